@@ -1,0 +1,37 @@
+/** What went wrong, for programs. The message says the same for people, in one sentence. */
+export type ErrorCode =
+  | 'INVALID_OPTION'
+  | 'INPUT_UNREADABLE'
+  | 'DATA_SYNTAX'
+  | 'QUERY_SYNTAX'
+  | 'QUERY_TOO_LARGE'
+  | 'UNSUPPORTED'
+  | 'TIMEOUT'
+  | 'MEMORY_LIMIT'
+  | 'CANCELLED'
+  | 'STORE_MISSING'
+  | 'STORE_LOCKED'
+  | 'STORE_VERSION'
+  | 'STORE_DAMAGED'
+  | 'STORE_CLOSED'
+  | 'WRITE_FAILED';
+
+/** Where in a file or a query the fault lies. Lines and columns count from 1. */
+export interface Place {
+  readonly file?: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** A failure that the user can act on. Any other error is a fault in riq. */
+export class RiqError extends Error {
+  override readonly name = 'RiqError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly place: Place = {},
+  ) {
+    super(message);
+  }
+}

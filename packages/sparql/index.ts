@@ -1,0 +1,2 @@
+export * from './algebra.js';
+export * from './analysis.js';
