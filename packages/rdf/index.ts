@@ -1,2 +1,3 @@
 export * from './errors.js';
 export * from './term.js';
+export * from './iri.js';
