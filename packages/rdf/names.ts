@@ -1,0 +1,43 @@
+/** The characters of names, which XML (NCName) and Turtle (PN_CHARS_U, PN_CHARS) share, for use in a `u` class. */
+export const NAME_START =
+  'A-Za-z_\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F' +
+  '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
+export const NAME_PART = `\\u0300-\\u036F${NAME_START}0-9\\-\\xB7\\u203F\\u2040`;
+
+/** What N-Triples cannot write in an IRI. */
+export const NOT_IN_IRI = /[\0- <>"{}|^`\\]/;
+export const SCHEME = /^[a-z][a-z0-9+.-]*:/i;
+
+/** Whether the text is an absolute IRI that every syntax can write. */
+export const isAbsoluteIri = (text: string): boolean => SCHEME.test(text) && !NOT_IN_IRI.test(text);
+
+const NAME = new RegExp(`^[${NAME_START}0-9][${NAME_PART}.]*$`, 'u');
+
+/** Whether Turtle can write the text as a blank node label or a local name. Some parsers refuse two dots in a row. */
+export const isPlainName = (text: string): boolean => NAME.test(text) && !text.endsWith('.') && !text.includes('..');
+
+/**
+ * Labels the blank nodes of one reading of one file. Labels that riq makes up differ from the file's own in the last
+ * character of the prefix, an underscore: `b1_x` is the file's `x`, and `b1a0` its first anonymous node.
+ */
+export class BlankLabels {
+  private readonly stem: string;
+  private count = 0;
+
+  constructor(private readonly prefix: string) {
+    this.stem = prefix.slice(0, -1);
+  }
+
+  named(label: string): string {
+    return this.prefix + label;
+  }
+
+  anonymous(): string {
+    return `${this.stem}a${this.count++}`;
+  }
+
+  /** For a label that N-Triples cannot write. */
+  encoded(label: string): string {
+    return `${this.stem}x${Buffer.from(label).toString('hex')}`;
+  }
+}
