@@ -3,7 +3,7 @@ export * from './term.js';
 export * from './iri.js';
 export * from './formats.js';
 export { type GraphWriter, graphWriter } from './graph-writer.js';
-export { isAbsoluteIri } from './names.js';
+export { isValidIri } from './names.js';
 export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
 export { escapeXml } from './rdfxml-writer.js';
 export { lineReader, readQuads } from './read-quads.js';

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { type BlankLabels, SCHEME } from './names.js';
+import { isAbsoluteIri } from './iri.js';
+import type { BlankLabels } from './names.js';
 import type { Syntax } from './syntax.js';
 import {
   blank,
@@ -48,7 +49,7 @@ let n3: N3 | undefined;
 function termFactory(labels: BlankLabels, fail: (cause: string) => never): object {
   return {
     namedNode(value: string): Node {
-      if (!SCHEME.test(value)) fail(`the relative IRI <${value}> has no base to resolve against`);
+      if (!isAbsoluteIri(value)) fail(`the relative IRI <${value}> has no base to resolve against`);
       return new Node(iri(value), value);
     },
     blankNode: (label?: string) =>

@@ -1,7 +1,8 @@
 import type * as RdfJs from '@rdfjs/types';
 import { DataFactory } from 'rdf-data-factory';
 import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser';
-import { type BlankLabels, isAbsoluteIri, isPlainName } from './names.js';
+import { resolveIri } from './iri.js';
+import { type BlankLabels, isValidIri, isPlainName } from './names.js';
 import { fromRdfJs } from './rdfjs.js';
 import { DEFAULT_GRAPH, type Quad, RDF } from './term.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, SyntaxFault, type TextParser } from './text-parser.js';
@@ -80,8 +81,12 @@ class MendedParser extends RdfXmlParser {
     return true;
   }
 
+  override valueToUri(value: string, { baseIRI }: IActiveTag): RdfJs.NamedNode {
+    return this.uriToNamedNode(baseIRI ? resolveIri(value, baseIRI) : value);
+  }
+
   override uriToNamedNode(uri: string): RdfJs.NamedNode {
-    if (!isAbsoluteIri(uri)) throw new Error(`${JSON.stringify(uri)} is not a valid absolute IRI`);
+    if (!isValidIri(uri)) throw new Error(`${JSON.stringify(uri)} is not a valid absolute IRI`);
     return super.uriToNamedNode(uri);
   }
 

@@ -1,6 +1,6 @@
 import { RiqError } from './errors.js';
 import type { GraphWriter } from './graph-writer.js';
-import { isAbsoluteIri, NAME_PART, NAME_START } from './names.js';
+import { isValidIri, NAME_PART, NAME_START } from './names.js';
 import { type Prefixes, toNTriples } from './term-syntax.js';
 import { datatypeOf, isIri, isLiteral, languageOf, RDF, Tag, type Term, textOf } from './term.js';
 
@@ -73,7 +73,7 @@ export function rdfXmlWriter(prefixes: Prefixes): GraphWriter {
   const prefixOf = new Map([[RDF, 'rdf']]);
   for (const [prefix, namespace] of Object.entries(prefixes)) {
     const isReserved = /^(xml|rdf$|$)/i.test(prefix) || namespace === XMLNS || namespace.endsWith('/1998/namespace');
-    if (!isReserved && isAbsoluteIri(namespace) && !prefixOf.has(namespace)) prefixOf.set(namespace, prefix);
+    if (!isReserved && isValidIri(namespace) && !prefixOf.has(namespace)) prefixOf.set(namespace, prefix);
   }
   const declarations = [...prefixOf].map(([namespace, prefix]) => `xmlns:${prefix}="${escapeXml(namespace)}"`);
   const header = `<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF ${declarations.join('\n         ')}>\n`;

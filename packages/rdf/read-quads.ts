@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { RiqError } from './errors.js';
 import { n3Parser } from './n3-parser.js';
-import { BlankLabels, isAbsoluteIri } from './names.js';
+import { BlankLabels, isValidIri } from './names.js';
 import type { Syntax } from './syntax.js';
 import type { Quad } from './term.js';
 import { SyntaxFault } from './text-parser.js';
@@ -20,7 +20,7 @@ export interface ReadOptions {
 /** Reads a document as batches of quads. The next chunk of input is taken only when the next batch is asked for. */
 export async function* readQuads(input: AsyncIterable<Uint8Array>, options: ReadOptions): AsyncIterable<Quad[]> {
   const { syntax, file, base } = options;
-  if (base !== undefined && !isAbsoluteIri(base)) {
+  if (base !== undefined && !isValidIri(base)) {
     throw new RiqError('INVALID_OPTION', `The base ${JSON.stringify(base)} is not an absolute IRI.`);
   }
   const labels = new BlankLabels(options.blankPrefix);

@@ -1,10 +1,10 @@
-import { isPlainName, NOT_IN_IRI } from './names.js';
+import { isPlainName } from './names.js';
 import { datatypeOf, languageOf, Tag, type Term, textOf, XSD } from './term.js';
 
 /** Namespace IRIs by prefix, without the colon. */
 export type Prefixes = Readonly<Record<string, string>>;
 
-const IRI_ESCAPED = new RegExp(NOT_IN_IRI, 'g');
+const IRI_ESCAPED = /[\0- <>"{}|^`\\]/g;
 const STRING_ESCAPED = /[\0-\x1f"\\\x7f]/g;
 const SHORT_ESCAPES: Readonly<Record<string, string | undefined>> = {
   '\b': '\\b',
