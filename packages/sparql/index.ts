@@ -1,2 +1,12 @@
 export * from './algebra.js';
 export * from './analysis.js';
+export { formatExpression, formatInline, formatPattern, formatTriple } from './format-algebra.js';
+export { parseQuery } from './parse-query.js';
+export {
+  MAX_ALGEBRA_DEPTH,
+  MAX_QUERY_LENGTH,
+  MAX_QUERY_NESTING,
+  MAX_QUERY_PATTERNS,
+  MAX_QUERY_TOKENS,
+  MAX_QUERY_VARIABLES,
+} from './query-limits.js';

@@ -1,0 +1,25 @@
+import { RiqError } from '../rdf/index.js';
+
+/** UTF-16 code units in a query's text, and again in its IRIs once prefixes and the base are spelled out. */
+export const MAX_QUERY_LENGTH = 64_000_000;
+
+/** Terms, keywords and punctuation marks: enough for VALUES with 100,000 rows of 16 columns. */
+export const MAX_QUERY_TOKENS = 2_000_000;
+
+/** Triple patterns, path steps, UNION branches and the other parts of groups, together. */
+export const MAX_QUERY_PATTERNS = 20_000;
+
+/** Different variable names. */
+export const MAX_QUERY_VARIABLES = 20_000;
+
+/** Brackets of any kind that are open at once. */
+export const MAX_QUERY_NESTING = 500;
+
+/**
+ * Levels of the algebra, over which the engine recurses. Each OPTIONAL, MINUS, BIND, AS or arithmetic operator in a row
+ * adds one. Joins, UNION, IN, `||` and `&&` are flat.
+ */
+export const MAX_ALGEBRA_DEPTH = 500;
+
+export const tooLarge = (limit: number, what: string): RiqError =>
+  new RiqError('QUERY_TOO_LARGE', `The query is too large: it has more than ${limit.toLocaleString('en')} ${what}.`);
