@@ -4,7 +4,7 @@ const SCHEME = /^[a-z][a-z0-9+.-]*:/i;
 const PARTS = /^([a-z][a-z0-9+.-]*:|)(\/\/[^/?#]*|)([^?#]*)(\?[^#]*|)(.*)$/is;
 
 // With the `u` flag the surrogate range matches only halves without a partner, which UTF-8 cannot hold.
-const WRITABLE = /^[^\0- <>"{}|^`\\\ud800-\udfff]*$/u;
+const UNWRITABLE = /[\0- <>"{}|^`\\\ud800-\udfff]/u;
 
 type Parts = [scheme: string, authority: string, path: string, query: string, fragment: string];
 
@@ -14,7 +14,7 @@ const partsOf = (reference: string): Parts => PARTS.exec(reference)?.slice(1) as
 export const isAbsoluteIri = (reference: string): boolean => SCHEME.test(reference);
 
 /** Whether every character may stand between the angle brackets of N-Triples. It may still be relative. */
-export const isWritableIri = (iri: string): boolean => WRITABLE.test(iri);
+export const isWritableIri = (iri: string): boolean => !UNWRITABLE.test(iri);
 
 /**
  * Resolves a reference as RFC 3986 section 5.2 does. An absolute IRI stays as it is, dot segments included, because RDF

@@ -10,3 +10,6 @@ export {
   MAX_QUERY_TOKENS,
   MAX_QUERY_VARIABLES,
 } from './query-limits.js';
+export { type Accumulator, createAccumulator } from './accumulators.js';
+export { compileCondition, compileExpression, type RowAccess } from './expression.js';
+export { unsupportedFunction } from './functions.js';

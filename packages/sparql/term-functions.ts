@@ -1,0 +1,58 @@
+import {
+  datatypeOf,
+  iri,
+  isAbsoluteIri,
+  isWritableIri,
+  lexicalOf,
+  RDF,
+  resolveIri,
+  stringValue,
+  termOf,
+  typedLiteral,
+  valueOf,
+  XSD,
+  type Value,
+} from '../rdf/index.js';
+
+type Result = Value | undefined;
+
+const LANGUAGE_TAG = /^[a-z]+(?:-[a-z0-9]+)*$/i;
+
+const isProperIri = (text: string): boolean => isAbsoluteIri(text) && isWritableIri(text);
+
+export const isLiteralValue = ({ type }: Value): boolean => type !== 'iri' && type !== 'blank';
+
+export function str(value: Value): Result {
+  if (value.type === 'string') return value;
+  return value.type === 'blank' ? undefined : stringValue(lexicalOf(value));
+}
+
+export const lang = (value: Value): Result =>
+  isLiteralValue(value) ? stringValue(value.type === 'language' ? value.language : '') : undefined;
+
+export function datatype(value: Value): Result {
+  if (!isLiteralValue(value)) return undefined;
+  if (value.type === 'language') return valueOf(iri(`${RDF}langString`));
+  return valueOf(iri(value.term === undefined ? XSD + value.type : datatypeOf(value.term)));
+}
+
+export const sameTerm = (a: Value, b: Value): boolean => a.type === b.type && termOf(a) === termOf(b);
+
+export function toIri(value: Value, base?: Value): Result {
+  if (value.type === 'iri') return value;
+  if (value.type !== 'string') return undefined;
+  const text = base ? resolveIri(value.text, lexicalOf(base)) : value.text;
+  return isProperIri(text) ? valueOf(iri(text)) : undefined;
+}
+
+export function strdt(value: Value, type: Value): Result {
+  if (value.type !== 'string' || type.type !== 'iri') return undefined;
+  // An rdf:langString without a tag is not an RDF term.
+  if (type.text === `${RDF}langString` || !isProperIri(type.text)) return undefined;
+  return valueOf(typedLiteral(value.text, type.text));
+}
+
+export const strlang = (value: Value, tag: Value): Result =>
+  value.type === 'string' && tag.type === 'string' && LANGUAGE_TAG.test(tag.text)
+    ? stringValue(value.text, tag.text.toLowerCase())
+    : undefined;
