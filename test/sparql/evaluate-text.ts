@@ -27,7 +27,7 @@ export const evaluate = (text, row = {}) => show(expressionOf(text)(row));
 
 /** One test for each line of the form `expression → result`. */
 export function cases(table) {
-  const lines = table.raw[0].split('\n').filter((line) => line.trim());
+  const lines = table.split('\n').filter((line) => line.trim());
   test.each(lines.map((line) => line.split('→').map((side) => side.trim())))('%s → %s', (text, result) => {
     expect(evaluate(text)).toBe(result);
   });

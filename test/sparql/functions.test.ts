@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { cases, evaluate, expressionOf, show, xsd } from './evaluate-text.js';
 
 describe('terms', () => {
-  cases`
+  cases(String.raw`
     isIRI(<urn:a>) && isURI(<urn:a>) && isBlank(BNODE()) && isLiteral("a"^^<urn:t>) → true
     isIRI("urn:a") || isBlank(1) || isLiteral(<urn:a>) → false
     isIRI(?unbound) → error
@@ -47,7 +47,7 @@ describe('terms', () => {
     STRLANG("a", "en\"") → error
     REGEX(STR(UUID()), "^urn:uuid:[-0-9a-f]{36}$") && STRLEN(STRUUID()) = 36 → true
     RAND() >= 0 && RAND() < 1 && DATATYPE(RAND()) = xsd:double → true
-  `;
+  `);
 
   test('IRI resolves against the base', () => {
     expect(show(expressionOf('IRI("../c")', 'http://host/a/b/')({}))).toBe('<http://host/a/c>');
@@ -55,7 +55,7 @@ describe('terms', () => {
 });
 
 describe('strings', () => {
-  cases`
+  cases(String.raw`
     STRLEN("a😀é"@en) → 3
     STRLEN(1) → error
     SUBSTR("a😀bc"@en, 2, 2) → "😀b"@en
@@ -91,7 +91,7 @@ describe('strings', () => {
     LANGMATCHES("eng", "en") || LANGMATCHES("en", "en-GB") || LANGMATCHES("", "*") → false
     LANGMATCHES("en"@en, "en") → error
     MD5("a"@en) → error
-  `;
+  `);
 
   test.each(['md5', 'sha1', 'sha256', 'sha384', 'sha512'])('%s hashes UTF-8', (name) => {
     expect(evaluate(`${name}("é")`)).toBe(`"${createHash(name).update(Buffer.of(0xc3, 0xa9)).digest('hex')}"`);
@@ -104,7 +104,7 @@ describe('strings', () => {
 });
 
 describe('dates', () => {
-  cases`
+  cases(String.raw`
     YEAR("2010-12-31T23:58:07.250-08:00"^^xsd:dateTime) → 2010
     MONTH("2010-12-31T23:58:07.250-08:00"^^xsd:dateTime) → 12
     DAY("2010-12-31T23:58:07.250-08:00"^^xsd:dateTime) → 31
@@ -128,11 +128,11 @@ describe('dates', () => {
     TZ("2010-01-01T00:00:00-05:00"^^xsd:dateTime) → "-05:00"
     TZ("2010-01-01Z"^^xsd:date) → "Z"
     TZ("2010-01-01T00:00:00"^^xsd:dateTime) → ""
-  `;
+  `);
 });
 
 describe('casts', () => {
-  cases`
+  cases(String.raw`
     xsd:string(<urn:a>) → "urn:a"
     xsd:string(" a "@en) → " a "
     xsd:string("a"^^<urn:t>) → "a"
@@ -190,5 +190,5 @@ describe('casts', () => {
     xsd:date("2002"^^xsd:gYear) → error
     xsd:gYear("-0044-03-15"^^xsd:date) → "-0044"^^xsd:gYear
     xsd:gYear(2002) → error
-  `;
+  `);
 });

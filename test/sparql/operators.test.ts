@@ -4,7 +4,7 @@ import { unsupportedFunction } from '../../packages/sparql/index.js';
 import { cases, conditionOf, evaluate, expressionOf, show, xsd } from './evaluate-text.js';
 
 describe('arithmetic', () => {
-  cases`
+  cases(String.raw`
     01 + 2 → 3
     1.0 + 2 → 3.0
     0.1 + 0.2 → 0.3
@@ -49,7 +49,7 @@ describe('arithmetic', () => {
     ROUND(0.49999999999999994e0) → 0.0E0
     ROUND("-2.5"^^xsd:float) → "-2.0E0"^^xsd:float
     ROUND("1") → error
-  `;
+  `);
 
   test.each([
     ['9'.repeat(5000), true],
@@ -61,7 +61,7 @@ describe('arithmetic', () => {
 });
 
 describe('comparison', () => {
-  cases`
+  cases(String.raw`
     1 = 01 → true
     1 = 1.0e0 → true
     0e0 = -0e0 → true
@@ -109,11 +109,11 @@ describe('comparison', () => {
     "1999-01-01"^^xsd:date < "2000-01-01T00:00:00"^^xsd:dateTime → error
     "9999"^^xsd:gYear < "10000"^^xsd:gYear → true
     "2000"^^xsd:gYear > 1999 → error
-  `;
+  `);
 });
 
 describe('logic', () => {
-  cases`
+  cases(String.raw`
     ?error || true → true
     ?error || false → error
     false || false || 0 → false
@@ -142,7 +142,7 @@ describe('logic', () => {
     2 NOT IN (3) → true
     ?unbound IN (1) → error
     ?unbound NOT IN () → true
-  `;
+  `);
 
   test.each(['true || ?x', 'false && ?x', 'IF(true, 1, ?x)', 'COALESCE(1, ?x)', '1 IN (1, ?x)'])(
     '%s does not read ?x',
@@ -189,11 +189,11 @@ describe('a compiled expression', () => {
 });
 
 describe('unsupported functions', () => {
-  cases`
+  cases(String.raw`
     <urn:unknown>(1) → error
     xsd:integer() → error
     xsd:integer(1, 2) → error
-  `;
+  `);
 
   test.each([
     [iri('urn:unknown'), 1, true],

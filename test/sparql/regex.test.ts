@@ -93,7 +93,7 @@ test('random patterns match as they do in xspattern', () => {
 });
 
 describe('REGEX and REPLACE', () => {
-  cases`
+  cases(String.raw`
     REGEX("abc"@en, "b") → true
     REGEX("abc", "b"@en) → error
     REGEX(<urn:b>, "b") → error
@@ -112,7 +112,7 @@ describe('REGEX and REPLACE', () => {
     REPLACE("a", "b*", "c") → error
     REPLACE("a", "a", "b"@en) → error
     REPLACE(1, "1", "2") → error
-  `;
+  `);
 
   test('the replacement may come from the row', () => {
     expect(evaluate('REPLACE("ab", "(a)", ?x)', { x: xsd('string', '$1$1') })).toBe('"aab"');
