@@ -1,0 +1,64 @@
+import { InvalidArgumentError } from 'commander';
+import {
+  GRAPH_FORMATS,
+  type GraphFormat,
+  isValidIri,
+  ROW_FORMATS,
+  type RowFormat,
+  type Syntax,
+  syntaxNamed,
+} from '../rdf/index.js';
+
+export const RESULT_FORMATS = [...ROW_FORMATS, ...GRAPH_FORMATS];
+
+function expected(what: string): never {
+  throw new InvalidArgumentError(`Expected ${what}.`);
+}
+
+/** Unlike `Number`, takes neither blanks nor hexadecimal. */
+const decimal = (text: string): number => (/^(\d+\.?\d*|\.\d+)(e-?\d+)?$/i.test(text) ? Number(text) : NaN);
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+  return (text) => {
+    const value = decimal(text);
+    return Number.isInteger(value) && value >= least && value <= most ? value : expected(`a whole number ${range}`);
+  };
+}
+
+export function seconds(text: string): number {
+  const value = decimal(text);
+  return Number.isFinite(value) ? value : expected('a number of seconds');
+}
+
+export function rate(text: string): number {
+  const value = decimal(text);
+  return value > 0 && value < 1 ? value : expected('a number between 0 and 1');
+}
+
+export function size(text: string): number {
+  const [, amount = '', unit = ''] = /^([\d.]+) ?(?:([kmgt])i?)?b?$/.exec(text.toLowerCase()) ?? [];
+  const bytes = Math.floor(decimal(amount) * 1024 ** (unit ? 'kmgt'.indexOf(unit) + 1 : 0));
+  return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : expected('a size such as 512M or 2G');
+}
+
+export function absoluteIri(text: string): string {
+  const value = text.replace(/^<(.*)>$/, '$1');
+  return isValidIri(value) ? value : expected('an absolute IRI');
+}
+
+export const absoluteIris = (text: string, earlier: readonly string[] = []): string[] => [
+  ...earlier,
+  absoluteIri(text),
+];
+
+export const inputSyntax = (text: string): Syntax => syntaxNamed(text) ?? expected('nq, nt, trig, ttl or rdfxml');
+
+export function formatAmong<Format extends RowFormat | GraphFormat>(
+  formats: readonly Format[],
+): (text: string) => Format {
+  return (text) =>
+    formats.find((format) => format === text.toLowerCase().replace('-', '')) ??
+    formats.find((format) => format === syntaxNamed(text)) ??
+    expected(`one of ${formats.join(', ')}`);
+}

@@ -1,0 +1,58 @@
+import { writeSync } from 'node:fs';
+import { RiqError } from '../rdf/index.js';
+
+/** The reader of standard output has gone, as `head` does when it has enough. That is no failure. */
+export class OutputClosed extends Error {}
+
+/** A failure of the command line's own, which the user can act on like a RiqError. */
+export class Failure extends Error {}
+
+/** Text from data or queries, made unable to send commands to a terminal or to break a line. */
+export const printable = (text: string): string =>
+  text.replace(/\p{Cc}/gu, (char) => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`);
+
+export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+export const counted = (count: number, noun: string): string =>
+  `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+
+export function formatBytes(bytes: number): string {
+  const units = ['KiB', 'MiB', 'GiB', 'TiB'];
+  const power = Math.min(Math.floor(Math.log2(bytes) / 10), units.length);
+  return power < 1 ? counted(bytes, 'byte') : `${(bytes / 1024 ** power).toFixed(1)} ${units[power - 1]}`;
+}
+
+/** Writes to standard error at once, so that exiting loses nothing. */
+export function say(text: string): void {
+  try {
+    writeSync(process.stderr.fd, text);
+  } catch {
+    // There is nowhere left to say that messages cannot be written.
+  }
+}
+
+/** The system's words for a failed call, such as "no such file or directory". */
+export const systemCause = (error: unknown): string =>
+  /\bE[A-Z]+: ([^,]+)/.exec((error as Error).message)?.[1] ?? (error as Error).message;
+
+export function report(error: unknown): void {
+  if (error instanceof RiqError || error instanceof Failure) say(`riq: ${printable(error.message)}\n`);
+  else say(`riq: This is a fault in riq itself.\n${error instanceof Error ? error.stack : String(error)}\n`);
+}
+
+/** Writes to standard output, and waits until the system has taken it. */
+export function print(output: string | Uint8Array, signal: AbortSignal): Promise<void> {
+  // The callback gets every error. The event that repeats it would end the process.
+  if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => undefined);
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    const onAbort = (): void => reject(signal.reason as Error);
+    signal.addEventListener('abort', onAbort);
+    process.stdout.write(output, (error?: NodeJS.ErrnoException | null) => {
+      signal.removeEventListener('abort', onAbort);
+      // Files are written synchronously, and a signal is noticed only on a turn of the event loop.
+      if (!error) setImmediate(resolve);
+      else if (error.code === 'EPIPE' || error.code === 'ECONNRESET') reject(new OutputClosed());
+      else reject(new Failure(`Cannot write the output: ${systemCause(error)}.`));
+    });
+  });
+}

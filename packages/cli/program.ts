@@ -1,0 +1,87 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { index } from './index-command.js';
+import {
+  absoluteIri,
+  absoluteIris,
+  formatAmong,
+  inputSyntax,
+  rate,
+  RESULT_FORMATS,
+  seconds,
+  size,
+  wholeNumber,
+} from './option-values.js';
+import { say } from './output.js';
+import { explain, exportStore, query, stats } from './read-commands.js';
+import { serve } from './serve-command.js';
+
+function withQuerySettings(command: Command, defaultTimeout?: number): Command {
+  return command
+    .option('--union-default-graph', 'make the default graph the merge of all graphs')
+    .option('--no-filter', 'run on every group, without pruning')
+    .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
+    .option('--cache <size>', 'memory for segments and filters (default: 1G)', size)
+    .option('--query-memory <size>', 'memory that one query may hold (default: 1G)', size);
+}
+
+function withQueryText(command: Command): Command {
+  return withQuerySettings(
+    command
+      .argument('[text]', 'the query; without it or --file, standard input')
+      .option('--file <path>', 'read the query from a file')
+      .option('--base <iri>', "resolve the query's relative IRIs against this", absoluteIri)
+      .option('--default-graph <iri>', "replace the query's dataset, as FROM; repeatable", absoluteIris)
+      .option('--named-graph <iri>', "replace the query's dataset, as FROM NAMED; repeatable", absoluteIris),
+  );
+}
+
+/** The commands and their options. Wrong usage throws, so that the caller sets the exit status. */
+export function program(): Command {
+  const manifest = createRequire(import.meta.url)('../../package.json') as { version: string; description: string };
+  const riq = new Command('riq')
+    .description(manifest.description)
+    .version(manifest.version)
+    .configureOutput({ writeErr: say, outputError: (text) => say(text.replace(/^error:/, 'riq:')) })
+    .exitOverride();
+  const command = (name: string, description: string): Command =>
+    riq.command(name).description(description).option('--store <dir>', "the store's folder", './riq-data');
+
+  command('index', 'create a store from RDF files, or add them to one')
+    .argument('<inputs...>', 'files, folders, or - for standard input')
+    .option('--format <format>', 'nq, nt, trig, ttl or rdfxml, where the file names do not tell', inputSyntax)
+    .option('--graph <iri>', 'the graph for triples that name none', absoluteIri)
+    .option('--base <iri>', "resolve relative IRIs against this (default: each file's URL)", absoluteIri)
+    .option('--group-size <quads>', 'the size up to which graphs share a group (default: 131072)', wholeNumber(1))
+    .option('--memory <size>', 'memory that indexing may use (default: 2G)', size)
+    .option('--lsh-bands <k>', 'more bands connect less similar graphs', wholeNumber(1))
+    .option('--lsh-rows <l>', 'more rows in a band connect only more similar graphs', wholeNumber(1))
+    .option('--false-positive-rate <rate>', 'the rate for which filters are sized (default: 0.01)', rate)
+    .action(index);
+
+  withQueryText(command('query', 'answer a SPARQL query'))
+    .option(
+      '--format <format>',
+      `${RESULT_FORMATS.join(', ')} (default: table on a terminal and tsv elsewhere; ttl for graphs)`,
+      formatAmong(RESULT_FORMATS),
+    )
+    .action(query);
+
+  withQueryText(command('explain', 'show which groups a query keeps and which branches it drops'))
+    .option('--json', 'print JSON')
+    .action(explain);
+
+  command('stats', 'count what the store holds').option('--json', 'print JSON').action(stats);
+
+  command('export', 'write out every quad')
+    .option('--format <format>', 'nq or trig', formatAmong(['nq', 'trig']), 'nq')
+    .action(exportStore);
+
+  withQuerySettings(command('serve', 'serve the store as a SPARQL endpoint'), 60)
+    .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
+    .option('--host <host>', 'the address to listen on', '127.0.0.1')
+    .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1, 256))
+    .action(serve);
+
+  return riq;
+}

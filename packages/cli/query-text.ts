@@ -1,0 +1,38 @@
+import { isUtf8 } from 'node:buffer';
+import { createReadStream } from 'node:fs';
+import { RiqError } from '../rdf/index.js';
+import { systemCause } from './output.js';
+
+/** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
+const MOST_BYTES = 1 << 28;
+
+async function readAll(input: AsyncIterable<Buffer>, name: string): Promise<string> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  try {
+    for await (const chunk of input) {
+      if ((length += chunk.length) > MOST_BYTES) break;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    throw new RiqError('INPUT_UNREADABLE', `Cannot read the query from ${name}: ${systemCause(error)}.`);
+  }
+  if (length > MOST_BYTES) throw new RiqError('QUERY_TOO_LARGE', `The text in ${name} is too long to be a query.`);
+  const bytes = Buffer.concat(chunks);
+  if (!isUtf8(bytes)) throw new RiqError('QUERY_SYNTAX', `The query in ${name} is not valid UTF-8.`);
+  return bytes.toString().replace(/^\uFEFF/, '');
+}
+
+/** The query from the argument, the file or standard input. */
+export async function queryText(text: string | undefined, file: string | undefined): Promise<string> {
+  if (text !== undefined && file !== undefined) {
+    throw new RiqError('INVALID_OPTION', 'Give the query as an argument or with --file, not both.');
+  }
+  if (text === '-' || file === '-') return readAll(process.stdin, 'standard input');
+  if (text !== undefined) return text;
+  if (file !== undefined) return readAll(createReadStream(file), file);
+
+  const piped = process.stdin.isTTY ? '' : await readAll(process.stdin, 'standard input');
+  if (piped.trim() !== '') return piped;
+  throw new RiqError('INVALID_OPTION', 'Give a query as an argument, with --file or on standard input.');
+}

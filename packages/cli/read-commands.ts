@@ -1,0 +1,78 @@
+import { pathToFileURL } from 'node:url';
+import type { GraphFormat, RowFormat } from '../rdf/index.js';
+import type { QueryOptions, Stats, Store } from '../store/index.js';
+import { explanationText } from './explanation-text.js';
+import { formatBytes, formatCount, print } from './output.js';
+import { openOptions, type SettingFlags } from './query-settings.js';
+import { queryText } from './query-text.js';
+import { withStore } from './with-store.js';
+
+interface QueryFlags extends SettingFlags {
+  readonly file?: string;
+  readonly base?: string;
+  readonly defaultGraph?: readonly string[];
+  readonly namedGraph?: readonly string[];
+}
+
+/**
+ * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
+ * expression, as a timeout demands. For the same reason SIGTERM gets no handler, which might never run.
+ */
+function reading(flags: SettingFlags, command: (store: Store, signal: AbortSignal) => Promise<void>): Promise<void> {
+  return withStore(flags.store, { ...openOptions(flags), workers: flags.timeout ? 1 : 0 }, ['SIGINT'], command);
+}
+
+function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags, signal: AbortSignal): QueryOptions {
+  return {
+    base: base ?? (file && file !== '-' ? pathToFileURL(file).href : undefined),
+    dataset: (defaultGraph ?? namedGraph) && { defaultGraphs: defaultGraph ?? [], namedGraphs: namedGraph ?? [] },
+    signal,
+  };
+}
+
+const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+function statsText({ quads, graphs, groups, bytes, filterBytes }: Stats): string {
+  const size = (total: number): string =>
+    formatBytes(total) + (quads > 0 ? ` (${(total / quads).toFixed(1)} bytes a quad)` : '');
+  return [
+    `Quads         ${formatCount(quads)}`,
+    `Named graphs  ${formatCount(graphs)}`,
+    `Groups        ${formatCount(groups)}`,
+    `Size          ${size(bytes)}`,
+    `Filters       ${size(filterBytes)}\n`,
+  ].join('\n');
+}
+
+export async function query(
+  argument: string | undefined,
+  flags: QueryFlags & { format?: RowFormat | GraphFormat },
+): Promise<void> {
+  const text = await queryText(argument, flags.file);
+  const format = flags.format ?? ([process.stdout.isTTY ? 'table' : 'tsv', 'ttl'] as const);
+  await reading(flags, async (store, signal) => {
+    const result = await store.serialize(text, { ...queryOptions(flags, signal), format });
+    for await (const chunk of result) await print(chunk, signal);
+  });
+}
+
+export async function explain(argument: string | undefined, flags: QueryFlags & { json?: boolean }): Promise<void> {
+  const text = await queryText(argument, flags.file);
+  await reading(flags, async (store, signal) => {
+    const explanation = await store.explain(text, queryOptions(flags, signal));
+    await print(flags.json ? jsonText(explanation) : explanationText(explanation), signal);
+  });
+}
+
+export function stats(flags: { store: string; json?: boolean }): Promise<void> {
+  return reading(flags, async (store, signal) => {
+    const counts = await store.stats();
+    await print(flags.json ? jsonText(counts) : statsText(counts), signal);
+  });
+}
+
+export function exportStore(flags: { store: string; format: 'nq' | 'trig' }): Promise<void> {
+  return reading(flags, async (store, signal) => {
+    for await (const chunk of await store.export({ format: flags.format })) await print(chunk, signal);
+  });
+}

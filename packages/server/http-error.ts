@@ -1,0 +1,29 @@
+import { type ErrorCode, RiqError } from '../rdf/index.js';
+
+/** A request that is refused before it reaches the store. */
+export class HttpError extends Error {
+  constructor(
+    readonly statusCode: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const STATUS: Partial<Record<ErrorCode, number>> = {
+  INVALID_OPTION: 400,
+  QUERY_SYNTAX: 400,
+  QUERY_TOO_LARGE: 400,
+  UNSUPPORTED: 400,
+  CANCELLED: 503,
+  STORE_CLOSED: 503,
+  TIMEOUT: 504,
+};
+
+/** What the client is told. Of a fault in riq it learns only that there was one. */
+export function describeFailure(error: Error & { statusCode?: number }): { status: number; message: string } {
+  if (error instanceof RiqError) return { status: STATUS[error.code] ?? 500, message: error.message };
+  // Fastify's own errors carry a status too.
+  if (error.statusCode && error.statusCode < 500) return { status: error.statusCode, message: error.message };
+  return { status: 500, message: 'The server failed; its log has the cause.' };
+}

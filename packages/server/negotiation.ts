@@ -1,0 +1,42 @@
+import Negotiator from 'negotiator';
+import { type GraphFormat, MEDIA_TYPES, type RowFormat } from '../rdf/index.js';
+import { HttpError } from './http-error.js';
+
+type Format = RowFormat | GraphFormat;
+
+/** In the order that settles ties, so that JSON and Turtle are the defaults. */
+const OFFERED: readonly Format[] = ['json', 'ttl', 'xml', 'tsv', 'csv', 'nt', 'nq', 'trig', 'jsonld', 'rdfxml'];
+const BY_TYPE = new Map<string, readonly Format[]>(OFFERED.map((format) => [MEDIA_TYPES[format], [format]]));
+
+/** General types that clients ask for. A wildcard does not match them. */
+const BY_ALIAS = new Map<string, readonly Format[]>([
+  ['application/json', ['json', 'jsonld']],
+  ['application/xml', ['xml', 'rdfxml']],
+  ['text/xml', ['xml', 'rdfxml']],
+  ['text/plain', ['table', 'nt']],
+]);
+
+/** A parameter such as a charset or a profile would make the library find no match. */
+const PARAMETER_BUT_Q = /;\s*(?!q=)[\w-]+=("[^"]*"|[^;,]*)/g;
+
+/** A client sends the same header with every query. */
+let last: { accept: string; formats: readonly Format[] } = { accept: '', formats: OFFERED };
+
+/** The formats that an Accept header allows, best first. The query's form decides between them. */
+export function acceptedFormats(accept = ''): readonly Format[] {
+  if (accept === last.accept) return last.formats;
+  const header = accept.toLowerCase().replace(PARAMETER_BUT_Q, '') || '*/*';
+  const negotiator = new Negotiator({ headers: { accept: header } });
+  const aliases = negotiator.mediaTypes().filter((type) => BY_ALIAS.has(type));
+  const formats = negotiator
+    .mediaTypes([...BY_TYPE.keys(), ...aliases])
+    .flatMap((type) => BY_TYPE.get(type) ?? BY_ALIAS.get(type) ?? []);
+  if (formats.length === 0) throw notAcceptable();
+  last = { accept, formats };
+  return formats;
+}
+
+export function notAcceptable(): HttpError {
+  const types = [...BY_TYPE.keys()].join(', ');
+  return new HttpError(406, `The Accept header allows no type that suits this query, out of ${types}.`);
+}

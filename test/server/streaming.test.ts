@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { connect } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
+import { RiqError } from '../../packages/rdf/index.js';
+import { startServer } from '../../packages/server/index.js';
+
+const CHUNK = Buffer.alloc(1 << 20, 'x');
+const PATH = '/sparql?query=ASK%7B%7D';
+
+/** Serves a stand-in for the store, so that a test decides when a result goes on, stalls or fails. */
+async function serving(serialize) {
+  const failures = [];
+  const onFailure = (error) => failures.push(error);
+  const server = await startServer({ serialize } as never, { host: '127.0.0.1', port: 0, onFailure });
+  onTestFinished(() => server.close());
+  return { server, failures, url: server.origin + PATH };
+}
+
+const streamed = (chunks) => async () => ({ mediaType: 'text/csv', [Symbol.asyncIterator]: chunks });
+
+/** A promise, with the function that fulfils it. */
+function latch() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+test('a client that does not read holds the result back, and releases it by leaving', async () => {
+  let chunks = 0;
+  const released = latch();
+  const { server, url, failures } = await serving(
+    streamed(async function* () {
+      try {
+        while (++chunks < 1000) yield CHUNK;
+      } finally {
+        released.open();
+      }
+    }),
+  );
+  const [response] = await once(get(url), 'response');
+  expect((await fetch(`${server.origin}/health`)).status).toBe(200);
+  response.destroy();
+  await released.opened;
+  expect(chunks).toBeLessThan(100);
+  expect(failures).toEqual([]);
+});
+
+test('a client that leaves before the first byte aborts the query', async () => {
+  const [started, aborted] = [latch(), latch()];
+  const { url, failures } = await serving(async (_, { signal }) => {
+    started.open();
+    await once(signal, 'abort');
+    aborted.open(signal.aborted);
+    throw new RiqError('CANCELLED', 'Cancelled.');
+  });
+  const request = get(url).on('error', () => undefined);
+  await started.opened;
+  request.destroy();
+  expect(await aborted.opened).toBe(true);
+  expect(failures).toEqual([]);
+});
+
+test.each(['1.0', '1.1'])('a failure half way resets an HTTP/%s connection', async (version) => {
+  const received = latch();
+  const failure = new RiqError('TIMEOUT', 'Too late.');
+  const { server, failures } = await serving(
+    streamed(async function* () {
+      yield Buffer.from('a,b\r\n');
+      await received.opened;
+      throw failure;
+    }),
+  );
+  const socket = connect(Number(new URL(server.origin).port), '127.0.0.1');
+  socket.on('data', received.open).write(`GET ${PATH} HTTP/${version}\r\nHost: localhost\r\n\r\n`);
+  await expect(once(socket, 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
+  expect(failures).toEqual([failure]);
+});
+
+test('HEAD does not wait for the rest of a result', async () => {
+  const { url } = await serving(
+    streamed(async function* () {
+      for (;;) yield CHUNK;
+    }),
+  );
+  expect((await fetch(url, { method: 'HEAD' })).headers.get('content-type')).toBe('text/csv; charset=utf-8');
+});
+
+test('a fault is reported to the operator, not to the client', async () => {
+  const fault = new TypeError('internal detail');
+  const { url, failures } = await serving(() => Promise.reject(fault));
+  const response = await fetch(url);
+  expect([response.status, await response.text()]).toEqual([500, expect.not.stringContaining('detail')]);
+  expect(failures).toEqual([fault]);
+});
+
+test('closing lets a running result finish', async () => {
+  const closing = latch();
+  const { server, url } = await serving(
+    streamed(async function* () {
+      yield Buffer.from('a');
+      await closing.opened;
+      yield Buffer.from('b');
+    }),
+  );
+  const response = await fetch(url);
+  const closed = server.close();
+  await expect
+    .poll(() =>
+      fetch(`${server.origin}/health`).then(
+        ({ ok }) => ok,
+        () => false,
+      ),
+    )
+    .toBe(false);
+  closing.open();
+  expect(await response.text()).toBe('ab');
+  await closed;
+});
