@@ -1,17 +1,10 @@
-import { datatypeOf, isBlank, isIri, languageOf, RDF, textOf, XSD } from '../rdf/index.js';
+import { isIri, RDF, toTurtle } from '../rdf/index.js';
 import { isVariable, type Aggregate, type Expression, type Path, type Pattern } from './algebra.js';
 import type { PatternOf, Query, Select, TriplePattern } from './algebra.js';
 import { childrenOf } from './analysis.js';
 
 type Prefixes = Query['prefixes'];
 
-const LOCAL_NAME = /^(?:\w(?:[\w.-]*[\w-])?)?$/;
-const BARE_LITERALS = new Map([
-  [`${XSD}integer`, /^[+-]?\d+$/],
-  [`${XSD}decimal`, /^[+-]?\d*\.\d+$/],
-  [`${XSD}double`, /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)e[+-]?\d+$/i],
-  [`${XSD}boolean`, /^(?:true|false)$/],
-]);
 const INFIX = new Set(['||', '&&', '=', '!=', '<', '<=', '>', '>=', '+', '-', '*', '/']);
 const PREFIX = new Set(['!', 'unary+', 'unary-']);
 const REPETITIONS = { zeroOrOne: '?', zeroOrMore: '*', oneOrMore: '+' };
@@ -19,25 +12,8 @@ const REPETITIONS = { zeroOrOne: '?', zeroOrMore: '*', oneOrMore: '+' };
 /** The rows of VALUES that are shown. The others are counted. */
 const SHOWN_ROWS = 5;
 
-function formatIri(value: string, prefixes: Prefixes): string {
-  for (const [prefix, namespace] of Object.entries(prefixes)) {
-    const local = value.slice(namespace.length);
-    if (value.startsWith(namespace) && LOCAL_NAME.test(local)) return `${prefix}:${local}`;
-  }
-  return `<${value}>`;
-}
-
-/** A term or a variable as a query would spell it. */
 function formatNode(node: string, prefixes: Prefixes): string {
-  if (isVariable(node)) return node;
-  const text = textOf(node);
-  if (isIri(node)) return formatIri(text, prefixes);
-  if (isBlank(node)) return `_:${text}`;
-  const datatype = datatypeOf(node);
-  if (BARE_LITERALS.get(datatype)?.test(text)) return text;
-  const quoted = JSON.stringify(text);
-  if (languageOf(node)) return `${quoted}@${languageOf(node)}`;
-  return datatype === `${XSD}string` ? quoted : `${quoted}^^${formatIri(datatype, prefixes)}`;
+  return isVariable(node) ? node : toTurtle(node, prefixes);
 }
 
 function formatPredicate(node: string, prefixes: Prefixes): string {

@@ -212,7 +212,10 @@ export class Lexer {
     const end = this.skip(IRI, start);
     if (end === start) return undefined;
     const value = this.unescape(start + 1, end - 1);
-    if (!isWritableIri(value)) throw this.source.syntaxError(start, 'this IRI has an escape that no IRI may hold');
+    // Of the escapes for strings, only `\'` gives a character that an IRI may hold.
+    if (value.length < end - start - 2 && (!isWritableIri(value) || this.text.slice(start, end).includes("\\'"))) {
+      throw this.source.syntaxError(start, 'this IRI has an escape that no IRI may hold');
+    }
     return this.token('IRIREF', start, end, value);
   }
 

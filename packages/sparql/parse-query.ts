@@ -1,10 +1,11 @@
 import { blank, type Term } from '../rdf/index.js';
-import { isVariable, type Query, type Select, type TriplePattern, type Variable } from './algebra.js';
+import { isVariable, type Pattern, type Query, type Select, type TriplePattern, type Variable } from './algebra.js';
 import { Prologue } from './prologue.js';
 import { MAX_QUERY_LENGTH, tooLarge } from './query-limits.js';
 import { QuerySource } from './query-source.js';
 import { parseSyntax } from './sparqljs-parser.js';
 import type { Leaf, QueryNode, TripleNode } from './syntax-tree.js';
+import { translateGroup } from './translate-pattern.js';
 import { translateLevel, translateSelect } from './translate-select.js';
 import { Translation } from './translation.js';
 
@@ -26,8 +27,9 @@ function translateTemplate(triples: readonly TripleNode<Leaf>[]): TriplePattern[
 function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translation: Translation): Query {
   const dataset = node.from && { defaultGraphs: termsOf(node.from.default), namedGraphs: termsOf(node.from.named) };
   const common = { prefixes, ...(dataset && { dataset }) };
+  const where = (): Pattern => translateGroup(node.where ?? [], translation);
   const projecting = (variables: readonly Variable[]): Select => ({
-    ...translateLevel(node, [], translation),
+    ...translateLevel(node, where(), [], translation),
     variables: [...new Set(variables)],
   });
   switch (node.queryType) {
@@ -42,7 +44,7 @@ function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translatio
     case 'DESCRIBE': {
       const select = node.variables[0].type
         ? projecting(node.variables.flatMap((item) => (item.type === 'variable' ? item.variable : [])))
-        : translateLevel(node, undefined, translation);
+        : translateLevel(node, where(), undefined, translation);
       return { form: 'describe', select, resources: termsOf(node.variables), ...common };
     }
   }

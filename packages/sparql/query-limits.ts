@@ -6,7 +6,7 @@ export const MAX_QUERY_LENGTH = 64_000_000;
 /** Terms, keywords and punctuation marks: enough for VALUES with 100,000 rows of 16 columns. */
 export const MAX_QUERY_TOKENS = 2_000_000;
 
-/** Triple patterns, path steps, UNION branches and the other parts of groups, together. */
+/** Triple patterns, UNION branches and the other parts of groups, together; and again the parts of property paths. */
 export const MAX_QUERY_PATTERNS = 20_000;
 
 /** Different variable names. */

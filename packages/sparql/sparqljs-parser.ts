@@ -9,13 +9,12 @@ import { unexpectedToken } from './unexpected-token.js';
 
 /**
  * The productions, as rule and number of parts, that count towards the limit on patterns: objects and list members,
- * further path steps, groups, the parts of groups and idle semicolons. sparqljs passes lists of these as arguments,
+ * UNION branches, the parts of groups and idle semicolons. sparqljs passes lists of these as arguments,
  * so the limit also keeps it within the call stack.
  */
 const COUNTED = new Set([
   'GraphNode 1',
   'GraphNodePath 1',
-  'PathSequence_repetition0 3',
   'GroupOrUnionGraphPattern_repetition0 3',
   'GroupGraphPatternSubTail 3',
   'PropertyListPathNotEmptyTail 1',
@@ -71,7 +70,7 @@ export function parseSyntax(source: QuerySource, prologue: Prologue): QueryNode 
     if (!next) throw unexpectedToken(source, token, grammar.expected(stack));
     if (token.kind === 'EOF') return values.at(-1) as QueryNode;
     stack = next;
-    values.push(WHOLE_TOKENS.test(token.kind) ? token : token.value);
+    values.push(WHOLE_TOKENS.has(token.kind) ? token : token.value);
     offsets.push(token.start);
   }
 }

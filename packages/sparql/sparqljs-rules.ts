@@ -7,7 +7,15 @@ import { iri, languageLiteral, stringLiteral, textOf, typedLiteral, XSD, type Te
 import type { Token } from './lexer.js';
 import type { Prologue } from './prologue.js';
 import type { QuerySource } from './query-source.js';
-import type { BlankNode, DataBlock, Element, ExpressionNode, TermNode, VariableNode } from './syntax-tree.js';
+import type {
+  BlankNode,
+  DataBlock,
+  Element,
+  ExpressionNode,
+  TermNode,
+  TripleNode,
+  VariableNode,
+} from './syntax-tree.js';
 
 export interface RuleContext {
   readonly source: QuerySource;
@@ -21,9 +29,19 @@ export interface RuleContext {
 /** Each rule declares the parts that the grammar gives it. */
 export type Rule = (parts: never, context: RuleContext) => unknown;
 
+/** The datatypes of the literals that stand without quotes, by terminal. */
+const BARE_LITERALS = new Map([
+  ['BOOLEAN', `${XSD}boolean`],
+  ...['INTEGER', 'DECIMAL', 'DOUBLE'].flatMap((type) =>
+    [type, `${type}_POSITIVE`, `${type}_NEGATIVE`].map((kind) => [kind, XSD + type.toLowerCase()] as const),
+  ),
+]);
+
 /** The terminals that come as whole tokens. sparqljs expects the others, keywords and marks, as text. */
-export const WHOLE_TOKENS =
-  /^(?:IRIREF|PNAME_|VAR$|BLANK_NODE_LABEL|ANON|BOOLEAN|LANGTAG|STRING_|INTEGER|DECIMAL|DOUBLE)/;
+export const WHOLE_TOKENS = new Set([
+  ...['IRIREF', 'PNAME_NS', 'PNAME_LN', 'VAR', 'BLANK_NODE_LABEL', 'ANON', 'STRING_LITERAL1', 'LANGTAG'],
+  ...BARE_LITERALS.keys(),
+]);
 
 type Row = readonly (TermNode | undefined)[];
 type Step = readonly [operator: string, operand: ExpressionNode];
@@ -35,8 +53,7 @@ function variable({ value, start }: Token): VariableNode {
 }
 
 function bareLiteral({ kind, value }: Token): TermNode {
-  const datatype = XSD + kind.split('_')[0].toLowerCase();
-  return termNode(typedLiteral(kind === 'BOOLEAN' ? value.toLowerCase() : value, datatype));
+  return termNode(typedLiteral(kind === 'BOOLEAN' ? value.toLowerCase() : value, BARE_LITERALS.get(kind) as string));
 }
 
 function literal([first, second, datatype]: [string | Token | TermNode, (Token | '^^')?, TermNode?]): TermNode {
@@ -54,6 +71,13 @@ function additiveTail([first, rest]: [string | TermNode, Step[]], context: RuleC
     termNode(first.term.slice(0, sign) + first.term.slice(sign + 1)),
   );
   return [first.term[sign], operand];
+}
+
+/** The original copies the triples of every `[ … ]` inside this one too. */
+function triplesNode([open, properties]: [string, Partial<TripleNode>[]], context: RuleContext): unknown {
+  if (open === '(') return context.original();
+  const subject: BlankNode = { type: 'blank', label: String(context.offset), offset: context.offset };
+  return { entity: subject, triples: properties.map((triple) => (triple.subject ? triple : { subject, ...triple })) };
 }
 
 type DataParts =
@@ -124,6 +148,8 @@ export const RULES: Readonly<Record<string, Rule | undefined>> = {
     const set = context.original();
     return typeof first === 'string' && Array.isArray(set) ? { type: 'path', pathType: '|', items: [] } : set;
   },
+  TriplesNode: triplesNode,
+  TriplesNodePath: triplesNode,
   PropertyList: ([properties = []]: [unknown[]?]) => properties,
   DataBlockValueList: ([, values]: ['(', Row], { offset }) => ({ values, offset }),
   InlineData: inlineData,

@@ -1,9 +1,8 @@
 import { iri } from '../rdf/index.js';
 import type { Expression, Variable } from './algebra.js';
-import { MAX_ALGEBRA_DEPTH } from './query-limits.js';
 import type { AggregateNode, Element, ExpressionNode, OperationNode, VariableNode } from './syntax-tree.js';
 import { translateGroup } from './translate-pattern.js';
-import { tooDeep, type Translation } from './translation.js';
+import type { Translation } from './translation.js';
 
 /** What variables and aggregates mean in an expression that stands above a grouping. */
 export interface GroupedScope {
@@ -61,9 +60,9 @@ export function translateExpression(root: ExpressionNode, translation: Translati
   }
 
   function translateAll(nodes: readonly ExpressionNode[]): Expression[] {
-    if (++translation.openCalls > MAX_ALGEBRA_DEPTH) throw tooDeep();
+    translation.enter();
     const expressions = nodes.map(translate);
-    translation.openCalls--;
+    translation.leave();
     return expressions;
   }
 
@@ -79,7 +78,9 @@ export function translateExpression(root: ExpressionNode, translation: Translati
         return call(name, translateAll(node.args.flat()));
       case 'exists':
       case 'notexists': {
+        translation.enter();
         const pattern = translateGroup(node.args as readonly unknown[] as readonly Element[], translation);
+        translation.leave();
         return name === 'exists' ? { type: 'exists', pattern } : call('!', [{ type: 'exists', pattern }]);
       }
       case 'iri':

@@ -1,5 +1,5 @@
 import { isHidden, type Aggregate, type Expression, type Pattern, type Select, type Variable } from './algebra.js';
-import { isVolatile, possibleVariables } from './analysis.js';
+import { existsPatternsOf, isVolatile, possibleVariables } from './analysis.js';
 import type { AggregateNode, Assignment, Clauses, ExpressionNode, SelectNode, VariableNode } from './syntax-tree.js';
 import { conjunction, translateExpression, type GroupedScope } from './translate-expression.js';
 import { joinOf, translateGroup, translateValues } from './translate-pattern.js';
@@ -89,10 +89,11 @@ class Grouping {
     };
   }
 
-  /** An aggregate that is written twice is computed once. */
+  /** An aggregate that is written twice is computed once, unless it is volatile or holds a pattern, which may be large. */
   private add(aggregate: Omit<Aggregate, 'variable'>): Variable {
-    const volatile = aggregate.expression && isVolatile(aggregate.expression);
-    const key = volatile ? String(this.aggregates.size) : JSON.stringify(aggregate);
+    const { expression } = aggregate;
+    const unique = expression && (existsPatternsOf(expression).length > 0 || isVolatile(expression));
+    const key = unique ? String(this.aggregates.size) : JSON.stringify(aggregate);
     let known = this.aggregates.get(key);
     if (!known) this.aggregates.set(key, (known = { variable: this.translation.hiddenVariable('agg'), ...aggregate }));
     return known.variable;
@@ -105,11 +106,11 @@ class Grouping {
  */
 export function translateLevel(
   clauses: Clauses,
+  where: Pattern,
   items: readonly (VariableNode | Assignment)[] | undefined,
   translation: Translation,
 ): Select {
   const { having = [], order = [] } = clauses;
-  const where = translateGroup(clauses.where ?? [], translation);
   const computed = [...(items ?? []).filter((item) => item.type === undefined), ...order].map(
     (each) => each.expression,
   );
@@ -164,5 +165,8 @@ export function translateSelect(node: SelectNode, translation: Translation): Sel
     const aggregate = firstAggregate([...(node.having ?? []), ...(node.order ?? []).map((key) => key.expression)]);
     if (aggregate) throw translation.source.syntaxError(aggregate.offset, 'an aggregate cannot be used with SELECT *');
   }
-  return { ...translateLevel(node, node.variables, translation), distinct: Boolean(node.distinct ?? node.reduced) };
+  translation.enter();
+  const select = translateLevel(node, translateGroup(node.where ?? [], translation), node.variables, translation);
+  translation.leave();
+  return { ...select, distinct: Boolean(node.distinct ?? node.reduced) };
 }

@@ -5,10 +5,11 @@ import type { Translation } from './translation.js';
 
 const REPETITIONS = { '?': 'zeroOrOne', '*': 'zeroOrMore', '+': 'oneOrMore' } as const;
 
-function negatedSet(set: PathNode): Path {
+function negatedSet(set: PathNode, translation: Translation): Path {
   const forwards: Term[] = [];
   const backwards: Term[] = [];
   for (const member of set.type === 'path' && set.pathType === '|' ? set.items : [set]) {
+    translation.countPathStep();
     if (member.type === 'term') forwards.push(member.term);
     else if (member.items[0].type === 'term') backwards.push(member.items[0].term);
   }
@@ -19,20 +20,22 @@ function negatedSet(set: PathNode): Path {
 }
 
 /** Section 18.2.2.3. */
-function translatePath(node: PathNode): Path {
+function translatePath(node: PathNode, translation: Translation): Path {
+  translation.countPathStep();
   if (node.type === 'term') return { type: 'link', predicate: node.term };
   switch (node.pathType) {
     case '!':
-      return negatedSet(node.items[0]);
+      return negatedSet(node.items[0], translation);
     case '^':
-      return { type: 'inverse', path: translatePath(node.items[0]) };
+      return { type: 'inverse', path: translatePath(node.items[0], translation) };
     case '/':
     case '|': {
       const type = node.pathType === '/' ? 'sequence' : 'alternative';
-      return { type, paths: node.items.map(translatePath).flatMap((path) => (path.type === type ? path.paths : path)) };
+      const paths = node.items.map((item) => translatePath(item, translation));
+      return { type, paths: paths.flatMap((path) => (path.type === type ? path.paths : path)) };
     }
     default:
-      return { type: REPETITIONS[node.pathType], path: translatePath(node.items[0]) };
+      return { type: REPETITIONS[node.pathType], path: translatePath(node.items[0], translation) };
   }
 }
 
@@ -60,7 +63,7 @@ export function translateTriples(nodes: readonly TripleNode[], scope: object, tr
   }
 
   for (const { subject, predicate, object } of nodes) {
-    if (predicate.type === 'path') addPath(position(subject), translatePath(predicate), position(object));
+    if (predicate.type === 'path') addPath(position(subject), translatePath(predicate, translation), position(object));
     else triples.push([position(subject), position(predicate), position(object)]);
   }
   return patterns;

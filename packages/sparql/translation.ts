@@ -1,11 +1,11 @@
 import type { Expression, Path, Pattern, Variable } from './algebra.js';
 import { childrenOf, expressionsOf } from './analysis.js';
-import { MAX_ALGEBRA_DEPTH, MAX_QUERY_VARIABLES, tooLarge } from './query-limits.js';
+import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES, tooLarge } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
 import type { BlankNode, VariableNode } from './syntax-tree.js';
 import { excerpt } from './unexpected-token.js';
 
-export const tooDeep = (): Error =>
+const tooDeep = (): Error =>
   tooLarge(MAX_ALGEBRA_DEPTH, 'levels of operators (each OPTIONAL, MINUS, BIND, AS or arithmetic operator adds one)');
 
 const deepest = <Node>(nodes: readonly Node[], depthOf: (node: Node) => number): number =>
@@ -19,8 +19,8 @@ function pathDepth(path: Path): number {
 export class Translation {
   /** Where the first SERVICE is. It is refused only once the rest of the query is known to be valid. */
   service: number | undefined;
-  /** The calls around the expression being translated, those outside its EXISTS included. */
-  openCalls = 0;
+  private openLevels = 0;
+  private pathSteps = 0;
   private hiddenCount = 0;
   private readonly firstOffsets = new Map<Variable, number>();
   private readonly blankNodes = new Map<string, { variable: Variable; scope: object }>();
@@ -64,6 +64,21 @@ export class Translation {
     if (!inScope.has(node.variable)) return this.bind(node);
     const fault = `AS needs a new variable, but ${excerpt(node.variable)} is already in scope`;
     throw this.source.syntaxError(node.offset, fault);
+  }
+
+  /** A path is written once and translated for each of its objects, so its steps are counted here. */
+  countPathStep(): void {
+    if (++this.pathSteps > MAX_QUERY_PATTERNS)
+      throw tooLarge(MAX_QUERY_PATTERNS, 'steps and operators in property paths');
+  }
+
+  /** Goes into what will be a level of the algebra, to refuse a deep query on the way down. */
+  enter(): void {
+    if (++this.openLevels > MAX_ALGEBRA_DEPTH) throw tooDeep();
+  }
+
+  leave(): void {
+    this.openLevels--;
   }
 
   /** Refuses a pattern that is too deep. Checking each as it is built keeps every recursion over it short. */
