@@ -35,3 +35,15 @@ export class RiqError extends Error {
     super(message);
   }
 }
+
+/** An error in a form that keeps its code and its place on the way to another thread. */
+export type ErrorRecord = { readonly code: ErrorCode; readonly message: string; readonly place: Place } | Error;
+
+export function errorToRecord(error: unknown): ErrorRecord {
+  if (error instanceof RiqError) return { code: error.code, message: error.message, place: error.place };
+  return error instanceof Error ? error : new Error(String(error));
+}
+
+export function errorFromRecord(record: ErrorRecord): Error {
+  return record instanceof Error ? record : new RiqError(record.code, record.message, record.place);
+}

@@ -9,10 +9,36 @@ export { escapeXml } from './rdfxml-writer.js';
 export { lineReader, readQuads } from './read-quads.js';
 export { type Syntax, syntaxNamed, syntaxOfFile } from './syntax.js';
 export { toNTriples, toTurtle } from './term-syntax.js';
-export * from './decimal.js';
-export * from './numeric.js';
-export * from './temporal.js';
+export {
+  addDecimals,
+  addIntegers,
+  compareDecimals,
+  type Decimal,
+  divideDecimals,
+  exactDecimal,
+  floorDecimal,
+  formatDecimal,
+  multiplyDecimals,
+  nearestDouble,
+  negateDecimal,
+  parseDecimal,
+  parseScientific,
+} from './decimal.js';
+export {
+  type ExactValue,
+  exactValue,
+  type FloatingValue,
+  floatingValue,
+  floatOf,
+  formatNumeric,
+  INTEGER_TYPES,
+  integerValue,
+  type NumericValue,
+  shortestDigits,
+} from './numeric.js';
+export { formatTemporal, MAX_ZONE_OFFSET, type TemporalValue, zoneOffset } from './temporal.js';
 export * from './value.js';
 export * from './value-order.js';
 export * from './bytes.js';
 export * from './term-list.js';
+export { NQuadsScanner, type QuadChunk, type ScanOptions } from './nquads-scanner.js';

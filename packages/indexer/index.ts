@@ -1,0 +1,2 @@
+export { indexFiles } from './index-files.js';
+export type { IndexOptions, IndexProgress, IndexSummary } from './settings.js';

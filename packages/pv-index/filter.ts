@@ -1,0 +1,44 @@
+import { viewOf } from '../rdf/index.js';
+
+/** Bits in a cell, number of cells, hashes for each key and number of keys, as 32-bit integers. The cells follow. */
+export const FILTER_HEADER_BYTES = 16;
+
+/** A counter at this value stands for any number. */
+export const SATURATED = 3;
+
+/** The cell of a key's next probe, by double hashing: `position` starts as one half of the key and grows by the other. */
+export function cellOf(position: number, cells: number): number {
+  return ((position >>> 0) * cells * 2 ** -32) | 0;
+}
+
+/** A stored Bloom filter (1-bit cells) or counting Bloom filter (2-bit cells), read in place. */
+export class Filter {
+  readonly cells: number;
+  readonly hashes: number;
+  readonly keys: number;
+  private readonly cellBits: number;
+  private readonly data: Uint8Array;
+
+  constructor(bytes: Uint8Array) {
+    const header = viewOf(bytes);
+    this.cellBits = header.getInt32(0, true);
+    this.cells = header.getInt32(4, true);
+    this.hashes = header.getInt32(8, true);
+    this.keys = header.getInt32(12, true);
+    this.data = bytes.subarray(FILTER_HEADER_BYTES);
+  }
+
+  /** An upper bound on how often the key occurs in any one graph: 0 if it is certainly absent, Infinity for "many". */
+  count(high: number, low: number): number {
+    const { data, cells, cellBits } = this;
+    const full = (1 << cellBits) - 1;
+    let least = full;
+    for (let probe = 0, position = high; probe < this.hashes; probe++, position = (position + low) | 0) {
+      const bit = cellOf(position, cells) * cellBits;
+      const value = (data[bit >>> 3] >> (bit & 7)) & full;
+      if (value === 0) return 0;
+      if (value < least) least = value;
+    }
+    return least === full ? Infinity : least;
+  }
+}

@@ -1,0 +1,124 @@
+import { Shape } from './pattern-key.js';
+import type { Signatures } from './signatures.js';
+
+/** What a group may hold. A single graph above `quads` gets a group of its own. */
+export interface GroupLimits {
+  readonly quads: number;
+  readonly graphs: number;
+}
+
+/** Sharing a band of a specific pattern says more than sharing predicates, so those get the room in a group first. */
+const MOST_SPECIFIC_FIRST = [Shape.SPO, Shape.SP, Shape.SO, Shape.S, Shape.PO, Shape.O, Shape.P];
+
+/** Union-find that refuses to grow a component past the limits. A component's root is its first graph. */
+class Components {
+  readonly quads: Float64Array;
+  readonly graphs: Int32Array;
+  private readonly parents: Int32Array;
+
+  constructor(
+    sizes: Float64Array,
+    private readonly limits: GroupLimits,
+  ) {
+    this.quads = sizes.slice();
+    this.graphs = new Int32Array(sizes.length).fill(1);
+    this.parents = this.graphs.map((_, graph) => graph);
+  }
+
+  rootOf(graph: number): number {
+    const { parents } = this;
+    let root = graph;
+    while (parents[root] !== root) root = parents[root] = parents[parents[root]];
+    return root;
+  }
+
+  /** Whether the two graphs are now in one component. */
+  merge(a: number, b: number): boolean {
+    const [rootA, rootB] = [this.rootOf(a), this.rootOf(b)];
+    if (rootA === rootB) return true;
+    const quads = this.quads[rootA] + this.quads[rootB];
+    const graphs = this.graphs[rootA] + this.graphs[rootB];
+    if (quads > this.limits.quads || graphs > this.limits.graphs) return false;
+    const root = Math.min(rootA, rootB);
+    this.parents[rootA] = this.parents[rootB] = root;
+    this.quads[root] = quads;
+    this.graphs[root] = graphs;
+    return true;
+  }
+}
+
+/** Puts similar graphs together. Returns each graph's group, counted from 0, and the number of groups. */
+export function groupGraphs(
+  signatures: Signatures,
+  sizes: Float64Array,
+  limits: GroupLimits,
+): { groups: Int32Array; count: number } {
+  const components = new Components(sizes, limits);
+  connect(signatures, sizes.length, components);
+
+  // Packing: neighbours in this order use like predicates, and each joins the one before it while there is room.
+  const groupOfRoot = new Int32Array(sizes.length);
+  let count = 0;
+  let [quads, graphs] = [Infinity, 0];
+  for (const root of orderByPredicates(signatures, sizes.length, components)) {
+    quads += components.quads[root];
+    graphs += components.graphs[root];
+    if (quads > limits.quads || graphs > limits.graphs) {
+      [quads, graphs] = [components.quads[root], components.graphs[root]];
+      count++;
+    }
+    groupOfRoot[root] = count - 1;
+  }
+  return { groups: groupOfRoot.map((_, graph) => groupOfRoot[components.rootOf(graph)]), count };
+}
+
+/** Merges each graph with the last one before it that has the same band. */
+function connect(signatures: Signatures, count: number, components: Components): void {
+  const { bands } = signatures.lsh;
+  const hashes = new Int32Array(count * bands);
+  const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 2)));
+  const mask = buckets.length - 1;
+  for (const shape of MOST_SPECIFIC_FIRST) {
+    for (let graph = 0; graph < count; graph++) signatures.bandHashes(graph, shape, hashes, count);
+    for (let band = 0; band < bands; band++) {
+      const bandHashes = hashes.subarray(band * count, (band + 1) * count);
+      buckets.fill(-1);
+      for (let graph = 0; graph < count; graph++) {
+        let bucket = bandHashes[graph] & mask;
+        while (buckets[bucket] >= 0 && bandHashes[buckets[bucket]] !== bandHashes[graph]) bucket = (bucket + 1) & mask;
+        if (buckets[bucket] >= 0) components.merge(buckets[bucket], graph);
+        buckets[bucket] = graph;
+      }
+    }
+  }
+}
+
+/**
+ * The components' roots, sorted as a decision tree would: by whether they use the commonest predicate, then the next
+ * commonest, and so on. That keeps the users of each predicate in few runs, which one LSH band does not.
+ */
+function orderByPredicates(signatures: Signatures, count: number, components: Components): number[] {
+  const roots: number[] = [];
+  const weights = new Map<number, number>();
+  for (let graph = 0; graph < count; graph++) {
+    if (components.rootOf(graph) !== graph) continue;
+    roots.push(graph);
+    for (const predicate of signatures.predicateSample(graph)) {
+      if (predicate !== 0) weights.set(predicate, (weights.get(predicate) ?? 0) + components.quads[graph]);
+    }
+  }
+  const commonestFirst = [...weights].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+  const ranks = new Map(commonestFirst.map(([predicate], rank) => [predicate, rank]));
+  const profiles = roots.map((root) => ({
+    root,
+    ranks: signatures
+      .predicateSample(root)
+      .map((predicate) => ranks.get(predicate) ?? ranks.size)
+      .sort(),
+  }));
+  profiles.sort((a, b) => {
+    for (let at = 0; at < a.ranks.length; at++) if (a.ranks[at] !== b.ranks[at]) return a.ranks[at] - b.ranks[at];
+    return a.root - b.root;
+  });
+  return profiles.map(({ root }) => root);
+}

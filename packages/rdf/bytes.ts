@@ -1,0 +1,92 @@
+/**
+ * Copying, comparing and hashing short byte strings a word at a time. Node's own functions cost more to call than
+ * these take to run. They touch up to `SLACK` bytes past the end of a string, so every buffer leaves that much room.
+ */
+export const SLACK = 8;
+
+export const viewOf = (array: ArrayBufferView): DataView =>
+  new DataView(array.buffer, array.byteOffset, array.byteLength);
+
+/** Returns the end of the copy. Bytes just past it are overwritten too. */
+export function copyBytes(source: DataView, from: number, length: number, target: DataView, to: number): number {
+  for (let done = 0; done < length; done += 8) {
+    target.setInt32(to + done, source.getInt32(from + done, true), true);
+    target.setInt32(to + done + 4, source.getInt32(from + done + 4, true), true);
+  }
+  return to + length;
+}
+
+export function sameBytes(a: DataView, aAt: number, b: DataView, bAt: number, length: number): boolean {
+  // From the end, where IRIs differ.
+  let left = length;
+  for (; left >= 4; left -= 4) if (a.getInt32(aAt + left - 4, true) !== b.getInt32(bAt + left - 4, true)) return false;
+  return ((a.getInt32(aAt, true) ^ b.getInt32(bAt, true)) & ((1 << (left << 3)) - 1)) === 0;
+}
+
+export function hashBytes(view: DataView, at: number, length: number): number {
+  let hash = length;
+  let done = 0;
+  for (; done + 4 <= length; done += 4) {
+    hash = Math.imul(hash ^ view.getInt32(at + done, true), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return mix(hash ^ (view.getInt32(at + done, true) & ((1 << ((length - done) << 3)) - 1)));
+}
+
+/** A bijection on 32 bits in which every input bit reaches every output bit. */
+export function mix(value: number): number {
+  let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return bits ^ (bits >>> 16);
+}
+
+/** The array itself if it is long enough, or else a copy at least twice as long. */
+export function withRoom(array: Int32Array, length: number): Int32Array {
+  if (length <= array.length) return array;
+  const larger = new Int32Array(Math.max(length, array.length * 2));
+  larger.set(array);
+  return larger;
+}
+
+/** A byte array that grows at its end. `bytes` and `view` are replaced when it does. */
+export class ByteBuffer {
+  bytes: Buffer;
+  view: DataView;
+  length = 0;
+
+  constructor(capacity = 256) {
+    this.bytes = Buffer.allocUnsafeSlow(capacity + SLACK);
+    this.view = viewOf(this.bytes);
+  }
+
+  /** Makes room for that many more bytes. */
+  reserve(count: number): void {
+    if (this.length + count + SLACK > this.bytes.length) this.grow(count);
+  }
+
+  append(source: DataView, from: number, count: number): void {
+    this.reserve(count);
+    this.length = copyBytes(source, from, count, this.view, this.length);
+  }
+
+  appendText(text: string): void {
+    this.reserve(text.length > 4096 ? Buffer.byteLength(text) : text.length * 3);
+    this.length += this.bytes.write(text, this.length);
+  }
+
+  text(from = 0, to = this.length): string {
+    return this.bytes.toString('utf8', from, to);
+  }
+
+  /** The bytes so far, not copied. */
+  contents(): Buffer {
+    return this.bytes.subarray(0, this.length);
+  }
+
+  private grow(count: number): void {
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.length + count + SLACK, this.bytes.length * 2));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
+    this.view = viewOf(larger);
+  }
+}

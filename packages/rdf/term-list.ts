@@ -1,0 +1,93 @@
+import { ByteBuffer, hashBytes, sameBytes, withRoom } from './bytes.js';
+import { Tag, type Term } from './term.js';
+
+/** Encoded terms side by side, outside the JavaScript heap. Ids count from 1, since 0 stands for "unbound". */
+export class TermList {
+  readonly pool = new ByteBuffer();
+  /** Term `id` lies in the pool from `offsets[id]` to `offsets[id + 1]`. */
+  offsets: Int32Array = new Int32Array(16);
+  count = 0;
+
+  /** Makes a term of the bytes that were added to the pool since the last one. */
+  seal(): number {
+    this.offsets = withRoom(this.offsets, this.count + 3);
+    this.offsets[++this.count + 1] = this.pool.length;
+    return this.count;
+  }
+
+  lengthOf(id: number): number {
+    return this.offsets[id + 1] - this.offsets[id];
+  }
+
+  term(id: number): Term {
+    return this.pool.text(this.offsets[id], this.offsets[id + 1]);
+  }
+
+  clear(): void {
+    this.count = 0;
+    this.pool.length = 0;
+  }
+}
+
+const encoded = new ByteBuffer();
+
+/** A term list that holds each term once. */
+export class TermTable extends TermList {
+  /** Open addressing over pairs of hash and id. */
+  private slots = new Int32Array(16);
+
+  get byteSize(): number {
+    return this.pool.bytes.length + this.offsets.byteLength + this.slots.byteLength;
+  }
+
+  /** A caller that brings its own hash must do so for every term of the table. */
+  intern(view: DataView, at: number, length: number, hash = hashBytes(view, at, length)): number {
+    const { slots, offsets } = this;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    for (let id = slots[slot + 1]; id !== 0; slot = (slot + 2) & mask, id = slots[slot + 1]) {
+      if (slots[slot] !== hash || offsets[id + 1] - offsets[id] !== length) continue;
+      if (sameBytes(view, at, this.pool.view, offsets[id], length)) return id;
+    }
+    this.pool.append(view, at, length);
+    slots[slot] = hash;
+    slots[slot + 1] = this.seal();
+    if (this.count * 4 > slots.length) this.rehash();
+    return this.count;
+  }
+
+  internTerm(term: Term): number {
+    encoded.length = 0;
+    encoded.appendText(term);
+    return this.intern(encoded.view, 0, encoded.length);
+  }
+
+  override clear(): void {
+    super.clear();
+    this.slots.fill(0);
+  }
+
+  private rehash(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(old.length * 2));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}
+
+/** Whether a term's text can stand between quotes as it is: it has no quote, backslash or control character. */
+export function isPlainTerm(bytes: Uint8Array, start: number, end: number): boolean {
+  let at = start;
+  if (bytes[at] === Tag.language || bytes[at] === Tag.typed) while (bytes[at] !== Tag.string) at++;
+  for (at++; at < end; at++) {
+    const byte = bytes[at];
+    if (byte < 0x20 || byte === 0x22 || byte === 0x5c) return false;
+  }
+  return true;
+}

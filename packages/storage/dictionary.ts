@@ -1,0 +1,139 @@
+import { ByteBuffer, copyBytes, Family, orderKey, viewOf, type Term } from '../rdf/index.js';
+import { bytesOf } from './section-codec.js';
+
+/** Each term is front-coded against the first of its block, so that any term is two copies away. */
+export const TERMS_PER_BLOCK = 16;
+
+export const FAMILY_COUNT = Family.other + 1;
+
+/** Whether a family's terms are sorted by value before they are sorted by bytes. */
+export const isValueFamily = (family: number): boolean => family >= Family.numeric && family <= Family.boolean;
+
+/** A term in the form in which dictionaries search for it. */
+export interface SoughtTerm {
+  readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly end: number;
+  readonly family: number;
+  readonly key: number;
+}
+
+export function soughtTerm(term: Term): SoughtTerm {
+  const bytes = Buffer.from(term);
+  const { family, key } = orderKey(term);
+  return { bytes, start: 0, end: bytes.length, family, key };
+}
+
+const decoded = new ByteBuffer();
+
+/**
+ * A segment's terms. Ids count from 1 in the order of family, value and bytes, so the terms of a value range have a
+ * range of ids.
+ */
+export class Dictionary {
+  readonly count: number;
+  /** The first id of each family, and one past the last id. */
+  readonly familyStarts: Int32Array;
+  /** Where the bytes start that each term does not share with the first of its block. */
+  private readonly offsets: Int32Array;
+  /** The number of shared bytes, doubled, plus 1 if the term's text needs no escapes. */
+  private readonly shared: Int32Array;
+  private readonly bytes: Uint8Array;
+  private readonly view: DataView;
+  private readonly keys: Float64Array;
+
+  constructor([familyStarts, offsets, shared, text, keys]: readonly Int32Array[]) {
+    this.count = familyStarts[FAMILY_COUNT] - 1;
+    this.familyStarts = familyStarts;
+    this.offsets = offsets;
+    this.shared = shared;
+    this.bytes = bytesOf(text);
+    this.view = viewOf(this.bytes);
+    this.keys = new Float64Array(keys.buffer, keys.byteOffset, keys.length / 2);
+  }
+
+  lengthOf(id: number): number {
+    return (this.shared[id] >> 1) + this.offsets[id + 1] - this.offsets[id];
+  }
+
+  isPlain(id: number): boolean {
+    return (this.shared[id] & 1) === 1;
+  }
+
+  tagOf(id: number): number {
+    return this.bytes[this.offsets[this.shared[id] > 1 ? id & -TERMS_PER_BLOCK : id]];
+  }
+
+  /** Writes the encoded term and returns its end. */
+  copy(id: number, target: DataView, to: number): number {
+    const { offsets, view } = this;
+    const middle = copyBytes(view, offsets[id & -TERMS_PER_BLOCK], this.shared[id] >> 1, target, to);
+    return copyBytes(view, offsets[id], offsets[id + 1] - offsets[id], target, middle);
+  }
+
+  term(id: number): Term {
+    decoded.reserve(this.lengthOf(id));
+    return decoded.text(0, this.copy(id, decoded.view, 0));
+  }
+
+  familyOf(id: number): number {
+    let family = 0;
+    while (id >= this.familyStarts[family + 1]) family++;
+    return family;
+  }
+
+  /** The order key of a term in a value family. */
+  keyOf(id: number): number {
+    return this.keys[id - this.familyStarts[Family.numeric]];
+  }
+
+  /** The first id of a value family whose key is at least `key`, or above it. */
+  seekKey(family: number, key: number, above: boolean): number {
+    let [low, high] = [this.familyStarts[family], this.familyStarts[family + 1]];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const found = this.keyOf(middle);
+      if (found < key || (above && found === key)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
+  seek({ bytes: sought, start, end, family, key }: SoughtTerm): number {
+    const { bytes, offsets, shared } = this;
+    const byValue = isValueFamily(family);
+    let low = byValue ? this.seekKey(family, key, false) : this.familyStarts[family];
+    let high = byValue ? this.seekKey(family, key, true) : this.familyStarts[family + 1];
+    const soughtLength = end - start;
+    // All terms between the bounds share the bytes that the sought term shares with both bounds.
+    let matchedLow = 0;
+    let matchedHigh = 0;
+    while (low < high) {
+      const id = (low + high) >>> 1;
+      const prefix = shared[id] >> 1;
+      const head = offsets[id & -TERMS_PER_BLOCK];
+      const tail = offsets[id] - prefix;
+      const length = offsets[id + 1] - tail;
+      const common = Math.min(length, soughtLength);
+      let at = Math.min(matchedLow, matchedHigh);
+      let difference = 0;
+      while (at < common && (difference = bytes[(at < prefix ? head : tail) + at] - sought[start + at]) === 0) at++;
+      if (difference === 0) difference = length - soughtLength;
+      if (difference === 0) return id;
+      if (difference < 0) {
+        low = id + 1;
+        matchedLow = at;
+      } else {
+        high = id;
+        matchedHigh = at;
+      }
+    }
+    return ~low;
+  }
+
+  /** The term's id, or 0. */
+  find(term: SoughtTerm): number {
+    return Math.max(this.seek(term), 0);
+  }
+}

@@ -1,0 +1,15 @@
+export { Arena, MOST_THREADS } from './arena.js';
+export { Catalogue } from './catalogue.js';
+export { countingUp, pick, sortRows } from './counting-sort.js';
+export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './dictionary.js';
+export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js';
+export { BATCH_ROWS, gather, head, newColumn, rowNumbers } from './id-column.js';
+export * from './scan.js';
+export { Segment } from './segment.js';
+export { bitsFor, LABEL_BITS } from './segment-format.js';
+export { SegmentSource, type GraphChoice } from './segment-source.js';
+export * from './snapshot.js';
+export { sizeOnDisk, spillPath } from './store-folder.js';
+export { readRange, StoreReader, type FilterSource } from './store-reader.js';
+export { familyOfTag } from './write-dictionary.js';
+export { writeSegment, type GroupContents, type WrittenSegment } from './write-segment.js';

@@ -1,0 +1,47 @@
+/** The scan interface: all that the engine knows of where quads come from. */
+
+/** Subject, predicate, object and graph. */
+export type Quadruple<Item> = readonly [Item, Item, Item, Item];
+
+/** What a position must be: a column with an id for each row, one id for all rows, or 0 for anything. */
+export type Bound = Int32Array | number;
+
+/** One triple pattern to match for each of a number of rows. */
+export interface Scan {
+  readonly length: number;
+  readonly bound: Quadruple<Bound>;
+  /** Which of the free positions to return. */
+  readonly wanted: Quadruple<boolean>;
+  /** One match for each row is enough. A source may still return more. */
+  readonly once: boolean;
+}
+
+export interface Matches {
+  /** The row of the scan that each match belongs to. */
+  readonly rows: Int32Array;
+  readonly found: Quadruple<Int32Array | undefined>;
+}
+
+/** The size of a pattern's matches, and their numbers of distinct values within graphs. */
+export interface Estimate {
+  readonly matches: number;
+  readonly subjects: number;
+  readonly predicates: number;
+  readonly objects: number;
+  readonly graphs: number;
+}
+
+/**
+ * Either a set of named graphs, or one graph without a name, for which the graph position is never bound or wanted.
+ * An id that the source does not know matches nothing.
+ */
+export interface Source {
+  /** Each step does a bounded amount of work, and may find nothing. */
+  match(scan: Scan): Iterable<Matches>;
+  /** For a pattern of ids, with 0 for a variable. It reports no matches only if there are none. */
+  estimate(subject: number, predicate: number, object: number): Estimate;
+  /** The ids of the graphs' names, some at a time. */
+  graphs(): Iterable<Int32Array>;
+}
+
+export const NO_MATCHES: Estimate = { matches: 0, subjects: 1, predicates: 1, objects: 1, graphs: 1 };

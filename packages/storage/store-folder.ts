@@ -1,0 +1,104 @@
+import { existsSync } from 'node:fs';
+import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { RiqError } from '../rdf/index.js';
+
+/**
+ *     riq.json      the format version and the number of the last commit
+ *     catalogue/    LevelDB: segments, spread graphs and filters
+ *     segments/     one file for each group
+ *     scratch/      what a running indexer has spilled
+ */
+export const FORMAT_VERSION = 1;
+
+const MARKER = 'riq.json';
+const SEGMENT_NAME = /^(\d{8,})\.segment$/;
+const SPILL_NAME = /^\d+\.spill$/;
+
+export const cataloguePath = (folder: string): string => join(folder, 'catalogue');
+export const segmentPath = (folder: string, id: number): string =>
+  join(folder, 'segments', `${String(id).padStart(8, '0')}.segment`);
+export const spillPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spill`);
+
+export function damaged(folder: string, what: string): RiqError {
+  return new RiqError('STORE_DAMAGED', `The store in ${folder} is damaged (${what}): restore it or index it anew.`);
+}
+
+const markerText = (commit: number): string =>
+  `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
+
+/**
+ * The number of the last commit, or undefined where there is no store. It is kept outside LevelDB, which drops the
+ * rest of its log without a word when one record is damaged.
+ */
+export async function readMarker(folder: string): Promise<number | undefined> {
+  if (!existsSync(join(folder, MARKER))) {
+    if (existsSync(join(cataloguePath(folder), 'CURRENT'))) throw damaged(folder, `${MARKER} is missing`);
+    return undefined;
+  }
+  const text = await readFile(join(folder, MARKER), 'utf8');
+  const format = Number(/"format": ?(\d+)/.exec(text)?.[1]);
+  if (format > FORMAT_VERSION) {
+    const message = `The store in ${folder} has format ${format}, and this riq reads up to format ${FORMAT_VERSION}: upgrade riq.`;
+    throw new RiqError('STORE_VERSION', message);
+  }
+  const commit = Number(/"commit":(\d+)/.exec(text)?.[1]);
+  if (text !== markerText(commit)) throw damaged(folder, `${MARKER} fails its checksum`);
+  return commit;
+}
+
+export async function writeMarker(folder: string, commit: number): Promise<void> {
+  const draft = join(folder, `${MARKER}.new`);
+  const file = await open(draft, 'w');
+  try {
+    await file.writeFile(markerText(commit));
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+  await rename(draft, join(folder, MARKER));
+  await syncFolder(folder);
+}
+
+/** Makes the folder of a new store, which must not hold anything of the user's. */
+export async function createFolder(folder: string): Promise<void> {
+  await mkdir(folder, { recursive: true });
+  if ((await readdir(folder)).some((name) => name !== `${MARKER}.new` && name !== 'lost+found')) {
+    throw new RiqError('STORE_MISSING', `${folder} is not a riq store and is not empty: choose another folder.`);
+  }
+  await writeMarker(folder, 0);
+}
+
+/** Makes the names of new files durable. Windows cannot sync a folder, and does not need to. */
+export async function syncFolder(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const folder = await open(path, 'r');
+  try {
+    await folder.sync();
+  } finally {
+    await folder.close();
+  }
+}
+
+/** Removes what an interrupted write left: spill files, and segment files that the catalogue does not name. */
+export async function removeLitter(folder: string, segmentIds: ReadonlySet<number>): Promise<void> {
+  const sweep = async (subfolder: string, isLitter: (name: string) => boolean): Promise<void> => {
+    const path = join(folder, subfolder);
+    await mkdir(path, { recursive: true });
+    for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
+  };
+  await sweep('scratch', (name) => SPILL_NAME.test(name));
+  await sweep('segments', (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
+}
+
+/** The bytes of the store's files, spill files apart. */
+export async function sizeOnDisk(folder: string): Promise<number> {
+  const paths = [join(folder, MARKER)];
+  for (const subfolder of [cataloguePath(folder), join(folder, 'segments')]) {
+    for (const name of await readdir(subfolder)) paths.push(join(subfolder, name));
+  }
+  // LevelDB may remove a file at any moment.
+  const sizes = await Promise.all(paths.map((path) => stat(path).catch(() => ({ size: 0 }))));
+  return sizes.reduce((sum, { size }) => sum + size, 0);
+}

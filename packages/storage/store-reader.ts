@@ -1,0 +1,94 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { basename } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../pv-index/index.js';
+import { ByteBuffer, SLACK } from '../rdf/index.js';
+import type { Arena } from './arena.js';
+import { PartCache, type LoadedPart, type PartKind } from './part-cache.js';
+import { bytesOf, columnLengths, decodeSection } from './section-codec.js';
+import type { SegmentInfo } from './snapshot.js';
+import { damaged, segmentPath } from './store-folder.js';
+
+export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
+
+/** Parts below this number belong to the segment itself. */
+const FIRST_FILTER_PART = 8;
+
+/** One thread's read access to a store's segments and filters. Every byte is checked before it is used. */
+export class StoreReader {
+  readonly cache: PartCache;
+  /** From disk and LevelDB, since this reader was made. */
+  bytesRead = 0;
+  private readonly encoded = new ByteBuffer();
+  private readonly filterKinds: readonly PartKind<Filter, SegmentInfo>[];
+
+  constructor(
+    private readonly folder: string,
+    arena: Arena,
+    filterSource: FilterSource,
+  ) {
+    this.cache = new PartCache(arena);
+    this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
+      number: FIRST_FILTER_PART + shape,
+      load: ({ id }): LoadedPart => {
+        const bytes = filterSource(id, shape);
+        this.bytesRead += bytes.length;
+        return { lengths: [Math.ceil(bytes.length / 4)], fill: ([column]) => bytesOf(column).set(bytes) };
+      },
+      view: ([column]): Filter => new Filter(bytesOf(column)),
+    }));
+  }
+
+  /** An upper bound on how often the key occurs in any one graph of the group. */
+  count(segment: SegmentInfo, { shape, high, low }: PatternKey): number {
+    const filter = this.cache.pin(segment.id, this.filterKinds[shape], segment);
+    const count = filter.view.count(high, low);
+    this.cache.unpin(filter);
+    return count;
+  }
+
+  /** Keeps those of the rows whose key the group may hold, in place. `keys` has two halves for each row number. */
+  sift(segment: SegmentInfo, shape: Shape, keys: Int32Array, rows: Int32Array): Int32Array {
+    const filter = this.cache.pin(segment.id, this.filterKinds[shape], segment);
+    let kept = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
+      if (filter.view.count(keys[row * 2], keys[row * 2 + 1]) > 0) rows[kept++] = row;
+    }
+    this.cache.unpin(filter);
+    return rows.subarray(0, kept);
+  }
+
+  loadSection({ id, sections }: SegmentInfo, section: number): LoadedPart {
+    const path = segmentPath(this.folder, id);
+    const { length, checksum } = sections[section];
+    const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
+    this.encoded.reserve(length);
+    const bytes = this.encoded.bytes.subarray(0, length + SLACK);
+    let problem: string | undefined;
+    try {
+      if (readRange(path, bytes.subarray(0, length), position) < length) problem = 'is cut short';
+      else if (crc32(bytes.subarray(0, length)) !== checksum) problem = 'fails its checksum';
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      problem = code === 'ENOENT' ? 'is missing' : `cannot be read, ${code}`;
+    }
+    if (problem) throw damaged(this.folder, `${basename(path)} ${problem}`);
+    this.bytesRead += length;
+    return { lengths: columnLengths(bytes), fill: (columns) => decodeSection(bytes, columns) };
+  }
+}
+
+/** Fills the target from a file, as far as the file goes. Returns the number of bytes read. */
+export function readRange(path: string, target: Uint8Array, position: number): number {
+  const file = openSync(path, 'r');
+  try {
+    let done = 0;
+    for (let read = 1; read > 0 && done < target.length; done += read) {
+      read = readSync(file, target, done, target.length - done, position + done);
+    }
+    return done;
+  } finally {
+    closeSync(file);
+  }
+}
