@@ -42,3 +42,6 @@ export * from './value-order.js';
 export * from './bytes.js';
 export * from './term-list.js';
 export { NQuadsScanner, type QuadChunk, type ScanOptions } from './nquads-scanner.js';
+export { ROW_SYNTAXES } from './row-syntax.js';
+export { SyntaxWriter, type IdRows, type RowWriter, type TermReader } from './row-writer.js';
+export { TableWriter } from './table-writer.js';

@@ -36,9 +36,8 @@ export class TermTable extends TermList {
   /** Open addressing over pairs of hash and id. */
   private slots = new Int32Array(16);
 
-  get byteSize(): number {
-    return this.pool.bytes.length + this.offsets.byteLength + this.slots.byteLength;
-  }
+  /** Beside the term's own bytes, on average. */
+  static readonly BYTES_PER_TERM = 32;
 
   /** A caller that brings its own hash must do so for every term of the table. */
   intern(view: DataView, at: number, length: number, hash = hashBytes(view, at, length)): number {

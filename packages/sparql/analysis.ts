@@ -1,9 +1,9 @@
-import { isVariable, type Expression, type Pattern, type Variable } from './algebra.js';
+import { isVariable, type Expression, type Pattern, type TriplePattern, type Variable } from './algebra.js';
 
-type Variables = ReadonlySet<Variable>;
+export type Variables = ReadonlySet<Variable>;
 
 /** Trees are immutable, so each analysis runs once for a node. */
-function memoized<Node extends object, Result>(compute: (node: Node) => Result): (node: Node) => Result {
+export function memoized<Node extends object, Result>(compute: (node: Node) => Result): (node: Node) => Result {
   const results = new WeakMap<Node, Result>();
   return (node) => {
     let result = results.get(node);
@@ -12,11 +12,7 @@ function memoized<Node extends object, Result>(compute: (node: Node) => Result):
   };
 }
 
-function unionOf(...sets: readonly Iterable<Variable>[]): Variables {
-  return unionOfAll(sets);
-}
-
-function unionOfAll(sets: readonly Iterable<Variable>[]): Variables {
+export function unionOf(sets: readonly Iterable<Variable>[]): Variables {
   const all = new Set<Variable>();
   for (const set of sets) for (const variable of set) all.add(variable);
   return all;
@@ -126,15 +122,15 @@ export const possibleVariables: (pattern: Pattern) => Variables = memoized((patt
     case 'join':
     case 'union':
     case 'optional':
-      return unionOfAll(childrenOf(pattern).map(possibleVariables));
+      return unionOf(childrenOf(pattern).map(possibleVariables));
     case 'minus':
       return possibleVariables(pattern.left);
     case 'filter':
       return possibleVariables(pattern.input);
     case 'extend':
-      return unionOf(possibleVariables(pattern.input), [pattern.variable]);
+      return unionOf([possibleVariables(pattern.input), [pattern.variable]]);
     case 'graph':
-      return unionOf([pattern.name].filter(isVariable), possibleVariables(pattern.input));
+      return unionOf([[pattern.name].filter(isVariable), possibleVariables(pattern.input)]);
     case 'group':
       return new Set([...pattern.keys, ...pattern.aggregates.map(({ variable }) => variable)]);
     case 'values':
@@ -152,7 +148,7 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
     case 'path':
       return possibleVariables(pattern);
     case 'join':
-      return unionOfAll(pattern.inputs.map(certainVariables));
+      return unionOf(pattern.inputs.map(certainVariables));
     case 'union':
       return pattern.inputs.reduce((common, input) => certainIn(input, common), possibleVariables(pattern));
     case 'optional':
@@ -164,7 +160,7 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
     case 'values':
       return new Set(pattern.variables.filter((_, column) => pattern.rows.every((row) => row[column] !== undefined)));
     case 'graph':
-      return unionOf([pattern.name].filter(isVariable), certainVariables(pattern.input));
+      return unionOf([[pattern.name].filter(isVariable), certainVariables(pattern.input)]);
     case 'group':
       return certainIn(pattern.input, pattern.keys);
     case 'select':
@@ -176,7 +172,7 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
 export const mentionedVariables: (pattern: Pattern) => Variables = memoized((pattern) =>
   pattern.type === 'select'
     ? possibleVariables(pattern)
-    : unionOfAll([
+    : unionOf([
         possibleVariables(pattern),
         ...childrenOf(pattern).map(mentionedVariables),
         ...expressionsOf(pattern).map(expressionVariables),
@@ -193,7 +189,7 @@ export const expressionVariables: (expression: Expression) => Variables = memoiz
     case 'exists':
       return mentionedVariables(expression.pattern);
     case 'call':
-      return unionOfAll(expression.args.map(expressionVariables));
+      return unionOf(expression.args.map(expressionVariables));
   }
 });
 
@@ -213,3 +209,30 @@ export const hasVolatileExpression: (pattern: Pattern) => boolean = memoized(
 export function conjunctsOf(condition: Expression): readonly Expression[] {
   return condition.type === 'call' && condition.name === '&&' ? condition.args.flatMap(conjunctsOf) : [condition];
 }
+
+/** The triple patterns that every solution matches in the active graph, with the solution's own bindings. */
+export function mandatoryTriples(pattern: Pattern): readonly TriplePattern[] {
+  switch (pattern.type) {
+    case 'bgp':
+      return pattern.triples;
+    case 'join':
+      return pattern.inputs.flatMap(mandatoryTriples);
+    case 'optional':
+    case 'minus':
+      return mandatoryTriples(pattern.left);
+    case 'filter':
+    case 'extend':
+      return mandatoryTriples(pattern.input);
+    default:
+      return [];
+  }
+}
+
+/** All patterns directly below a pattern: its children, and those of its EXISTS tests. */
+export function subpatternsOf(pattern: Pattern): readonly Pattern[] {
+  return [...childrenOf(pattern), ...expressionsOf(pattern).flatMap(existsPatternsOf)];
+}
+
+export const hasGraphBlock: (pattern: Pattern) => boolean = memoized(
+  (pattern) => pattern.type === 'graph' || subpatternsOf(pattern).some(hasGraphBlock),
+);

@@ -1,7 +1,11 @@
 // The arena starts with its lock, the clock hand and a hash table of blocks. Blocks fill the rest without gaps.
 const LOCK = 0;
 const HAND = 1;
-const BUCKETS_START = 2;
+/** One bit for each thread that is about to be stopped by force, and may no longer take the lock. */
+const BARRED = 2;
+/** Waited on, as a way to sleep. */
+const NEVER_CHANGES = 3;
+const BUCKETS_START = 4;
 
 // A block's header, in words. Its contents follow.
 const SIZE = 0;
@@ -92,24 +96,42 @@ export class Arena {
     Atomics.and(this.words, block + PINS, ~this.pin);
   }
 
-  /** Drops the pins of a thread that has died. */
-  releaseAllOf(thread: number): void {
+  /** Makes it safe to stop a thread by force: from now on it cannot be in the middle of a change. */
+  bar(thread: number): void {
+    Atomics.or(this.words, BARRED, 1 << thread);
+    this.lock();
+    this.unlock();
+  }
+
+  /** Drops the pins of a thread that has died, and frees its number. */
+  forget(thread: number): void {
     const { words } = this;
+    // It may have died between taking the lock and seeing that it was barred.
+    Atomics.compareExchange(words, LOCK, 1 << thread, 0);
     this.lock();
     for (let block = this.firstBlock; block < words.length; block += words[block + SIZE]) {
       Atomics.and(words, block + PINS, ~(1 << thread));
     }
+    Atomics.and(words, BARRED, ~(1 << thread));
     this.unlock();
   }
 
-  /** Whoever stops a thread by force holds the lock meanwhile, so that the thread cannot die holding it. */
-  lock(): void {
-    for (let tries = 0; Atomics.compareExchange(this.words, LOCK, 0, 1) !== 0; tries++) {
-      if (tries > 100) Atomics.wait(this.words, LOCK, 1, 0.05);
+  private lock(): void {
+    const { words } = this;
+    for (let tries = 0; ; tries++) {
+      if (!this.isBarred() && Atomics.compareExchange(words, LOCK, 0, this.pin) === 0) {
+        if (!this.isBarred()) return;
+        this.unlock();
+      }
+      if (tries > 100) Atomics.wait(words, NEVER_CHANGES, 0, 0.05);
     }
   }
 
-  unlock(): void {
+  private isBarred(): boolean {
+    return (Atomics.load(this.words, BARRED) & this.pin) !== 0;
+  }
+
+  private unlock(): void {
     Atomics.store(this.words, LOCK, 0);
   }
 

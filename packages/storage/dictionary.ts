@@ -12,8 +12,7 @@ export const isValueFamily = (family: number): boolean => family >= Family.numer
 /** A term in the form in which dictionaries search for it. */
 export interface SoughtTerm {
   readonly bytes: Uint8Array;
-  readonly start: number;
-  readonly end: number;
+  readonly length: number;
   readonly family: number;
   readonly key: number;
 }
@@ -21,7 +20,7 @@ export interface SoughtTerm {
 export function soughtTerm(term: Term): SoughtTerm {
   const bytes = Buffer.from(term);
   const { family, key } = orderKey(term);
-  return { bytes, start: 0, end: bytes.length, family, key };
+  return { bytes, length: bytes.length, family, key };
 }
 
 const decoded = new ByteBuffer();
@@ -100,12 +99,11 @@ export class Dictionary {
   }
 
   /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
-  seek({ bytes: sought, start, end, family, key }: SoughtTerm): number {
+  seek({ bytes: sought, length: soughtLength, family, key }: SoughtTerm): number {
     const { bytes, offsets, shared } = this;
     const byValue = isValueFamily(family);
     let low = byValue ? this.seekKey(family, key, false) : this.familyStarts[family];
     let high = byValue ? this.seekKey(family, key, true) : this.familyStarts[family + 1];
-    const soughtLength = end - start;
     // All terms between the bounds share the bytes that the sought term shares with both bounds.
     let matchedLow = 0;
     let matchedHigh = 0;
@@ -118,7 +116,7 @@ export class Dictionary {
       const common = Math.min(length, soughtLength);
       let at = Math.min(matchedLow, matchedHigh);
       let difference = 0;
-      while (at < common && (difference = bytes[(at < prefix ? head : tail) + at] - sought[start + at]) === 0) at++;
+      while (at < common && (difference = bytes[(at < prefix ? head : tail) + at] - sought[at]) === 0) at++;
       if (difference === 0) difference = length - soughtLength;
       if (difference === 0) return id;
       if (difference < 0) {

@@ -42,6 +42,8 @@ export interface Source {
   estimate(subject: number, predicate: number, object: number): Estimate;
   /** The ids of the graphs' names, some at a time. */
   graphs(): Iterable<Int32Array>;
+  /** The rows that name one of the graphs. */
+  rowsNamingGraphs(names: Int32Array): Int32Array;
 }
 
 export const NO_MATCHES: Estimate = { matches: 0, subjects: 1, predicates: 1, objects: 1, graphs: 1 };

@@ -1,4 +1,4 @@
-import { gallop, gather, head, lowerBound, newColumn } from './id-column.js';
+import { gallop, gather, head, lowerBound, newColumn, rowNumbers } from './id-column.js';
 import { NO_MATCHES, type Bound, type Estimate, type Matches, type Scan, type Source } from './scan.js';
 import type { Segment } from './segment.js';
 import { ABSENT, ANY, matchedPositions, matchedRows, SegmentCursor, type RowValues } from './segment-cursor.js';
@@ -134,8 +134,12 @@ export class SegmentSource implements Source {
     return [visible ? graphs.filter((_, number) => visible[number] === 1) : head(graphs, graphs.length)];
   }
 
+  rowsNamingGraphs(names: Int32Array): Int32Array {
+    return rowNumbers(0, names.length).filter((row) => this.graphNumber(names[row]) !== ABSENT);
+  }
+
   /** The number of the visible graph with this name, or ABSENT. */
-  graphNumber(id: number): number {
+  private graphNumber(id: number): number {
     const { graphNumbers } = this.segment.directory;
     const number = id < graphNumbers.length ? graphNumbers[id] - 1 : -1;
     return number < 0 || this.visible?.[number] === 0 ? ABSENT : number;

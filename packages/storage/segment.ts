@@ -50,9 +50,11 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
 export class Segment {
   private readonly pinned: (Pinned<unknown> | undefined)[] = new Array<undefined>(BY_GRAPH.number + 1).fill(undefined);
 
+  /** The segment is in `holders` while it has anything pinned. */
   constructor(
     readonly reader: StoreReader,
     readonly info: SegmentInfo,
+    private readonly holders?: Set<Segment>,
   ) {}
 
   get dictionary(): Dictionary {
@@ -91,9 +93,15 @@ export class Segment {
       if (part !== undefined) this.reader.cache.unpin(part);
       this.pinned[number] = undefined;
     }
+    this.holders?.delete(this);
   }
 
   private part<View>(kind: PartKind<View, Segment>): View {
-    return (this.pinned[kind.number] ??= this.reader.cache.pin(this.info.id, kind, this)).view as View;
+    return (this.pinned[kind.number] ?? this.pin(kind)).view as View;
+  }
+
+  private pin(kind: PartKind<unknown, Segment>): Pinned<unknown> {
+    this.holders?.add(this);
+    return (this.pinned[kind.number] = this.reader.cache.pin(this.info.id, kind, this));
   }
 }

@@ -1,4 +1,5 @@
 import type * as RDF from '@rdfjs/types';
+import type { GraphFormat, RowFormat } from '../rdf/index.js';
 
 /** How a query reads the store. Given to `Store.open`, these are the defaults of its queries. */
 export interface QuerySettings {
@@ -38,9 +39,6 @@ export type QueryResult =
   | ({ readonly type: 'quads' } & AsyncIterable<RDF.Quad>)
   | { readonly type: 'boolean'; readonly value: boolean };
 
-export type RowFormat = 'json' | 'xml' | 'csv' | 'tsv' | 'spreadsheet' | 'table';
-export type GraphFormat = 'nt' | 'ttl' | 'nq' | 'trig' | 'jsonld' | 'rdfxml';
-
 export interface SerializeOptions extends QueryOptions {
   /**
    * The format, or several in order of preference, of which the first that suits the query's form is taken.
@@ -57,42 +55,6 @@ export interface SerializedResult extends AsyncIterable<Uint8Array> {
   readonly whole?: Uint8Array;
 }
 
-export interface IndexOptions {
-  /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl` or `rdfxml`), where their names do not tell it. */
-  readonly format?: string;
-  /** The IRI of the graph that takes the triples which name no graph. */
-  readonly graph?: string;
-  /** The IRI against which relative IRIs resolve. By default each file's own URL. */
-  readonly base?: string;
-  /** The number of quads up to which graphs are put into one group. 131,072 by default. */
-  readonly groupSize?: number;
-  /** The LSH parameter k: more bands connect less similar graphs. */
-  readonly lshBands?: number;
-  /** The LSH parameter l: more min-hashes in a band connect only more similar graphs. */
-  readonly lshRows?: number;
-  /** The rate for which filters are sized. 0.01 by default. */
-  readonly falsePositiveRate?: number;
-  /** Bytes that indexing may use. 2 GiB by default. */
-  readonly memory?: number;
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: IndexProgress) => void;
-}
-
-export interface IndexProgress {
-  readonly phase: 'reading' | 'grouping' | 'building';
-  /** Bytes while reading, quads afterwards. The total is unknown for a stream. */
-  readonly done: number;
-  readonly total?: number;
-}
-
-export interface IndexSummary {
-  readonly files: number;
-  readonly quadsRead: number;
-  /** Those that were neither repeated nor in the store already. */
-  readonly quadsAdded: number;
-  readonly groupsAdded: number;
-}
-
 export interface Stats {
   readonly quads: number;
   /** Named graphs. */
@@ -101,33 +63,4 @@ export interface Stats {
   /** The size of the store's files, filters included. */
   readonly bytes: number;
   readonly filterBytes: number;
-}
-
-/** The groups that run the same pruned tree. */
-export interface ExplainedTree {
-  readonly groups: readonly number[];
-  /** What is left of the block, one line for each node, indented by depth. */
-  readonly tree: readonly string[];
-  /** The branches that cannot match in these groups, one line each. */
-  readonly dropped: readonly string[];
-}
-
-/** A part of a query that reads one graph at a time, or one merge of graphs. */
-export interface ExplainedBlock {
-  /** `GRAPH ?g`, `GRAPH <iri>` or `default graph`. */
-  readonly scope: string;
-  /** Whether it reads graphs that lie in several groups through the merged view. */
-  readonly merged: boolean;
-  readonly groupsKept: number;
-  readonly quadsKept: number;
-  readonly trees: readonly ExplainedTree[];
-}
-
-export interface Explanation {
-  readonly groupsTotal: number;
-  /** The groups that any block may have to open. */
-  readonly groupsKept: number;
-  readonly quadsTotal: number;
-  readonly quadsKept: number;
-  readonly blocks: readonly ExplainedBlock[];
 }

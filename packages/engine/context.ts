@@ -1,0 +1,49 @@
+import { unionOf, type Pattern, type Variable, type Variables } from '../sparql/index.js';
+import { FIRST_VARIABLE, type Slot } from './batch.js';
+import type { Operator } from './operator.js';
+
+/** A query's variables and their slots. */
+export class Slots {
+  private readonly slots = new Map<Variable, Slot>();
+
+  of(variable: Variable): Slot {
+    let slot = this.slots.get(variable);
+    if (slot === undefined) this.slots.set(variable, (slot = FIRST_VARIABLE + this.slots.size));
+    return slot;
+  }
+
+  ofAll(variables: Iterable<Variable>): Slot[] {
+    return Array.from(variables, (variable) => this.of(variable));
+  }
+
+  /** A variable that is in no pattern yet. */
+  fresh(): Variable {
+    const variable: Variable = `?..${this.slots.size}`;
+    this.of(variable);
+    return variable;
+  }
+}
+
+/** What a pattern's surroundings mean for its compilation. */
+export interface Context {
+  readonly slots: Slots;
+  readonly compile: (pattern: Pattern, context: Context) => Operator;
+  /** The variables that something else reads or joins on. Columns of others may be dropped. */
+  readonly needed: Variables;
+  /** The variables that an enclosing EXISTS has replaced with values: they are bound in every input row. */
+  readonly pinned: Variables;
+  /** Whether the source is a set of named graphs, so that rows have a GRAPH column. */
+  readonly perGraph: boolean;
+  /** Whether it makes no difference how often a row is repeated. */
+  readonly asSet: boolean;
+}
+
+export function needing(context: Context, ...more: readonly Iterable<Variable>[]): Context {
+  return { ...context, needed: unionOf([context.needed, ...more]) };
+}
+
+export const within = (variables: Iterable<Variable>, set: Variables): Variable[] =>
+  [...variables].filter((variable) => set.has(variable));
+
+export const outside = (variables: Iterable<Variable>, set: Variables): Variable[] =>
+  [...variables].filter((variable) => !set.has(variable));

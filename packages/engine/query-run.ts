@@ -1,0 +1,67 @@
+import type { PatternKey } from '../pv-index/index.js';
+import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../rdf/index.js';
+import type { Dataset } from '../sparql/index.js';
+import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../storage/index.js';
+import { MemoryAccount, MemoryBudget } from './memory-budget.js';
+import { TermSpace } from './term-space.js';
+
+export interface RunSettings {
+  readonly dataset: Dataset | undefined;
+  readonly unionDefaultGraph: boolean;
+  /** Whether to use the filters at all. */
+  readonly filter: boolean;
+  readonly queryMemory: number;
+}
+
+/** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
+export class QueryRun {
+  /** The ids of all that crosses groups. */
+  readonly terms: TermSpace;
+  private readonly budget: MemoryBudget;
+  private readonly openedIds = new Set<number>();
+  private readonly pinning = new Set<Segment>();
+  private readonly startedAt = Date.now();
+  private nowValue: Value | undefined;
+  private blankNodes = 0;
+
+  constructor(
+    readonly reader: StoreReader,
+    readonly snapshot: Snapshot,
+    readonly settings: RunSettings,
+  ) {
+    this.budget = new MemoryBudget(settings.queryMemory);
+    this.terms = new TermSpace(this.account());
+  }
+
+  get now(): Value {
+    return (this.nowValue ??= valueOf(typedLiteral(new Date(this.startedAt).toISOString(), `${XSD}dateTime`)));
+  }
+
+  /** The labels of stored blank nodes start with another letter. */
+  newBlankNode(): Term {
+    return blank(`q${this.blankNodes++}`);
+  }
+
+  account(): MemoryAccount {
+    return new MemoryAccount(this.budget);
+  }
+
+  /** An upper bound on how often the key occurs in any one graph of the group. */
+  count(segment: SegmentInfo, key: PatternKey): number {
+    return this.settings.filter ? this.reader.count(segment, key) : Infinity;
+  }
+
+  hasOpened(info: SegmentInfo): boolean {
+    return this.openedIds.has(info.id);
+  }
+
+  /** The caller releases the segment when it turns to another. Whatever is still pinned goes with `close`. */
+  open(info: SegmentInfo): Segment {
+    this.openedIds.add(info.id);
+    return new Segment(this.reader, info, this.pinning);
+  }
+
+  close(): void {
+    for (const segment of this.pinning) segment.release();
+  }
+}

@@ -1,0 +1,91 @@
+import { withRoom } from '../rdf/index.js';
+import { newColumn } from '../storage/index.js';
+import type { MemoryAccount } from './memory-budget.js';
+
+/** Numbers distinct rows of ids from 0, in order of arrival: the hash table behind joins, grouping and DISTINCT. */
+export class RowSet {
+  count = 0;
+  /** The rows side by side. */
+  private cells: Int32Array = newColumn(32);
+  /** Open addressing over pairs of hash and number plus 1. */
+  private slots: Int32Array = newColumn(32);
+
+  constructor(
+    private readonly width: number,
+    private readonly memory: MemoryAccount,
+  ) {}
+
+  /** Each row's number. A row is new if its number is at least the `count` before the call. */
+  add(columns: readonly Int32Array[], length: number): Int32Array {
+    const before = this.cells.byteLength + this.slots.byteLength;
+    this.cells = withRoom(this.cells, (this.count + length) * this.width);
+    while ((this.count + length) * 4 > this.slots.length) this.rehash();
+    this.memory.add(this.cells.byteLength + this.slots.byteLength - before);
+    return this.probe(columns, length, true);
+  }
+
+  /** Adds the rows, and returns the positions of those that were new. */
+  addNew(columns: readonly Int32Array[], length: number): Int32Array {
+    const first = this.count;
+    const numbers = this.add(columns, length);
+    let added = 0;
+    for (let row = 0; row < length; row++) if (numbers[row] === first + added) numbers[added++] = row;
+    return numbers.subarray(0, added);
+  }
+
+  /** Each row's number, or -1. */
+  find(columns: readonly Int32Array[], length: number): Int32Array {
+    return this.probe(columns, length, false);
+  }
+
+  /** One column of the rows with numbers from `start` up to `end`. */
+  column(index: number, start: number, end: number): Int32Array {
+    const column = newColumn(end - start);
+    for (let row = start; row < end; row++) column[row - start] = this.cells[row * this.width + index];
+    return column;
+  }
+
+  private probe(columns: readonly Int32Array[], length: number, adding: boolean): Int32Array {
+    const { cells, slots, width } = this;
+    const mask = slots.length - 2;
+    // It holds each row's hash until it gets the row's number.
+    const numbers = newColumn(length);
+    for (const column of columns) {
+      for (let row = 0; row < length; row++) {
+        const hash = Math.imul(numbers[row] ^ column[row], 0x9e3779b1);
+        numbers[row] = hash ^ (hash >>> 15);
+      }
+    }
+    for (let row = 0; row < length; row++) {
+      const hash = numbers[row];
+      let slot = (hash << 1) & mask;
+      for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
+        if (slots[slot] !== hash) continue;
+        const start = (slots[slot + 1] - 1) * width;
+        let same = 0;
+        while (same < width && cells[start + same] === columns[same][row]) same++;
+        if (same === width) break;
+      }
+      if (adding && slots[slot + 1] === 0) {
+        for (let index = 0; index < width; index++) cells[this.count * width + index] = columns[index][row];
+        slots[slot] = hash;
+        slots[slot + 1] = ++this.count;
+      }
+      numbers[row] = slots[slot + 1] - 1;
+    }
+    return numbers;
+  }
+
+  private rehash(): void {
+    const old = this.slots;
+    const slots = (this.slots = newColumn(old.length * 2));
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let slot = (old[from] << 1) & mask;
+      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import {
+  certainVariables,
+  hasVolatileExpression,
+  mentionedVariables,
+  type Pattern,
+  type Variable,
+} from '../sparql/index.js';
+import { GRAPH, isUnit, unitBatch, type Batch, type Rows } from './batch.js';
+import { outside, within, type Context } from './context.js';
+import { runSeeing } from './correlate.js';
+import { JoinTable } from './hash-join.js';
+import type { Operator, Scope } from './operator.js';
+
+export interface SidewaysRules {
+  /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
+  readonly unsafe: Iterable<Variable> | 'all';
+  /** The number of input rows beyond which one evaluation and a hash join are cheaper than one for each row. */
+  readonly rowsWorthPassing?: (scope: Scope) => number;
+  /** Whether the pattern is the same in every active graph. */
+  readonly ignoresGraph?: boolean;
+}
+
+/** For this few rows, evaluating an unrelated pattern once for each beats holding its solutions in memory. */
+const FEW_ROWS = 2;
+
+/**
+ * Makes an operator right for any input. SPARQL evaluates a pattern alone and joins afterwards; passing the input's
+ * bindings in is only a short cut, and only for safe variables. Unsafe ones are hidden and compared afterwards, and where
+ * nothing useful can be passed the pattern is evaluated once and hash-joined.
+ */
+export function passSideways(inner: Operator, pattern: Pattern, context: Context, rules: SidewaysRules): Operator {
+  const { slots, pinned } = context;
+  const closed = rules.unsafe === 'all';
+  const mentioned = mentionedVariables(pattern);
+  const unsafe = new Set(outside(closed ? mentioned : (rules.unsafe as Iterable<Variable>), pinned));
+  const unsafeSlots = slots.ofAll(unsafe);
+  const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
+  const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));
+  // Under EXISTS a pattern that names an outer variable means something else for each row.
+  const correlated = pattern.type !== 'values' && within(mentioned, pinned).length > 0;
+  const onceOnly = closed || hasVolatileExpression(pattern);
+
+  function* hashJoin(state: { table?: JoinTable }, input: Batch, scope: Scope): Rows {
+    state.table ??= yield* JoinTable.collect(inner.run(unitBatch(scope.terms), scope), scope);
+    yield* state.table.join(input);
+  }
+
+  const operator: Operator = {
+    size: (scope) => inner.size(scope),
+    run(input, scope) {
+      if (isUnit(input)) return inner.run(input, scope);
+      const hiding = closed || unsafeSlots.some((slot) => input.columns[slot]);
+      if (!correlated) {
+        const state = scope.stateOf(operator, (): { rows: number; table?: JoinTable } => ({ rows: 0 }));
+        state.rows += input.length;
+        const linked =
+          linkSlots.some((slot) => input.columns[slot]) || (!hiding && !rules.ignoresGraph && !!input.columns[GRAPH]);
+        const tooMany =
+          state.rows > FEW_ROWS && (!linked || state.rows > (rules.rowsWorthPassing?.(scope) ?? Infinity));
+        if (onceOnly || state.table || tooMany) return hashJoin(state, input, scope);
+      }
+      return hiding ? runSeeing(inner, safeSlots, input, scope) : inner.run(input, scope);
+    },
+  };
+  return operator;
+}

@@ -1,0 +1,162 @@
+import { fingerprintBytes } from '../pv-index/index.js';
+import {
+  ByteBuffer,
+  copyBytes,
+  isPlainTerm,
+  orderKey,
+  Tag,
+  TermTable,
+  valueOf,
+  withRoom,
+  type Term,
+  type TermReader,
+  type Value,
+} from '../rdf/index.js';
+import { familyOfTag, newColumn, type Dictionary, type Segment, type SoughtTerm } from '../storage/index.js';
+import type { MemoryAccount } from './memory-budget.js';
+
+const VALUE_CACHE_SIZE = 512;
+
+// Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id there.
+const TRANSLATION_CACHE_SIZE = 8192;
+const translations = new Int32Array(TRANSLATION_CACHE_SIZE * 4);
+
+const scratch = new ByteBuffer();
+let lastSerial = 0;
+
+/**
+ * What ids mean. Within one space, two ids are equal exactly when their terms are. A segment's space has the ids of its
+ * dictionary, followed by those of terms that the query brought or computed. The space of a whole query has no dictionary.
+ */
+export class TermSpace implements TermReader {
+  /** Ids up to this are the dictionary's. */
+  readonly stored: number;
+  private readonly serial = (lastSerial = (lastSerial + 1) | 0);
+  private added: TermTable | undefined;
+  private valueIds: Int32Array | undefined;
+  private values: Value[] = [];
+  private fingerprints: Int32Array | undefined;
+
+  constructor(
+    private readonly memory: MemoryAccount,
+    private readonly segment?: Segment,
+  ) {
+    this.stored = segment?.dictionary.count ?? 0;
+  }
+
+  get dictionary(): Dictionary | undefined {
+    return this.segment?.dictionary;
+  }
+
+  lengthOf(id: number): number {
+    return id <= this.stored ? this.segment!.dictionary.lengthOf(id) : this.added!.lengthOf(id - this.stored);
+  }
+
+  tagOf(id: number): number {
+    if (id <= this.stored) return this.segment!.dictionary.tagOf(id);
+    return this.added!.pool.bytes[this.added!.offsets[id - this.stored]];
+  }
+
+  isPlain(id: number): boolean {
+    if (id <= this.stored) return this.segment!.dictionary.isPlain(id);
+    const { pool, offsets } = this.added!;
+    const start = offsets[id - this.stored];
+    return pool.bytes[start] === Tag.iri || isPlainTerm(pool.bytes, start, offsets[id - this.stored + 1]);
+  }
+
+  copy(id: number, target: DataView, to: number): number {
+    if (id <= this.stored) return this.segment!.dictionary.copy(id, target, to);
+    const added = this.added!;
+    return copyBytes(added.pool.view, added.offsets[id - this.stored], added.lengthOf(id - this.stored), target, to);
+  }
+
+  term(id: number): Term {
+    return id <= this.stored ? this.segment!.dictionary.term(id) : this.added!.term(id - this.stored);
+  }
+
+  /** Undefined for id 0. */
+  value(id: number): Value | undefined {
+    if (id === 0) return undefined;
+    if (this.valueIds === undefined) {
+      this.valueIds = newColumn(VALUE_CACHE_SIZE);
+      this.values = new Array<Value>(VALUE_CACHE_SIZE);
+    }
+    const slot = id & (VALUE_CACHE_SIZE - 1);
+    if (this.valueIds[slot] !== id) {
+      this.values[slot] = valueOf(this.term(id));
+      this.valueIds[slot] = id;
+    }
+    return this.values[slot];
+  }
+
+  /** The term's id, which is new if need be. */
+  idOf(term: Term): number {
+    scratch.length = 0;
+    scratch.appendText(term);
+    return this.internScratch(scratch.length);
+  }
+
+  /** The id of a term in a triple pattern, or 0 if it is certainly in no quad here. */
+  idInQuads(term: SoughtTerm): number {
+    if (this.segment) return this.segment.dictionary.find(term);
+    scratch.length = 0;
+    scratch.reserve(term.bytes.length);
+    scratch.bytes.set(term.bytes);
+    return this.internScratch(term.bytes.length);
+  }
+
+  /** Another space's ids as ids of this one. */
+  adopt(from: TermSpace, column: Int32Array): Int32Array {
+    if (from === this) return column;
+    const adopted = newColumn(column.length);
+    for (let row = 0; row < column.length; row++) adopted[row] = this.adoptId(from, column[row]);
+    return adopted;
+  }
+
+  adoptId(from: TermSpace, id: number): number {
+    if (id === 0) return 0;
+    const at = ((id + Math.imul(this.serial ^ from.serial, 2531)) & (TRANSLATION_CACHE_SIZE - 1)) * 4;
+    if (translations[at] !== id || translations[at + 1] !== from.serial || translations[at + 2] !== this.serial) {
+      translations[at + 3] = this.internScratch(from.copyToScratch(id));
+      translations[at] = id;
+      translations[at + 1] = from.serial;
+      translations[at + 2] = this.serial;
+    }
+    return translations[at + 3];
+  }
+
+  /** The fingerprints of terms, two halves at twice the id, with those of the given ids filled in. */
+  fingerprintsOf(ids: Iterable<number>): Int32Array {
+    const size = (this.stored + (this.added?.count ?? 0) + 1) * 2;
+    const before = this.fingerprints ?? new Int32Array(0);
+    const known = (this.fingerprints = withRoom(before, size));
+    this.memory.add(known.byteLength - before.byteLength);
+    for (const id of ids) {
+      if (id === 0 || (known[id * 2] | known[id * 2 + 1]) !== 0) continue;
+      const length = this.copyToScratch(id);
+      fingerprintBytes(scratch.bytes, 0, length, known, id * 2);
+    }
+    return known;
+  }
+
+  private copyToScratch(id: number): number {
+    scratch.length = 0;
+    scratch.reserve(this.lengthOf(id));
+    return this.copy(id, scratch.view, 0);
+  }
+
+  private internScratch(length: number): number {
+    if (this.segment) {
+      const { bytes } = scratch;
+      const order = bytes[0] === Tag.typed ? orderKey(scratch.text(0, length)) : undefined;
+      const family = order?.family ?? familyOfTag(bytes[0]);
+      const id = this.segment.dictionary.find({ bytes, length, family, key: order?.key ?? 0 });
+      if (id !== 0) return id;
+    }
+    const added = (this.added ??= new TermTable());
+    const before = added.count;
+    const id = added.intern(scratch.view, 0, length);
+    if (id > before) this.memory.add(length + TermTable.BYTES_PER_TERM);
+    return this.stored + id;
+  }
+}

@@ -1,0 +1,64 @@
+import stringWidth from 'string-width';
+import type { ByteBuffer } from './bytes.js';
+import type { IdRows, RowWriter } from './row-writer.js';
+import { toTurtle, type Prefixes } from './term-syntax.js';
+import { XSD } from './term.js';
+
+/** Columns are as wide as these first rows need, so that the table streams. A longer cell is never cut. */
+const MEASURED_ROWS = 1000;
+const WIDEST_COLUMN = 100;
+
+/** What a terminal would obey rather than show, beyond what Turtle escapes anyway. */
+const INVISIBLE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
+
+const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
+/** A result for people to read in a terminal, with terms as in Turtle. */
+export class TableWriter implements RowWriter {
+  private readonly prefixes: Prefixes;
+  private waiting: string[][] = [];
+  private widths: number[] | undefined;
+  private count = 0;
+
+  constructor(
+    private readonly variables: readonly string[],
+    prefixes: Prefixes,
+  ) {
+    this.prefixes = { xsd: XSD, ...prefixes };
+  }
+
+  start(): void {
+    this.waiting = [[...this.variables]];
+  }
+
+  write({ length, columns, terms }: IdRows, first: number, out: ByteBuffer, enough: number): number {
+    let row = first;
+    for (; row < length && out.length < enough; row++) {
+      this.waiting.push(columns.map((column) => (column?.[row] ? this.show(terms.term(column[row])) : '')));
+      if (++this.count >= MEASURED_ROWS) this.flush(out);
+    }
+    return row;
+  }
+
+  end(out: ByteBuffer): void {
+    this.flush(out);
+    out.appendText(`(${this.count.toLocaleString('en')} ${this.count === 1 ? 'row' : 'rows'})\n`);
+  }
+
+  private show(term: string): string {
+    const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
+    return toTurtle(term, this.prefixes).replace(INVISIBLE, escape);
+  }
+
+  private flush(out: ByteBuffer): void {
+    const isFirst = !this.widths;
+    const widths = (this.widths ??= this.variables.map((_, index) =>
+      Math.min(Math.max(...this.waiting.map((cells) => widthOf(cells[index]))), WIDEST_COLUMN),
+    ));
+    for (const [number, cells] of this.waiting.splice(0).entries()) {
+      const padded = cells.map((cell, index) => cell + ' '.repeat(Math.max(widths[index] - widthOf(cell), 0)));
+      out.appendText(`${padded.join(' │ ').trimEnd()}\n`);
+      if (isFirst && number === 0) out.appendText(`${widths.map((width) => '─'.repeat(width)).join('─┼─')}\n`);
+    }
+  }
+}

@@ -1,0 +1,149 @@
+import { allQuads, explain, type Plan, type QueryRun } from '../engine/index.js';
+import {
+  ByteBuffer,
+  GRAPH_FORMATS,
+  graphWriter,
+  RiqError,
+  ROW_FORMATS,
+  ROW_SYNTAXES,
+  SyntaxWriter,
+  TableWriter,
+  type GraphFormat,
+  type Quad,
+  type RowFormat,
+  type Term,
+} from '../rdf/index.js';
+import type { Format, Head, Piece, TermRows } from './protocol.js';
+
+/** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
+export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
+
+const PIECE_BYTES = 256 * 1024;
+/** Most answers are small. */
+const FIRST_CAPACITY = 4096;
+const ROOM_FOR_LAST_ROW = 16 * 1024;
+const PIECE_TERMS = 4096;
+/** A reader in the same program gets the rows that there are after this long. */
+const PATIENCE_MS = 20;
+
+const namesOf = ({ query }: Plan): string[] => query.select.variables.map((variable) => variable.slice(1));
+
+function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> {
+  for (const batch of plan.rows(run)) {
+    if (batch.length > 0) return true;
+    yield;
+  }
+  return false;
+}
+
+export function* explanation(plan: Plan, run: QueryRun): Answer {
+  yield { type: 'explanation', explanation: explain(plan, run) };
+  return undefined;
+}
+
+export function* asTerms(plan: Plan, run: QueryRun): Answer {
+  const { form } = plan.query;
+  if (form === 'ask') {
+    yield { type: 'boolean', value: yield* hasSolution(plan, run) };
+    return undefined;
+  }
+  yield form === 'select' ? { type: 'rows', variables: namesOf(plan) } : { type: 'quads' };
+  let piece = { count: 0, terms: [] as Term[] };
+  let since = performance.now();
+  for (const { count, terms } of form === 'select' ? termsOfRows(plan, run) : termsOfQuads(plan.quads(run))) {
+    piece.count += count;
+    for (const term of terms) piece.terms.push(term);
+    const isDue = piece.terms.length >= PIECE_TERMS || (piece.count > 0 && performance.now() - since > PATIENCE_MS);
+    yield isDue ? piece : undefined;
+    if (isDue) [piece, since] = [{ count: 0, terms: [] }, performance.now()];
+  }
+  return piece;
+}
+
+function* termsOfRows(plan: Plan, run: QueryRun): Iterable<TermRows> {
+  for (const batch of plan.rows(run)) {
+    const terms: Term[] = [];
+    for (let row = 0; row < batch.length; row++) {
+      for (const slot of plan.slots) {
+        const id = batch.columns[slot]?.[row];
+        terms.push(id ? batch.terms.term(id) : '');
+      }
+    }
+    yield { count: batch.length, terms };
+  }
+}
+
+function* termsOfQuads(batches: Iterable<readonly Quad[]>): Iterable<TermRows> {
+  for (const quads of batches) {
+    yield {
+      count: quads.length,
+      terms: quads.flatMap(({ subject, predicate, object, graph }) => [subject, predicate, object, graph]),
+    };
+  }
+}
+
+function firstSuitable<Suitable extends Format>(
+  formats: readonly Format[],
+  suitable: readonly Suitable[],
+  plan: Plan,
+): Suitable {
+  const format = formats.find((each): each is Suitable => suitable.includes(each as Suitable));
+  if (format) return format;
+  const [form, asked] = [plan.query.form.toUpperCase(), formats.join(' or ')];
+  throw new RiqError(
+    'INVALID_OPTION',
+    `The result of ${form} cannot be written as ${asked}: use one of ${suitable.join(', ')}.`,
+  );
+}
+
+export function asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]): Answer {
+  const { form, prefixes } = plan.query;
+  if (form === 'select') return rowBytes(plan, run, firstSuitable(formats, ROW_FORMATS, plan));
+  if (form === 'ask') return booleanBytes(plan, run, firstSuitable(formats, ROW_FORMATS, plan));
+  return quadBytes(plan.quads(run), firstSuitable(formats, GRAPH_FORMATS, plan), prefixes);
+}
+
+export const exported = (run: QueryRun, format: GraphFormat): Answer => quadBytes(allQuads(run), format, {});
+
+function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+  yield { type: 'bytes', format };
+  return new TextEncoder().encode(
+    ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(plan, run)),
+  );
+}
+
+function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+  yield { type: 'bytes', format };
+  const names = namesOf(plan);
+  const writer =
+    format === 'table' ? new TableWriter(names, plan.query.prefixes) : new SyntaxWriter(ROW_SYNTAXES[format], names);
+  let out = new ByteBuffer(FIRST_CAPACITY);
+  writer.start(out);
+  for (const { length, columns, terms } of plan.rows(run)) {
+    const rows = { length, terms, columns: length === 0 ? [] : plan.slots.map((slot) => columns[slot]) };
+    for (let row = 0; row < length;) {
+      if (out.length >= PIECE_BYTES) {
+        yield out.contents();
+        out = new ByteBuffer(PIECE_BYTES + ROOM_FOR_LAST_ROW);
+      }
+      row = writer.write(rows, row, out, PIECE_BYTES);
+    }
+    yield;
+  }
+  writer.end(out);
+  return out.contents();
+}
+
+function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, prefixes: Record<string, string>): Answer {
+  yield { type: 'bytes', format };
+  const writer = graphWriter(format, prefixes);
+  let out = new ByteBuffer(FIRST_CAPACITY);
+  for (const quads of batches) {
+    if (quads.length > 0) out.appendText(writer.write(quads));
+    const isFull = out.length >= PIECE_BYTES;
+    yield isFull ? out.contents() : undefined;
+    if (isFull) out = new ByteBuffer(PIECE_BYTES);
+  }
+  out.appendText(writer.end());
+  return out.contents();
+}

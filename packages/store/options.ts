@@ -1,0 +1,44 @@
+import { availableParallelism } from 'node:os';
+import type { RunSettings } from '../engine/index.js';
+import { iri, isValidIri, RiqError, type Term } from '../rdf/index.js';
+import { MOST_THREADS } from '../storage/index.js';
+import type { OpenOptions, QueryOptions } from './api.js';
+
+const GIB = 2 ** 30;
+const DEFAULT_MOST_WORKERS = 8;
+/** A worker that is being replaced still has its number. */
+const MOST_WORKERS = MOST_THREADS / 2 - 1;
+
+function positive<Value extends number | undefined>(name: string, value: Value): Value {
+  if (value === undefined || value > 0) return value;
+  throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
+}
+
+export function absoluteIri(name: string, text: string): Term {
+  if (isValidIri(text)) return iri(text);
+  throw new RiqError('INVALID_OPTION', `The ${name} ${JSON.stringify(text)} is not an absolute IRI.`);
+}
+
+export function poolSettings({ workers, cache = GIB }: OpenOptions): { workers: number; cache: number } {
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MOST_WORKERS)) {
+    throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MOST_WORKERS}, not ${workers}.`);
+  }
+  return {
+    workers: workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS),
+    cache: positive('cache size', cache),
+  };
+}
+
+export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number | undefined =>
+  positive('timeout', options.timeout ?? defaults.timeout);
+
+export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSettings {
+  const graphs = (names: readonly string[] = []): Term[] => names.map((name) => absoluteIri('graph', name));
+  const { dataset } = options;
+  return {
+    dataset: dataset && { defaultGraphs: graphs(dataset.defaultGraphs), namedGraphs: graphs(dataset.namedGraphs) },
+    unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
+    filter: options.filter ?? defaults.filter ?? true,
+    queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? GIB),
+  };
+}

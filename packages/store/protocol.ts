@@ -1,0 +1,58 @@
+import type { Explanation, RunSettings } from '../engine/index.js';
+import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
+import type { FilterLink, Snapshot } from '../storage/index.js';
+
+export type Format = RowFormat | GraphFormat;
+
+/** Work for a runner. A dataset in the settings replaces the query's own. */
+export type Job = { readonly settings: RunSettings } & (
+  | { readonly type: 'terms' | 'explain'; readonly text: string; readonly base: string | undefined }
+  | {
+      readonly type: 'bytes';
+      readonly text: string;
+      readonly base: string | undefined;
+      readonly formats: readonly Format[];
+    }
+  | { readonly type: 'export'; readonly format: GraphFormat }
+);
+
+/** What kind of answer follows. */
+export type Head =
+  | { readonly type: 'bytes'; readonly format: Format }
+  | { readonly type: 'rows'; readonly variables: readonly string[] }
+  | { readonly type: 'quads' }
+  | { readonly type: 'boolean'; readonly value: boolean }
+  | { readonly type: 'explanation'; readonly explanation: Explanation };
+
+/** Rows or quads, their terms side by side, with the empty string for an unbound variable. */
+export interface TermRows {
+  readonly count: number;
+  readonly terms: readonly Term[];
+}
+
+export type Piece = Uint8Array | TermRows;
+
+export type Command =
+  | { readonly type: 'snapshot'; readonly snapshot: Snapshot }
+  | { readonly type: 'start'; readonly id: number; readonly job: Job }
+  /** `more` allows one more piece. */
+  | { readonly type: 'more' | 'cancel'; readonly id: number };
+
+/** The first report on a job has its head. Exactly one is its last, also after a cancellation. */
+export interface Report {
+  readonly id: number;
+  readonly head?: Head;
+  readonly piece?: Piece;
+  readonly error?: ErrorRecord;
+  readonly last: boolean;
+}
+
+/** The pieces that a job may send ahead of its reader. */
+export const PIECES_AHEAD = 4;
+
+export interface WorkerSetup {
+  readonly folder: string;
+  readonly arena: SharedArrayBuffer;
+  readonly thread: number;
+  readonly filters: FilterLink;
+}

@@ -1,0 +1,110 @@
+import { resolve } from 'node:path';
+import type { Explanation } from '../engine/index.js';
+import { indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
+import { RiqError } from '../rdf/index.js';
+import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
+import type { OpenOptions, QueryOptions, QueryResult, SerializedResult, SerializeOptions, Stats } from './api.js';
+import { absoluteIri, poolSettings, runSettings, timeoutOf } from './options.js';
+import type { Format, Head } from './protocol.js';
+import { QueryPool } from './query-pool.js';
+import type { Reply } from './reply.js';
+import { queryResult, serializedResult } from './results.js';
+
+/** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
+export class Store {
+  readonly #catalogue: Catalogue;
+  readonly #pool: QueryPool;
+  readonly #defaults: OpenOptions;
+  /** Writes run one after the other. */
+  #lastWrite: Promise<unknown> = Promise.resolve();
+  #closing: Promise<void> | undefined;
+
+  private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
+    this.#catalogue = catalogue;
+    this.#pool = pool;
+    this.#defaults = defaults;
+  }
+
+  static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
+    const { workers, cache } = poolSettings(options);
+    const catalogue = await Catalogue.open(resolve(folder), options.create ?? false);
+    try {
+      return new Store(catalogue, new QueryPool(catalogue, workers, cache), options);
+    } catch (error) {
+      await catalogue.close();
+      throw error;
+    }
+  }
+
+  /** Adds files, folders or standard input (`-`) to the store, all or nothing. Running queries do not see the change. */
+  async index(paths: string | readonly string[], options: IndexOptions = {}): Promise<IndexSummary> {
+    this.#checkOpen();
+    const write = this.#lastWrite.then(() => indexFiles(this.#catalogue, [paths].flat(), options));
+    this.#lastWrite = write.catch(() => undefined);
+    return write;
+  }
+
+  /** Answers a SPARQL query with RDF/JS terms. */
+  async query(text: string, options: QueryOptions = {}): Promise<QueryResult> {
+    return queryResult(this.#submit({ type: 'terms' }, text, options));
+  }
+
+  /** Answers a SPARQL query in one of the standard formats, which is much faster than writing its terms. */
+  async serialize(text: string, options: SerializeOptions = {}): Promise<SerializedResult> {
+    const formats: readonly Format[] = [options.format ?? (['json', 'ttl'] as const)].flat();
+    return serializedResult(this.#submit({ type: 'bytes', formats }, text, options));
+  }
+
+  /** Tells which groups a query would be run on, and which of its branches are dropped there. */
+  async explain(text: string, options: QueryOptions = {}): Promise<Explanation> {
+    const head = await this.#submit({ type: 'explain' }, text, options).started();
+    return (head as Head & { type: 'explanation' }).explanation;
+  }
+
+  /** All quads, as N-Quads by default. */
+  async export(
+    options: { readonly format?: 'nq' | 'trig'; readonly signal?: AbortSignal } = {},
+  ): Promise<SerializedResult> {
+    this.#checkOpen();
+    const { format = 'nq', signal } = options;
+    if (!['nq', 'trig'].includes(format)) {
+      throw new RiqError('INVALID_OPTION', `A store cannot be exported as ${format}: use nq or trig.`);
+    }
+    return serializedResult(
+      this.#pool.submit({ type: 'export', format, settings: runSettings({}, {}) }, undefined, signal),
+    );
+  }
+
+  async stats(): Promise<Stats> {
+    this.#checkOpen();
+    const { snapshot, folder } = this.#catalogue;
+    return {
+      quads: countQuads(snapshot.segments),
+      graphs: countNamedGraphs(snapshot),
+      groups: snapshot.segments.length,
+      bytes: await sizeOnDisk(folder),
+      filterBytes: snapshot.segments.reduce((sum, { filterBytes }) => sum + filterBytes, 0),
+    };
+  }
+
+  /** Stops running queries, waits for a running write, and releases the folder. */
+  close(): Promise<void> {
+    return (this.#closing ??= Promise.all([this.#pool.close(), this.#lastWrite]).then(() => this.#catalogue.close()));
+  }
+
+  #submit(
+    kind: { type: 'terms' | 'explain' } | { type: 'bytes'; formats: readonly Format[] },
+    text: string,
+    options: QueryOptions,
+  ): Reply {
+    this.#checkOpen();
+    const { base, signal } = options;
+    if (base !== undefined) absoluteIri('base', base);
+    const job = { ...kind, text, base, settings: runSettings(options, this.#defaults) };
+    return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal);
+  }
+
+  #checkOpen(): void {
+    if (this.#closing) throw new RiqError('STORE_CLOSED', 'The store is closed.');
+  }
+}
