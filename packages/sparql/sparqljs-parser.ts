@@ -3,7 +3,7 @@ import type { Prologue } from './prologue.js';
 import { MAX_QUERY_PATTERNS, tooLarge } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
 import { Grammar, type Production, type Stack } from './sparqljs-grammar.js';
-import { RULES, WHOLE_TOKENS } from './sparqljs-rules.js';
+import { RULES, WHOLE_TOKENS, type Rule } from './sparqljs-rules.js';
 import type { QueryNode } from './syntax-tree.js';
 import { unexpectedToken } from './unexpected-token.js';
 
@@ -21,7 +21,14 @@ const COUNTED = new Set([
   'SemiOptionalVerbObjectList_option0 0',
 ]);
 
-function load() {
+/** The grammar, and what to do for each of its productions. */
+interface MendedGrammar {
+  readonly grammar: Grammar;
+  readonly rules: readonly (Rule | undefined)[];
+  readonly counted: readonly boolean[];
+}
+
+function load(): MendedGrammar {
   const grammar = new Grammar();
   return {
     grammar,
@@ -31,7 +38,7 @@ function load() {
 }
 
 /** Loaded on first use: worker threads import this package and never parse. */
-let loaded: ReturnType<typeof load> | undefined;
+let loaded: MendedGrammar | undefined;
 
 /** Runs sparqljs on a query. Its own loop copies the stacks at every step, and cannot tell what was expected. */
 export function parseSyntax(source: QuerySource, prologue: Prologue): QueryNode {
