@@ -10,13 +10,21 @@ export interface GroupLimits {
 /** Sharing a band of a specific pattern says more than sharing predicates, so those get the room in a group first. */
 const MOST_SPECIFIC_FIRST = [Shape.SPO, Shape.SP, Shape.SO, Shape.S, Shape.PO, Shape.O, Shape.P];
 
-/** Union-find that refuses to grow a component past the limits. A component's root is its first graph. */
+/** Below this estimated Jaccard similarity of their predicates, two components hold different kinds of graph. */
+const LEAST_LIKENESS = 0.5;
+
+/**
+ * Union-find that refuses to grow a component past the limits, or to join different kinds of graph: among millions of
+ * pairs a few unlike ones share a band by chance, and each would chain two whole components together. A component's
+ * root is its first graph, which stands for its kind.
+ */
 class Components {
   readonly quads: Float64Array;
   readonly graphs: Int32Array;
   private readonly parents: Int32Array;
 
   constructor(
+    private readonly signatures: Signatures,
     sizes: Float64Array,
     private readonly limits: GroupLimits,
   ) {
@@ -32,18 +40,17 @@ class Components {
     return root;
   }
 
-  /** Whether the two graphs are now in one component. */
-  merge(a: number, b: number): boolean {
+  merge(a: number, b: number): void {
     const [rootA, rootB] = [this.rootOf(a), this.rootOf(b)];
-    if (rootA === rootB) return true;
+    if (rootA === rootB) return;
     const quads = this.quads[rootA] + this.quads[rootB];
     const graphs = this.graphs[rootA] + this.graphs[rootB];
-    if (quads > this.limits.quads || graphs > this.limits.graphs) return false;
+    if (quads > this.limits.quads || graphs > this.limits.graphs) return;
+    if (this.signatures.predicateLikeness(rootA, rootB) < LEAST_LIKENESS) return;
     const root = Math.min(rootA, rootB);
     this.parents[rootA] = this.parents[rootB] = root;
     this.quads[root] = quads;
     this.graphs[root] = graphs;
-    return true;
   }
 }
 
@@ -53,7 +60,7 @@ export function groupGraphs(
   sizes: Float64Array,
   limits: GroupLimits,
 ): { groups: Int32Array; count: number } {
-  const components = new Components(sizes, limits);
+  const components = new Components(signatures, sizes, limits);
   connect(signatures, sizes.length, components);
 
   // Packing: neighbours in this order use like predicates, and each joins the one before it while there is room.

@@ -68,6 +68,19 @@ export class Signatures {
     return this.values.subarray(start, start + this.bins);
   }
 
+  /** An estimate of the Jaccard similarity of two graphs' sets of predicates. */
+  predicateLikeness(a: number, b: number): number {
+    const { values } = this;
+    const [aStart, bStart] = [this.startOf(a, Shape.P), this.startOf(b, Shape.P)];
+    let [shared, used] = [0, 0];
+    for (let bin = 0; bin < this.bins; bin++) {
+      if ((values[aStart + bin] | values[bStart + bin]) === 0) continue;
+      used++;
+      if (values[aStart + bin] === values[bStart + bin]) shared++;
+    }
+    return shared / used;
+  }
+
   private startOf(graph: number, shape: Shape): number {
     return (graph * SHAPES + shape - 1) * this.bins;
   }
