@@ -54,8 +54,8 @@ export function program(): Command {
     .option('--base <iri>', "resolve relative IRIs against this (default: each file's URL)", absoluteIri)
     .option('--group-size <quads>', 'the size up to which graphs share a group (default: 131072)', wholeNumber(1))
     .option('--memory <size>', 'memory that indexing may use (default: 2G)', size)
-    .option('--lsh-bands <k>', 'more bands connect less similar graphs', wholeNumber(1))
-    .option('--lsh-rows <l>', 'more rows in a band connect only more similar graphs', wholeNumber(1))
+    .option('--lsh-bands <k>', 'more bands connect less similar graphs (default: 4)', wholeNumber(1))
+    .option('--lsh-rows <l>', 'more rows in a band connect only more similar graphs (default: 6)', wholeNumber(1))
     .option('--false-positive-rate <rate>', 'the rate for which filters are sized (default: 0.01)', rate)
     .action(index);
 
@@ -80,7 +80,7 @@ export function program(): Command {
   withQuerySettings(command('serve', 'serve the store as a SPARQL endpoint'), 60)
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
-    .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1, 256))
+    .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .action(serve);
 
   return riq;

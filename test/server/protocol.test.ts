@@ -1,0 +1,155 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { MAX_QUERY_LENGTH } from '../../packages/sparql/index.js';
+import { outputOf, riq, SAMPLE, scratchFolder, SLOW, SPACE, startRiq } from '../processes.js';
+
+const cwd = scratchFolder();
+const MOONS = `${SPACE} SELECT ?name { GRAPH ?g { ?moon :orbits :Saturn; :name ?name } } ORDER BY ?name`;
+const TITAN = `${SPACE} DESCRIBE :Titan FROM doc:titan`;
+const FORM = 'application/x-www-form-urlencoded';
+const DIRECT = 'application/sparql-query';
+
+let server, origin, explained;
+
+async function serve(...options: string[]) {
+  const started = startRiq(['serve', '--port', '0', '--workers', '1', ...options], cwd);
+  return [started, (await started.printed('stderr', /at (http:\/\/127\.0\.0\.1:\d+)\/sparql\n/))[1]] as const;
+}
+
+beforeAll(async () => {
+  for (const store of ['riq-data', 'other']) {
+    await outputOf(riq(['index', SAMPLE, '--group-size', '40', '--store', store], { cwd }));
+  }
+  explained = JSON.parse(await outputOf(riq(['explain', MOONS, '--json'], { cwd })));
+  [server, origin] = await serve();
+});
+
+afterAll(async () => {
+  server.child.kill();
+  await server.finished;
+});
+
+const get = (parameters, headers = {}) => fetch(`${origin}/sparql?${new URLSearchParams(parameters)}`, { headers });
+const post = (type: string, body, path = '/sparql') =>
+  fetch(origin + path, { method: 'POST', headers: { 'content-type': type }, body });
+const names = async (response) => (await (await response).json()).results.bindings.map(({ name }) => name.value);
+
+test.each([
+  ['GET', (query) => get({ query })],
+  ['a form', (query) => post(`${FORM}; charset=UTF-8`, String(new URLSearchParams({ query })))],
+  ['a direct POST', (query) => post(`${DIRECT}; charset="utf-8"`, query)],
+])('a query is sent by %s', async (_, send) => {
+  expect(await names(send(MOONS))).toEqual(['Enceladus', 'Titan']);
+  expect(await names(send(`SELECT ("é+&=%😀" AS ?name) {} #${'x'.repeat(50_000)}`))).toEqual(['é+&=%😀']);
+});
+
+test('a VALUES list of 100,000 rows fits in a form', async () => {
+  const values = Array.from({ length: 100_000 }, (_, row) => `<http://example.org/things/${row}>`).join(' ');
+  const query = `SELECT (COUNT(*) AS ?name) { VALUES ?x { ${values} } }`;
+  expect(await names(post(FORM, String(new URLSearchParams({ query }))))).toEqual(['100000']);
+});
+
+test("dataset parameters replace the query's dataset", async () => {
+  const [titan, io] = ['titan', 'io'].map((name) => `http://example.org/documents/${name}`);
+  const query = `${SPACE} SELECT ?name FROM doc:mars { ?s :name ?name } ORDER BY ?name`;
+  const both = [titan, io].map((graph) => ['default-graph-uri', graph]);
+  expect(await names(get([['query', query], ...both]))).toEqual(['Io', 'Titan']);
+  expect(await names(get({ query, 'default-graph-uri': '' }))).toEqual(['Mars']);
+  expect(await names(get({ query, 'named-graph-uri': titan }))).toEqual([]);
+  expect(await names(post(DIRECT, MOONS, `/sparql?named-graph-uri=${titan}`))).toEqual(['Titan']);
+});
+
+test.each([
+  ['', 'application/sparql-results+json', 'text/turtle'],
+  ['*/*', 'application/sparql-results+json', 'text/turtle'],
+  ['application/json', 'application/sparql-results+json', 'application/ld+json'],
+  ['text/html, application/xml;q=0.9, */*;q=0.8', 'application/sparql-results+xml', 'application/rdf+xml'],
+  ['text/*', 'text/tab-separated-values', 'text/turtle'],
+  ['Text/CSV; charset=utf-8, application/ld+json;profile="a,b"', 'text/csv', 'application/ld+json'],
+  ['text/csv;q=0.1, text/plain; q=0.5', 'text/plain', 'application/n-triples'],
+  [
+    '*/*, application/sparql-results+json;q=0, text/turtle;q=0',
+    'application/sparql-results+xml',
+    'application/n-triples',
+  ],
+])('Accept: %s gives %s for rows and %s for graphs', async (accept, rows, graphs) => {
+  for (const [query, type] of [
+    [MOONS, rows],
+    [TITAN, graphs],
+  ]) {
+    const response = await get({ query }, { accept });
+    expect(response.headers.get('content-type')).toBe(type.startsWith('text/') ? `${type}; charset=utf-8` : type);
+    expect(response.headers.get('vary')).toBe('Accept');
+    expect(await response.text()).toContain('Titan');
+  }
+});
+
+test('a small result has a length, and a large one streams', async () => {
+  const small = await get({ query: MOONS });
+  expect(Number(small.headers.get('content-length'))).toBe((await small.arrayBuffer()).byteLength);
+
+  const { quads } = await (await fetch(`${origin}/stats`)).json();
+  const large = await get({ query: 'SELECT * { GRAPH ?g { ?s ?p ?o } GRAPH ?h { ?t ?q ?name } }' });
+  expect(large.headers.get('transfer-encoding')).toBe('chunked');
+  expect((await names(large)).length).toBe(quads ** 2);
+});
+
+test.each([
+  [400, /line 1, column/, () => get({ query: 'SELECT <script>' })],
+  [400, /nest|deep/, () => post(DIRECT, `ASK ${'{'.repeat(5000)}${'}'.repeat(5000)}`)],
+  [400, /SERVICE/, () => get({ query: 'ASK { SERVICE <urn:elsewhere> {} }' })],
+  [400, /has 0/, () => get({})],
+  [400, /has 2/, () => post(DIRECT, 'ASK {}', '/sparql?query=ASK{}')],
+  [400, /percent-encoded/, () => post(FORM, 'query=ASK{}%23%E9')],
+  [400, /UTF-8/, () => post(DIRECT, Buffer.from('ASK {} #\xE9', 'latin1'))],
+  [400, /parameters/, () => post(FORM, '&'.repeat(200_000))],
+  [400, /absolute IRI/, () => get({ query: MOONS, 'named-graph-uri': 'urn:a> }' })],
+  [403, /read-only/, () => post(FORM, 'update=CLEAR+ALL')],
+  [403, /read-only/, () => post('application/sparql-update', 'CLEAR ALL')],
+  [404, /\/sparql/, () => fetch(`${origin}/nowhere`)],
+  [405, /GET, HEAD, POST/, () => fetch(`${origin}/sparql?query=ASK{}`, { method: 'PUT' })],
+  [406, /text\/csv/, () => get({ query: MOONS }, { accept: 'image/png' })],
+  [406, /text\/csv/, () => get({ query: MOONS }, { accept: 'text/turtle' })],
+  [415, /application\/sparql-query/, () => post('application/json', '{}')],
+  [415, /application\/sparql-query/, () => fetch(`${origin}/sparql`, { method: 'POST', body: Buffer.from('ASK {}') })],
+  [415, /UTF-8/, () => post(`${DIRECT}; charset=UTF-16`, 'ASK {}')],
+])('status %i comes with plain text matching %s', async (status, message, send) => {
+  const response = await send();
+  expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(message)]);
+  expect(response.headers.get('content-type')).toBe('text/plain; charset=utf-8');
+});
+
+test('a body that is too large gets 413 before it is sent', async () => {
+  const headers = { 'content-type': DIRECT, 'content-length': MAX_QUERY_LENGTH + 1 };
+  const upload = request(`${origin}/sparql`, { method: 'POST', headers });
+  upload.flushHeaders();
+  const [response] = await once(upload, 'response');
+  upload.destroy();
+  expect(response.statusCode).toBe(413);
+});
+
+test('/health, /stats and /explain answer with JSON', async () => {
+  expect(await (await fetch(`${origin}/health`)).json()).toEqual({ status: 'ok' });
+  expect(await (await fetch(`${origin}/stats`)).json()).toMatchObject({ graphs: 35, quads: explained.quadsTotal });
+  expect(await (await fetch(`${origin}/explain?${new URLSearchParams({ query: MOONS })}`)).json()).toEqual(explained);
+  expect(await (await post(DIRECT, MOONS, '/explain')).json()).toEqual(explained);
+});
+
+test('a port in use is one sentence', async () => {
+  const { status, stderr } = await riq(['serve', '--store', 'other', '--port', new URL(origin).port], { cwd });
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^riq: .*in use.*--port.*\n$/)]);
+});
+
+test.each(['SIGINT', 'SIGTERM'] as const)('a server applies its settings, and %s closes it cleanly', async (signal) => {
+  const [other, url] = await serve('--store', 'other', '--timeout', '1', '--union-default-graph');
+  const ask = (query: string) => fetch(`${url}/sparql?${new URLSearchParams({ query })}`);
+  try {
+    const late = await ask(SLOW);
+    expect([late.status, await late.text()]).toEqual([504, expect.stringContaining('--timeout')]);
+    expect(await names(ask(`${SPACE} SELECT * { :Io :name ?name }`))).toEqual(['Io']);
+  } finally {
+    other.child.kill(signal);
+  }
+  expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: `Serving other at ${url}/sparql\n` });
+});
