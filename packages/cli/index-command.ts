@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { rm, rmdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { addAbortSignal } from 'node:stream';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../store/index.js';
 import { counted, formatBytes, formatCount, printable, say } from './output.js';
 import { withStore } from './with-store.js';
@@ -43,8 +42,6 @@ export async function index(inputs: string[], { store: dir, ...options }: IndexF
   let discard = false;
   try {
     await withStore(dir, { create: true, workers: 0 }, ['SIGINT', 'SIGTERM'], async (store, signal) => {
-      // A read that waits for a silent pipe would not notice the abort.
-      if (inputs.includes('-')) addAbortSignal(signal, process.stdin);
       // Another command may have filled the new folder while this one waited for the lock.
       discard = newFolders.length > 0 && (await store.stats()).quads === 0;
       const summary = await store.index(inputs, { ...options, signal, onProgress }).finally(() => {

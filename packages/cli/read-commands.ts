@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import type { QueryOptions, Stats, Store } from '../store/index.js';
 import { explanationText } from './explanation-text.js';
-import { formatBytes, formatCount, print } from './output.js';
+import { formatBytes, formatCount, print, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { queryText } from './query-text.js';
 import { withStore } from './with-store.js';
@@ -52,6 +52,7 @@ export async function query(
   const format = flags.format ?? ([process.stdout.isTTY ? 'table' : 'tsv', 'ttl'] as const);
   await reading(flags, async (store, signal) => {
     const result = await store.serialize(text, { ...queryOptions(flags, signal), format });
+    for (const warning of result.warnings) say(`riq: warning: ${printable(warning)}\n`);
     for await (const chunk of result) await print(chunk, signal);
   });
 }

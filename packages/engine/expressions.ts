@@ -33,7 +33,7 @@ export interface Evaluation {
   /** The steps to run once before all of the expressions. */
   readonly setUp: readonly Step[];
   /** The steps to run just before one of them. */
-  stepsBefore(expression: Expression): Step[];
+  readonly stepsBefore: (expression: Expression) => Step[];
 }
 
 const TRUE = booleanValue(true).term;

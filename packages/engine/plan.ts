@@ -1,4 +1,4 @@
-import { RiqError, textOf, type Quad } from '../rdf/index.js';
+import { textOf, type Quad } from '../rdf/index.js';
 import {
   expressionsOf,
   subpatternsOf,
@@ -23,12 +23,17 @@ export class Plan {
   readonly pattern: Pattern;
   /** The columns of the projected variables. */
   readonly slots: readonly Slot[];
+  /** What SPARQL allows, but would look like missing data to the user. */
+  readonly warnings: readonly string[];
   private readonly context: Context;
   private readonly root: Operator;
 
   constructor(readonly query: Query) {
-    refuseUnknownFunctions(query.select);
     const { select, form } = query;
+    this.warnings = [...new Set(unknownCallsIn(select))].map(
+      (call) =>
+        `There is no function ${call}, so each call is an error, which fails a FILTER and leaves a BIND unbound.`,
+    );
     const slots = new Slots();
     this.pattern = rewrite(form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select);
     this.slots = slots.ofAll(select.variables);
@@ -52,16 +57,12 @@ export class Plan {
   }
 }
 
-/** The specification makes each call an error, which would look like a query without answers. */
-function refuseUnknownFunctions(pattern: Pattern): void {
-  const check = (expression: Expression): void => {
-    if (expression.type !== 'call') return;
-    if (unsupportedFunction(expression.name, expression.args.length)) {
-      const count = `${expression.args.length} argument${expression.args.length === 1 ? '' : 's'}`;
-      throw new RiqError('UNSUPPORTED', `The function <${textOf(expression.name)}> with ${count} is not supported.`);
-    }
-    expression.args.forEach(check);
+function unknownCallsIn(pattern: Pattern): string[] {
+  const inExpression = (expression: Expression): string[] => {
+    if (expression.type !== 'call') return [];
+    const { name, args } = expression;
+    const call = (): string => `<${textOf(name)}> with ${args.length} argument${args.length === 1 ? '' : 's'}`;
+    return [...(unsupportedFunction(name, args.length) ? [call()] : []), ...args.flatMap(inExpression)];
   };
-  expressionsOf(pattern).forEach(check);
-  subpatternsOf(pattern).forEach(refuseUnknownFunctions);
+  return [...expressionsOf(pattern).flatMap(inExpression), ...subpatternsOf(pattern).flatMap(unknownCallsIn)];
 }

@@ -75,7 +75,13 @@ function pushCondition(pattern: Pattern, condition: Expression): Pattern {
         ) {
           return joinOf(pattern.inputs.with(at, pushCondition(pattern.inputs[at], condition)));
         }
+        break;
       }
+      case 'bgp':
+      case 'path':
+      case 'values':
+      case 'group':
+      case 'select':
     }
   }
   const listed = listedTerms(condition);

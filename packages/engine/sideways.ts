@@ -13,7 +13,7 @@ import type { Operator, Scope } from './operator.js';
 
 export interface SidewaysRules {
   /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
-  readonly unsafe: Iterable<Variable> | 'all';
+  readonly unsafe: readonly Variable[] | 'all';
   /** The number of input rows beyond which one evaluation and a hash join are cheaper than one for each row. */
   readonly rowsWorthPassing?: (scope: Scope) => number;
   /** Whether the pattern is the same in every active graph. */
@@ -32,7 +32,7 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
   const { slots, pinned } = context;
   const closed = rules.unsafe === 'all';
   const mentioned = mentionedVariables(pattern);
-  const unsafe = new Set(outside(closed ? mentioned : (rules.unsafe as Iterable<Variable>), pinned));
+  const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, pinned));
   const unsafeSlots = slots.ofAll(unsafe);
   const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
   const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));

@@ -23,10 +23,11 @@ export async function indexFiles(
   paths: readonly string[],
   options: IndexOptions,
 ): Promise<IndexSummary> {
+  catalogue.checkWritable();
   const settings = settingsOf(options);
   const inputs = await findInputs(paths, settings);
   const report = (progress: IndexProgress): void => {
-    if (options.signal?.aborted) throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
+    settings.signal?.throwIfAborted();
     options.onProgress?.(progress);
   };
   const { folder, snapshot } = catalogue;
@@ -56,6 +57,9 @@ export async function indexFiles(
       groupsAdded: segments.length,
     };
   } catch (error) {
+    if (settings.signal?.aborted && catalogue.snapshot === snapshot) {
+      throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
+    }
     if (!(error instanceof Error && DISK_FAULT.test(error.message))) throw error;
     throw new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder} (${error.message}).`);
   } finally {

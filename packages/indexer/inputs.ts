@@ -1,5 +1,6 @@
 import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { addAbortSignal } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
 import { RiqError, syntaxOfFile, type Syntax } from '../rdf/index.js';
@@ -96,8 +97,10 @@ async function openFile(path: string): Promise<ByteReader> {
 }
 
 /** N-Quads unless told otherwise, which covers N-Triples too. */
-function standardInput({ syntax = 'nq', base }: Settings): Input {
+function standardInput({ syntax = 'nq', base, signal }: Settings): Input {
   const openStream = (): Promise<ByteReader> => {
+    // A read that waits for a silent pipe would not notice an abort.
+    if (signal) addAbortSignal(signal, process.stdin);
     const chunks = process.stdin[Symbol.asyncIterator]() as AsyncIterator<Uint8Array, undefined>;
     let rest: Uint8Array = new Uint8Array(0);
     return Promise.resolve({

@@ -47,6 +47,7 @@ export interface Settings {
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
   readonly memory: number;
+  readonly signal: AbortSignal | undefined;
 }
 
 const LARGEST_GROUP = 2 ** 22;
@@ -85,5 +86,6 @@ export function settingsOf(options: IndexOptions): Settings {
     },
     falsePositiveRate,
     memory: whole('memory in bytes', options.memory ?? 2 ** 31),
+    signal: options.signal,
   };
 }

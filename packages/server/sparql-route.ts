@@ -14,6 +14,16 @@ export function whenAbandoned({ raw: response }: FastifyReply): AbortSignal {
   return controller.signal;
 }
 
+const LONGEST_HEADER_TEXT = 300;
+
+/** A header holds a few thousand characters of printable ASCII at most. */
+function asHeaderValue(text: string): string {
+  return [...text]
+    .slice(0, LONGEST_HEADER_TEXT)
+    .join('')
+    .replace(/[^ -~]/gu, encodeURIComponent);
+}
+
 /** Answers a query. It writes to Node's response itself: for most queries, a stream would cost more than the work. */
 export async function answerQuery(
   store: Store,
@@ -33,7 +43,8 @@ export async function answerQuery(
   }
 
   const response = reply.hijack().raw;
-  const { mediaType, whole } = result;
+  const { mediaType, whole, warnings } = result;
+  if (warnings.length > 0) response.setHeader('riq-warning', asHeaderValue(warnings[0]));
   const type = mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType;
   if (whole) {
     response.writeHead(200, { 'content-type': type, 'content-length': whole.length, vary: 'Accept' }).end(whole);

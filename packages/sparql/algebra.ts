@@ -6,7 +6,7 @@ import type { Term } from '../rdf/index.js';
  */
 export type Variable = `?${string}`;
 
-export const isVariable = (node: Term | Variable): node is Variable => node.charCodeAt(0) === 0x3f;
+export const isVariable = (node: string): node is Variable => node.charCodeAt(0) === 0x3f;
 export const isHidden = (variable: Variable): boolean => variable.charCodeAt(1) === 0x2e;
 
 /** Subject, predicate and object: each a term or a variable. */

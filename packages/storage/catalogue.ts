@@ -62,6 +62,8 @@ const sealJson = (key: string, record: unknown): Buffer => seal(key, Buffer.from
 export class Catalogue {
   snapshot: Snapshot = { commit: 0, segments: [], spreadGraphs: new Map() };
   private root = EMPTY_ROOT;
+  /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
+  private isInDoubt = false;
 
   private constructor(
     readonly folder: string,
@@ -84,6 +86,12 @@ export class Catalogue {
       throw explained(folder, error);
     }
     return catalogue;
+  }
+
+  /** To be called before anything is written. */
+  checkWritable(): void {
+    if (!this.isInDoubt) return;
+    throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder} has failed: open it again first.`);
   }
 
   get nextSegment(): number {
@@ -128,7 +136,9 @@ export class Catalogue {
       nextReading: this.root.nextReading + readings,
       digest,
     };
+    this.isInDoubt = true;
     await batch.put(ROOT_KEY, sealJson(ROOT_KEY, root)).write({ sync: true });
+    this.isInDoubt = false;
     this.root = root;
     this.snapshot = {
       commit: root.commit,
@@ -140,6 +150,7 @@ export class Catalogue {
 
   /** Removes the files and filters of a write that did not reach its commit. */
   async discardUncommitted(): Promise<void> {
+    if (this.isInDoubt) return;
     await removeLitter(this.folder, new Set(this.snapshot.segments.map(({ id }) => id)));
     await this.database.clear({ ...under(FILTERS), gte: FILTERS + padded(this.root.nextSegment) });
   }

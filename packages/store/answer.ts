@@ -37,17 +37,18 @@ function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> 
 }
 
 export function* explanation(plan: Plan, run: QueryRun): Answer {
-  yield { type: 'explanation', explanation: explain(plan, run) };
+  yield { type: 'explanation', explanation: explain(plan, run), warnings: plan.warnings };
   return undefined;
 }
 
 export function* asTerms(plan: Plan, run: QueryRun): Answer {
+  const { warnings } = plan;
   const { form } = plan.query;
   if (form === 'ask') {
-    yield { type: 'boolean', value: yield* hasSolution(plan, run) };
+    yield { type: 'boolean', value: yield* hasSolution(plan, run), warnings };
     return undefined;
   }
-  yield form === 'select' ? { type: 'rows', variables: namesOf(plan) } : { type: 'quads' };
+  yield form === 'select' ? { type: 'rows', variables: namesOf(plan), warnings } : { type: 'quads', warnings };
   let piece = { count: 0, terms: [] as Term[] };
   let since = performance.now();
   for (const { count, terms } of form === 'select' ? termsOfRows(plan, run) : termsOfQuads(plan.quads(run))) {
@@ -96,24 +97,30 @@ function firstSuitable<Suitable extends Format>(
   );
 }
 
-export function asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]): Answer {
-  const { form, prefixes } = plan.query;
-  if (form === 'select') return rowBytes(plan, run, firstSuitable(formats, ROW_FORMATS, plan));
-  if (form === 'ask') return booleanBytes(plan, run, firstSuitable(formats, ROW_FORMATS, plan));
-  return quadBytes(plan.quads(run), firstSuitable(formats, GRAPH_FORMATS, plan), prefixes);
+export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]): Answer {
+  const { query, warnings } = plan;
+  if (query.form === 'select' || query.form === 'ask') {
+    const format = firstSuitable(formats, ROW_FORMATS, plan);
+    yield { type: 'bytes', format, warnings };
+    return yield* (query.form === 'ask' ? booleanBytes : rowBytes)(plan, run, format);
+  }
+  const format = firstSuitable(formats, GRAPH_FORMATS, plan);
+  yield { type: 'bytes', format, warnings };
+  return yield* quadBytes(plan.quads(run), format, query.prefixes);
 }
 
-export const exported = (run: QueryRun, format: GraphFormat): Answer => quadBytes(allQuads(run), format, {});
+export function* exported(run: QueryRun, format: GraphFormat): Answer {
+  yield { type: 'bytes', format, warnings: [] };
+  return yield* quadBytes(allQuads(run), format, {});
+}
 
 function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
-  yield { type: 'bytes', format };
   return new TextEncoder().encode(
     ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(plan, run)),
   );
 }
 
 function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
-  yield { type: 'bytes', format };
   const names = namesOf(plan);
   const writer =
     format === 'table' ? new TableWriter(names, plan.query.prefixes) : new SyntaxWriter(ROW_SYNTAXES[format], names);
@@ -135,7 +142,6 @@ function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
 }
 
 function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, prefixes: Record<string, string>): Answer {
-  yield { type: 'bytes', format };
   const writer = graphWriter(format, prefixes);
   let out = new ByteBuffer(FIRST_CAPACITY);
   for (const quads of batches) {

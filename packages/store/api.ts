@@ -33,11 +33,18 @@ export interface QueryOptions extends QuerySettings {
 /** One solution: the terms of its bound variables, by name without the question mark. */
 export type Row = Record<string, RDF.Term | undefined>;
 
+interface WithWarnings {
+  /** Sentences on what is legal in the query but probably a mistake, such as a call to an unknown function. */
+  readonly warnings: readonly string[];
+}
+
 /** Rows and quads stream: iterate once, and leave the loop early to stop the query. */
-export type QueryResult =
-  | ({ readonly type: 'rows'; readonly variables: readonly string[] } & AsyncIterable<Row>)
-  | ({ readonly type: 'quads' } & AsyncIterable<RDF.Quad>)
-  | { readonly type: 'boolean'; readonly value: boolean };
+export type QueryResult = WithWarnings &
+  (
+    | ({ readonly type: 'rows'; readonly variables: readonly string[] } & AsyncIterable<Row>)
+    | ({ readonly type: 'quads' } & AsyncIterable<RDF.Quad>)
+    | { readonly type: 'boolean'; readonly value: boolean }
+  );
 
 export interface SerializeOptions extends QueryOptions {
   /**
@@ -48,7 +55,7 @@ export interface SerializeOptions extends QueryOptions {
 }
 
 /** A result as UTF-8 bytes. The iteration throws if the query fails half way. */
-export interface SerializedResult extends AsyncIterable<Uint8Array> {
+export interface SerializedResult extends WithWarnings, AsyncIterable<Uint8Array> {
   readonly format: RowFormat | GraphFormat;
   readonly mediaType: string;
   /** The whole result, where it was small enough to arrive in one piece. @internal */

@@ -17,12 +17,13 @@ export type Job = { readonly settings: RunSettings } & (
 );
 
 /** What kind of answer follows. */
-export type Head =
+export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'bytes'; readonly format: Format }
   | { readonly type: 'rows'; readonly variables: readonly string[] }
   | { readonly type: 'quads' }
   | { readonly type: 'boolean'; readonly value: boolean }
-  | { readonly type: 'explanation'; readonly explanation: Explanation };
+  | { readonly type: 'explanation'; readonly explanation: Explanation }
+);
 
 /** Rows or quads, their terms side by side, with the empty string for an unbound variable. */
 export interface TermRows {

@@ -7,14 +7,15 @@ import type { Reply } from './reply.js';
 export async function queryResult(reply: Reply): Promise<QueryResult> {
   const head = (await reply.started()) as Head & { type: QueryResult['type'] };
   if (head.type === 'boolean') return head;
-  if (head.type === 'quads') return { type: 'quads', [Symbol.asyncIterator]: () => quadsOf(reply) };
+  if (head.type === 'quads') return { ...head, [Symbol.asyncIterator]: () => quadsOf(reply) };
   return { ...head, [Symbol.asyncIterator]: () => rowsOf(reply, head.variables) };
 }
 
 export async function serializedResult(reply: Reply): Promise<SerializedResult> {
-  const { format } = (await reply.started()) as Head & { type: 'bytes' };
+  const { format, warnings } = (await reply.started()) as Head & { type: 'bytes' };
   return {
     format,
+    warnings,
     mediaType: MEDIA_TYPES[format],
     whole: reply.whole as Uint8Array | undefined,
     [Symbol.asyncIterator]: () => reply.read() as AsyncIterator<Uint8Array>,

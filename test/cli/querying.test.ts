@@ -108,3 +108,8 @@ test('stats counts what export writes', async () => {
   expect(stats.filterBytes).toBeLessThan(stats.bytes);
   expect(await output('stats')).toMatch(new RegExp(`^Quads +${quads}\nNamed graphs +35\nGroups +${stats.groups}\n`));
 });
+
+test('an unknown function is answered as an error, with a warning', async () => {
+  const stderr = expect.stringMatching(/^riq: warning: There is no function <urn:f> /);
+  expect(await run('query', 'ASK { FILTER (<urn:f>(1)) }')).toEqual({ status: 0, stdout: 'false\n', stderr });
+});

@@ -153,3 +153,11 @@ test.each(['SIGINT', 'SIGTERM'] as const)('a server applies its settings, and %s
   }
   expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: `Serving other at ${url}/sparql\n` });
 });
+
+test('a header warns of an unknown function', async () => {
+  const response = await get({ query: 'ASK { FILTER (<urn:größe😀>(1)) }' });
+  expect(response.headers.get('riq-warning')).toContain(
+    'no function <urn:gr%C3%B6%C3%9Fe%F0%9F%98%80> with 1 argument',
+  );
+  expect(await response.json()).toMatchObject({ boolean: false });
+});

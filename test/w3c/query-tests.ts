@@ -1,5 +1,4 @@
 import { expect } from 'vitest';
-import type { RiqError } from '../../dist/index.js';
 import { textOf } from '../../packages/rdf/index.js';
 import { parseQuery } from '../../packages/sparql/index.js';
 import { expectSameResult } from './compare-results.js';
@@ -10,16 +9,11 @@ import { readExpected, readQueryResult, readSerialized } from './read-results.js
 const ROW_FORMATS = ['json', 'xml', 'tsv'] as const;
 const GRAPH_FORMATS = ['nt', 'ttl', 'jsonld', 'rdfxml'] as const;
 
-/** Some syntax tests call made-up functions, which the store refuses once it has parsed the query. */
-function allowUnknownFunction(error: RiqError) {
-  if (error.code !== 'UNSUPPORTED' || !/^The function <http:\/\/example[./]/.test(error.message)) throw error;
-}
-
 async function runSyntaxTest({ type, resource }: ManifestEntry, loaded: LoadedStore) {
   const base = resource.one('mf:action').value;
   const store = await loaded.holding([]);
   const answer = store.query(textAt(base), { base }).then(readQueryResult);
-  if (type.startsWith('Positive')) await answer.catch(allowUnknownFunction);
+  if (type.startsWith('Positive')) await expect(answer).resolves.toBeDefined();
   else await expect(answer).rejects.toMatchObject({ code: 'QUERY_SYNTAX', place: { line: expect.any(Number) } });
 }
 
