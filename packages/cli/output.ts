@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { RiqError } from '../rdf/index.js';
+import { RiqError, systemCause } from '../rdf/index.js';
 
 /** The reader of standard output has gone, as `head` does when it has enough. That is no failure. */
 export class OutputClosed extends Error {}
@@ -30,27 +30,18 @@ export function say(text: string): void {
   }
 }
 
-/** The system's words for a failed call, such as "no such file or directory". */
-export const systemCause = (error: unknown): string =>
-  /\bE[A-Z]+: ([^,]+)/.exec((error as Error).message)?.[1] ?? (error as Error).message;
-
 export function report(error: unknown): void {
   if (error instanceof RiqError || error instanceof Failure) say(`riq: ${printable(error.message)}\n`);
   else say(`riq: This is a fault in riq itself.\n${error instanceof Error ? error.stack : String(error)}\n`);
 }
 
 /** Writes to standard output, and waits until the system has taken it. */
-export function print(output: string | Uint8Array, signal: AbortSignal): Promise<void> {
+export function print(output: string | Uint8Array): Promise<void> {
   // The callback gets every error. The event that repeats it would end the process.
   if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => undefined);
   return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const onAbort = (): void => reject(signal.reason as Error);
-    signal.addEventListener('abort', onAbort);
     process.stdout.write(output, (error?: NodeJS.ErrnoException | null) => {
-      signal.removeEventListener('abort', onAbort);
-      // Files are written synchronously, and a signal is noticed only on a turn of the event loop.
-      if (!error) setImmediate(resolve);
+      if (!error) resolve();
       else if (error.code === 'EPIPE' || error.code === 'ECONNRESET') reject(new OutputClosed());
       else reject(new Failure(`Cannot write the output: ${systemCause(error)}.`));
     });

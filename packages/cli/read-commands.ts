@@ -16,17 +16,16 @@ interface QueryFlags extends SettingFlags {
 
 /**
  * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
- * expression, as a timeout demands. For the same reason SIGTERM gets no handler, which might never run.
+ * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
  */
-function reading(flags: SettingFlags, command: (store: Store, signal: AbortSignal) => Promise<void>): Promise<void> {
-  return withStore(flags.store, { ...openOptions(flags), workers: flags.timeout ? 1 : 0 }, ['SIGINT'], command);
+function reading(flags: SettingFlags, command: (store: Store) => Promise<void>): Promise<void> {
+  return withStore(flags.store, { ...openOptions(flags), workers: flags.timeout ? 1 : 0 }, [], command);
 }
 
-function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags, signal: AbortSignal): QueryOptions {
+function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags): QueryOptions {
   return {
     base: base ?? (file && file !== '-' ? pathToFileURL(file).href : undefined),
     dataset: (defaultGraph ?? namedGraph) && { defaultGraphs: defaultGraph ?? [], namedGraphs: namedGraph ?? [] },
-    signal,
   };
 }
 
@@ -50,30 +49,30 @@ export async function query(
 ): Promise<void> {
   const text = await queryText(argument, flags.file);
   const format = flags.format ?? ([process.stdout.isTTY ? 'table' : 'tsv', 'ttl'] as const);
-  await reading(flags, async (store, signal) => {
-    const result = await store.serialize(text, { ...queryOptions(flags, signal), format });
+  await reading(flags, async (store) => {
+    const result = await store.serialize(text, { ...queryOptions(flags), format });
     for (const warning of result.warnings) say(`riq: warning: ${printable(warning)}\n`);
-    for await (const chunk of result) await print(chunk, signal);
+    for await (const chunk of result) await print(chunk);
   });
 }
 
 export async function explain(argument: string | undefined, flags: QueryFlags & { json?: boolean }): Promise<void> {
   const text = await queryText(argument, flags.file);
-  await reading(flags, async (store, signal) => {
-    const explanation = await store.explain(text, queryOptions(flags, signal));
-    await print(flags.json ? jsonText(explanation) : explanationText(explanation), signal);
+  await reading(flags, async (store) => {
+    const explanation = await store.explain(text, queryOptions(flags));
+    await print(flags.json ? jsonText(explanation) : explanationText(explanation));
   });
 }
 
 export function stats(flags: { store: string; json?: boolean }): Promise<void> {
-  return reading(flags, async (store, signal) => {
+  return reading(flags, async (store) => {
     const counts = await store.stats();
-    await print(flags.json ? jsonText(counts) : statsText(counts), signal);
+    await print(flags.json ? jsonText(counts) : statsText(counts));
   });
 }
 
 export function exportStore(flags: { store: string; format: 'nq' | 'trig' }): Promise<void> {
-  return reading(flags, async (store, signal) => {
-    for await (const chunk of await store.export({ format: flags.format })) await print(chunk, signal);
+  return reading(flags, async (store) => {
+    for await (const chunk of await store.export({ format: flags.format })) await print(chunk);
   });
 }

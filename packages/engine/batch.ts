@@ -1,4 +1,4 @@
-import { gather, newColumn } from '../storage/index.js';
+import { BATCH_ROWS, gather, newColumn } from '../storage/index.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 import { TermSpace } from './term-space.js';
 
@@ -110,7 +110,9 @@ export function splitByBoundness(batch: Batch, slots: readonly Slot[]): Batch[] 
   for (const slot of slots) {
     if (!batch.columns[slot]?.includes(0)) continue;
     parts = parts.flatMap((part) => {
-      const column = part.columns[slot]!;
+      // A slot may be listed twice.
+      const column = part.columns[slot];
+      if (!column) return [part];
       const bound = keepWhere(part, (row) => column[row] !== 0);
       const unbound = keepWhere(withColumn(part, slot, undefined), (row) => column[row] === 0);
       return [bound, unbound].filter(({ length }) => length > 0);
@@ -124,6 +126,15 @@ export function columnsOf({ length, columns }: Batch, slots: readonly Slot[]): I
   return slots.map((slot) => columns[slot] ?? newColumn(length));
 }
 
-export function bytesOfBatch({ length, columns }: Batch): number {
-  return columns.reduce((sum, column) => sum + (column ? length * 4 + 100 : 0), 100);
+/** Every pair of a number below `left` and a number below `right`, a batch's worth at a time. */
+export function* allPairs(left: number, right: number): Iterable<readonly [Int32Array, Int32Array]> {
+  for (let done = 0; done < left * right; done += BATCH_ROWS) {
+    const length = Math.min(BATCH_ROWS, left * right - done);
+    const [lefts, rights] = [newColumn(length), newColumn(length)];
+    for (let at = 0; at < length; at++) {
+      lefts[at] = Math.floor((done + at) / right);
+      rights[at] = done + at - lefts[at] * right;
+    }
+    yield [lefts, rights];
+  }
 }

@@ -6,6 +6,10 @@ import type { Operator } from './operator.js';
 export class Slots {
   private readonly slots = new Map<Variable, Slot>();
 
+  get count(): number {
+    return this.slots.size;
+  }
+
   of(variable: Variable): Slot {
     let slot = this.slots.get(variable);
     if (slot === undefined) this.slots.set(variable, (slot = FIRST_VARIABLE + this.slots.size));

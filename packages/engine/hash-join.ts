@@ -1,13 +1,10 @@
 import { BATCH_ROWS, countingUp, newColumn, sortRows } from '../storage/index.js';
 import {
-  bytesOfBatch,
   columnsOf,
-  concat,
   ORIGIN,
   PAUSE,
   pickRows,
   splitByBoundness,
-  translate,
   withColumn,
   type Batch,
   type Rows,
@@ -15,6 +12,7 @@ import {
 } from './batch.js';
 import { rejoin } from './correlate.js';
 import type { Scope } from './operator.js';
+import { RowBuffer } from './row-buffer.js';
 import { RowSet } from './row-set.js';
 
 /** The table's rows sorted by their values in some slots. */
@@ -39,15 +37,12 @@ export class JoinTable {
 
   /** It yields only pauses. */
   static *collect(rows: Rows, scope: Scope): Generator<Batch, JoinTable> {
-    const batches: Batch[] = [];
+    const buffer = new RowBuffer(scope.terms, scope.memory);
     for (const batch of rows) {
-      if (batch.length > 0) {
-        batches.push(translate(batch, scope.terms));
-        scope.memory.add(bytesOfBatch(batch));
-      }
+      buffer.add(batch);
       yield PAUSE;
     }
-    return new JoinTable(concat(batches), scope);
+    return new JoinTable(buffer.contents(), scope);
   }
 
   *join(input: Batch): Rows {

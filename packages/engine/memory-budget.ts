@@ -27,12 +27,7 @@ export class MemoryAccount {
     this.budget.take(bytes);
   }
 
-  /** Says how much is held now. */
-  hold(bytes: number): void {
-    this.add(bytes - this.held);
-  }
-
   release(): void {
-    this.hold(0);
+    this.add(-this.held);
   }
 }

@@ -1,5 +1,6 @@
-import { BATCH_ROWS, gather, newColumn, type Source } from '../storage/index.js';
+import { BATCH_ROWS, gather, type Source } from '../storage/index.js';
 import {
+  allPairs,
   concat,
   GRAPH,
   PAUSE,
@@ -106,10 +107,7 @@ export const bindGraph: Step = {
       }
       for (const graphs of scope.source.graphs()) {
         yield PAUSE;
-        for (let done = 0, total = part.length * graphs.length; done < total; done += BATCH_ROWS) {
-          const rows = newColumn(Math.min(BATCH_ROWS, total - done));
-          const positions = rows.map((_, at) => (done + at) % graphs.length);
-          rows.forEach((_, at) => (rows[at] = Math.floor((done + at) / graphs.length)));
+        for (const [rows, positions] of allPairs(part.length, graphs.length)) {
           yield withColumn(pickRows(part, rows), GRAPH, gather(graphs, positions));
         }
       }

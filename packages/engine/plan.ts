@@ -17,6 +17,8 @@ import { Scope, type Operator } from './operator.js';
 import type { QueryRun } from './query-run.js';
 import { rewrite } from './rewrite.js';
 
+const MOST_REUSED_SLOTS = 1000;
+
 /** A query ready to run, on any snapshot and any number of times. */
 export class Plan {
   /** What the pruner and the operators work from. */
@@ -40,6 +42,11 @@ export class Plan {
     const needed = new Set(select.variables);
     this.context = { slots, compile, needed, pinned: new Set(), perGraph: false, asSet: form === 'describe' };
     this.root = compile(this.pattern, this.context);
+  }
+
+  /** Parts of a plan are compiled as the data calls for them, and add columns. A new plan would be leaner than this. */
+  get isOvergrown(): boolean {
+    return this.context.slots.count > MOST_REUSED_SLOTS;
   }
 
   /** The solutions. A batch must be read before the next is asked for. */

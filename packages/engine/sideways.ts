@@ -5,9 +5,21 @@ import {
   type Pattern,
   type Variable,
 } from '../sparql/index.js';
-import { GRAPH, isUnit, unitBatch, type Batch, type Rows } from './batch.js';
+import {
+  allPairs,
+  GRAPH,
+  isUnit,
+  ORIGIN,
+  PAUSE,
+  pickRows,
+  unitBatch,
+  withColumn,
+  type Batch,
+  type Rows,
+  type Slot,
+} from './batch.js';
 import { outside, within, type Context } from './context.js';
-import { runSeeing } from './correlate.js';
+import { rejoin, runSeeing } from './correlate.js';
 import { JoinTable } from './hash-join.js';
 import type { Operator, Scope } from './operator.js';
 
@@ -20,8 +32,17 @@ export interface SidewaysRules {
   readonly ignoresGraph?: boolean;
 }
 
-/** For this few rows, evaluating an unrelated pattern once for each beats holding its solutions in memory. */
+interface JoinState {
+  /** The input rows so far. */
+  rows: number;
+  /** Whether a whole evaluation has shown that the solutions are few. */
+  isSmall?: boolean;
+  table?: JoinTable;
+}
+
+/** For this few rows, evaluating a pattern once for each beats holding its solutions in memory. */
 const FEW_ROWS = 2;
+const SMALL_TABLE_ROWS = 2 ** 16;
 
 /**
  * Makes an operator right for any input. SPARQL evaluates a pattern alone and joins afterwards; passing the input's
@@ -33,6 +54,7 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
   const closed = rules.unsafe === 'all';
   const mentioned = mentionedVariables(pattern);
   const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, pinned));
+  const mentionedSlots = slots.ofAll(mentioned);
   const unsafeSlots = slots.ofAll(unsafe);
   const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
   const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));
@@ -40,24 +62,40 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
   const correlated = pattern.type !== 'values' && within(mentioned, pinned).length > 0;
   const onceOnly = closed || hasVolatileExpression(pattern);
 
-  function* hashJoin(state: { table?: JoinTable }, input: Batch, scope: Scope): Rows {
+  function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
     state.table ??= yield* JoinTable.collect(inner.run(unitBatch(scope.terms), scope), scope);
     yield* state.table.join(input);
+  }
+
+  /** Pairs the pattern's solutions with the input's rows as they come, which takes no memory. */
+  function* crossJoin(state: JoinState, input: Batch, scope: Scope): Rows {
+    let solutions = 0;
+    for (const batch of inner.run(unitBatch(scope.terms), scope)) {
+      solutions += batch.length;
+      yield PAUSE;
+      for (const [rows, origins] of allPairs(batch.length, input.length)) {
+        yield rejoin(input, withColumn(pickRows(batch, rows), ORIGIN, origins), []).batch;
+      }
+    }
+    state.isSmall = solutions <= SMALL_TABLE_ROWS;
   }
 
   const operator: Operator = {
     size: (scope) => inner.size(scope),
     run(input, scope) {
       if (isUnit(input)) return inner.run(input, scope);
-      const hiding = closed || unsafeSlots.some((slot) => input.columns[slot]);
+      const binds = (slot: Slot): boolean => input.columns[slot] !== undefined;
+      const hiding = closed || unsafeSlots.some(binds);
       if (!correlated) {
-        const state = scope.stateOf(operator, (): { rows: number; table?: JoinTable } => ({ rows: 0 }));
+        const state = scope.stateOf(operator, (): JoinState => ({ rows: 0 }));
+        if (onceOnly || state.table) return hashJoin(state, input, scope);
+        const inGraph = !rules.ignoresGraph && binds(GRAPH);
+        if (!inGraph && !mentionedSlots.some(binds)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
         state.rows += input.length;
-        const linked =
-          linkSlots.some((slot) => input.columns[slot]) || (!hiding && !rules.ignoresGraph && !!input.columns[GRAPH]);
-        const tooMany =
-          state.rows > FEW_ROWS && (!linked || state.rows > (rules.rowsWorthPassing?.(scope) ?? Infinity));
-        if (onceOnly || state.table || tooMany) return hashJoin(state, input, scope);
+        const linked = linkSlots.some(binds) || (inGraph && !hiding);
+        if (state.rows > FEW_ROWS && (!linked || state.rows > (rules.rowsWorthPassing?.(scope) ?? Infinity))) {
+          return hashJoin(state, input, scope);
+        }
       }
       return hiding ? runSeeing(inner, safeSlots, input, scope) : inner.run(input, scope);
     },

@@ -8,32 +8,20 @@ import {
   type Dictionary,
   type SoughtTerm,
 } from '../storage/index.js';
-import {
-  bytesOfBatch,
-  columnsOf,
-  concat,
-  keepWhere,
-  PAUSE,
-  pickRows,
-  translate,
-  type Batch,
-  type Rows,
-  type Slot,
-} from './batch.js';
+import { columnsOf, keepWhere, PAUSE, pickRows, type Batch, type Rows, type Slot } from './batch.js';
 import type { MemoryAccount } from './memory-budget.js';
 import type { Scope } from './operator.js';
+import { RowBuffer } from './row-buffer.js';
 import { RowSet } from './row-set.js';
+import { TermSpace } from './term-space.js';
 
 export interface SortKey {
   readonly slot: Slot;
   readonly descending: boolean;
 }
 
-/** The first key of the last row that can still be among the first rows. */
-interface Bound {
-  readonly value: Value;
-  readonly sought: SoughtTerm;
-}
+/** The keys of the last row that is still among the first rows. An unbound key is undefined. */
+type Bound = readonly ({ readonly value: Value; readonly sought: SoughtTerm } | undefined)[];
 
 const VALUE_BYTES = 120;
 const COMPARISONS_PER_STEP = 16 * BATCH_ROWS;
@@ -41,28 +29,27 @@ const COMPARISONS_PER_STEP = 16 * BATCH_ROWS;
 /** Sorts rows, stably. Only the first `wanted` are needed: rows that cannot be among them are dropped as they come. */
 export function* sortBatches(rows: Rows, keys: readonly SortKey[], wanted: number, scope: Scope): Rows {
   const memory = scope.run.account();
+  // The query's own space never forgets a term, so rows that may be dropped again are kept in another.
+  const newBuffer = (): RowBuffer =>
+    new RowBuffer(wanted < Infinity && scope.terms === scope.run.terms ? new TermSpace(memory) : scope.terms, memory);
   try {
-    let batches: Batch[] = [];
-    let count = 0;
+    let buffer = newBuffer();
     let bound: Bound | undefined;
     for (const batch of rows) {
-      const kept = bound && batch.length > 0 ? withinBound(batch, keys[0], bound) : batch;
-      if (kept.length > 0) {
-        batches.push(translate(kept, scope.terms));
-        memory.add(bytesOfBatch(kept));
-        count += kept.length;
-      }
-      if (count > 2 * wanted + 64) {
-        const all = concat(batches);
+      buffer.add(bound && batch.length > 0 ? beforeBound(batch, keys, bound) : batch);
+      if (buffer.length > 2 * wanted + 64) {
+        const all = buffer.contents();
         const best = pickRows(all, yield* sortedRows(all, keys, memory), wanted);
-        const last = columnsOf(best, [keys[0].slot])[0][wanted - 1];
-        if (last !== 0) bound = { value: scope.terms.value(last)!, sought: soughtTerm(scope.terms.term(last)) };
-        [batches, count] = [[best], wanted];
-        memory.hold(bytesOfBatch(best));
+        bound = keys.map(({ slot }) => {
+          const id = best.columns[slot]?.[wanted - 1];
+          return id ? { value: best.terms.value(id)!, sought: soughtTerm(best.terms.term(id)) } : undefined;
+        });
+        memory.release();
+        (buffer = newBuffer()).add(best);
       }
       yield PAUSE;
     }
-    const all = concat(batches);
+    const all = buffer.contents();
     const order = (yield* sortedRows(all, keys, memory)).subarray(0, Math.min(wanted, all.length));
     for (let start = 0; start < order.length; start += BATCH_ROWS) {
       yield pickRows(all, order.subarray(start, start + BATCH_ROWS));
@@ -82,16 +69,24 @@ function tiesOf(term: SoughtTerm, dictionary: Dictionary): [number, number] {
   return id < 0 ? [~id, ~id] : [id, id + 1];
 }
 
-function withinBound(batch: Batch, { slot, descending }: SortKey, bound: Bound): Batch {
+/** A row that ties with the bound in all keys came later, and so sorts after it. */
+function beforeBound(batch: Batch, keys: readonly SortKey[], bound: Bound): Batch {
   const { terms } = batch;
-  const [column] = columnsOf(batch, [slot]);
-  const [firstTie, afterTies] = terms.dictionary ? tiesOf(bound.sought, terms.dictionary) : [0, 0];
+  const comparers = keys.map(({ slot, descending }, at) => {
+    const [column] = columnsOf(batch, [slot]);
+    const { value, sought } = bound[at] ?? {};
+    const [firstTie, afterTies] = sought && terms.dictionary ? tiesOf(sought, terms.dictionary) : [0, 1];
+    const sign = descending ? -1 : 1;
+    return (row: number): number => {
+      const id = column[row];
+      if (id < firstTie) return -sign;
+      return id >= afterTies && id <= terms.stored ? sign : sign * compareValues(terms.value(id), value);
+    };
+  });
   return keepWhere(batch, (row) => {
-    const id = column[row];
-    if (id < firstTie) return !descending;
-    if (id >= afterTies && id !== 0 && id <= terms.stored) return descending;
-    const order = compareValues(terms.value(id), bound.value);
-    return descending ? order >= 0 : order <= 0;
+    let order = 0;
+    for (let at = 0; order === 0 && at < comparers.length; at++) order = comparers[at](row);
+    return order < 0;
   });
 }
 
@@ -101,9 +96,11 @@ function* sortedRows(batch: Batch, keys: readonly SortKey[], memory: MemoryAccou
   for (const { slot, descending } of keys.toReversed()) {
     const distinct = new RowSet(1, memory);
     const numbers = distinct.add(columnsOf(batch, [slot]), batch.length);
-    memory.add(distinct.count * VALUE_BYTES);
+    const ids = distinct.column(0, 0, distinct.count);
+    const valueBytes = ids.reduce((sum, id) => sum + VALUE_BYTES + (id === 0 ? 0 : batch.terms.lengthOf(id)), 0);
+    memory.add(valueBytes);
     const values: (Value | undefined)[] = [];
-    for (const id of distinct.column(0, 0, distinct.count)) {
+    for (const id of ids) {
       if (values.push(id === 0 ? undefined : valueOf(batch.terms.term(id))) % BATCH_ROWS === 0) yield PAUSE;
     }
     const ascending = yield* mergeSort(values);
@@ -114,7 +111,7 @@ function* sortedRows(batch: Batch, keys: readonly SortKey[], memory: MemoryAccou
     }
     for (let row = 0; row < numbers.length; row++) numbers[row] = ranks[numbers[row]];
     rows = sortRows(rows, numbers, values.length).rows;
-    memory.add(-distinct.count * VALUE_BYTES);
+    memory.add(-valueBytes);
   }
   return rows;
 }

@@ -1,7 +1,10 @@
-import { withRoom, type TermTable } from '../rdf/index.js';
+import { RiqError, withRoom, type TermTable } from '../rdf/index.js';
 import type { GroupContents } from '../storage/index.js';
 import type { Chunk } from './chunk.js';
 import type { Spill, Spilled } from './spill.js';
+
+/** A segment addresses its text with 31 bits. */
+const MOST_TEXT_BYTES = 1.5 * 2 ** 30;
 
 /** Reads a group's pieces into one set of columns over the table of terms, which it clears first. */
 export function collectGroup(pieces: readonly Spilled[], spill: Spill, terms: TermTable): GroupContents {
@@ -12,6 +15,12 @@ export function collectGroup(pieces: readonly Spilled[], spill: Spill, terms: Te
   for (const piece of pieces) {
     for (const chunk of spill.read(piece)) {
       fingerprints = withRoom(fingerprints, (terms.count + chunk.termCount + 1) * 2);
+      if (terms.pool.length + chunk.text.length > MOST_TEXT_BYTES) {
+        throw new RiqError(
+          'UNSUPPORTED',
+          'The quads of one group, or of one subject in one graph, hold over 1.5 GB of text.',
+        );
+      }
       const ids = internTerms(chunk, terms, fingerprints);
       columns = columns.map((column, position) => appendColumn(column, length, chunk.quads, position, ids));
       length += chunk.quads.length / 4;

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { RiqError, type Term } from '../rdf/index.js';
+import { RiqError, systemCause, type Term } from '../rdf/index.js';
 import { countQuads, type Catalogue, type SegmentInfo } from '../storage/index.js';
 import { GraphCensus } from './graph-census.js';
 import { findInputs } from './inputs.js';
@@ -61,7 +61,7 @@ export async function indexFiles(
       throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
     }
     if (!(error instanceof Error && DISK_FAULT.test(error.message))) throw error;
-    throw new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder} (${error.message}).`);
+    throw new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder}: ${systemCause(error)}.`);
   } finally {
     await pool.stop();
     await catalogue.discardUncommitted();

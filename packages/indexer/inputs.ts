@@ -2,8 +2,7 @@ import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { pathToFileURL } from 'node:url';
-import { getSystemErrorMap } from 'node:util';
-import { RiqError, syntaxOfFile, type Syntax } from '../rdf/index.js';
+import { RiqError, syntaxOfFile, systemCause, type Syntax } from '../rdf/index.js';
 import type { Settings } from './settings.js';
 
 /** A file to read, or standard input. */
@@ -80,9 +79,7 @@ export async function findInputs(paths: readonly string[], settings: Settings): 
 const COMPRESSED = /\.(gz|bz2|zst|xz|zip)$/i;
 
 function unreadable(file: string, error: unknown): RiqError {
-  const { errno = 0, message } = error as NodeJS.ErrnoException;
-  const cause = getSystemErrorMap().get(errno)?.[1] ?? message;
-  return new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${cause}.`, { file });
+  return new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(error)}.`, { file });
 }
 
 async function openFile(path: string): Promise<ByteReader> {

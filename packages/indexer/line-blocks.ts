@@ -16,6 +16,8 @@ const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 /** For a missing last line end, and for the scanner. */
 const SPARE = 1 + SLACK;
 
+export const isUsualBlock = (bytes: Uint8Array): boolean => bytes.length === BLOCK_BYTES + SPARE;
+
 /**
  * Cuts an input into blocks of lines. Blocks of the usual size are taken from `recycled` where possible, since fresh
  * memory costs as much as reading does. An overlong line is an error without a place, which the caller knows.

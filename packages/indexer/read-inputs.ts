@@ -1,7 +1,7 @@
 import { DEFAULT_GRAPH, readQuads, RiqError, TermTable, withRoom, type Quad, type ScanOptions } from '../rdf/index.js';
 import type { GraphCensus } from './graph-census.js';
 import type { ByteReader, Input } from './inputs.js';
-import { BLOCK_BYTES, lineBlocks } from './line-blocks.js';
+import { BLOCK_BYTES, isUsualBlock, lineBlocks } from './line-blocks.js';
 import type { Settings } from './settings.js';
 import { Pipeline, type TaskPool } from './task-pool.js';
 
@@ -79,7 +79,7 @@ export class InputReader {
             throw located(error);
           });
           linesBefore += lines;
-          if (bytes.length > BLOCK_BYTES && bytes.length < BLOCK_BYTES * 1.5) this.recycled.push(bytes);
+          if (isUsualBlock(bytes)) this.recycled.push(bytes);
           this.census.add(spilled);
         });
       }

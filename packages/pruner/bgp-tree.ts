@@ -13,7 +13,8 @@ import {
 /** A longer VALUES list is not turned into keys here. Its rows are still probed for, in batches, as the query runs. */
 export const MOST_PROBED_VALUES = 64;
 
-const MOST_REMEMBERED_TREES = 256;
+/** Each tree gets a plan of its own. Further kinds of group run the whole tree, which gives the same rows. */
+const MOST_TREES = 256;
 const NO_VALUES: KnownValues = new Map();
 
 /** The pattern of one GRAPH block, with the keys that each of its nodes requires. */
@@ -45,7 +46,8 @@ export class BgpTree {
     }
     if (this.trees.has(signature)) return this.trees.get(signature);
     const tree = dropDead(this.whole.pattern, dead);
-    if (this.trees.size < MOST_REMEMBERED_TREES) this.trees.set(signature, tree);
+    if (this.trees.size === MOST_TREES) return tree && this.whole;
+    this.trees.set(signature, tree);
     return tree;
   }
 

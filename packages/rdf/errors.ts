@@ -1,3 +1,5 @@
+import { getSystemErrorMap } from 'node:util';
+
 /** What went wrong, for programs. The message says the same for people, in one sentence. */
 export type ErrorCode =
   | 'INVALID_OPTION'
@@ -34,6 +36,12 @@ export class RiqError extends Error {
   ) {
     super(message);
   }
+}
+
+/** The system's words for a failed call, such as "no such file or directory". */
+export function systemCause(error: unknown): string {
+  const { errno, message } = error as { errno?: number; message: string };
+  return (errno && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
 /** An error in a form that keeps its code and its place on the way to another thread. */

@@ -42,9 +42,9 @@ export async function answerQuery(
     throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
   }
 
-  const response = reply.hijack().raw;
   const { mediaType, whole, warnings } = result;
-  if (warnings.length > 0) response.setHeader('riq-warning', asHeaderValue(warnings[0]));
+  if (warnings.length > 0) reply.raw.setHeader('riq-warning', asHeaderValue(warnings[0]));
+  const response = reply.hijack().raw;
   const type = mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType;
   if (whole) {
     response.writeHead(200, { 'content-type': type, 'content-length': whole.length, vary: 'Accept' }).end(whole);

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Level } from 'level';
 import type { Shape } from '../pv-index/index.js';
-import { RiqError, type Term } from '../rdf/index.js';
+import { RiqError, systemCause, type Term } from '../rdf/index.js';
 import type { SegmentInfo, Snapshot } from './snapshot.js';
 import {
   cataloguePath,
@@ -71,21 +71,22 @@ export class Catalogue {
   ) {}
 
   static async open(folder: string, create: boolean): Promise<Catalogue> {
-    let lastCommit = await readMarker(folder);
-    if (lastCommit === undefined) {
-      if (!create) throw new RiqError('STORE_MISSING', `There is no riq store in ${folder}: make one with riq index.`);
-      await createFolder(folder);
-      lastCommit = 0;
-    }
-    const catalogue = new Catalogue(folder, await openDatabase(folder, lastCommit === 0));
+    let catalogue: Catalogue | undefined;
     try {
-      await catalogue.load(lastCommit);
+      const lastCommit = await readMarker(folder);
+      if (lastCommit === undefined) {
+        if (!create)
+          throw new RiqError('STORE_MISSING', `There is no riq store in ${folder}: make one with riq index.`);
+        await createFolder(folder);
+      }
+      catalogue = new Catalogue(folder, await openDatabase(folder, !lastCommit));
+      await catalogue.load(lastCommit ?? 0);
       await catalogue.discardUncommitted();
+      return catalogue;
     } catch (error) {
-      await catalogue.close();
+      await catalogue?.close();
       throw explained(folder, error);
     }
-    return catalogue;
   }
 
   /** To be called before anything is written. */
@@ -207,13 +208,14 @@ async function openDatabase(folder: string, createIfMissing: boolean): Promise<D
   return database;
 }
 
-/** Turns LevelDB's errors into riq's. */
+/** Turns the errors of LevelDB and of the file system into riq's. */
 function explained(folder: string, error: unknown): unknown {
-  const { code, message } = error as NodeJS.ErrnoException;
+  const { code, message, syscall } = error as NodeJS.ErrnoException;
   if (code === 'LEVEL_LOCKED') return new RiqError('STORE_LOCKED', `The store in ${folder} is already open elsewhere.`);
-  if (error instanceof RiqError || !/^(Corruption|IO error|Invalid argument|NotFound)/.test(message)) return error;
-  if (/Permission denied|Read-only|No space/.test(message)) {
-    return new RiqError('WRITE_FAILED', `Cannot open the store in ${folder} (${message}).`);
+  if (error instanceof RiqError) return error;
+  if (syscall || /Permission denied|Read-only|No space/.test(message)) {
+    return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder}: ${systemCause(error)}.`);
   }
-  return damaged(folder, `LevelDB reports "${message}"`);
+  const isLevelDb = /^(?:Corruption|IO error|Invalid argument|NotFound)/.test(message);
+  return isLevelDb ? damaged(folder, `LevelDB reports "${message}"`) : error;
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { RiqError } from '../rdf/index.js';
 
@@ -63,11 +63,20 @@ export async function writeMarker(folder: string, commit: number): Promise<void>
 
 /** Makes the folder of a new store, which must not hold anything of the user's. */
 export async function createFolder(folder: string): Promise<void> {
-  await mkdir(folder, { recursive: true });
+  await makeFolders(folder);
   if ((await readdir(folder)).some((name) => name !== `${MARKER}.new` && name !== 'lost+found')) {
     throw new RiqError('STORE_MISSING', `${folder} is not a riq store and is not empty: choose another folder.`);
   }
   await writeMarker(folder, 0);
+}
+
+/** Node's own recursive `mkdir` loops for ever where a folder that exists refuses entries with ENOENT. */
+async function makeFolders(path: string): Promise<void> {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) await makeFolders(dirname(path));
+  await mkdir(path).catch((error: unknown) => {
+    if (!existsSync(path)) throw error;
+  });
 }
 
 /** Makes the names of new files durable. Windows cannot sync a folder, and does not need to. */

@@ -141,10 +141,23 @@ function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
   return out.contents();
 }
 
+/** Cuts batches of long literals, whose text would outgrow a string. */
+function* inPortions(batches: Iterable<readonly Quad[]>): Iterable<readonly Quad[]> {
+  for (const quads of batches) {
+    let start = 0;
+    for (let end = 1, length = 0; end < quads.length; end++) {
+      if ((length += quads[end - 1].object.length) < PIECE_BYTES) continue;
+      yield quads.slice(start, end);
+      [start, length] = [end, 0];
+    }
+    yield quads.slice(start);
+  }
+}
+
 function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, prefixes: Record<string, string>): Answer {
   const writer = graphWriter(format, prefixes);
   let out = new ByteBuffer(FIRST_CAPACITY);
-  for (const quads of batches) {
+  for (const quads of inPortions(batches)) {
     if (quads.length > 0) out.appendText(writer.write(quads));
     const isFull = out.length >= PIECE_BYTES;
     yield isFull ? out.contents() : undefined;

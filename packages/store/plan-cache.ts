@@ -11,7 +11,8 @@ export class PlanCache {
   planOf(text: string, base: string | undefined): Plan {
     // An IRI has no space.
     const key = `${base ?? ''} ${text}`;
-    const plan = this.plans.get(key) ?? new Plan(parseQuery(text, { base }));
+    let plan = this.plans.get(key);
+    if (!plan || plan.isOvergrown) plan = new Plan(plan?.query ?? parseQuery(text, { base }));
     this.plans.delete(key);
     if (text.length <= LONGEST_CACHED_TEXT) this.plans.set(key, plan);
     if (this.plans.size > MOST_PLANS) this.plans.delete(this.plans.keys().next().value!);

@@ -7,6 +7,8 @@ import { Runner } from './runner.js';
 
 /** A thread that has not obeyed a cancellation by then is stuck in one step, such as a regular expression. */
 const GRACE_MS = 2000;
+/** The grace is counted in ticks, since time in which this thread was busy is not the worker's fault. */
+const TICK_MS = 100;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 interface Thread {
@@ -60,7 +62,7 @@ export class QueryPool {
     signal?.addEventListener('abort', onAbort);
     if (timeout !== undefined && timeout * 1000 < LONGEST_TIMER_MS) {
       const message = `The query took longer than ${timeout} s: raise --timeout.`;
-      running.timer = setTimeout(() => this.cancel(running, new RiqError('TIMEOUT', message)), timeout * 1000);
+      running.timer = setTimeout(() => this.cancel(running, new RiqError('TIMEOUT', message)), timeout * 1000).unref();
     }
     this.dispatch(running);
     return reply;
@@ -84,7 +86,6 @@ export class QueryPool {
     if (thread.snapshot !== snapshot) thread.post({ type: 'snapshot', snapshot: (thread.snapshot = snapshot) });
     running.thread = thread;
     thread.jobs.set(running.id, running);
-    thread.worker?.ref();
     thread.post({ type: 'start', id: running.id, job: running.job });
   }
 
@@ -95,7 +96,10 @@ export class QueryPool {
     running.reply.fail(reason);
     clearTimeout(running.timer);
     const casualty = new RiqError('CANCELLED', 'The query was stopped together with another that would not stop.');
-    if (thread.worker) running.timer = setTimeout(() => this.retire(thread, casualty), GRACE_MS);
+    let waited = 0;
+    running.timer = setInterval(() => {
+      if ((waited += TICK_MS) >= GRACE_MS) this.retire(thread, casualty);
+    }, TICK_MS);
     thread.post({ type: 'cancel', id });
   }
 
@@ -107,10 +111,7 @@ export class QueryPool {
   }
 
   private forget(running: Running): void {
-    const { jobs, worker } = running.thread!;
-    jobs.delete(running.id);
-    // An idle store keeps no program alive.
-    if (jobs.size === 0) worker?.unref();
+    running.thread!.jobs.delete(running.id);
     running.thread = undefined;
     clearTimeout(running.timer);
     running.signal?.removeEventListener('abort', running.onAbort);
@@ -157,6 +158,7 @@ export class QueryPool {
       const outOfMemory = new RiqError('MEMORY_LIMIT', 'The query needs more memory than this process can get.');
       this.retire(thread, error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory : error);
     });
+    // Only a reply that is being waited for keeps the program alive.
     worker.unref();
     return thread;
   }

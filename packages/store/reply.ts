@@ -1,6 +1,8 @@
 import { errorFromRecord } from '../rdf/index.js';
 import type { Head, Piece, Report } from './protocol.js';
 
+const AN_HOUR_MS = 3_600_000;
+
 /** A job's answer as it arrives on the calling thread. */
 export class Reply {
   head: Head | undefined;
@@ -43,27 +45,39 @@ export class Reply {
     return this.head!;
   }
 
-  /** Leaving early stops the job. */
-  async *read(): AsyncGenerator<Piece> {
+  /** The items that the pieces hold. Leaving early stops the job, also before the first item. */
+  read<Item>(itemsOf: (piece: Piece) => Iterable<Item>): AsyncIterableIterator<Item> {
     // A second reading would look like a complete, shorter answer.
     if (this.isRead) throw new TypeError('A result can be iterated only once.');
     this.isRead = true;
-    try {
-      for (;;) {
-        if (this.failure) throw this.failure;
-        const piece = this.pieces.shift();
-        if (piece) {
-          if (!this.isComplete) this.askForMore();
-          yield piece;
-        } else if (this.isComplete) return;
-        else await this.arrival();
-      }
-    } finally {
-      if (!this.isComplete) this.stop();
+    const items = this.items(itemsOf);
+    return {
+      next: () => items.next(),
+      return: () => {
+        if (!this.isComplete) this.stop();
+        return items.return();
+      },
+      [Symbol.asyncIterator]() {
+        return this;
+      },
+    };
+  }
+
+  private async *items<Item>(itemsOf: (piece: Piece) => Iterable<Item>): AsyncGenerator<Item, void> {
+    for (;;) {
+      if (this.failure) throw this.failure;
+      const piece = this.pieces.shift();
+      if (piece) {
+        if (!this.isComplete) this.askForMore();
+        for (const item of itemsOf(piece)) yield item;
+      } else if (this.isComplete) return;
+      else await this.arrival();
     }
   }
 
-  private arrival(): Promise<void> {
-    return new Promise((resolve) => (this.wake = resolve));
+  private async arrival(): Promise<void> {
+    const keepAlive = setInterval(() => undefined, AN_HOUR_MS);
+    await new Promise<void>((resolve) => (this.wake = resolve));
+    clearInterval(keepAlive);
   }
 }

@@ -17,7 +17,7 @@ async function serving(serialize) {
   return { server, failures, url: server.origin + PATH };
 }
 
-const streamed = (chunks) => async () => ({ mediaType: 'text/csv', [Symbol.asyncIterator]: chunks });
+const streamed = (chunks) => async () => ({ warnings: [], mediaType: 'text/csv', [Symbol.asyncIterator]: chunks });
 
 /** A promise, with the function that fulfils it. */
 function latch() {

@@ -122,6 +122,11 @@ test("opening removes what an interrupted write left, and nothing that is not ri
   expect(names.map((name) => existsSync(join(copy, name)))).toEqual([false, false, true, true]);
 });
 
+test.each(['', 'below'])('a file in the way of the folder (%j) is named', async (rest) => {
+  const failure = { name: 'RiqError', message: expect.stringMatching(/notes.txt.*: not a directory\.$/) };
+  await expect(Store.open(join(file('notes.txt', 'x'), rest), { create: true })).rejects.toMatchObject(failure);
+});
+
 test('a folder with other files in it is not made a store', async () => {
   const folder = join(file('notes.txt', 'x'), '..');
   await expect(Store.open(folder, { create: true })).rejects.toMatchObject({ code: 'STORE_MISSING' });

@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { MAX_ALGEBRA_DEPTH, MAX_QUERY_NESTING } from '../../packages/sparql/index.js';
+import { outputOf, start } from '../processes.js';
 import { PREFIXES, rowsOf, times, workshop } from './stores.js';
 
-const { storeOf, file } = workshop();
+const { storeOf, file, newPath } = workshop();
 const DATA = times(1000, (at) => `:g${at % 20} { :s${at} :v ${at} ; :next :s${at + 1} }`).join('\n');
 const ENDLESS = 'SELECT * { GRAPH ?a { ?s :v ?x } GRAPH ?b { ?t :v ?y } GRAPH ?c { ?u :v ?z } GRAPH ?d { ?v :v ?w } }';
 const SLOW = ENDLESS.replace('*', '(COUNT(*) AS ?n)');
@@ -38,6 +39,21 @@ describe.each([0, 2])('with %i workers', async (workers) => {
   test('the first rows in order need little memory', async () => {
     const query = 'SELECT ?x ?y { GRAPH ?a { ?s :v ?x } GRAPH ?b { ?t :v ?y } } ORDER BY DESC(?x) ?y LIMIT 2 OFFSET 1';
     expect(await rowsOf(store, query, { queryMemory: 2 ** 21 })).toEqual(['999 1', '999 2']);
+  });
+
+  test.each([
+    [
+      'a sort of the few rows of many batches',
+      'SELECT (COUNT(*) AS ?n) { SELECT ?s { GRAPH ?a { ?s :v ?x } GRAPH ?b { ?t :v ?y } FILTER (?x = ?y + 0) } ORDER BY ?s }',
+      '1000',
+    ],
+    [
+      'a short list beside a long result',
+      counted('?s :v ?x . ?t :v ?y . ?u :v ?z FILTER (?z < 400)').replace('{', '{ VALUES ?w { 1 2 3 }'),
+      '3000000',
+    ],
+  ])('%s: little memory is enough', async (_name, query, row) => {
+    expect(await rowsOf(store, query, { queryMemory: 2 ** 20 })).toEqual([row]);
   });
 
   test('a signal cancels the query', async () => {
@@ -86,6 +102,50 @@ test.each([1024, 40_000])('a cache of %i bytes changes no answer, also under man
   const store = await storeOf(DATA, { groupSize: 200 }, { workers: 2, cache });
   const query = 'SELECT (SUM(?y) AS ?sum) { GRAPH ?a { ?s :v ?x ; :next ?t } GRAPH ?b { ?t :v ?y } }';
   expect(await Promise.all(times(40, () => rowsOf(store, query)))).toEqual(times(40, () => ['499500']));
+});
+
+test.each(['?p', '?p ?s', 'DESC(?o)'])('the first row by %s does not cost the memory of all terms', async (order) => {
+  const store = await storeOf(times(40_000, (at) => `:s${at} :p ${at} .`).join('\n'));
+  const query = `SELECT * { ?s ?p ?o } ORDER BY ${order} LIMIT 1`;
+  expect(await rowsOf(store, query, { queryMemory: 2 ** 21 })).toEqual([
+    order === 'DESC(?o)' ? ':s39999 :p 39999' : ':s0 :p 0',
+  ]);
+});
+
+test('a busy caller is not taken for a stuck worker', async () => {
+  const store = await storeOf(DATA, {}, { workers: 1 });
+  const rowsIn = async (query: string) =>
+    ((await store.query(PREFIXES + query)) as AsyncIterable<object>)[Symbol.asyncIterator]();
+  const [kept, left] = [await rowsIn(ENDLESS), await rowsIn(ENDLESS)];
+  await new Promise(setImmediate);
+  await left.return!();
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2200);
+  for (let row = 0; row < 20_000; row++) expect((await kept.next()).done).toBe(false);
+});
+
+test('a result that nobody reads keeps no program alive', async () => {
+  const program = `
+    import { Store } from ${JSON.stringify(new URL('../../dist/index.js', import.meta.url))};
+    const store = await Store.open(process.argv[1], { create: true, timeout: 600 });
+    await store.index(process.argv[2]);
+    console.log((await store.query(process.argv[3])).type);`;
+  const args = [
+    '--input-type=module',
+    '-e',
+    program,
+    newPath('store'),
+    file('data.trig', PREFIXES + DATA),
+    PREFIXES + ENDLESS,
+  ];
+  expect(await outputOf(start(process.execPath, args).finished)).toBe('rows\n');
+});
+
+test('long literals are exported in pieces of a bounded size', async () => {
+  const store = await storeOf(times(30, (at) => `:s :p "${at}${'x'.repeat(100_000)}" .`).join(' '));
+  const sizes: number[] = [];
+  for await (const piece of await store.export()) sizes.push(piece.length);
+  expect(Math.max(...sizes)).toBeLessThan(700_000);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeGreaterThan(3_000_000);
 });
 
 test('a running query keeps its snapshot', async () => {
