@@ -13,7 +13,7 @@ async function runSyntaxTest({ type, resource }: ManifestEntry, loaded: LoadedSt
   const base = resource.one('mf:action').value;
   const store = await loaded.holding([]);
   const answer = store.query(textAt(base), { base }).then(readQueryResult);
-  if (type.startsWith('Positive')) await expect(answer).resolves.toBeDefined();
+  if (type.startsWith('Positive')) expect(await answer).toBeDefined();
   else await expect(answer).rejects.toMatchObject({ code: 'QUERY_SYNTAX', place: { line: expect.any(Number) } });
 }
 
