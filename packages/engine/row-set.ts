@@ -1,4 +1,4 @@
-import { withRoom } from '../rdf/index.js';
+import { doubledTable, withRoom } from '../rdf/index.js';
 import { newColumn } from '../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
 
@@ -19,7 +19,7 @@ export class RowSet {
   add(columns: readonly Int32Array[], length: number): Int32Array {
     const before = this.cells.byteLength + this.slots.byteLength;
     this.cells = withRoom(this.cells, (this.count + length) * this.width);
-    while ((this.count + length) * 4 > this.slots.length) this.rehash();
+    while ((this.count + length) * 4 > this.slots.length) this.slots = doubledTable(this.slots, 2);
     this.memory.add(this.cells.byteLength + this.slots.byteLength - before);
     return this.probe(columns, length, true);
   }
@@ -74,18 +74,5 @@ export class RowSet {
       numbers[row] = slots[slot + 1] - 1;
     }
     return numbers;
-  }
-
-  private rehash(): void {
-    const old = this.slots;
-    const slots = (this.slots = newColumn(old.length * 2));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from] << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
-    }
   }
 }

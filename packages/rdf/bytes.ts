@@ -48,6 +48,22 @@ export function withRoom(array: Int32Array, length: number): Int32Array {
   return larger;
 }
 
+/**
+ * An open-addressed table at twice its size. Each entry is `width` integers, a power of two: the first is its hash, which
+ * times `width` is its place, and the last is 0 only if it is empty.
+ */
+export function doubledTable(old: Int32Array, width: number): Int32Array {
+  const slots = new Int32Array(old.length * 2);
+  const mask = slots.length - width;
+  for (let from = 0; from < old.length; from += width) {
+    if (old[from + width - 1] === 0) continue;
+    let slot = Math.imul(old[from], width) & mask;
+    while (slots[slot + width - 1] !== 0) slot = (slot + width) & mask;
+    for (let field = 0; field < width; field++) slots[slot + field] = old[from + field];
+  }
+  return slots;
+}
+
 /** A byte array that grows at its end. `bytes` and `view` are replaced when it does. */
 export class ByteBuffer {
   bytes: Buffer;

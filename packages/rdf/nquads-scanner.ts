@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { hashBytes, sameBytes, viewOf, withRoom } from './bytes.js';
+import { doubledTable, hashBytes, sameBytes, viewOf, withRoom } from './bytes.js';
 import { RiqError } from './errors.js';
 import { lineReader } from './read-quads.js';
 import { encodeToken } from './nquads-token.js';
@@ -32,7 +32,7 @@ export class NQuadsScanner {
   private quads: Int32Array = new Int32Array(1024);
   private filled = 0;
   /** Open addressing over the hash, position, length and id of each distinct token. */
-  private slots = new Int32Array(256 * SLOT);
+  private slots: Int32Array = new Int32Array(256 * SLOT);
   /** The position, length and id of the last token in each place of a quad: neighbouring lines often repeat them. */
   private readonly recent = new Int32Array(12);
   private bytes: Uint8Array = new Uint8Array(0);
@@ -152,20 +152,8 @@ export class NQuadsScanner {
     slots[slot + 1] = at;
     slots[slot + 2] = length;
     slots[slot + 3] = id;
-    if (id * 2 * SLOT > slots.length) this.rehash();
+    if (id * 2 * SLOT > slots.length) this.slots = doubledTable(this.slots, SLOT);
     return id;
-  }
-
-  private rehash(): void {
-    const old = this.slots;
-    const slots = (this.slots = new Int32Array(old.length * 2));
-    const mask = slots.length - SLOT;
-    for (let from = 0; from < old.length; from += SLOT) {
-      if (old[from + 3] === 0) continue;
-      let slot = (old[from] << 2) & mask;
-      while (slots[slot + 3] !== 0) slot = (slot + SLOT) & mask;
-      for (let field = 0; field < SLOT; field++) slots[slot + field] = old[from + field];
-    }
   }
 
   private addLine(read: (line: Uint8Array) => Quad[], line: Uint8Array, number: number, defaultGraph: number): void {

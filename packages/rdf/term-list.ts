@@ -1,4 +1,4 @@
-import { ByteBuffer, hashBytes, sameBytes, withRoom } from './bytes.js';
+import { ByteBuffer, doubledTable, hashBytes, sameBytes, withRoom } from './bytes.js';
 import { Tag, type Term } from './term.js';
 
 /** Encoded terms side by side, outside the JavaScript heap. Ids count from 1, since 0 stands for "unbound". */
@@ -34,7 +34,7 @@ const encoded = new ByteBuffer();
 /** A term list that holds each term once. */
 export class TermTable extends TermList {
   /** Open addressing over pairs of hash and id. */
-  private slots = new Int32Array(16);
+  private slots: Int32Array = new Int32Array(16);
 
   /** Beside the term's own bytes, on average. */
   static readonly BYTES_PER_TERM = 32;
@@ -51,7 +51,7 @@ export class TermTable extends TermList {
     this.pool.append(view, at, length);
     slots[slot] = hash;
     slots[slot + 1] = this.seal();
-    if (this.count * 4 > slots.length) this.rehash();
+    if (this.count * 4 > slots.length) this.slots = doubledTable(this.slots, 2);
     return this.count;
   }
 
@@ -64,19 +64,6 @@ export class TermTable extends TermList {
   override clear(): void {
     super.clear();
     this.slots.fill(0);
-  }
-
-  private rehash(): void {
-    const old = this.slots;
-    const slots = (this.slots = new Int32Array(old.length * 2));
-    const mask = slots.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let slot = (old[from] << 1) & mask;
-      while (slots[slot + 1] !== 0) slot = (slot + 2) & mask;
-      slots[slot] = old[from];
-      slots[slot + 1] = old[from + 1];
-    }
   }
 }
 
