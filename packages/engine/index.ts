@@ -1,4 +1,3 @@
-export type { Batch, Rows } from './batch.js';
 export { explain, type ExplainedBlock, type ExplainedTree, type Explanation } from './explain.js';
 export { allQuads } from './graph-forms.js';
 export { Plan } from './plan.js';

@@ -8,7 +8,7 @@ export interface LineBlock {
 }
 
 export const BLOCK_BYTES = 8 * 2 ** 20;
-export const LONGEST_LINE = 64 * 2 ** 20;
+const LONGEST_LINE = 64 * 2 ** 20;
 
 const LF = 0x0a;
 const CR = 0x0d;

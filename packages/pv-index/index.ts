@@ -1,6 +1,6 @@
-export { buildFilters, type GroupQuads } from './build-filters.js';
+export { buildFilters } from './build-filters.js';
 export { Filter } from './filter.js';
-export { groupGraphs, type GroupLimits } from './grouping.js';
+export { groupGraphs } from './grouping.js';
 export { KeyTable } from './key-table.js';
 export { graphKey, keyHalf, patternKey, Shape, SHAPE_COUNT, type PatternKey } from './pattern-key.js';
 export { fingerprintBytes, fingerprintTerm } from './rabin.js';

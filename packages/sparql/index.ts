@@ -1,6 +1,6 @@
 export * from './algebra.js';
 export * from './analysis.js';
-export { formatExpression, formatInline, formatPattern, formatTriple } from './format-algebra.js';
+export { formatInline, formatPattern } from './format-algebra.js';
 export { parseQuery } from './parse-query.js';
 export {
   MAX_ALGEBRA_DEPTH,
