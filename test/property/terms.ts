@@ -20,6 +20,8 @@ export const named = (name: string): Term => iri(NAMESPACE + name);
 
 export const integer = (value: number): Term => typedLiteral(String(value), `${XSD}integer`);
 
+export const NAN: Term = typedLiteral('NaN', `${XSD}double`);
+
 const typed = (datatype: string, ...forms: string[]): Term[] => forms.map((form) => typedLiteral(form, XSD + datatype));
 
 /** Literals that compare with each other, chosen for the places where term, value and order part ways. */
@@ -64,6 +66,8 @@ export const FAMILIES: readonly (readonly Term[])[] = [
     typedLiteral('b', `${NAMESPACE}type`),
   ],
 ];
+
+export const relativesOf = (term: Term): Term[] => FAMILIES.filter((family) => family.includes(term)).flat();
 
 /** The term in N-Quads. */
 export function longForm(term: Term): string {

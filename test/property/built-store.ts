@@ -1,0 +1,71 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Store } from '../../dist/index.js';
+import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
+import { canonicalLines } from './blank-nodes.js';
+import { quadsOf, termsOf, writtenTerms, type Data } from './data.js';
+import { differenceOf, inAnyOrder, indented } from './outcomes.js';
+import { longForm } from './terms.js';
+
+export interface BuiltStore {
+  readonly store: Store;
+  /** The data under the store's own blank node labels, so that both sides name and order those nodes alike. */
+  readonly quads: readonly Quad[];
+  readonly blankNodes: ReadonlySet<Term>;
+}
+
+async function storedQuads(store: Store): Promise<Quad[]> {
+  const result = await store.query('SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }');
+  if (result.type !== 'rows') throw new Error(`SELECT gave a result of type ${result.type}`);
+  const quads: Quad[] = [];
+  for await (const { s, p, o, g } of result) {
+    const [subject, predicate, object] = [s!, p!, o!].map(fromRdfJs);
+    quads.push({ subject, predicate, object, graph: g ? fromRdfJs(g) : DEFAULT_GRAPH });
+  }
+  return quads;
+}
+
+/** The store's quads may stand for the data only because they are the same but for labels. */
+function assertSameQuads(stored: readonly Quad[], data: Data): void {
+  const [actual, expected] = [stored, quadsOf(data)].map((quads) => ({
+    head: 'quads',
+    lines: canonicalLines(quads.map(writtenTerms), isBlank),
+  }));
+  const difference = differenceOf(actual, inAnyOrder(expected));
+  if (difference) throw new Error(`Listing all quads gave ${difference}:${indented(actual.lines)}`);
+}
+
+/** Keeps the store of the latest data, since shrinking tries many queries on each. */
+export class StoreBuilder {
+  private folder?: string;
+  private store?: Store;
+  private latest?: { readonly data: Data; readonly built: BuiltStore };
+
+  async build(data: Data): Promise<BuiltStore> {
+    if (this.latest?.data === data) return this.latest.built;
+    await this.remove();
+    const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
+    const store = (this.store = await Store.open(join(folder, 'store'), { create: true, workers: 0, cache: 1 << 24 }));
+    for (const [index, { quads, groupSize }] of data.entries()) {
+      const file = join(folder, `${index}.nq`);
+      await writeFile(file, quads.map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''));
+      await store.index(file, { groupSize });
+    }
+    const quads = await storedQuads(store);
+    assertSameQuads(quads, data);
+    const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };
+    this.latest = { data, built };
+    return built;
+  }
+
+  async remove(): Promise<void> {
+    const { folder, store } = this;
+    this.folder = this.store = this.latest = undefined;
+    try {
+      await store?.close();
+    } finally {
+      if (folder) await rm(folder, { recursive: true, force: true });
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { BATCH_ROWS } from '../../packages/storage/index.js';
+import { leavesChoice, type Answer } from '../reference/index.js';
+import { StoreBuilder, type BuiltStore } from './built-store.js';
+import type { Size } from './data.js';
+import { differenceOf, expectationOf, inAnyOrder, outcomeOf, showExpectation, showOutcome } from './outcomes.js';
+import type { GeneratedQuery } from './queries.js';
+import { answerSize, queryText, referenceAnswer, SETTINGS, showTrial, Trials } from './trials.js';
+
+// A long run: RIQ_CASES=100000 RIQ_SEED=7 npx vitest run test/property
+const scaled = process.env.RIQ_CASES !== undefined;
+const cases = Number(process.env.RIQ_CASES ?? 1500);
+const seed = Number(process.env.RIQ_SEED ?? 1);
+if (!Number.isInteger(cases) || cases < 1 || !Number.isInteger(seed)) {
+  throw new Error('RIQ_CASES must be a positive whole number and RIQ_SEED a whole number');
+}
+
+/** Throws if the store's answer is wrong. */
+type Check = (built: BuiltStore, query: GeneratedQuery, answer: Answer) => Promise<void>;
+
+const ask = ({ store, blankNodes }: BuiltStore, query: GeneratedQuery, filter: boolean) =>
+  outcomeOf(store, queryText(query), { unionDefaultGraph: query.unionDefaultGraph, filter, timeout: 60 }, blankNodes);
+
+const agreesWithReference: Check = async (built, query, answer) => {
+  const outcome = await ask(built, query, true);
+  const expected = expectationOf(answer, built.blankNodes);
+  const difference = differenceOf(outcome, expected);
+  if (difference)
+    throw new Error(`${difference}\nStore: ${showOutcome(outcome)}\nReference: ${showExpectation(expected)}`);
+};
+
+const agreesWithoutFilter: Check = async (built, query, answer) => {
+  const on = await ask(built, query, true);
+  const off = await ask(built, query, false);
+  // Where the slice may take any of several rows, the two need only make one of the right choices each.
+  const free = answer.type === 'rows' && leavesChoice(answer.ties);
+  const expected = free ? expectationOf(answer, built.blankNodes) : inAnyOrder(off);
+  const difference = differenceOf(on, expected) ?? differenceOf(off, expected);
+  if (difference) throw new Error(`${difference}\nFilter on: ${showOutcome(on)}\nFilter off: ${showOutcome(off)}`);
+};
+
+/** Checks at least `count` queries, and gives the size of each answer. */
+async function checkRandomQueries(size: Size, count: number, seed: number, check: Check): Promise<number[]> {
+  const builder = new StoreBuilder();
+  const sizes: number[] = [];
+  const property = fc.asyncProperty(new Trials(size), async ({ data, queries }) => {
+    const built = await builder.build(data);
+    for (const query of queries) {
+      const answer = referenceAnswer(query, built.quads, size);
+      if (!answer) continue;
+      await check(built, query, answer);
+      sizes.push(answerSize(answer));
+    }
+  });
+  const numRuns = Math.ceil(count / SETTINGS[size].queriesPerStore);
+  const details = await fc.check(property, { seed, numRuns }).finally(() => builder.remove());
+  if (details.failed) {
+    const error = details.errorInstance as Error;
+    const trial = showTrial(details.counterexample![0]);
+    throw new Error(`Store ${details.numRuns} failed, shrunk to:\n${trial}\n${error.message}`, { cause: error });
+  }
+  return sizes;
+}
+
+const shareAbove = (sizes: readonly number[], bound: number) =>
+  sizes.filter((size) => size > bound).length / sizes.length;
+
+describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000 }, () => {
+  const runs = [
+    ['the store answers as the reference does', 'small', cases, agreesWithReference],
+    ['the filter never changes an answer', 'small', cases / 2, agreesWithoutFilter],
+    ['results of many batches are those of the reference', 'large', cases / 30, agreesWithReference],
+  ] as const;
+
+  for (const [index, [name, size, count, check]] of runs.entries()) {
+    test(name, async () => {
+      const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check);
+      const [nonEmpty, long] = [shareAbove(sizes, 0), shareAbove(sizes, BATCH_ROWS)];
+      if (scaled) {
+        const percent = (share: number) => `${Math.round(share * 100)}%`;
+        console.log(`${sizes.length} cases: ${percent(nonEmpty)} not empty, ${percent(long)} longer than a batch`);
+      }
+      // Agreement means little if the cases are few or their answers empty.
+      expect(sizes.length).toBeGreaterThan(count * 0.95);
+      expect(nonEmpty).toBeGreaterThan(0.6);
+      if (size === 'large') expect(long).toBeGreaterThan(0);
+    });
+  }
+});
