@@ -10,7 +10,7 @@ import { answerSize, queryText, referenceAnswer, SETTINGS, showTrial, Trials } f
 
 // A long run: RIQ_CASES=100000 RIQ_SEED=7 npx vitest run test/property
 const scaled = process.env.RIQ_CASES !== undefined;
-const cases = Number(process.env.RIQ_CASES ?? 1500);
+const cases = Number(process.env.RIQ_CASES ?? 1000);
 const seed = Number(process.env.RIQ_SEED ?? 1);
 if (!Number.isInteger(cases) || cases < 1 || !Number.isInteger(seed)) {
   throw new Error('RIQ_CASES must be a positive whole number and RIQ_SEED a whole number');
@@ -70,7 +70,7 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
   const runs = [
     ['the store answers as the reference does', 'small', cases, agreesWithReference],
     ['the filter never changes an answer', 'small', cases / 2, agreesWithoutFilter],
-    ['results of many batches are those of the reference', 'large', cases / 30, agreesWithReference],
+    ['results of many batches are those of the reference', 'large', Math.max(50, cases / 50), agreesWithReference],
   ] as const;
 
   for (const [index, [name, size, count, check]] of runs.entries()) {

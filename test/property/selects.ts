@@ -96,7 +96,8 @@ function groupedProjection(draft: Draft, place: Place): Projection {
   if (dice.chance(0.15)) {
     const { syntax, witness } = computation(draft, place);
     const alias = dice.chance(0.7) ? draft.freshVariable(witness) : undefined;
-    clauses.push(alias ? text`(${syntax} AS ${alias})` : text`(${syntax})`);
+    // A variable in mere brackets would be a key, and so in scope.
+    clauses.push(alias ? text`(${syntax} AS ${alias})` : text`COALESCE(${syntax})`);
     if (alias) keys.push(alias);
   }
 
