@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { RiqError, systemCause } from '../rdf/index.js';
+import { RiqError, systemCause, unicodeEscape } from '../rdf/index.js';
 
 /** The reader of standard output has gone, as `head` does when it has enough. That is no failure. */
 export class OutputClosed extends Error {}
@@ -8,8 +8,7 @@ export class OutputClosed extends Error {}
 export class Failure extends Error {}
 
 /** Text from data or queries, made unable to send commands to a terminal or to break a line. */
-export const printable = (text: string): string =>
-  text.replace(/\p{Cc}/gu, (char) => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`);
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, unicodeEscape);
 
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 export const counted = (count: number, noun: string): string =>

@@ -15,7 +15,7 @@ import type { Scope, Step } from './operator.js';
 
 /** Some columns of a batch, with each row's number as its origin: the input for a pattern that runs under each row. */
 export function narrow(input: Batch, slots: readonly Slot[]): Batch {
-  return withColumn(onlySlots(input, slots), ORIGIN, rowNumbers(0, input.length));
+  return withColumn(onlySlots(input, slots), ORIGIN, rowNumbers(input.length));
 }
 
 /**
@@ -43,7 +43,7 @@ export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): {
   }
   const batch = { length, columns, terms: input.terms };
   if (!conflicts) return { batch, origins };
-  const rows = rowNumbers(0, length).filter((row) => conflicts[row] === 0);
+  const rows = rowNumbers(length).filter((row) => conflicts[row] === 0);
   return { batch: keepRows(batch, rows), origins: gather(origins, rows) };
 }
 

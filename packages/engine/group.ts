@@ -1,7 +1,6 @@
 import { integerValue, termOf } from '../rdf/index.js';
 import {
   createAccumulator,
-  isHidden,
   mentionedVariables,
   possibleVariables,
   type Accumulator,
@@ -56,8 +55,7 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
   const aggregates = pattern.aggregates.map((aggregate) => {
     const { expression, distinct } = aggregate;
     let read: Variable[];
-    if (!expression)
-      read = distinct ? [...possibleVariables(pattern.input)].filter((variable) => !isHidden(variable)) : [];
+    if (!expression) read = distinct ? [...possibleVariables(pattern.input)] : [];
     else if (expression.type === 'variable') read = [expression.variable];
     else input = { type: 'extend', input, variable: (read = [slots.fresh()])[0], expression };
     return { aggregate, read };

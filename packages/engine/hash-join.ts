@@ -1,4 +1,4 @@
-import { BATCH_ROWS, countingUp, newColumn, sortRows } from '../storage/index.js';
+import { BATCH_ROWS, newColumn, rowNumbers, sortRows } from '../storage/index.js';
 import {
   columnsOf,
   ORIGIN,
@@ -76,7 +76,7 @@ export class JoinTable {
       const { table, scope } = this;
       const keys = new RowSet(slots.length, scope.memory);
       const buckets = keys.add(columnsOf(table, slots), table.length);
-      index = { keys, ...sortRows(countingUp(table.length), buckets, keys.count) };
+      index = { keys, ...sortRows(rowNumbers(table.length), buckets, keys.count) };
       scope.memory.add(index.rows.byteLength + index.offsets.byteLength);
       this.indexes.set(slots.join(), index);
     }

@@ -109,7 +109,7 @@ export class MergedView implements Source {
     for (const { source, terms, rows } of this.visit(this.set.segments, router, false)) {
       for (const at of source.rowsNamingGraphs(terms.adopt(this.run.terms, gather(names, rows)))) named[rows[at]] = 1;
     }
-    return rowNumbers(0, names.length).filter((row) => named[row] === 1);
+    return rowNumbers(names.length).filter((row) => named[row] === 1);
   }
 
   private spreadIds(): Int32Array {

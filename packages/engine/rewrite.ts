@@ -7,6 +7,7 @@ import {
   expressionVariables,
   hasGraphBlock,
   isVolatile,
+  joinOf,
   mapExists,
   mapPattern,
   memoized,
@@ -24,11 +25,6 @@ export function rewrite(pattern: Pattern): Pattern {
 
 function mapBelow(pattern: Pattern, map: (pattern: Pattern) => Pattern): Pattern {
   return mapPattern(pattern, map, (expression) => mapExists(expression, map));
-}
-
-function joinOf(inputs: readonly Pattern[]): Pattern {
-  const flat = inputs.flatMap((input) => (input.type === 'join' ? input.inputs : [input]));
-  return flat.length === 1 ? flat[0] : { type: 'join', inputs: flat };
 }
 
 function pushFilters(original: Pattern): Pattern {

@@ -32,11 +32,11 @@ export class Router {
     const { reader } = this.run;
     let rows: Int32Array | undefined;
     for (const { shape, keys } of this.probes) {
-      if (keys.length > 2) rows = reader.sift(segment, shape, keys, rows ?? rowNumbers(0, this.length));
+      if (keys.length > 2) rows = reader.sift(segment, shape, keys, rows ?? rowNumbers(this.length));
       else if (reader.count(segment, { shape, high: keys[0], low: keys[1] }) === 0) return NO_ROWS;
       if (rows?.length === 0) break;
     }
-    return rows ?? rowNumbers(0, this.length);
+    return rows ?? rowNumbers(this.length);
   }
 
   private fingerprints(bound: Bound): Int32Array {

@@ -1,10 +1,10 @@
 import { compareValues, Family, valueOf, type Value } from '../rdf/index.js';
 import {
   BATCH_ROWS,
-  countingUp,
   isValueFamily,
-  soughtTerm,
+  rowNumbers,
   sortRows,
+  soughtTerm,
   type Dictionary,
   type SoughtTerm,
 } from '../storage/index.js';
@@ -92,7 +92,7 @@ function beforeBound(batch: Batch, keys: readonly SortKey[], bound: Bound): Batc
 
 /** The row numbers in order. Values are compared once for each distinct term; rows are then sorted by rank. */
 function* sortedRows(batch: Batch, keys: readonly SortKey[], memory: MemoryAccount): Generator<Batch, Int32Array> {
-  let rows = countingUp(batch.length);
+  let rows = rowNumbers(batch.length);
   for (const { slot, descending } of keys.toReversed()) {
     const distinct = new RowSet(1, memory);
     const numbers = distinct.add(columnsOf(batch, [slot]), batch.length);
@@ -119,7 +119,7 @@ function* sortedRows(batch: Batch, keys: readonly SortKey[], memory: MemoryAccou
 /** The positions of the values in ascending order. The built-in sort could not be paused. */
 function* mergeSort(values: readonly (Value | undefined)[]): Generator<Batch, Int32Array> {
   const { length } = values;
-  let [from, to]: Int32Array[] = [countingUp(length), new Int32Array(length)];
+  let [from, to]: Int32Array[] = [rowNumbers(length), new Int32Array(length)];
   for (let width = 1, steps = 0; width < length; width *= 2, [from, to] = [to, from]) {
     for (let start = 0; start < length; start += 2 * width) {
       const [middle, end] = [Math.min(start + width, length), Math.min(start + 2 * width, length)];

@@ -60,8 +60,7 @@ export class TermSpace implements TermReader {
   isPlain(id: number): boolean {
     if (id <= this.stored) return this.segment!.dictionary.isPlain(id);
     const { pool, offsets } = this.added!;
-    const start = offsets[id - this.stored];
-    return pool.bytes[start] === Tag.iri || isPlainTerm(pool.bytes, start, offsets[id - this.stored + 1]);
+    return isPlainTerm(pool.bytes, offsets[id - this.stored], offsets[id - this.stored + 1]);
   }
 
   copy(id: number, target: DataView, to: number): number {

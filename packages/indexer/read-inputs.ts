@@ -1,4 +1,13 @@
-import { DEFAULT_GRAPH, readQuads, RiqError, TermTable, withRoom, type Quad, type ScanOptions } from '../rdf/index.js';
+import {
+  dataSyntaxError,
+  DEFAULT_GRAPH,
+  readQuads,
+  RiqError,
+  TermTable,
+  withRoom,
+  type Quad,
+  type ScanOptions,
+} from '../rdf/index.js';
 import type { GraphCensus } from './graph-census.js';
 import type { ByteReader, Input } from './inputs.js';
 import { BLOCK_BYTES, isUsualBlock, lineBlocks } from './line-blocks.js';
@@ -68,8 +77,7 @@ export class InputReader {
     const located = (error: unknown): unknown => {
       if (!(error instanceof RiqError) || error.place.file !== undefined || error.place.line === undefined)
         return error;
-      const line = linesBefore + error.place.line;
-      return new RiqError(error.code, `Syntax error in ${file}, line ${line}: ${error.message}.`, { file, line });
+      return dataSyntaxError(file, linesBefore + error.place.line, error.message);
     };
     const blockBytes = Math.min(Math.max((size ?? Infinity) + 1, 4096), BLOCK_BYTES);
     try {

@@ -1,5 +1,5 @@
 import type { LshOptions } from '../pv-index/index.js';
-import { DEFAULT_GRAPH, iri, isValidIri, RiqError, syntaxNamed, type Syntax, type Term } from '../rdf/index.js';
+import { checkIriOption, DEFAULT_GRAPH, iri, RiqError, syntaxNamed, type Syntax, type Term } from '../rdf/index.js';
 
 export interface IndexOptions {
   /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl` or `rdfxml`), where their names do not tell it. */
@@ -62,10 +62,8 @@ export function settingsOf(options: IndexOptions): Settings {
     Number.isInteger(value) && value >= 1 && value <= most
       ? value
       : invalid(`The ${name} must be a whole number from 1${most < Infinity ? ` to ${most}` : ' up'}, not ${value}.`);
-  for (const [name, value] of Object.entries({ graph, base })) {
-    if (value !== undefined && !isValidIri(value))
-      invalid(`The ${name} ${JSON.stringify(value)} is not an absolute IRI.`);
-  }
+  checkIriOption('graph', graph);
+  checkIriOption('base', base);
   if (!(falsePositiveRate >= 1e-6 && falsePositiveRate <= 0.5)) {
     invalid(`The false-positive rate must be from 0.000001 to 0.5, not ${falsePositiveRate}.`);
   }

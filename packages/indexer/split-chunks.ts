@@ -1,5 +1,5 @@
 import { copyBytes } from '../rdf/index.js';
-import { countingUp, sortRows } from '../storage/index.js';
+import { rowNumbers, sortRows } from '../storage/index.js';
 import { chunkWords, newChunk, type Chunk } from './chunk.js';
 import { groupsOfQuads, type Placement } from './placement.js';
 import type { Spill, Spilled } from './spill.js';
@@ -19,7 +19,7 @@ export function splitChunks(chunks: readonly Spilled[], placement: Placement, sp
   for (const spilled of chunks) {
     const [chunk] = spill.read(spilled);
     const groups = groupsOfQuads(chunk.quads, chunk.fingerprints, placement);
-    const { rows, offsets } = sortRows(countingUp(groups.length), groups, placement.groupCount);
+    const { rows, offsets } = sortRows(rowNumbers(groups.length), groups, placement.groupCount);
     const numbering = { newIds: new Int32Array(chunk.termCount + 1), oldIds: new Int32Array(chunk.termCount + 1) };
     for (let group = 0; group < placement.groupCount; group++) {
       if (offsets[group] === offsets[group + 1]) continue;

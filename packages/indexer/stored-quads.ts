@@ -1,8 +1,8 @@
 import { keyHalf, Shape } from '../pv-index/index.js';
 import type { Term } from '../rdf/index.js';
 import {
-  countingUp,
-  pick,
+  gather,
+  rowNumbers,
   Segment,
   SegmentSource,
   soughtTerm,
@@ -41,12 +41,12 @@ export function withoutStoredQuads(
       if (shared.size === 0) continue;
       for (const graph of shared) segmentsOfGraph.set(graph, [...(segmentsOfGraph.get(graph) ?? []), info.id]);
 
-      const inSharedGraphs = countingUp(isStored.length).filter((row) => shared.has(columns[3][row]));
+      const inSharedGraphs = rowNumbers(isStored.length).filter((row) => shared.has(columns[3][row]));
       const suspects = reader
         .sift(info, Shape.SPO, (tripleKeys ??= tripleKeysOf(group)), inSharedGraphs)
         .filter((row) => columns.every((column) => idInSegment(column[row]) !== 0));
       if (suspects.length === 0) continue;
-      const [s, p, o, g] = columns.map((column) => pick(column, suspects).map(idInSegment));
+      const [s, p, o, g] = columns.map((column) => gather(column, suspects).map(idInSegment));
       const wanted = [false, false, false, false] as const;
       const scan = { length: suspects.length, bound: [s, p, o, g] as const, wanted, once: true };
       for (const { rows } of new SegmentSource(segment, {}).match(scan)) {
@@ -57,8 +57,8 @@ export function withoutStoredQuads(
     }
   }
 
-  const kept = countingUp(isStored.length).filter((row) => isStored[row] === 0);
-  const [s, p, o, g] = columns.map((column) => pick(column, kept));
+  const kept = rowNumbers(isStored.length).filter((row) => isStored[row] === 0);
+  const [s, p, o, g] = columns.map((column) => gather(column, kept));
   const remaining = new Set(g);
   const storedGraphs = [...segmentsOfGraph].filter(([graph]) => remaining.has(graph));
   return {

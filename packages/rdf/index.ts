@@ -3,12 +3,11 @@ export * from './term.js';
 export * from './iri.js';
 export * from './formats.js';
 export { graphWriter } from './graph-writer.js';
-export { isValidIri } from './names.js';
 export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
 export { escapeXml } from './rdfxml-writer.js';
 export { lineReader, readQuads } from './read-quads.js';
 export { type Syntax, syntaxNamed, syntaxOfFile } from './syntax.js';
-export { toNTriples, toTurtle } from './term-syntax.js';
+export { codePointHex, toNTriples, toTurtle, unicodeEscape } from './term-syntax.js';
 export {
   addDecimals,
   addIntegers,

@@ -1,3 +1,5 @@
+import { RiqError } from './errors.js';
+
 const SCHEME = /^[a-z][a-z0-9+.-]*:/i;
 
 /** Scheme, authority, path, query and fragment, each with its delimiter, so that an empty part is not an absent one. */
@@ -15,6 +17,15 @@ export const isAbsoluteIri = (reference: string): boolean => SCHEME.test(referen
 
 /** Whether every character may stand between the angle brackets of N-Triples. It may still be relative. */
 export const isWritableIri = (iri: string): boolean => !UNWRITABLE.test(iri);
+
+/** Whether the text can be stored as an IRI. */
+export const isValidIri = (text: string): boolean => isAbsoluteIri(text) && isWritableIri(text);
+
+/** Refuses an option, such as the base, that is given and is no such IRI. */
+export function checkIriOption(name: string, text: string | undefined): void {
+  if (text === undefined || isValidIri(text)) return;
+  throw new RiqError('INVALID_OPTION', `The ${name} ${JSON.stringify(text)} is not an absolute IRI.`);
+}
 
 /**
  * Resolves a reference as RFC 3986 section 5.2 does. An absolute IRI stays as it is, dot segments included, because RDF

@@ -1,13 +1,8 @@
-import { isAbsoluteIri, isWritableIri } from './iri.js';
-
 /** The characters of names, which XML (NCName) and Turtle (PN_CHARS_U, PN_CHARS) share, for use in a `u` class. */
 export const NAME_START =
   'A-Za-z_\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C-\\u200D\\u2070-\\u218F' +
   '\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}';
 export const NAME_PART = `\\u0300-\\u036F${NAME_START}0-9\\-\\xB7\\u203F\\u2040`;
-
-/** Whether the text can be stored as an IRI. */
-export const isValidIri = (text: string): boolean => isAbsoluteIri(text) && isWritableIri(text);
 
 const NAME = new RegExp(`^[${NAME_START}0-9][${NAME_PART}.]*$`, 'u');
 

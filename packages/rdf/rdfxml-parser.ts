@@ -1,8 +1,8 @@
 import type * as RdfJs from '@rdfjs/types';
 import { DataFactory } from 'rdf-data-factory';
 import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser';
-import { resolveIri } from './iri.js';
-import { type BlankLabels, isValidIri, isPlainName } from './names.js';
+import { isValidIri, resolveIri } from './iri.js';
+import { type BlankLabels, isPlainName } from './names.js';
 import { fromRdfJs } from './rdfjs.js';
 import { DEFAULT_GRAPH, type Quad, RDF } from './term.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, SyntaxFault, type TextParser } from './text-parser.js';

@@ -1,7 +1,8 @@
 import { RiqError } from './errors.js';
 import type { GraphWriter } from './graph-writer.js';
-import { isValidIri, NAME_PART, NAME_START } from './names.js';
-import { type Prefixes, toNTriples } from './term-syntax.js';
+import { isValidIri } from './iri.js';
+import { NAME_PART, NAME_START } from './names.js';
+import { codePointHex, toNTriples, type Prefixes } from './term-syntax.js';
 import { datatypeOf, isIri, isLiteral, languageOf, RDF, Tag, type Term, textOf } from './term.js';
 
 const NOT_IN_XML = /[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
@@ -27,10 +28,9 @@ const SYNTAX_NAMES = new Set(
 export function escapeXml(text: string): string {
   const forbidden = NOT_IN_XML.exec(text);
   if (forbidden) {
-    const code = forbidden[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
     throw new RiqError(
       'UNSUPPORTED',
-      `XML cannot express the character U+${code} in the result: choose another format.`,
+      `XML cannot express the character U+${codePointHex(forbidden[0])} in the result: choose another format.`,
     );
   }
   return text.replace(/[&<>"\t\n\r]/g, (char) => ENTITIES[char] ?? `&#${char.charCodeAt(0)};`);

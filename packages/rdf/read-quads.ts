@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { RiqError } from './errors.js';
+import { dataSyntaxError, RiqError } from './errors.js';
+import { checkIriOption } from './iri.js';
 import { n3Parser } from './n3-parser.js';
-import { BlankLabels, isValidIri } from './names.js';
+import { BlankLabels } from './names.js';
 import type { Syntax } from './syntax.js';
 import type { Quad } from './term.js';
 import { SyntaxFault } from './text-parser.js';
@@ -20,9 +21,7 @@ export interface ReadOptions {
 /** Reads a document as batches of quads. The next chunk of input is taken only when the next batch is asked for. */
 export async function* readQuads(input: AsyncIterable<Uint8Array>, options: ReadOptions): AsyncIterable<Quad[]> {
   const { syntax, file, base } = options;
-  if (base !== undefined && !isValidIri(base)) {
-    throw new RiqError('INVALID_OPTION', `The base ${JSON.stringify(base)} is not an absolute IRI.`);
-  }
+  checkIriOption('base', base);
   const labels = new BlankLabels(options.blankPrefix);
   const parser =
     syntax === 'rdfxml'
@@ -38,8 +37,7 @@ export async function* readQuads(input: AsyncIterable<Uint8Array>, options: Read
     if (quads.length > 0) yield quads;
   } catch (error) {
     if (!(error instanceof SyntaxFault)) throw error;
-    const { line, message } = error;
-    throw new RiqError('DATA_SYNTAX', `Syntax error in ${file}, line ${line}: ${message}.`, { file, line });
+    throw dataSyntaxError(file, error.line, error.message);
   }
 }
 

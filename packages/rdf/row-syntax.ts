@@ -1,3 +1,4 @@
+import { FLOATING } from './numeric.js';
 import { escapeXml } from './rdfxml-writer.js';
 import { datatypeOf, isBlank, isIri, languageOf, Tag, textOf, XSD, type Term } from './term.js';
 import { toTurtle } from './term-syntax.js';
@@ -90,7 +91,6 @@ const csv: RowSyntax = {
 const FORMULA = /^(?:[\t\r\n]|[\s\0-\x1f]*[=+\-@＝＋－＠])/;
 /** Where the list separator is a semicolon or a tab, Excel starts a new cell there, even inside our quotes. */
 const FORMULA_AFTER_SEPARATOR = /([;\t\r\n])(?=["\s]*[=+\-@＝＋－＠])/g;
-const NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
 
 /** CSV with the byte-order mark from which Excel tells UTF-8, and an apostrophe before all that could be a formula. */
 const spreadsheet: RowSyntax = {
@@ -99,7 +99,7 @@ const spreadsheet: RowSyntax = {
   head: (variables) => `\uFEFF${csv.head(variables)}`,
   cell(_variable, term) {
     const text = csvText(term);
-    if (term.charCodeAt(0) === Tag.typed && NUMBER.test(text)) return text;
+    if (term.charCodeAt(0) === Tag.typed && FLOATING.test(text)) return text;
     return quoted((FORMULA.test(text) ? "'" : '') + text.replace(FORMULA_AFTER_SEPARATOR, "$1'"));
   },
   framesText: () => false,

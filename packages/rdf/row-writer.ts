@@ -142,7 +142,6 @@ export class SyntaxWriter implements RowWriter {
   }
 
   start(out: ByteBuffer): void {
-    this.hasRows = false;
     out.appendText(this.syntax.head(this.variables));
   }
 

@@ -1,7 +1,7 @@
 import stringWidth from 'string-width';
 import type { ByteBuffer } from './bytes.js';
 import type { IdRows, RowWriter } from './row-writer.js';
-import { toTurtle, type Prefixes } from './term-syntax.js';
+import { toTurtle, unicodeEscape, type Prefixes } from './term-syntax.js';
 import { XSD } from './term.js';
 
 /** Columns are as wide as these first rows need, so that the table streams. A longer cell is never cut. */
@@ -46,8 +46,7 @@ export class TableWriter implements RowWriter {
   }
 
   private show(term: string): string {
-    const escape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
-    return toTurtle(term, this.prefixes).replace(INVISIBLE, escape);
+    return toTurtle(term, this.prefixes).replace(INVISIBLE, unicodeEscape);
   }
 
   private flush(out: ByteBuffer): void {

@@ -69,6 +69,7 @@ export class TermTable extends TermList {
 
 /** Whether a term's text can stand between quotes as it is: it has no quote, backslash or control character. */
 export function isPlainTerm(bytes: Uint8Array, start: number, end: number): boolean {
+  if (bytes[start] === Tag.iri) return true;
   let at = start;
   if (bytes[at] === Tag.language || bytes[at] === Tag.typed) while (bytes[at] !== Tag.string) at++;
   for (at++; at < end; at++) {

@@ -24,7 +24,13 @@ const BARE_FORMS = new Map([
   [`${XSD}boolean`, /^(true|false)$/],
 ]);
 
-const unicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`;
+/** The first character's number, as it stands after `U+`. */
+export const codePointHex = (text: string): string =>
+  (text.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
+
+/** For a character below U+10000. */
+export const unicodeEscape = (char: string): string => `\\u${codePointHex(char)}`;
+
 const bracketed = (value: string): string => `<${value.replace(IRI_ESCAPED, unicodeEscape)}>`;
 const quoted = (text: string): string =>
   `"${text.replace(STRING_ESCAPED, (char) => SHORT_ESCAPES[char] ?? unicodeEscape(char))}"`;

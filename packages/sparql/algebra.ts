@@ -38,7 +38,7 @@ export interface Aggregate {
   readonly variable: Variable;
   readonly name: 'count' | 'sum' | 'avg' | 'min' | 'max' | 'sample' | 'group_concat';
   readonly distinct: boolean;
-  /** Absent for `COUNT(*)`. */
+  /** Absent for `COUNT(*)`. Below `COUNT(DISTINCT *)`, the only hidden variables in scope are group keys. */
   readonly expression?: Expression;
   readonly separator?: string;
 }

@@ -1,6 +1,6 @@
 import { booleanValue, valueOf, type Value } from '../rdf/index.js';
 import type { Expression, Pattern, Variable } from './algebra.js';
-import { isVolatile } from './analysis.js';
+import { isVolatile, memoized } from './analysis.js';
 import { equals, order, truthOf } from './comparison.js';
 import { strictFunction, type StrictFunction } from './functions.js';
 import { concat } from './string-functions.js';
@@ -20,17 +20,10 @@ type Evaluator<Row> = (row: Row) => Value | undefined;
 type Condition<Row> = (row: Row) => boolean | undefined;
 type Call = Expression & { readonly type: 'call' };
 
-const constantCalls = new WeakMap<Call, boolean>();
-
-function isConstant(expression: Expression): boolean {
+const isConstant: (expression: Expression) => boolean = memoized((expression) => {
   if (expression.type !== 'call') return expression.type === 'term';
-  let constant = constantCalls.get(expression);
-  if (constant === undefined) {
-    constant = expression.name !== 'now' && expression.args.every(isConstant) && !isVolatile(expression);
-    constantCalls.set(expression, constant);
-  }
-  return constant;
-}
+  return expression.name !== 'now' && expression.args.every(isConstant) && !isVolatile(expression);
+});
 
 /** Constants fold when first needed. Compiling thus stays quick, however costly they are, and cannot fail. */
 function once<Row, Result>(compute: (row: Row) => Result): (row: Row) => Result {

@@ -1,6 +1,7 @@
 export * from './algebra.js';
 export * from './analysis.js';
 export { formatInline, formatPattern } from './format-algebra.js';
+export { joinOf } from './join.js';
 export { parseQuery } from './parse-query.js';
 export {
   MAX_ALGEBRA_DEPTH,

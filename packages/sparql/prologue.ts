@@ -1,4 +1,4 @@
-import { isAbsoluteIri, isWritableIri, resolveIri, RiqError } from '../rdf/index.js';
+import { checkIriOption, isAbsoluteIri, resolveIri } from '../rdf/index.js';
 import type { Token } from './lexer.js';
 import { MAX_QUERY_LENGTH, tooLarge } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
@@ -13,9 +13,7 @@ export class Prologue {
     private readonly source: QuerySource,
     public base: string | undefined,
   ) {
-    if (base !== undefined && !(isAbsoluteIri(base) && isWritableIri(base))) {
-      throw new RiqError('INVALID_OPTION', `The base must be an absolute IRI, but it is ${JSON.stringify(base)}.`);
-    }
+    checkIriOption('base', base);
   }
 
   resolve({ value, start }: Token): string {

@@ -37,7 +37,7 @@ function load(): MendedGrammar {
   };
 }
 
-/** Loaded on first use: worker threads import this package and never parse. */
+/** Loaded on first use: the indexer's threads and a server's main thread never parse. */
 let loaded: MendedGrammar | undefined;
 
 /** Runs sparqljs on a query. Its own loop copies the stacks at every step, and cannot tell what was expected. */

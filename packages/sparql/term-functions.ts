@@ -1,8 +1,7 @@
 import {
   datatypeOf,
   iri,
-  isAbsoluteIri,
-  isWritableIri,
+  isValidIri,
   lexicalOf,
   RDF,
   resolveIri,
@@ -17,8 +16,6 @@ import {
 type Result = Value | undefined;
 
 const LANGUAGE_TAG = /^[a-z]+(?:-[a-z0-9]+)*$/i;
-
-const isProperIri = (text: string): boolean => isAbsoluteIri(text) && isWritableIri(text);
 
 export const isLiteralValue = ({ type }: Value): boolean => type !== 'iri' && type !== 'blank';
 
@@ -42,13 +39,13 @@ export function toIri(value: Value, base?: Value): Result {
   if (value.type === 'iri') return value;
   if (value.type !== 'string') return undefined;
   const text = base ? resolveIri(value.text, lexicalOf(base)) : value.text;
-  return isProperIri(text) ? valueOf(iri(text)) : undefined;
+  return isValidIri(text) ? valueOf(iri(text)) : undefined;
 }
 
 export function strdt(value: Value, type: Value): Result {
   if (value.type !== 'string' || type.type !== 'iri') return undefined;
   // An rdf:langString without a tag is not an RDF term.
-  if (type.text === `${RDF}langString` || !isProperIri(type.text)) return undefined;
+  if (type.text === `${RDF}langString` || !isValidIri(type.text)) return undefined;
   return valueOf(typedLiteral(value.text, type.text));
 }
 

@@ -1,25 +1,12 @@
-import type { Expression, Pattern, TriplePattern, Variable } from './algebra.js';
+import type { Expression, Pattern, Variable } from './algebra.js';
 import { possibleVariables } from './analysis.js';
+import { joinOf } from './join.js';
 import type { DataBlock, Element } from './syntax-tree.js';
 import { conjunction, translateExpression } from './translate-expression.js';
 import { translateSelect } from './translate-select.js';
 import { translateTriples } from './translate-triples.js';
 import type { Translation } from './translation.js';
 import { excerpt } from './unexpected-token.js';
-
-/** A flat join, with one BGP in the place of the first and without the empty BGP, which changes nothing. */
-export function joinOf(patterns: readonly Pattern[]): Pattern {
-  const triples: TriplePattern[] = [];
-  const bgp: Pattern = { type: 'bgp', triples };
-  const inputs: Pattern[] = [];
-  for (const pattern of patterns) {
-    for (const input of pattern.type === 'join' ? pattern.inputs : [pattern]) {
-      if (input.type !== 'bgp') inputs.push(input);
-      else for (const triple of input.triples) if (triples.push(triple) === 1) inputs.push(bgp);
-    }
-  }
-  return inputs.length > 1 ? { type: 'join', inputs } : (inputs[0] ?? bgp);
-}
 
 export function translateValues({ variables, rows }: DataBlock, translation: Translation): Pattern {
   const names = new Set<Variable>();

@@ -1,8 +1,9 @@
 import { isHidden, type Aggregate, type Expression, type Pattern, type Select, type Variable } from './algebra.js';
 import { existsPatternsOf, isVolatile, possibleVariables } from './analysis.js';
+import { joinOf } from './join.js';
 import type { AggregateNode, Assignment, Clauses, ExpressionNode, SelectNode, VariableNode } from './syntax-tree.js';
 import { conjunction, translateExpression, type GroupedScope } from './translate-expression.js';
-import { joinOf, translateGroup, translateValues } from './translate-pattern.js';
+import { translateGroup, translateValues } from './translate-pattern.js';
 import type { Translation } from './translation.js';
 import { excerpt } from './unexpected-token.js';
 

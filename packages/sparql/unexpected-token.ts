@@ -1,4 +1,4 @@
-import type { RiqError } from '../rdf/index.js';
+import { codePointHex, type RiqError } from '../rdf/index.js';
 import type { Token } from './lexer.js';
 import type { QuerySource } from './query-source.js';
 
@@ -54,8 +54,7 @@ function describeExpected(terminals: readonly string[]): string {
 
 function describeFound(text: string): string {
   if (!text) return 'the end of the query';
-  const code = (text.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
-  if (/^[\p{C}\p{Z}]/u.test(text)) return `the character U+${code}`;
+  if (/^[\p{C}\p{Z}]/u.test(text)) return `the character U+${codePointHex(text)}`;
   return /^["']/.test(text) ? `the string ${excerpt(text)}` : `"${excerpt(text)}"`;
 }
 

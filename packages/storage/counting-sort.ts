@@ -4,12 +4,6 @@ export interface SortedRows {
   readonly offsets: Int32Array;
 }
 
-export function countingUp(length: number): Int32Array {
-  const numbers = new Int32Array(length);
-  for (let at = 0; at < length; at++) numbers[at] = at;
-  return numbers;
-}
-
 /** Sorts row numbers, stably, by a column whose values are below `range`. */
 export function sortRows(rows: Int32Array, column: Int32Array, range: number): SortedRows {
   const offsets = new Int32Array(range + 2);
@@ -18,11 +12,4 @@ export function sortRows(rows: Int32Array, column: Int32Array, range: number): S
   const sorted = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) sorted[offsets[column[rows[at]] + 1]++] = rows[at];
   return { rows: sorted, offsets: offsets.subarray(0, range + 1) };
-}
-
-/** The values of a column at the given rows. */
-export function pick(column: Int32Array, rows: Int32Array): Int32Array {
-  const picked = new Int32Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = column[rows[at]];
-  return picked;
 }

@@ -34,10 +34,10 @@ export function head(column: Int32Array, count: number): Int32Array {
   return copy;
 }
 
-/** The numbers from `start` up to, but without, `end`. */
-export function rowNumbers(start: number, end: number): Int32Array {
-  const numbers = newColumn(end - start);
-  for (let at = 0; at < numbers.length; at++) numbers[at] = start + at;
+/** The numbers from 0 up to, but without, `length`. */
+export function rowNumbers(length: number): Int32Array {
+  const numbers = newColumn(length);
+  for (let at = 0; at < length; at++) numbers[at] = at;
   return numbers;
 }
 

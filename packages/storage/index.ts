@@ -1,6 +1,6 @@
 export { Arena, MOST_THREADS } from './arena.js';
 export { Catalogue } from './catalogue.js';
-export { countingUp, pick, sortRows } from './counting-sort.js';
+export { sortRows } from './counting-sort.js';
 export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './dictionary.js';
 export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js';
 export { BATCH_ROWS, gather, newColumn, rowNumbers } from './id-column.js';

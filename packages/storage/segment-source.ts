@@ -135,7 +135,7 @@ export class SegmentSource implements Source {
   }
 
   rowsNamingGraphs(names: Int32Array): Int32Array {
-    return rowNumbers(0, names.length).filter((row) => this.graphNumber(names[row]) !== ABSENT);
+    return rowNumbers(names.length).filter((row) => this.graphNumber(names[row]) !== ABSENT);
   }
 
   /** The number of the visible graph with this name, or ABSENT. */

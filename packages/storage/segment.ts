@@ -1,5 +1,6 @@
-import { countingUp, sortRows, type SortedRows } from './counting-sort.js';
+import { sortRows, type SortedRows } from './counting-sort.js';
 import { Dictionary } from './dictionary.js';
+import { rowNumbers } from './id-column.js';
 import type { PartKind, Pinned } from './part-cache.js';
 import {
   bitsFor,
@@ -36,7 +37,7 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
   number: Section.byPredicate + 1,
   load({ byPredicate: { labels }, directory, graphBits }) {
     const graphs = labels.map((label) => label & ((1 << graphBits) - 1));
-    const { rows, offsets } = sortRows(countingUp(labels.length), graphs, directory.graphs.length);
+    const { rows, offsets } = sortRows(rowNumbers(labels.length), graphs, directory.graphs.length);
     const fill = (columns: readonly Int32Array[]): void => [rows, offsets].forEach((from, at) => columns[at].set(from));
     return { lengths: [rows.length, offsets.length], fill };
   },

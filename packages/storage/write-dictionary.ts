@@ -49,7 +49,7 @@ function frontCode(terms: TermList, oldIds: Int32Array): Column[] {
     const [old, head] = [oldIds[id], oldIds[id & -TERMS_PER_BLOCK]];
     const [start, end] = [terms.offsets[old], terms.offsets[old + 1]];
     const prefix = head === old ? 0 : commonPrefix(terms, head, old, 0, terms.lengthOf(head));
-    const plain = terms.pool.bytes[start] === Tag.iri || isPlainTerm(terms.pool.bytes, start, end);
+    const plain = isPlainTerm(terms.pool.bytes, start, end);
     shared[id] = prefix * 2 + Number(plain);
     text.append(terms.pool.view, start + prefix, end - start - prefix);
     offsets[id + 1] = text.length;

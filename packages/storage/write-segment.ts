@@ -2,7 +2,8 @@ import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { buildFilters } from '../pv-index/index.js';
 import { Tag, type TermList } from '../rdf/index.js';
-import { countingUp, pick, sortRows } from './counting-sort.js';
+import { sortRows } from './counting-sort.js';
+import { gather, rowNumbers } from './id-column.js';
 import { encodeSection, type Column } from './section-codec.js';
 import { bitsFor, DIRECTORY_COLUMNS, LABEL_BITS, type Directory } from './segment-format.js';
 import type { SegmentInfo } from './snapshot.js';
@@ -29,18 +30,18 @@ export function writeSegment(folder: string, id: number, group: GroupContents, r
   const { columns: dictionary, oldIds } = writeDictionary(terms, distinctIds([Int32Array.of(0), ...columns], terms));
   const idRange = oldIds.length;
   const newIds = numbersOf(oldIds, terms.count + 1, 0);
-  const [subjects, predicateIds, objects, graphIds] = columns.map((column) => pick(newIds, column));
+  const [subjects, predicateIds, objects, graphIds] = columns.map((column) => gather(newIds, column));
 
   const predicates = distinctIds([predicateIds], terms);
   const graphs = distinctIds([graphIds], terms);
   const graphBits = bitsFor(graphs.length);
   if (graphBits + bitsFor(predicates.length) > LABEL_BITS) throw new Error('A group has too many graphs to label');
-  const predicateOf = pick(numbersOf(predicates, idRange, 0), predicateIds);
-  const graphOf = pick(numbersOf(graphs, idRange, 0), graphIds);
+  const predicateOf = gather(numbersOf(predicates, idRange, 0), predicateIds);
+  const graphOf = gather(numbersOf(graphs, idRange, 0), graphIds);
   const labels = labelsOf(predicateOf, graphOf, graphBits);
 
   // Every sort is stable, so each order builds on the one before.
-  let sorted = sortRows(countingUp(subjects.length), objects, idRange).rows;
+  let sorted = sortRows(rowNumbers(subjects.length), objects, idRange).rows;
   sorted = sortRows(sorted, graphOf, graphs.length).rows;
   sorted = sortRows(sorted, predicateOf, predicates.length).rows;
   sorted = sortRows(sorted, subjects, idRange).rows;
@@ -49,8 +50,8 @@ export function writeSegment(folder: string, id: number, group: GroupContents, r
   const byPredicate = sortRows(byGraph.rows, predicateOf, predicates.length);
   const byObject = sortRows(byPredicate.rows, objects, idRange);
 
-  const forward = [bySubject.offsets, pick(labels, bySubject.rows), pick(objects, bySubject.rows)];
-  const backward = [byObject.offsets, pick(labels, byObject.rows), pick(subjects, byObject.rows)];
+  const forward = [bySubject.offsets, gather(labels, bySubject.rows), gather(objects, bySubject.rows)];
+  const backward = [byObject.offsets, gather(labels, byObject.rows), gather(subjects, byObject.rows)];
   const directory: Directory = {
     predicates,
     predicateOffsets: byPredicate.offsets,
@@ -65,10 +66,10 @@ export function writeSegment(folder: string, id: number, group: GroupContents, r
     DIRECTORY_COLUMNS.map((name) => directory[name]),
     forward,
     backward,
-    [labels, subjects, objects].map((column) => pick(column, byPredicate.rows)),
+    [labels, subjects, objects].map((column) => gather(column, byPredicate.rows)),
   ]);
 
-  const [s, p, o, g] = columns.map((column) => pick(column, byGraph.rows));
+  const [s, p, o, g] = columns.map((column) => gather(column, byGraph.rows));
   const filters = buildFilters(
     { subjects: s, predicates: p, objects: o, graphs: g, fingerprints: group.fingerprints },
     rate,

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { RunSettings } from '../engine/index.js';
-import { iri, isValidIri, RiqError, type Term } from '../rdf/index.js';
+import { checkIriOption, iri, RiqError, type Term } from '../rdf/index.js';
 import { MOST_THREADS } from '../storage/index.js';
 import type { OpenOptions, QueryOptions } from './api.js';
 
@@ -12,11 +12,6 @@ const MOST_WORKERS = MOST_THREADS / 2 - 1;
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;
   throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
-}
-
-export function absoluteIri(name: string, text: string): Term {
-  if (isValidIri(text)) return iri(text);
-  throw new RiqError('INVALID_OPTION', `The ${name} ${JSON.stringify(text)} is not an absolute IRI.`);
 }
 
 export function poolSettings({ workers, cache = GIB }: OpenOptions): { workers: number; cache: number } {
@@ -33,7 +28,10 @@ export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number 
   positive('timeout', options.timeout ?? defaults.timeout);
 
 export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSettings {
-  const graphs = (names: readonly string[] = []): Term[] => names.map((name) => absoluteIri('graph', name));
+  const graphs = (names: readonly string[] = []): Term[] => {
+    for (const name of names) checkIriOption('graph', name);
+    return names.map(iri);
+  };
   const { dataset } = options;
   return {
     dataset: dataset && { defaultGraphs: graphs(dataset.defaultGraphs), namedGraphs: graphs(dataset.namedGraphs) },

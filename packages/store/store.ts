@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import type { Explanation } from '../engine/index.js';
 import { indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { RiqError } from '../rdf/index.js';
+import { checkIriOption, RiqError } from '../rdf/index.js';
 import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import type { OpenOptions, QueryOptions, QueryResult, SerializedResult, SerializeOptions, Stats } from './api.js';
-import { absoluteIri, poolSettings, runSettings, timeoutOf } from './options.js';
+import { poolSettings, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
@@ -99,7 +99,7 @@ export class Store {
   ): Reply {
     this.#checkOpen();
     const { base, signal } = options;
-    if (base !== undefined) absoluteIri('base', base);
+    checkIriOption('base', base);
     const job = { ...kind, text, base, settings: runSettings(options, this.#defaults) };
     return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal);
   }

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { orderKey, SLACK, TermTable, XSD } from '../../packages/rdf/index.js';
 import { Dictionary } from '../../packages/storage/dictionary.js';
-import { countingUp, soughtTerm } from '../../packages/storage/index.js';
+import { rowNumbers, soughtTerm } from '../../packages/storage/index.js';
 import * as codec from '../../packages/storage/section-codec.js';
 import { writeDictionary } from '../../packages/storage/write-dictionary.js';
 
@@ -33,7 +33,7 @@ test('columns of any width and length come back as they were', () => {
 });
 
 test('a run of consecutive ids takes almost no space', () => {
-  expect(codec.encodeSection([countingUp(12_800)]).length).toBeLessThan(600);
+  expect(codec.encodeSection([rowNumbers(12_800)]).length).toBeLessThan(600);
 });
 
 const text = fc.string({ unit: fc.constantFrom('a', 'b', 'aaaaaaaaaa', '\0', '"', 'é', '\uFFFD', '😀'), maxLength: 6 });
@@ -54,7 +54,7 @@ test('a dictionary finds its own terms and no others, and orders them by family,
     const stored = all.filter((_, index) => index % 4 !== 0);
     const table = new TermTable();
     for (const each of stored) table.internTerm(each);
-    const dictionary = new Dictionary(roundTrip(writeDictionary(table, countingUp(table.count + 1)).columns));
+    const dictionary = new Dictionary(roundTrip(writeDictionary(table, rowNumbers(table.count + 1)).columns));
     const sorted = stored.toSorted((a, b) => {
       const [left, right] = [orderKey(a), orderKey(b)];
       return left.family - right.family || left.key - right.key || Buffer.compare(Buffer.from(a), Buffer.from(b));
