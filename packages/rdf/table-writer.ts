@@ -1,4 +1,5 @@
-import stringWidth from 'string-width';
+import { createRequire } from 'node:module';
+import type StringWidth from 'string-width';
 import type { ByteBuffer } from './bytes.js';
 import type { IdRows, RowWriter } from './row-writer.js';
 import { toTurtle, unicodeEscape, type Prefixes } from './term-syntax.js';
@@ -11,7 +12,14 @@ const WIDEST_COLUMN = 100;
 /** What a terminal would obey rather than show, beyond what Turtle escapes anyway. */
 const INVISIBLE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 
-const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+let stringWidth: typeof StringWidth | undefined;
+
+function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  // Loading it takes tens of milliseconds, which every command and thread would pay at its start.
+  stringWidth ??= (createRequire(import.meta.url)('string-width') as { default: typeof StringWidth }).default;
+  return stringWidth(text);
+}
 
 /** A result for people to read in a terminal, with terms as in Turtle. */
 export class TableWriter implements RowWriter {
