@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { RiqError, systemCause, type Term } from '../rdf/index.js';
-import { countQuads, type Catalogue, type SegmentInfo } from '../storage/index.js';
+import { countQuads, type Catalogue, type SegmentInfo, type SpreadGraph } from '../storage/index.js';
 import { GraphCensus } from './graph-census.js';
 import { findInputs } from './inputs.js';
 import type { Placement } from './placement.js';
@@ -100,9 +100,10 @@ async function buildGroups(
   piecesByGroup: readonly (readonly Spilled[])[],
   splitGroups: ReadonlySet<number>,
   onProgress: (share: number) => void,
-): Promise<{ segments: SegmentInfo[]; spreadGraphs: Map<Term, number[]> }> {
+): Promise<{ segments: SegmentInfo[]; spreadGraphs: Map<Term, SpreadGraph> }> {
   const segments: SegmentInfo[] = [];
-  const homes = new Map<Term, number[]>();
+  const { spreadGraphs, subjectLocal } = catalogue.snapshot;
+  const homes = new Map<Term, SpreadGraph>();
   const pipeline = new Pipeline(pool);
   for (const [group, pieces] of piecesByGroup.entries()) {
     const id = catalogue.nextSegment + group;
@@ -111,11 +112,18 @@ async function buildGroups(
       if (built) {
         await catalogue.stage(built.segment);
         segments.push(built.segment.info);
-        for (const [graph, older] of built.sharedGraphs) homes.set(graph, [...(homes.get(graph) ?? older), id]);
+        for (const [graph, older] of built.sharedGraphs) {
+          const before = homes.get(graph) ?? older;
+          const wasLocal = !spreadGraphs.has(graph) || subjectLocal.has(graph);
+          homes.set(graph, {
+            segments: [...before.segments, id],
+            subjectLocal: wasLocal && before.subjectLocal && older.subjectLocal,
+          });
+        }
       }
       onProgress((group + 1) / piecesByGroup.length);
     });
   }
   await pipeline.finish();
-  return { segments, spreadGraphs: new Map([...homes].filter(([, ids]) => ids.length > 1)) };
+  return { segments, spreadGraphs: new Map([...homes].filter(([, home]) => home.segments.length > 1)) };
 }

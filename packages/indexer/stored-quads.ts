@@ -8,13 +8,17 @@ import {
   soughtTerm,
   type GroupContents,
   type SegmentInfo,
+  type SpreadGraph,
   type StoreReader,
 } from '../storage/index.js';
 
 export interface NewQuads {
   readonly group: GroupContents;
-  /** Those of the remaining quads' graphs that the store has already, with their segments. */
-  readonly storedGraphs: ReadonlyMap<Term, readonly number[]>;
+  /**
+   * Those of the remaining quads' graphs that the store has already: their segments, and whether the remaining quads
+   * keep clear of the subjects that the graph has there.
+   */
+  readonly storedGraphs: ReadonlyMap<Term, SpreadGraph>;
 }
 
 /** Takes out of a group the quads that the store has already. Only segments that share a graph with it are opened. */
@@ -25,9 +29,11 @@ export function withoutStoredQuads(
 ): NewQuads {
   const { terms, fingerprints, columns } = group;
   const graphs = Int32Array.from(new Set(columns[3]));
+  const allRows = rowNumbers(columns[3].length);
   const segmentsOfGraph = new Map<number, number[]>();
-  const isStored = new Uint8Array(columns[3].length);
-  let tripleKeys: Int32Array | undefined;
+  const isStored = new Uint8Array(allRows.length);
+  const hasStoredSubject = new Uint8Array(allRows.length);
+  const keys: Int32Array[] = [];
 
   for (const info of stored) {
     const candidates = reader.sift(info, Shape.graphName, fingerprints, graphs.slice());
@@ -41,39 +47,44 @@ export function withoutStoredQuads(
       if (shared.size === 0) continue;
       for (const graph of shared) segmentsOfGraph.set(graph, [...(segmentsOfGraph.get(graph) ?? []), info.id]);
 
-      const inSharedGraphs = rowNumbers(isStored.length).filter((row) => shared.has(columns[3][row]));
-      const suspects = reader
-        .sift(info, Shape.SPO, (tripleKeys ??= tripleKeysOf(group)), inSharedGraphs)
-        .filter((row) => columns.every((column) => idInSegment(column[row]) !== 0));
-      if (suspects.length === 0) continue;
-      const [s, p, o, g] = columns.map((column) => gather(column, suspects).map(idInSegment));
-      const wanted = [false, false, false, false] as const;
-      const scan = { length: suspects.length, bound: [s, p, o, g] as const, wanted, once: true };
-      for (const { rows } of new SegmentSource(segment, {}).match(scan)) {
-        for (const row of rows) isStored[suspects[row]] = 1;
-      }
+      /** Marks the rows that the segment has in the same graph, as far as the shape's positions go. */
+      const mark = (shape: Shape, rows: Int32Array, marks: Uint8Array): Int32Array => {
+        const compared = columns.map((column, at) => (at === 3 || shape & (4 >> at) ? column : undefined));
+        const suspects = reader
+          .sift(info, shape, (keys[shape] ??= keysOf(group, shape)), rows)
+          .filter((row) => compared.every((column) => !column || idInSegment(column[row]) !== 0));
+        if (suspects.length === 0) return suspects;
+        const [s, p, o, g] = compared.map((column) => (column ? gather(column, suspects).map(idInSegment) : 0));
+        const wanted = [false, false, false, false] as const;
+        const scan = { length: suspects.length, bound: [s, p, o, g] as const, wanted, once: true };
+        for (const found of new SegmentSource(segment, {}).match(scan)) {
+          for (const row of found.rows) marks[suspects[row]] = 1;
+        }
+        return suspects;
+      };
+      const inSharedGraphs = allRows.filter((row) => shared.has(columns[3][row]));
+      mark(Shape.SPO, mark(Shape.S, inSharedGraphs, hasStoredSubject), isStored);
     } finally {
       segment.release();
     }
   }
 
-  const kept = rowNumbers(isStored.length).filter((row) => isStored[row] === 0);
+  const kept = allRows.filter((row) => isStored[row] === 0);
   const [s, p, o, g] = columns.map((column) => gather(column, kept));
   const remaining = new Set(g);
-  const storedGraphs = [...segmentsOfGraph].filter(([graph]) => remaining.has(graph));
-  return {
-    group: { terms, fingerprints, columns: [s, p, o, g] },
-    storedGraphs: new Map(storedGraphs.map(([graph, ids]) => [terms.term(graph), ids])),
-  };
+  const overlapping = new Set(g.filter((_, at) => hasStoredSubject[kept[at]] === 1));
+  const storedGraphs = new Map<Term, SpreadGraph>();
+  for (const [graph, segments] of segmentsOfGraph) {
+    if (remaining.has(graph)) storedGraphs.set(terms.term(graph), { segments, subjectLocal: !overlapping.has(graph) });
+  }
+  return { group: { terms, fingerprints, columns: [s, p, o, g] }, storedGraphs };
 }
 
-function tripleKeysOf({ fingerprints, columns: [subjects, predicates, objects] }: GroupContents): Int32Array {
-  return new Int32Array(subjects.length * 2).map((_, at) => {
-    const [row, half] = [at >> 1, at & 1];
-    return keyHalf(
-      fingerprints[subjects[row] * 2 + half],
-      fingerprints[predicates[row] * 2 + half],
-      fingerprints[objects[row] * 2 + half],
-    );
-  });
+/** Two halves for each row. */
+function keysOf({ fingerprints, columns }: GroupContents, shape: Shape): Int32Array {
+  const keys = new Int32Array(columns[0].length * 2);
+  const half = (position: number, at: number): number =>
+    shape & (4 >> position) ? fingerprints[columns[position][at >> 1] * 2 + (at & 1)] : 0;
+  for (let at = 0; at < keys.length; at++) keys[at] = keyHalf(half(0, at), half(1, at), half(2, at));
+  return keys;
 }

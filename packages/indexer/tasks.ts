@@ -6,6 +6,7 @@ import {
   writeSegment,
   type FilterSource,
   type SegmentInfo,
+  type SpreadGraph,
   type WrittenSegment,
 } from '../storage/index.js';
 import { chunkWords, newChunk } from './chunk.js';
@@ -26,7 +27,7 @@ export interface TaskContext {
 export interface BuiltGroup {
   readonly segment: WrittenSegment;
   /** Its graphs that may have quads elsewhere too, each with the older segments that do. */
-  readonly sharedGraphs: ReadonlyMap<Term, readonly number[]>;
+  readonly sharedGraphs: ReadonlyMap<Term, SpreadGraph>;
 }
 
 const CACHE_BYTES = 32 * 2 ** 20;
@@ -84,9 +85,9 @@ export class Tasks {
     }
     const graphs = group.columns[3];
     if (graphs.length === 0) return undefined;
-    const splitGraphs = [...new Set(split ? graphs : [])].map((graph): [Term, number[]] => [
+    const splitGraphs = [...new Set(split ? graphs : [])].map((graph): [Term, SpreadGraph] => [
       this.terms.term(graph),
-      [],
+      { segments: [], subjectLocal: true },
     ]);
     return {
       segment: writeSegment(folder, id, group, falsePositiveRate),

@@ -29,11 +29,18 @@ interface Root {
   readonly digest: number;
 }
 
+/** The record of a graph that lies in several segments. */
+export interface SpreadGraph {
+  readonly segments: readonly number[];
+  /** Whether all the quads of any one subject lie in one of them. */
+  readonly subjectLocal: boolean;
+}
+
 export interface Change {
   /** Their files are synced and their filters staged. */
   readonly segments: readonly SegmentInfo[];
-  /** The new lists of the spread graphs that changed. */
-  readonly spreadGraphs: ReadonlyMap<Term, readonly number[]>;
+  /** The new records of the spread graphs that changed. */
+  readonly spreadGraphs: ReadonlyMap<Term, SpreadGraph>;
   readonly readings: number;
 }
 
@@ -58,9 +65,20 @@ function seal(key: string, contents: Uint8Array): Buffer {
 
 const sealJson = (key: string, record: unknown): Buffer => seal(key, Buffer.from(JSON.stringify(record)));
 
+function snapshotOf(commit: number, segments: readonly SegmentInfo[], graphs: Map<Term, SpreadGraph>): Snapshot {
+  const spreadGraphs = new Map<Term, readonly number[]>();
+  const subjectLocal = new Set<Term>();
+  for (const [graph, record] of graphs) {
+    spreadGraphs.set(graph, record.segments);
+    if (record.subjectLocal) subjectLocal.add(graph);
+  }
+  return { commit, segments, spreadGraphs, subjectLocal };
+}
+
 /** The owner of a store's LevelDB, and so of its lock: it holds the current snapshot and makes commits. */
 export class Catalogue {
-  snapshot: Snapshot = { commit: 0, segments: [], spreadGraphs: new Map() };
+  private spreadGraphs = new Map<Term, SpreadGraph>();
+  snapshot = snapshotOf(0, [], this.spreadGraphs);
   private root = EMPTY_ROOT;
   /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
   private isInDoubt = false;
@@ -129,7 +147,7 @@ export class Catalogue {
       batch.put(key, value);
     };
     for (const segment of segments) put(SEGMENTS + padded(segment.id), segment);
-    for (const [graph, ids] of spreadGraphs) put(GRAPHS + graph, ids, this.snapshot.spreadGraphs.get(graph));
+    for (const [graph, record] of spreadGraphs) put(GRAPHS + graph, record, this.spreadGraphs.get(graph));
     const root: Root = {
       format: FORMAT_VERSION,
       commit: this.root.commit + 1,
@@ -141,11 +159,8 @@ export class Catalogue {
     await batch.put(ROOT_KEY, sealJson(ROOT_KEY, root)).write({ sync: true });
     this.isInDoubt = false;
     this.root = root;
-    this.snapshot = {
-      commit: root.commit,
-      segments: [...this.snapshot.segments, ...segments],
-      spreadGraphs: new Map([...this.snapshot.spreadGraphs, ...spreadGraphs]),
-    };
+    for (const [graph, record] of spreadGraphs) this.spreadGraphs.set(graph, record);
+    this.snapshot = snapshotOf(root.commit, [...this.snapshot.segments, ...segments], this.spreadGraphs);
     await writeMarker(this.folder, root.commit);
   }
 
@@ -175,10 +190,11 @@ export class Catalogue {
         return [key.slice(prefix.length), record];
       });
     const segments = (await recordsUnder(SEGMENTS)).map(([, record]) => record as SegmentInfo);
-    const spreadGraphs = new Map((await recordsUnder(GRAPHS)) as [Term, number[]][]);
+    const graphRecords = await recordsUnder(GRAPHS);
     if (digest !== root.digest) throw damaged(this.folder, 'its catalogue has lost records');
     this.root = root;
-    this.snapshot = { commit: root.commit, segments, spreadGraphs };
+    this.spreadGraphs = new Map(graphRecords as [Term, SpreadGraph][]);
+    this.snapshot = snapshotOf(root.commit, segments, this.spreadGraphs);
     // A crash between a commit and its marker leaves the marker behind.
     if (root.commit > lastCommit) await writeMarker(this.folder, root.commit);
   }

@@ -19,6 +19,8 @@ export interface Snapshot {
    * other graphs are listed by their own segment alone, so that a store of millions of graphs opens at once.
    */
   readonly spreadGraphs: ReadonlyMap<Term, readonly number[]>;
+  /** Those of the spread graphs in which all the quads of any one subject lie in one segment. */
+  readonly subjectLocal: ReadonlySet<Term>;
 }
 
 export function countQuads(segments: Iterable<SegmentInfo>): number {
