@@ -62,3 +62,14 @@ export function formatAmong<Format extends RowFormat | GraphFormat>(
     formats.find((format) => format === syntaxNamed(text)) ??
     expected(`one of ${formats.join(', ')}`);
 }
+
+export function hostNames(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, /^(?:\*|[\w.-]+)$/.test(text) ? text : expected('a host name such as data.example.org, or *')];
+}
+
+export function origins(text: string, earlier: readonly string[] = []): string[] {
+  if (text === '*') return [...earlier, text];
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const isOrigin = url !== undefined && url.href === `${url.origin}/`;
+  return [...earlier, isOrigin ? url.origin : expected('an origin such as https://example.org, or *')];
+}

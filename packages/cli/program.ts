@@ -1,11 +1,13 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { index } from './index-command.js';
 import {
   absoluteIri,
   absoluteIris,
   formatAmong,
+  hostNames,
   inputSyntax,
+  origins,
   rate,
   RESULT_FORMATS,
   seconds,
@@ -81,6 +83,17 @@ export function program(): Command {
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
+    .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
+    .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)
+    .option('--token-file <path>', 'demand the bearer token in this file (default: $RIQ_TOKEN, if it is set)')
+    .addOption(
+      new Option('--cors [origin]', 'let the pages of an origin read; repeatable').preset('*').argParser(origins),
+    )
+    .addOption(
+      new Option('--log-level <level>', 'warn leaves out the line for each request')
+        .choices(['error', 'warn', 'info'])
+        .default('info'),
+    )
     .action(serve);
 
   return riq;

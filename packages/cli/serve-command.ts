@@ -1,7 +1,20 @@
 import { once } from 'node:events';
-import { Failure, printable, report, say } from './output.js';
+import { readFile } from 'node:fs/promises';
+import { RiqError, systemCause } from '../rdf/index.js';
+import type { LogLevel } from '../server/index.js';
+import { Failure, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { withStore } from './with-store.js';
+
+interface ServeFlags extends SettingFlags {
+  readonly host: string;
+  readonly port: number;
+  readonly allowHost?: readonly string[];
+  readonly tokenFile?: string;
+  readonly cors?: readonly string[];
+  readonly maxQueries: number;
+  readonly logLevel: LogLevel;
+}
 
 const LISTEN_FAILURES: Readonly<Record<string, string | undefined>> = {
   EADDRINUSE: 'it is in use, so choose another with --port',
@@ -10,17 +23,35 @@ const LISTEN_FAILURES: Readonly<Record<string, string | undefined>> = {
   ENOTFOUND: 'the host name is unknown',
 };
 
-export async function serve(flags: SettingFlags & { host: string; port: number }): Promise<void> {
-  const { store: dir, host, port } = flags;
-  const { startServer } = await import('../server/index.js');
+/** An empty token is an error: a secret that failed to arrive must not leave the server open. */
+async function readToken(file: string | undefined): Promise<string | undefined> {
+  const text =
+    file === undefined
+      ? process.env.RIQ_TOKEN
+      : await readFile(file, 'utf8').catch((error: unknown) => {
+          throw new Failure(`Cannot read the token from ${file}: ${systemCause(error)}.`);
+        });
+  const token = text?.trim();
+  if (token === undefined || /^[!-~]+$/.test(token)) return token;
+  const fault = token === '' ? 'is empty' : 'must be printable ASCII without spaces';
+  throw new RiqError('INVALID_OPTION', `The token in ${file ?? 'RIQ_TOKEN'} ${fault}.`);
+}
+
+export async function serve(flags: ServeFlags): Promise<void> {
+  const { store: dir, host, port, allowHost: allowedHosts, cors, maxQueries, unionDefaultGraph } = flags;
+  const token = await readToken(flags.tokenFile);
+  const { Log, startServer } = await import('../server/index.js');
+  const log = new Log(process.stderr, flags.logLevel, token);
+  const options = { host, port, allowedHosts, token, cors, maxQueries, unionDefaultGraph, log };
   await withStore(dir, openOptions(flags), ['SIGINT', 'SIGTERM'], async (store, signal) => {
-    const server = await startServer(store, { host, port, onFailure: report }).catch((error: NodeJS.ErrnoException) => {
+    const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
       if (!error.syscall) throw error;
       const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
       throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
     });
     say(`Serving ${printable(dir)} at ${server.origin}/sparql\n`);
     if (!signal.aborted) await once(signal, 'abort');
+    log.write('info', 'stopping');
     await server.close();
-  });
+  }).finally(() => log.flush());
 }

@@ -5,10 +5,14 @@ export class HttpError extends Error {
   constructor(
     readonly statusCode: number,
     message: string,
+    readonly headers: Readonly<Record<string, string>> = {},
   ) {
     super(message);
   }
 }
+
+export const busy = (): HttpError =>
+  new HttpError(503, 'The server is busy: try again shortly.', { 'retry-after': '1' });
 
 const STATUS: Partial<Record<ErrorCode, number>> = {
   INVALID_OPTION: 400,
@@ -23,7 +27,12 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
 /** What the client is told. Of a fault in riq it learns only that there was one. */
 export function describeFailure(error: Error & { statusCode?: number }): { status: number; message: string } {
   if (error instanceof RiqError) return { status: STATUS[error.code] ?? 500, message: error.message };
+  if (error instanceof HttpError) return { status: error.statusCode, message: error.message };
   // Fastify's own errors carry a status too.
   if (error.statusCode && error.statusCode < 500) return { status: error.statusCode, message: error.message };
   return { status: 500, message: 'The server failed; its log has the cause.' };
 }
+
+/** For the log, which gets the stack of a fault in riq. */
+export const causeOf = (error: unknown): string =>
+  error instanceof RiqError || error instanceof HttpError ? error.message : ((error as Error).stack ?? String(error));

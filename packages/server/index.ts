@@ -1,1 +1,2 @@
+export { Log, type LogLevel } from './log.js';
 export { type Server, startServer } from './server.js';

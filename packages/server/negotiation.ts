@@ -40,3 +40,14 @@ export function notAcceptable(): HttpError {
   const types = [...BY_TYPE.keys()].join(', ');
   return new HttpError(406, `The Accept header allows no type that suits this query, out of ${types}.`);
 }
+
+let lastEncoding = { header: '', isGzip: false };
+
+/** Whether an Accept-Encoding header allows gzip, and does not like plain bytes better. */
+export function prefersGzip(header = ''): boolean {
+  if (header !== lastEncoding.header) {
+    const best = new Negotiator({ headers: { 'accept-encoding': header } }).encoding(['gzip', 'identity']);
+    lastEncoding = { header, isGzip: best === 'gzip' };
+  }
+  return lastEncoding.isGzip;
+}

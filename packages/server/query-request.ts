@@ -44,7 +44,7 @@ function bodyParameters(type: string, body: Buffer): Parameter[] {
   }
 }
 
-/** Leaves every body as bytes, for `queryOf`. It may have as many bytes as a query may have characters. */
+/** Leaves every body as bytes, for `parametersOf`. It may have as many bytes as a query may have characters. */
 export function acceptQueryBodies(app: FastifyInstance): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', { parseAs: 'buffer', bodyLimit: MAX_QUERY_LENGTH }, (_, body, done) =>
@@ -52,12 +52,14 @@ export function acceptQueryBodies(app: FastifyInstance): void {
   );
 }
 
-/** The query and the dataset of a request in any of the three forms of the SPARQL 1.1 Protocol. */
-export function queryOf({ url, body, headers }: FastifyRequest): { text: string; dataset: QueryOptions['dataset'] } {
+/** The parameters of a request in any of the three forms of the SPARQL 1.1 Protocol. */
+export function parametersOf({ url, body, headers }: FastifyRequest): readonly Parameter[] {
   const mark = url.indexOf('?');
-  const parameters = (mark < 0 ? [] : decodeForm(url.slice(mark + 1))).concat(
-    Buffer.isBuffer(body) ? bodyParameters(headers['content-type'] ?? '', body) : [],
-  );
+  const inBody = Buffer.isBuffer(body) ? bodyParameters(headers['content-type'] ?? '', body) : [];
+  return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
+}
+
+export function queryOf(parameters: readonly Parameter[]): { text: string; dataset: QueryOptions['dataset'] } {
   const valuesOf = (wanted: string): string[] =>
     parameters.filter(([name]) => name === wanted).map(([, value]) => value);
 

@@ -1,68 +1,85 @@
-import type { AddressInfo } from 'node:net';
-import Fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
+import type { AddressInfo, Socket } from 'node:net';
+import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Store } from '../store/index.js';
-import { describeFailure } from './http-error.js';
-import { acceptQueryBodies, queryOf } from './query-request.js';
-import { answerQuery, whenAbandoned } from './sparql-route.js';
+import { Access, type AccessOptions } from './access.js';
+import { Activity } from './activity.js';
+import type { ServerContext } from './context.js';
+import { shareAcrossOrigins } from './cors.js';
+import type { Log } from './log.js';
+import { Metrics } from './metrics.js';
+import { QueryQueue } from './query-queue.js';
+import { acceptQueryBodies } from './query-request.js';
+import { addQueryRoutes } from './query-routes.js';
+import { addRefusals, refuse } from './refusals.js';
 
-export interface ServerOptions {
-  readonly host: string;
+export interface ServerOptions extends AccessOptions {
   /** With 0 the system picks a free port. */
   readonly port: number;
-  /** Told of the failures whose cause the client does not learn, or cannot mend. */
-  readonly onFailure: (error: unknown) => void;
+  /** The origins whose pages may read, or `*` for all. */
+  readonly cors?: readonly string[];
+  /** The queries that may run at once. */
+  readonly maxQueries: number;
+  /** How the store was opened, for the service description. */
+  readonly unionDefaultGraph?: boolean;
+  readonly log: Log;
 }
 
 export interface Server {
   /** The scheme, the address and the port in use. */
   readonly origin: string;
-  /** Takes no more requests, and gives the running ones a few seconds. The store stays open. */
+  /** Takes no more connections, and gives running requests some seconds. The store stays open. */
   close(): Promise<void>;
 }
 
-const GRACE_MS = 5000;
+/** Below the ten seconds after which Docker kills a container. */
+const GRACE_MS = 8000;
 /** Clients send queries of some length by GET, and Node's default is 16 KiB. */
 const HEADER_LIMIT = 256 * 1024;
+/** For a request to arrive in full. */
+const REQUEST_TIMEOUT_MS = 60_000;
+/** In logs and metrics, as nginx has it. */
+const INCOMPLETE = 499;
 
-function refuse(reply: FastifyReply, status: number, message: string): void {
-  // A message may quote the request, so no browser may take it for a page.
-  reply.code(status).type('text/plain; charset=utf-8').header('x-content-type-options', 'nosniff').send(`${message}\n`);
+/** Counts and logs the request when its response has gone, so that the client waits for neither. */
+function record({ metrics, log }: ServerContext, request: FastifyRequest, { raw: response }: FastifyReply): void {
+  const start = performance.now();
+  const client = request.raw.socket.remoteAddress;
+  response.on('close', () => {
+    const status = response.writableFinished ? response.statusCode : INCOMPLETE;
+    const ms = Math.round((performance.now() - start) * 100) / 100;
+    metrics.countRequest(request.routeOptions.url ?? 'unknown', status);
+    log.write('info', 'request', { client, method: request.method, path: request.url.split('?', 1)[0], status, ms });
+  });
 }
 
-function addRoutes(app: FastifyInstance, store: Store, onFailure: ServerOptions['onFailure']): void {
-  app.route({
-    method: ['GET', 'POST'],
-    url: '/sparql',
-    handler: (request, reply) => answerQuery(store, request, reply, onFailure),
+function addRoutes(app: FastifyInstance, context: ServerContext, options: ServerOptions): void {
+  const { store, access, metrics } = context;
+  // One hook without a promise: this runs for every request, before its body is read.
+  app.addHook('onRequest', (request, reply, proceed) => {
+    record(context, request, reply);
+    access.checkHost(request.headers.host);
+    if (options.cors && shareAcrossOrigins(options.cors, request, reply)) return;
+    access.checkToken(request);
+    proceed();
   });
-  app.route({
-    method: ['GET', 'POST'],
-    url: '/explain',
-    handler(request, reply) {
-      const { text, dataset } = queryOf(request);
-      return store.explain(text, { dataset, signal: whenAbandoned(reply) });
-    },
-  });
+  acceptQueryBodies(app);
+  addRefusals(app, context.log);
+
+  addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
   app.get('/stats', () => store.stats());
-  app.get('/health', () => ({ status: 'ok' }));
-
-  app.setNotFoundHandler((request, reply) => {
-    const url = request.url.split('?', 1)[0];
-    const allowed = ['GET', 'HEAD', 'POST'].filter((method) => app.hasRoute({ method, url })).join(', ');
-    if (allowed) refuse(reply.header('allow', allowed), 405, `${url} takes only ${allowed}.`);
-    else refuse(reply, 404, 'There is no such route; queries go to /sparql.');
-  });
-  app.setErrorHandler((error: Error, _, reply) => {
-    const { status, message } = describeFailure(error);
-    if (status === 500) onFailure(error);
-    refuse(reply, status, message);
-  });
+  app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));
+  app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));
 }
 
-async function drain(app: FastifyInstance): Promise<void> {
-  // Node closes only the kept-alive connections that are idle at the start.
-  const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
-  const deadline = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
+async function drain(app: FastifyInstance, connections: ReadonlySet<Socket>): Promise<void> {
+  // Node closes only the kept-alive connections that are idle at the start, and none that has yet to send a request.
+  const sweep = setInterval(() => {
+    app.server.closeIdleConnections();
+    for (const socket of connections) if (socket.bytesRead === 0) socket.destroy();
+  }, 50);
+  const deadline = setTimeout(() => {
+    for (const socket of connections) if (!socket.destroyed) socket.resetAndDestroy();
+  }, GRACE_MS);
   try {
     await app.close();
   } finally {
@@ -72,17 +89,35 @@ async function drain(app: FastifyInstance): Promise<void> {
 }
 
 /** Serves the store over HTTP. Queries run with the settings that the store was opened with. */
-export async function startServer(store: Store, { host, port, onFailure }: ServerOptions): Promise<Server> {
+export async function startServer(store: Store, options: ServerOptions): Promise<Server> {
+  const { host, port, log } = options;
+  const queue = new QueryQueue(options.maxQueries);
+  const activity = new Activity();
+  const context = { store, access: new Access(options), activity, queue, metrics: new Metrics(store, queue), log };
   const app = Fastify({
     http: { maxHeaderSize: HEADER_LIMIT },
-    // `queryOf` decodes the parameters, and once is enough.
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    // A request that is already on its way when the server begins to close is answered.
+    return503OnClosing: false,
+    forceCloseConnections: 'idle',
+    frameworkErrors: (_, __, reply) => refuse(reply, 400, 'The path is not percent-encoded UTF-8.'),
+    // `parametersOf` decodes the parameters, and once is enough.
     routerOptions: { querystringParser: () => ({}) },
   });
-  acceptQueryBodies(app);
-  addRoutes(app, store, onFailure);
-  await app.listen({ host, port });
+  addRoutes(app, context, options);
+
+  const connections = new Set<Socket>();
+  app.server.on('connection', (socket: Socket) => {
+    connections.add(socket);
+    socket.on('close', () => {
+      connections.delete(socket);
+      activity.abandon(socket);
+    });
+  });
+  // Given `localhost`, Fastify would start a second server, whose connections are not watched.
+  await app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port });
 
   const bound = app.server.address() as AddressInfo;
   const address = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address;
-  return { origin: `http://${address}:${bound.port}`, close: () => drain(app) };
+  return { origin: `http://${address}:${bound.port}`, close: () => drain(app, connections) };
 }

@@ -80,13 +80,13 @@ test.each([
   ]) {
     const response = await get({ query }, { accept });
     expect(response.headers.get('content-type')).toBe(type.startsWith('text/') ? `${type}; charset=utf-8` : type);
-    expect(response.headers.get('vary')).toBe('Accept');
+    expect(response.headers.get('vary')).toBe('Accept, Accept-Encoding');
     expect(await response.text()).toContain('Titan');
   }
 });
 
 test('a small result has a length, and a large one streams', async () => {
-  const small = await get({ query: MOONS });
+  const small = await get({ query: MOONS }, { 'accept-encoding': 'identity' });
   expect(Number(small.headers.get('content-length'))).toBe((await small.arrayBuffer()).byteLength);
 
   const { quads } = await (await fetch(`${origin}/stats`)).json();
@@ -99,7 +99,7 @@ test.each([
   [400, /line 1, column/, () => get({ query: 'SELECT <script>' })],
   [400, /nest|deep/, () => post(DIRECT, `ASK ${'{'.repeat(5000)}${'}'.repeat(5000)}`)],
   [400, /SERVICE/, () => get({ query: 'ASK { SERVICE <urn:elsewhere> {} }' })],
-  [400, /has 0/, () => get({})],
+  [400, /has 0/, () => get({ format: 'json' })],
   [400, /has 2/, () => post(DIRECT, 'ASK {}', '/sparql?query=ASK{}')],
   [400, /percent-encoded/, () => post(FORM, 'query=ASK{}%23%E9')],
   [400, /UTF-8/, () => post(DIRECT, Buffer.from('ASK {} #\xE9', 'latin1'))],
@@ -151,7 +151,7 @@ test.each(['SIGINT', 'SIGTERM'] as const)('a server applies its settings, and %s
   } finally {
     other.child.kill(signal);
   }
-  expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: `Serving other at ${url}/sparql\n` });
+  expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: expect.stringContaining('"stopping"') });
 });
 
 test('a header warns of an unknown function', async () => {

@@ -11,8 +11,8 @@ const PATH = '/sparql?query=ASK%7B%7D';
 /** Serves a stand-in for the store, so that a test decides when a result goes on, stalls or fails. */
 async function serving(serialize) {
   const failures = [];
-  const onFailure = (error) => failures.push(error);
-  const server = await startServer({ serialize } as never, { host: '127.0.0.1', port: 0, onFailure });
+  const log = { write: (level, _, { error }) => level === 'error' && failures.push(error) } as never;
+  const server = await startServer({ serialize } as never, { host: '127.0.0.1', port: 0, maxQueries: 1, log });
   onTestFinished(() => server.close());
   return { server, failures, url: server.origin + PATH };
 }
@@ -74,7 +74,7 @@ test.each(['1.0', '1.1'])('a failure half way resets an HTTP/%s connection', asy
   const socket = connect(Number(new URL(server.origin).port), '127.0.0.1');
   socket.on('data', received.open).write(`GET ${PATH} HTTP/${version}\r\nHost: localhost\r\n\r\n`);
   await expect(once(socket, 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
-  expect(failures).toEqual([failure]);
+  expect(failures).toEqual([failure.message]);
 });
 
 test('HEAD does not wait for the rest of a result', async () => {
@@ -91,7 +91,7 @@ test('a fault is reported to the operator, not to the client', async () => {
   const { url, failures } = await serving(() => Promise.reject(fault));
   const response = await fetch(url);
   expect([response.status, await response.text()]).toEqual([500, expect.not.stringContaining('detail')]);
-  expect(failures).toEqual([fault]);
+  expect(failures).toEqual([fault.stack]);
 });
 
 test('closing lets a running result finish', async () => {

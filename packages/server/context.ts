@@ -1,0 +1,19 @@
+import type { Store } from '../store/index.js';
+import type { Access } from './access.js';
+import type { Activity } from './activity.js';
+import type { Log } from './log.js';
+import type { Metrics } from './metrics.js';
+import type { QueryQueue } from './query-queue.js';
+
+/**
+ * What the routes of one server share. Every route is behind the Host check, and behind the token unless it is added
+ * with `config: { open: true }`. A route refuses a request by throwing an `HttpError` or a `RiqError`.
+ */
+export interface ServerContext {
+  readonly store: Store;
+  readonly access: Access;
+  readonly activity: Activity;
+  readonly queue: QueryQueue;
+  readonly metrics: Metrics;
+  readonly log: Log;
+}

@@ -1,0 +1,66 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import type { Stats, Store } from '../store/index.js';
+import type { Outcome } from './activity.js';
+import type { QueryQueue } from './query-queue.js';
+
+const SECONDS_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60];
+
+const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) => number][] = [
+  ['riq_store_quads', 'Quads in the store.', ({ quads }) => quads],
+  ['riq_store_graphs', 'Named graphs in the store.', ({ graphs }) => graphs],
+  ['riq_store_groups', 'Groups in the store.', ({ groups }) => groups],
+  ['riq_store_bytes', "The size of the store's files.", ({ bytes }) => bytes],
+];
+
+/** What `/metrics` tells. No label holds text from a request, so the number of series is bounded. */
+export class Metrics {
+  private readonly registry = new Registry();
+  readonly contentType = this.registry.contentType;
+  private readonly requests = new Counter({
+    name: 'riq_http_requests_total',
+    help: 'Requests by route and status. The status 499 stands for a response that was not sent in full.',
+    labelNames: ['route', 'status'],
+    registers: [this.registry],
+  });
+  private readonly durations = new Histogram({
+    name: 'riq_query_duration_seconds',
+    help: 'The time from the arrival of a query to its end, by outcome.',
+    labelNames: ['outcome'],
+    buckets: SECONDS_BUCKETS,
+    registers: [this.registry],
+  });
+  private readonly queries = new Gauge({
+    name: 'riq_queries',
+    help: 'Queries that are running, waiting for a place, or sending to a slow reader.',
+    labelNames: ['state'],
+    registers: [this.registry],
+  });
+  private readonly storeGauges = STORE_GAUGES.map(([name, help, read]) => ({
+    gauge: new Gauge({ name, help, registers: [this.registry] }),
+    read,
+  }));
+  private watchesProcess = false;
+
+  constructor(
+    private readonly store: Store,
+    private readonly queue: QueryQueue,
+  ) {}
+
+  countRequest(route: string, status: number): void {
+    this.requests.inc({ route, status });
+  }
+
+  countQuery(outcome: Outcome, milliseconds: number): void {
+    this.durations.observe({ outcome }, milliseconds / 1000);
+  }
+
+  async text(): Promise<string> {
+    // These sample the event loop a hundred times a second, which a server that nobody watches is spared.
+    if (!this.watchesProcess) collectDefaultMetrics({ register: this.registry });
+    this.watchesProcess = true;
+    const stats = await this.store.stats();
+    for (const { gauge, read } of this.storeGauges) gauge.set(read(stats));
+    for (const [state, count] of Object.entries(this.queue.sizes)) this.queries.set({ state }, count);
+    return this.registry.metrics();
+  }
+}

@@ -1,0 +1,67 @@
+import type { TrackedQuery } from './activity.js';
+import { busy } from './http-error.js';
+
+/** So many may wait for each place, and as many again may be sending to slow readers. */
+const QUEUED_PER_PLACE = 4;
+const LONGEST_WAIT_MS = 10_000;
+
+/** Bounds the queries that the store works on, and so their memory. The others wait in order of arrival, or get 503. */
+export class QueryQueue {
+  private readonly running = new Set<TrackedQuery>();
+  /** Each with the function that starts it. */
+  private readonly waiting = new Map<TrackedQuery, () => void>();
+  private readonly sending = new Set<TrackedQuery>();
+
+  constructor(private readonly places: number) {}
+
+  get sizes(): Record<'running' | 'waiting' | 'sending', number> {
+    return { running: this.running.size, waiting: this.waiting.size, sending: this.sending.size };
+  }
+
+  /** Takes a place, and returns a promise only if the query has to wait for it. `leave` must follow in any case. */
+  enter(query: TrackedQuery): Promise<void> | undefined {
+    if (this.running.size < this.places) return void this.running.add(query);
+    if (this.waiting.size >= this.places * QUEUED_PER_PLACE) throw busy();
+    return this.wait(query);
+  }
+
+  /**
+   * Frees the place of a query that mostly waits for its client, so that slow readers cannot keep others out.
+   * When there are too many of them, the oldest is stopped.
+   */
+  stepAside(query: TrackedQuery): void {
+    if (!this.running.has(query)) return;
+    this.leave(query);
+    if (this.sending.add(query).size <= this.places * QUEUED_PER_PLACE) return;
+    const [oldest] = this.sending;
+    this.sending.delete(oldest);
+    oldest.controller.abort();
+  }
+
+  leave(query: TrackedQuery): void {
+    if (!this.running.delete(query)) return void this.sending.delete(query);
+    if (this.waiting.size === 0) return;
+    const [[next, start]] = this.waiting;
+    this.running.add(next);
+    start();
+  }
+
+  /** An aborted query is let through without a place, for the store to refuse it. */
+  private wait(query: TrackedQuery): Promise<void> {
+    const { signal } = query.controller;
+    return new Promise((resolve, reject) => {
+      const stopWaiting = (error?: Error): void => {
+        this.waiting.delete(query);
+        clearTimeout(timer);
+        signal.removeEventListener('abort', start);
+        if (error) reject(error);
+        else resolve();
+      };
+      const start = (): void => stopWaiting();
+      const timer = setTimeout(() => stopWaiting(busy()), LONGEST_WAIT_MS);
+      signal.addEventListener('abort', start);
+      this.waiting.set(query, start);
+      if (signal.aborted) start();
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { RiqError } from '../rdf/index.js';
+import type { Outcome, TrackedQuery } from './activity.js';
+import type { ServerContext } from './context.js';
+import { causeOf, HttpError } from './http-error.js';
+import { acceptedFormats, notAcceptable } from './negotiation.js';
+import { parametersOf, queryOf } from './query-request.js';
+import { sendStream, sendWhole } from './send-result.js';
+import { serviceDescription } from './service-description.js';
+
+function outcomeOf(error: unknown): Outcome {
+  if (error instanceof HttpError && error.statusCode === 503) return 'refused';
+  const code = error instanceof RiqError && error.code;
+  return code === 'TIMEOUT' ? 'timeout' : code === 'CANCELLED' ? 'cancelled' : 'failed';
+}
+
+/** Lets `answer` run when the query has a place, and keeps the records. `answer` writes to Node's response itself. */
+async function admit(
+  { activity, queue, metrics, log }: ServerContext,
+  reply: FastifyReply,
+  text: string,
+  answer: (query: TrackedQuery) => Promise<void>,
+): Promise<void> {
+  const start = performance.now();
+  const query = activity.begin(text, reply.request.raw.socket);
+  let outcome: Outcome = 'answered';
+  try {
+    const turn = queue.enter(query);
+    if (turn) await turn;
+    await answer(query);
+  } catch (error) {
+    outcome = outcomeOf(error);
+    if (!reply.raw.headersSent) throw error;
+    if (outcome !== 'cancelled') log.write('error', 'broken result', { error: causeOf(error), query: text });
+  } finally {
+    queue.leave(query);
+    const milliseconds = performance.now() - start;
+    metrics.countQuery(outcome, milliseconds);
+    if (activity.end(query, outcome)) {
+      log.write('warn', 'slow query', { client: query.client, ms: Math.round(milliseconds), outcome, query: text });
+    }
+  }
+  reply.hijack();
+}
+
+function answerQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const { text, dataset } = queryOf(parametersOf(request));
+  const format = acceptedFormats(request.headers.accept);
+  return admit(context, reply, text, async (query) => {
+    const { signal } = query.controller;
+    let result;
+    try {
+      result = await context.store.serialize(text, { format, dataset, signal });
+    } catch (error) {
+      // The dataset has been checked, so the option at fault is the format.
+      throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
+    }
+    return result.whole
+      ? sendWhole(reply.raw, result.mediaType, result.whole, result.warnings[0])
+      : sendStream(reply.raw, result, signal, () => context.queue.stepAside(query));
+  });
+}
+
+function explainQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const { text, dataset } = queryOf(parametersOf(request));
+  return admit(context, reply, text, async ({ controller: { signal } }) => {
+    const explanation = await context.store.explain(text, { dataset, signal });
+    return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(explanation)));
+  });
+}
+
+export function addQueryRoutes(app: FastifyInstance, context: ServerContext, unionDefaultGraph: boolean): void {
+  // Fastify's own HEAD routes would only add a hook that these responses never pass.
+  const method = ['GET', 'HEAD', 'POST'];
+  app.route({
+    method,
+    url: '/sparql',
+    handler(request, reply) {
+      if (request.method === 'POST' || /\?./.test(request.url)) return answerQuery(context, request, reply);
+      const { mediaType, body } = serviceDescription(request.raw, unionDefaultGraph);
+      return sendWhole(reply.hijack().raw, mediaType, body);
+    },
+  });
+  app.route({ method, url: '/explain', handler: (request, reply) => explainQuery(context, request, reply) });
+}
