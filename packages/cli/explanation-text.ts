@@ -1,5 +1,5 @@
-import type { ExplainedBlock, ExplainedTree, Explanation } from '../store/index.js';
-import { counted, formatCount, printable } from './output.js';
+import type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../store/index.js';
+import { counted, formatBytes, formatCount, printable } from './output.js';
 
 /** Group numbers with each run shortened, as in `0-3, 7`. */
 function ranges(groups: readonly number[]): string {
@@ -35,10 +35,31 @@ function blockLines(block: ExplainedBlock, whole: Explanation): string[] {
   ];
 }
 
+function operatorCells(analyzed: AnalyzedOperator, indent: string): string[][] {
+  const { operator, estimatedRows, rows, milliseconds, children } = analyzed;
+  return [
+    [formatCount(estimatedRows), formatCount(rows), milliseconds.toFixed(2), indent + operator],
+    ...children.flatMap((child) => operatorCells(child, `${indent}  `)),
+  ];
+}
+
+function analysisLines({ rows, milliseconds, bytesRead, groupsOpened, groupsMatched, operators }: Analysis): string[] {
+  const table = [['Estimated', 'Rows', 'ms', 'Operator'], ...operators.flatMap((each) => operatorCells(each, ''))];
+  const widths = [0, 1, 2].map((at) => table.reduce((widest, cells) => Math.max(widest, cells[at].length), 0));
+  const groups = `opened ${counted(groupsOpened.length, 'group')}, matched in ${formatCount(groupsMatched.length)}`;
+  return [
+    '',
+    `It gave ${counted(rows, 'row')} in ${milliseconds.toFixed(1)} ms, ${groups} and read ${formatBytes(bytesRead)}`,
+    '',
+    ...table.map((cells) => `  ${cells.map((cell, at) => cell.padStart(widths[at] ?? 0)).join('  ')}`),
+  ];
+}
+
 export function explanationText(explanation: Explanation): string {
   const lines = [
     `The query keeps ${share(explanation, explanation)}`,
     ...explanation.blocks.flatMap((block) => blockLines(block, explanation)),
+    ...(explanation.analysis ? analysisLines(explanation.analysis) : []),
   ];
   return `${lines.map(printable).join('\n')}\n`;
 }

@@ -70,6 +70,7 @@ export function program(): Command {
     .action(query);
 
   withQueryText(command('explain', 'show which groups a query keeps and which branches it drops'))
+    .option('--analyze', "also run it, and show each operator's estimated rows, actual rows and time")
     .option('--json', 'print JSON')
     .action(explain);
 

@@ -56,10 +56,13 @@ export async function query(
   });
 }
 
-export async function explain(argument: string | undefined, flags: QueryFlags & { json?: boolean }): Promise<void> {
+export async function explain(
+  argument: string | undefined,
+  flags: QueryFlags & { json?: boolean; analyze?: boolean },
+): Promise<void> {
   const text = await queryText(argument, flags.file);
   await reading(flags, async (store) => {
-    const explanation = await store.explain(text, queryOptions(flags));
+    const explanation = await store.explain(text, { ...queryOptions(flags), analyze: flags.analyze });
     await print(flags.json ? jsonText(explanation) : explanationText(explanation));
   });
 }

@@ -2,6 +2,7 @@ import { Tag } from '../rdf/index.js';
 import {
   certainVariables,
   expressionVariables,
+  formatTriple,
   isVariable,
   isVolatile,
   mentionedVariables,
@@ -25,7 +26,11 @@ type Item = {
   readonly binds: readonly Slot[];
   readonly reads: readonly Slot[];
 } & (
-  | { readonly positions: readonly Slot[]; readonly terms: readonly (SoughtTerm | undefined)[] }
+  | {
+      readonly triple: TriplePattern;
+      readonly positions: readonly Slot[];
+      readonly terms: readonly (SoughtTerm | undefined)[];
+    }
   | { readonly operator: Operator }
 );
 
@@ -119,6 +124,7 @@ export class Conjunction implements Operator {
       binds,
       reads: binds,
       positions,
+      triple,
       terms: triple.map((node) => (isVariable(node) ? undefined : soughtTerm(node))),
     };
   }
@@ -196,7 +202,11 @@ export class Conjunction implements Operator {
         const at = steps.length;
         const asSet = this.context.asSet && this.conditions.every(({ waitsFor }) => waitsFor);
         const step = { slots: item.positions, isLive: (slot: Slot) => lastUse[slot] > at, uncertain, asSet };
-        steps.push({ run: (input, scope) => matchTriple(step, this.statisticsIn(scope)!.ids[index], input, scope) });
+        const plain: Step = {
+          run: (input, scope) => matchTriple(step, this.statisticsIn(scope)!.ids[index], input, scope),
+        };
+        const record = this.context.record?.child(formatTriple(item.triple, this.context.record.prefixes));
+        steps.push(record ? { run: record.measure(plain, ({ length }) => length) } : plain);
       }
       for (const slot of item.binds) bound.add(slot);
     }

@@ -1,6 +1,7 @@
 import { unionOf, type Pattern, type Variable, type Variables } from '../sparql/index.js';
 import { FIRST_VARIABLE, type Slot } from './batch.js';
 import type { Operator } from './operator.js';
+import type { OperatorRecord } from './operator-record.js';
 
 /** A query's variables and their slots. */
 export class Slots {
@@ -40,6 +41,8 @@ export interface Context {
   readonly perGraph: boolean;
   /** Whether it makes no difference how often a row is repeated. */
   readonly asSet: boolean;
+  /** The record of the enclosing operator, in a plan that is being analysed. */
+  readonly record?: OperatorRecord;
 }
 
 export function needing(context: Context, ...more: readonly Iterable<Variable>[]): Context {

@@ -11,6 +11,7 @@ import {
   type TriplePattern,
 } from '../sparql/index.js';
 import { countQuads, type SegmentInfo } from '../storage/index.js';
+import type { Analysis } from './analyze.js';
 import { partsOfBlock } from './block-parts.js';
 import type { Plan } from './plan.js';
 import type { QueryRun } from './query-run.js';
@@ -42,6 +43,8 @@ export interface Explanation {
   readonly quadsTotal: number;
   readonly quadsKept: number;
   readonly blocks: readonly ExplainedBlock[];
+  /** What happened when the query ran, if that was asked for. */
+  readonly analysis?: Analysis;
 }
 
 export function explain(plan: Plan, run: QueryRun): Explanation {

@@ -114,7 +114,10 @@ class GraphBlock implements Operator {
       const rows = router.rowsFor(candidate.segment);
       if (rows.length === 0) continue;
       for (const scope of this.enter(state, candidate, run, keepScopes)) {
-        yield* this.runTree(candidate.tree, translate(keepRows(seeds, rows), scope.terms), scope);
+        for (const batch of this.runTree(candidate.tree, translate(keepRows(seeds, rows), scope.terms), scope)) {
+          if (batch.length > 0) run.matched.add(candidate.segment.id);
+          yield batch;
+        }
       }
       yield PAUSE;
     }

@@ -24,6 +24,7 @@ function mapFour<From, To>(items: Quadruple<From>, map: (item: From, position: n
 
 /** A segment while the view is reading it. */
 interface Visit {
+  readonly info: SegmentInfo;
   readonly source: Source;
   readonly terms: TermSpace;
   readonly rows: Int32Array;
@@ -50,11 +51,12 @@ export class MergedView implements Source {
     const memory = run.account();
     const seen = dedupes ? new RowSet(1 + wanted.filter(Boolean).length, memory) : undefined;
     try {
-      for (const { source, terms, rows } of this.visit(this.set.segments, router, true)) {
+      for (const { info, source, terms, rows } of this.visit(this.set.segments, router, true)) {
         const adopt = (bound: Bound): Bound =>
           typeof bound === 'number' ? terms.adoptId(run.terms, bound) : terms.adopt(run.terms, gather(bound, rows));
         const local = { length: rows.length, bound: mapFour(scan.bound, adopt), wanted, once: scan.once };
         for (const matches of source.match(local)) {
+          if (matches.rows.length > 0) run.matched.add(info.id);
           const outer = gather(rows, matches.rows);
           const found = mapFour(matches.found, (column) => column && run.terms.adopt(terms, column));
           const fresh = seen?.addNew([outer, ...found.filter((column) => column !== undefined)], outer.length);
@@ -125,7 +127,7 @@ export class MergedView implements Source {
       const memory = this.run.account();
       try {
         const source = this.set.sourceIn(segment, withSpread);
-        if (source) yield { source, terms: new TermSpace(memory, segment), rows };
+        if (source) yield { info, source, terms: new TermSpace(memory, segment), rows };
       } finally {
         segment.release();
         memory.release();

@@ -14,6 +14,7 @@ import { construct, describe } from './graph-forms.js';
 import { GraphSet } from './graph-set.js';
 import { MergedView } from './merged-view.js';
 import { Scope, type Operator } from './operator.js';
+import type { OperatorRecord } from './operator-record.js';
 import type { QueryRun } from './query-run.js';
 import { rewrite } from './rewrite.js';
 
@@ -30,7 +31,11 @@ export class Plan {
   private readonly context: Context;
   private readonly root: Operator;
 
-  constructor(readonly query: Query) {
+  /** With a record, its operators add up their rows and times there. */
+  constructor(
+    readonly query: Query,
+    record?: OperatorRecord,
+  ) {
     const { select, form } = query;
     this.warnings = [...new Set(unknownCallsIn(select))].map(
       (call) =>
@@ -40,7 +45,7 @@ export class Plan {
     this.pattern = rewrite(form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select);
     this.slots = slots.ofAll(select.variables);
     const needed = new Set(select.variables);
-    this.context = { slots, compile, needed, pinned: new Set(), perGraph: false, asSet: form === 'describe' };
+    this.context = { slots, compile, needed, pinned: new Set(), perGraph: false, asSet: form === 'describe', record };
     this.root = compile(this.pattern, this.context);
   }
 

@@ -17,8 +17,10 @@ export interface RunSettings {
 export class QueryRun {
   /** The ids of all that crosses groups. */
   readonly terms: TermSpace;
+  /** The ids of the groups that were opened, and of those in which a block had solutions. */
+  readonly opened = new Set<number>();
+  readonly matched = new Set<number>();
   private readonly budget: MemoryBudget;
-  private readonly openedIds = new Set<number>();
   private readonly pinning = new Set<Segment>();
   private readonly startedAt = Date.now();
   private nowValue: Value | undefined;
@@ -52,12 +54,12 @@ export class QueryRun {
   }
 
   hasOpened(info: SegmentInfo): boolean {
-    return this.openedIds.has(info.id);
+    return this.opened.has(info.id);
   }
 
   /** The caller releases the segment when it turns to another. Whatever is still pinned goes with `close`. */
   open(info: SegmentInfo): Segment {
-    this.openedIds.add(info.id);
+    this.opened.add(info.id);
     return new Segment(this.reader, info, this.pinning);
   }
 

@@ -20,7 +20,7 @@ function formatPredicate(node: string, prefixes: Prefixes): string {
   return node === `<${RDF}type` ? 'a' : formatNode(node, prefixes);
 }
 
-function formatTriple([subject, predicate, object]: TriplePattern, prefixes: Prefixes): string {
+export function formatTriple([subject, predicate, object]: TriplePattern, prefixes: Prefixes): string {
   return `${formatNode(subject, prefixes)} ${formatPredicate(predicate, prefixes)} ${formatNode(object, prefixes)}`;
 }
 
@@ -48,7 +48,7 @@ function formatOperand(expression: Expression, prefixes: Prefixes): string {
   return INFIX.has(name) || name === 'in' || name === 'notin' ? `(${text})` : text;
 }
 
-function formatExpression(expression: Expression, prefixes: Prefixes): string {
+export function formatExpression(expression: Expression, prefixes: Prefixes): string {
   if (expression.type === 'term') return formatNode(expression.term, prefixes);
   if (expression.type === 'variable') return expression.variable;
   if (expression.type === 'exists') return `EXISTS { ${formatInline(expression.pattern, prefixes)} }`;
@@ -93,7 +93,7 @@ function formatSelect({ distinct, variables, order, offset, limit }: Select, pre
 }
 
 /** A node without its children or triples. */
-function headingOf(pattern: Pattern, prefixes: Prefixes): string {
+export function headingOf(pattern: Pattern, prefixes: Prefixes): string {
   switch (pattern.type) {
     case 'bgp':
     case 'join':

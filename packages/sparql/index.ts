@@ -1,6 +1,6 @@
 export * from './algebra.js';
 export * from './analysis.js';
-export { formatInline, formatPattern } from './format-algebra.js';
+export { formatExpression, formatInline, formatPattern, formatTriple, headingOf } from './format-algebra.js';
 export { joinOf } from './join.js';
 export { parseQuery } from './parse-query.js';
 export {

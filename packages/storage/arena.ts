@@ -1,11 +1,15 @@
-// The arena starts with its lock, the clock hand and a hash table of blocks. Blocks fill the rest without gaps.
+// The arena starts with its lock, the clock hand, two counts and a hash table of blocks. Blocks fill the rest without gaps.
 const LOCK = 0;
 const HAND = 1;
 /** One bit for each thread that is about to be stopped by force, and may no longer take the lock. */
 const BARRED = 2;
 /** Waited on, as a way to sleep. */
 const NEVER_CHANGES = 3;
-const BUCKETS_START = 4;
+/** The words of the blocks that hold a part. */
+const USED = 4;
+/** A 64-bit count. */
+const BYTES_READ = 6;
+const BUCKETS_START = 8;
 
 // A block's header, in words. Its contents follow.
 const SIZE = 0;
@@ -32,6 +36,7 @@ const LARGEST_BYTES = 2 ** 33 - 8;
  */
 export class Arena {
   private readonly words: Int32Array;
+  private readonly bytesRead: BigInt64Array;
   private readonly buckets: number;
   private readonly firstBlock: number;
   private readonly pin: number;
@@ -47,9 +52,19 @@ export class Arena {
   /** `thread` is a number below `MOST_THREADS` that no other living thread has. */
   constructor(memory: SharedArrayBuffer, thread: number) {
     this.words = new Int32Array(memory);
+    this.bytesRead = new BigInt64Array(memory, BYTES_READ * 4, 1);
     this.buckets = 2 ** Math.max(4, Math.floor(Math.log2(memory.byteLength)) - 15);
     this.firstBlock = BUCKETS_START + this.buckets;
     this.pin = 1 << thread;
+  }
+
+  stats(): { capacity: number; used: number; bytesRead: number } {
+    const { words } = this;
+    return { capacity: words.byteLength, used: words[USED] * 4, bytesRead: Number(Atomics.load(this.bytesRead, 0)) };
+  }
+
+  countRead(bytes: number): void {
+    Atomics.add(this.bytesRead, 0, BigInt(bytes));
   }
 
   contentsOf(block: number): Int32Array {
@@ -85,6 +100,7 @@ export class Arena {
       words[block + PART] = part;
       words[block + NEXT_IN_BUCKET] = words[bucket];
       words[bucket] = block;
+      words[USED] += words[block + SIZE];
     } else {
       this.release(block);
     }
@@ -187,5 +203,6 @@ export class Arena {
     while (words[link] !== block) link = words[link] + NEXT_IN_BUCKET;
     words[link] = words[block + NEXT_IN_BUCKET];
     words[block + SEGMENT] = 0;
+    words[USED] -= words[block + SIZE];
   }
 }

@@ -24,7 +24,7 @@ export class StoreReader {
 
   constructor(
     private readonly folder: string,
-    arena: Arena,
+    private readonly arena: Arena,
     filterSource: FilterSource,
   ) {
     this.cache = new PartCache(arena);
@@ -32,7 +32,7 @@ export class StoreReader {
       number: FIRST_FILTER_PART + shape,
       load: ({ id }): LoadedPart => {
         const bytes = filterSource(id, shape);
-        this.bytesRead += bytes.length;
+        this.countRead(bytes.length);
         return { lengths: [Math.ceil(bytes.length / 4)], fill: ([column]) => bytesOf(column).set(bytes) };
       },
       view: ([column]): Filter => new Filter(bytesOf(column)),
@@ -74,8 +74,13 @@ export class StoreReader {
       problem = code === 'ENOENT' ? 'is missing' : `cannot be read, ${code}`;
     }
     if (problem) throw damaged(this.folder, `${basename(path)} ${problem}`);
-    this.bytesRead += length;
+    this.countRead(length);
     return { lengths: columnLengths(bytes), fill: (columns) => decodeSection(bytes, columns) };
+  }
+
+  private countRead(bytes: number): void {
+    this.bytesRead += bytes;
+    this.arena.countRead(bytes);
   }
 }
 

@@ -1,4 +1,4 @@
-import { allQuads, explain, type Plan, type QueryRun } from '../engine/index.js';
+import { allQuads, analyze, explain, type Plan, type QueryRun } from '../engine/index.js';
 import {
   ByteBuffer,
   GRAPH_FORMATS,
@@ -36,8 +36,9 @@ function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> 
   return false;
 }
 
-export function* explanation(plan: Plan, run: QueryRun): Answer {
-  yield { type: 'explanation', explanation: explain(plan, run), warnings: plan.warnings };
+export function* explanation(plan: Plan, run: QueryRun, withAnalysis: boolean): Answer {
+  const analysis = withAnalysis ? { analysis: yield* analyze(plan.query, run) } : {};
+  yield { type: 'explanation', explanation: { ...explain(plan, run), ...analysis }, warnings: plan.warnings };
   return undefined;
 }
 

@@ -30,6 +30,11 @@ export interface QueryOptions extends QuerySettings {
   readonly signal?: AbortSignal;
 }
 
+export interface ExplainOptions extends QueryOptions {
+  /** Also run the query, and report each operator's estimated rows, actual rows and time. */
+  readonly analyze?: boolean;
+}
+
 /** One solution: the terms of its bound variables, by name without the question mark. */
 export type Row = Record<string, RDF.Term | undefined>;
 
@@ -70,4 +75,6 @@ export interface Stats {
   /** The size of the store's files, filters included. */
   readonly bytes: number;
   readonly filterBytes: number;
+  /** In bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
+  readonly cache: { readonly capacity: number; readonly used: number; readonly bytesRead: number };
 }

@@ -1,4 +1,4 @@
-export type { ExplainedBlock, ExplainedTree, Explanation } from '../engine/index.js';
+export type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../engine/index.js';
 export type { IndexOptions, IndexProgress, IndexSummary } from '../indexer/index.js';
 export type * from './api.js';
 export { Store } from './store.js';

@@ -6,7 +6,7 @@ export type Format = RowFormat | GraphFormat;
 
 /** Work for a runner. A dataset in the settings replaces the query's own. */
 export type Job = { readonly settings: RunSettings } & (
-  | { readonly type: 'terms' | 'explain'; readonly text: string; readonly base: string | undefined }
+  | { readonly type: 'terms' | 'explain' | 'analyze'; readonly text: string; readonly base: string | undefined }
   | {
       readonly type: 'bytes';
       readonly text: string;

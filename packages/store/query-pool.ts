@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { RiqError } from '../rdf/index.js';
 import { Arena, offerFilters, StoreReader, type Catalogue, type Snapshot } from '../storage/index.js';
+import type { Stats } from './api.js';
 import type { Command, Job, Report, WorkerSetup } from './protocol.js';
 import { Reply } from './reply.js';
 import { Runner } from './runner.js';
@@ -66,6 +67,10 @@ export class QueryPool {
     }
     this.dispatch(running);
     return reply;
+  }
+
+  cacheStats(): Stats['cache'] {
+    return this.arena.stats();
   }
 
   async close(): Promise<void> {

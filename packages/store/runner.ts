@@ -63,7 +63,7 @@ export class Runner {
     try {
       if (job.type === 'export') return yield* exported(run, job.format);
       if (job.type === 'bytes') return yield* asBytes(plan!, run, job.formats);
-      return yield* (job.type === 'terms' ? asTerms : explanation)(plan!, run);
+      return yield* job.type === 'terms' ? asTerms(plan!, run) : explanation(plan!, run, job.type === 'analyze');
     } finally {
       run.close();
     }

@@ -3,7 +3,15 @@ import type { Explanation } from '../engine/index.js';
 import { indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
 import { checkIriOption, RiqError } from '../rdf/index.js';
 import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
-import type { OpenOptions, QueryOptions, QueryResult, SerializedResult, SerializeOptions, Stats } from './api.js';
+import type {
+  ExplainOptions,
+  OpenOptions,
+  QueryOptions,
+  QueryResult,
+  SerializedResult,
+  SerializeOptions,
+  Stats,
+} from './api.js';
 import { poolSettings, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
@@ -56,8 +64,8 @@ export class Store {
   }
 
   /** Tells which groups a query would be run on, and which of its branches are dropped there. */
-  async explain(text: string, options: QueryOptions = {}): Promise<Explanation> {
-    const head = await this.#submit({ type: 'explain' }, text, options).started();
+  async explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
+    const head = await this.#submit({ type: options.analyze ? 'analyze' : 'explain' }, text, options).started();
     return (head as Head & { type: 'explanation' }).explanation;
   }
 
@@ -84,6 +92,7 @@ export class Store {
       groups: snapshot.segments.length,
       bytes: await sizeOnDisk(folder),
       filterBytes: snapshot.segments.reduce((sum, { filterBytes }) => sum + filterBytes, 0),
+      cache: this.#pool.cacheStats(),
     };
   }
 
@@ -93,7 +102,7 @@ export class Store {
   }
 
   #submit(
-    kind: { type: 'terms' | 'explain' } | { type: 'bytes'; formats: readonly Format[] },
+    kind: { type: 'terms' | 'explain' | 'analyze' } | { type: 'bytes'; formats: readonly Format[] },
     text: string,
     options: QueryOptions,
   ): Reply {
