@@ -59,6 +59,13 @@ export function parametersOf({ url, body, headers }: FastifyRequest): readonly P
   return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
 }
 
+/** A parameter that is off unless it is `true`. */
+export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): boolean {
+  const value = parameters.findLast(([name]) => name === wanted)?.[1] ?? 'false';
+  if (value !== 'true' && value !== 'false') throw new HttpError(400, `The parameter ${wanted} must be true or false.`);
+  return value === 'true';
+}
+
 export function queryOf(parameters: readonly Parameter[]): { text: string; dataset: QueryOptions['dataset'] } {
   const valuesOf = (wanted: string): string[] =>
     parameters.filter(([name]) => name === wanted).map(([, value]) => value);

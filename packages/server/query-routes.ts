@@ -4,7 +4,7 @@ import type { Outcome, TrackedQuery } from './activity.js';
 import type { ServerContext } from './context.js';
 import { causeOf, HttpError } from './http-error.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
-import { parametersOf, queryOf } from './query-request.js';
+import { isSwitchedOn, parametersOf, queryOf } from './query-request.js';
 import { sendStream, sendWhole } from './send-result.js';
 import { serviceDescription } from './service-description.js';
 
@@ -62,9 +62,11 @@ function answerQuery(context: ServerContext, request: FastifyRequest, reply: Fas
 }
 
 function explainQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
-  const { text, dataset } = queryOf(parametersOf(request));
+  const parameters = parametersOf(request);
+  const { text, dataset } = queryOf(parameters);
+  const analyze = isSwitchedOn(parameters, 'analyze');
   return admit(context, reply, text, async ({ controller: { signal } }) => {
-    const explanation = await context.store.explain(text, { dataset, signal });
+    const explanation = await context.store.explain(text, { dataset, analyze, signal });
     return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(explanation)));
   });
 }

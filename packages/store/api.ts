@@ -51,6 +51,12 @@ export type QueryResult = WithWarnings &
     | { readonly type: 'boolean'; readonly value: boolean }
   );
 
+/** One position of a quad pattern. Null, undefined and any variable match every term. */
+export type PatternTerm = RDF.Term | null | undefined;
+
+/** An RDF/JS stream of quads, which can be iterated too. Destroying it stops the search. */
+export type QuadStream = RDF.Stream<RDF.Quad> & AsyncIterable<RDF.Quad> & { destroy(error?: Error): void };
+
 export interface SerializeOptions extends QueryOptions {
   /**
    * The format, or several in order of preference, of which the first that suits the query's form is taken.

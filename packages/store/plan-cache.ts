@@ -1,5 +1,5 @@
 import { Plan } from '../engine/index.js';
-import { parseQuery } from '../sparql/index.js';
+import { parseQuery, type Query } from '../sparql/index.js';
 
 const MOST_PLANS = 256;
 const LONGEST_CACHED_TEXT = 16 * 1024;
@@ -8,7 +8,8 @@ const LONGEST_CACHED_TEXT = 16 * 1024;
 export class PlanCache {
   private readonly plans = new Map<string, Plan>();
 
-  planOf(text: string, base: string | undefined): Plan {
+  planOf(text: string | Query, base: string | undefined): Plan {
+    if (typeof text !== 'string') return new Plan(text);
     // An IRI has no space.
     const key = `${base ?? ''} ${text}`;
     let plan = this.plans.get(key);

@@ -1,12 +1,13 @@
 import type { Explanation, RunSettings } from '../engine/index.js';
 import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
+import type { Query } from '../sparql/index.js';
 import type { FilterLink, Snapshot } from '../storage/index.js';
 
 export type Format = RowFormat | GraphFormat;
 
 /** Work for a runner. A dataset in the settings replaces the query's own. */
 export type Job = { readonly settings: RunSettings } & (
-  | { readonly type: 'terms' | 'explain' | 'analyze'; readonly text: string; readonly base: string | undefined }
+  | { readonly type: 'terms' | 'explain' | 'analyze'; readonly text: string | Query; readonly base: string | undefined }
   | {
       readonly type: 'bytes';
       readonly text: string;

@@ -1,15 +1,24 @@
 import type * as RDF from '@rdfjs/types';
-import { MEDIA_TYPES, quadToRdfJs, toRdfJs } from '../rdf/index.js';
+import { MEDIA_TYPES, quadToRdfJs, RiqError, toRdfJs } from '../rdf/index.js';
 import type { QueryResult, Row, SerializedResult } from './api.js';
 import type { Head, TermRows } from './protocol.js';
 import type { Reply } from './reply.js';
 
-export async function queryResult(reply: Reply): Promise<QueryResult> {
+export async function queryResult(reply: Reply, signal: AbortSignal | undefined): Promise<QueryResult> {
   const head = (await reply.started()) as Head & { type: QueryResult['type'] };
   if (head.type === 'boolean') return head;
-  if (head.type === 'quads')
-    return { ...head, [Symbol.asyncIterator]: () => reply.read((piece) => quadsOf(piece as TermRows)) };
-  return { ...head, [Symbol.asyncIterator]: () => reply.read((piece) => rowsOf(piece as TermRows, head.variables)) };
+  const read = <Item>(itemsOf: (piece: TermRows) => Iterable<Item>): AsyncIterator<Item> =>
+    reply.read((piece) => (signal ? untilAborted(itemsOf(piece as TermRows), signal) : itemsOf(piece as TermRows)));
+  if (head.type === 'quads') return { ...head, [Symbol.asyncIterator]: () => read(quadsOf) };
+  return { ...head, [Symbol.asyncIterator]: () => read((piece) => rowsOf(piece, head.variables)) };
+}
+
+/** An abort ends the iteration at once, also where the rest of the result has arrived already. */
+function* untilAborted<Item>(items: Iterable<Item>, signal: AbortSignal): Iterable<Item> {
+  for (const item of items) {
+    if (signal.aborted) throw new RiqError('CANCELLED', 'The query was cancelled.');
+    yield item;
+  }
 }
 
 export async function serializedResult(reply: Reply): Promise<SerializedResult> {

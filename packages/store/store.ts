@@ -2,16 +2,20 @@ import { resolve } from 'node:path';
 import type { Explanation } from '../engine/index.js';
 import { indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
 import { checkIriOption, RiqError } from '../rdf/index.js';
+import type { Query } from '../sparql/index.js';
 import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import type {
   ExplainOptions,
   OpenOptions,
+  PatternTerm,
+  QuadStream,
   QueryOptions,
   QueryResult,
   SerializedResult,
   SerializeOptions,
   Stats,
 } from './api.js';
+import { countMatchingQuads, matchingQuads } from './match.js';
 import { poolSettings, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
@@ -54,7 +58,7 @@ export class Store {
 
   /** Answers a SPARQL query with RDF/JS terms. */
   async query(text: string, options: QueryOptions = {}): Promise<QueryResult> {
-    return queryResult(this.#submit({ type: 'terms' }, text, options));
+    return queryResult(this.#submit({ type: 'terms' }, text, options), options.signal);
   }
 
   /** Answers a SPARQL query in one of the standard formats, which is much faster than writing its terms. */
@@ -67,6 +71,21 @@ export class Store {
   async explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
     const head = await this.#submit({ type: options.analyze ? 'analyze' : 'explain' }, text, options).started();
     return (head as Head & { type: 'explanation' }).explanation;
+  }
+
+  /** The quads that match a pattern. This makes the store an RDF/JS source. Its blank nodes can be passed back in. */
+  match(subject?: PatternTerm, predicate?: PatternTerm, object?: PatternTerm, graph?: PatternTerm): QuadStream {
+    return matchingQuads([subject, predicate, object, graph], (query) => this.#submitAlgebra(query));
+  }
+
+  /** The number of quads that `match` would give. */
+  countQuads(
+    subject?: PatternTerm,
+    predicate?: PatternTerm,
+    object?: PatternTerm,
+    graph?: PatternTerm,
+  ): Promise<number> {
+    return countMatchingQuads([subject, predicate, object, graph], (query) => this.#submitAlgebra(query));
   }
 
   /** All quads, as N-Quads by default. */
@@ -108,9 +127,17 @@ export class Store {
   ): Reply {
     this.#checkOpen();
     const { base, signal } = options;
+    if (typeof text !== 'string') throw new RiqError('INVALID_OPTION', `A query must be a string, not ${typeof text}.`);
     checkIriOption('base', base);
     const job = { ...kind, text, base, settings: runSettings(options, this.#defaults) };
     return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal);
+  }
+
+  /** On the quads as they are stored, and without a timeout, whatever the defaults for queries are. */
+  #submitAlgebra(query: Query): Reply {
+    this.#checkOpen();
+    const settings = runSettings({ unionDefaultGraph: false }, this.#defaults);
+    return this.#pool.submit({ type: 'terms', text: query, base: undefined, settings }, undefined, undefined);
   }
 
   #checkOpen(): void {
