@@ -60,7 +60,7 @@ export class TermSpace implements TermReader {
   isPlain(id: number): boolean {
     if (id <= this.stored) return this.segment!.dictionary.isPlain(id);
     const { pool, offsets } = this.added!;
-    return isPlainTerm(pool.bytes, offsets[id - this.stored], offsets[id - this.stored + 1]);
+    return isPlainTerm(pool, offsets[id - this.stored], offsets[id - this.stored + 1]);
   }
 
   copy(id: number, target: DataView, to: number): number {
@@ -133,7 +133,7 @@ export class TermSpace implements TermReader {
     for (const id of ids) {
       if (id === 0 || (known[id * 2] | known[id * 2 + 1]) !== 0) continue;
       const length = this.copyToScratch(id);
-      fingerprintBytes(scratch.bytes, 0, length, known, id * 2);
+      fingerprintBytes(scratch.view, 0, length, known, id * 2);
     }
     return known;
   }

@@ -30,7 +30,7 @@ export class GraphCensus {
     private readonly spill: Spill,
   ) {
     this.windowSize = Math.max(1024, Math.floor(settings.memory / 8 / Signatures.bytesPerGraph(settings.lsh)));
-    this.signatures = new Signatures(settings.lsh);
+    this.signatures = new Signatures(settings.lsh, this.windowSize);
   }
 
   add(spilled: Spilled): void {
@@ -80,7 +80,6 @@ export class GraphCensus {
         parts[start + graph] = partsOfGroup[group];
       });
     }
-    this.signatures = new Signatures(settings.lsh);
     const [keys, slots] = [
       sharedColumn(graphs.count * 2, graphs.keys),
       sharedColumn(graphs.slots.length, graphs.slots),
@@ -102,8 +101,7 @@ export class GraphCensus {
   }
 
   private signWindow(start: number, end: number): void {
-    this.signatures = new Signatures(this.settings.lsh);
-    this.signatures.reserve(end - start);
+    this.signatures.clear(end - start);
     for (const { spilled, firstGraph, lastGraph } of this.chunks) {
       if (lastGraph < start || firstGraph >= end) continue;
       const [chunk] = this.spill.read(spilled);

@@ -65,7 +65,7 @@ export class Tasks {
     chunk.quads.set(quads);
     chunk.text.set(terms.pool.contents());
     for (let id = 1; id <= terms.count; id++) {
-      fingerprintBytes(chunk.text, chunk.offsets[id], chunk.offsets[id + 1], chunk.fingerprints, id * 2);
+      fingerprintBytes(chunk.textView, chunk.offsets[id], chunk.offsets[id + 1], chunk.fingerprints, id * 2);
     }
     return this.spill.append([[chunk]])[0];
   }

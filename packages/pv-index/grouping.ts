@@ -1,3 +1,5 @@
+import { mix } from '../rdf/index.js';
+import { KeyTable } from './key-table.js';
 import { Shape } from './pattern-key.js';
 import type { Signatures } from './signatures.js';
 
@@ -41,7 +43,8 @@ class Components {
   }
 
   merge(a: number, b: number): void {
-    const [rootA, rootB] = [this.rootOf(a), this.rootOf(b)];
+    const rootA = this.rootOf(a);
+    const rootB = this.rootOf(b);
     if (rootA === rootB) return;
     const quads = this.quads[rootA] + this.quads[rootB];
     const graphs = this.graphs[rootA] + this.graphs[rootB];
@@ -79,24 +82,26 @@ export function groupGraphs(
   return { groups: groupOfRoot.map((_, graph) => groupOfRoot[components.rootOf(graph)]), count };
 }
 
-/** Merges each graph with the last one before it that has the same band. */
 function connect(signatures: Signatures, count: number, components: Components): void {
   const { bands } = signatures.lsh;
   const hashes = new Int32Array(count * bands);
-  const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 2)));
-  const mask = buckets.length - 1;
+  const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 4)));
   for (const shape of MOST_SPECIFIC_FIRST) {
     for (let graph = 0; graph < count; graph++) signatures.bandHashes(graph, shape, hashes, count);
     for (let band = 0; band < bands; band++) {
-      const bandHashes = hashes.subarray(band * count, (band + 1) * count);
-      buckets.fill(-1);
-      for (let graph = 0; graph < count; graph++) {
-        let bucket = bandHashes[graph] & mask;
-        while (buckets[bucket] >= 0 && bandHashes[buckets[bucket]] !== bandHashes[graph]) bucket = (bucket + 1) & mask;
-        if (buckets[bucket] >= 0) components.merge(buckets[bucket], graph);
-        buckets[bucket] = graph;
-      }
+      connectByBand(hashes.subarray(band * count, (band + 1) * count), buckets.fill(-1), components);
     }
+  }
+}
+
+/** Merges each graph with the last one before it that has the same band. */
+function connectByBand(hashes: Int32Array, buckets: Int32Array, components: Components): void {
+  const mask = buckets.length - 1;
+  for (let graph = 0; graph < hashes.length; graph++) {
+    let bucket = hashes[graph] & mask;
+    while (buckets[bucket] >= 0 && hashes[buckets[bucket]] !== hashes[graph]) bucket = (bucket + 1) & mask;
+    if (buckets[bucket] >= 0) components.merge(buckets[bucket], graph);
+    buckets[bucket] = graph;
   }
 }
 
@@ -106,26 +111,32 @@ function connect(signatures: Signatures, count: number, components: Components):
  */
 function orderByPredicates(signatures: Signatures, count: number, components: Components): number[] {
   const roots: number[] = [];
-  const weights = new Map<number, number>();
-  for (let graph = 0; graph < count; graph++) {
-    if (components.rootOf(graph) !== graph) continue;
-    roots.push(graph);
-    for (const predicate of signatures.predicateSample(graph)) {
-      if (predicate !== 0) weights.set(predicate, (weights.get(predicate) ?? 0) + components.quads[graph]);
+  for (let graph = 0; graph < count; graph++) if (components.rootOf(graph) === graph) roots.push(graph);
+  const width = signatures.lsh.bands * signatures.lsh.rows;
+  const profiles = new Int32Array(roots.length * width);
+  const predicates = new KeyTable();
+  // The number 0 is that of an empty bin. It has no weight, and so ranks last.
+  predicates.add(0, 0);
+  const weights = [0];
+  roots.forEach((root, at) => {
+    const sample = signatures.predicateSample(root);
+    for (let bin = 0; bin < width; bin++) {
+      if (sample[bin] === 0) continue;
+      const number = (profiles[at * width + bin] = predicates.add(sample[bin], mix(sample[bin])));
+      weights[number] = (weights[number] ?? 0) + components.quads[root];
     }
-  }
-  const commonestFirst = [...weights].sort((a, b) => b[1] - a[1] || a[0] - b[0]);
-  const ranks = new Map(commonestFirst.map(([predicate], rank) => [predicate, rank]));
-  const profiles = roots.map((root) => ({
-    root,
-    ranks: signatures
-      .predicateSample(root)
-      .map((predicate) => ranks.get(predicate) ?? ranks.size)
-      .sort(),
-  }));
-  profiles.sort((a, b) => {
-    for (let at = 0; at < a.ranks.length; at++) if (a.ranks[at] !== b.ranks[at]) return a.ranks[at] - b.ranks[at];
-    return a.root - b.root;
   });
-  return profiles.map(({ root }) => root);
+  const ranks = new Int32Array(weights.length);
+  ranks
+    .map((_, number) => number)
+    .sort((a, b) => weights[b] - weights[a] || predicates.keys[a * 2] - predicates.keys[b * 2])
+    .forEach((number, rank) => (ranks[number] = rank));
+  for (let at = 0; at < profiles.length; at++) profiles[at] = ranks[profiles[at]];
+  for (let at = 0; at < profiles.length; at += width) profiles.subarray(at, at + width).sort();
+  const compare = (a: number, b: number): number => {
+    let bin = 0;
+    while (bin < width - 1 && profiles[a * width + bin] === profiles[b * width + bin]) bin++;
+    return profiles[a * width + bin] - profiles[b * width + bin];
+  };
+  return [...roots.keys()].sort(compare).map((at) => roots[at]);
 }

@@ -1,4 +1,4 @@
-import { mix, withRoom } from '../rdf/index.js';
+import { mix } from '../rdf/index.js';
 import { keyHalf, Shape } from './pattern-key.js';
 
 export interface LshOptions {
@@ -9,6 +9,7 @@ export interface LshOptions {
 }
 
 const SHAPES = 7;
+const FEW_GRAPHS = 1024;
 
 /**
  * The min-hashes of the pattern vectors of a range of graphs, by one-permutation hashing: a key's hash picks one bin,
@@ -24,24 +25,37 @@ export class Signatures {
     return SHAPES * bands * rows * 4;
   }
 
-  constructor(readonly lsh: LshOptions) {
+  constructor(
+    readonly lsh: LshOptions,
+    private readonly capacity: number,
+  ) {
     this.bins = lsh.bands * lsh.rows;
   }
 
-  /** Makes room for graphs with numbers below `count`. */
+  /** Makes room for graphs with numbers below `count`. Memory counts only once it is written, so it grows in one step. */
   reserve(count: number): void {
-    this.values = withRoom(this.values, count * SHAPES * this.bins);
+    if (count * SHAPES * this.bins <= this.values.length) return;
+    const larger = new Int32Array((count <= FEW_GRAPHS ? FEW_GRAPHS : this.capacity) * SHAPES * this.bins);
+    larger.set(this.values);
+    this.values = larger;
+  }
+
+  /** Empties the signatures of the first `count` graphs. */
+  clear(count: number): void {
+    this.values.fill(0, 0, count * SHAPES * this.bins);
   }
 
   /** Adds the seven keys of a triple, given one half of each of its terms' fingerprints. */
   add(graph: number, subject: number, predicate: number, object: number): void {
-    const { values, bins } = this;
-    for (let shape = 1; shape <= SHAPES; shape++) {
-      const hash = keyHalf(subject & -(shape >> 2), predicate & -((shape >> 1) & 1), object & -(shape & 1));
-      const at = this.startOf(graph, shape) + (((hash & 0xffff) * bins) >>> 16);
-      const value = (~hash >>> 1) | 1;
-      if (value > values[at]) values[at] = value;
-    }
+    const { bins } = this;
+    const start = graph * SHAPES * bins - bins;
+    this.addKey(start + Shape.O * bins, keyHalf(0, 0, object));
+    this.addKey(start + Shape.P * bins, keyHalf(0, predicate, 0));
+    this.addKey(start + Shape.PO * bins, keyHalf(0, predicate, object));
+    this.addKey(start + Shape.S * bins, keyHalf(subject, 0, 0));
+    this.addKey(start + Shape.SO * bins, keyHalf(subject, 0, object));
+    this.addKey(start + Shape.SP * bins, keyHalf(subject, predicate, 0));
+    this.addKey(start + Shape.SPO * bins, keyHalf(subject, predicate, object));
   }
 
   /**
@@ -56,7 +70,8 @@ export class Signatures {
     for (let bin = 0; bin < bins && borrowed === 0; bin++) borrowed = values[start + bin];
     for (let band = 0; band < bands; band++) out[band * stride + graph] = band;
     for (let bin = bins - 1, at = graph, band = 0; bin >= 0; bin--) {
-      borrowed = values[start + bin] || borrowed;
+      // Without a branch, which would be mispredicted half the time. Values are never negative.
+      borrowed = values[start + bin] | (borrowed & ((values[start + bin] - 1) >> 31));
       out[at] = mix(out[at] ^ borrowed);
       at = ++band === bands ? graph + (band = 0) : at + stride;
     }
@@ -71,14 +86,22 @@ export class Signatures {
   /** An estimate of the Jaccard similarity of two graphs' sets of predicates. */
   predicateLikeness(a: number, b: number): number {
     const { values } = this;
-    const [aStart, bStart] = [this.startOf(a, Shape.P), this.startOf(b, Shape.P)];
-    let [shared, used] = [0, 0];
+    const aStart = this.startOf(a, Shape.P);
+    const bStart = this.startOf(b, Shape.P);
+    let shared = 0;
+    let used = 0;
     for (let bin = 0; bin < this.bins; bin++) {
       if ((values[aStart + bin] | values[bStart + bin]) === 0) continue;
       used++;
       if (values[aStart + bin] === values[bStart + bin]) shared++;
     }
     return shared / used;
+  }
+
+  private addKey(start: number, hash: number): void {
+    const at = start + (Math.imul(hash & 0xffff, this.bins) >>> 16);
+    const gain = ((~hash >>> 1) | 1) - this.values[at];
+    this.values[at] += gain & ~(gain >> 31);
   }
 
   private startOf(graph: number, shape: Shape): number {

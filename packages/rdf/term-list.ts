@@ -68,13 +68,16 @@ export class TermTable extends TermList {
 }
 
 /** Whether a term's text can stand between quotes as it is: it has no quote, backslash or control character. */
-export function isPlainTerm(bytes: Uint8Array, start: number, end: number): boolean {
+export function isPlainTerm({ bytes, view }: ByteBuffer, start: number, end: number): boolean {
   if (bytes[start] === Tag.iri) return true;
   let at = start;
   if (bytes[at] === Tag.language || bytes[at] === Tag.typed) while (bytes[at] !== Tag.string) at++;
-  for (at++; at < end; at++) {
-    const byte = bytes[at];
-    if (byte < 0x20 || byte === 0x22 || byte === 0x5c) return false;
+  // Four bytes at a time: a byte's top bit is set where a subtraction borrowed, which is never falsely in the lowest.
+  for (at++; at < end; at += 4) {
+    const word = view.getInt32(at, true);
+    const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+    const found = borrows & ~word & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3) >= end;
   }
   return true;
 }

@@ -38,15 +38,17 @@ function widthOf(span: number): number {
 
 function packBlock(column: Int32Array, start: number, end: number, out: ByteBuffer): void {
   const before = start === 0 ? 0 : column[start - 1];
-  let [least, most] = [column[start], column[start]];
-  let leastStep = (column[start] - before) | 0;
+  let least = column[start];
+  let most = least;
+  let leastStep = (least - before) | 0;
   let mostStep = leastStep;
   for (let at = start + 1; at < end; at++) {
-    const step = (column[at] - column[at - 1]) | 0;
-    least = Math.min(least, column[at]);
-    most = Math.max(most, column[at]);
-    leastStep = Math.min(leastStep, step);
-    mostStep = Math.max(mostStep, step);
+    const value = column[at];
+    const step = (value - column[at - 1]) | 0;
+    if (value < least) least = value;
+    if (value > most) most = value;
+    if (step < leastStep) leastStep = step;
+    if (step > mostStep) mostStep = step;
   }
   const differences = widthOf(mostStep - leastStep) < widthOf(most - least);
   const width = widthOf(differences ? mostStep - leastStep : most - least);
@@ -55,10 +57,11 @@ function packBlock(column: Int32Array, start: number, end: number, out: ByteBuff
   view.setUint8(out.length, width | (differences ? DIFFERENCES : 0));
   view.setInt32(out.length + 1, base, true);
   let to = out.length + 5;
+  const carry = differences ? -1 : 0;
   let pending = 0;
   let bits = 0;
   for (let at = start, previous = before; at < end; previous = column[at++]) {
-    pending |= (column[at] - (differences ? previous : 0) - base) << bits;
+    pending |= (column[at] - (previous & carry) - base) << bits;
     view.setInt32(to, pending, true);
     bits += width;
     to += bits >> 3;

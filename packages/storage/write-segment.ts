@@ -87,10 +87,19 @@ export function writeSegment(folder: string, id: number, group: GroupContents, r
 /** The ids that occur in the columns, ascending. */
 function distinctIds(columns: readonly Int32Array[], terms: TermList): Int32Array {
   const ids = new Int32Array(terms.count + 1);
-  for (const column of columns) for (let row = 0; row < column.length; row++) ids[column[row]] = 1;
+  for (const column of columns) mark(ids, column);
+  return ids.slice(0, listMarked(ids));
+}
+
+function mark(marks: Int32Array, ids: Int32Array): void {
+  for (let at = 0; at < ids.length; at++) marks[ids[at]] = 1;
+}
+
+/** Overwrites the marks with their positions, and returns their number. */
+function listMarked(marks: Int32Array): number {
   let count = 0;
-  for (let id = 0; id < ids.length; id++) if (ids[id] === 1) ids[count++] = id;
-  return ids.slice(0, count);
+  for (let id = 0; id < marks.length; id++) if (marks[id] === 1) marks[count++] = id;
+  return count;
 }
 
 /** By id: its position in the list, counted from `first`. */
@@ -109,7 +118,8 @@ function labelsOf(predicates: Int32Array, graphs: Int32Array, graphBits: number)
 function withoutRepeats(rows: Int32Array, subjects: Int32Array, labels: Int32Array, objects: Int32Array): Int32Array {
   let count = 1;
   for (let at = 1; at < rows.length; at++) {
-    const [row, last] = [rows[at], rows[count - 1]];
+    const row = rows[at];
+    const last = rows[count - 1];
     if (objects[row] !== objects[last] || labels[row] !== labels[last] || subjects[row] !== subjects[last]) {
       rows[count++] = row;
     }

@@ -1,4 +1,5 @@
 import bloomFilters from 'bloom-filters';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { buildFilters, Filter, fingerprintTerm, graphKey, patternKey, Shape } from '../../packages/pv-index/index.js';
 
@@ -58,4 +59,25 @@ test('a counter holds the largest multiplicity in any one graph, and saturates a
   expect(counts).toEqual([0, 1, 2, Infinity]);
   const hasGraph = (name: string) => filters[Shape.graphName].count(graphKey(name).high, graphKey(name).low) > 0;
   expect(['<urn:g1', '<urn:g3', '<urn:s'].map(hasGraph)).toEqual([true, true, false]);
+});
+
+test('each filter holds exactly the keys of its shape, each with its largest multiplicity', () => {
+  const name = fc.constantFrom(...'abcd');
+  const quads = fc.uniqueArray(fc.tuple(name, name, name, name), { selector: String, minLength: 1, size: 'medium' });
+  const property = fc.property(quads, (unordered) => {
+    const sorted = unordered.toSorted((a, b) => a[3].localeCompare(b[3]));
+    const filters = filtersOf(sorted, 0.000001);
+    for (let shape = 1; shape <= Shape.SPO; shape++) {
+      const graphsByKey = new Map<string, string[]>();
+      const keyOf = (quad: string[]) => String(quad.filter((_, at) => shape & (4 >> at)));
+      for (const quad of sorted) graphsByKey.set(keyOf(quad), [...(graphsByKey.get(keyOf(quad)) ?? []), quad[3]]);
+      expect(filters[shape].keys).toBe(graphsByKey.size);
+      for (const quad of sorted) {
+        const graphs = graphsByKey.get(keyOf(quad))!;
+        const most = Math.max(...graphs.map((graph) => graphs.filter((other) => other === graph).length));
+        expect(countOf(filters, shape, quad)).toBe(most > 2 || shape === Shape.SPO ? Infinity : most);
+      }
+    }
+  });
+  fc.assert(property, { seed: 1, numRuns: 50 });
 });

@@ -15,7 +15,7 @@ function remainder(dividend: bigint, divisor: bigint) {
 test('a fingerprint is the remainder of the bytes as a polynomial', () => {
   const property = fc.property(fc.uint8Array({ maxLength: 40 }), (bytes) => {
     const out = new Int32Array(2);
-    rabin(bytes, 0, bytes.length, out, 0);
+    rabin(new DataView(bytes.buffer), 0, bytes.length, out, 0);
     const polynomial = bytes.reduce((sum, byte) => (sum << 8n) | BigInt(byte), 1n);
     expect((BigInt(out[0] >>> 0) << 32n) | BigInt(out[1] >>> 0)).toBe(remainder(polynomial, MODULUS));
   });
