@@ -28,6 +28,20 @@ export class Filter {
     this.data = bytes.subarray(FILTER_HEADER_BYTES);
   }
 
+  /** The share of cells that are not zero. */
+  fill(): number {
+    const { data } = this;
+    let taken = 0;
+    for (let at = 0; at < data.length; at++) {
+      // First the taken cells of each pair of bits, then their sum.
+      const low = data[at] & 0x55;
+      const high = (data[at] >> 1) & 0x55;
+      const pairs = this.cellBits === 1 ? low + high : low | high;
+      taken += (pairs & 3) + ((pairs >> 2) & 3) + ((pairs >> 4) & 3) + (pairs >> 6);
+    }
+    return taken / this.cells;
+  }
+
   /** An upper bound on how often the key occurs in any one graph: 0 if it is certainly absent, Infinity for "many". */
   count(high: number, low: number): number {
     const { data, cells, cellBits } = this;

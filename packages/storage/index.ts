@@ -6,7 +6,7 @@ export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js'
 export { BATCH_ROWS, gather, newColumn, rowNumbers } from './id-column.js';
 export * from './scan.js';
 export { Segment } from './segment.js';
-export { bitsFor, LABEL_BITS } from './segment-format.js';
+export { bitsFor, LABEL_BITS, Section } from './segment-format.js';
 export { SegmentSource } from './segment-source.js';
 export * from './snapshot.js';
 export { sizeOnDisk, spillPath } from './store-folder.js';

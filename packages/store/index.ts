@@ -1,4 +1,6 @@
 export type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../engine/index.js';
 export type { IndexOptions, IndexProgress, IndexSummary } from '../indexer/index.js';
 export type * from './api.js';
+/** @internal */
+export type * as Report from './inspection-reports.js';
 export { Store } from './store.js';

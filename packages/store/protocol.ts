@@ -2,6 +2,7 @@ import type { Explanation, RunSettings } from '../engine/index.js';
 import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
 import type { Query } from '../sparql/index.js';
 import type { FilterLink, Snapshot } from '../storage/index.js';
+import type { Question } from './findings.js';
 
 export type Format = RowFormat | GraphFormat;
 
@@ -15,6 +16,7 @@ export type Job = { readonly settings: RunSettings } & (
       readonly formats: readonly Format[];
     }
   | { readonly type: 'export'; readonly format: GraphFormat }
+  | { readonly type: 'inspect'; readonly question: Question }
 );
 
 /** What kind of answer follows. */
@@ -24,6 +26,7 @@ export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'quads' }
   | { readonly type: 'boolean'; readonly value: boolean }
   | { readonly type: 'explanation'; readonly explanation: Explanation }
+  | { readonly type: 'finding'; readonly finding: unknown }
 );
 
 /** Rows or quads, their terms side by side, with the empty string for an unbound variable. */

@@ -2,6 +2,7 @@ import { QueryRun } from '../engine/index.js';
 import { errorToRecord, RiqError } from '../rdf/index.js';
 import type { Snapshot, StoreReader } from '../storage/index.js';
 import { asBytes, asTerms, explanation, exported, type Answer } from './answer.js';
+import { finding } from './findings.js';
 import { PlanCache } from './plan-cache.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
 
@@ -55,13 +56,14 @@ export class Runner {
   }
 
   private *answer(job: Job, snapshot: Snapshot): Answer {
-    const plan = job.type === 'export' ? undefined : this.plans.planOf(job.text, job.base);
+    const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
     const run = new QueryRun(this.reader, snapshot, {
       ...job.settings,
       dataset: job.settings.dataset ?? plan?.query.dataset,
     });
     try {
       if (job.type === 'export') return yield* exported(run, job.format);
+      if (job.type === 'inspect') return yield* finding(job.question, run);
       if (job.type === 'bytes') return yield* asBytes(plan!, run, job.formats);
       return yield* job.type === 'terms' ? asTerms(plan!, run) : explanation(plan!, run, job.type === 'analyze');
     } finally {

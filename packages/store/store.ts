@@ -15,6 +15,8 @@ import type {
   SerializeOptions,
   Stats,
 } from './api.js';
+import type { Question } from './findings.js';
+import { Inspection } from './inspection.js';
 import { countMatchingQuads, matchingQuads } from './match.js';
 import { poolSettings, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
@@ -24,6 +26,8 @@ import { queryResult, serializedResult } from './results.js';
 
 /** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
 export class Store {
+  /** @internal */
+  readonly inspection: Inspection;
   readonly #catalogue: Catalogue;
   readonly #pool: QueryPool;
   readonly #defaults: OpenOptions;
@@ -35,6 +39,7 @@ export class Store {
     this.#catalogue = catalogue;
     this.#pool = pool;
     this.#defaults = defaults;
+    this.inspection = new Inspection(catalogue, (question) => this.#inspect(question));
   }
 
   static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
@@ -138,6 +143,12 @@ export class Store {
     this.#checkOpen();
     const settings = runSettings({ unionDefaultGraph: false }, this.#defaults);
     return this.#pool.submit({ type: 'terms', text: query, base: undefined, settings }, undefined, undefined);
+  }
+
+  async #inspect(question: Question): Promise<unknown> {
+    this.#checkOpen();
+    const reply = this.#pool.submit({ type: 'inspect', question, settings: runSettings({}, {}) }, undefined, undefined);
+    return ((await reply.started()) as Head & { type: 'finding' }).finding;
   }
 
   #checkOpen(): void {

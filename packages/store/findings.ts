@@ -1,0 +1,40 @@
+import type { QueryRun } from '../engine/index.js';
+import type { Term } from '../rdf/index.js';
+import type { SegmentInfo } from '../storage/index.js';
+import type { Answer } from './answer.js';
+import { exampleQueries } from './example-queries.js';
+import { graphsIn, partsOfGraph, vocabularyOf } from './group-contents.js';
+import type { Counted, Example, GraphPart, Page, Range, Vocabulary } from './inspection-reports.js';
+
+/** What an inspection asks of a query thread. */
+export type Question =
+  | { readonly topic: 'vocabulary'; readonly group: number }
+  | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
+  | { readonly topic: 'location'; readonly graph: Term }
+  | { readonly topic: 'examples' };
+
+export interface Findings {
+  vocabulary: Vocabulary;
+  graphs: Page<Counted>;
+  location: GraphPart[];
+  examples: Example[];
+}
+
+function* find(question: Question, run: QueryRun): Generator<undefined, Findings[Question['topic']]> {
+  const infoOf = (group: number): SegmentInfo => run.snapshot.segments.find(({ id }) => id === group)!;
+  switch (question.topic) {
+    case 'vocabulary':
+      return vocabularyOf(run.open(infoOf(question.group)));
+    case 'graphs':
+      return graphsIn(run.open(infoOf(question.group)), question.range);
+    case 'location':
+      return yield* partsOfGraph(question.graph, run);
+    case 'examples':
+      return yield* exampleQueries(run);
+  }
+}
+
+export function* finding(question: Question, run: QueryRun): Answer {
+  yield { type: 'finding', finding: yield* find(question, run), warnings: [] };
+  return undefined;
+}
