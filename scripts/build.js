@@ -1,4 +1,4 @@
-// Installs the dependencies if they are missing or out of date, and compiles packages/ to dist/.
+// Installs the dependencies if they are missing or out of date, and compiles packages/ to dist/, admin page included.
 // With --clean it empties dist/ first, so that nothing of a removed source file is packed.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
@@ -28,5 +28,6 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every((name) => isInst
 
 if (process.argv.includes('--clean')) rmSync('dist', { recursive: true, force: true });
 run('node node_modules/typescript/bin/tsc');
+await import('./bundle-admin.js');
 // Lets a checkout be linked or run as `npx riq` after any build.
 chmodSync('dist/cli/main.js', 0o755);

@@ -3,6 +3,7 @@ import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest }
 import type { Store } from '../store/index.js';
 import { Access, type AccessOptions } from './access.js';
 import { Activity } from './activity.js';
+import { addAdminRoutes } from './admin-routes.js';
 import type { ServerContext } from './context.js';
 import { shareAcrossOrigins } from './cors.js';
 import type { Log } from './log.js';
@@ -66,6 +67,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addRefusals(app, context.log);
 
   addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
+  addAdminRoutes(app, context);
   app.get('/stats', () => store.stats());
   app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));

@@ -1,0 +1,35 @@
+import { useEffect, useState } from 'preact/hooks';
+
+/** Where the page is, as in `#/groups/7?page=2`. It lies in the fragment, so the server has one page to serve. */
+export interface Route {
+  readonly view: string;
+  readonly item: string | undefined;
+  readonly parameters: URLSearchParams;
+}
+
+function currentRoute(): Route {
+  const [, view = '', item, search] = /^#\/([^/?]*)(?:\/([^?]+))?\/?(?:\?(.*))?$/.exec(location.hash) ?? [];
+  return { view, item, parameters: new URLSearchParams(search) };
+}
+
+export function useRoute(): Route {
+  const [route, setRoute] = useState(currentRoute);
+  useEffect(() => {
+    const follow = (): void => setRoute(currentRoute());
+    addEventListener('hashchange', follow);
+    return () => removeEventListener('hashchange', follow);
+  }, []);
+  return route;
+}
+
+/** Goes to the same place with some parameters changed. */
+export function changeParameters(changes: Record<string, string>): void {
+  const { parameters } = currentRoute();
+  for (const [name, value] of Object.entries(changes)) parameters.set(name, value);
+  location.hash = `${location.hash.split('?', 1)[0]}?${parameters.toString()}`;
+}
+
+export const groupLink = (id: number): string => `#/groups/${id}`;
+
+/** Opens the text in the editor, and does not run it. */
+export const queryLink = (text: string): string => `#/query?${new URLSearchParams({ text }).toString()}`;
