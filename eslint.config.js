@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint';
 import { layers } from './scripts/layer-rule.js';
 
 export default defineConfig(
-  globalIgnores(['dist']),
+  globalIgnores(['build', 'dist']),
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -18,14 +18,13 @@ export default defineConfig(
     },
   },
   {
-    files: ['packages/**/*.{ts,tsx}'],
+    files: ['packages/**/*.{ts,tsx}', 'scripts/bench/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
-    plugins: { riq: { rules: { layers } } },
     rules: {
-      'riq/layers': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
     },
   },
+  { files: ['packages/**/*.{ts,tsx}'], plugins: { riq: { rules: { layers } } }, rules: { 'riq/layers': 'error' } },
 );

@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { bytesOnDisk, filesBelow, ROOT, type Engine, type Store } from './engine.js';
+import { freePorts, run, serve, type Server } from './processes.js';
+
+const RIQ = [process.execPath, join(ROOT, 'dist/cli/main.js')];
+const STORE = ['--store', 'store'];
+
+/** The built command line, with its defaults except that the time limit is the client's, as for the peers. */
+export function riqEngine(indexMemory: string): Engine {
+  const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { version: string };
+  const code = createHash('sha1');
+  for (const file of filesBelow(join(ROOT, 'dist')).sort()) if (file.endsWith('.js')) code.update(readFileSync(file));
+  return {
+    name: 'riq',
+    version,
+    build: `${code.digest('hex')} ${indexMemory}`,
+    async load(data, folder) {
+      const command = [...RIQ, 'index', data, '--format', 'nq', '--memory', indexMemory, ...STORE];
+      const cost = await run(command, folder, 'load.log');
+      return { ...cost, diskBytes: bytesOnDisk(filesBelow(join(folder, 'store'))) };
+    },
+    async start(_data, folder, flags) {
+      const [port] = await freePorts(1);
+      return serve([...RIQ, 'serve', ...STORE, '--port', `${port}`, '--timeout', '0', ...flags], folder, [port]);
+    },
+  };
+}
+
+export interface Counts {
+  readonly quads: number;
+  readonly graphs: number;
+  readonly bytes: number;
+}
+
+export async function countsOf({ folder }: Store): Promise<Counts> {
+  await run([...RIQ, 'stats', '--json', ...STORE], folder, 'stats.json');
+  const { quads, graphs, bytes } = JSON.parse(readFileSync(join(folder, 'stats.json'), 'utf8')) as Counts;
+  return { quads, graphs, bytes };
+}
+
+/** What the server has read from its store since it started. */
+export async function bytesRead(server: Server): Promise<number> {
+  const response = await fetch(new URL('/stats', server.url));
+  return ((await response.json()) as { cache: { bytesRead: number } }).cache.bytesRead;
+}

@@ -1,0 +1,128 @@
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { existsSync } from 'node:fs';
+import { constants } from 'node:os';
+import { resolve } from 'node:path';
+import { GENERATORS } from './data-files.js';
+import { killChildren } from './processes.js';
+import { progress } from './report.js';
+import { PEERS, runSuite, type Suite } from './run-suite.js';
+import { clients } from './suite-clients.js';
+import { compare, oneGraph } from './suite-compare.js';
+import { filters } from './suite-filters.js';
+import { order } from './suite-order.js';
+import { scale } from './suite-scale.js';
+import type { Options } from './workload.js';
+
+const HELP = `
+Examples:
+  npm run bench
+  npm run bench -- --workload crawl --scale 40 --peers virtuoso,jena
+  npm run bench -- filters --data dump.nq --queries my-queries/
+
+Peers:
+  virtuoso  virtuoso-t and its isql on the PATH: apt install virtuoso-opensource-7-bin
+  jena      A JDK, and JENA_HOME or: apt install libapache-jena-java default-jdk-headless
+  oxigraph  npm install --no-save oxigraph, or a copy that NODE_PATH leads to
+
+Queries are SELECT or ASK, one in each .rq file. Answers are compared as multisets of rows,
+numbers by value and all blank nodes alike. Only the rows' number is compared for LIMIT or
+OFFSET without ORDER BY, and for a query with the line "# compare: count".
+
+Each report is printed, and saved in the work folder as Markdown and JSON. The exit status
+is 1 if riq fails on a query, or gives an answer that no peer confirms or that the peers
+outvote. Memory is measured on Linux only.`;
+
+function expected(what: string): never {
+  throw new InvalidArgumentError(`Expected ${what}.`);
+}
+
+const positive = (text: string): number =>
+  Number(text) > 0 && Number(text) <= 1e5 ? Number(text) : expected('a number above 0, up to 100000');
+const count = (text: string): number =>
+  /^[1-9]\d{0,8}$/.test(text) ? Number(text) : expected('a whole number above 0');
+const names = (text: string, earlier: string[]): string[] => [...earlier, ...text.split(',')];
+/** npm runs scripts in the checkout, but the user means paths from where the command was typed. */
+const path = (text: string): string =>
+  resolve((process.env.npm_lifecycle_event === 'bench' && process.env.INIT_CWD) || '', text);
+const input = (text: string): string => (existsSync(path(text)) ? path(text) : expected('a path that exists'));
+
+function peersOption(fallback: string[]): Option {
+  const known = Object.keys(PEERS);
+  return new Option('--peers <names>', `some of ${known.join(',')}, or none`)
+    .default(fallback, `${fallback.join(',')}, if installed`)
+    .argParser((text) => {
+      const peers = text === 'none' ? [] : [...new Set(text.split(','))];
+      return peers.every((peer) => known.includes(peer)) ? peers : expected(`some of ${known.join(',')}, or none`);
+    });
+}
+
+const program = new Command('npm run bench --')
+  .usage('[suite] [options]')
+  .description('Measures riq, and the peers that are installed, over HTTP on loopback.')
+  .addOption(
+    new Option('--workload <shape>', 'one generated workload instead of both').choices(Object.keys(GENERATORS)),
+  )
+  .option('--scale <n>', 'the size of generated data, in about 100,000 quads', positive, 10)
+  .option('--seed <n>', 'for generated data, shuffling and the mix of queries', count, 1)
+  .option('--data <file>', 'N-Quads to use instead of generated data', input)
+  .option('--queries <folder>', "queries to use instead of the workload's", input)
+  .option('--skip <list>', 'queries to leave out, as QUERY or PEER:QUERY, with commas', names, [])
+  .option('--runs <n>', 'warm runs of each query', count, 5)
+  .option('--budget <seconds>', 'start no further warm run of a query after this long', positive, 3)
+  .option('--timeout <seconds>', 'give up on a query, and restart its server', positive, 30)
+  .option('--memory <size>', 'for riq index', '2G')
+  .addOption(
+    new Option('--work <folder>', 'for data, stores and reports; a store is reused until its data or engine changes')
+      .argParser(path)
+      .default(path('riq-bench'), 'riq-bench'),
+  )
+  .option('--fresh', 'load again even if a store could be reused')
+  .configureHelp({ showGlobalOptions: true })
+  .helpCommand(false)
+  .addHelpText('after', HELP)
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+
+function addSuite<T extends Options>(name: string, description: string, suite: Suite<T>): Command {
+  const command = program.command(name, { isDefault: name === 'compare' }).description(description);
+  return command.action(async () => {
+    const options = command.optsWithGlobals<T>();
+    if (!options.workload && !options.data !== !options.queries) {
+      command.error('error: give --data and --queries together, or --workload for the one that is missing');
+    }
+    const premade = ['large', 'shuffled', 'triples'].find((flag) => flag in options);
+    if (premade && !options.workload && !options.data) command.error(`error: --${premade} needs --data or --workload`);
+    const sound = await runSuite(name, suite, options, command.getOptionValueSource('peers') === 'cli');
+    process.exitCode = sound ? 0 : 1;
+  });
+}
+
+addSuite('compare', 'loading, size, memory and query times beside the peers (the default)', compare).addOption(
+  peersOption(Object.keys(PEERS)),
+);
+addSuite('filters', 'time and bytes read with and without --no-filter: cold, warm and with a small cache', filters);
+addSuite('scale', 'loading and query times at the usual size and at a larger one', scale)
+  .option('--large <file>', 'the larger input (default: generated at ten times the scale)', input)
+  .option('--cache <size>', 'for riq serve', '512M');
+addSuite('order', 'loading time and answers when the lines are shuffled', order).option(
+  '--shuffled <file>',
+  'the input already shuffled',
+  input,
+);
+addSuite('one-graph', 'all data in the default graph and the queries without GRAPH, beside the peers', oneGraph)
+  .option('--triples <file>', 'the input already without graph names', input)
+  .addOption(peersOption(['jena']));
+addSuite('clients', 'many clients at once beside the peers, and one that reads slowly', clients)
+  .option('--clients <n>', 'clients at once; a query that one engine skips or fails is left out for all', count, 64)
+  .option('--seconds <n>', 'how long they keep asking', positive, 60)
+  .option('--slow-query <name>', 'the query to read slowly, skipped or not (default: the largest result)')
+  .option('--slow-seconds <n>', 'how long it is read slowly', positive, 20)
+  .addOption(peersOption(['virtuoso']));
+
+process.on('exit', killChildren);
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+}
+await program.parseAsync().catch((error: Error) => {
+  progress(error.message);
+  process.exit(1);
+});

@@ -1,0 +1,65 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { GENERATORS, type Shape } from './data-files.js';
+import { findJena } from './engine-jena.js';
+import { findOxigraph } from './engine-oxigraph.js';
+import { riqEngine } from './engine-riq.js';
+import { findVirtuoso } from './engine-virtuoso.js';
+import type { Engine } from './engine.js';
+import { describeSetting, escaped, list, progress, type Report } from './report.js';
+import { workloadOf, type Engines, type Options, type Workload } from './workload.js';
+
+export const PEERS: Record<string, (clients: number) => Engine | undefined> = {
+  virtuoso: findVirtuoso,
+  jena: findJena,
+  oxigraph: findOxigraph,
+};
+
+export type Suite<T> = (workload: Workload, engines: Engines, options: T) => Promise<Report>;
+
+function findPeers(names: string[], clients: number, required: boolean): Engine[] {
+  return names.flatMap((name) => {
+    const peer = PEERS[name](clients);
+    if (peer) return peer;
+    if (required) throw new Error(`${name} is not installed; --help says how to get it.`);
+    progress(`${name} is not installed, and is left out.`);
+    return [];
+  });
+}
+
+/** Prints and saves a report for each workload, and resolves to whether riq was free of faults. */
+export async function runSuite<T extends Options & { clients?: number }>(
+  name: string,
+  suite: Suite<T>,
+  options: T,
+  peersRequired: boolean,
+): Promise<boolean> {
+  const riq = riqEngine(options.memory);
+  const peers = findPeers(options.peers ?? [], options.clients ?? 1, peersRequired);
+  const setting = describeSetting([riq, ...peers]);
+  const every = Object.keys(GENERATORS) as Shape[];
+  // With the user's own data and queries the shape plays no part.
+  const shapes = options.workload ? [options.workload] : options.data ? every.slice(0, 1) : every;
+  mkdirSync(options.work, { recursive: true });
+  let sound = true;
+  for (const shape of shapes) {
+    const workload = await workloadOf(shape, options);
+    const { blocks, figures, faults } = await suite(workload, { riq, peers }, options);
+    const markdown = [
+      `## ${name}: ${escaped(workload.name)}`,
+      escaped(`${setting.hardware}. ${setting.versions.join(', ')}.`),
+      ...blocks,
+      ...(faults.length > 0 ? ['**The run failed:**', list(faults)] : []),
+    ]
+      .filter(Boolean)
+      .join('\n\n');
+    const path = join(options.work, `${name}-${workload.name}`);
+    const json = { suite: name, workload: workload.name, date: new Date(), ...setting, options, ...figures, faults };
+    writeFileSync(`${path}.md`, `${markdown}\n`);
+    writeFileSync(`${path}.json`, `${JSON.stringify(json, null, 2)}\n`);
+    process.stdout.write(`${markdown}\n\n`);
+    progress(`Wrote ${path}.md and .json`);
+    sound &&= faults.length === 0;
+  }
+  return sound;
+}

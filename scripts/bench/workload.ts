@@ -1,0 +1,48 @@
+import { join, parse } from 'node:path';
+import { generatedFile, type Shape } from './data-files.js';
+import { ROOT, type Engine } from './engine.js';
+import { readQueries, type Query } from './queries.js';
+
+/** The options that all suites take. Paths are absolute. */
+export interface Options {
+  readonly workload?: Shape;
+  readonly scale: number;
+  readonly seed: number;
+  readonly data?: string;
+  readonly queries?: string;
+  readonly peers?: string[];
+  readonly skip: string[];
+  readonly runs: number;
+  readonly budget: number;
+  readonly timeout: number;
+  readonly memory: string;
+  readonly work: string;
+  readonly fresh?: boolean;
+}
+
+export interface Workload {
+  readonly name: string;
+  readonly data: string;
+  /** Of the queries. Skipped ones are there but not in `queries`. */
+  readonly folder: string;
+  readonly queries: Query[];
+  /** Absent if the data is the user's. */
+  readonly shape?: Shape;
+}
+
+export interface Engines {
+  readonly riq: Engine;
+  readonly peers: Engine[];
+}
+
+/** `shape` says which queries to take if the user names no folder, and which data if no file. */
+export async function workloadOf(shape: Shape, options: Options): Promise<Workload> {
+  const folder = options.queries ?? join(ROOT, 'scripts/bench/queries', shape);
+  const queries = readQueries(folder).filter(({ name }) => !options.skip.includes(name));
+  if (queries.length === 0) throw new Error('Every query is skipped.');
+  const data = options.data ?? (await generatedFile(options.work, shape, options.scale, options.seed));
+  return { name: parse(data).name, data, folder, queries, shape: options.data ? undefined : shape };
+}
+
+export const isSkipped = (engine: string, query: Query, { skip }: Options): boolean =>
+  skip.includes(`${engine}:${query.name}`);

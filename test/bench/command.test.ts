@@ -1,0 +1,56 @@
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { outputOf, ROOT, scratchFolder, start } from '../processes.js';
+
+const work = scratchFolder();
+const node = (args) => start(process.execPath, args, { cwd: ROOT });
+const bench = (...args) => node(['build/bench/main.js', '--work', work, '--runs', '1', ...args]).finished;
+const report = (name) => JSON.parse(readFileSync(join(work, `${name}.json`), 'utf8'));
+
+/** The options for a few quads and these queries. */
+function given(name, queries) {
+  const [data, folder] = [join(work, `${name}.nq`), join(work, name)];
+  writeFileSync(data, [1, 2, 3].map((n) => `<a:s> <a:p> "${n}" <a:g${n}> .\n`).join(''));
+  mkdirSync(folder);
+  for (const [query, text] of Object.entries(queries)) writeFileSync(join(folder, `${query}.rq`), text);
+  return ['--data', data, '--queries', folder];
+}
+
+beforeAll(() => outputOf(node(['node_modules/typescript/bin/tsc', '-p', 'scripts/bench', '--noCheck']).finished));
+
+test('riq alone finds rows for every query of both generated workloads', async () => {
+  const markdown = await outputOf(bench('--scale', '0.2', '--peers', 'none'));
+  for (const shape of ['lubm', 'crawl']) {
+    const { sessions, faults } = report(`compare-${shape}-0.2-seed1`);
+    expect(markdown).toContain(`## compare: ${shape}-0.2-seed1`);
+    expect(faults).toEqual([]);
+    expect(sessions[0].outcomes.length).toBeGreaterThan(20);
+    expect(sessions[0].outcomes.filter(({ answer }) => answer.rows === 0)).toEqual([]);
+  }
+});
+
+test('a query that riq fails on fails the run, unless it is skipped', async () => {
+  const options = [...given('faulty', { bad: 'SELECT {', good: 'ASK {}' }), '--peers', 'none'];
+  const { status, stdout } = await bench(...options);
+  expect(status).toBe(1);
+  expect(stdout).toContain('riq failed on bad: HTTP 400');
+  await outputOf(bench(...options, '--skip', 'bad'));
+  expect(report('compare-faulty').sessions[0].load.reused).toBe(true);
+});
+
+test("the other suites run on the user's data", async () => {
+  const options = given('own', { all: 'SELECT ?o { GRAPH ?g { ?s ?p ?o } }' });
+  const three = { outcomes: [{ answer: { rows: 3 } }] };
+  const suites = [
+    ['filters', [], { unfiltered: [{ cold: { bytesRead: expect.any(Number) } }] }],
+    ['order', [], { shuffled: { quads: 3, session: three } }],
+    ['scale', ['--large', options[1]], { unfiltered: three }],
+    ['one-graph', ['--peers', 'none'], { counts: { graphs: 0 }, sessions: [three] }],
+    ['clients', ['--peers', 'none', '--seconds', '0.3', '--slow-seconds', '0.2', '--clients', '2'], { mix: ['all'] }],
+  ];
+  for (const [suite, flags, figures] of suites) {
+    await outputOf(bench(suite, ...options, ...flags));
+    expect(report(`${suite}-own`)).toMatchObject({ ...figures, faults: [] });
+  }
+});
