@@ -6,6 +6,7 @@ import {
   ROW_FORMATS,
   type RowFormat,
   type Syntax,
+  SYNTAX_NAMES,
   syntaxNamed,
 } from '../rdf/index.js';
 
@@ -52,7 +53,7 @@ export const absoluteIris = (text: string, earlier: readonly string[] = []): str
   absoluteIri(text),
 ];
 
-export const inputSyntax = (text: string): Syntax => syntaxNamed(text) ?? expected('nq, nt, trig, ttl or rdfxml');
+export const inputSyntax = (text: string): Syntax => syntaxNamed(text) ?? expected(`one of ${SYNTAX_NAMES}`);
 
 export function formatAmong<Format extends RowFormat | GraphFormat>(
   formats: readonly Format[],

@@ -5,6 +5,7 @@ import { GraphCensus } from './graph-census.js';
 import { findInputs } from './inputs.js';
 import type { Placement } from './placement.js';
 import { InputReader } from './read-inputs.js';
+import { Rejects } from './rejects.js';
 import { settingsOf, type IndexOptions, type IndexProgress, type IndexSummary } from './settings.js';
 import type { Spilled } from './spill.js';
 import { Pipeline, TaskPool } from './task-pool.js';
@@ -25,7 +26,9 @@ export async function indexFiles(
 ): Promise<IndexSummary> {
   catalogue.checkWritable();
   const settings = settingsOf(options);
-  const inputs = await findInputs(paths, settings);
+  const { inputs, passedOver } = await findInputs(paths, settings, catalogue.folder);
+  const rejects = new Rejects(catalogue.folder, settings.rejects);
+  await rejects.checkTarget(inputs);
   const report = (progress: IndexProgress): void => {
     settings.signal?.throwIfAborted();
     options.onProgress?.(progress);
@@ -37,7 +40,9 @@ export async function indexFiles(
   try {
     const census = new GraphCensus(settings, pool.local.spill);
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
-    const reader = new InputReader(settings, pool, census, (done) => report({ phase: 'reading', done, total }));
+    const reader = new InputReader(settings, pool, census, rejects, (done) =>
+      report({ phase: 'reading', done, total }),
+    );
     await reader.readAll(inputs, catalogue.nextReading);
 
     report({ phase: 'grouping', done: 0, total: census.quads });
@@ -49,12 +54,15 @@ export async function indexFiles(
     const { segments, spreadGraphs } = await buildGroups(pool, catalogue, pieces, splitGroups, (share) =>
       report({ phase: 'building', done: Math.round(census.quads * share), total: census.quads }),
     );
+    const rejected = await rejects.publish();
     if (segments.length > 0) await catalogue.commit({ segments, spreadGraphs, readings: inputs.length });
     return {
       files: inputs.length,
       quadsRead: census.quads,
       quadsAdded: countQuads(segments),
       groupsAdded: segments.length,
+      ...(rejected && { rejected }),
+      ...(passedOver.length > 0 && { passedOver }),
     };
   } catch (error) {
     if (settings.signal?.aborted && catalogue.snapshot === snapshot) {

@@ -1,5 +1,5 @@
-import { RiqError, SLACK } from '../rdf/index.js';
-import type { ByteReader } from './inputs.js';
+import { LONGEST_TEXT, SLACK } from '../rdf/index.js';
+import { type ByteReader, readFully } from './byte-reader.js';
 
 /** Whole lines, the last one ended, with slack after them. The bytes have a buffer of their own, to be transferred. */
 export interface LineBlock {
@@ -8,11 +8,16 @@ export interface LineBlock {
 }
 
 export const BLOCK_BYTES = 8 * 2 ** 20;
-const LONGEST_LINE = 64 * 2 ** 20;
+
+/** A line is past the limit. Only the caller knows its place. */
+export class OverlongLine extends Error {
+  constructor(readonly start: string) {
+    super();
+  }
+}
 
 const LF = 0x0a;
 const CR = 0x0d;
-const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 /** For a missing last line end, and for the scanner. */
 const SPARE = 1 + SLACK;
 
@@ -20,7 +25,7 @@ export const isUsualBlock = (bytes: Uint8Array): boolean => bytes.length === BLO
 
 /**
  * Cuts an input into blocks of lines. Blocks of the usual size are taken from `recycled` where possible, since fresh
- * memory costs as much as reading does. An overlong line is an error without a place, which the caller knows.
+ * memory costs as much as reading does.
  */
 export async function* lineBlocks(
   reader: ByteReader,
@@ -28,15 +33,11 @@ export async function* lineBlocks(
   recycled: Uint8Array<ArrayBuffer>[],
 ): AsyncIterable<LineBlock> {
   let rest: Uint8Array = new Uint8Array(0);
-  for (let first = true; ; first = false) {
-    const capacity = Math.min(Math.max(blockBytes, rest.length * 2), LONGEST_LINE + 2);
+  for (;;) {
+    const capacity = Math.min(Math.max(blockBytes, rest.length * 2), LONGEST_TEXT + 2);
     const bytes = (capacity === BLOCK_BYTES && recycled.pop()) || new Uint8Array(capacity + SPARE);
     bytes.set(rest);
-    let length = rest.length;
-    for (let count = 1; count > 0 && length < capacity; length += count) {
-      count = await reader.read(bytes.subarray(length, capacity));
-    }
-    if (first && length >= 3 && BYTE_ORDER_MARK.every((byte, at) => bytes[at] === byte)) bytes.fill(0x20, 0, 3);
+    let length = rest.length + (await readFully(reader, bytes.subarray(rest.length, capacity)));
     if (length < capacity) {
       if (length > 0 && bytes[length - 1] !== LF) bytes[length++] = LF;
       if (length > 0) yield { bytes, length };
@@ -45,12 +46,8 @@ export async function* lineBlocks(
     // A CR at the very end may be the first half of a CRLF.
     let end = bytes[length - 1] === CR ? length - 1 : length;
     while (end > 0 && bytes[end - 1] !== LF && bytes[end - 1] !== CR) end--;
-    rest = bytes.slice(end, length);
-    if (rest.length > LONGEST_LINE + 1) {
-      throw new RiqError('DATA_SYNTAX', `the line is longer than the limit of ${LONGEST_LINE / 2 ** 20} MB`, {
-        line: 1,
-      });
-    }
+    if (length - end > LONGEST_TEXT + 1) throw new OverlongLine(Buffer.from(bytes.buffer, end, 1024).toString());
+    rest = end === 0 ? bytes.subarray(0, length) : bytes.slice(end, length);
     if (end > 0) yield { bytes, length: end };
   }
 }

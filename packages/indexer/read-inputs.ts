@@ -1,124 +1,192 @@
+import { setImmediate } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import {
   dataSyntaxError,
   DEFAULT_GRAPH,
+  type Fault,
+  iri,
+  JsonLdContexts,
   readQuads,
   RiqError,
   TermTable,
+  tooLong,
   withRoom,
   type Quad,
   type ScanOptions,
+  type Syntax,
+  type Term,
 } from '../rdf/index.js';
+import { type ByteReader, piecesOf } from './byte-reader.js';
+import { Bzip2Threads } from './bzip2-threads.js';
 import type { GraphCensus } from './graph-census.js';
-import type { ByteReader, Input } from './inputs.js';
-import { BLOCK_BYTES, isUsualBlock, lineBlocks } from './line-blocks.js';
+import type { Input } from './inputs.js';
+import { BLOCK_BYTES, isUsualBlock, lineBlocks, OverlongLine } from './line-blocks.js';
+import { chooseSyntax, nameOfInput, openInput, STANDARD_INPUT } from './open-input.js';
+import type { Rejects } from './rejects.js';
 import type { Settings } from './settings.js';
 import { Pipeline, type TaskPool } from './task-pool.js';
+import type { ScanResult } from './tasks.js';
 
 /** Below this many bytes of input, starting threads takes longer than the work. */
 const WORTH_THREADS = 4 * 2 ** 20;
 const PARSED_CHUNK_QUADS = 2 ** 16;
 const PARSER_READ_BYTES = 2 ** 16;
+/** Bounds the report of one scan, since a block may hold millions of bad lines. */
+const MOST_BAD_LINES = 2 ** 14;
+/** How far an archive is read on behind a syntax error, in case damage caused it. */
+const CHECKED_BYTES = 64 * 2 ** 20;
+
+/** One input while it is read. */
+interface Document {
+  readonly file: string;
+  readonly reader: ByteReader;
+  readonly blankPrefix: string;
+  /** For triples that name none. */
+  readonly graph: Term;
+}
+
+/** The IRI of a file. A URL may hold a few characters that an IRI may not. */
+const fileIri = (path: string): string => pathToFileURL(path).href.replace(/[|^`{}]/g, encodeURIComponent);
+
+/** Reads on in an archive, whose checksum comes only at its end, so that damage is named rather than what it garbled. */
+async function checkArchive(reader: ByteReader): Promise<void> {
+  const scrap = new Uint8Array(2 ** 20);
+  for (let done = 0, count = 1; count > 0 && done < CHECKED_BYTES; done += count) count = await reader.read(scrap);
+}
 
 /** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes on this one. */
 export class InputReader {
   private readonly pipeline: Pipeline;
+  private readonly contexts: JsonLdContexts;
+  private readonly bzip2Threads = new Bzip2Threads();
   private readonly recycled: Uint8Array<ArrayBuffer>[] = [];
   private readonly terms = new TermTable();
   private quads: Int32Array = new Int32Array(1024);
   private filled = 0;
   private bytesRead = 0;
+  private textRead = 0;
 
-  /** `onRead` is told the bytes read so far, and may throw to stop the reading. */
+  /** `onRead` is told the bytes taken from the files so far, and may throw to stop the reading. */
   constructor(
     private readonly settings: Settings,
     private readonly pool: TaskPool,
     private readonly census: GraphCensus,
+    private readonly rejects: Rejects,
     private readonly onRead: (bytes: number) => void,
   ) {
     this.pipeline = new Pipeline(pool);
+    this.contexts = new JsonLdContexts(settings.allowRemote, settings.signal);
   }
 
   /** `firstReading` numbers the first input, and so scopes its blank node labels. */
   async readAll(inputs: readonly Input[], firstReading: number): Promise<void> {
-    for (const [index, input] of inputs.entries()) {
-      if ((input.size ?? 0) > WORTH_THREADS) this.pool.startWorkers();
-      const blankPrefix = `b${(firstReading + index).toString(36)}_`;
-      const reader = this.counting(await input.open());
-      try {
-        const { syntax } = input;
-        if (syntax === 'nq' || syntax === 'nt') {
-          await this.scan(input, reader, { syntax, blankPrefix, graph: this.settings.graph });
-        } else {
-          // An earlier input's error comes first.
-          await this.pipeline.finish();
-          await this.parse(input, reader, blankPrefix);
-        }
-      } finally {
-        await reader.close();
-      }
+    try {
+      for (const [index, input] of inputs.entries()) await this.read(input, `b${(firstReading + index).toString(36)}_`);
+      await this.pipeline.finish();
+    } finally {
+      await this.bzip2Threads.stop();
     }
-    await this.pipeline.finish();
     this.spillParsed();
     this.recycled.length = 0;
   }
 
-  private counting(reader: ByteReader): ByteReader {
+  private async read({ path, size }: Input, blankPrefix: string): Promise<void> {
+    const { settings } = this;
+    if ((size ?? 0) > WORTH_THREADS) this.pool.startWorkers();
+    const onRead = (count: number): void => void (this.bytesRead += count);
+    const opened = await openInput(path, { threads: this.bzip2Threads, signal: settings.signal, onRead });
+    const url = path === STANDARD_INPUT ? undefined : fileIri(path);
+    const graph = settings.graphPerFile && url ? iri(url) : settings.graph;
+    const document = { file: nameOfInput(path), reader: this.watched(opened.reader), blankPrefix, graph };
+    try {
+      const syntax = chooseSyntax(path, opened.content, settings.syntax);
+      if (syntax === 'nq' || syntax === 'nt') {
+        await this.scan(document, syntax, opened.length ?? (opened.isPacked ? undefined : size));
+      } else {
+        // An earlier input's error comes first.
+        await this.pipeline.finish();
+        await this.parse(document, syntax, settings.base ?? url);
+      }
+    } catch (error) {
+      const isGarbled = error instanceof RiqError && error.code === 'DATA_SYNTAX' && error.place.file === document.file;
+      if (isGarbled && opened.isPacked && size !== undefined) await checkArchive(opened.reader);
+      throw error;
+    } finally {
+      await opened.reader.close();
+    }
+  }
+
+  private watched(reader: ByteReader): ByteReader {
     const read = async (target: Uint8Array): Promise<number> => {
       const count = await reader.read(target);
-      this.onRead((this.bytesRead += count));
-      if (this.bytesRead > WORTH_THREADS) this.pool.startWorkers();
+      this.onRead(this.bytesRead);
+      if ((this.textRead += count) > WORTH_THREADS) this.pool.startWorkers();
       return count;
     };
     return { read, close: () => reader.close() };
   }
 
-  private async scan({ name: file, size }: Input, reader: ByteReader, options: ScanOptions): Promise<void> {
+  private async scan(
+    { file, reader, blankPrefix, graph }: Document,
+    syntax: 'nq' | 'nt',
+    size = Infinity,
+  ): Promise<void> {
+    const { skipInvalid } = this.settings;
+    const options: ScanOptions = { syntax, blankPrefix, graph, mostBadLines: skipInvalid ? MOST_BAD_LINES : 1 };
     let linesBefore = 0;
-    const located = (error: unknown): unknown => {
-      if (!(error instanceof RiqError) || error.place.file !== undefined || error.place.line === undefined)
-        return error;
-      return dataSyntaxError(file, linesBefore + error.place.line, error.message);
+
+    const take = async (task: Promise<ScanResult>, length: number): Promise<void> => {
+      const { spilled, lines, badLines, scanned, bytes } = await task;
+      for (const bad of badLines) {
+        const fault = { ...bad, line: linesBefore + bad.line };
+        const text = Buffer.from(bytes.buffer, bad.start, bad.end - bad.start);
+        if (!skipInvalid) throw dataSyntaxError(file, fault, { text: text.toString(), offset: 0 });
+        this.rejects.add(file, fault, text);
+      }
+      linesBefore += lines;
+      this.census.add(spilled);
+      if (scanned < length) {
+        this.onRead(this.bytesRead);
+        const rest = { bytes: bytes.copyWithin(0, scanned, length), length: length - scanned };
+        return take(this.pool.run('scan', { ...rest, options }), rest.length);
+      }
+      if (isUsualBlock(bytes)) this.recycled.push(bytes);
     };
-    const blockBytes = Math.min(Math.max((size ?? Infinity) + 1, 4096), BLOCK_BYTES);
+
     try {
-      for await (const block of lineBlocks(reader, blockBytes, this.recycled)) {
-        await this.pipeline.add(this.pool.run('scan', { ...block, options }), async (task) => {
-          const { spilled, lines, bytes } = await task.catch((error: unknown) => {
-            throw located(error);
-          });
-          linesBefore += lines;
-          if (isUsualBlock(bytes)) this.recycled.push(bytes);
-          this.census.add(spilled);
-        });
+      for await (const block of lineBlocks(reader, Math.min(Math.max(size + 1, 4096), BLOCK_BYTES), this.recycled)) {
+        await this.pipeline.add(this.pool.run('scan', { ...block, options }), (task) => take(task, block.length));
       }
     } catch (error) {
-      // The place of an overlong line is known once the blocks before it are counted.
-      if (located(error) !== error) await this.pipeline.finish();
-      throw located(error);
+      if (!(error instanceof OverlongLine)) throw error;
+      // Its place is known once the blocks before it are counted.
+      await this.pipeline.finish();
+      const fault = { reason: tooLong('the line'), line: linesBefore + 1, column: 1, skippable: false };
+      throw dataSyntaxError(file, fault, { text: error.start, offset: 0 });
     }
   }
 
-  private async parse({ name: file, syntax, base }: Input, reader: ByteReader, blankPrefix: string): Promise<void> {
-    async function* pieces(): AsyncIterable<Uint8Array> {
-      for (;;) {
-        const bytes = Buffer.allocUnsafe(PARSER_READ_BYTES);
-        const count = await reader.read(bytes);
-        if (count === 0) return;
-        yield bytes.subarray(0, count);
+  private async parse({ file, reader, blankPrefix, graph }: Document, syntax: Syntax, base?: string): Promise<void> {
+    const reject = (fault: Fault, text: string): void => this.rejects.add(file, fault, Buffer.from(text));
+    const skip = this.settings.skipInvalid ? reject : undefined;
+    const options = { syntax, file, base, blankPrefix, skip, contexts: this.contexts };
+    for await (const quads of readQuads(piecesOf(reader, PARSER_READ_BYTES), options)) {
+      this.addParsed(quads, graph);
+      if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) {
+        this.spillParsed();
+        // JSON-LD gives many quads without a read between them, and so without a turn for a signal.
+        await setImmediate();
+        this.onRead(this.bytesRead);
       }
     }
-    for await (const quads of readQuads(pieces(), { syntax, file, base, blankPrefix })) {
-      this.addParsed(quads);
-      if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) this.spillParsed();
-    }
   }
 
-  private addParsed(parsed: readonly Quad[]): void {
+  private addParsed(parsed: readonly Quad[], defaultGraph: Term): void {
     const quads = (this.quads = withRoom(this.quads, this.filled + parsed.length * 4));
     let previous: Quad | undefined;
     for (const quad of parsed) {
       const at = this.filled;
-      const graph = quad.graph === DEFAULT_GRAPH ? this.settings.graph : quad.graph;
+      const graph = quad.graph === DEFAULT_GRAPH ? defaultGraph : quad.graph;
       quads[at] = quad.subject === previous?.subject ? quads[at - 4] : this.terms.internTerm(quad.subject);
       quads[at + 1] = this.terms.internTerm(quad.predicate);
       quads[at + 2] = this.terms.internTerm(quad.object);

@@ -1,13 +1,31 @@
 import type { LshOptions } from '../pv-index/index.js';
-import { checkIriOption, DEFAULT_GRAPH, iri, RiqError, syntaxNamed, type Syntax, type Term } from '../rdf/index.js';
+import {
+  checkIriOption,
+  DEFAULT_GRAPH,
+  iri,
+  RiqError,
+  SYNTAX_NAMES,
+  syntaxNamed,
+  type Syntax,
+  type Term,
+} from '../rdf/index.js';
+import type { Rejected } from './rejects.js';
 
 export interface IndexOptions {
-  /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl` or `rdfxml`), where their names do not tell it. */
+  /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl`, `jsonld` or `rdfxml`), in place of what they seem to be. */
   readonly format?: string;
   /** The IRI of the graph that takes the triples which name no graph. */
   readonly graph?: string;
+  /** Puts those triples into a graph named by the URL of their file. */
+  readonly graphPerFile?: boolean;
   /** The IRI against which relative IRIs resolve. By default each file's own URL. */
   readonly base?: string;
+  /** Sets bad lines and statements aside in a file and loads the rest, rather than failing at the first. */
+  readonly skipInvalid?: boolean;
+  /** The path of that file. By default a new one in the store's folder. */
+  readonly rejects?: string;
+  /** Lets JSON-LD documents fetch their contexts over HTTP. */
+  readonly allowRemote?: boolean;
   /** The number of quads up to which graphs are put into one group. 131,072 by default. */
   readonly groupSize?: number;
   /** The LSH parameter k: more bands connect less similar graphs. 4 by default. */
@@ -24,7 +42,7 @@ export interface IndexOptions {
 
 export interface IndexProgress {
   readonly phase: 'reading' | 'grouping' | 'building';
-  /** Bytes while reading, quads afterwards. The total is unknown for a stream. */
+  /** Bytes of the files, compressed or not, while reading; quads afterwards. The total is unknown for a stream. */
   readonly done: number;
   readonly total?: number;
 }
@@ -35,12 +53,20 @@ export interface IndexSummary {
   /** Those that were neither repeated nor in the store already. */
   readonly quadsAdded: number;
   readonly groupsAdded: number;
+  /** There if `skipInvalid` left anything out. */
+  readonly rejected?: Rejected;
+  /** The files in the given folders that are not RDF, if there are any. */
+  readonly passedOver?: readonly string[];
 }
 
 export interface Settings {
   readonly syntax: Syntax | undefined;
   readonly graph: Term;
+  readonly graphPerFile: boolean;
   readonly base: string | undefined;
+  readonly skipInvalid: boolean;
+  readonly rejects: string | undefined;
+  readonly allowRemote: boolean;
   readonly groupSize: number;
   /** A graph with more quads is split over several segments. */
   readonly segmentSize: number;
@@ -54,7 +80,7 @@ const LARGEST_GROUP = 2 ** 22;
 const LARGEST_UNSPLIT_GRAPH = 2 ** 20;
 
 export function settingsOf(options: IndexOptions): Settings {
-  const { format, graph, base, falsePositiveRate = 0.01 } = options;
+  const { format, graph, graphPerFile = false, base, skipInvalid = false, rejects, falsePositiveRate = 0.01 } = options;
   const invalid = (message: string): never => {
     throw new RiqError('INVALID_OPTION', message);
   };
@@ -64,6 +90,8 @@ export function settingsOf(options: IndexOptions): Settings {
       : invalid(`The ${name} must be a whole number from 1${most < Infinity ? ` to ${most}` : ' up'}, not ${value}.`);
   checkIriOption('graph', graph);
   checkIriOption('base', base);
+  if (graphPerFile && graph !== undefined) invalid('Give either --graph or --graph-per-file, not both.');
+  if (rejects !== undefined && !skipInvalid) invalid('A rejects file is written only with --skip-invalid.');
   if (!(falsePositiveRate >= 1e-6 && falsePositiveRate <= 0.5)) {
     invalid(`The false-positive rate must be from 0.000001 to 0.5, not ${falsePositiveRate}.`);
   }
@@ -72,10 +100,13 @@ export function settingsOf(options: IndexOptions): Settings {
     syntax:
       format === undefined
         ? undefined
-        : (syntaxNamed(format) ??
-          invalid(`The format ${JSON.stringify(format)} is none of nq, nt, trig, ttl, rdfxml.`)),
+        : (syntaxNamed(format) ?? invalid(`The format ${JSON.stringify(format)} is none of ${SYNTAX_NAMES}.`)),
     graph: graph === undefined ? DEFAULT_GRAPH : iri(graph),
+    graphPerFile,
     base,
+    skipInvalid,
+    rejects,
+    allowRemote: options.allowRemote ?? false,
     groupSize,
     segmentSize: Math.max(groupSize, LARGEST_UNSPLIT_GRAPH),
     lsh: {

@@ -1,5 +1,13 @@
 import { fingerprintBytes } from '../pv-index/index.js';
-import { NQuadsScanner, TermTable, withRoom, type QuadChunk, type ScanOptions, type Term } from '../rdf/index.js';
+import {
+  NQuadsScanner,
+  TermTable,
+  withRoom,
+  type QuadChunk,
+  type ScanOptions,
+  type ScanReport,
+  type Term,
+} from '../rdf/index.js';
 import {
   Arena,
   StoreReader,
@@ -22,6 +30,11 @@ export interface TaskContext {
   readonly folder: string;
   readonly stored: readonly SegmentInfo[];
   readonly falsePositiveRate: number;
+}
+
+/** The block comes back, to be used again. */
+export interface ScanResult extends ScanReport, Pick<LineBlock, 'bytes'> {
+  readonly spilled: Spilled;
 }
 
 export interface BuiltGroup {
@@ -48,13 +61,9 @@ export class Tasks {
     this.spill = new Spill(context.folder, thread);
   }
 
-  /** The block comes back, to be used again. */
-  scan({ bytes, length, options }: LineBlock & { options: ScanOptions }): Pick<LineBlock, 'bytes'> & {
-    spilled: Spilled;
-    lines: number;
-  } {
-    const chunk = this.scanner.scan(bytes, length, options);
-    return { spilled: this.spillQuads(chunk), lines: chunk.lines, bytes };
+  scan({ bytes, length, options }: LineBlock & { options: ScanOptions }): ScanResult {
+    const { terms, quads, ...report } = this.scanner.scan(bytes, length, options);
+    return { ...report, spilled: this.spillQuads({ terms, quads }), bytes };
   }
 
   spillQuads({ terms, quads }: QuadChunk): Spilled {

@@ -38,10 +38,6 @@ export class RiqError extends Error {
   }
 }
 
-export function dataSyntaxError(file: string, line: number, cause: string): RiqError {
-  return new RiqError('DATA_SYNTAX', `Syntax error in ${file}, line ${line}: ${cause}.`, { file, line });
-}
-
 /** The system's words for a failed call, such as "no such file or directory". */
 export function systemCause(error: unknown): string {
   const { errno, message } = error as { errno?: number; message: string };

@@ -5,8 +5,12 @@ export * from './formats.js';
 export { graphWriter } from './graph-writer.js';
 export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
 export { escapeXml } from './rdfxml-writer.js';
-export { lineReader, readQuads } from './read-quads.js';
-export { type Syntax, syntaxNamed, syntaxOfFile } from './syntax.js';
+export { JsonLdContexts } from './jsonld-contexts.js';
+export { readQuads } from './read-quads.js';
+export { contentOf, type Content } from './sniff.js';
+export { dataSyntaxError, type Fault, type RejectCause } from './syntax-fault.js';
+export { LONGEST_TEXT, tooLong } from './text-parser.js';
+export { type Syntax, SYNTAX_NAMES, syntaxNamed, syntaxOfFile } from './syntax.js';
 export { codePointHex, toNTriples, toTurtle, unicodeEscape } from './term-syntax.js';
 export {
   addDecimals,
@@ -40,7 +44,7 @@ export * from './value.js';
 export * from './value-order.js';
 export * from './bytes.js';
 export * from './term-list.js';
-export { NQuadsScanner, type QuadChunk, type ScanOptions } from './nquads-scanner.js';
+export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './nquads-scanner.js';
 export { ROW_SYNTAXES } from './row-syntax.js';
 export { SyntaxWriter, type TermReader } from './row-writer.js';
 export { TableWriter } from './table-writer.js';

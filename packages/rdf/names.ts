@@ -29,8 +29,8 @@ export class BlankLabels {
     return `${this.stem}a${this.count++}`;
   }
 
-  /** For a label that N-Triples cannot write. */
-  encoded(label: string): string {
-    return `${this.stem}x${Buffer.from(label).toString('hex')}`;
+  /** For a label from a syntax that allows more than N-Triples can write. */
+  given(label: string): string {
+    return isPlainName(label) ? this.named(label) : `${this.stem}x${Buffer.from(label).toString('hex')}`;
   }
 }

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { doubledTable, hashBytes, sameBytes, viewOf, withRoom } from './bytes.js';
-import { RiqError } from './errors.js';
 import { lineReader } from './read-quads.js';
 import { encodeToken } from './nquads-token.js';
+import type { Fault } from './syntax-fault.js';
 import { DEFAULT_GRAPH, type Quad, type Term } from './term.js';
 import { TermList } from './term-list.js';
 
@@ -17,6 +17,21 @@ export interface ScanOptions {
   readonly blankPrefix: string;
   /** The graph of lines that name none. */
   readonly graph: Term;
+  /** The scan stops behind this many bad lines. */
+  readonly mostBadLines: number;
+}
+
+/** A line's number and its place in the bytes count from the start of the scan. */
+export interface BadLine extends Fault {
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface ScanReport {
+  readonly lines: number;
+  readonly badLines: readonly BadLine[];
+  /** The number of bytes that those lines take. */
+  readonly scanned: number;
 }
 
 const LF = 0x0a;
@@ -43,9 +58,9 @@ export class NQuadsScanner {
 
   /**
    * Scans whole lines. `bytes[length - 1]` is a line end, and `SLACK` bytes follow it. The chunk is valid until the next
-   * call. An error's line counts from the start of these bytes.
+   * call.
    */
-  scan(bytes: Uint8Array, length: number, options: ScanOptions): QuadChunk & { readonly lines: number } {
+  scan(bytes: Uint8Array, length: number, options: ScanOptions): QuadChunk & ScanReport {
     this.terms.clear();
     this.slots.fill(0);
     this.recent.fill(0);
@@ -55,21 +70,31 @@ export class NQuadsScanner {
     this.blankPrefix = options.blankPrefix;
     this.validUtf8 = isUtf8(bytes.subarray(0, length));
     const graph = this.addTerm(options.graph);
-    let readLine: ((line: Uint8Array) => Quad[]) | undefined;
+    let readLine: ((line: Uint8Array) => Quad[] | Fault) | undefined;
+    const badLines: BadLine[] = [];
     let lines = 0;
-    for (let start = 0; start < length;) {
+    let start = 0;
+    while (start < length && badLines.length < options.mostBadLines) {
       lines++;
       this.at = start;
       if (!this.scanLine(graph, options.syntax === 'nq')) {
         for (this.at = start; bytes[this.at] !== LF && bytes[this.at] !== CR;) this.at++;
         if (this.at > start) {
           readLine ??= lineReader(options.syntax, options.blankPrefix);
-          this.addLine(readLine, bytes.subarray(start, this.at), lines, graph);
+          const outcome = readLine(bytes.subarray(start, this.at));
+          if (Array.isArray(outcome)) this.addParsed(outcome, graph);
+          else badLines.push({ ...outcome, line: lines, start, end: this.at });
         }
       }
       start = this.at + (bytes[this.at] === CR && bytes[this.at + 1] === LF ? 2 : 1);
     }
-    return { terms: this.terms, quads: this.quads.subarray(0, this.filled), lines };
+    return {
+      terms: this.terms,
+      quads: this.quads.subarray(0, this.filled),
+      lines,
+      badLines,
+      scanned: Math.min(start, length),
+    };
   }
 
   /** Adds an ordinary line and stops at its end, or returns false. */
@@ -156,14 +181,10 @@ export class NQuadsScanner {
     return id;
   }
 
-  private addLine(read: (line: Uint8Array) => Quad[], line: Uint8Array, number: number, defaultGraph: number): void {
-    try {
-      for (const { subject, predicate, object, graph } of read(line)) {
-        const graphId = graph === DEFAULT_GRAPH ? defaultGraph : this.addTerm(graph);
-        this.addQuad(this.addTerm(subject), this.addTerm(predicate), this.addTerm(object), graphId);
-      }
-    } catch (error) {
-      throw error instanceof RiqError ? new RiqError(error.code, error.message, { line: number }) : error;
+  private addParsed(quads: readonly Quad[], defaultGraph: number): void {
+    for (const { subject, predicate, object, graph } of quads) {
+      const graphId = graph === DEFAULT_GRAPH ? defaultGraph : this.addTerm(graph);
+      this.addQuad(this.addTerm(subject), this.addTerm(predicate), this.addTerm(object), graphId);
     }
   }
 

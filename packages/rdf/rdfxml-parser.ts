@@ -1,11 +1,13 @@
 import type * as RdfJs from '@rdfjs/types';
 import { DataFactory } from 'rdf-data-factory';
 import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser';
-import { isValidIri, resolveIri } from './iri.js';
-import { type BlankLabels, isPlainName } from './names.js';
-import { fromRdfJs } from './rdfjs.js';
-import { DEFAULT_GRAPH, type Quad, RDF } from './term.js';
-import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, SyntaxFault, type TextParser } from './text-parser.js';
+import { type CheckedTerm, CheckedTerms } from './checked-terms.js';
+import { RiqError } from './errors.js';
+import { resolveIri } from './iri.js';
+import type { BlankLabels } from './names.js';
+import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, type Position, SyntaxFault } from './syntax-fault.js';
+import { blank, DEFAULT_GRAPH, type Quad, RDF } from './term.js';
+import { DEEPEST_NESTING, LONGEST_TEXT, type Reading, type TextParser, tooDeep, tooLong } from './text-parser.js';
 import { type XmlAttribute, XmlLiteral, type XmlTag } from './xml-literal.js';
 
 type SaxTag = Parameters<RdfXmlParser['onTag']>[0];
@@ -13,6 +15,9 @@ type SaxTag = Parameters<RdfXmlParser['onTag']>[0];
 /** The XML parser inside the library, which keeps it private. */
 interface Sax {
   readonly line: number;
+  readonly columnIndex: number;
+  /** The text, comment or attribute value so far, with its entities expanded. */
+  readonly text: string;
   readonly ENTITIES: Record<string, string | undefined>;
   on(event: 'error', handler: (error: Error) => void): void;
   on(event: 'comment', handler: (text: string) => void): void;
@@ -21,7 +26,6 @@ interface Sax {
   close(): void;
 }
 
-const LANGUAGE_TAG = /^[a-z]{1,8}(-[a-z0-9]{1,8})*$/i;
 const LONGEST_ENTITY = 1 << 16;
 const UNQUALIFIED_ATTRIBUTES = ['ID', 'about', 'resource', 'parseType', 'type'];
 const ROOT = { name: 'rdf:RDF', prefix: 'rdf', local: 'RDF', uri: RDF, attributes: {}, ns: {}, isSelfClosing: false };
@@ -46,22 +50,24 @@ class LabellingFactory extends DataFactory {
   }
 
   override blankNode(id?: string): ReturnType<DataFactory['blankNode']> {
-    if (id === undefined) return super.blankNode(this.labels.anonymous());
-    return super.blankNode(isPlainName(id) ? this.labels.named(id) : this.labels.encoded(id));
+    return super.blankNode(id === undefined ? this.labels.anonymous() : this.labels.given(id));
   }
 }
 
 /** The library's parser, driven without its stream. Each override mends a place where it loses or changes data. */
 class MendedParser extends RdfXmlParser {
   readonly sax = (this as unknown as { saxParser: Sax }).saxParser;
-  quads: Quad[] = [];
+  readonly terms: CheckedTerms;
+  /** The length of the input since a tag last ended outside an XML literal. */
+  sinceTag = 0;
   /** The open elements, and for those that are properties what they hold so far. */
   private readonly elements: { state: IActiveTag; text: string; nodes: number }[] = [];
   private literal?: XmlLiteral;
   private openingNode?: IActiveTag;
 
-  constructor(labels: BlankLabels, base?: string) {
-    super({ dataFactory: new LabellingFactory(labels), baseIRI: base, validateUri: false });
+  constructor(reading: Reading) {
+    super({ dataFactory: new LabellingFactory(reading.labels), baseIRI: reading.base, validateUri: false });
+    this.terms = new CheckedTerms(reading, () => this.position());
     this.sax.on('error', (error) => {
       throw error;
     });
@@ -71,14 +77,22 @@ class MendedParser extends RdfXmlParser {
     );
   }
 
+  position(): Position {
+    return { line: this.sax.line, column: Math.max(1, this.sax.columnIndex) };
+  }
+
   override push({ subject, predicate, object }: RdfJs.Quad): boolean {
-    this.quads.push({
-      subject: fromRdfJs(subject),
-      predicate: fromRdfJs(predicate),
-      object: fromRdfJs(object),
-      graph: DEFAULT_GRAPH,
-    });
+    this.terms.add(this.checked(subject), this.checked(predicate), this.checked(object), DEFAULT_GRAPH);
     return true;
+  }
+
+  private checked(term: RdfJs.Term): CheckedTerm {
+    const { terms } = this;
+    if (term.termType === 'BlankNode') return terms.limited(blank(term.value));
+    if (term.termType !== 'Literal') return terms.iri(term.value);
+    return term.language
+      ? terms.tagged(term.value, term.language)
+      : terms.typed(term.value, terms.iri(term.datatype.value));
   }
 
   override valueToUri(value: string, { baseIRI }: IActiveTag): RdfJs.NamedNode {
@@ -86,22 +100,20 @@ class MendedParser extends RdfXmlParser {
   }
 
   override uriToNamedNode(uri: string): RdfJs.NamedNode {
-    if (!isValidIri(uri)) throw new Error(`${JSON.stringify(uri)} is not a valid absolute IRI`);
+    // Unless bad terms are skipped, this fails here, where the IRI stands, and not later at its first triple.
+    this.terms.iri(uri);
     return super.uriToNamedNode(uri);
   }
 
   override createLiteral(value: string, state: IActiveTag): RdfJs.Literal {
     if (value.startsWith(IRI_MARK)) return this.valueToUri(value.slice(1), state) as RdfJs.Term as RdfJs.Literal;
-    if (state.datatype?.value === `${RDF}langString`) throw new Error('rdf:langString cannot be given as a datatype');
-    if (state.datatype?.value === `${RDF}dirLangString`) throw new Error(NO_DIRECTIONS);
-    if (!state.datatype && state.language && !LANGUAGE_TAG.test(state.language)) {
-      throw new Error(`${JSON.stringify(state.language)} is not a valid language tag`);
-    }
     return super.createLiteral(value, state);
   }
 
   protected override onTag(tag: SaxTag): void {
+    if (this.elements.length + (this.literal?.depth ?? 0) >= DEEPEST_NESTING) throw new Error(tooDeep());
     if (this.literal) return this.literal.openTag(tag);
+    this.sinceTag = 0;
     if (attributeOf(tag, RdfXmlParser.ITS, 'dir')) throw new Error(NO_DIRECTIONS);
     if (attributeOf(tag, RDF, 'annotation') ?? attributeOf(tag, RDF, 'annotationNodeID')) {
       throw new Error(NO_TRIPLE_TERMS);
@@ -173,10 +185,12 @@ class MendedParser extends RdfXmlParser {
     if (this.literal) this.literal.addText(text);
     else if (element?.state.predicate && !element.state.hadChildren) element.text += text;
     else refuseStrayText(text);
+    if ((this.literal ?? element ?? { text }).text.length > LONGEST_TEXT) throw new Error(tooLong('a term'));
   }
 
   protected override onCloseTag(): void {
     if (this.literal?.depth) return this.literal.closeTag();
+    this.sinceTag = 0;
     const element = this.elements.pop();
     if (this.literal) super.onText(this.literal.text);
     else if (element?.state.hadChildren) refuseStrayText(element.text);
@@ -215,25 +229,29 @@ function refuseStrayText(text: string): void {
 }
 
 /** Parses one RDF/XML document. */
-export function rdfXmlParser(labels: BlankLabels, base?: string): TextParser {
-  const parser = new MendedParser(labels, base);
+export function rdfXmlParser(reading: Reading): TextParser {
+  const parser = new MendedParser(reading);
   let isEmpty = true;
 
   function run(step: () => void): Quad[] {
-    parser.quads = [];
     try {
       step();
     } catch (error) {
-      throw new SyntaxFault(asClause((error as Error).message.replace(/^\d+:\d+: /, '')), parser.sax.line);
+      if (error instanceof SyntaxFault || error instanceof RiqError) throw error;
+      throw new SyntaxFault(asClause((error as Error).message.replace(/^\d+:\d+: /, '')), parser.position());
     }
-    return parser.quads;
+    return parser.terms.take();
   }
 
   return {
-    write(text) {
-      isEmpty &&= text.trim() === '';
-      return run(() => parser.sax.write(text));
-    },
+    write: (text) =>
+      run(() => {
+        isEmpty &&= text.trim() === '';
+        parser.sinceTag += text.length;
+        parser.sax.write(text);
+        if (Math.max(parser.sinceTag, parser.sax.text.length) > LONGEST_TEXT)
+          throw new Error(tooLong('a term, tag or comment'));
+      }),
     // The library never closes its XML parser, and so takes a cut-off document for a whole one.
     end: () => (isEmpty ? [] : run(() => parser.sax.close())),
   };

@@ -1,12 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import { dataSyntaxError, RiqError } from './errors.js';
 import { checkIriOption } from './iri.js';
+import type { JsonLdContexts } from './jsonld-contexts.js';
 import { n3Parser } from './n3-parser.js';
 import { BlankLabels } from './names.js';
+import { decodeUtf8, encodingFault, SourceText } from './source-text.js';
 import type { Syntax } from './syntax.js';
+import { dataSyntaxError, type Fault, SyntaxFault } from './syntax-fault.js';
 import type { Quad } from './term.js';
-import { SyntaxFault } from './text-parser.js';
-import { decodeUtf8, NOT_UTF8 } from './utf8.js';
+import type { Reading, TextParser } from './text-parser.js';
 
 export interface ReadOptions {
   readonly syntax: Syntax;
@@ -16,41 +17,68 @@ export interface ReadOptions {
   readonly base?: string;
   /** Starts the label of each blank node, to keep it apart from those of other readings. It ends in an underscore. */
   readonly blankPrefix: string;
+  /** Makes the reader leave out what it can go on without, such as a statement with a bad IRI, and takes its text. */
+  readonly skip?: (fault: Fault, text: string) => void;
+  /** Without this, JSON-LD can have only the contexts that it spells out. */
+  readonly contexts?: JsonLdContexts;
+}
+
+async function* batchesOf(parser: TextParser, texts: AsyncIterable<string>): AsyncIterable<Quad[]> {
+  for await (const text of texts) yield parser.write(text);
+  yield parser.end();
 }
 
 /** Reads a document as batches of quads. The next chunk of input is taken only when the next batch is asked for. */
 export async function* readQuads(input: AsyncIterable<Uint8Array>, options: ReadOptions): AsyncIterable<Quad[]> {
-  const { syntax, file, base } = options;
+  const { syntax, file, base, skip } = options;
   checkIriOption('base', base);
-  const labels = new BlankLabels(options.blankPrefix);
-  const parser =
-    syntax === 'rdfxml'
-      ? (await import('./rdfxml-parser.js')).rdfXmlParser(labels, base)
-      : n3Parser(syntax, labels, base);
-
+  const reading: Reading = { labels: new BlankLabels(options.blankPrefix), base, source: new SourceText(), skip };
+  const texts = decodeUtf8(input, reading.source);
+  const batches =
+    syntax === 'jsonld'
+      ? (await import('./jsonld-parser.js')).readJsonLd(texts, reading, options.contexts)
+      : syntax === 'rdfxml'
+        ? batchesOf((await import('./rdfxml-parser.js')).rdfXmlParser(reading), texts)
+        : batchesOf(n3Parser(syntax, reading), texts);
   try {
-    for await (const text of decodeUtf8(input)) {
-      const quads = parser.write(text);
-      if (quads.length > 0) yield quads;
-    }
-    const quads = parser.end();
-    if (quads.length > 0) yield quads;
+    for await (const quads of batches) if (quads.length > 0) yield quads;
   } catch (error) {
-    if (!(error instanceof SyntaxFault)) throw error;
-    throw dataSyntaxError(file, error.line, error.message);
+    throw error instanceof SyntaxFault ? dataSyntaxError(file, error, reading.source.lineAt(error)) : error;
   }
 }
 
-/** Reads single lines. The message of its errors is the bare cause, since only the caller knows the place. */
-export function lineReader(syntax: 'nq' | 'nt', blankPrefix: string): (line: Uint8Array) => Quad[] {
+/** Reads a text that is at hand, in a syntax of the Turtle family. If it is not `whole`, it may stop anywhere. */
+export function parseText(
+  text: string,
+  syntax: Parameters<typeof n3Parser>[0],
+  { labels, base }: Pick<Reading, 'labels' | 'base'>,
+  whole = true,
+): Quad[] | SyntaxFault {
+  const source = new SourceText();
+  source.add(text);
+  const parser = n3Parser(syntax, { labels, base, source });
+  try {
+    return parser.write(text).concat(whole ? parser.end() : []);
+  } catch (error) {
+    if (error instanceof SyntaxFault) return error;
+    throw error;
+  }
+}
+
+/** Reads single lines, and gives the quads or the fault of each. A fault's line is 1. */
+export function lineReader(syntax: 'nq' | 'nt', blankPrefix: string): (line: Uint8Array) => Quad[] | Fault {
   const labels = new BlankLabels(blankPrefix);
   return (line) => {
-    if (!isUtf8(line)) throw new RiqError('DATA_SYNTAX', NOT_UTF8);
-    const parser = n3Parser(syntax, labels);
-    try {
-      return parser.write(Buffer.from(line.buffer, line.byteOffset, line.length).toString()).concat(parser.end());
-    } catch (error) {
-      throw error instanceof SyntaxFault ? new RiqError('DATA_SYNTAX', error.message) : error;
-    }
+    const bytes = Buffer.from(line.buffer, line.byteOffset, line.length);
+    const text = bytes.toString();
+    const outcome = isUtf8(bytes) ? parseText(text, syntax, { labels }) : encodingFault(bytes, { line: 1, column: 1 });
+    if (Array.isArray(outcome)) return outcome;
+    const { reason, kind, column } = outcome;
+    const isCutOff =
+      kind === 'other syntax error' && /^\s*[<_]/.test(text) && !/\.\s*(?:#[^>"]*)?$/.test(text.slice(-256));
+    const cause = isCutOff
+      ? ({ kind: 'cut-off line', reason: `the line ends without its dot: ${reason}` } as const)
+      : { kind, reason };
+    return { ...cause, line: 1, column, skippable: true };
   };
 }

@@ -1,27 +1,27 @@
+import type { BlankLabels } from './names.js';
+import type { SourceText } from './source-text.js';
+import type { SyntaxFault } from './syntax-fault.js';
 import type { Quad } from './term.js';
 
 /** A parser that is handed a document in pieces. Each call returns the quads that it completed, or throws a fault. */
-export interface TextParser {
-  write(text: string): Quad[];
-  end(): Quad[];
+export interface TextParser<Quads = Quad[]> {
+  write(text: string): Quads;
+  end(): Quads;
 }
 
-const LONGEST_CAUSE = 200;
-
-/** Bad input, as a parser sees it: the message is the bare cause, to which the reader adds the file. */
-export class SyntaxFault extends Error {
-  constructor(
-    cause: string,
-    readonly line: number,
-  ) {
-    // A cause may quote a token, and a token may be as long as the file.
-    super(cause.length > LONGEST_CAUSE ? `${cause.slice(0, LONGEST_CAUSE)}…` : cause);
-  }
+/** What a parser is given for one document. */
+export interface Reading {
+  readonly labels: BlankLabels;
+  readonly base?: string;
+  readonly source: SourceText;
+  /** Takes what is left out because of a skippable fault. Without it, such a fault is thrown like any other. */
+  readonly skip?: (fault: SyntaxFault, text: string) => void;
 }
 
-export const NO_TRIPLE_TERMS = 'triple terms (RDF 1.2) are not supported';
-export const NO_DIRECTIONS = 'base directions (RDF 1.2) are not supported';
+/** The limit, in bytes, for a term and for anything else that has to be held whole, such as a line of N-Quads. */
+export const LONGEST_TEXT = 64 * 2 ** 20;
+export const tooLong = (what: string): string => `${what} is longer than the limit of ${LONGEST_TEXT / 2 ** 20} MB`;
 
-/** A library's sentence as a clause of ours. */
-export const asClause = (sentence: string): string =>
-  sentence.replace(/\.$/, '').replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
+/** The limit for brackets and XML elements inside one another, each of which a parser holds until it is closed. */
+export const DEEPEST_NESTING = 10_000;
+export const tooDeep = (limit = DEEPEST_NESTING): string => `the nesting is deeper than the limit of ${limit} levels`;

@@ -9,7 +9,7 @@ export { Segment } from './segment.js';
 export { bitsFor, LABEL_BITS, Section } from './segment-format.js';
 export { SegmentSource } from './segment-source.js';
 export * from './snapshot.js';
-export { sizeOnDisk, spillPath } from './store-folder.js';
+export { sizeOnDisk, rejectsDraftPath, spillPath } from './store-folder.js';
 export { readRange, StoreReader, type FilterSource } from './store-reader.js';
 export { familyOfTag } from './write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './write-segment.js';

@@ -14,12 +14,13 @@ export const FORMAT_VERSION = 1;
 
 const MARKER = 'riq.json';
 const SEGMENT_NAME = /^(\d{8,})\.segment$/;
-const SPILL_NAME = /^\d+\.spill$/;
+const SPILL_NAME = /^(?:\d+|rejects)\.spill$/;
 
 export const cataloguePath = (folder: string): string => join(folder, 'catalogue');
 export const segmentPath = (folder: string, id: number): string =>
   join(folder, 'segments', `${String(id).padStart(8, '0')}.segment`);
 export const spillPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spill`);
+export const rejectsDraftPath = (folder: string): string => join(folder, 'scratch', 'rejects.spill');
 
 export function damaged(folder: string, what: string): RiqError {
   return new RiqError('STORE_DAMAGED', `The store in ${folder} is damaged (${what}): restore it or index it anew.`);

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { outputOf, riq, SAMPLE, scratchFolder, startRiq } from '../processes.js';
 
@@ -92,4 +93,17 @@ test('a command waits for another to release the store, and says so', async () =
   await waiter.printed('stderr', /^Waiting .* held/).finally(() => holder.child.stdin.end());
   await outputOf(holder.finished);
   expect(await outputOf(waiter.finished)).toBe(TRIPLE);
+});
+
+test('index tells compression and syntax from a pipe, and sums up what --skip-invalid set aside', async () => {
+  const input = gzipSync(`${TRIPLE}<urn:s> <urn:p> "a"@zh_tw .\n<urn:s> <urn:p> <a> .\n<urn:s> <urn:p> <b> .\n`);
+  const { status, stderr } = await riq('index - --store dirty --skip-invalid --rejects bad.txt'.split(' '), {
+    cwd,
+    input,
+  });
+  expect(status).toBe(0);
+  expect(stderr).toContain(
+    'Skipped 3 invalid statements, written to bad.txt:\n  2  relative IRI\n  1  invalid language tag\n',
+  );
+  expect(await exported('dirty')).toEqual([TRIPLE]);
 });

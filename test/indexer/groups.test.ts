@@ -103,7 +103,7 @@ test('an error in a later block has its line in the whole file, and nothing is s
 test('a line past the limit is refused with its number', async () => {
   const path = file('long.nq', `${nquad('s', 'p', 'o')}<urn:s> <urn:p> "${'x'.repeat(65 * 2 ** 20)}" .\n`);
   await expect((await open()).index(path)).rejects.toMatchObject({
-    message: expect.stringMatching(/line 2: .* limit of 64 MB/),
+    message: expect.stringMatching(/line 2, column 1: .* limit of 64 MB/),
   });
 });
 

@@ -1,7 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import fc from 'fast-check';
+import { Parser } from 'n3';
 import { expect, test } from 'vitest';
 import { lineBlocks } from '../../packages/indexer/line-blocks.js';
-import { lineReader, NQuadsScanner, RiqError, type Quad } from '../../packages/rdf/index.js';
+import { fromRdfJs, NQuadsScanner, type Quad } from '../../packages/rdf/index.js';
 
 const XSD = 'http://www.w3.org/2001/XMLSchema#';
 const NODES = ['<urn:a>', '<urn:ab>', '<http://e.org/é😀#x>', '_:a', '_:a1', '_:0-x', '_:a.b', '_:é', '<urn:\\u0041>'];
@@ -25,6 +27,9 @@ const WRONG = [
     '<<',
     '?x',
     '"a"@base',
+    '"a"@en-abcdefghi',
+    '<urn:a\\u0020>',
+    '<urn:a>b>',
   ],
   '"a"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>',
 ];
@@ -63,26 +68,37 @@ const document = fc
     return bytes;
   });
 
-type Outcome = Quad[] | { line: number; message: string };
+/** The quads of the good lines, and the number and bytes of each bad one. */
+type Outcome = { quads: Quad[]; bad: [number, string][] };
 
+/** n3 as it is published, with none of riq's changes. It takes RDF 1.2, which `fromRdfJs` refuses. */
 function byN3(bytes: Buffer, syntax: 'nq' | 'nt'): Outcome {
-  const read = lineReader(syntax, 'b1_');
-  const quads: Quad[] = [];
-  for (const [index, text] of bytes
+  const outcome: Outcome = { quads: [], bad: [] };
+  const format = syntax === 'nq' ? 'N-Quads' : 'N-Triples';
+  for (const [index, raw] of bytes
     .toString('latin1')
     .split(/\r\n|\r|\n/)
     .entries()) {
+    const line = Buffer.from(raw, 'latin1');
     try {
-      quads.push(...read(Buffer.from(text, 'latin1')));
-    } catch (error) {
-      return { line: index + 1, message: (error as Error).message };
+      if (!isUtf8(line)) throw new Error('not UTF-8');
+      const quads = new Parser({ format, blankNodePrefix: 'b1_' }).parse(line.toString()).map((quad) => {
+        const [subject, predicate, object, graph] = [quad.subject, quad.predicate, quad.object, quad.graph].map(
+          fromRdfJs,
+        );
+        return { subject, predicate, object, graph };
+      });
+      outcome.quads.push(...quads);
+    } catch {
+      outcome.bad.push([index + 1, raw]);
     }
   }
-  return quads;
+  return outcome;
 }
 
 const scanner = new NQuadsScanner();
 
+/** The input is first cut after `blockBytes`. */
 async function byScanner(bytes: Buffer, syntax: 'nq' | 'nt', blockBytes: number): Promise<Outcome> {
   let position = 0;
   const read = async (target: Uint8Array) => {
@@ -90,43 +106,47 @@ async function byScanner(bytes: Buffer, syntax: 'nq' | 'nt', blockBytes: number)
     position += count;
     return count;
   };
-  const found: Quad[] = [];
+  const outcome: Outcome = { quads: [], bad: [] };
+  const options = { syntax, blankPrefix: 'b1_', graph: '*', mostBadLines: Infinity };
   let linesBefore = 0;
   for await (const block of lineBlocks({ read, close: async () => {} }, blockBytes, [])) {
-    try {
-      const { terms, quads, lines } = scanner.scan(block.bytes, block.length, {
-        syntax,
-        blankPrefix: 'b1_',
-        graph: '*',
-      });
-      for (let at = 0; at < quads.length; at += 4) {
-        const [subject, predicate, object, graph] = Array.from(quads.subarray(at, at + 4), (id) => terms.term(id));
-        found.push({ subject, predicate, object, graph });
-      }
-      linesBefore += lines;
-    } catch (error) {
-      if (!(error instanceof RiqError)) throw error;
-      return { line: linesBefore + error.place.line!, message: error.message };
+    const { terms, quads, lines, badLines } = scanner.scan(block.bytes, block.length, options);
+    for (let at = 0; at < quads.length; at += 4) {
+      const [subject, predicate, object, graph] = Array.from(quads.subarray(at, at + 4), (id) => terms.term(id));
+      outcome.quads.push({ subject, predicate, object, graph });
     }
+    for (const { line, start, end } of badLines) {
+      outcome.bad.push([linesBefore + line, Buffer.from(block.bytes).toString('latin1', start, end)]);
+    }
+    linesBefore += lines;
   }
-  return found;
+  return outcome;
 }
 
-test('the scanner finds the quads and the errors that n3 does, wherever blocks end', async () => {
-  let quadsSeen = 0;
-  const property = fc.asyncProperty(
-    document,
-    fc.constantFrom('nq', 'nq', 'nq', 'nt'),
-    fc.integer({ min: 4, max: 400 }),
-    async (bytes, syntax, size) => {
-      const expected = byN3(bytes, syntax);
-      if (Array.isArray(expected)) quadsSeen += expected.length;
-      expect(await byScanner(bytes, syntax, size)).toEqual(expected);
-    },
-  );
-  await fc.assert(property, { seed: 1, numRuns: 6000 });
-  expect(quadsSeen).toBeGreaterThan(1000);
-});
+const syntaxes = fc.constantFrom<('nq' | 'nt')[]>('nq', 'nq', 'nq', 'nt');
+const numRuns = Number(process.env.RIQ_SCANNER_RUNS ?? 4000);
+
+test('the scanner finds the quads and the bad lines that n3 does', async () => {
+  const seen = { quads: 0, bad: 0 };
+  const property = fc.asyncProperty(document, syntaxes, async (bytes, syntax) => {
+    const expected = byN3(bytes, syntax);
+    seen.quads += expected.quads.length;
+    seen.bad += expected.bad.length;
+    expect(await byScanner(bytes, syntax, 4096)).toEqual(expected);
+  });
+  await fc.assert(property, { seed: 1, numRuns });
+  expect(Math.min(seen.quads, seen.bad)).toBeGreaterThan(1000);
+}, 600_000);
+
+test('the scanner agrees with n3 with the end of a block at every offset', async () => {
+  const property = fc.asyncProperty(document, syntaxes, async (bytes, syntax) => {
+    const expected = JSON.stringify(byN3(bytes, syntax));
+    for (let size = 1; size <= bytes.length + 1; size++) {
+      expect(JSON.stringify(await byScanner(bytes, syntax, size))).toBe(expected);
+    }
+  });
+  await fc.assert(property, { seed: 2, numRuns: numRuns / 25 });
+}, 600_000);
 
 test.each([...LITERALS, ...NODES, ...WRONG])('the scanner agrees with n3 on the object %j', async (object) => {
   const bytes = Buffer.from(`<urn:s> <urn:p> ${object} <urn:g> .\n<urn:s> <urn:p> ${object} .`);

@@ -1,14 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import {
-  graphWriter,
-  lineReader,
-  RDF,
-  readQuads,
-  type Syntax,
-  syntaxNamed,
-  syntaxOfFile,
-  XSD,
-} from '../../packages/rdf/index.js';
+import { graphWriter, RDF, readQuads, type Syntax, syntaxNamed, syntaxOfFile, XSD } from '../../packages/rdf/index.js';
 import { canonicalForm } from '../canonical-form.js';
 import { readText } from './read-text.js';
 
@@ -43,13 +34,13 @@ test.each([
   ]);
 });
 
-describe.each<Syntax>(['nq', 'nt', 'trig', 'ttl', 'rdfxml'])('in %s', (syntax) => {
+describe.each<Syntax>(['nq', 'nt', 'trig', 'ttl', 'jsonld', 'rdfxml'])('in %s', (syntax) => {
   test.each(['', '\n', '\uFEFF'])('the document %j is empty', async (text) => {
     expect(await readText(text, syntax)).toEqual([]);
   });
 
   test('a byte-order mark is skipped', async () => {
-    const text = syntax === 'rdfxml' ? `<?xml version="1.0"?>${xml('<e:p>o</e:p>')}` : TRIPLE;
+    const text = { rdfxml: `<?xml version="1.0"?>${xml('<e:p>o</e:p>')}`, jsonld: '{"urn:p": 1}' }[syntax] ?? TRIPLE;
     expect(await readText(`\uFEFF${text}`, syntax, { chunkSize: 1 })).toHaveLength(1);
   });
 });
@@ -59,7 +50,7 @@ test.each<[Syntax, string | Buffer, number, RegExp]>([
   ['nt', `${TRIPLE}\n<urn:s> <urn:p> <urn:o> <urn:g> .`, 2, /expected punctuation/],
   ['nq', `${TRIPLE}\n<urn:s> <urn:p>`, 2, /end of input/],
   ['nq', '<s> <urn:p> <urn:o> .', 1, /not absolute/],
-  ['nq', '<urn:s> <urn:p> <urn:a\\u0020b> .', 1, /unexpected/],
+  ['nq', '<urn:s> <urn:p> <urn:a\\u0020b> .', 1, /holds a character that no IRI may/],
   ['nq', '<urn:s> <urn:p> "\\uD800" .', 1, /surrogate/],
   ['nq', latin1(`${TRIPLE}\r\n\r<urn:s> <urn:p> "\xE9" .\n${TRIPLE}`), 3, /UTF-8/],
   ['nq', latin1('\n<urn:s> <urn:p> "\xED\xA0\x80" .'), 2, /UTF-8/],
@@ -75,7 +66,7 @@ test.each<[Syntax, string | Buffer, number, RegExp]>([
   ['rdfxml', xml('\n<e:p>o</e:p>').replace('</rdf:RDF>', ''), 2, /unclosed tag/],
   ['rdfxml', latin1(xml('\n<e:p>\xE9</e:p>')), 2, /UTF-8/],
   ['rdfxml', xml('\n<e:p>&#xD800;</e:p>'), 2, /character/],
-  ['rdfxml', xml('\n<e:p rdf:resource="urn:a b"/>'), 2, /not a valid absolute IRI/],
+  ['rdfxml', xml('\n<e:p rdf:resource="urn:a b"/>'), 2, /<urn:a b> holds a space/],
   ['rdfxml', xml('<e:p xml:lang="en_GB">o</e:p>'), 1, /language tag/],
   ['rdfxml', xml('<e:p xml:lang="ar" its:dir="rtl">o</e:p>'), 1, /base directions/],
   ['rdfxml', xml('<e:p rdf:parseType="Triple"><e:T/></e:p>'), 1, /triple terms/],
@@ -87,7 +78,7 @@ test.each<[Syntax, string | Buffer, number, RegExp]>([
   for (const chunkSize of [1, 7, 1 << 16]) {
     const error = await readText(input, syntax, { chunkSize }).catch((thrown) => thrown);
     expect(error).toMatchObject({ code: 'DATA_SYNTAX', place: { file: 'data', line } });
-    expect(error.message).toContain(`data, line ${line}: `);
+    expect(error.message).toContain(`data, line ${line}, column `);
     expect(error.message).toMatch(cause);
   }
 });
@@ -150,14 +141,4 @@ test('input is taken only as quads are asked for, and released when they no long
     break;
   }
   expect(events).toEqual(['chunk', 1, 'released']);
-});
-
-test('the line reader gives bare causes, and reads on after a bad line', () => {
-  const read = lineReader('nq', 'b7_');
-  expect(() => read(Buffer.from('<urn:s> <urn:p> oops .'))).toThrow(/^unexpected "oops"$/);
-  expect(() => read(latin1('# \xFF'))).toThrow(expect.objectContaining({ code: 'DATA_SYNTAX' }));
-  expect(read(Buffer.from('# nothing'))).toEqual([]);
-  expect(read(Buffer.from('_:x\t<urn:p> "a\\n"@EN _:g.\r'))).toEqual([
-    { subject: '_b7_x', predicate: '<urn:p', object: '@en"a\n', graph: '_b7_g' },
-  ]);
 });

@@ -4,9 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { graphWriter, RDF, type Syntax } from '../../packages/rdf/index.js';
 import { canonicalForm } from '../canonical-form.js';
 import { shared } from '../shared-data.js';
+import { textOf, workshop } from '../store/stores.js';
 import { readText } from './read-text.js';
 
 const MF = 'http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#';
+const { open } = workshop();
 
 function casesOf(suite: string) {
   const folder = `${shared}/rdf-tests/rdf/rdf11/${suite}/`;
@@ -17,6 +19,7 @@ function casesOf(suite: string) {
     const [result] = manifest.getObjects(subject, `${MF}result`, null);
     return {
       base: object.value,
+      path: object.value.replace(baseIRI, folder),
       input: read(object.value),
       result: result && read(result.value),
       isBad: manifest.getObjects(subject, `${RDF}type`, null)[0].value.includes('Negative'),
@@ -31,12 +34,31 @@ describe.for<[string, Syntax]>([
   ['rdf-turtle', 'ttl'],
   ['rdf-xml', 'rdfxml'],
 ])('the W3C suite %s', ([suite, syntax]) => {
-  test.for([1, 1 << 16])('passes in chunks of %i bytes', async (chunkSize, { skip }) => {
+  test('passes from its files to a store and out again', { timeout: 120_000 }, async ({ skip }) => {
+    skip(!shared, 'RIQ_SHARED is not set');
+    let store = await open();
+    for (const { base, path, input, result, isBad } of casesOf(suite)) {
+      const outcome = await store.index(path, { base }).catch((error) => error);
+      if (isBad) expect.soft(outcome, base).toMatchObject({ code: 'DATA_SYNTAX' });
+      else expect.soft(outcome, base).not.toBeInstanceOf(Error);
+      if (!outcome.quadsAdded) {
+        if (result) expect.soft(await readText(result, 'nq'), base).toEqual([]);
+        continue;
+      }
+      const expected = await (result ? readText(result, 'nq') : readText(input, syntax, { base }));
+      const stored = await readText(await textOf(store.export({ format: 'nq' })), 'nq');
+      expect.soft(canonicalForm(stored), base).toEqual(canonicalForm(expected));
+      await store.close();
+      store = await open();
+    }
+  });
+
+  test('passes byte by byte, and is written back as the same TriG', async ({ skip }) => {
     skip(!shared, 'RIQ_SHARED is not set');
     const cases = casesOf(suite);
     expect(cases.length).toBeGreaterThan(60);
     for (const { base, input, result, isBad } of cases) {
-      const outcome = await readText(input, syntax, { base, chunkSize }).catch((error) => error);
+      const outcome = await readText(input, syntax, { base, chunkSize: 1 }).catch((error) => error);
       if (isBad) expect.soft(outcome, base).toMatchObject({ code: 'DATA_SYNTAX' });
       else if (!Array.isArray(outcome)) expect.soft(outcome, base).toBeInstanceOf(Array);
       else {

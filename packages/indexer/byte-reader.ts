@@ -1,0 +1,83 @@
+export interface ByteReader {
+  /** Reads into the start of the target. Returns the number of bytes, which is 0 only at the end. */
+  read(target: Uint8Array): Promise<number>;
+  close(): Promise<void>;
+}
+
+/** Reads until the target is full or the input ends. Returns the number of bytes. */
+export async function readFully(reader: ByteReader, target: Uint8Array): Promise<number> {
+  let length = 0;
+  for (let count = 1; count > 0 && length < target.length; length += count) {
+    count = await reader.read(target.subarray(length));
+  }
+  return length;
+}
+
+/** The input in pieces of up to `size` bytes, which are the caller's to keep. */
+export async function* piecesOf(reader: ByteReader, size: number): AsyncGenerator<Buffer, void> {
+  for (;;) {
+    const bytes = Buffer.allocUnsafe(size);
+    const count = await reader.read(bytes);
+    if (count === 0) return;
+    yield bytes.subarray(0, count);
+  }
+}
+
+/** Reads pieces, each of which need last only until the next is asked for. `source` is closed with the reader. */
+export function readerOf(pieces: AsyncIterable<Uint8Array>, source: Pick<ByteReader, 'close'>): ByteReader {
+  const iterator = pieces[Symbol.asyncIterator]();
+  let rest: Uint8Array = new Uint8Array(0);
+  return {
+    async read(target) {
+      while (rest.length === 0) {
+        const next = await iterator.next();
+        if (next.done) return 0;
+        rest = next.value;
+      }
+      const count = Math.min(rest.length, target.length);
+      target.set(rest.subarray(0, count));
+      rest = rest.subarray(count);
+      return count;
+    },
+    async close() {
+      // The source goes first, since the pieces may be waiting for it.
+      await source.close();
+      await iterator.return?.();
+    },
+  };
+}
+
+/** An input of which the start has been seen. The reader still gives all of it. */
+export interface Peeked {
+  readonly head: Buffer;
+  /** Whether the head is all there is. */
+  readonly isWhole: boolean;
+  readonly reader: ByteReader;
+}
+
+const HEAD_BYTES = 2 ** 16;
+
+/** Closes the source if it fails. */
+export async function peek(source: ByteReader): Promise<Peeked> {
+  const bytes = Buffer.allocUnsafe(HEAD_BYTES);
+  const length = await readFully(source, bytes).catch(async (error: unknown) => {
+    await source.close();
+    throw error;
+  });
+  const head = bytes.subarray(0, length);
+  const isWhole = length < HEAD_BYTES;
+  let at = 0;
+  const read = (target: Uint8Array): Promise<number> => {
+    if (at === head.length && !isWhole) return source.read(target);
+    const count = head.copy(target, 0, at);
+    at += count;
+    return Promise.resolve(count);
+  };
+  return { head, isWhole, reader: { read, close: () => source.close() } };
+}
+
+/** The same input without its first bytes, which are in the head. */
+export async function skipping(count: number, { head, isWhole, reader }: Peeked): Promise<Peeked> {
+  await reader.read(new Uint8Array(count));
+  return { head: head.subarray(count), isWhole, reader };
+}

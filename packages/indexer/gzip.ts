@@ -1,0 +1,39 @@
+import { createGunzip } from 'node:zlib';
+import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from './archive-errors.js';
+
+/** Large pieces keep zlib's thread busy while this one does other work. */
+const OUTPUT_BYTES = 2 ** 20;
+
+/** Unpacks all members. zlib takes a zero behind a member for the end, so this checks that only zeros follow. */
+export async function* gunzip(pieces: AsyncIterable<Buffer>, file: string): AsyncIterable<Uint8Array> {
+  const stream = createGunzip({ chunkSize: OUTPUT_BYTES });
+  async function feed(): Promise<void> {
+    let fed = 0;
+    for await (const piece of pieces) {
+      if (stream.bytesWritten === fed) await new Promise((resolve) => stream.write(piece, resolve));
+      if (stream.destroyed && !stream.readableEnded) return;
+      const unused = piece.subarray(Math.max(0, stream.bytesWritten - fed));
+      if (unused.some((byte) => byte !== 0)) throw damagedArchive(file, 'gzip', STRAY_BYTES);
+      fed += piece.length;
+    }
+    stream.end();
+  }
+  const feeding = feed();
+  feeding.catch((error: Error) => stream.destroy(error));
+  try {
+    yield* stream.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+    await feeding;
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === 'Z_BUF_ERROR') throw cutOffArchive(file, 'gzip');
+    if (code !== 'Z_DATA_ERROR') throw error;
+    const reason = message.includes('header check')
+      ? STRAY_BYTES
+      : message.includes('check')
+        ? BAD_CHECKSUM
+        : BAD_BLOCK;
+    throw damagedArchive(file, 'gzip', reason);
+  } finally {
+    stream.destroy();
+  }
+}
