@@ -105,7 +105,7 @@ export async function crowd(
     while (performance.now() < deadline) {
       const reference = random.pick(mix);
       try {
-        // A query may wait behind all the others, so the usual limit starts when the time is up.
+        // A query may wait behind all the others, which is not to count as a failure.
         const { ms, right } = await askAndCheck(server.url, reference, seconds + timeout);
         if (right) times.push(ms);
         else tally(wrong, reference.query.name);

@@ -1,5 +1,5 @@
 // The N-Quads files that the benchmark makes. Lines pass through as Latin-1, which keeps any bytes as they are.
-import { appendFileSync, createReadStream, createWriteStream, mkdtempSync } from 'node:fs';
+import { appendFileSync, createReadStream, createWriteStream, mkdirSync } from 'node:fs';
 import { existsSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -78,7 +78,10 @@ export async function generatedFile(folder: string, shape: Shape, scale: number,
 
 export async function shuffledFile(source: string, path: string, seed: number): Promise<string> {
   if (isNewer(path, source)) return path;
-  const scratch = mkdtempSync(`${path}.buckets-`);
+  const scratch = `${path}.buckets`;
+  // An interrupted run may have left some.
+  rmSync(scratch, { recursive: true, force: true });
+  mkdirSync(scratch);
   try {
     await write(path, shuffled(source, scratch, new Random(seed)), 'latin1');
   } finally {

@@ -19,8 +19,8 @@ interface Page {
   readonly self: string;
   readonly number: number;
   readonly random: Random;
-  link(kind: Kind): string;
-  blank(): string;
+  readonly link: (kind: Kind) => string;
+  readonly blank: () => string;
 }
 
 const thing = (kind: string, number: number): string => `<http://example.org/${kind}/${number}>`;

@@ -2,6 +2,7 @@ import { join, parse } from 'node:path';
 import { generatedFile, type Shape } from './data-files.js';
 import { ROOT, type Engine } from './engine.js';
 import { readQueries, type Query } from './queries.js';
+import { progress } from './report.js';
 
 /** The options that all suites take. Paths are absolute. */
 export interface Options {
@@ -38,7 +39,13 @@ export interface Engines {
 /** `shape` says which queries to take if the user names no folder, and which data if no file. */
 export async function workloadOf(shape: Shape, options: Options): Promise<Workload> {
   const folder = options.queries ?? join(ROOT, 'scripts/bench/queries', shape);
-  const queries = readQueries(folder).filter(({ name }) => !options.skip.includes(name));
+  const all = readQueries(folder);
+  for (const entry of options.skip) {
+    if (!all.some(({ name }) => entry === name || entry.endsWith(`:${name}`))) {
+      progress(`--skip ${entry} names no query in ${folder}.`);
+    }
+  }
+  const queries = all.filter(({ name }) => !options.skip.includes(name));
   if (queries.length === 0) throw new Error('Every query is skipped.');
   const data = options.data ?? (await generatedFile(options.work, shape, options.scale, options.seed));
   return { name: parse(data).name, data, folder, queries, shape: options.data ? undefined : shape };
