@@ -17,7 +17,7 @@ Which missions reached Saturn, and which graph says so? In another terminal:
 curl ${origin}/sparql -H 'Accept: text/plain' --data-urlencode 'query=
 ${QUERY}'
 
-Send the same to ${origin}/explain to see which groups it never opens. Ctrl-C stops the server.`);
+Open ${origin}/admin to see the groups, and which of them a query never opens. Ctrl-C stops the server.`);
 }
 
 // The sample has no blank nodes, so indexing it again adds nothing. Its groups are tiny, to leave some to prune.

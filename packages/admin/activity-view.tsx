@@ -36,7 +36,7 @@ export function ActivityView(): VNode {
 
   const lists = ({ running, slow }: ActivityReport): VNode => (
     <>
-      <Card title="Running queries" note="With those that wait in the queue, the oldest first.">
+      <Card title="Running queries" note="The oldest first. Those that wait in the queue are listed too.">
         {problem && <Failure message={problem} />}
         {running.length === 0 && <Empty>No query is running.</Empty>}
         <ul class="queries">

@@ -8,25 +8,77 @@ export interface Editor {
   /** Shows the query in a tab of its own, so that nothing that the user typed is lost. */
   open(name: string, text: string): void;
   run(): void;
+  stop(): void;
   /** After the editor was hidden, when it could not measure itself. */
   refresh(): void;
+}
+
+/** Of the last query of the tab that is shown. */
+export interface Progress {
+  readonly isRunning?: boolean;
+  readonly warning?: string | null;
 }
 
 export interface EditorEvents {
   /** A query was sent, or another tab was chosen. */
   readonly onTurn: () => void;
+  readonly onProgress: (progress: Progress) => void;
   readonly onExplain: () => void;
 }
 
+type Tab = InstanceType<typeof Yasgui.Tab>;
+
 const FIRST_QUERY = 'SELECT * WHERE {\n  GRAPH ?graph { ?s ?p ?o }\n}\nLIMIT 10';
+
+const PREFIXES = [
+  'dcat: <http://www.w3.org/ns/dcat#>',
+  'dcterms: <http://purl.org/dc/terms/>',
+  'foaf: <http://xmlns.com/foaf/0.1/>',
+  'owl: <http://www.w3.org/2002/07/owl#>',
+  'prov: <http://www.w3.org/ns/prov#>',
+  'rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>',
+  'rdfs: <http://www.w3.org/2000/01/rdf-schema#>',
+  'schema: <http://schema.org/>',
+  'skos: <http://www.w3.org/2004/02/skos/core#>',
+  'xsd: <http://www.w3.org/2001/XMLSchema#>',
+];
 
 const { Yasqe, Yasr } = Yasgui;
 // The completers of classes and properties ask a service on the internet. Lists in a configuration are merged with
 // these defaults, so they cannot be taken away there.
 Yasqe.defaults.autocompleters = ['prefixes', 'variables'];
+// YASGUI's own prefixes are the result of an open vote, with spam among them, and it declares them unasked.
+Yasqe.forkAutocompleter('prefixes', { name: 'prefixes', get: () => PREFIXES, persistenceId: undefined });
+Yasqe.defaults.editorHeight = '190px';
 Yasr.registerPlugin('table', ResultTable as unknown as Parameters<typeof Yasr.registerPlugin>[1]);
 
-export function createEditor(parent: HTMLElement, { onTurn, onExplain }: EditorEvents): Editor {
+/** What to say in the place of the browser's own words for a request that got no whole answer. */
+function causeOf(error: Error): string | undefined {
+  if (error.name === 'AbortError') return 'The query was stopped.';
+  return error instanceof TypeError ? 'The server does not answer, or the query failed half way.' : undefined;
+}
+
+function followProgress(yasgui: Yasgui, onProgress: EditorEvents['onProgress']): void {
+  const progress = new Map<Tab, Progress>();
+  function update(tab: Tab, latest: Progress): void {
+    progress.set(tab, latest);
+    if (tab === yasgui.getTab()) onProgress(latest);
+  }
+  yasgui.on('query', (_, tab) => {
+    if (!progress.has(tab)) {
+      tab.getYasqe().on('queryResponse', (_, response: Error | Pick<Response, 'headers'>) => {
+        const cause = response instanceof Error && causeOf(response);
+        if (cause) tab.getYasr().setResponse(new Error(cause));
+        update(tab, response instanceof Error ? {} : { warning: response.headers.get('riq-warning') });
+      });
+    }
+    update(tab, { isRunning: true });
+  });
+  yasgui.on('tabSelect', (_, id) => onProgress(progress.get(yasgui.getTab(id)!) ?? {}));
+  yasgui.on('tabAdd', () => onProgress({}));
+}
+
+export function createEditor(parent: HTMLElement, { onTurn, onProgress, onExplain }: EditorEvents): Editor {
   const endpoint = new URL('sparql', location.href).href;
   const yasgui = new Yasgui(parent, {
     autofocus: false,
@@ -39,20 +91,21 @@ export function createEditor(parent: HTMLElement, { onTurn, onExplain }: EditorE
     yasr: { maxPersistentResponseSize: 0 },
     yasqe: {
       value: FIRST_QUERY,
-      prefixCcApi: null,
+
+      showQueryButton: false,
       screenReaderLabel: 'Query',
       // Tab has to lead out of the editor.
       extraKeys: { Tab: false, 'Shift-Tab': false, 'Shift-Ctrl-Enter': onExplain, 'Shift-Cmd-Enter': onExplain },
     } as typeof Yasgui.defaults.yasqe,
   });
   for (const event of ['query', 'tabSelect', 'tabAdd']) yasgui.on(event, onTurn);
+  followProgress(yasgui, onProgress);
 
-  const tabs = (): InstanceType<typeof Yasgui.Tab>[] => Object.values(yasgui._tabs);
-  const current = (): InstanceType<typeof Yasgui.Tab> => yasgui.getTab() ?? yasgui.addTab(true);
+  const current = (): Tab => yasgui.getTab() ?? yasgui.addTab(true);
   return {
     text: () => current().getQuery(),
     open(name, text) {
-      const same = tabs().find((tab) => tab.getPersistedJson().yasqe.value === text);
+      const same = Object.values(yasgui._tabs).find((tab) => tab.getPersistedJson().yasqe.value === text);
       if (same) same.select();
       else yasgui.addTab(true, { name: yasgui.createTabName(name), yasqe: { value: text } });
     },
@@ -61,6 +114,7 @@ export function createEditor(parent: HTMLElement, { onTurn, onExplain }: EditorE
       void current()
         .query()
         .catch(() => undefined),
-    refresh: () => yasgui.getTab()?.show(),
+    stop: () => current().getYasqe().abortQuery(),
+    refresh: () => yasgui.getTab()?.getYasqe().refresh(),
   };
 }

@@ -15,6 +15,25 @@ type Mark = (groups: ReadonlySet<number> | undefined) => void;
 const TREES_AT_FIRST = 4;
 const GROUPS_NAMED = 6;
 
+/** A line of algebra. Each word is a box, since a browser would otherwise break `?name` after its question mark. */
+function Words({ text }: { text: string }): VNode {
+  return (
+    <>
+      {text
+        .split(/( +)/)
+        .map((word) =>
+          word.trim() ? <span class={/^[A-Z]+$/.test(word) ? 'word keyword' : 'word'}>{word}</span> : word,
+        )}
+    </>
+  );
+}
+
+const Line = ({ text, indent }: { text: string; indent: number }): VNode => (
+  <div class="line" style={{ paddingLeft: `${indent}ch` }}>
+    <Words text={text} />
+  </div>
+);
+
 /** Pointing at a tree, or tabbing to it, brings out its groups on the map. */
 function Tree({ tree: { groups, tree, dropped }, mark }: { tree: ExplainedTree; mark: Mark }): VNode {
   const enter = (): void => mark(new Set(groups));
@@ -23,20 +42,23 @@ function Tree({ tree: { groups, tree, dropped }, mark }: { tree: ExplainedTree; 
   return (
     <figure class="tree" tabIndex={0} onMouseEnter={enter} onFocus={enter} onMouseLeave={leave} onBlur={leave}>
       <figcaption>
-        <b>In {counted(groups.length, 'group')}</b> <span class="muted">{names}</span>
+        {groups.length === 1 ? (
+          <b>Group {names}</b>
+        ) : (
+          <>
+            <b>{count(groups.length)} groups:</b> <span class="muted">{names}</span>
+          </>
+        )}
       </figcaption>
-      {tree.map((line) => {
-        const [, indent, heading, rest] = /^( *)((?:[A-Z]+(?: |$))*)(.*)$/s.exec(line)!;
-        return (
-          <div class="line" style={{ paddingLeft: `${indent.length}ch` }}>
-            <b>{heading}</b>
-            {rest}
-          </div>
-        );
-      })}
+      {tree.map((line) => (
+        <Line text={line.trimStart()} indent={line.search(/[^ ]/)} />
+      ))}
       {dropped.map((branch) => (
         <div class="line dropped">
-          <b>dropped</b> <del>{branch}</del>
+          <b>dropped</b>{' '}
+          <del>
+            <Words text={branch} />
+          </del>
         </div>
       ))}
     </figure>
@@ -84,9 +106,7 @@ function Operators({ operators }: { operators: readonly AnalyzedOperator[] }): V
         {lines.map(({ operator, depth, estimatedRows, rows, milliseconds }) => (
           <tr>
             <th scope="row">
-              <div class="line" style={{ paddingLeft: `${depth * 1.5}ch` }}>
-                {operator}
-              </div>
+              <Line text={operator} indent={depth * 1.5} />
             </th>
             <td class="number muted roomy">{count(estimatedRows)}</td>
             <td class="number">{count(rows)}</td>
@@ -107,7 +127,7 @@ export function ExplanationView({ explanation, groups }: Explained): VNode {
   const sentences = [
     quadsTotal > 0 && `That leaves ${percent(quadsKept / quadsTotal)} of the store's ${counted(quadsTotal, 'quad')}.`,
     analysis &&
-      `The query opened ${counted(analysis.groupsOpened.length, 'group')}, read ${bytes(analysis.bytesRead)} from disk ` +
+      `The query opened ${counted(analysis.groupsOpened.length, 'group')}, read ${analysis.bytesRead > 0 ? bytes(analysis.bytesRead) : 'nothing'} from disk ` +
         `and gave ${counted(analysis.rows, 'row')} in ${duration(analysis.milliseconds)}.`,
   ];
   return (
@@ -119,7 +139,7 @@ export function ExplanationView({ explanation, groups }: Explained): VNode {
         </div>
         <GroupMap explanation={explanation} groups={groups} marked={marked} />
       </section>
-      <div class="columns">
+      <div class="columns wide-last">
         <Card title="BGP trees" note="Each group runs the pattern without the branches that cannot match there.">
           {blocks.length === 0 && <Empty>This query reads no data.</Empty>}
           {blocks.map((block) => (

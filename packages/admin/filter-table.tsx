@@ -14,6 +14,15 @@ const PURPOSES: Readonly<Record<string, string>> = {
   graph: 'a graph of some name',
 };
 
+const RATE_SCALES = [0.002, 0.02, 0.05, 0.2];
+
+const Scale = ({ name, top }: { name: string; top: number }): VNode => (
+  <div class="scale">
+    {name}
+    <small>{`0–${percent(top)}`}</small>
+  </div>
+);
+
 function Gauge({ spread: { least, mean, most }, top }: { spread: Report.Spread; top: number }): VNode {
   const at = (value: number): string => `${(100 * value) / top}%`;
   return (
@@ -29,6 +38,7 @@ function Gauge({ spread: { least, mean, most }, top }: { spread: Report.Spread; 
 
 export function FilterTable({ survey: { filters, groupsMeasured } }: { survey: Report.FilterSurvey }): VNode {
   const worstRate = largest(filters.map(({ falsePositiveRate }) => falsePositiveRate.most));
+  const topRate = RATE_SCALES.find((top) => top > worstRate * 1.5) ?? 1;
   return (
     <>
       <Table label="Filters" kind="filters">
@@ -38,8 +48,12 @@ export function FilterTable({ survey: { filters, groupsMeasured } }: { survey: R
             <th class="roomy">Does the group have…</th>
             <th class="number roomy">Keys</th>
             <th class="number roomy">Size</th>
-            <th>Fill</th>
-            <th>False positives</th>
+            <th>
+              <Scale name="Fill" top={1} />
+            </th>
+            <th>
+              <Scale name="False positives" top={topRate} />
+            </th>
           </tr>
         </thead>
         <tbody>
@@ -55,7 +69,7 @@ export function FilterTable({ survey: { filters, groupsMeasured } }: { survey: R
                 <Gauge spread={filter.fill} top={1} />
               </td>
               <td class="rate">
-                <Gauge spread={filter.falsePositiveRate} top={Math.max(worstRate * 1.1, 0.01)} />
+                <Gauge spread={filter.falsePositiveRate} top={topRate} />
               </td>
             </tr>
           ))}

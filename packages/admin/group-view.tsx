@@ -13,7 +13,7 @@ const graphQuery = (name: string): string => `SELECT * WHERE {\n  GRAPH ${name} 
 
 function Ranking({ items, areGraphs }: { items: readonly Report.Counted[]; areGraphs?: boolean }): VNode {
   return (
-    <ol class="ranking">
+    <ol class={areGraphs ? 'ranking graphs' : 'ranking'}>
       {items.map(({ term, quads }) => (
         <li>
           {areGraphs && term.startsWith('<') ? (
@@ -32,9 +32,9 @@ function Ranking({ items, areGraphs }: { items: readonly Report.Counted[]; areGr
 }
 
 function Commonest({ title, list: { items, total } }: { title: string; list: Report.Page<Report.Counted> }): VNode {
-  const which = total > items.length ? `The commonest ${items.length} of ${count(total)}, with` : 'With';
+  const which = total > items.length ? `The commonest ${items.length} of ${count(total)}` : 'All of them';
   return (
-    <Card title={title} note={total > 0 ? `${which} their numbers of quads.` : undefined}>
+    <Card title={title} note={total > 0 ? `${which}, by their numbers of quads.` : undefined}>
       {total > 0 ? <Ranking items={items} /> : <Empty>This group has none.</Empty>}
     </Card>
   );

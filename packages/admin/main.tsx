@@ -8,7 +8,7 @@ import { Overview } from './overview.js';
 import { QueryView } from './query-view.js';
 import { useRoute, type Route } from './route.js';
 import { TokenPrompt } from './token-prompt.js';
-import { forgetToken, refusals, storedToken } from './token.js';
+import { refusals, storedToken, storeToken } from './token.js';
 
 const VIEWS = new Map([
   ['', 'Overview'],
@@ -45,7 +45,7 @@ function Views({ route }: { route: Route }): VNode {
 }
 
 function signOut(): void {
-  forgetToken();
+  storeToken(undefined);
   location.reload();
 }
 

@@ -12,7 +12,7 @@ function Totals({ stats: { quads, graphs, groups, filterBytes } }: { stats: Stat
   return (
     <dl class="figures steps">
       <Figure label="Quads" value={count(quads)}>
-        Each is a triple and the graph that holds it.
+        Each is a triple, together with the name of its graph.
       </Figure>
       <Figure label="Named graphs" value={count(graphs)}>
         Graphs with similar triples are stored together.

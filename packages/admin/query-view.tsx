@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Explanation, Report } from '../store/index.js';
-import type { Editor } from './editor.js';
+import type { Editor, Progress } from './editor.js';
 import { Failure, Waiting } from './elements.js';
 import { ExplanationView, type Explained } from './explanation-view.js';
 import { requestJson, useRemote } from './requests.js';
@@ -58,6 +58,7 @@ export function QueryView({ route }: { route: Route }): VNode {
   const parent = useRef<HTMLDivElement>(null);
   const [editor, setEditor] = useState<Editor | 'failed'>();
   const [explaining, explain, dismiss] = useExplanation();
+  const [{ isRunning, warning }, setProgress] = useState<Progress>({});
   const isShown = route.view === 'query';
   const ready = editor === 'failed' ? undefined : editor;
 
@@ -68,6 +69,7 @@ export function QueryView({ route }: { route: Route }): VNode {
         if (!parent.current) return;
         const created = createEditor(parent.current, {
           onTurn: dismiss,
+          onProgress: setProgress,
           onExplain: () => explain(created.text(), true),
         });
         setEditor(created);
@@ -90,8 +92,8 @@ export function QueryView({ route }: { route: Route }): VNode {
     explain(query, true);
   }
 
-  const action = (label: string, title: string, act: (on: Editor) => void): VNode => (
-    <button class={label === 'Run' ? 'primary' : ''} title={title} disabled={!ready} onClick={() => act(ready!)}>
+  const action = (label: string, title: string, act: (on: Editor) => void, kind?: string): VNode => (
+    <button class={kind} title={title} disabled={!ready} onClick={() => act(ready!)}>
       {label}
     </button>
   );
@@ -102,7 +104,9 @@ export function QueryView({ route }: { route: Route }): VNode {
       <Examples choose={choose} />
       <section class={explaining ? 'card editor explaining' : 'card editor'} aria-label="Editor">
         <div class="actions">
-          {action('Run', 'Show the result (Ctrl+Enter)', (on) => on.run())}
+          {isRunning
+            ? action('Stop', 'Stop the query', (on) => on.stop(), 'primary')
+            : action('Run', 'Show the result (Ctrl+Enter)', (on) => on.run(), 'primary')}
           {action('Explain', 'Ask the filters, without running the query', (on) => explain(on.text(), false))}
           {action('Analyze', 'Run the query and show its work (Ctrl+Shift+Enter)', (on) => explain(on.text(), true))}
         </div>
@@ -110,6 +114,11 @@ export function QueryView({ route }: { route: Route }): VNode {
         {editor === 'failed' && <Failure message="The editor could not be loaded." retry={() => location.reload()} />}
         <div ref={parent} />
       </section>
+      {warning && !explaining && (
+        <p class="warning" role="status">
+          {warning}
+        </p>
+      )}
       {explaining?.state === 'waiting' && (
         <Waiting>
           Working… <button onClick={dismiss}>Stop</button>

@@ -48,7 +48,8 @@ export function useRemote<Value>(path: string, refreshMs?: number): Remote<Value
       if (controller.signal.aborted) return;
       setState({ path, ...outcome });
       const isRefused = outcome.error?.status === 401 || outcome.error?.status === 403;
-      if (refreshMs && !isRefused) timer = window.setTimeout(reload, refreshMs);
+      // A hidden tab gets no frames, and so stops asking.
+      if (refreshMs && !isRefused) timer = window.setTimeout(() => requestAnimationFrame(reload), refreshMs);
     };
     requestJson<Value>(path, { signal: controller.signal }).then(
       (value) => settle({ value }),

@@ -3,11 +3,26 @@ const KEY = 'riq-token';
 /** Tells the page that the server has refused a request for its token. */
 export const refusals = new EventTarget();
 
-/** Kept for as long as the browser's tab, and never put into an address. */
-export const storedToken = (): string | null => sessionStorage.getItem(KEY);
-export const storeToken = (token: string): void => sessionStorage.setItem(KEY, token);
-export const forgetToken = (): void => sessionStorage.removeItem(KEY);
+/** Undefined in a browser that blocks storage, where the token lasts only as long as the page. */
+function tabStorage(): Storage | undefined {
+  try {
+    return sessionStorage;
+  } catch {
+    return undefined;
+  }
+}
 
-export function authorization(token = storedToken()): Record<string, string> {
+let current = tabStorage()?.getItem(KEY) ?? undefined;
+
+export const storedToken = (): string | undefined => current;
+
+/** It is kept for as long as the browser's tab, and never put into an address. */
+export function storeToken(token: string | undefined): void {
+  current = token;
+  if (token) tabStorage()?.setItem(KEY, token);
+  else tabStorage()?.removeItem(KEY);
+}
+
+export function authorization(token = current): Record<string, string> {
   return token ? { authorization: `Bearer ${token}` } : {};
 }

@@ -7,6 +7,8 @@ import type { Example } from './inspection-reports.js';
 
 const SAMPLED_GROUPS = 8;
 const PREDICATES_TRIED = 12;
+/** A predicate that is in at most this share of the groups shows pruning well. */
+const RARE = 1 / 4;
 
 /** One quad of a group, whose predicate is common there and rare elsewhere. */
 interface Specimen {
@@ -16,8 +18,10 @@ interface Specimen {
   readonly graph: Term;
   /** The group's commonest class. */
   readonly type: Term | undefined;
-  /** The groups that may have the predicate. */
-  readonly reach: number;
+  /** Whether few groups may have the predicate. */
+  readonly isRare: boolean;
+  /** With the predicate, in this group. */
+  readonly quads: number;
 }
 
 export function evenSample<Item>(items: readonly Item[], most: number): readonly Item[] {
@@ -29,15 +33,17 @@ const mayHave = (run: QueryRun, group: SegmentInfo, predicate: Term): boolean =>
   run.reader.count(group, patternKey([undefined, predicate, undefined])) > 0;
 
 function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Specimen> {
-  let best = { id: 0, reach: Infinity };
-  for (const [id] of predicateTally(segment).slice(0, PREDICATES_TRIED)) {
+  const few = Math.ceil(RARE * run.snapshot.segments.length);
+  let best = { id: 0, quads: 0, reach: Infinity };
+  for (const [id, quads] of predicateTally(segment).slice(0, PREDICATES_TRIED)) {
     const predicate = segment.dictionary.term(id);
     let reach = 0;
     for (const group of run.snapshot.segments) {
       if (mayHave(run, group, predicate)) reach++;
       yield;
     }
-    if (reach < best.reach) best = { id, reach };
+    if (reach < best.reach) best = { id, quads, reach };
+    if (reach <= few) break;
   }
   const { dictionary, directory, byPredicate, graphBits } = segment;
   const row = directory.predicateOffsets[directory.predicates.indexOf(best.id)];
@@ -48,7 +54,8 @@ function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Spec
     predicate: dictionary.term(best.id),
     graph: dictionary.term(directory.graphs[byPredicate.labels[row] & ((1 << graphBits) - 1)]),
     type: type === undefined ? undefined : dictionary.term(type),
-    reach: best.reach,
+    isRare: best.reach <= few,
+    quads: best.quads,
   };
 }
 
@@ -57,8 +64,8 @@ const localName = (term: Term): string => textOf(term).slice(namespaceOf(term).l
 
 /** The namespace's last word that says something. */
 function prefixFor(namespace: string): string {
-  const words = namespace.toLowerCase().match(/[a-z]{2,}/g) ?? [];
-  return words.findLast((word) => !/^(https?|www|org|com|net|ns|syntax)$/.test(word)) ?? 'ns';
+  const words = namespace.toLowerCase().match(/[a-z][a-z\d]+/g) ?? [];
+  return words.findLast((word) => !/^(https?|www|org|com|net|example|ns|syntax)$/.test(word)) ?? 'ns';
 }
 
 /** The query that `write` makes, after the prefixes that it used. */
@@ -66,9 +73,10 @@ function withPrefixes(write: (name: (term: Term) => string) => string): string {
   const prefixes = new Map<string, string>();
   const body = write((term) => {
     const namespace = namespaceOf(term);
-    const prefix = prefixFor(namespace);
-    const text = toTurtle(term, { [prefix]: prefixes.get(prefix) ?? namespace });
-    if (!text.startsWith('<') && !prefixes.has(prefix)) prefixes.set(prefix, namespace);
+    const stem = prefixFor(namespace);
+    const prefix = (prefixes.get(stem) ?? namespace) === namespace ? stem : `${stem}${prefixes.size + 1}`;
+    const text = toTurtle(term, { [prefix]: namespace });
+    if (!text.startsWith('<')) prefixes.set(prefix, namespace);
     return text;
   });
   const lines = [...prefixes].map(([prefix, namespace]) => `PREFIX ${prefix}: ${toTurtle(iri(namespace), {})}`);
@@ -99,8 +107,8 @@ const either = (one: Specimen, other: Specimen): Example => ({
   note: 'Each group runs only the branches of the UNION that can match in it.',
   query: withPrefixes((name) => {
     const [first, second] = [one, other].map(({ predicate }) => name(predicate));
-    const pattern = where(one, `{ ?thing ${first} ?first } UNION { ?thing ${second} ?second }`);
-    return `SELECT (COUNT(?first) AS ?firsts) (COUNT(?second) AS ?seconds)\n${pattern}`;
+    const pattern = where(one, `{ ?thing ${first} ?value } UNION { ?thing ${second} ?value }`);
+    return `SELECT (COUNT(*) AS ?uses)\n${pattern}`;
   }),
 });
 
@@ -137,18 +145,18 @@ export function* exampleQueries(run: QueryRun): Generator<undefined, Example[]> 
     segment.release();
   }
   const isDefault = ({ graph }: Specimen): number => Number(graph === DEFAULT_GRAPH);
-  specimens.sort((a, b) => isDefault(a) - isDefault(b) || a.reach - b.reach);
-  const rarest = specimens.at(0);
-  if (!rarest) return [];
+  specimens.sort((a, b) => isDefault(a) - isDefault(b) || Number(b.isRare) - Number(a.isRare) || b.quads - a.quads);
+  const first = specimens.at(0);
+  if (!first) return [];
   const unlike = specimens.find(
-    (other) => isDefault(other) === isDefault(rarest) && !mayHave(run, other.group, rarest.predicate),
+    (other) => isDefault(other) === isDefault(first) && !mayHave(run, other.group, first.predicate),
   );
   const typed = specimens.find(({ type }) => type !== undefined && isIri(type));
   const named = specimens.find(({ subject }) => isIri(subject));
   const inGraph = specimens.find(({ graph }) => isIri(graph));
   return [
-    commonValues(rarest),
-    unlike && either(rarest, unlike),
+    commonValues(first),
+    unlike && either(first, unlike),
     typed && instances(typed, typed.type!),
     named && resource(named),
     inGraph && wholeGraph(inGraph),

@@ -51,6 +51,7 @@ function remembered<Key extends object, Value>(compute: (key: Key) => Promise<Va
 
 /** The inside of a store, for the admin page. Whatever reads a segment is asked of a query thread. */
 export class Inspection {
+  private lastAnswer: Promise<unknown> = Promise.resolve();
   private readonly vocabularyOf = remembered(({ id }: SegmentInfo) => this.ask({ topic: 'vocabulary', group: id }));
   private readonly examplesOf = remembered<Snapshot, Report.Example[]>(() => this.ask({ topic: 'examples' }));
   private readonly filtersOf = remembered((info: SegmentInfo) => this.measure([info]));
@@ -83,12 +84,10 @@ export class Inspection {
   ): Promise<Report.Page<Report.Group>> {
     const all = this.catalogue.snapshot.segments.map((info) => ({ info, summary: summaryOf(info) }));
     all.sort((a, b) => (a.summary[sort] - b.summary[sort]) * (descending ? -1 : 1));
-    const items: Report.Group[] = [];
-    // One at a time, which leaves the other threads to queries.
-    for (const { info, summary } of all.slice(offset, offset + limit)) {
-      items.push({ ...summary, ...(await this.vocabularyOf(info)) });
-    }
-    return { total: all.length, items };
+    const items = all
+      .slice(offset, offset + limit)
+      .map(async ({ info, summary }) => ({ ...summary, ...(await this.vocabularyOf(info)) }));
+    return { total: all.length, items: await Promise.all(items) };
   }
 
   async group(id: number): Promise<(Report.Group & Report.FilterSurvey) | undefined> {
@@ -114,8 +113,11 @@ export class Inspection {
     return this.catalogue.snapshot.segments.find((info) => info.id === id);
   }
 
+  /** One question at a time, however many are asked, which leaves the other threads to queries. */
   private ask<Asked extends Question>(question: Asked): Promise<Findings[Asked['topic']]> {
-    return this.submit(question) as Promise<Findings[Asked['topic']]>;
+    const answer = this.lastAnswer.then(() => this.submit(question));
+    this.lastAnswer = answer.catch(() => undefined);
+    return answer as Promise<Findings[Asked['topic']]>;
   }
 
   /** Reads past the cache, from which so many filters would push out what queries use, and pauses after each. */

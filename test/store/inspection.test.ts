@@ -68,7 +68,7 @@ test.each([
   expect(examples).toHaveLength(count);
   for (const { query } of examples) {
     if (query.startsWith('CONSTRUCT')) expect(await textOf(store.serialize(query, { format: 'nt' }))).not.toBe('');
-    else expect((await rowsOf(store, query))[0]).toMatch(/^(?!0 0)./);
+    else expect((await rowsOf(store, query))[0]).toMatch(/^(?!0$)./);
   }
 });
 
