@@ -1,14 +1,23 @@
 import { groupGraphs, KeyTable, Signatures } from '../pv-index/index.js';
 import { withRoom } from '../rdf/index.js';
 import { bitsFor, LABEL_BITS } from '../storage/index.js';
+import type { Budget } from './budget.js';
 import type { Chunk } from './chunk.js';
-import { sharedColumn, type Placement } from './placement.js';
+import type { Placement } from './routing.js';
 import type { Settings } from './settings.js';
 import type { Spill, Spilled } from './spill.js';
 
 /** A quad counts once more for each 2^9 bytes of its object, so that groups of long texts stay small too. */
 const BYTES_PER_QUAD_LOG = 9;
 const HEAVIEST = 2 ** 31 - 1;
+
+/** One whole graph, several, or one of the parts of a graph that is split by subject. */
+export type GroupKind = 'graph' | 'graphs' | 'part';
+
+export interface Groups {
+  readonly placement: Placement;
+  readonly kinds: readonly GroupKind[];
+}
 
 /**
  * Sees every chunk, in the order of the input, and then decides each graph's group.
@@ -17,74 +26,115 @@ const HEAVIEST = 2 ** 31 - 1;
  * the memory of their signatures, they are grouped in windows, in order of first appearance.
  */
 export class GraphCensus {
-  readonly chunks: { readonly spilled: Spilled; readonly firstGraph: number; readonly lastGraph: number }[] = [];
+  chunks: Spilled[] = [];
   quads = 0;
+  /** There are more graphs than the budget allows. Chunks are then only listed, and cannot be placed. */
+  isOverfull = false;
+  readonly groupSize: number;
   private readonly graphs = new KeyTable();
   private readonly predicates = new KeyTable();
+  /** The least and the greatest number of a graph in each of `chunks`. */
+  private ranges: { first: number; last: number }[] = [];
   private weights: Int32Array = new Int32Array(64);
-  private readonly windowSize: number;
-  private signatures: Signatures;
+  private readonly signatures: Signatures;
+  /** Kept from one use to the next, because shared memory is freed late. */
+  private shared = new SharedArrayBuffer(0);
 
   constructor(
-    private readonly settings: Settings,
+    settings: Settings,
+    private readonly budget: Budget,
     private readonly spill: Spill,
   ) {
-    this.windowSize = Math.max(1024, Math.floor(settings.memory / 8 / Signatures.bytesPerGraph(settings.lsh)));
-    this.signatures = new Signatures(settings.lsh, this.windowSize);
+    this.signatures = new Signatures(settings.lsh, budget.windowGraphs);
+    this.groupSize = Math.min(settings.groupSize, budget.segmentQuads);
   }
 
   add(spilled: Spilled): void {
-    const [chunk] = this.spill.read(spilled);
-    const { quads, offsets, fingerprints } = chunk;
-    const numbers = this.graphNumbers(chunk);
-    const weights = (this.weights = withRoom(this.weights, this.graphs.count));
-    const isPredicate = new Uint8Array(chunk.termCount + 1);
-    let [firstGraph, lastGraph] = [this.graphs.count, 0];
-    for (let row = 0; row < numbers.length; row++) {
-      const [graph, object] = [numbers[row], quads[row * 4 + 2]];
-      const weight = 1 + ((offsets[object + 1] - offsets[object]) >> BYTES_PER_QUAD_LOG);
-      weights[graph] = Math.min(weights[graph] + weight, HEAVIEST);
-      firstGraph = Math.min(firstGraph, graph);
-      lastGraph = Math.max(lastGraph, graph);
-      isPredicate[quads[row * 4 + 1]] = 1;
+    this.chunks.push(spilled);
+    this.quads += spilled.quads;
+    if (this.isOverfull) return;
+    const range = { first: Infinity, last: 0 };
+    for (const chunk of this.spill.read(spilled)) {
+      const numbers = this.graphNumbers(chunk);
+      this.weigh(chunk, numbers, range);
+      this.countPredicates(chunk);
+      this.sign(chunk, numbers, 0);
     }
-    for (let id = 1; id < isPredicate.length && this.predicates.count < this.settings.groupSize; id++) {
-      if (isPredicate[id] === 1) this.predicates.add(fingerprints[id * 2], fingerprints[id * 2 + 1]);
-    }
-    this.sign(chunk, numbers, 0);
-    this.chunks.push({ spilled, firstGraph, lastGraph });
-    this.quads += numbers.length;
+    this.ranges.push(range);
+    this.isOverfull = this.graphs.count > this.budget.mostGraphs;
   }
 
-  /** Also tells which groups hold a part of a split graph. */
-  place(): { placement: Placement; splitGroups: ReadonlySet<number> } {
-    const { graphs, settings } = this;
-    const [firstGroups, parts] = [sharedColumn(graphs.count), sharedColumn(graphs.count)];
+  /** Makes it ready for other chunks. */
+  clear(): void {
+    this.signatures.clear();
+    this.weights.fill(0);
+    this.graphs.clear();
+    this.predicates.clear();
+    this.chunks = [];
+    this.ranges = [];
+    this.quads = 0;
+    this.isOverfull = false;
+  }
+
+  /** The fingerprints of all the graphs' names, in as many batches as the budget asks for. */
+  *graphNames(): Iterable<KeyTable> {
+    // Only an overfull census has chunks that it has not looked at, and it has no other use for its table.
+    for (const spilled of this.chunks.slice(this.ranges.length)) {
+      if (this.graphs.count > this.budget.mostGraphs) {
+        yield this.graphs;
+        this.graphs.clear();
+      }
+      for (const chunk of this.spill.read(spilled)) this.graphNumbers(chunk);
+    }
+    yield this.graphs;
+  }
+
+  /** `pause` is awaited between two long steps. The placement is valid until the next one is made. */
+  async place(pause: () => Promise<void>): Promise<Groups> {
+    const { graphs, budget } = this;
+    const placement = this.newPlacement();
     // A segment's edge labels must have room for its predicates and its graphs.
-    const limits = { quads: settings.groupSize, graphs: 2 ** (LABEL_BITS - bitsFor(this.predicates.count)) };
-    const splitGroups = new Set<number>();
-    let groupCount = 0;
-    for (let start = 0; start < graphs.count; start += this.windowSize) {
-      const end = Math.min(start + this.windowSize, graphs.count);
-      if (start > 0) this.signWindow(start, end);
-      const sizes = Float64Array.from(this.weights.subarray(start, end));
+    const limits = { quads: this.groupSize, graphs: 2 ** (LABEL_BITS - bitsFor(this.predicates.count)) };
+    const kinds: GroupKind[] = [];
+    for (let start = 0; start < graphs.count; start += budget.windowGraphs) {
+      const end = Math.min(start + budget.windowGraphs, graphs.count);
+      if (start > 0) await this.signWindow(start, end, pause);
+      const sizes = new Float64Array(this.weights.subarray(start, end));
       const { groups, count } = groupGraphs(this.signatures, sizes, limits);
+      const firstOfGroup = new Int32Array(count);
       const partsOfGroup = new Int32Array(count);
-      groups.forEach((group, graph) => (partsOfGroup[group] = Math.ceil(sizes[graph] / settings.segmentSize)));
-      const firstOfGroup = partsOfGroup.map((number) => {
-        for (let part = 0; number > 1 && part < number; part++) splitGroups.add(groupCount + part);
-        return (groupCount += number) - number;
+      const members = new Int32Array(count);
+      groups.forEach((group, graph) => {
+        partsOfGroup[group] = Math.ceil(sizes[graph] / budget.segmentQuads);
+        members[group]++;
+      });
+      partsOfGroup.forEach((parts, group) => {
+        firstOfGroup[group] = kinds.length;
+        for (let part = 0; part < parts; part++)
+          kinds.push(parts > 1 ? 'part' : members[group] > 1 ? 'graphs' : 'graph');
       });
       groups.forEach((group, graph) => {
-        firstGroups[start + graph] = firstOfGroup[group];
-        parts[start + graph] = partsOfGroup[group];
+        placement.firstGroups[start + graph] = firstOfGroup[group];
+        placement.parts[start + graph] = partsOfGroup[group];
       });
     }
-    const [keys, slots] = [
-      sharedColumn(graphs.count * 2, graphs.keys),
-      sharedColumn(graphs.slots.length, graphs.slots),
-    ];
-    return { placement: { keys, slots, firstGroups, parts, groupCount }, splitGroups };
+    return { placement, kinds };
+  }
+
+  private newPlacement(): Placement {
+    const { count, keys, slots } = this.graphs;
+    const bytes = (count * 4 + slots.length) * 4;
+    if (this.shared.byteLength < bytes) this.shared = new SharedArrayBuffer(bytes * 2);
+    const column = (start: number, length: number): Int32Array => new Int32Array(this.shared, start * 4, length);
+    const placement = {
+      keys: column(0, count * 2),
+      firstGroups: column(count * 2, count),
+      parts: column(count * 3, count),
+      slots: column(count * 4, slots.length),
+    };
+    placement.keys.set(keys.subarray(0, count * 2));
+    placement.slots.set(slots);
+    return placement;
   }
 
   /** The number of each quad's graph. */
@@ -100,22 +150,46 @@ export class GraphCensus {
     return numbers;
   }
 
-  private signWindow(start: number, end: number): void {
-    this.signatures.clear(end - start);
-    for (const { spilled, firstGraph, lastGraph } of this.chunks) {
-      if (lastGraph < start || firstGraph >= end) continue;
-      const [chunk] = this.spill.read(spilled);
-      this.sign(chunk, this.graphNumbers(chunk), start);
+  private weigh({ quads, offsets }: Chunk, numbers: Int32Array, range: { first: number; last: number }): void {
+    const weights = (this.weights = withRoom(this.weights, this.graphs.count));
+    for (let row = 0; row < numbers.length; row++) {
+      const graph = numbers[row];
+      const object = quads[row * 4 + 2];
+      const weight = 1 + ((offsets[object + 1] - offsets[object]) >> BYTES_PER_QUAD_LOG);
+      weights[graph] = Math.min(weights[graph] + weight, HEAVIEST);
+      if (graph < range.first) range.first = graph;
+      if (graph > range.last) range.last = graph;
+    }
+  }
+
+  /** No group of several graphs has more predicates than quads, so the count can stop there. */
+  private countPredicates({ quads, fingerprints, termCount }: Chunk): void {
+    const seen = new Uint8Array(termCount + 1);
+    for (let at = 1; at < quads.length; at += 4) {
+      const id = quads[at];
+      if (seen[id] === 1) continue;
+      seen[id] = 1;
+      if (this.predicates.count < this.groupSize) this.predicates.add(fingerprints[id * 2], fingerprints[id * 2 + 1]);
+    }
+  }
+
+  private async signWindow(start: number, end: number, pause: () => Promise<void>): Promise<void> {
+    this.signatures.clear();
+    for (const [index, { first, last }] of this.ranges.entries()) {
+      if (last < start || first >= end) continue;
+      await pause();
+      for (const chunk of this.spill.read(this.chunks[index])) this.sign(chunk, this.graphNumbers(chunk), start);
     }
   }
 
   /** Adds those of a chunk's quads to the signatures whose graphs lie in the window. */
   private sign({ quads, fingerprints }: Chunk, numbers: Int32Array, windowStart: number): void {
-    const { signatures, windowSize } = this;
-    signatures.reserve(Math.min(this.graphs.count - windowStart, windowSize));
+    const { signatures } = this;
+    const { windowGraphs } = this.budget;
+    signatures.reserve(Math.min(this.graphs.count - windowStart, windowGraphs));
     for (let row = 0, at = 0; row < numbers.length; row++, at += 4) {
       const graph = numbers[row] - windowStart;
-      if (graph < 0 || graph >= windowSize) continue;
+      if (graph < 0 || graph >= windowGraphs) continue;
       signatures.add(
         graph,
         fingerprints[quads[at] * 2],

@@ -1,28 +1,31 @@
-import { availableParallelism } from 'node:os';
-import { RiqError, systemCause, type Term } from '../rdf/index.js';
-import { countQuads, type Catalogue, type SegmentInfo, type SpreadGraph } from '../storage/index.js';
+import { setImmediate } from 'node:timers/promises';
+import { RiqError, systemCause } from '../rdf/index.js';
+import { countQuads, type Catalogue, type Change } from '../storage/index.js';
+import { changedSpreadGraphs, overlapOf } from './absorb.js';
+import { budgetOf, type Budget } from './budget.js';
 import { GraphCensus } from './graph-census.js';
+import { GroupBuilder } from './group-builder.js';
 import { findInputs } from './inputs.js';
-import type { Placement } from './placement.js';
 import { InputReader } from './read-inputs.js';
 import { Rejects } from './rejects.js';
 import { settingsOf, type IndexOptions, type IndexProgress, type IndexSummary } from './settings.js';
-import type { Spilled } from './spill.js';
 import { Pipeline, TaskPool } from './task-pool.js';
 
-/** What a thread needs to build the largest segment. */
-const BYTES_PER_THREAD = 512 * 2 ** 20;
-const LARGEST_RUN_BYTES = 32 * 2 ** 20;
+/** Below this many absorbed quads, starting threads takes longer than the work. */
+const WORTH_THREADS = 2 ** 18;
 const DISK_FAULT = /^(?:ENOSPC|EDQUOT|EFBIG|EACCES|EROFS|EIO|IO error)\b/;
 
 /**
  * Adds files to a store, all or nothing. The quads go through the disk twice, so memory does not follow their number:
  * they are read into chunks, the chunks are split by group, and each group's pieces become a segment.
+ *
+ * `limits` replace those that follow from the memory, so that small inputs can take the paths of large ones.
  */
 export async function indexFiles(
   catalogue: Catalogue,
   paths: readonly string[],
   options: IndexOptions,
+  limits: Partial<Budget> = {},
 ): Promise<IndexSummary> {
   catalogue.checkWritable();
   const settings = settingsOf(options);
@@ -34,33 +37,26 @@ export async function indexFiles(
     options.onProgress?.(progress);
   };
   const { folder, snapshot } = catalogue;
-  const threads = Math.max(1, Math.min(availableParallelism(), Math.floor(settings.memory / BYTES_PER_THREAD)));
-  const context = { folder, stored: snapshot.segments, falsePositiveRate: settings.falsePositiveRate };
-  const pool = new TaskPool(context, catalogue, threads);
+  const budget = { ...budgetOf(settings), ...limits };
+  const pool = new TaskPool({ folder, falsePositiveRate: settings.falsePositiveRate }, catalogue, budget.threads);
   try {
-    const census = new GraphCensus(settings, pool.local.spill);
+    const census = new GraphCensus(settings, budget, pool.local.spill);
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
     const reader = new InputReader(settings, pool, census, rejects, (done) =>
       report({ phase: 'reading', done, total }),
     );
     await reader.readAll(inputs, catalogue.nextReading);
 
-    report({ phase: 'grouping', done: 0, total: census.quads });
-    const { placement, splitGroups } = census.place();
-    const pieces = await splitByGroup(pool, census, placement, (share) =>
-      report({ phase: 'grouping', done: Math.round(census.quads * share), total: census.quads }),
-    );
-
-    const { segments, spreadGraphs } = await buildGroups(pool, catalogue, pieces, splitGroups, (share) =>
-      report({ phase: 'building', done: Math.round(census.quads * share), total: census.quads }),
-    );
+    const quadsRead = census.quads;
+    const change = await prepareChange(catalogue, pool, budget, census, report);
+    const quadsAdded = countQuads(change.segments) - countQuads(change.replaced);
     const rejected = await rejects.publish();
-    if (segments.length > 0) await catalogue.commit({ segments, spreadGraphs, readings: inputs.length });
+    if (quadsAdded > 0) await catalogue.commit({ ...change, readings: inputs.length });
     return {
       files: inputs.length,
-      quadsRead: census.quads,
-      quadsAdded: countQuads(segments),
-      groupsAdded: segments.length,
+      quadsRead,
+      quadsAdded,
+      groupsAdded: quadsAdded > 0 ? change.segments.length : 0,
       ...(rejected && { rejected }),
       ...(passedOver.length > 0 && { passedOver }),
     };
@@ -76,62 +72,33 @@ export async function indexFiles(
   }
 }
 
-/** Each group's pieces. */
-async function splitByGroup(
-  pool: TaskPool,
-  census: GraphCensus,
-  placement: Placement,
-  onProgress: (share: number) => void,
-): Promise<Spilled[][]> {
-  const runs: Spilled[][] = [];
-  let runBytes = Infinity;
-  for (const { spilled } of census.chunks) {
-    if (runBytes >= LARGEST_RUN_BYTES) [runs[runs.length], runBytes] = [[], 0];
-    runs[runs.length - 1].push(spilled);
-    runBytes += spilled.length;
-  }
-  const pieces = Array.from({ length: placement.groupCount }, (): Spilled[] => []);
-  const pipeline = new Pipeline(pool);
-  for (const [index, chunks] of runs.entries()) {
-    await pipeline.add(pool.run('split', { chunks, placement }), async (task) => {
-      for (const [group, spilled] of await task) pieces[group].push(spilled);
-      onProgress((index + 1) / runs.length);
-    });
-  }
-  await pipeline.finish();
-  return pieces;
-}
-
-async function buildGroups(
-  pool: TaskPool,
+/** Makes segments of what the census has seen and of the stored segments that it absorbs. Nothing is committed yet. */
+async function prepareChange(
   catalogue: Catalogue,
-  piecesByGroup: readonly (readonly Spilled[])[],
-  splitGroups: ReadonlySet<number>,
-  onProgress: (share: number) => void,
-): Promise<{ segments: SegmentInfo[]; spreadGraphs: Map<Term, SpreadGraph> }> {
-  const segments: SegmentInfo[] = [];
-  const { spreadGraphs, subjectLocal } = catalogue.snapshot;
-  const homes = new Map<Term, SpreadGraph>();
-  const pipeline = new Pipeline(pool);
-  for (const [group, pieces] of piecesByGroup.entries()) {
-    const id = catalogue.nextSegment + group;
-    await pipeline.add(pool.run('build', { id, pieces, split: splitGroups.has(group) }), async (task) => {
-      const built = await task;
-      if (built) {
-        await catalogue.stage(built.segment);
-        segments.push(built.segment.info);
-        for (const [graph, older] of built.sharedGraphs) {
-          const before = homes.get(graph) ?? older;
-          const wasLocal = !spreadGraphs.has(graph) || subjectLocal.has(graph);
-          homes.set(graph, {
-            segments: [...before.segments, id],
-            subjectLocal: wasLocal && before.subjectLocal && older.subjectLocal,
-          });
-        }
-      }
-      onProgress((group + 1) / piecesByGroup.length);
+  pool: TaskPool,
+  budget: Budget,
+  census: GraphCensus,
+  report: (progress: IndexProgress) => void,
+): Promise<Omit<Change, 'readings'>> {
+  const { snapshot } = catalogue;
+  const pause = async (): Promise<void> => {
+    await setImmediate();
+    report({ phase: 'grouping', done: 0, total: census.quads });
+  };
+  await pause();
+  const { absorbed, sharing } = await overlapOf(snapshot, census, pool.local.reader, pause);
+  if (countQuads(absorbed) > WORTH_THREADS) pool.startWorkers();
+  const unpacking = new Pipeline(pool);
+  for (const info of absorbed) {
+    await unpacking.add(pool.run('unpack', info), async (task) => {
+      census.add(await task);
+      await pause();
     });
   }
-  await pipeline.finish();
-  return { segments, spreadGraphs: new Map([...homes].filter(([, home]) => home.segments.length > 1)) };
+  await unpacking.finish();
+
+  const builder = new GroupBuilder(catalogue, pool, budget, census, sharing, report);
+  await builder.buildAll();
+  const spreadGraphs = changedSpreadGraphs(snapshot, absorbed, builder.homes);
+  return { segments: builder.segments, replaced: absorbed, spreadGraphs };
 }

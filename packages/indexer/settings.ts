@@ -34,7 +34,7 @@ export interface IndexOptions {
   readonly lshRows?: number;
   /** The rate for which filters are sized. 0.01 by default. */
   readonly falsePositiveRate?: number;
-  /** Bytes by which the indexer sizes its buffers and its number of threads. 2 GiB by default. */
+  /** The bytes of memory to stay within, at least 256 MiB. 2 GiB by default. */
   readonly memory?: number;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: IndexProgress) => void;
@@ -52,6 +52,7 @@ export interface IndexSummary {
   readonly quadsRead: number;
   /** Those that were neither repeated nor in the store already. */
   readonly quadsAdded: number;
+  /** The groups that were written, including those that take the place of older ones. */
   readonly groupsAdded: number;
   /** There if `skipInvalid` left anything out. */
   readonly rejected?: Rejected;
@@ -68,8 +69,6 @@ export interface Settings {
   readonly rejects: string | undefined;
   readonly allowRemote: boolean;
   readonly groupSize: number;
-  /** A graph with more quads is split over several segments. */
-  readonly segmentSize: number;
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
   readonly memory: number;
@@ -77,7 +76,8 @@ export interface Settings {
 }
 
 const LARGEST_GROUP = 2 ** 22;
-const LARGEST_UNSPLIT_GRAPH = 2 ** 20;
+/** Node itself and one thread take most of this. */
+const LEAST_MEMORY = 256 * 2 ** 20;
 
 export function settingsOf(options: IndexOptions): Settings {
   const { format, graph, graphPerFile = false, base, skipInvalid = false, rejects, falsePositiveRate = 0.01 } = options;
@@ -95,6 +95,8 @@ export function settingsOf(options: IndexOptions): Settings {
   if (!(falsePositiveRate >= 1e-6 && falsePositiveRate <= 0.5)) {
     invalid(`The false-positive rate must be from 0.000001 to 0.5, not ${falsePositiveRate}.`);
   }
+  const memory = whole('memory in bytes', options.memory ?? 2 ** 31);
+  if (memory < LEAST_MEMORY) invalid(`The memory for indexing must be at least 256M, not ${memory} bytes.`);
   const groupSize = Math.min(whole('group size', options.groupSize ?? 2 ** 17), LARGEST_GROUP);
   return {
     syntax:
@@ -108,13 +110,12 @@ export function settingsOf(options: IndexOptions): Settings {
     rejects,
     allowRemote: options.allowRemote ?? false,
     groupSize,
-    segmentSize: Math.max(groupSize, LARGEST_UNSPLIT_GRAPH),
     lsh: {
       bands: whole('number of LSH bands', options.lshBands ?? 4, 32),
       rows: whole('number of LSH rows', options.lshRows ?? 6, 32),
     },
     falsePositiveRate,
-    memory: whole('memory in bytes', options.memory ?? 2 ** 31),
+    memory,
     signal: options.signal,
   };
 }

@@ -3,7 +3,7 @@ import { errorFromRecord, type ErrorRecord } from '../rdf/index.js';
 import { offerFilters, type Catalogue, type FilterLink } from '../storage/index.js';
 import { Tasks, type TaskContext } from './tasks.js';
 
-type TaskName = 'scan' | 'split' | 'build';
+type TaskName = 'scan' | 'unpack' | 'split' | 'build';
 type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 type Result<Name extends TaskName> = ReturnType<Tasks[Name]>;
 
@@ -70,9 +70,12 @@ export class TaskPool {
     }
   }
 
-  async run<Name extends TaskName>(name: Name, argument: Argument<Name>): Promise<Result<Name>> {
+  /** Only the first `among` workers may take the task. */
+  async run<Name extends TaskName>(name: Name, argument: Argument<Name>, among = this.size): Promise<Result<Name>> {
     if (this.threads.length === 0) return perform(this.local, name, argument);
-    const thread = this.threads.reduce((best, other) => (other.waiting.length < best.waiting.length ? other : best));
+    const thread = this.threads
+      .slice(0, among)
+      .reduce((best, other) => (other.waiting.length < best.waiting.length ? other : best));
     if (thread.failure) throw thread.failure;
     thread.worker.postMessage({ name, argument } satisfies Request, transfersOf(argument));
     const reply = await new Promise<Reply>((resolve) => thread.waiting.push(resolve));

@@ -17,18 +17,17 @@ import {
   type SpreadGraph,
   type WrittenSegment,
 } from '../storage/index.js';
+import { quadsOfSegment } from './absorb.js';
 import { chunkWords, newChunk } from './chunk.js';
 import { collectGroup } from './collect-group.js';
 import type { LineBlock } from './line-blocks.js';
-import type { Placement } from './placement.js';
 import { Spill, type Spilled } from './spill.js';
-import { splitChunks } from './split-chunks.js';
+import { Splitter, type SplitTask } from './split-chunks.js';
 import { withoutStoredQuads } from './stored-quads.js';
 
 /** What every thread of one indexing run is told. */
 export interface TaskContext {
   readonly folder: string;
-  readonly stored: readonly SegmentInfo[];
   readonly falsePositiveRate: number;
 }
 
@@ -37,13 +36,23 @@ export interface ScanResult extends ScanReport, Pick<LineBlock, 'bytes'> {
   readonly spilled: Spilled;
 }
 
+interface BuildTask {
+  readonly id: number;
+  readonly pieces: readonly Spilled[];
+  readonly mostQuads: number;
+  /** The stored segments that may hold some of the quads. */
+  readonly sharing: readonly SegmentInfo[];
+  /** Whether other new segments may have quads of the same graphs. */
+  readonly isPart: boolean;
+}
+
 export interface BuiltGroup {
   readonly segment: WrittenSegment;
   /** Its graphs that may have quads elsewhere too, each with the older segments that do. */
   readonly sharedGraphs: ReadonlyMap<Term, SpreadGraph>;
 }
 
-const CACHE_BYTES = 32 * 2 ** 20;
+const CACHE_BYTES = 16 * 2 ** 20;
 
 /** The parts of indexing that run in parallel. Each thread has one of these, with the memory that it reuses. */
 export class Tasks {
@@ -51,7 +60,8 @@ export class Tasks {
   private readonly scanner = new NQuadsScanner();
   private readonly terms = new TermTable();
   private memory: Int32Array = new Int32Array(0);
-  private reader: StoreReader | undefined;
+  private readonly splitter: Splitter;
+  private storeReader: StoreReader | undefined;
 
   constructor(
     private readonly context: TaskContext,
@@ -59,6 +69,16 @@ export class Tasks {
     private readonly filterSource: FilterSource,
   ) {
     this.spill = new Spill(context.folder, thread);
+    this.splitter = new Splitter(this.spill);
+  }
+
+  get reader(): StoreReader {
+    const { folder } = this.context;
+    return (this.storeReader ??= new StoreReader(
+      folder,
+      new Arena(Arena.createMemory(CACHE_BYTES), 0),
+      this.filterSource,
+    ));
   }
 
   scan({ bytes, length, options }: LineBlock & { options: ScanOptions }): ScanResult {
@@ -76,25 +96,27 @@ export class Tasks {
     for (let id = 1; id <= terms.count; id++) {
       fingerprintBytes(chunk.textView, chunk.offsets[id], chunk.offsets[id + 1], chunk.fingerprints, id * 2);
     }
-    return this.spill.append([[chunk]])[0];
+    return this.spill.write([[chunk]])[0];
   }
 
-  split({ chunks, placement }: { chunks: readonly Spilled[]; placement: Placement }): [number, Spilled][] {
-    return splitChunks(chunks, placement, this.spill);
+  /** Spills the quads of a stored segment. */
+  unpack(info: SegmentInfo): Spilled {
+    return this.spillQuads(quadsOfSegment(info, this.reader));
   }
 
-  /** Builds nothing if the store has all of the group's quads. `split` says that it is a part of one large graph. */
-  build({ id, pieces, split }: { id: number; pieces: readonly Spilled[]; split: boolean }): BuiltGroup | undefined {
-    const { folder, stored, falsePositiveRate } = this.context;
-    let group = collectGroup(pieces, this.spill, this.terms);
+  split(task: SplitTask): [number, Spilled][] {
+    return this.splitter.split(task);
+  }
+
+  /** Builds nothing if the store has all of the group's quads. */
+  build({ id, pieces, mostQuads, sharing, isPart }: BuildTask): BuiltGroup | undefined {
+    const { folder, falsePositiveRate } = this.context;
+    let group = collectGroup(pieces, mostQuads, this.spill, this.terms);
     let storedGraphs: BuiltGroup['sharedGraphs'] = new Map();
-    if (stored.length > 0) {
-      this.reader ??= new StoreReader(folder, new Arena(Arena.createMemory(CACHE_BYTES), 0), this.filterSource);
-      ({ group, storedGraphs } = withoutStoredQuads(group, stored, this.reader));
-    }
+    if (sharing.length > 0) ({ group, storedGraphs } = withoutStoredQuads(group, sharing, this.reader));
     const graphs = group.columns[3];
     if (graphs.length === 0) return undefined;
-    const splitGraphs = [...new Set(split ? graphs : [])].map((graph): [Term, SpreadGraph] => [
+    const splitGraphs = [...new Set(isPart ? graphs : [])].map((graph): [Term, SpreadGraph] => [
       this.terms.term(graph),
       { segments: [], subjectLocal: true },
     ]);

@@ -21,8 +21,8 @@ export function buildFilters(quads: GroupQuads, falsePositiveRate: number): Uint
   const formulas = createRequire(import.meta.url)('bloom-filters/dist/formulas.js') as Formulas;
   const filters: Uint8Array[] = [];
   for (const [shape, keys] of keysByShape(quads)) {
-    // Every look-up of a graph by name probes every group, so these filters are made more exact.
-    const rate = shape === Shape.graphName ? falsePositiveRate / 10 : falsePositiveRate;
+    // Every graph that is looked up or added to probes every group, so these filters are made more exact.
+    const rate = shape === Shape.graphName ? falsePositiveRate / 1000 : falsePositiveRate;
     const room = Math.max(keys.count, FEWEST_KEYS);
     const cells = formulas.optimalFilterSize(room, rate);
     const hashes = formulas.optimalHashes(cells, room);

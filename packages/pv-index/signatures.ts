@@ -20,6 +20,7 @@ const FEW_GRAPHS = 1024;
 export class Signatures {
   private readonly bins: number;
   private values: Int32Array = new Int32Array(0);
+  private reserved = 0;
 
   static bytesPerGraph({ bands, rows }: LshOptions): number {
     return SHAPES * bands * rows * 4;
@@ -34,15 +35,16 @@ export class Signatures {
 
   /** Makes room for graphs with numbers below `count`. Memory counts only once it is written, so it grows in one step. */
   reserve(count: number): void {
+    this.reserved = Math.max(this.reserved, count);
     if (count * SHAPES * this.bins <= this.values.length) return;
     const larger = new Int32Array((count <= FEW_GRAPHS ? FEW_GRAPHS : this.capacity) * SHAPES * this.bins);
     larger.set(this.values);
     this.values = larger;
   }
 
-  /** Empties the signatures of the first `count` graphs. */
-  clear(count: number): void {
-    this.values.fill(0, 0, count * SHAPES * this.bins);
+  clear(): void {
+    this.values.fill(0, 0, this.reserved * SHAPES * this.bins);
+    this.reserved = 0;
   }
 
   /** Adds the seven keys of a triple, given one half of each of its terms' fingerprints. */

@@ -9,7 +9,9 @@ import {
   cataloguePath,
   createFolder,
   damaged,
+  draftMarker,
   FORMAT_VERSION,
+  publishMarker,
   readMarker,
   removeLitter,
   segmentPath,
@@ -27,6 +29,8 @@ interface Root {
   readonly nextReading: number;
   /** The checksums of all segment and graph records, XORed: a lost or outdated record changes it. */
   readonly digest: number;
+  /** Segments that were replaced, but whose files and filters a running query may still read. */
+  readonly retired?: readonly number[];
 }
 
 /** The record of a graph that lies in several segments. */
@@ -39,12 +43,15 @@ export interface SpreadGraph {
 export interface Change {
   /** Their files are synced and their filters staged. */
   readonly segments: readonly SegmentInfo[];
-  /** The new records of the spread graphs that changed. */
-  readonly spreadGraphs: ReadonlyMap<Term, SpreadGraph>;
+  /** Stored segments whose quads are all in the new ones. */
+  readonly replaced: readonly SegmentInfo[];
+  /** The new records of the spread graphs that changed, or undefined for one that is no longer spread. */
+  readonly spreadGraphs: ReadonlyMap<Term, SpreadGraph | undefined>;
   readonly readings: number;
 }
 
-type Database = Level<string, Uint8Array>;
+/** Under Node, `level` is `classic-level`, which has more than its types say. */
+type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
 
 const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
 const ROOT_KEY = 'root';
@@ -82,6 +89,8 @@ export class Catalogue {
   private root = EMPTY_ROOT;
   /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
   private isInDoubt = false;
+  /** A failed write can leave half a record in LevelDB's log, which would hide all that is written after it. */
+  private hasFailed = false;
 
   private constructor(
     readonly folder: string,
@@ -100,6 +109,7 @@ export class Catalogue {
       catalogue = new Catalogue(folder, await openDatabase(folder, !lastCommit));
       await catalogue.load(lastCommit ?? 0);
       await catalogue.discardUncommitted();
+      await catalogue.discardRetired();
       return catalogue;
     } catch (error) {
       await catalogue?.close();
@@ -109,7 +119,7 @@ export class Catalogue {
 
   /** To be called before anything is written. */
   checkWritable(): void {
-    if (!this.isInDoubt) return;
+    if (!this.hasFailed) return;
     throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder} has failed: open it again first.`);
   }
 
@@ -134,45 +144,91 @@ export class Catalogue {
   async stage({ info, filters }: WrittenSegment): Promise<void> {
     const batch = this.database.batch();
     filters.forEach((filter, shape) => batch.put(filterKey(info.id, shape), seal(filterKey(info.id, shape), filter)));
-    await batch.write({ sync: true });
+    await this.guarded(batch.write({ sync: true }));
   }
 
-  async commit({ segments, spreadGraphs, readings }: Change): Promise<void> {
+  async commit({ segments, replaced, spreadGraphs, readings }: Change): Promise<void> {
     await syncFolder(dirname(segmentPath(this.folder, 0)));
+    await draftMarker(this.folder, this.root.commit + 1);
     const batch = this.database.batch();
     let { digest } = this.root;
-    const put = (key: string, record: unknown, replaced?: unknown): void => {
-      const value = sealJson(key, record);
-      digest ^= value.readInt32LE() ^ (replaced === undefined ? 0 : sealJson(key, replaced).readInt32LE());
+    const replace = (key: string, before: unknown, after: unknown): void => {
+      if (before !== undefined) digest ^= sealJson(key, before).readInt32LE();
+      if (after === undefined) return void batch.del(key);
+      const value = sealJson(key, after);
+      digest ^= value.readInt32LE();
       batch.put(key, value);
     };
-    for (const segment of segments) put(SEGMENTS + padded(segment.id), segment);
-    for (const [graph, record] of spreadGraphs) put(GRAPHS + graph, record, this.spreadGraphs.get(graph));
+    for (const segment of segments) replace(SEGMENTS + padded(segment.id), undefined, segment);
+    for (const segment of replaced) replace(SEGMENTS + padded(segment.id), segment, undefined);
+    for (const [graph, record] of spreadGraphs) replace(GRAPHS + graph, this.spreadGraphs.get(graph), record);
+    const gone = new Set(replaced.map(({ id }) => id));
     const root: Root = {
       format: FORMAT_VERSION,
       commit: this.root.commit + 1,
       nextSegment: segments.reduce((next, { id }) => Math.max(next, id + 1), this.root.nextSegment),
       nextReading: this.root.nextReading + readings,
       digest,
+      retired: [...(this.root.retired ?? []), ...gone],
     };
     this.isInDoubt = true;
-    await batch.put(ROOT_KEY, sealJson(ROOT_KEY, root)).write({ sync: true });
+    await this.guarded(batch.put(ROOT_KEY, sealJson(ROOT_KEY, root)).write({ sync: true }));
     this.isInDoubt = false;
     this.root = root;
-    for (const [graph, record] of spreadGraphs) this.spreadGraphs.set(graph, record);
-    this.snapshot = snapshotOf(root.commit, [...this.snapshot.segments, ...segments], this.spreadGraphs);
-    await writeMarker(this.folder, root.commit);
+    for (const [graph, record] of spreadGraphs) {
+      if (record) this.spreadGraphs.set(graph, record);
+      else this.spreadGraphs.delete(graph);
+    }
+    const staying = this.snapshot.segments.filter(({ id }) => !gone.has(id));
+    this.snapshot = snapshotOf(root.commit, [...staying, ...segments], this.spreadGraphs);
+    await publishMarker(this.folder);
   }
 
   /** Removes the files and filters of a write that did not reach its commit. */
   async discardUncommitted(): Promise<void> {
     if (this.isInDoubt) return;
+    const { retired = [], nextSegment } = this.root;
+    await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
+    await this.tidy(() => this.dropFilters(FILTERS + padded(nextSegment), under(FILTERS).lt));
+  }
+
+  /** Removes the files and filters of replaced segments. No query on an older snapshot may be running. */
+  async discardRetired(): Promise<void> {
+    const { retired = [], ...root } = this.root;
+    if (retired.length === 0 || this.isInDoubt) return;
     await removeLitter(this.folder, new Set(this.snapshot.segments.map(({ id }) => id)));
-    await this.database.clear({ ...under(FILTERS), gte: FILTERS + padded(this.root.nextSegment) });
+    await this.tidy(async () => {
+      for (const id of retired) await this.dropFilters(FILTERS + padded(id), FILTERS + padded(id + 1));
+      await this.database.put(ROOT_KEY, sealJson(ROOT_KEY, root));
+      this.root = root;
+    });
   }
 
   async close(): Promise<void> {
     await this.database.close();
+  }
+
+  private async guarded(write: Promise<void>): Promise<void> {
+    try {
+      await write;
+    } catch (error) {
+      this.hasFailed = true;
+      throw error;
+    }
+  }
+
+  /** The store is right without this work, so a failure, as on a full disk, only leaves it to the next opening. */
+  private async tidy(work: () => Promise<void>): Promise<void> {
+    if (!this.hasFailed) await this.guarded(work()).catch(() => undefined);
+  }
+
+  /** LevelDB frees the space of deleted values only when it compacts them. */
+  private async dropFilters(gte: string, lt: string): Promise<void> {
+    if ((await this.database.keys({ gte, lt, limit: 1 }).all()).length === 0) return;
+    // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
+    await this.database.compactRange('', '');
+    await this.database.clear({ gte, lt });
+    await this.database.compactRange(gte, lt);
   }
 
   private async load(lastCommit: number): Promise<void> {
@@ -215,7 +271,7 @@ async function openDatabase(folder: string, createIfMissing: boolean): Promise<D
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
   // Filters do not compress.
-  const database: Database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false });
+  const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
   try {
     await database.open();
   } catch (error) {

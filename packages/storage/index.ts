@@ -1,5 +1,5 @@
 export { Arena, MOST_THREADS } from './arena.js';
-export { Catalogue, type SpreadGraph } from './catalogue.js';
+export { Catalogue, type Change, type SpreadGraph } from './catalogue.js';
 export { sortRows } from './counting-sort.js';
 export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './dictionary.js';
 export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js';

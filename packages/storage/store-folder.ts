@@ -13,6 +13,7 @@ import { RiqError } from '../rdf/index.js';
 export const FORMAT_VERSION = 1;
 
 const MARKER = 'riq.json';
+const DRAFT = `${MARKER}.new`;
 const SEGMENT_NAME = /^(\d{8,})\.segment$/;
 const SPILL_NAME = /^(?:\d+|rejects)\.spill$/;
 
@@ -50,22 +51,30 @@ export async function readMarker(folder: string): Promise<number | undefined> {
 }
 
 export async function writeMarker(folder: string, commit: number): Promise<void> {
-  const draft = join(folder, `${MARKER}.new`);
-  const file = await open(draft, 'w');
+  await draftMarker(folder, commit);
+  await publishMarker(folder);
+}
+
+/** The half of writing the marker that needs room on the disk, and so comes before the commit itself. */
+export async function draftMarker(folder: string, commit: number): Promise<void> {
+  const file = await open(join(folder, DRAFT), 'w');
   try {
     await file.writeFile(markerText(commit));
     await file.sync();
   } finally {
     await file.close();
   }
-  await rename(draft, join(folder, MARKER));
+}
+
+export async function publishMarker(folder: string): Promise<void> {
+  await rename(join(folder, DRAFT), join(folder, MARKER));
   await syncFolder(folder);
 }
 
 /** Makes the folder of a new store, which must not hold anything of the user's. */
 export async function createFolder(folder: string): Promise<void> {
   await makeFolders(folder);
-  if ((await readdir(folder)).some((name) => name !== `${MARKER}.new` && name !== 'lost+found')) {
+  if ((await readdir(folder)).some((name) => name !== DRAFT && name !== 'lost+found')) {
     throw new RiqError('STORE_MISSING', `${folder} is not a riq store and is not empty: choose another folder.`);
   }
   await writeMarker(folder, 0);
@@ -98,6 +107,7 @@ export async function removeLitter(folder: string, segmentIds: ReadonlySet<numbe
     await mkdir(path, { recursive: true });
     for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
   };
+  await rm(join(folder, DRAFT), { force: true });
   await sweep('scratch', (name) => SPILL_NAME.test(name));
   await sweep('segments', (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
 }

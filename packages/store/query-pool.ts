@@ -69,6 +69,10 @@ export class QueryPool {
     return reply;
   }
 
+  get isIdle(): boolean {
+    return this.threads.every(({ jobs }) => jobs.size === 0);
+  }
+
   cacheStats(): Stats['cache'] {
     return this.arena.stats();
   }

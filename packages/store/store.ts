@@ -56,7 +56,11 @@ export class Store {
   /** Adds files, folders or standard input (`-`) to the store, all or nothing. Running queries do not see the change. */
   async index(paths: string | readonly string[], options: IndexOptions = {}): Promise<IndexSummary> {
     this.#checkOpen();
-    const write = this.#lastWrite.then(() => indexFiles(this.#catalogue, [paths].flat(), options));
+    const write = this.#lastWrite.then(async () => {
+      const summary = await indexFiles(this.#catalogue, [paths].flat(), options);
+      if (this.#pool.isIdle) await this.#catalogue.discardRetired();
+      return summary;
+    });
     this.#lastWrite = write.catch(() => undefined);
     return write;
   }

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { EX, PREFIXES, rowsOf, textOf, times, workshop } from '../store/stores.js';
+import { EX, PREFIXES, rowsOf, times, workshop } from '../store/stores.js';
 
 const { newPath, file, open, storeOf } = workshop();
 const nquad = (...names: string[]) => `${names.map((name) => `<${EX}${name}>`).join(' ')} .\n`;
@@ -48,14 +48,7 @@ test('the same input gives the same segments, on any number of threads', async (
   };
   const segments = await segmentsWith(2 ** 31);
   expect(segments.length).toBeGreaterThan(8);
-  expect(await segmentsWith(2 ** 29)).toEqual(segments);
-});
-
-test('more graphs than the memory holds signatures for are all stored', async () => {
-  const store = await open();
-  await store.index(file('pages.nq', scattered.join('')), { groupSize: 500, memory: 1 });
-  expect(await store.stats()).toMatchObject({ quads: lines.length, graphs: 2000 });
-  expect((await textOf(store.export())).split(/(?<=\n)/).sort()).toEqual(lines.toSorted());
+  expect(await segmentsWith(2 ** 28)).toEqual(segments);
 });
 
 test('the size limit never splits a graph', async () => {

@@ -14,6 +14,7 @@ beforeAll(async () => {
   for (const graph of ['g1', 'g2', 'g1']) {
     await store.index(
       file('data.trig', `${PREFIXES} :${graph} { ${times(5, (at) => `:s${at} :p [], "${at}" .`).join(' ')} }`),
+      { groupSize: 1 },
     );
   }
   await store.close();

@@ -37,7 +37,7 @@ test('the parts on disk are those of the groups', async () => {
 
 test('a graph is found in each group that has a part of it, and a term that names none is not', async () => {
   const store = await twoKinds();
-  await store.index(file('more.nq', `<urn:s> <urn:p> <urn:o> <${EX}film7> .`));
+  await store.index(file('more.nq', `<urn:s> <urn:p> <urn:o> <${EX}film7> .`), { groupSize: 1 });
   const parts = await store.inspection.locate(`<${EX}film7`);
   expect(parts.map(({ quads }) => quads)).toEqual([5, 1]);
   expect(parts[1].group).toBe(3);

@@ -1,0 +1,60 @@
+import { availableParallelism } from 'node:os';
+import { Signatures } from '../pv-index/index.js';
+import type { Settings } from './settings.js';
+
+/**
+ * How `--memory` is shared out: half for building segments, an eighth each for the signatures and the table of graphs,
+ * and the rest for the threads themselves. Only the numbers of threads depend on the machine, and they change no result.
+ */
+export interface Budget {
+  readonly threads: number;
+  /** How many of them may build segments that are larger than usual. */
+  readonly heavyThreads: number;
+  /** A graph with more quads is split over several segments. */
+  readonly segmentQuads: number;
+  /** A group that takes more bytes in the spill files is cut. */
+  readonly segmentBytes: number;
+  /** The graphs whose signatures are held at once. */
+  readonly windowGraphs: number;
+  /** With more graphs than this, the quads are first dealt into heaps, which are indexed one by one. */
+  readonly mostGraphs: number;
+  /** The bytes of chunks that one task splits. */
+  readonly runBytes: number;
+  /** A split that could make more pieces than this goes in two steps. */
+  readonly mostPieces: number;
+}
+
+const LARGEST_UNSPLIT_GRAPH = 2 ** 20;
+const LARGEST_RUN_BYTES = 32 * 2 ** 20;
+/** Well within the length of a typed array. */
+const MOST_SIGNATURE_BYTES = 2 ** 31;
+
+// Resident bytes, with the garbage that has not been collected yet.
+const BYTES_PER_THREAD = 256 * 2 ** 20;
+const BYTES_PER_BUILT_QUAD = 480;
+const BYTES_PER_BUILT_BYTE = 5;
+const BYTES_PER_GRAPH = 64;
+const BYTES_PER_PIECE = 128;
+
+export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
+  const share = (fraction: number, bytesEach: number): number =>
+    Math.max(1, Math.floor((memory * fraction) / bytesEach));
+  const segmentQuads = Math.min(Math.max(groupSize, LARGEST_UNSPLIT_GRAPH), share(1 / 2, BYTES_PER_BUILT_QUAD));
+  const buildBytes = segmentQuads * BYTES_PER_BUILT_QUAD;
+  const signatureBytes = Signatures.bytesPerGraph(lsh);
+  return {
+    threads: Math.min(availableParallelism(), share(1, BYTES_PER_THREAD)),
+    heavyThreads: share(1 / 2, buildBytes),
+    segmentQuads,
+    segmentBytes: buildBytes / BYTES_PER_BUILT_BYTE,
+    windowGraphs: Math.min(share(1 / 8, signatureBytes), Math.floor(MOST_SIGNATURE_BYTES / signatureBytes)),
+    mostGraphs: Math.min(share(1 / 8, BYTES_PER_GRAPH), 2 ** 27),
+    runBytes: Math.min(share(1 / 32, 1), LARGEST_RUN_BYTES),
+    mostPieces: share(1 / 32, BYTES_PER_PIECE),
+  };
+}
+
+/** Whether building a group takes more than the share of memory that every thread has. */
+export function isHeavy(quads: number, bytes: number): boolean {
+  return Math.max(quads * BYTES_PER_BUILT_QUAD, bytes * BYTES_PER_BUILT_BYTE) > BYTES_PER_THREAD * 0.6;
+}
