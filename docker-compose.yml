@@ -1,17 +1,47 @@
-# `docker compose up` does what `npm start` does. It builds in a copy, so the checkout gets no files of the container's.
+# RIQ_DATA=./my-data docker compose up                       one server, on 127.0.0.1:7878
+# RIQ_DATA=./my-data docker compose --profile replicas up    three behind nginx, on 127.0.0.1:8080
+# Without RIQ_DATA, the sample is served. See docs/deployment.md.
+
+x-server: &server
+  build: .
+  init: true
+  restart: on-failure:3
+  cap_drop: [ALL]
+  security_opt: ['no-new-privileges:true']
+  environment: [RIQ_TOKEN]
+
+x-data: &data ${RIQ_DATA:-./scripts/solar-system.trig}:/data:ro
+
+x-replica: &replica
+  <<: *server
+  profiles: [replicas]
+
 services:
   riq:
-    image: node:22
-    user: node
-    init: true
-    working_dir: /home/node
-    volumes:
-      - .:/checkout:ro
-    command:
-      - bash
-      - -c
-      - >-
-        cp -r /checkout/{package.json,package-lock.json,tsconfig.json,packages,scripts} . &&
-        exec npm start -- --host 0.0.0.0
-    ports:
-      - 127.0.0.1:7878:7878
+    <<: *server
+    volumes: [*data, 'store:/var/lib/riq']
+    ports: ['127.0.0.1:7878:7878']
+
+  replica-1:
+    <<: *replica
+    volumes: [*data, 'store-1:/var/lib/riq']
+
+  replica-2:
+    <<: *replica
+    volumes: [*data, 'store-2:/var/lib/riq']
+
+  proxy:
+    image: nginx:stable-alpine
+    profiles: [replicas]
+    restart: on-failure:3
+    volumes: ['./scripts/docker/nginx.conf:/etc/nginx/conf.d/default.conf:ro']
+    ports: ['127.0.0.1:8080:8080']
+    depends_on:
+      riq: { condition: service_healthy }
+      replica-1: { condition: service_healthy }
+      replica-2: { condition: service_healthy }
+
+volumes:
+  store:
+  store-1:
+  store-2:
