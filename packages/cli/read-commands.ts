@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
-import type { QueryOptions, Stats, Store } from '../store/index.js';
+import type { QueryOptions, Stats } from '../store/index.js';
+import type { CommandStore } from './calls.js';
 import { explanationText } from './explanation-text.js';
 import { formatBytes, formatCount, print, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
@@ -18,7 +19,7 @@ interface QueryFlags extends SettingFlags {
  * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
  * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
  */
-function reading(flags: SettingFlags, command: (store: Store) => Promise<void>): Promise<void> {
+function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
   return withStore(flags.store, { ...openOptions(flags), workers: flags.timeout ? 1 : 0 }, [], command);
 }
 

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { RiqError, systemCause } from '../rdf/index.js';
 import type { LogLevel } from '../server/index.js';
+import { answerCommands } from './answer-commands.js';
 import { Failure, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { withStore } from './with-store.js';
@@ -15,6 +16,9 @@ interface ServeFlags extends SettingFlags {
   readonly maxQueries: number;
   readonly logLevel: LogLevel;
 }
+
+/** For running work to end. Below the ten seconds after which Docker kills a container. */
+const GRACE_MS = 8000;
 
 const LISTEN_FAILURES: Readonly<Record<string, string | undefined>> = {
   EADDRINUSE: 'it is in use, so choose another with --port',
@@ -41,17 +45,22 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const { store: dir, host, port, allowHost: allowedHosts, cors, maxQueries, unionDefaultGraph } = flags;
   const token = await readToken(flags.tokenFile);
   const { Log, startServer } = await import('../server/index.js');
+  const { Store } = await import('../store/index.js');
   const log = new Log(process.stderr, flags.logLevel, token);
   const options = { host, port, allowedHosts, token, cors, maxQueries, unionDefaultGraph, log };
   await withStore(dir, openOptions(flags), ['SIGINT', 'SIGTERM'], async (store, signal) => {
+    if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
       if (!error.syscall) throw error;
       const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
       throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
     });
+    const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
+    // Without the socket, the endpoint is still of use, and commands wait for the store.
+    const stopCommands = await answerCommands(store, dir, onFailure).catch(onFailure);
     say(`Serving ${printable(dir)} at ${server.origin}/sparql\n`);
     if (!signal.aborted) await once(signal, 'abort');
     log.write('info', 'stopping');
-    await server.close();
+    await Promise.all([server.close(GRACE_MS), stopCommands?.(GRACE_MS)]);
   }).finally(() => log.flush());
 }

@@ -1,33 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RiqError } from '../rdf/index.js';
-import type { OpenOptions, Store } from '../store/index.js';
+import type { OpenOptions } from '../store/index.js';
+import type { CommandStore } from './calls.js';
 import { printable, say } from './output.js';
+import { servedStore } from './served-store.js';
 
-const LOCK_WAIT_SECONDS = 10;
-const RETRIES_A_SECOND = 10;
+const RETRY_MS = 100;
 
-/** Waits for another command to finish, though not for ever: the holder may be a server. */
-async function openWhenFree(dir: string, options: OpenOptions, signal: AbortSignal): Promise<Store> {
-  const { Store } = await import('../store/index.js');
+/** Opens the store, or takes it from the server that holds it. Any other holder is waited for. */
+async function reach(dir: string, options: OpenOptions, signal: AbortSignal): Promise<CommandStore> {
   for (let retries = 0; ; retries++) {
+    const served = await servedStore(dir, options);
+    if (served) return served;
+    const { Store } = await import('../store/index.js');
     try {
       return await Store.open(dir, options);
     } catch (error) {
-      const isLocked = error instanceof RiqError && error.code === 'STORE_LOCKED';
-      if (!isLocked || retries === LOCK_WAIT_SECONDS * RETRIES_A_SECOND) throw error;
-      if (retries === 0)
-        say(`Waiting up to ${LOCK_WAIT_SECONDS} s for another process to release ${printable(dir)}.\n`);
-      await sleep(1000 / RETRIES_A_SECOND, undefined, { signal });
+      if (!(error instanceof RiqError && error.code === 'STORE_LOCKED')) throw error;
+      if (retries === 0) say(`Waiting for another process to release ${printable(dir)}; Ctrl-C gives up.\n`);
+      await sleep(RETRY_MS, undefined, { signal });
     }
   }
 }
 
-/** Runs a command on an open store and closes it. The first of the system's signals aborts; a later one kills. */
+/** Runs a command on a store and closes it. The first of the system's signals aborts; a later one kills. */
 export async function withStore(
   dir: string,
   options: OpenOptions,
   stopSignals: readonly NodeJS.Signals[],
-  command: (store: Store, signal: AbortSignal) => Promise<void>,
+  command: (store: CommandStore, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
   const controller = new AbortController();
   const { signal } = controller;
@@ -39,7 +40,7 @@ export async function withStore(
   for (const name of stopSignals) process.on(name, stop);
 
   try {
-    const store = await openWhenFree(dir, options, signal);
+    const store = await reach(dir, options, signal);
     try {
       await command(store, signal);
     } finally {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { IncomingHttpHeaders } from 'node:http';
+import type { FastifyRequest } from 'fastify';
 import { isValidIri } from '../rdf/index.js';
-import { MAX_QUERY_LENGTH } from '../sparql/index.js';
 import type { QueryOptions } from '../store/index.js';
 import { HttpError } from './http-error.js';
 
@@ -44,20 +44,16 @@ function bodyParameters(type: string, body: Buffer): Parameter[] {
   }
 }
 
-/** Leaves every body as bytes, for `parametersOf`. It may have as many bytes as a query may have characters. */
-export function acceptQueryBodies(app: FastifyInstance): void {
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer', bodyLimit: MAX_QUERY_LENGTH }, (_, body, done) =>
-    done(null, body),
-  );
-}
-
 /** The parameters of a request in any of the three forms of the SPARQL 1.1 Protocol. */
 export function parametersOf({ url, body, headers }: FastifyRequest): readonly Parameter[] {
   const mark = url.indexOf('?');
   const inBody = Buffer.isBuffer(body) ? bodyParameters(headers['content-type'] ?? '', body) : [];
   return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
 }
+
+/** The endpoint as the client called it. It is also the base of a query's relative IRIs. */
+export const endpointIri = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
+  `${scheme === 'https' ? 'https' : 'http'}://${host}/sparql`;
 
 /** A parameter that is off unless it is `true`. */
 export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): boolean {

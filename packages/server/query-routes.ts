@@ -4,7 +4,7 @@ import type { Outcome, TrackedQuery } from './activity.js';
 import type { ServerContext } from './context.js';
 import { causeOf, HttpError } from './http-error.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
-import { isSwitchedOn, parametersOf, queryOf } from './query-request.js';
+import { endpointIri, isSwitchedOn, parametersOf, queryOf } from './query-request.js';
 import { sendStream, sendWhole } from './send-result.js';
 import { serviceDescription } from './service-description.js';
 
@@ -46,11 +46,12 @@ async function admit(
 function answerQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const { text, dataset } = queryOf(parametersOf(request));
   const format = acceptedFormats(request.headers.accept);
+  const base = endpointIri(request.headers);
   return admit(context, reply, text, async (query) => {
     const { signal } = query.controller;
     let result;
     try {
-      result = await context.store.serialize(text, { format, dataset, signal });
+      result = await context.store.serialize(text, { format, base, dataset, signal });
     } catch (error) {
       // The dataset has been checked, so the option at fault is the format.
       throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
@@ -65,8 +66,9 @@ function explainQuery(context: ServerContext, request: FastifyRequest, reply: Fa
   const parameters = parametersOf(request);
   const { text, dataset } = queryOf(parameters);
   const analyze = isSwitchedOn(parameters, 'analyze');
+  const base = endpointIri(request.headers);
   return admit(context, reply, text, async ({ controller: { signal } }) => {
-    const explanation = await context.store.explain(text, { dataset, analyze, signal });
+    const explanation = await context.store.explain(text, { base, dataset, analyze, signal });
     return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(explanation)));
   });
 }

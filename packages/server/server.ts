@@ -9,9 +9,9 @@ import { shareAcrossOrigins } from './cors.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import { QueryQueue } from './query-queue.js';
-import { acceptQueryBodies } from './query-request.js';
 import { addQueryRoutes } from './query-routes.js';
 import { addRefusals, refuse } from './refusals.js';
+import { readBodiesAsBytes } from './request-body.js';
 
 export interface ServerOptions extends AccessOptions {
   /** With 0 the system picks a free port. */
@@ -28,12 +28,10 @@ export interface ServerOptions extends AccessOptions {
 export interface Server {
   /** The scheme, the address and the port in use. */
   readonly origin: string;
-  /** Takes no more connections, and gives running requests some seconds. The store stays open. */
-  close(): Promise<void>;
+  /** Takes no more connections, and breaks off the requests that still run after `graceMs`. The store stays open. */
+  close(graceMs: number): Promise<void>;
 }
 
-/** Below the ten seconds after which Docker kills a container. */
-const GRACE_MS = 8000;
 /** Clients send queries of some length by GET, and Node's default is 16 KiB. */
 const HEADER_LIMIT = 256 * 1024;
 /** For a request to arrive in full. */
@@ -63,7 +61,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
     access.checkToken(request);
     proceed();
   });
-  acceptQueryBodies(app);
+  readBodiesAsBytes(app);
   addRefusals(app, context.log);
 
   addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
@@ -73,7 +71,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));
 }
 
-async function drain(app: FastifyInstance, connections: ReadonlySet<Socket>): Promise<void> {
+async function drain(app: FastifyInstance, connections: ReadonlySet<Socket>, graceMs: number): Promise<void> {
   // Node closes only the kept-alive connections that are idle at the start, and none that has yet to send a request.
   const sweep = setInterval(() => {
     app.server.closeIdleConnections();
@@ -81,7 +79,7 @@ async function drain(app: FastifyInstance, connections: ReadonlySet<Socket>): Pr
   }, 50);
   const deadline = setTimeout(() => {
     for (const socket of connections) if (!socket.destroyed) socket.resetAndDestroy();
-  }, GRACE_MS);
+  }, graceMs);
   try {
     await app.close();
   } finally {
@@ -121,5 +119,5 @@ export async function startServer(store: Store, options: ServerOptions): Promise
 
   const bound = app.server.address() as AddressInfo;
   const address = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address;
-  return { origin: `http://${address}:${bound.port}`, close: () => drain(app, connections) };
+  return { origin: `http://${address}:${bound.port}`, close: (graceMs) => drain(app, connections, graceMs) };
 }

@@ -10,6 +10,7 @@ import {
   RDF,
 } from '../rdf/index.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
+import { endpointIri } from './query-request.js';
 
 const SD = 'http://www.w3.org/ns/sparql-service-description#';
 const FORMATS = 'http://www.w3.org/ns/formats/';
@@ -19,7 +20,7 @@ const RESULT_FORMATS = [
   ...['Turtle', 'N-Triples', 'N-Quads', 'TriG', 'JSON-LD', 'RDF_XML'],
 ];
 
-/** The SPARQL 1.1 Service Description, which names the endpoint as the client called it. */
+/** The SPARQL 1.1 Service Description. */
 export function serviceDescription(
   { headers }: IncomingMessage,
   unionDefaultGraph: boolean,
@@ -28,10 +29,9 @@ export function serviceDescription(
     GRAPH_FORMATS.includes(each as GraphFormat),
   );
   if (!format) throw notAcceptable();
-  const scheme = headers['x-forwarded-proto'] === 'https' ? 'https' : 'http';
   const properties = [
     [`${RDF}type`, `${SD}Service`],
-    [`${SD}endpoint`, `${scheme}://${headers.host ?? 'localhost'}/sparql`],
+    [`${SD}endpoint`, endpointIri(headers)],
     [`${SD}supportedLanguage`, `${SD}SPARQL11Query`],
     ...RESULT_FORMATS.map((name) => [`${SD}resultFormat`, FORMATS + name]),
     ...(unionDefaultGraph ? [[`${SD}feature`, `${SD}UnionDefaultGraph`]] : []),

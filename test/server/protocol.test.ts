@@ -1,33 +1,26 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { Parser } from 'n3';
+import { beforeAll, expect, test } from 'vitest';
 import { MAX_QUERY_LENGTH } from '../../packages/sparql/index.js';
-import { outputOf, riq, SAMPLE, scratchFolder, SLOW, SPACE, startRiq } from '../processes.js';
+import { outputOf, riq, scratchFolder, SPACE } from '../processes.js';
+import { indexSample, MOONS, queryUrl, send, servers } from './serving.js';
 
 const cwd = scratchFolder();
-const MOONS = `${SPACE} SELECT ?name { GRAPH ?g { ?moon :orbits :Saturn; :name ?name } } ORDER BY ?name`;
 const TITAN = `${SPACE} DESCRIBE :Titan FROM doc:titan`;
 const FORM = 'application/x-www-form-urlencoded';
 const DIRECT = 'application/sparql-query';
 
-let server, origin, explained;
+const serve = servers();
 
-async function serve(...options: string[]) {
-  const started = startRiq(['serve', '--port', '0', '--workers', '1', ...options], cwd);
-  return [started, (await started.printed('stderr', /at (http:\/\/127\.0\.0\.1:\d+)\/sparql\n/))[1]] as const;
-}
+let origin, explained;
 
 beforeAll(async () => {
-  for (const store of ['riq-data', 'other']) {
-    await outputOf(riq(['index', SAMPLE, '--group-size', '40', '--store', store], { cwd }));
-  }
+  await Promise.all(['riq-data', 'other'].map((name) => indexSample(join(cwd, name))));
   explained = JSON.parse(await outputOf(riq(['explain', MOONS, '--json'], { cwd })));
-  [server, origin] = await serve();
-});
-
-afterAll(async () => {
-  server.child.kill();
-  await server.finished;
+  ({ origin } = await serve(join(cwd, 'riq-data'), ['--workers', '1']));
 });
 
 const get = (parameters, headers = {}) => fetch(`${origin}/sparql?${new URLSearchParams(parameters)}`, { headers });
@@ -39,9 +32,13 @@ test.each([
   ['GET', (query) => get({ query })],
   ['a form', (query) => post(`${FORM}; charset=UTF-8`, String(new URLSearchParams({ query })))],
   ['a direct POST', (query) => post(`${DIRECT}; charset="utf-8"`, query)],
-])('a query is sent by %s', async (_, send) => {
-  expect(await names(send(MOONS))).toEqual(['Enceladus', 'Titan']);
-  expect(await names(send(`SELECT ("é+&=%😀" AS ?name) {} #${'x'.repeat(50_000)}`))).toEqual(['é+&=%😀']);
+])('a query is sent by %s', async (_, ask) => {
+  expect(await names(ask(MOONS))).toEqual(['Enceladus', 'Titan']);
+  expect(await names(ask(`SELECT ("é+&=%😀" AS ?name) {} #${'x'.repeat(50_000)}`))).toEqual(['é+&=%😀']);
+});
+
+test("relative IRIs resolve against the endpoint's", async () => {
+  expect(await names(get({ query: 'SELECT (<things#a> AS ?name) {}' }))).toEqual([`${origin}/things#a`]);
 });
 
 test('a VALUES list of 100,000 rows fits in a form', async () => {
@@ -105,6 +102,8 @@ test.each([
   [400, /UTF-8/, () => post(DIRECT, Buffer.from('ASK {} #\xE9', 'latin1'))],
   [400, /parameters/, () => post(FORM, '&'.repeat(200_000))],
   [400, /absolute IRI/, () => get({ query: MOONS, 'named-graph-uri': 'urn:a> }' })],
+  [400, /true or false/, () => post(DIRECT, MOONS, '/explain?analyze=maybe')],
+  [400, /path/, () => fetch(`${origin}/%E9`)],
   [403, /read-only/, () => post(FORM, 'update=CLEAR+ALL')],
   [403, /read-only/, () => post('application/sparql-update', 'CLEAR ALL')],
   [404, /\/sparql/, () => fetch(`${origin}/nowhere`)],
@@ -114,8 +113,8 @@ test.each([
   [415, /application\/sparql-query/, () => post('application/json', '{}')],
   [415, /application\/sparql-query/, () => fetch(`${origin}/sparql`, { method: 'POST', body: Buffer.from('ASK {}') })],
   [415, /UTF-8/, () => post(`${DIRECT}; charset=UTF-16`, 'ASK {}')],
-])('status %i comes with plain text matching %s', async (status, message, send) => {
-  const response = await send();
+])('status %i comes with plain text matching %s', async (status, message, ask) => {
+  const response = await ask();
   expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(message)]);
   expect(response.headers.get('content-type')).toBe('text/plain; charset=utf-8');
 });
@@ -134,6 +133,7 @@ test('/health, /stats and /explain answer with JSON', async () => {
   expect(await (await fetch(`${origin}/stats`)).json()).toMatchObject({ graphs: 35, quads: explained.quadsTotal });
   expect(await (await fetch(`${origin}/explain?${new URLSearchParams({ query: MOONS })}`)).json()).toEqual(explained);
   expect(await (await post(DIRECT, MOONS, '/explain')).json()).toEqual(explained);
+  expect(await (await post(DIRECT, MOONS, '/explain?analyze=true')).json()).toMatchObject({ analysis: { rows: 2 } });
 });
 
 test('a port in use is one sentence', async () => {
@@ -141,17 +141,38 @@ test('a port in use is one sentence', async () => {
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^riq: .*in use.*--port.*\n$/)]);
 });
 
-test.each(['SIGINT', 'SIGTERM'] as const)('a server applies its settings, and %s closes it cleanly', async (signal) => {
-  const [other, url] = await serve('--store', 'other', '--timeout', '1', '--union-default-graph');
-  const ask = (query: string) => fetch(`${url}/sparql?${new URLSearchParams({ query })}`);
-  try {
-    const late = await ask(SLOW);
-    expect([late.status, await late.text()]).toEqual([504, expect.stringContaining('--timeout')]);
-    expect(await names(ask(`${SPACE} SELECT * { :Io :name ?name }`))).toEqual(['Io']);
-  } finally {
-    other.child.kill(signal);
-  }
-  expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: expect.stringContaining('"stopping"') });
+test('a server applies its settings, describes them, and SIGINT closes it cleanly', async () => {
+  const other = await serve(join(cwd, 'other'), ['--union-default-graph', '--log-level', 'error']);
+  expect(await names(fetch(queryUrl(other.origin, `${SPACE} SELECT * { :Io :name ?name }`)))).toEqual(['Io']);
+  expect((await send(`${other.origin}/sparql`)).text).toContain('sd:feature sd:UnionDefaultGraph');
+  other.child.kill('SIGINT');
+  expect(await other.finished).toEqual({ status: 0, stdout: '', stderr: expect.stringMatching(/^Serving .*\n$/) });
+});
+
+test('without a query, the service is described under the name by which it was called', async () => {
+  const headers = { host: 'riq.localhost:8', 'x-forwarded-proto': 'https' };
+  const { text, headers: answered } = await send(`${origin}/sparql`, { headers });
+  const described = new Parser().parse(text).map(({ predicate, object }) => `${predicate.value} ${object.value}`);
+  const sd = 'http://www.w3.org/ns/sparql-service-description#';
+  expect(answered['content-type']).toBe('text/turtle; charset=utf-8');
+  expect(described).toContain(`${sd}endpoint https://riq.localhost:8/sparql`);
+  expect(described).toContain(`${sd}supportedLanguage ${sd}SPARQL11Query`);
+  expect(text).not.toContain('UnionDefaultGraph');
+  expect(await (await get({}, { accept: 'application/ld+json' })).text()).toContain(`"@id":"${origin}/sparql"`);
+});
+
+test.each([
+  ['gzip, br', 'gzip', 'SELECT * { GRAPH ?g { ?s ?p ?o } }'],
+  ['*', 'gzip', 'SELECT * { GRAPH ?g { ?s ?p ?o } GRAPH ?h { ?t ?q ?r } } LIMIT 9000'],
+  ['gzip', undefined, 'ASK {}'],
+  ['gzip;q=0', undefined, 'SELECT * { GRAPH ?g { ?s ?p ?o } }'],
+  ['identity, gzip;q=0.5', undefined, 'SELECT * { GRAPH ?g { ?s ?p ?o } }'],
+])('Accept-Encoding: %s gives %s for %s', async (accepted, encoding, query) => {
+  const plain = await send(queryUrl(origin, query));
+  const { headers, bytes } = await send(queryUrl(origin, query), { headers: { 'accept-encoding': accepted } });
+  expect([plain.headers['content-encoding'], headers['content-encoding']]).toEqual([undefined, encoding]);
+  const linesOf = (text: Buffer) => text.toString().split('\n').length;
+  expect(linesOf(encoding ? gunzipSync(bytes) : bytes)).toBe(linesOf(plain.bytes));
 });
 
 test('a header warns of an unknown function', async () => {

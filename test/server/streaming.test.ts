@@ -13,7 +13,7 @@ async function serving(serialize) {
   const failures = [];
   const log = { write: (level, _, { error }) => level === 'error' && failures.push(error) } as never;
   const server = await startServer({ serialize } as never, { host: '127.0.0.1', port: 0, maxQueries: 1, log });
-  onTestFinished(() => server.close());
+  onTestFinished(() => server.close(5000));
   return { server, failures, url: server.origin + PATH };
 }
 
@@ -104,7 +104,7 @@ test('closing lets a running result finish', async () => {
     }),
   );
   const response = await fetch(url);
-  const closed = server.close();
+  const closed = server.close(5000);
   await expect
     .poll(() =>
       fetch(`${server.origin}/health`).then(

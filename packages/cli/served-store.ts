@@ -1,0 +1,105 @@
+import { createReadStream } from 'node:fs';
+import type { Socket } from 'node:net';
+import { isAbsolute } from 'node:path';
+import { errorFromRecord, errorToRecord, RiqError, systemCause } from '../rdf/index.js';
+import type { OpenOptions, QuerySettings } from '../store/index.js';
+import { type CommandStore, type FromCommand, type FromServer, type Verb, VERBS } from './calls.js';
+import { Channel } from './channel.js';
+import { connectInStore } from './store-socket.js';
+
+type Options = Readonly<Record<string, unknown>> & { readonly signal?: AbortSignal };
+
+/** Paths that mean something else in another process, such as those of a shell's `<(…)`. */
+const OWN_PATH = /^(?:-|\/dev\/(?:stdin|fd\/\d+)|\/proc\/self\/.*)$/;
+
+const serverGone = (): RiqError =>
+  new RiqError('STORE_CLOSED', 'The server that holds the store ended before it had answered in full.');
+
+/** Reads the command's own inputs as the server asks for them. */
+function inputReader(): (stream: string) => Promise<FromCommand> {
+  const inputs = new Map<string, AsyncIterator<Uint8Array, undefined>>();
+  return async (stream) => {
+    if (!inputs.has(stream)) {
+      inputs.set(stream, (stream === '-' ? process.stdin : createReadStream(stream))[Symbol.asyncIterator]());
+    }
+    try {
+      return { type: 'input', stream, bytes: (await inputs.get(stream)!.next()).value };
+    } catch (cause) {
+      const file = stream === '-' ? 'standard input' : stream;
+      const error = new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(cause)}.`, { file });
+      return { type: 'input', stream, error: errorToRecord(error) };
+    }
+  };
+}
+
+async function call(
+  socket: Socket,
+  verb: Verb,
+  args: readonly unknown[],
+  { signal, ...options }: Options,
+  streams: readonly string[],
+): Promise<unknown> {
+  const channel = new Channel<FromCommand, FromServer>(socket);
+  const messages = channel.messages();
+  const read = inputReader();
+
+  /** The next part of the answer. What the server asks for on the way is seen to. */
+  async function next(): Promise<FromServer> {
+    for (;;) {
+      const { done, value: message } = await messages.next();
+      if (done) throw serverGone();
+      if (message.type === 'error') throw errorFromRecord(message.error);
+      if (message.type === 'read') void read(message.stream).then((input) => channel.send(input));
+      else if (message.type === 'callback') (options[message.name] as (...given: unknown[]) => void)(...message.args);
+      else return message;
+    }
+  }
+  async function* bytes(): AsyncGenerator<Uint8Array, void> {
+    try {
+      for (let message = await next(); message.type === 'bytes'; message = await next()) yield message.bytes;
+    } finally {
+      socket.destroy();
+    }
+  }
+
+  signal?.throwIfAborted();
+  const callbacks = Object.keys(options).filter((name) => typeof options[name] === 'function');
+  const values = Object.fromEntries(Object.entries(options).filter(([name]) => !callbacks.includes(name)));
+  void channel.send({ type: 'call', verb, args, options: values, callbacks, streams });
+  // The answer is still awaited, because only the server knows whether a write was made in time.
+  signal?.addEventListener('abort', () => void channel.send({ type: 'abort' }));
+  const result = (await next()) as FromServer & { type: 'result' };
+  if (result.streams) return { ...(result.value as object), [Symbol.asyncIterator]: bytes };
+  socket.destroy();
+  return result.value;
+}
+
+/** The store as the server that holds it offers it, or undefined if no server does. */
+export async function servedStore(dir: string, options: OpenOptions): Promise<CommandStore | undefined> {
+  const probe = await connectInStore(dir);
+  if (!probe) return undefined;
+  probe.destroy();
+
+  // A command means the same with and without a server, so the server's defaults must not apply.
+  const { unionDefaultGraph = false, filter = true, timeout = Infinity, queryMemory } = options;
+  const settings: QuerySettings = { unionDefaultGraph, filter, timeout, queryMemory };
+  async function invoke(verb: Verb, args: readonly unknown[], streams: readonly string[] = []): Promise<unknown> {
+    const socket = await connectInStore(dir);
+    if (!socket) throw serverGone();
+    const given = args[VERBS[verb]] as Options | undefined;
+    return call(socket, verb, args.slice(0, VERBS[verb]), { ...settings, ...given }, streams);
+  }
+  const methods = (Object.keys(VERBS) as Verb[]).map((verb) => [verb, (...args: unknown[]) => invoke(verb, args)]);
+  return {
+    ...Object.fromEntries(methods),
+    index(inputs: string | readonly string[], indexOptions: Options) {
+      // Not `resolve`, which would take `..` after a link for another folder than the system does.
+      const paths = [inputs]
+        .flat()
+        .map((path) => (path === '-' || isAbsolute(path) ? path : `${process.cwd()}/${path}`));
+      const streams = paths.filter((path) => OWN_PATH.test(path));
+      return invoke('index', [paths, indexOptions], streams);
+    },
+    close: () => Promise.resolve(),
+  } as CommandStore;
+}
