@@ -10,6 +10,8 @@ const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) =
   ['riq_store_graphs', 'Named graphs in the store.', ({ graphs }) => graphs],
   ['riq_store_groups', 'Groups in the store.', ({ groups }) => groups],
   ['riq_store_bytes', "The size of the store's files.", ({ bytes }) => bytes],
+  ['riq_cache_capacity_bytes', 'The memory for segments and filters.', ({ cache }) => cache.capacity],
+  ['riq_cache_used_bytes', 'The part of the cache that is in use.', ({ cache }) => cache.used],
 ];
 
 /** What `/metrics` tells. No label holds text from a request, so the number of series is bounded. */

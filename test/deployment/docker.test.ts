@@ -1,0 +1,64 @@
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { outputOf, RIQ, ROOT, SAMPLE, scratchFolder, start } from '../processes.js';
+import { needs } from '../programs.js';
+import { queryUrl, send } from '../server/serving.js';
+
+const folder = scratchFolder();
+const dockerfile = readFileSync(join(ROOT, 'Dockerfile'), 'utf8');
+const [healthCheck, command] = [...dockerfile.matchAll(/CMD (\[.*\])/g)].map(([, json]) => JSON.parse(json));
+
+const bin = join(folder, 'bin');
+mkdirSync(bin);
+writeFileSync(join(bin, 'riq'), `#!/bin/sh\nexec node '${RIQ}' "$@"\n`, { mode: 0o755 });
+symlinkSync(join(ROOT, 'scripts/docker/index-and-serve'), join(bin, 'index-and-serve'));
+const env = { ...process.env, PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter) };
+
+/** Runs the image's command, with `volume` as its working folder and `data` as what is mounted, but on loopback. */
+async function up(volume: string, data: string) {
+  const cwd = join(folder, volume);
+  mkdirSync(cwd, { recursive: true });
+  const [program, ...args] = command.map((word) => ({ '/data': data, '0.0.0.0': '127.0.0.1' })[word] ?? word);
+  const { child, printed, finished } = start(program, [...args, '--port', '0'], { cwd, env });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const [, origin] = await printed('stderr', /at (http:\S+)\/sparql\n/);
+  const [check, ...checkArgs] = healthCheck.map((word) => word.replace('http://127.0.0.1:7878', origin));
+  const health = async () => (await start(check, checkArgs, { env }).finished).status;
+  return { origin, health, down: () => (child.kill('SIGTERM'), finished) };
+}
+
+test("the image's command indexes the folder once, and anew when it has changed", async () => {
+  const data = join(folder, 'my data');
+  mkdirSync(data);
+  async function session() {
+    const { origin, down } = await up('volume', data);
+    const count = queryUrl(origin, 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }');
+    const { text } = await send(count, { headers: { accept: 'text/csv' } });
+    return { quads: Number(text.split('\n')[1]), ...(await down()) };
+  }
+  writeFileSync(join(data, 'a.ttl'), '[] <urn:p> 1 .');
+  expect(await session()).toMatchObject({ quads: 1, status: 0, stderr: expect.stringMatching(/^Read 1 quad/) });
+  expect(await session()).toMatchObject({ quads: 1, status: 0, stderr: expect.stringMatching(/^Serving/) });
+  writeFileSync(join(data, 'b.ttl'), '[] <urn:p> 2 .');
+  expect(await session()).toMatchObject({ quads: 2, stderr: expect.stringContaining('riq-data.previous') });
+});
+
+test('the sample is served under the name that the mount gives it, and the health check follows the server', async () => {
+  symlinkSync(SAMPLE, join(folder, 'data'));
+  const { origin, health, down } = await up('sample', join(folder, 'data'));
+  expect(JSON.parse((await send(`${origin}/stats`)).text).graphs).toBe(35);
+  expect(await health()).toBe(0);
+  await down();
+  expect(await health()).toBe(1);
+});
+
+test('docker-compose.yml is valid, publishes only on loopback, and has the servers that nginx names', async (context) => {
+  needs(context, 'docker-compose', 'docker-compose', '--version');
+  const options = { cwd: ROOT, env: { ...process.env, RIQ_DATA: '/srv/rdf' } };
+  const config = await outputOf(start('docker-compose', ['--profile', 'replicas', 'config'], options).finished);
+  const upstreams = readFileSync(join(ROOT, 'scripts/docker/nginx.conf'), 'utf8').match(/[\w-]+(?=:7878)/g);
+  expect(config.match(/(?<=^ {2})[\w-]+(?=:$)/gm).sort()).toEqual(['proxy', ...upstreams].sort());
+  expect(config.match(/\/srv\/rdf/g)).toHaveLength(upstreams.length);
+  expect(config.match(/127\.0\.0\.1/g)).toHaveLength(config.match(/ports:/g).length);
+});
