@@ -1,11 +1,10 @@
 import { createServer, type Socket } from 'node:net';
-import { errorFromRecord, errorToRecord, RiqError } from '../rdf/index.js';
+import { Readable } from 'node:stream';
+import { errorToRecord, RiqError } from '../rdf/index.js';
 import type { Store } from '../store/index.js';
 import { type Call, type FromCommand, type FromServer, VERBS } from './calls.js';
 import { Channel } from './channel.js';
 import { listenInStore, removeSocket } from './store-socket.js';
-
-type Input = FromCommand & { type: 'input' };
 
 /** For a command to learn why it was stopped. One that does not read is cut off. */
 const LAST_WORD_MS = 1000;
@@ -17,7 +16,7 @@ const isStream = (value: unknown): value is AsyncIterable<Uint8Array> =>
 class Session {
   private readonly channel: Channel<FromServer, FromCommand>;
   private readonly controller = new AbortController();
-  private readonly readers = new Map<string, (input: Input) => void>();
+  private readonly inputs = new Map<string, Readable>();
   private stopReason: RiqError | undefined;
 
   constructor(
@@ -33,24 +32,25 @@ class Session {
     try {
       for await (const message of this.channel.messages()) {
         if (message.type === 'call') answering ??= this.answer(message);
-        else if (message.type === 'input') this.readers.get(message.stream)?.(message);
-        else this.abort();
+        else if (message.type === 'input') this.receive(message);
+        else this.controller.abort();
       }
     } finally {
-      this.abort();
+      this.controller.abort();
       await answering;
     }
   }
 
   stop(): void {
     this.stopReason = new RiqError('STORE_CLOSED', 'The server that holds the store was stopped.');
-    this.abort();
+    this.controller.abort();
     setTimeout(() => this.socket.destroy(), LAST_WORD_MS).unref();
   }
 
-  private abort(): void {
-    this.controller.abort();
-    for (const [stream, give] of this.readers) give({ type: 'input', stream });
+  private receive({ stream, bytes, cause }: FromCommand & { type: 'input' }): void {
+    const input = this.inputs.get(stream);
+    if (cause === undefined) input?.push(bytes ?? null);
+    else input?.destroy(new Error(cause));
   }
 
   private async answer({ verb, args, options, callbacks, streams }: Call): Promise<void> {
@@ -59,11 +59,11 @@ class Session {
       if (!Object.hasOwn(VERBS, verb)) {
         throw new RiqError('UNSUPPORTED', 'The server that holds the store is too old for this command: restart it.');
       }
-      const all: Record<string, unknown> = { ...options, signal: this.controller.signal };
+      const all: Record<string, unknown> = { ...options, streams: this.inputs, signal: this.controller.signal };
       for (const name of callbacks) {
         all[name] = (...given: unknown[]) => void channel.send({ type: 'callback', name, args: given });
       }
-      if (streams.length > 0) all.streams = new Map(streams.map((stream) => [stream, this.bytesOf(stream)]));
+      for (const stream of streams) this.inputs.set(stream, this.input(stream));
       const value = await (store[verb] as (...given: unknown[]) => Promise<unknown>).call(store, ...args, all);
       if (!isStream(value)) return await channel.send({ type: 'result', value, streams: false });
       await channel.send({ type: 'result', value: { ...value, whole: undefined }, streams: true });
@@ -76,20 +76,11 @@ class Session {
     }
   }
 
-  /** Asked for piece by piece, so that an abort never waits behind data. An abort must not look like the input's end. */
-  private async *bytesOf(stream: string): AsyncGenerator<Uint8Array, void> {
-    const { signal } = this.controller;
-    for (;;) {
-      signal.throwIfAborted();
-      const { bytes, error } = await new Promise<Input>((resolve) => {
-        this.readers.set(stream, resolve);
-        void this.channel.send({ type: 'read', stream });
-      });
-      signal.throwIfAborted();
-      if (error) throw errorFromRecord(error);
-      if (!bytes) return;
-      yield bytes;
-    }
+  /** Asked for piece by piece, so that an abort never waits behind data. */
+  private input(stream: string): Readable {
+    const input = new Readable({ read: () => void this.channel.send({ type: 'read', stream }) });
+    // Whoever reads it learns of an error. It may come when nobody does any more.
+    return input.on('error', () => undefined);
   }
 }
 

@@ -28,8 +28,8 @@ export interface Call {
 export type FromCommand =
   | Call
   | { readonly type: 'abort' }
-  /** The answer to `read`, with neither bytes nor an error at the end of the input. */
-  | { readonly type: 'input'; readonly stream: string; readonly bytes?: Uint8Array; readonly error?: ErrorRecord };
+  /** The answer to `read`, with bytes, or the cause of a failure, or neither at the end of the input. */
+  | { readonly type: 'input'; readonly stream: string; readonly bytes?: Uint8Array; readonly cause?: string };
 
 export type FromServer =
   | { readonly type: 'callback'; readonly name: string; readonly args: readonly unknown[] }

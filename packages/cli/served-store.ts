@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import type { Socket } from 'node:net';
 import { isAbsolute } from 'node:path';
-import { errorFromRecord, errorToRecord, RiqError, systemCause } from '../rdf/index.js';
-import type { OpenOptions, QuerySettings } from '../store/index.js';
+import { errorFromRecord, RiqError, systemCause } from '../rdf/index.js';
+import type { IndexOptions, OpenOptions, QuerySettings } from '../store/index.js';
 import { type CommandStore, type FromCommand, type FromServer, type Verb, VERBS } from './calls.js';
 import { Channel } from './channel.js';
 import { connectInStore } from './store-socket.js';
@@ -10,7 +10,10 @@ import { connectInStore } from './store-socket.js';
 type Options = Readonly<Record<string, unknown>> & { readonly signal?: AbortSignal };
 
 /** Paths that mean something else in another process, such as those of a shell's `<(…)`. */
-const OWN_PATH = /^(?:-|\/dev\/(?:stdin|fd\/\d+)|\/proc\/self\/.*)$/;
+const OWN_PATH = /^\/(?:dev\/(?:std\w+|tty|fd\/\d+)|proc\/self\/.*)$/;
+
+/** Not `resolve`, which would take `..` after a link for another folder than the system does. */
+const absolute = (path: string): string => (isAbsolute(path) ? path : `${process.cwd()}/${path}`);
 
 const serverGone = (): RiqError =>
   new RiqError('STORE_CLOSED', 'The server that holds the store ended before it had answered in full.');
@@ -24,10 +27,8 @@ function inputReader(): (stream: string) => Promise<FromCommand> {
     }
     try {
       return { type: 'input', stream, bytes: (await inputs.get(stream)!.next()).value };
-    } catch (cause) {
-      const file = stream === '-' ? 'standard input' : stream;
-      const error = new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(cause)}.`, { file });
-      return { type: 'input', stream, error: errorToRecord(error) };
+    } catch (error) {
+      return { type: 'input', stream, cause: systemCause(error) };
     }
   };
 }
@@ -92,13 +93,16 @@ export async function servedStore(dir: string, options: OpenOptions): Promise<Co
   const methods = (Object.keys(VERBS) as Verb[]).map((verb) => [verb, (...args: unknown[]) => invoke(verb, args)]);
   return {
     ...Object.fromEntries(methods),
-    index(inputs: string | readonly string[], indexOptions: Options) {
-      // Not `resolve`, which would take `..` after a link for another folder than the system does.
-      const paths = [inputs]
-        .flat()
-        .map((path) => (path === '-' || isAbsolute(path) ? path : `${process.cwd()}/${path}`));
-      const streams = paths.filter((path) => OWN_PATH.test(path));
-      return invoke('index', [paths, indexOptions], streams);
+    async index(inputs: string | readonly string[], { rejects, ...rest }: IndexOptions) {
+      if (rejects !== undefined && OWN_PATH.test(absolute(rejects))) {
+        throw new RiqError(
+          'INVALID_OPTION',
+          `The server that holds the store cannot write to ${rejects}: name a file.`,
+        );
+      }
+      const paths = [inputs].flat().map((path) => (path === '-' ? path : absolute(path)));
+      const streams = paths.filter((path) => path === '-' || OWN_PATH.test(path));
+      return invoke('index', [paths, { ...rest, rejects: rejects && absolute(rejects) }], streams);
     },
     close: () => Promise.resolve(),
   } as CommandStore;

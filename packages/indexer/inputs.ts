@@ -31,7 +31,7 @@ async function seemsRdf(path: string, opening: Opening): Promise<boolean> {
  */
 export async function findInputs(
   paths: readonly string[],
-  { signal, graphPerFile }: Settings,
+  { signal, graphPerFile, streams }: Settings,
   storeFolder: string,
 ): Promise<{ inputs: Input[]; passedOver: string[] }> {
   const inputs: Input[] = [];
@@ -73,7 +73,7 @@ export async function findInputs(
     for (const path of paths) {
       const before = inputs.length;
       visitedFolders.clear();
-      if (path === STANDARD_INPUT) inputs.push({ path, size: undefined });
+      if (path === STANDARD_INPUT || streams?.has(path)) inputs.push({ path, size: undefined });
       else await visit(path, true);
       if (inputs.length === before) {
         throw new RiqError('INPUT_UNREADABLE', `The folder ${path} holds no RDF file.`, { file: path });

@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import { addAbortSignal } from 'node:stream';
+import { addAbortSignal, type Readable } from 'node:stream';
 import { type Content, contentOf, RiqError, type Syntax, syntaxOfFile, systemCause } from '../rdf/index.js';
 import { type ByteReader, readerOf } from './byte-reader.js';
 import type { Bzip2Threads } from './bzip2-threads.js';
@@ -12,6 +12,7 @@ export const STANDARD_INPUT = '-';
 export interface Opening {
   readonly threads: Bzip2Threads;
   readonly signal: AbortSignal | undefined;
+  readonly streams?: ReadonlyMap<string, Readable>;
   /** Is told of the bytes as they come from the file, still packed. It may throw to stop the reading. */
   readonly onRead?: (count: number) => void;
 }
@@ -32,22 +33,24 @@ export function unreadable(file: string, error: unknown): RiqError {
   return new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(error)}.`, { file });
 }
 
-async function openBytes(path: string, signal: AbortSignal | undefined): Promise<ByteReader> {
-  if (path === STANDARD_INPUT) {
+async function openBytes(path: string, { signal, streams }: Opening): Promise<ByteReader> {
+  const stream = streams?.get(path) ?? (path === STANDARD_INPUT ? process.stdin : undefined);
+  if (stream) {
     // A read that waits for a silent pipe would not notice an abort.
-    if (signal) addAbortSignal(signal, process.stdin);
-    return readerOf(process.stdin, { close: () => Promise.resolve(void process.stdin.destroy()) });
+    if (signal) addAbortSignal(signal, stream);
+    return readerOf(stream, { close: () => Promise.resolve(void stream.destroy()) });
   }
   const file = await open(path);
   return { read: async (target) => (await file.read(target, 0, target.length)).bytesRead, close: () => file.close() };
 }
 
-export async function openInput(path: string, { threads, signal, onRead }: Opening): Promise<OpenInput> {
+export async function openInput(path: string, opening: Opening): Promise<OpenInput> {
+  const { threads, onRead } = opening;
   const file = nameOfInput(path);
   const fail = (error: unknown): never => {
     throw unreadable(file, error);
   };
-  const source = await openBytes(path, signal).catch(fail);
+  const source = await openBytes(path, opening).catch(fail);
   const read = async (target: Uint8Array): Promise<number> => {
     const count = await source.read(target).catch(fail);
     onRead?.(count);

@@ -94,7 +94,8 @@ export class InputReader {
     const { settings } = this;
     if ((size ?? 0) > WORTH_THREADS) this.pool.startWorkers();
     const onRead = (count: number): void => void (this.bytesRead += count);
-    const opened = await openInput(path, { threads: this.bzip2Threads, signal: settings.signal, onRead });
+    const { signal, streams } = settings;
+    const opened = await openInput(path, { threads: this.bzip2Threads, signal, streams, onRead });
     const url = path === STANDARD_INPUT ? undefined : fileIri(path);
     const graph = settings.graphPerFile && url ? iri(url) : settings.graph;
     const document = { file: nameOfInput(path), reader: this.watched(opened.reader), blankPrefix, graph };

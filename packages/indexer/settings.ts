@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import type { LshOptions } from '../pv-index/index.js';
 import {
   checkIriOption,
@@ -36,6 +37,8 @@ export interface IndexOptions {
   readonly falsePositiveRate?: number;
   /** The bytes of memory to stay within, at least 256 MiB. 2 GiB by default. */
   readonly memory?: number;
+  /** Read in place of these paths, for a command that runs in another process. @internal */
+  readonly streams?: ReadonlyMap<string, Readable>;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: IndexProgress) => void;
 }
@@ -72,6 +75,7 @@ export interface Settings {
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
   readonly memory: number;
+  readonly streams: ReadonlyMap<string, Readable> | undefined;
   readonly signal: AbortSignal | undefined;
 }
 
@@ -116,6 +120,7 @@ export function settingsOf(options: IndexOptions): Settings {
     },
     falsePositiveRate,
     memory,
+    streams: options.streams,
     signal: options.signal,
   };
 }

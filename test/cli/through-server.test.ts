@@ -47,7 +47,8 @@ test("only the store's owner can reach the socket", () => {
 
 test("index reads the command's relative paths, standard input and pipes, and the endpoint sees the quads", async () => {
   mkdirSync(join(cwd, 'data'));
-  writeFileSync(join(cwd, 'data/a.ttl'), '<#it> <urn:from> "file" .\n<urn:s> <urn:from> oops .\n');
+  writeFileSync(join(cwd, 'data/a.ttl'), '<#it> <urn:from> "file" .');
+  writeFileSync(join(cwd, 'data/b.nt'), '<urn:s> <urn:from> oops .');
   const piped = `${TRIPLE.repeat(20_000)}<urn:s> <urn:from> "input" .\n`;
   const added = await run(['index', 'data', '-', '--skip-invalid', '--rejects', 'bad.txt'], piped);
   expect(added).toMatchObject({ status: 0, stderr: expect.stringContaining('added 3 in') });
