@@ -85,8 +85,24 @@ function Block({ block, mark }: { block: ExplainedBlock; mark: Mark }): VNode {
   );
 }
 
+/** A triple pattern has a record for each join order that some group used. Here they are one line. */
+function summed(siblings: readonly AnalyzedOperator[]): AnalyzedOperator[] {
+  const lines = new Map<string | number, AnalyzedOperator>();
+  siblings.forEach((next, at) => {
+    const key = next.children.length === 0 ? next.operator : at;
+    const { estimatedRows = 0, rows = 0, milliseconds = 0 } = lines.get(key) ?? {};
+    lines.set(key, {
+      ...next,
+      estimatedRows: estimatedRows + next.estimatedRows,
+      rows: rows + next.rows,
+      milliseconds: milliseconds + next.milliseconds,
+    });
+  });
+  return [...lines.values()];
+}
+
 const flattened = (operators: readonly AnalyzedOperator[], depth = 0): (AnalyzedOperator & { depth: number })[] =>
-  operators.flatMap((operator) => [{ ...operator, depth }, ...flattened(operator.children, depth + 1)]);
+  summed(operators).flatMap((operator) => [{ ...operator, depth }, ...flattened(operator.children, depth + 1)]);
 
 function Operators({ operators }: { operators: readonly AnalyzedOperator[] }): VNode {
   const lines = flattened(operators);
@@ -140,7 +156,7 @@ export function ExplanationView({ explanation, groups }: Explained): VNode {
         <GroupMap explanation={explanation} groups={groups} marked={marked} />
       </section>
       <div class="columns wide-last">
-        <Card title="BGP trees" note="Each group runs the pattern without the branches that cannot match there.">
+        <Card title="BGP trees" note="A group runs only the branches that can match in it.">
           {blocks.length === 0 && <Empty>This query reads no data.</Empty>}
           {blocks.map((block) => (
             <Block block={block} mark={mark} />

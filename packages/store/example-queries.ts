@@ -64,8 +64,14 @@ const localName = (term: Term): string => textOf(term).slice(namespaceOf(term).l
 
 /** The namespace's last word that says something. */
 function prefixFor(namespace: string): string {
-  const words = namespace.toLowerCase().match(/[a-z][a-z\d]+/g) ?? [];
-  return words.findLast((word) => !/^(https?|www|org|com|net|example|ns|syntax)$/.test(word)) ?? 'ns';
+  const words =
+    namespace
+      .toLowerCase()
+      .replace('rdf-schema', 'rdfs')
+      .match(/[a-z][a-z\d]+/g) ?? [];
+  return (
+    words.findLast((word) => !/^(https?|www|org|com|net|example|ns|syntax|terms|elements|core)$/.test(word)) ?? 'ns'
+  );
 }
 
 /** The query that `write` makes, after the prefixes that it used. */

@@ -52,6 +52,16 @@ async function checkInstallation(name: string, spec: string) {
   expect(await run(project, riq, 'query', 'SELECT ?g { GRAPH ?g { ?s ?p "3" } }')).toBe('?g\n<urn:h>\n');
   expect(await run(project, process.execPath, 'example.js')).toBe('urn:g 2\nurn:h 1\n');
 
+  const server = start(riq, ['serve', '--port', '0'], { cwd: project, env });
+  try {
+    const [, origin] = await server.printed('stderr', /at (\S+)\/sparql/);
+    for (const path of ['admin', 'admin/main.js', 'admin/licences.txt'])
+      expect((await fetch(`${origin}/${path}`)).status, path).toBe(200);
+  } finally {
+    server.child.kill();
+    await server.finished;
+  }
+
   const tsc = [join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--noEmit', '--module', 'nodenext'];
   expect(await run(project, process.execPath, ...tsc, '--types', 'node', 'typed.ts')).toBe('');
 }
