@@ -11,10 +11,15 @@ export type Slot = number;
  */
 export const GRAPH: Slot = 0;
 
-/** The number of the outer row that a row was derived from. It is the one column that does not hold ids. */
+/** The number of the outer row that a row was derived from. */
 export const ORIGIN: Slot = 1;
 
-export const FIRST_VARIABLE: Slot = 2;
+/** How many further rows a row stands for. Only rows on their way into a count have it. */
+export const REPEATS: Slot = 2;
+
+export const FIRST_VARIABLE: Slot = 3;
+
+export const holdsIds = (slot: Slot): boolean => slot !== ORIGIN && slot !== REPEATS;
 
 export type Columns = (Int32Array | undefined)[];
 
@@ -99,7 +104,7 @@ export function concat(batches: readonly Batch[]): Batch {
 export function translate(batch: Batch, terms: TermSpace): Batch {
   if (batch.terms === terms || batch.length === 0) return batch;
   const columns = batch.columns.map((column, slot) =>
-    column && slot !== ORIGIN ? terms.adopt(batch.terms, column) : column,
+    column && holdsIds(slot) ? terms.adopt(batch.terms, column) : column,
   );
   return { length: batch.length, columns, terms };
 }

@@ -4,6 +4,7 @@ import { existsPatternsOf, hasGraphBlock, memoized, type Pattern, type PatternOf
 import type { SegmentInfo } from '../storage/index.js';
 import { GraphSet } from './graph-set.js';
 import type { QueryRun } from './query-run.js';
+import { soleSubjectOf } from './subject-stars.js';
 
 /** A group that may match, and what is left of the block there. */
 export interface Candidate {
@@ -18,8 +19,8 @@ export interface BlockParts {
   readonly candidates: readonly Candidate[];
   /** Whether the candidates cover their shares of spread graphs too. */
   readonly withSpread: boolean;
-  /** What needs the merged view. */
-  readonly merged: { readonly graphs: GraphSet; readonly tree: PrunedTree } | undefined;
+  /** What needs the merged view. In one graph that is split by subject, only the joins between stars do. */
+  readonly merged: { readonly graphs: GraphSet; readonly tree: PrunedTree; readonly byStars: boolean } | undefined;
 }
 
 const treeOf = memoized((pattern: Pattern) => new BgpTree(pattern));
@@ -35,15 +36,16 @@ export function partsOfBlock({ name, input }: PatternOf<'graph'>, run: QueryRun)
   const graphs = GraphSet.of(name, run);
   if (!graphs) return { graphs, candidates: [], withSpread: false, merged: undefined };
   const bgpTree = treeOf(input);
+  const isSplitBySubject = !graphs.isMerge && graphs.spread.every((graph) => run.snapshot.subjectLocal.has(graph));
   const through = (set: GraphSet): BlockParts['merged'] => {
     // A graph may be put together from several groups, so only presence counts.
     const tree = run.settings.filter
       ? bgpTree.prune((key) => (set.segments.some((segment) => run.count(segment, key) > 0) ? Infinity : 0))
       : bgpTree.whole;
-    return tree && { graphs: set, tree };
+    return tree && { graphs: set, tree, byStars: isSplitBySubject && !set.isNamed && set.spread.length > 0 };
   };
 
-  const withSpread = readsOneQuad(input);
+  const withSpread = readsOneQuad(input) || (isSplitBySubject && soleSubjectOf(input) !== null);
   const hasSpread = graphs.spread.length > 0 && !withSpread;
   if (graphs.isMerge || hasGraphBlock(input) || (hasSpread && !graphs.isNamed)) {
     const absent = !graphs.isNamed && name !== DEFAULT_GRAPH && !hasAnyGraph(graphs, run);

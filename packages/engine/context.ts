@@ -1,7 +1,9 @@
 import { unionOf, type Pattern, type Variable, type Variables } from '../sparql/index.js';
 import { FIRST_VARIABLE, type Slot } from './batch.js';
+import type { JoinOrders } from './join-orders.js';
 import type { Operator } from './operator.js';
 import type { OperatorRecord } from './operator-record.js';
+import type { SharedBlock } from './sharing.js';
 
 /** A query's variables and their slots. */
 export class Slots {
@@ -41,6 +43,13 @@ export interface Context {
   readonly perGraph: boolean;
   /** Whether it makes no difference how often a row is repeated. */
   readonly asSet: boolean;
+  /** Whether a row may stand for several, by its REPEATS column. */
+  readonly counted: boolean;
+  /** Whether the rows' graphs make no difference once the pattern has matched. */
+  readonly dropsGraph: boolean;
+  readonly orders: JoinOrders;
+  /** Told of each block as it is compiled. */
+  readonly onBlock: (block: SharedBlock) => number | undefined;
   /** The record of the enclosing operator, in a plan that is being analysed. */
   readonly record?: OperatorRecord;
 }

@@ -1,5 +1,6 @@
 import { gather, newColumn, rowNumbers } from '../storage/index.js';
 import {
+  holdsIds,
   keepRows,
   keepWhere,
   onlySlots,
@@ -31,7 +32,7 @@ export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): {
   for (let slot = 0; slot < derived.columns.length; slot++) {
     const [outer, found] = [columns[slot], derived.columns[slot]];
     if (slot === ORIGIN || !found || (outer && agreed.includes(slot) && !outer.includes(0))) continue;
-    const inner = input.terms.adopt(derived.terms, found);
+    const inner = holdsIds(slot) ? input.terms.adopt(derived.terms, found) : found;
     if (!outer) {
       columns[slot] = inner;
       continue;

@@ -1,4 +1,4 @@
-import { keyMargin, orderKey } from '../rdf/index.js';
+import { Family, keyMargin, Tag, withRoom } from '../rdf/index.js';
 import {
   compileCondition,
   existsPatternsOf,
@@ -6,12 +6,14 @@ import {
   isVolatile,
   type Expression,
 } from '../sparql/index.js';
-import { newColumn, type Dictionary } from '../storage/index.js';
-import { keepRows, type Batch } from './batch.js';
+import { isValueFamily, newColumn } from '../storage/index.js';
+import { keepRows, type Batch, type Slot } from './batch.js';
 import type { Context } from './context.js';
+import { cutoffZones, isCutoff } from './cutoff.js';
 import { evaluationOf, type Cursor } from './expressions.js';
 import type { Step } from './operator.js';
 import type { TermSpace } from './term-space.js';
+import { Verdict, zoneFinderOf, type ZoneFinder, type Zones } from './zones.js';
 
 type Test = (cursor: Cursor) => boolean | undefined;
 
@@ -20,19 +22,27 @@ type Selector = (cursor: Cursor, rows: Int32Array) => number;
 
 /** Keeps the rows for which the condition is true. */
 export function filterSteps(condition: Expression, context: Context): Step[] {
+  const slots = context.slots.ofAll(expressionVariables(condition));
+  if (isCutoff(condition)) {
+    return [stepOf((cursor, rows) => inZones(cursor, rows, slots[0], cutoffZones(condition, cursor), () => 1))];
+  }
   const { access, setUp, stepsBefore } = evaluationOf([condition], context);
   const test = compileCondition(condition, access);
-  const slots = context.slots.ofAll(expressionVariables(condition));
   const dependsOnOneTerm = slots.length === 1 && !isVolatile(condition) && existsPatternsOf(condition).length === 0;
-  const select = dependsOnOneTerm ? byTerm(test, slots[0], comparisonOf(condition)) : byRow(test);
-  const filter: Step = {
+  const select = dependsOnOneTerm
+    ? byTerm(test, slots[0], zoneFinderOf(condition))
+    : byRow(withPairShortCut(test, condition, slots));
+  return [...setUp, ...stepsBefore(condition), stepOf(select)];
+}
+
+function stepOf(select: Selector): Step {
+  return {
     rowWise: true,
     run(batch: Batch, { run }) {
       const rows = newColumn(batch.length);
       return [keepRows(batch, rows, select({ batch, run, row: 0 }, rows))];
     },
   };
-  return [...setUp, ...stepsBefore(condition), filter];
 }
 
 function byRow(test: Test): Selector {
@@ -43,73 +53,76 @@ function byRow(test: Test): Selector {
   };
 }
 
-/** A variable compared with a number, a date or a boolean. */
-interface Comparison {
-  readonly family: number;
-  /** Terms with keys outside these two are certainly less or greater than the constant. */
-  readonly low: number;
-  readonly high: number;
-  readonly whenLess: boolean;
-  readonly whenGreater: boolean;
-}
-
-function comparisonOf(condition: Expression): Comparison | undefined {
-  if (condition.type !== 'call' || !/^(?:[<>]=?|!?=)$/.test(condition.name)) return undefined;
-  const swapped = condition.args[0].type === 'term';
-  const [variable, constant] = swapped ? condition.args.toReversed() : condition.args;
-  if (variable.type !== 'variable' || constant.type !== 'term') return undefined;
-  const { family, key } = orderKey(constant.term);
-  const margin = keyMargin(family, key);
-  if (margin === Infinity) return undefined;
-  const [less, greater] = ['<', '>'].map((sign) => condition.name[0] === sign || condition.name === '!=');
-  return {
-    family,
-    low: key - margin,
-    high: key + margin,
-    whenLess: swapped ? greater : less,
-    whenGreater: swapped ? less : greater,
+/** Decides a comparison of two variables by their ids wherever that is safe, so that neither term is decoded. */
+function withPairShortCut(test: Test, condition: Expression, slots: readonly Slot[]): Test {
+  if (condition.type !== 'call' || !/^(?:[<>]=?|!?=)$/.test(condition.name)) return test;
+  if (slots.length !== 2 || condition.args.some(({ type }) => type !== 'variable')) return test;
+  const { name } = condition;
+  const [less, greater] = ['<', '>'].map((sign) => name[0] === sign || name === '!=');
+  const isEquality = less === greater;
+  return (cursor) => {
+    const { columns, terms } = cursor.batch;
+    const a = columns[slots[0]]?.[cursor.row] ?? 0;
+    const b = columns[slots[1]]?.[cursor.row] ?? 0;
+    if (a === 0 || b === 0) return undefined;
+    if (isEquality && terms.tagOf(a) !== Tag.typed && terms.tagOf(b) !== Tag.typed) return (a !== b) === less;
+    if (a === b || a > terms.stored || b > terms.stored) return test(cursor);
+    const dictionary = terms.dictionary!;
+    const family = dictionary.familyOf(a);
+    if (family !== dictionary.familyOf(b)) return test(cursor);
+    const isApart = isValueFamily(family)
+      ? Math.abs(dictionary.keyOf(a) - dictionary.keyOf(b)) > keyMargin(family, dictionary.keyOf(a))
+      : family === Family.string;
+    return isApart ? (a < b ? less : greater) : test(cursor);
   };
 }
 
-/** The ids of the terms that are certainly less, from the first number up to the second, and of those certainly greater. */
-function certainRanges({ family, low, high }: Comparison, dictionary: Dictionary): number[] {
-  const { familyStarts } = dictionary;
-  const [lessEnd, greaterStart] = [dictionary.seekKey(family, low, false), dictionary.seekKey(family, high, true)];
-  return [familyStarts[family], lessEnd, greaterStart, familyStarts[family + 1]];
+/** What is known of the terms of one space. */
+interface Verdicts {
+  readonly zones: Zones;
+  /** Two bits for each id: whether it has been tested, and whether it passed. */
+  tested: Int32Array;
 }
 
-const VERDICT_CACHE_SIZE = 1024;
-const NO_RANGES = [0, 0, 0, 0];
+const NO_ZONES: Zones = [];
+const NOTHING_TESTED = new Int32Array(0);
 
-/** Decides by id where the dictionary's order allows it, and otherwise remembers the verdicts on recent terms. */
-function byTerm(test: Test, slot: number, comparison: Comparison | undefined): Selector {
-  const caches = new WeakMap<TermSpace, Int32Array>();
+/** Decides by id where the dictionary's order allows it, and otherwise tests each distinct term once. */
+function byTerm(test: Test, slot: Slot, findZones: ZoneFinder | undefined): Selector {
+  const known = new WeakMap<TermSpace, Verdicts>();
   return (cursor, rows) => {
-    const { length, terms, columns } = cursor.batch;
-    const column = columns[slot] ?? newColumn(length);
-    const dictionary = comparison && terms.dictionary;
-    const [lessStart, lessEnd, greaterStart, greaterEnd] = dictionary
-      ? certainRanges(comparison, dictionary)
-      : NO_RANGES;
-    const [whenLess, whenGreater] = [Number(comparison?.whenLess ?? false), Number(comparison?.whenGreater ?? false)];
-    // Each entry is an id plus 1, doubled, plus the verdict.
-    let verdicts = caches.get(terms);
-    if (!verdicts) caches.set(terms, (verdicts = newColumn(VERDICT_CACHE_SIZE)));
-    let count = 0;
-    for (let row = 0; row < length; row++) {
-      const id = column[row];
-      rows[count] = row;
-      if (id >= lessStart && id < lessEnd) {
-        count += whenLess;
-      } else if (id >= greaterStart && id < greaterEnd) {
-        count += whenGreater;
-      } else {
-        const at = id & (VERDICT_CACHE_SIZE - 1);
-        cursor.row = row;
-        if (verdicts[at] >>> 1 !== id + 1) verdicts[at] = ((id + 1) << 1) | Number(test(cursor) === true);
-        count += verdicts[at] & 1;
-      }
+    const { terms } = cursor.batch;
+    if (!known.has(terms)) {
+      const { dictionary } = terms;
+      known.set(terms, { zones: dictionary && findZones ? findZones(dictionary) : NO_ZONES, tested: NOTHING_TESTED });
     }
-    return count;
+    const verdicts = known.get(terms)!;
+    return inZones(cursor, rows, slot, verdicts.zones, (id) => {
+      if (id >> 4 >= verdicts.tested.length) verdicts.tested = withRoom(verdicts.tested, (terms.count >> 4) + 1);
+      const { tested } = verdicts;
+      const shift = (id & 15) << 1;
+      if (((tested[id >> 4] >> shift) & 2) === 0) tested[id >> 4] |= (test(cursor) === true ? 3 : 2) << shift;
+      return (tested[id >> 4] >> shift) & 1;
+    });
   };
+}
+
+/** `ask` gives 1 or 0 for an id on which the zones have no verdict, with the cursor on its row. */
+function inZones(cursor: Cursor, rows: Int32Array, slot: Slot, zones: Zones, ask: (id: number) => number): number {
+  const { length, columns } = cursor.batch;
+  const column = columns[slot] ?? newColumn(length);
+  let count = 0;
+  for (let row = 0; row < length; row++) {
+    const id = column[row];
+    let at = 0;
+    while (at < zones.length && id >= zones[at]) at += 2;
+    let verdict: number = id === 0 || at === zones.length ? Verdict.ask : zones[at + 1];
+    if (verdict === Verdict.ask) {
+      cursor.row = row;
+      verdict = ask(id);
+    }
+    rows[count] = row;
+    count += verdict;
+  }
+  return count;
 }

@@ -1,44 +1,49 @@
 import type { PrunedTree } from '../pruner/index.js';
 import {
+  hasVolatileExpression,
   isVariable,
-  mandatoryTriples,
   mentionedVariables,
+  possibleVariables,
   type PatternOf,
-  type TriplePattern,
 } from '../sparql/index.js';
-import { countQuads, type Bound, type Segment } from '../storage/index.js';
+import { countQuads, type Segment } from '../storage/index.js';
 import {
   GRAPH,
   isUnit,
   keepRows,
-  keepWhere,
   PAUSE,
+  REPEATS,
   splitByBoundness,
   translate,
+  unitBatch,
   withColumn,
   type Batch,
+  type Columns,
   type Rows,
   type Slot,
 } from './batch.js';
 import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js';
-import { needing, type Context } from './context.js';
+import { routerInto } from './block-routing.js';
+import { compileTree } from './block-tree.js';
+import { catalogueCountOf, type CatalogueCount } from './catalogue-counts.js';
+import { within, type Context } from './context.js';
 import { narrow, rejoin } from './correlate.js';
 import { MergedView } from './merged-view.js';
-import { bindGraph, followedBy, Scope, type Operator, type Step } from './operator.js';
+import { Scope, type Operator } from './operator.js';
 import type { QueryRun } from './query-run.js';
-import { Router } from './router.js';
+import { Leader, unpack, type Parcel, type SharedBlock } from './sharing.js';
 import { passSideways } from './sideways.js';
+import { inStarBlocks } from './subject-stars.js';
 import { TermSpace } from './term-space.js';
 
 /** A block in one run. Scopes are kept from one input batch to the next, with their join orders and hash tables. */
-interface BlockState extends BlockParts {
+interface BlockState {
+  readonly parts: BlockParts;
   readonly scopes: Map<Candidate, { readonly segment: Segment; readonly scope: Scope }>;
   readonly mergedScope: Scope | undefined;
-  size?: number;
+  size: number | undefined;
 }
 
-/** More probes for each row would rarely spare another group. */
-const MOST_ROUTING_TRIPLES = 3;
 /** Looking up one row in a group costs about as much as putting this share of a row into a hash table. */
 const LOOKUP_COST = 0.5;
 
@@ -52,44 +57,39 @@ export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Ope
  * `GRAPH`, or a part of the query that reads the default graph: runs its pruned tree on each candidate group, and on the
  * merged view for graphs that no one group holds. Without input, its batches stay in each segment's own ids.
  */
-class GraphBlock implements Operator {
+class GraphBlock implements Operator, SharedBlock {
+  readonly sharedSlots: readonly Slot[];
   private readonly nameSlot: Slot | undefined;
-  private readonly nameIsRead: boolean;
   private readonly passedSlots: Slot[];
-  private readonly context: Context;
+  /** By which other threads know the block, if they can help with it. */
+  private readonly number: number | undefined;
+  private readonly catalogueCount: CatalogueCount | undefined;
   private readonly operators = new WeakMap<PrunedTree, Operator>();
+  private readonly operatorsByStars = new WeakMap<PrunedTree, Operator>();
 
   constructor(
     private readonly pattern: PatternOf<'graph'>,
-    context: Context,
+    private readonly context: Context,
   ) {
-    const names = [pattern.name].filter(isVariable);
-    [this.nameSlot] = context.slots.ofAll(names);
-    this.passedSlots = context.slots.ofAll(mentionedVariables(pattern));
-    this.context = needing({ ...context, perGraph: names.length > 0 }, names);
-    this.nameIsRead = names.some((name) => context.needed.has(name));
+    const { slots, needed } = context;
+    [this.nameSlot] = slots.ofAll([pattern.name].filter(isVariable));
+    this.passedSlots = slots.ofAll(mentionedVariables(pattern));
+    this.sharedSlots = [REPEATS, ...slots.ofAll(within(possibleVariables(pattern), needed))];
+    this.number = hasVolatileExpression(pattern) ? undefined : context.onBlock(this);
+    this.catalogueCount = catalogueCountOf(pattern, context);
   }
 
-  *run(input: Batch, scope: Scope): Rows {
+  run(input: Batch, scope: Scope): Rows {
     const state = this.stateIn(scope);
-    if (isUnit(input)) {
-      yield* this.runParts(state, input, scope.run, false);
-      return;
-    }
-    for (const part of splitByBoundness(input, this.passedSlots)) {
-      const names = this.nameSlot === undefined ? undefined : part.columns[this.nameSlot];
-      const seeds = withColumn(narrow(part, this.passedSlots), GRAPH, names);
-      for (const derived of this.runParts(state, seeds, scope.run, true))
-        yield rejoin(part, derived, this.passedSlots).batch;
-    }
+    return isUnit(input) ? this.runAlone(state, scope.run) : this.runUnder(input, state, scope.run);
   }
 
   /** Counts in one group, and scales up. */
   size(scope: Scope): number {
     const state = this.stateIn(scope);
     if (state.size !== undefined) return state.size;
-    const { candidates, merged, mergedScope } = state;
-    state.size = merged && mergedScope ? this.operatorOf(merged.tree).size(mergedScope) : 0;
+    const { candidates } = state.parts;
+    state.size = state.mergedScope ? this.mergedOperator(state.parts).size(state.mergedScope) : 0;
     const sample = candidates.find(({ segment }) => scope.run.hasOpened(segment)) ?? candidates[candidates.length >> 1];
     for (const inner of sample ? this.enter(state, sample, scope.run, false) : []) {
       const scale = countQuads(candidates.map(({ segment }) => segment)) / sample.segment.quads;
@@ -98,36 +98,84 @@ class GraphBlock implements Operator {
     return state.size;
   }
 
+  groupRunner(run: QueryRun): (place: number) => Rows {
+    const parts = partsOfBlock(this.pattern, run);
+    const state = { parts, scopes: new Map(), mergedScope: undefined, size: undefined };
+    return (place) => this.runGroup(state, parts.candidates[place], undefined, run);
+  }
+
   private stateIn(scope: Scope): BlockState {
     return scope.stateOf(this, () => {
       const { run } = scope;
       const parts = partsOfBlock(this.pattern, run);
       const mergedScope =
         parts.merged && new Scope(run, new MergedView(run, parts.merged.graphs), run.terms, scope.memory);
-      return { ...parts, scopes: new Map(), mergedScope };
+      return { parts, scopes: new Map(), mergedScope, size: undefined };
     });
   }
 
-  private *runParts(state: BlockState, seeds: Batch, run: QueryRun, keepScopes: boolean): Rows {
-    const router = this.routerFor(seeds, run);
-    for (const candidate of state.candidates) {
-      const rows = router.rowsFor(candidate.segment);
-      if (rows.length === 0) continue;
-      for (const scope of this.enter(state, candidate, run, keepScopes)) {
-        for (const batch of this.runTree(candidate.tree, translate(keepRows(seeds, rows), scope.terms), scope)) {
-          if (batch.length > 0) run.matched.add(candidate.segment.id);
-          yield batch;
-        }
+  private *runAlone(state: BlockState, run: QueryRun): Rows {
+    const { parts } = state;
+    const { candidates } = parts;
+    const leader =
+      run.askForHelp && this.number !== undefined && candidates.length > 2
+        ? new Leader(run, { block: this.number, orders: this.context.orders.known }, candidates.length)
+        : undefined;
+    try {
+      for (let place = 0; place < candidates.length; place++) {
+        const candidate = candidates[place];
+        const parcel = leader?.parcelAt(place);
+        const count = this.catalogueCount?.(candidate.segment, parts, run);
+        if (count !== undefined) yield countedRow(count, run);
+        else if (parcel) yield* this.openParcel(parcel, candidate, run);
+        else if (leader) yield* leader.timed(this.runGroup(state, candidate, undefined, run));
+        else yield* this.runGroup(state, candidate, undefined, run);
       }
-      yield PAUSE;
+    } finally {
+      leader?.close();
     }
-    if (state.merged && state.mergedScope) yield* this.runTree(state.merged.tree, seeds, state.mergedScope);
+    if (state.mergedScope) yield* runOn(this.mergedOperator(parts), unitBatch(run.terms), state.mergedScope);
   }
 
-  private runTree(tree: PrunedTree, seeds: Batch, scope: Scope): Rows {
-    const names = seeds.columns[GRAPH];
-    const inGraphs = names ? keepRows(seeds, scope.source.rowsNamingGraphs(names)) : seeds;
-    return inGraphs.length === 0 ? [] : this.operatorOf(tree).run(inGraphs, scope);
+  private *runUnder(input: Batch, state: BlockState, run: QueryRun): Rows {
+    for (const part of splitByBoundness(input, this.passedSlots)) {
+      const names = this.nameSlot === undefined ? undefined : part.columns[this.nameSlot];
+      const seeds = withColumn(narrow(part, this.passedSlots), GRAPH, names);
+      for (const derived of this.runRouted(seeds, state, run)) yield rejoin(part, derived, this.passedSlots).batch;
+    }
+  }
+
+  private *runRouted(seeds: Batch, state: BlockState, run: QueryRun): Rows {
+    const router = routerInto(this.pattern.input, seeds, this.context.slots, run);
+    for (const candidate of state.parts.candidates) {
+      const rows = router.rowsFor(candidate.segment);
+      if (rows.length > 0) yield* this.runGroup(state, candidate, keepRows(seeds, rows), run);
+    }
+    if (state.mergedScope) yield* runOn(this.mergedOperator(state.parts), seeds, state.mergedScope);
+  }
+
+  /** With seeds the group's scope is kept, since more may follow. */
+  private *runGroup(state: BlockState, candidate: Candidate, seeds: Batch | undefined, run: QueryRun): Rows {
+    for (const scope of this.enter(state, candidate, run, seeds !== undefined)) {
+      const input = seeds ? translate(seeds, scope.terms) : unitBatch(scope.terms);
+      for (const batch of runOn(this.operatorOf(candidate.tree), input, scope)) {
+        if (batch.length > 0) run.matched.add(candidate.segment.id);
+        yield batch;
+      }
+    }
+    yield PAUSE;
+  }
+
+  private *openParcel(parcel: Parcel, candidate: Candidate, run: QueryRun): Rows {
+    const segment = run.open(candidate.segment);
+    if (parcel.cells.length === 0) return;
+    const memory = run.account();
+    try {
+      yield* unpack(parcel, this.sharedSlots, new TermSpace(memory, segment));
+    } finally {
+      segment.release();
+      memory.release();
+    }
   }
 
   /** Gives the group's scope, if it has any of the graphs, and unpins its segment afterwards. */
@@ -136,7 +184,7 @@ class GraphBlock implements Operator {
     const segment = entered?.segment ?? run.open(candidate.segment);
     try {
       if (!entered) {
-        const source = state.graphs!.sourceIn(segment, state.withSpread);
+        const source = state.parts.graphs!.sourceIn(segment, state.parts.withSpread);
         if (!source) return;
         const memory = run.account();
         entered = { segment, scope: new Scope(run, source, new TermSpace(memory, segment), memory) };
@@ -149,51 +197,32 @@ class GraphBlock implements Operator {
     }
   }
 
-  /** Probes for the graph's name, and for the triples that the rows' bindings make more specific. */
-  private routerFor(seeds: Batch, run: QueryRun): Router {
-    const router = new Router(run, seeds.length);
-    if (isUnit(seeds)) return router;
-    router.requireGraph(seeds.columns[GRAPH] ?? 0);
-    const boundsOf = (triple: TriplePattern): Bound[] =>
-      triple.map((node) =>
-        isVariable(node) ? (seeds.columns[this.context.slots.of(node)] ?? 0) : run.terms.idOf(node),
-      );
-    const free = (bounds: readonly Bound[]): number => bounds.filter((bound) => bound === 0).length;
-    const probes = mandatoryTriples(this.pattern.input)
-      .map(boundsOf)
-      .filter((bounds) => bounds.some((bound) => typeof bound !== 'number'))
-      .sort((a, b) => free(a) - free(b));
-    for (const [subject, predicate, object] of probes.slice(0, MOST_ROUTING_TRIPLES)) {
-      router.requireTriple(subject, predicate, object);
-    }
-    return router;
-  }
-
   private operatorOf(tree: PrunedTree): Operator {
     let operator = this.operators.get(tree);
+    if (!operator) this.operators.set(tree, (operator = compileTree(tree.pattern, this.pattern.name, this.context)));
+    return operator;
+  }
+
+  private mergedOperator({ merged }: BlockParts): Operator {
+    const { tree, byStars } = merged!;
+    if (!byStars) return this.operatorOf(tree);
+    const { name } = this.pattern;
+    let operator = this.operatorsByStars.get(tree);
     if (!operator) {
-      const inner = this.context.compile(tree.pattern, this.context);
-      const { nameSlot } = this;
-      operator = nameSlot === undefined ? inner : followedBy(inner, [joinGraphName(nameSlot, this.nameIsRead)]);
-      this.operators.set(tree, operator);
+      this.operatorsByStars.set(tree, (operator = compileTree(inStarBlocks(tree.pattern, name), name, this.context)));
     }
     return operator;
   }
 }
 
-/** Ends a block: its variable, which the pattern may have bound too, is joined with the name of the active graph. */
-function joinGraphName(slot: Slot, isRead: boolean): Step {
-  const join = (batch: Batch): Batch => {
-    const own = batch.columns[slot];
-    const names = batch.columns[GRAPH]!;
-    const agreeing = own ? keepWhere(batch, (row) => own[row] === 0 || own[row] === names[row]) : batch;
-    return withColumn(withColumn(agreeing, slot, isRead ? agreeing.columns[GRAPH] : undefined), GRAPH, undefined);
-  };
-  return {
-    rowWise: true,
-    *run(input, scope) {
-      for (const batch of bindGraph.run(translate(input, scope.terms), scope))
-        yield batch.length > 0 ? join(batch) : PAUSE;
-    },
-  };
+function runOn(operator: Operator, seeds: Batch, scope: Scope): Rows {
+  const names = seeds.columns[GRAPH];
+  const inGraphs = names ? keepRows(seeds, scope.source.rowsNamingGraphs(names)) : seeds;
+  return inGraphs.length === 0 ? [] : operator.run(inGraphs, scope);
+}
+
+function countedRow(count: number, { terms }: QueryRun): Batch {
+  const columns: Columns = [];
+  columns[REPEATS] = Int32Array.of(count - 1);
+  return { length: 1, columns, terms };
 }

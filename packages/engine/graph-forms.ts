@@ -75,6 +75,7 @@ export function* describe(
       bound: [subjects, 0, 0, 0],
       wanted,
       once: false,
+      counted: false,
     })) {
       const [predicates, objects] = [found[1]!, found[2]!];
       add(objects.filter((id) => terms.tagOf(id) === Tag.blank));
@@ -104,6 +105,7 @@ export function* allQuads(run: QueryRun): Iterable<readonly Quad[]> {
         bound: [0, 0, 0, names],
         wanted,
         once: false,
+        counted: false,
       })) {
         yield Array.from(rows, (row, at) => ({
           subject: term(found[0]![at]),

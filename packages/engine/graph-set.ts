@@ -74,14 +74,15 @@ export class GraphSet {
     if (this.members === 'named' && info.namedGraphs < directory.graphs.length) {
       hidden.push(...numbersOf([soughtTerm(DEFAULT_GRAPH)]));
     }
-    if (typeof this.members === 'string' && hidden.length === 0) return new SegmentSource(segment, {});
+    if (typeof this.members === 'string' && hidden.length === 0)
+      return new SegmentSource(segment, { only: undefined, visible: undefined });
 
     const listed = typeof this.members === 'string' ? undefined : numbersOf(this.listedIn.get(info.id));
     if (!this.isNamed && listed?.length === 1 && hidden.length === 0)
-      return new SegmentSource(segment, { only: listed[0] });
+      return new SegmentSource(segment, { only: listed[0], visible: undefined });
     const visible = new Uint8Array(directory.graphs.length).fill(listed ? 0 : 1);
     for (const number of listed ?? []) visible[number] = 1;
     for (const number of hidden) visible[number] = 0;
-    return visible.includes(1) ? new SegmentSource(segment, { visible }) : undefined;
+    return visible.includes(1) ? new SegmentSource(segment, { only: undefined, visible }) : undefined;
   }
 }

@@ -1,44 +1,30 @@
-import { integerValue, termOf } from '../rdf/index.js';
 import {
-  createAccumulator,
+  certainVariables,
   mentionedVariables,
   possibleVariables,
-  type Accumulator,
   type Aggregate,
   type Pattern,
   type PatternOf,
   type Variable,
 } from '../sparql/index.js';
-import { BATCH_ROWS, gather, newColumn } from '../storage/index.js';
-import {
-  columnsOf,
-  GRAPH,
-  keepRows,
-  onlySlots,
-  ORIGIN,
-  PAUSE,
-  translate,
-  type Batch,
-  type Columns,
-  type Rows,
-  type Slot,
-} from './batch.js';
+import { BATCH_ROWS, newColumn } from '../storage/index.js';
+import { GRAPH, ORIGIN, PAUSE, type Batch, type Columns, type Rows, type Slot } from './batch.js';
+import { isPlainConjunction } from './conjuncts.js';
 import { within, type Context } from './context.js';
-import type { MemoryAccount } from './memory-budget.js';
+import { KeyNumbers } from './key-numbers.js';
 import { bindGraph, followedBy, type Operator, type Scope } from './operator.js';
-import { RowSet } from './row-set.js';
 import { passSideways } from './sideways.js';
-import type { TermSpace } from './term-space.js';
+import { tallyOf } from './tallies.js';
 
-/** One aggregate for all groups. */
-interface Tally {
-  /** `groups` has the group of each row. */
-  add(batch: Batch, groups: Int32Array): void;
-  /** The id of a group's result, or 0. */
-  result(group: number): number;
+const ignoresRepeats = ({ distinct, name }: Aggregate): boolean =>
+  distinct || name === 'min' || name === 'max' || name === 'sample';
+
+/** Counting a variable that is always bound is counting rows, which needs no column. */
+function simplified(aggregate: Aggregate, input: Pattern): Aggregate {
+  const { name, distinct, expression } = aggregate;
+  const isCertain = expression?.type === 'variable' && certainVariables(input).has(expression.variable);
+  return name === 'count' && !distinct && isCertain ? { ...aggregate, expression: undefined } : aggregate;
 }
-
-const ACCUMULATOR_BYTES = 96;
 
 /**
  * The slots by which a subquery's rows fall into parts that are grouped, deduplicated and sliced apart: one part for each
@@ -52,7 +38,8 @@ export function partitionSlots(pattern: Pattern, { perGraph, pinned }: Context):
 export function compileGroup(pattern: PatternOf<'group'>, context: Context): Operator {
   const { slots, perGraph } = context;
   let { input } = pattern;
-  const aggregates = pattern.aggregates.map((aggregate) => {
+  const aggregates = pattern.aggregates.map((original) => {
+    const aggregate = simplified(original, pattern.input);
     const { expression, distinct } = aggregate;
     let read: Variable[];
     if (!expression) read = distinct ? [...possibleVariables(pattern.input)] : [];
@@ -63,27 +50,28 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
   const keys = [...new Set([...pattern.keys, ...within(mentionedVariables(pattern), context.pinned)])];
   const keySlots = [...partitionSlots(pattern, context), ...slots.ofAll(keys)];
   const needed = new Set([...keys, ...aggregates.flatMap(({ read }) => read)]);
-  const asSet = pattern.aggregates.every(({ distinct, name }) => distinct || name === 'min' || name === 'max');
-  const source = followedBy(context.compile(input, { ...context, needed, asSet }), perGraph ? [bindGraph] : []);
+  const asSet = pattern.aggregates.every(ignoresRepeats);
+  const counted =
+    (input.type === 'graph' || isPlainConjunction(input)) &&
+    pattern.aggregates.every((aggregate) => aggregate.name === 'count' || ignoresRepeats(aggregate));
+  const rows = context.compile(input, { ...context, needed, asSet, counted });
+  const source = followedBy(rows, perGraph ? [bindGraph] : []);
 
   function* run(seed: Batch, scope: Scope): Rows {
     const memory = scope.run.account();
     try {
-      const groups = new RowSet(keySlots.length, memory);
-      const groupsOf = (batch: Batch): Int32Array =>
-        groups.add(columnsOf(translate(onlySlots(batch, keySlots), scope.terms), keySlots), batch.length);
-      const tallies = aggregates.map(({ aggregate, read }) =>
-        tallyOf(aggregate, slots.ofAll(read), scope.terms, memory),
-      );
+      const keyNumbers = new KeyNumbers(keySlots, scope, memory);
+      const groups = keyNumbers.all;
+      const tallies = aggregates.map(({ aggregate, read }) => tallyOf(aggregate, slots.ofAll(read), scope, memory));
       if (pattern.keys.length === 0) {
         for (const batch of perGraph ? bindGraph.run(seed, scope) : [seed]) {
-          groupsOf(batch);
+          keyNumbers.add(batch);
           yield PAUSE;
         }
       }
       for (const batch of source.run(seed, scope)) {
         if (batch.length > 0) {
-          const numbers = keySlots.length === 0 ? newColumn(batch.length) : groupsOf(batch);
+          const numbers = keySlots.length === 0 ? newColumn(batch.length) : keyNumbers.add(batch);
           for (const tally of tallies) tally.add(batch, numbers);
         }
         yield PAUSE;
@@ -103,67 +91,4 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
   }
   const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / 4);
   return passSideways({ run, size }, pattern, context, { unsafe: 'all' });
-}
-
-function tallyOf(aggregate: Aggregate, read: readonly Slot[], terms: TermSpace, memory: MemoryAccount): Tally {
-  const tally =
-    aggregate.name === 'count'
-      ? counter(aggregate.expression ? read[0] : undefined, terms, memory)
-      : accumulator(aggregate, read[0], terms, memory);
-  if (!aggregate.distinct) return tally;
-  const seen = new RowSet(read.length + 1, memory);
-  return {
-    result: (group) => tally.result(group),
-    add(batch, groups) {
-      const values = translate(onlySlots(batch, read), terms);
-      const rows = seen.addNew([groups, ...columnsOf(values, read)], batch.length);
-      if (rows.length > 0) tally.add(keepRows(values, rows), gather(groups, rows));
-    },
-  };
-}
-
-/** Counts the rows that bind the slot, or all rows. No term is decoded. */
-function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount): Tally {
-  const counts: number[] = [];
-  const ids = new Map<number, number>();
-  return {
-    add(batch, groups) {
-      const column = slot === undefined ? undefined : columnsOf(batch, [slot])[0];
-      const before = counts.length;
-      for (let row = 0; row < batch.length; row++) {
-        while (counts.length <= groups[row]) counts.push(0);
-        if (column === undefined || column[row] !== 0) counts[groups[row]]++;
-      }
-      memory.add((counts.length - before) * 8);
-    },
-    result(group) {
-      const count = counts[group] ?? 0;
-      if (!ids.has(count)) ids.set(count, terms.idOf(termOf(integerValue(count))));
-      return ids.get(count)!;
-    },
-  };
-}
-
-function accumulator(aggregate: Aggregate, slot: Slot, terms: TermSpace, memory: MemoryAccount): Tally {
-  const accumulators: Accumulator[] = [];
-  const of = (group: number): Accumulator => {
-    while (accumulators.length <= group) {
-      memory.add(ACCUMULATOR_BYTES);
-      accumulators.push(createAccumulator(aggregate));
-    }
-    return accumulators[group];
-  };
-  return {
-    add(batch, groups) {
-      const [column] = columnsOf(batch, [slot]);
-      for (let row = 0; row < batch.length; row++) {
-        of(groups[row]).add(batch.terms.value(column[row]));
-        if (aggregate.name === 'group_concat' && column[row] !== 0) memory.add(batch.terms.lengthOf(column[row]) + 64);
-      }
-    },
-    result(group) {
-      const value = of(group).result();
-      return value ? terms.idOf(termOf(value)) : 0;
-    },
-  };
 }

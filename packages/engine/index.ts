@@ -4,3 +4,4 @@ export { allQuads } from './graph-forms.js';
 export type { AnalyzedOperator } from './operator-record.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './query-run.js';
+export type { Help, HelpRequest, Parcel } from './sharing.js';

@@ -20,11 +20,16 @@ export class MemoryBudget {
 export class MemoryAccount {
   private held = 0;
 
-  constructor(private readonly budget: MemoryBudget) {}
+  constructor(private readonly budget: Pick<MemoryBudget, 'take'>) {}
 
   add(bytes: number): void {
     this.held += bytes;
     this.budget.take(bytes);
+  }
+
+  /** For a part that may be released sooner than the whole, but no later. */
+  subaccount(): MemoryAccount {
+    return new MemoryAccount({ take: (bytes) => this.add(bytes) });
   }
 
   release(): void {

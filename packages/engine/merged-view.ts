@@ -35,6 +35,8 @@ interface Visit {
  * filters, so only the groups that may answer are opened.
  */
 export class MergedView implements Source {
+  readonly lists = undefined;
+
   constructor(
     private readonly run: QueryRun,
     private readonly set: GraphSet,
@@ -54,17 +56,24 @@ export class MergedView implements Source {
       for (const { info, source, terms, rows } of this.visit(this.set.segments, router, true)) {
         const adopt = (bound: Bound): Bound =>
           typeof bound === 'number' ? terms.adoptId(run.terms, bound) : terms.adopt(run.terms, gather(bound, rows));
-        const local = { length: rows.length, bound: mapFour(scan.bound, adopt), wanted, once: scan.once };
+        const local = {
+          length: rows.length,
+          bound: mapFour(scan.bound, adopt),
+          wanted,
+          once: scan.once,
+          counted: scan.counted && !dedupes,
+        };
         for (const matches of source.match(local)) {
           if (matches.rows.length > 0) run.matched.add(info.id);
           const outer = gather(rows, matches.rows);
           const found = mapFour(matches.found, (column) => column && run.terms.adopt(terms, column));
           const fresh = seen?.addNew([outer, ...found.filter((column) => column !== undefined)], outer.length);
-          if (!fresh) yield { rows: outer, found };
+          if (!fresh) yield { rows: outer, found, repeats: matches.repeats };
           else
             yield {
               rows: gather(outer, fresh),
               found: mapFour(found, (each, at) => (scan.wanted[at] ? gather(each!, fresh) : undefined)),
+              repeats: undefined,
             };
         }
       }

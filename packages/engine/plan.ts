@@ -12,11 +12,13 @@ import { compile } from './compile.js';
 import { Slots, type Context } from './context.js';
 import { construct, describe } from './graph-forms.js';
 import { GraphSet } from './graph-set.js';
+import { JoinOrders } from './join-orders.js';
 import { MergedView } from './merged-view.js';
 import { Scope, type Operator } from './operator.js';
 import type { OperatorRecord } from './operator-record.js';
 import type { QueryRun } from './query-run.js';
 import { rewrite } from './rewrite.js';
+import { helpWith, type HelpRequest, type Parcel, type SharedBlock } from './sharing.js';
 
 const MOST_REUSED_SLOTS = 1000;
 
@@ -30,6 +32,7 @@ export class Plan {
   readonly warnings: readonly string[];
   private readonly context: Context;
   private readonly root: Operator;
+  private readonly blocks: SharedBlock[] = [];
 
   /** With a record, its operators add up their rows and times there. */
   constructor(
@@ -45,8 +48,23 @@ export class Plan {
     this.pattern = rewrite(form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select);
     this.slots = slots.ofAll(select.variables);
     const needed = new Set(select.variables);
-    this.context = { slots, compile, needed, pinned: new Set(), perGraph: false, asSet: form === 'describe', record };
+    // Blocks that are compiled later, as the data calls for them, would get other numbers on other threads.
+    let isNumbering = true;
+    this.context = {
+      slots,
+      compile,
+      needed,
+      pinned: new Set(),
+      perGraph: false,
+      asSet: form === 'describe',
+      counted: false,
+      dropsGraph: false,
+      orders: new JoinOrders(),
+      onBlock: (block) => (isNumbering ? this.blocks.push(block) - 1 : undefined),
+      record,
+    };
     this.root = compile(this.pattern, this.context);
+    isNumbering = false;
   }
 
   /** Parts of a plan are compiled as the data calls for them, and add columns. A new plan would be leaner than this. */
@@ -59,6 +77,11 @@ export class Plan {
     // All data is read inside blocks, so the outermost scope has none.
     const scope = new Scope(run, new MergedView(run, new GraphSet(run, [], false)), run.terms, run.account());
     return this.root.run(unitBatch(run.terms), scope);
+  }
+
+  /** Parcels for the thread that leads this query, with undefined for a pause. */
+  help(request: HelpRequest, run: QueryRun): Iterable<Parcel | undefined> {
+    return helpWith(this.blocks[request.block], request, run);
   }
 
   /** The triples of CONSTRUCT or DESCRIBE, some at a time, or none for a pause. */

@@ -2,7 +2,9 @@ import type { PatternKey } from '../pv-index/index.js';
 import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../rdf/index.js';
 import type { Dataset } from '../sparql/index.js';
 import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../storage/index.js';
+import type { Cutoff } from './cutoff.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
+import type { Help, HelpRequest } from './sharing.js';
 import { TermSpace } from './term-space.js';
 
 export interface RunSettings {
@@ -20,9 +22,14 @@ export class QueryRun {
   /** The ids of the groups that were opened, and of those in which a block had solutions. */
   readonly opened = new Set<number>();
   readonly matched = new Set<number>();
+  readonly cutoffs = new Map<Term, Cutoff>();
+  readonly startedAt: number;
+  /** Where other threads may help. */
+  readonly askForHelp: ((request: HelpRequest) => Help) | undefined;
+  /** In a helper's run, the join orders of the leader. */
+  readonly borrowedOrders: HelpRequest['orders'] | undefined;
   private readonly budget: MemoryBudget;
   private readonly pinning = new Set<Segment>();
-  private readonly startedAt = Date.now();
   private nowValue: Value | undefined;
   private blankNodes = 0;
 
@@ -30,7 +37,11 @@ export class QueryRun {
     readonly reader: StoreReader,
     readonly snapshot: Snapshot,
     readonly settings: RunSettings,
+    { askForHelp, helping }: { askForHelp?: QueryRun['askForHelp']; helping?: HelpRequest } = {},
   ) {
+    this.startedAt = helping?.startedAt ?? Date.now();
+    this.askForHelp = askForHelp;
+    this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
     this.terms = new TermSpace(this.account());
   }

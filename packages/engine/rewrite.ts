@@ -27,14 +27,14 @@ function mapBelow(pattern: Pattern, map: (pattern: Pattern) => Pattern): Pattern
   return mapPattern(pattern, map, (expression) => mapExists(expression, map));
 }
 
-function pushFilters(original: Pattern): Pattern {
+export function pushFilters(original: Pattern): Pattern {
   const pattern = mapBelow(original, pushFilters);
   if (pattern.type !== 'filter') return pattern;
   return conjunctsOf(pattern.condition).reduce(pushCondition, pattern.input);
 }
 
 /** Applies a condition to the smallest part of a pattern that binds its variables for good. */
-function pushCondition(pattern: Pattern, condition: Expression): Pattern {
+export function pushCondition(pattern: Pattern, condition: Expression): Pattern {
   const hasExists = existsPatternsOf(condition).length > 0;
   const read = [...expressionVariables(condition)].filter((variable) => possibleVariables(pattern).has(variable));
   const fits = (part: Pattern): boolean => read.every((variable) => certainVariables(part).has(variable));

@@ -2,6 +2,13 @@ import { doubledTable, withRoom } from '../rdf/index.js';
 import { newColumn } from '../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
 
+/** The positions at which the numbers from `first` up appear for the first time. It uses the column up. */
+export function firstOccurrences(first: number, numbers: Int32Array): Int32Array {
+  let added = 0;
+  for (let row = 0; row < numbers.length; row++) if (numbers[row] === first + added) numbers[added++] = row;
+  return numbers.subarray(0, added);
+}
+
 /** Numbers distinct rows of ids from 0, in order of arrival: the hash table behind joins, grouping and DISTINCT. */
 export class RowSet {
   count = 0;
@@ -26,11 +33,7 @@ export class RowSet {
 
   /** Adds the rows, and returns the positions of those that were new. */
   addNew(columns: readonly Int32Array[], length: number): Int32Array {
-    const first = this.count;
-    const numbers = this.add(columns, length);
-    let added = 0;
-    for (let row = 0; row < length; row++) if (numbers[row] === first + added) numbers[added++] = row;
-    return numbers.subarray(0, added);
+    return firstOccurrences(this.count, this.add(columns, length));
   }
 
   /** Each row's number, or -1. */

@@ -1,20 +1,11 @@
-import type { Pattern, Select, Variable } from '../sparql/index.js';
-import {
-  columnsOf,
-  keepRows,
-  keepWhere,
-  onlySlots,
-  PAUSE,
-  sliceRows,
-  translate,
-  type Batch,
-  type Rows,
-  type Slot,
-} from './batch.js';
+import { certainVariables, hasVolatileExpression, type Pattern, type Select, type Variable } from '../sparql/index.js';
+import { keepRows, keepWhere, onlySlots, PAUSE, sliceRows, type Batch, type Rows, type Slot } from './batch.js';
 import { within, type Context } from './context.js';
+import { cutoffCondition, cutoffKey } from './cutoff.js';
 import { partitionSlots } from './group.js';
+import { KeyNumbers } from './key-numbers.js';
 import { bindGraph, followedBy, type Operator, type Scope } from './operator.js';
-import { RowSet } from './row-set.js';
+import { pushCondition } from './rewrite.js';
 import { passSideways } from './sideways.js';
 import { sortBatches } from './sort.js';
 
@@ -36,6 +27,18 @@ export function compileSelect(select: Select, context: Context): Operator {
   const projected = [...partition, ...slots.ofAll(select.variables)];
   const sorted = [...projected, ...slots.ofAll(sortVariables)];
   const sliced = offset > 0 || limit < Infinity;
+  // Duplicates can go before the sort, unless they may differ in a sort key: then the first in order must stay.
+  const distinctFirst = distinct && sortVariables.every((variable) => select.variables.includes(variable));
+  const wanted = partition.length > 0 || distinct !== distinctFirst ? Infinity : offset + limit;
+  let cutoff: string | undefined;
+  if (keys.length > 0 && wanted < Infinity) {
+    // The other columns break ties, so that the first rows, and so the pages, do not depend on the order of arrival.
+    for (const slot of projected) if (keys.every((key) => key.slot !== slot)) keys.push({ slot, descending: false });
+    if (certainVariables(input).has(sortVariables[0]) && !hasVolatileExpression(input)) {
+      const condition = cutoffCondition(sortVariables[0], slots.fresh());
+      [input, cutoff] = [pushCondition(input, condition), cutoffKey(condition)];
+    }
+  }
   const inner = context.compile(input, {
     ...context,
     needed: new Set([...select.variables, ...sortVariables]),
@@ -43,15 +46,12 @@ export function compileSelect(select: Select, context: Context): Operator {
     asSet: distinct || (offset === 0 && limit <= 1) || (context.asSet && !sliced),
   });
   const source = followedBy(inner, context.perGraph && (distinct || sliced) ? [bindGraph] : []);
-  // Duplicates can go before the sort, unless they may differ in a sort key: then the first in order must stay.
-  const distinctFirst = distinct && sortVariables.every((variable) => select.variables.includes(variable));
-  const wanted = partition.length > 0 || distinct !== distinctFirst ? Infinity : offset + limit;
 
   function run(seed: Batch, scope: Scope): Rows {
     if (limit === 0) return [];
     let rows = project(source.run(seed, scope), sorted);
     if (distinctFirst) rows = withoutDuplicates(rows, projected, scope);
-    if (keys.length > 0) rows = project(sortBatches(rows, keys, wanted, scope), projected);
+    if (keys.length > 0) rows = project(sortBatches(rows, { keys, wanted, cutoff }, scope), projected);
     if (distinct && !distinctFirst) rows = withoutDuplicates(rows, projected, scope);
     if (!sliced) return rows;
     return partition.length === 0 ? slice(rows, select) : sliceEachPart(rows, select, partition, scope);
@@ -64,15 +64,11 @@ function* project(rows: Rows, slots: readonly Slot[]): Rows {
   for (const batch of rows) yield onlySlots(batch, slots);
 }
 
-/** Compares rows in the scope's space, since they may come from several groups. */
 export function* withoutDuplicates(rows: Rows, slots: readonly Slot[], scope: Scope): Rows {
   const memory = scope.run.account();
   try {
-    const seen = new RowSet(slots.length, memory);
-    for (const batch of rows) {
-      const own = translate(onlySlots(batch, slots), scope.terms);
-      yield own.length === 0 ? PAUSE : keepRows(own, seen.addNew(columnsOf(own, slots), own.length));
-    }
+    const seen = new KeyNumbers(slots, scope, memory);
+    for (const batch of rows) yield batch.length === 0 ? PAUSE : keepRows(onlySlots(batch, slots), seen.addNew(batch));
   } finally {
     memory.release();
   }
@@ -90,13 +86,10 @@ function* slice(rows: Rows, { offset, limit }: Select): Rows {
 function* sliceEachPart(rows: Rows, { offset, limit }: Select, partition: readonly Slot[], scope: Scope): Rows {
   const memory = scope.run.account();
   try {
-    const parts = new RowSet(partition.length, memory);
+    const parts = new KeyNumbers(partition, scope, memory);
     const passed: number[] = [];
     for (const batch of rows) {
-      const numbers = parts.add(
-        columnsOf(translate(onlySlots(batch, partition), scope.terms), partition),
-        batch.length,
-      );
+      const numbers = parts.add(batch);
       yield keepWhere(batch, (row) => {
         const position = (passed[numbers[row]] = (passed[numbers[row]] ?? 0) + 1);
         return position > offset && position <= offset + limit;

@@ -12,7 +12,14 @@ import {
   type TermReader,
   type Value,
 } from '../rdf/index.js';
-import { familyOfTag, newColumn, type Dictionary, type Segment, type SoughtTerm } from '../storage/index.js';
+import {
+  familyOfTag,
+  isValueFamily,
+  newColumn,
+  type Dictionary,
+  type Segment,
+  type SoughtTerm,
+} from '../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
 
 const VALUE_CACHE_SIZE = 512;
@@ -31,7 +38,7 @@ let lastSerial = 0;
 export class TermSpace implements TermReader {
   /** Ids up to this are the dictionary's. */
   readonly stored: number;
-  private readonly serial = (lastSerial = (lastSerial + 1) | 0);
+  readonly serial = (lastSerial = (lastSerial + 1) | 0);
   private added: TermTable | undefined;
   private valueIds: Int32Array | undefined;
   private values: Value[] = [];
@@ -46,6 +53,23 @@ export class TermSpace implements TermReader {
 
   get dictionary(): Dictionary | undefined {
     return this.segment?.dictionary;
+  }
+
+  /** The highest id so far. */
+  get count(): number {
+    return this.stored + (this.added?.count ?? 0);
+  }
+
+  orderKeyOf(id: number): { family: number; key: number } {
+    if (id > this.stored) return orderKey(this.term(id));
+    const { dictionary } = this.segment!;
+    const family = dictionary.familyOf(id);
+    return { family, key: isValueFamily(family) ? dictionary.keyOf(id) : 0 };
+  }
+
+  /** Whether the ids alone show that ORDER BY puts the first term before the second. */
+  sortsBefore(a: number, b: number): boolean {
+    return a < b && b <= this.stored && this.segment!.dictionary.sortsBefore(a, b);
   }
 
   lengthOf(id: number): number {
@@ -97,7 +121,7 @@ export class TermSpace implements TermReader {
 
   /** The id of a term in a triple pattern, or 0 if it is certainly in no quad here. */
   idInQuads(term: SoughtTerm): number {
-    if (this.segment) return this.segment.dictionary.find(term);
+    if (this.segment) return this.segment.dictionary.findNamed(term);
     scratch.length = 0;
     scratch.reserve(term.bytes.length);
     scratch.bytes.set(term.bytes);
@@ -126,7 +150,7 @@ export class TermSpace implements TermReader {
 
   /** The fingerprints of terms, two halves at twice the id, with those of the given ids filled in. */
   fingerprintsOf(ids: Iterable<number>): Int32Array {
-    const size = (this.stored + (this.added?.count ?? 0) + 1) * 2;
+    const size = (this.count + 1) * 2;
     const before = this.fingerprints ?? new Int32Array(0);
     const known = (this.fingerprints = withRoom(before, size));
     this.memory.add(known.byteLength - before.byteLength);

@@ -56,8 +56,8 @@ export function withoutStoredQuads(
         if (suspects.length === 0) return suspects;
         const [s, p, o, g] = compared.map((column) => (column ? gather(column, suspects).map(idInSegment) : 0));
         const wanted = [false, false, false, false] as const;
-        const scan = { length: suspects.length, bound: [s, p, o, g] as const, wanted, once: true };
-        for (const found of new SegmentSource(segment, {}).match(scan)) {
+        const scan = { length: suspects.length, bound: [s, p, o, g] as const, wanted, once: true, counted: false };
+        for (const found of new SegmentSource(segment, { only: undefined, visible: undefined }).match(scan)) {
           for (const row of found.rows) marks[suspects[row]] = 1;
         }
         return suspects;

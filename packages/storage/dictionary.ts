@@ -10,18 +10,32 @@ export const FAMILY_COUNT = Family.other + 1;
 export const isValueFamily = (family: number): boolean => family >= Family.numeric && family <= Family.boolean;
 
 /** A term in the form in which dictionaries search for it. */
-export interface SoughtTerm {
+export interface SoughtBytes {
   readonly bytes: Uint8Array;
   readonly length: number;
   readonly family: number;
   readonly key: number;
 }
 
+export interface SoughtTerm extends SoughtBytes {
+  readonly term: Term;
+}
+
+/** The strings with one language tag: how their terms start, and their ids. */
+interface Language {
+  readonly start: string;
+  readonly first: number;
+  readonly end: number;
+}
+
 export function soughtTerm(term: Term): SoughtTerm {
   const bytes = Buffer.from(term);
   const { family, key } = orderKey(term);
-  return { bytes, length: bytes.length, family, key };
+  return { bytes, length: bytes.length, family, key, term };
 }
+
+const MOST_NAMED_TERMS = 64;
+const LONGEST_NAMED_TERM = 256;
 
 const decoded = new ByteBuffer();
 
@@ -40,6 +54,8 @@ export class Dictionary {
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
   private readonly keys: Float64Array;
+  private readonly named = new Map<Term, number>();
+  private knownLanguages: readonly Language[] | undefined;
 
   constructor([familyStarts, offsets, shared, text, keys]: readonly Int32Array[]) {
     this.count = familyStarts[FAMILY_COUNT] - 1;
@@ -99,7 +115,7 @@ export class Dictionary {
   }
 
   /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
-  seek({ bytes: sought, length: soughtLength, family, key }: SoughtTerm): number {
+  seek({ bytes: sought, length: soughtLength, family, key }: SoughtBytes): number {
     const { bytes, offsets, shared } = this;
     const byValue = isValueFamily(family);
     let low = byValue ? this.seekKey(family, key, false) : this.familyStarts[family];
@@ -131,7 +147,49 @@ export class Dictionary {
   }
 
   /** The term's id, or 0. */
-  find(term: SoughtTerm): number {
+  find(term: SoughtBytes): number {
     return Math.max(this.seek(term), 0);
+  }
+
+  /** The same for a term in a query. Queries name the same few predicates and classes over and over. */
+  findNamed(sought: SoughtTerm): number {
+    let id = this.named.get(sought.term);
+    if (id === undefined) {
+      id = this.find(sought);
+      if (this.named.size === MOST_NAMED_TERMS) this.named.clear();
+      // The bytes make a copy, since a term that was cut from a query would keep all its text alive.
+      if (sought.length <= LONGEST_NAMED_TERM) this.named.set(Buffer.from(sought.bytes).toString(), id);
+    }
+    return id;
+  }
+
+  /** The first id, and one past the last, of the IRIs or strings whose terms start like this. */
+  idsStartingWith(start: string): [number, number] {
+    const { length, family } = soughtTerm(start);
+    // No byte of UTF-8 is as high.
+    const bytes = Buffer.concat([Buffer.from(start), Buffer.of(0xff)]);
+    const first = this.seek({ bytes, length, family, key: 0 });
+    return [first < 0 ? ~first : first, ~this.seek({ bytes, length: length + 1, family, key: 0 })];
+  }
+
+  languages(): readonly Language[] {
+    if (this.knownLanguages) return this.knownLanguages;
+    const languages: Language[] = [];
+    for (let first = this.familyStarts[Family.language]; first < this.familyStarts[Family.language + 1];) {
+      const term = this.term(first);
+      const start = term.slice(0, term.indexOf('"') + 1);
+      const [, end] = this.idsStartingWith(start);
+      languages.push({ start, first, end });
+      first = end;
+    }
+    return (this.knownLanguages = languages);
+  }
+
+  /** Whether ORDER BY certainly puts the first term before the second. */
+  sortsBefore(a: number, b: number): boolean {
+    if (a >= b) return false;
+    const family = this.familyOf(a);
+    if (b >= this.familyStarts[family + 1]) return true;
+    return isValueFamily(family) ? this.keyOf(a) < this.keyOf(b) : family < Family.language;
   }
 }

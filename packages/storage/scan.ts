@@ -14,12 +14,16 @@ export interface Scan {
   readonly wanted: Quadruple<boolean>;
   /** One match for each row is enough. A source may still return more. */
   readonly once: boolean;
+  /** Matches of a row that agree in the wanted positions may be returned as one, with its `repeats`. */
+  readonly counted: boolean;
 }
 
 export interface Matches {
   /** The row of the scan that each match belongs to. */
   readonly rows: Int32Array;
   readonly found: Quadruple<Int32Array | undefined>;
+  /** How many further matches each one stands for. */
+  readonly repeats: Int32Array | undefined;
 }
 
 /** The size of a pattern's matches, and their numbers of distinct values within graphs. */
@@ -29,6 +33,28 @@ export interface Estimate {
   readonly predicates: number;
   readonly objects: number;
   readonly graphs: number;
+}
+
+/** A triple pattern of which one end is sought. */
+export interface Arm {
+  readonly otherEnd: Bound;
+  readonly predicate: number;
+  readonly seeksObject: boolean;
+}
+
+/** For each of a number of rows, the nodes that fit all arms in one graph. */
+export interface Star {
+  readonly length: number;
+  readonly arms: readonly Arm[];
+  readonly graph: Bound;
+}
+
+/** What a source can do beyond scanning if its quads lie in sorted lists. */
+export interface SortedLists {
+  /** Each match has its node as the subject, and its graph if that was free. */
+  intersect(star: Star): Iterable<Matches>;
+  /** The number of matches, or a bound on it, and some of them evenly spread. Nothing if that would take a full scan. */
+  sample(scan: Scan, most: number): (Matches & { readonly total: number }) | undefined;
 }
 
 /**
@@ -44,6 +70,7 @@ export interface Source {
   graphs(): Iterable<Int32Array>;
   /** The rows that name one of the graphs. */
   rowsNamingGraphs(names: Int32Array): Int32Array;
+  readonly lists: SortedLists | undefined;
 }
 
 export const NO_MATCHES: Estimate = { matches: 0, subjects: 1, predicates: 1, objects: 1, graphs: 1 };

@@ -1,4 +1,4 @@
-import { BATCH_ROWS, gallop, lowerBound } from './id-column.js';
+import { BATCH_ROWS, gallop, lowerBound, newColumn } from './id-column.js';
 
 /** No predicate or graph is asked for. */
 export const ANY = -1;
@@ -10,6 +10,15 @@ export interface RowValues {
   readonly values: Int32Array;
   readonly mask: number;
 }
+
+export function forAllRows(value: number): RowValues {
+  const values = newColumn(1);
+  values[0] = value;
+  return { values, mask: 0 };
+}
+
+export const UNCONSTRAINED = forAllRows(ANY);
+export const ZERO = forAllRows(0);
 
 /** One way through a segment's sorted quads. */
 export interface Walk {
@@ -34,10 +43,17 @@ export interface Walk {
 export const matchedRows = new Int32Array(BATCH_ROWS);
 export const matchedPositions = new Int32Array(BATCH_ROWS);
 
-const WORK_PER_STEP = BATCH_ROWS * 8;
+export const WORK_PER_STEP = BATCH_ROWS * 8;
 
-/** The inner loop of every join: it finds each row's matching quads, and can stop anywhere. */
-export class SegmentCursor {
+/** Finds matches some at a time, and can stop anywhere. */
+export interface Cursor {
+  readonly done: boolean;
+  /** Returns the number of matches. */
+  advance(): number;
+}
+
+/** Follows any walk. Most have a quicker way, since each row's matches lie side by side. */
+export class SegmentCursor implements Cursor {
   done = false;
   private row = -1;
   private at = 0;
@@ -45,7 +61,6 @@ export class SegmentCursor {
 
   constructor(private readonly walk: Walk) {}
 
-  /** Returns the number of matches. */
   advance(): number {
     const { length, offsets, labels, graphBits, neighbours, visible, once } = this.walk;
     const { values: entries, mask: entryMask } = this.walk.entries;

@@ -1,116 +1,84 @@
-import { gallop, gather, head, lowerBound, newColumn, rowNumbers } from './id-column.js';
-import { NO_MATCHES, type Bound, type Estimate, type Matches, type Scan, type Source } from './scan.js';
+import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
+import { BATCH_ROWS, gallop, gather, head, lowerBound, newColumn, rowNumbers } from './id-column.js';
+import {
+  NO_MATCHES,
+  type Estimate,
+  type Matches,
+  type Scan,
+  type SortedLists,
+  type Source,
+  type Star,
+} from './scan.js';
 import type { Segment } from './segment.js';
-import { ABSENT, ANY, matchedPositions, matchedRows, SegmentCursor, type RowValues } from './segment-cursor.js';
+import { ABSENT, ANY, matchedPositions, matchedRows, SegmentCursor, UNCONSTRAINED } from './segment-cursor.js';
 import type { Adjacency } from './segment-format.js';
-
-/** Which of a segment's graphs a source reads. */
-export interface GraphChoice {
-  /** The number of the one graph that it stands for. Otherwise it is a set of named graphs. */
-  readonly only?: number;
-  /** By graph number: whether the set has that graph. By default it has all. */
-  readonly visible?: Uint8Array;
-}
-
-function forAllRows(value: number): RowValues {
-  const values = newColumn(1);
-  values[0] = value;
-  return { values, mask: 0 };
-}
-
-const UNCONSTRAINED = forAllRows(ANY);
-const ZERO = forAllRows(0);
-
-function rowValues(bound: Bound): RowValues {
-  if (typeof bound !== 'number') return { values: bound, mask: -1 };
-  return bound === 0 ? ZERO : forAllRows(bound);
-}
+import { labelsOf, predicateNumber, routeOf, rowValues, stretchesOf, type Route } from './segment-walk.js';
+import { matchedGraphs, matchedNodes, StarCursor, type ArmLists } from './star-cursor.js';
+import { locate, pickEvenly, StretchCursor, totalOf, type Stretches } from './stretches.js';
+import { countsByRow, countsByValue, histogram } from './tally.js';
 
 /** The scan interface over one segment, in the segment's own ids. */
-export class SegmentSource implements Source {
-  private readonly only: number | undefined;
-  private readonly visible: Uint8Array | undefined;
+export class SegmentSource implements Source, SortedLists {
+  readonly lists: SortedLists = this;
 
   constructor(
     private readonly segment: Segment,
-    choice: GraphChoice,
-  ) {
-    this.only = choice.only;
-    this.visible = choice.visible;
-  }
+    private readonly choice: GraphChoice,
+  ) {}
 
   *match(scan: Scan): Iterable<Matches> {
+    const known = scan.counted ? this.countsInDirectory(scan) : undefined;
+    if (known) return yield* known;
+    const route = routeOf(scan, this.choice, this.segment);
+    const stretches = route.visible && route.graphs === UNCONSTRAINED ? undefined : stretchesOf(route);
+    const counts = scan.counted && stretches ? this.countsInStretches(scan, route, stretches) : undefined;
+    if (counts) return yield* counts;
+    const cursor = stretches ? new StretchCursor(stretches, scan.once) : new SegmentCursor(route);
+    while (!cursor.done) yield this.matched(cursor.advance(), scan, route);
+  }
+
+  *intersect({ length, arms, graph }: Star): Iterable<Matches> {
     const { segment } = this;
-    const [subject, predicate, object, graph] = scan.bound;
-    const predicates = this.predicateNumbers(predicate);
-    const graphs = this.graphNumbers(graph);
-    let entries: RowValues;
-    let targets = ZERO;
-    let offsets: Int32Array;
-    let labels: Int32Array;
-    let subjects: Int32Array | undefined;
-    let objects: Int32Array | undefined;
-    /** Where the cursor's positions are not those of the columns. */
-    let indirection: Int32Array | undefined;
-
-    if (subject !== 0 || object !== 0) {
-      // With both ends bound, enter at the one that varies: a constant is often a hub, such as a class.
-      const forward = subject !== 0 && !(typeof subject === 'number' && typeof object !== 'number');
-      const adjacency = forward ? segment.bySubject : segment.byObject;
-      ({ offsets, labels } = adjacency);
-      entries = rowValues(forward ? subject : object);
-      targets = rowValues(forward ? object : subject);
-      if (forward) objects = adjacency.neighbours;
-      else subjects = adjacency.neighbours;
-    } else {
-      ({ labels, subjects, objects } = segment.byPredicate);
-      if (predicate !== 0) {
-        [entries, offsets] = [predicates, segment.directory.predicateOffsets];
-      } else if (graphs !== UNCONSTRAINED && segment.graphBits > 0) {
-        ({ offsets, rows: indirection } = segment.byGraph);
-        entries = graphs;
-      } else {
-        [entries, offsets] = [graphs === UNCONSTRAINED ? ZERO : graphs, Int32Array.of(0, labels.length)];
-      }
+    const graphs = graphNumbersOf(graph, this.choice, segment);
+    const lists: ArmLists[] = [];
+    for (const { otherEnd, predicate, seeksObject } of arms) {
+      const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
+      const wanted = labelsOf(predicateNumber(segment, predicate), graphs, segment.graphBits);
+      const { starts, ends } = locate(length, rowValues(otherEnd), offsets, labels, wanted);
+      lists.push({ starts, ends, labels, neighbours });
     }
-
-    const wholeGraphs = entries === graphs;
-    const cursor = new SegmentCursor({
-      length: scan.length,
-      entries,
-      offsets,
-      labels,
-      graphBits: segment.graphBits,
-      predicates,
-      graphs: wholeGraphs ? UNCONSTRAINED : graphs,
-      neighbours: objects ?? subjects!,
-      targets,
-      visible: wholeGraphs ? undefined : this.visible,
-      once: scan.once,
-    });
-    const { wanted } = scan;
+    const isFree = graph === 0 && this.choice.only === undefined;
+    const cursor = new StarCursor(
+      lists,
+      isFree ? (1 << segment.graphBits) - 1 : 0,
+      isFree ? this.choice.visible : undefined,
+    );
     while (!cursor.done) {
       const count = cursor.advance();
-      const positions = indirection ? gather(indirection, matchedPositions, count) : matchedPositions;
-      yield {
-        rows: head(matchedRows, count),
-        found: [
-          wanted[0] ? gather(subjects!, positions, count) : undefined,
-          wanted[1] ? this.labelParts(labels, positions, count, true) : undefined,
-          wanted[2] ? gather(objects!, positions, count) : undefined,
-          wanted[3] ? this.labelParts(labels, positions, count, false) : undefined,
-        ],
-      };
+      const names = isFree ? gather(segment.directory.graphs, matchedGraphs, count) : undefined;
+      const found = [head(matchedNodes, count), undefined, undefined, names] as const;
+      yield { rows: head(matchedRows, count), found, repeats: undefined };
     }
+  }
+
+  sample(scan: Scan, most: number): (Matches & { total: number }) | undefined {
+    const route = routeOf(scan, this.choice, this.segment);
+    const stretches = stretchesOf(route);
+    if (!stretches) return undefined;
+    const total = totalOf(stretches);
+    pickEvenly(stretches, total, Math.min(total, most));
+    const { rows, found, repeats } = this.matched(Math.min(total, most), scan, route);
+    return { rows, found, repeats, total };
   }
 
   estimate(subject: number, predicate: number, object: number): Estimate {
     const { segment } = this;
     const { directory } = segment;
-    const number = predicate === 0 ? ANY : this.predicateNumber(predicate);
+    const { only } = this.choice;
+    const number = predicateNumber(segment, predicate);
     if (number === ABSENT) return NO_MATCHES;
-    const share = this.only === undefined ? 1 : directory.graphSizes[this.only] / segment.info.quads;
-    const graphs = this.only === undefined ? directory.graphs.length : 1;
+    const share = only === undefined ? 1 : directory.graphSizes[only] / segment.info.quads;
+    const graphs = only === undefined ? directory.graphs.length : 1;
     const predicates = number === ANY ? directory.predicates.length : 1;
     if (subject !== 0 || object !== 0) {
       const matches = Math.min(
@@ -124,47 +92,63 @@ export class SegmentSource implements Source {
       return { matches: segment.info.quads * share, subjects: nodes / 2, predicates, objects: nodes, graphs };
     }
     const matches = (directory.predicateOffsets[number + 1] - directory.predicateOffsets[number]) * share;
-    const [subjects, objects] = [directory.subjectCounts[number] * share, directory.objectCounts[number] * share];
+    const subjects = directory.subjectCounts[number] * share;
+    const objects = directory.objectCounts[number] * share;
     return { matches, subjects, predicates, objects, graphs: Math.min(graphs, subjects, objects) };
   }
 
   graphs(): Iterable<Int32Array> {
-    const { visible } = this;
+    const { visible } = this.choice;
     const { graphs } = this.segment.directory;
     return [visible ? graphs.filter((_, number) => visible[number] === 1) : head(graphs, graphs.length)];
   }
 
   rowsNamingGraphs(names: Int32Array): Int32Array {
-    return rowNumbers(names.length).filter((row) => this.graphNumber(names[row]) !== ABSENT);
+    const { values } = graphNumbersOf(names, this.choice, this.segment);
+    return rowNumbers(names.length).filter((row) => values[row] !== ABSENT);
   }
 
-  /** The number of the visible graph with this name, or ABSENT. */
-  private graphNumber(id: number): number {
-    const { graphNumbers } = this.segment.directory;
-    const number = id < graphNumbers.length ? graphNumbers[id] - 1 : -1;
-    return number < 0 || this.visible?.[number] === 0 ? ABSENT : number;
+  /** What a cursor has just found. */
+  private matched(count: number, { wanted }: Scan, { labels, subjects, objects, indirection }: Route): Matches {
+    const positions = indirection ? gather(indirection, matchedPositions, count) : matchedPositions;
+    return {
+      rows: head(matchedRows, count),
+      found: [
+        wanted[0] ? gather(subjects!, positions, count) : undefined,
+        wanted[1] ? this.labelParts(labels, positions, count, true) : undefined,
+        wanted[2] ? gather(objects!, positions, count) : undefined,
+        wanted[3] ? this.labelParts(labels, positions, count, false) : undefined,
+      ],
+      repeats: undefined,
+    };
   }
 
-  private graphNumbers(graph: Bound): RowValues {
-    if (this.only !== undefined) return forAllRows(this.only);
-    if (typeof graph === 'number') return graph === 0 ? UNCONSTRAINED : forAllRows(this.graphNumber(graph));
-    const values = newColumn(graph.length);
-    for (let row = 0, last = 0, number = ABSENT; row < graph.length; row++) {
-      if (graph[row] !== last) number = this.graphNumber((last = graph[row]));
-      values[row] = number;
-    }
-    return { values, mask: -1 };
+  /** All quads by predicate or by graph. */
+  private countsInDirectory({ length, bound, wanted }: Scan): Iterable<Matches> | undefined {
+    const { only, visible } = this.choice;
+    if (length > 1 || only !== undefined || visible || bound.some((each) => each !== 0)) return undefined;
+    if (wanted[0] || wanted[2] || wanted[1] === wanted[3]) return undefined;
+    const { predicates, predicateOffsets: offsets, graphs, graphSizes } = this.segment.directory;
+    if (wanted[3]) return countsByValue(graphSizes, 3, graphs);
+    const sizes = predicates.map((_, number) => offsets[number + 1] - offsets[number]);
+    return countsByValue(sizes, 1, predicates);
   }
 
-  private predicateNumber(id: number): number {
-    const { predicates } = this.segment.directory;
-    const number = lowerBound(predicates, 0, predicates.length, id);
-    return number < predicates.length && predicates[number] === id ? number : ABSENT;
-  }
-
-  private predicateNumbers(predicate: Bound): RowValues {
-    if (typeof predicate !== 'number') return { values: predicate.map((id) => this.predicateNumber(id)), mask: -1 };
-    return predicate === 0 ? UNCONSTRAINED : forAllRows(this.predicateNumber(predicate));
+  private countsInStretches({ length, wanted }: Scan, route: Route, at: Stretches): Iterable<Matches> | undefined {
+    const position = wanted.indexOf(true);
+    if (position < 0) return [countsByRow(at)];
+    const isLong = length === 1 && at.ends[0] - at.starts[0] > BATCH_ROWS;
+    if (!isLong || position !== wanted.lastIndexOf(true) || route.indirection) return undefined;
+    const { graphBits, directory, dictionary } = this.segment;
+    const ids = [undefined, directory.predicates, undefined, directory.graphs][position];
+    const column = ids ? route.labels : position === 0 ? route.subjects! : route.objects!;
+    const counts = histogram(
+      column.subarray(at.starts[0], at.ends[0]),
+      position === 1 ? graphBits : 0,
+      position === 3 ? (1 << graphBits) - 1 : -1,
+      ids?.length ?? dictionary.count + 1,
+    );
+    return countsByValue(counts, position, ids);
   }
 
   /** The term ids of the predicates, or else the graphs, of the edge labels at some positions. */
@@ -182,8 +166,9 @@ export class SegmentSource implements Source {
     if (node + 1 >= offsets.length) return 0;
     if (predicate === ANY) return offsets[node + 1] - offsets[node];
     const { graphBits } = this.segment;
-    const first = (predicate << graphBits) | (this.only ?? 0);
+    const { only } = this.choice;
+    const first = (predicate << graphBits) | (only ?? 0);
     const start = lowerBound(labels, offsets[node], offsets[node + 1], first);
-    return gallop(labels, start, offsets[node + 1], first + (this.only === undefined ? 1 << graphBits : 1)) - start;
+    return gallop(labels, start, offsets[node + 1], first + (only === undefined ? 1 << graphBits : 1)) - start;
   }
 }

@@ -1,13 +1,11 @@
 import { availableParallelism } from 'node:os';
 import type { RunSettings } from '../engine/index.js';
 import { checkIriOption, iri, RiqError, type Term } from '../rdf/index.js';
-import { MOST_THREADS } from '../storage/index.js';
 import type { OpenOptions, QueryOptions } from './api.js';
+import { MOST_WORKERS } from './query-threads.js';
 
 const GIB = 2 ** 30;
 const DEFAULT_MOST_WORKERS = 8;
-/** A worker that is being replaced still has its number. */
-const MOST_WORKERS = MOST_THREADS / 2 - 1;
 
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;

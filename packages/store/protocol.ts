@@ -1,4 +1,5 @@
-import type { Explanation, RunSettings } from '../engine/index.js';
+import type { MessagePort } from 'node:worker_threads';
+import type { Explanation, HelpRequest, RunSettings } from '../engine/index.js';
 import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
 import type { Query } from '../sparql/index.js';
 import type { FilterLink, Snapshot } from '../storage/index.js';
@@ -14,6 +15,13 @@ export type Job = { readonly settings: RunSettings } & (
       readonly text: string;
       readonly base: string | undefined;
       readonly formats: readonly Format[];
+    }
+  | {
+      readonly type: 'help';
+      readonly text: string | Query;
+      readonly base: string | undefined;
+      readonly request: HelpRequest;
+      readonly port: MessagePort;
     }
   | { readonly type: 'export'; readonly format: GraphFormat }
   | { readonly type: 'inspect'; readonly question: Question }
@@ -39,16 +47,25 @@ export type Piece = Uint8Array | TermRows;
 
 export type Command =
   | { readonly type: 'snapshot'; readonly snapshot: Snapshot }
+  | { readonly type: 'warm-up' }
   | { readonly type: 'start'; readonly id: number; readonly job: Job }
   /** `more` allows one more piece. */
   | { readonly type: 'more' | 'cancel'; readonly id: number };
 
-/** The first report on a job has its head. Exactly one is its last, also after a cancellation. */
+/** A job's call for idle threads, with a port for each. It reads the store as of that commit. */
+export interface HelpWanted {
+  readonly request: HelpRequest;
+  readonly ports: readonly MessagePort[];
+  readonly commit: number;
+}
+
+/** The first report with a piece has the job's head. Exactly one is its last, also after a cancellation. */
 export interface Report {
   readonly id: number;
   readonly head?: Head;
   readonly piece?: Piece;
   readonly error?: ErrorRecord;
+  readonly helpWanted?: HelpWanted;
   readonly last: boolean;
 }
 
@@ -60,4 +77,5 @@ export interface WorkerSetup {
   readonly arena: SharedArrayBuffer;
   readonly thread: number;
   readonly filters: FilterLink;
+  readonly helpers: number;
 }

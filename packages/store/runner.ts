@@ -1,16 +1,22 @@
-import { QueryRun } from '../engine/index.js';
+import { QueryRun, type Help, type HelpRequest } from '../engine/index.js';
 import { errorToRecord, RiqError } from '../rdf/index.js';
 import type { Snapshot, StoreReader } from '../storage/index.js';
 import { asBytes, asTerms, explanation, exported, type Answer } from './answer.js';
 import { finding } from './findings.js';
+import { help, openHelpLine } from './help-line.js';
 import { PlanCache } from './plan-cache.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
+import { warmUp } from './warm-up.js';
 
 /** How long a job runs before the thread turns to its messages and its other jobs. */
 const TURN_MS = 4;
+/** The warm-up looks for messages more often, and goes on only when the thread has been idle for a while. */
+const WARM_UP_TURN_MS = 0.5;
+const WARM_UP_DELAY_MS = 20;
 
 interface Task {
   readonly id: number;
+  readonly job: Job;
   readonly answer: Answer;
   /** Until it is sent, which is with the first piece, so that an early failure is still the whole answer. */
   head?: Head;
@@ -24,9 +30,12 @@ export class Runner {
   private readonly plans = new PlanCache();
   private readonly tasks = new Map<number, Task>();
   private snapshot: Snapshot | undefined;
+  private lastBusy = -Infinity;
 
   constructor(
     private readonly reader: StoreReader,
+    /** How many other threads there may be to help with a heavy query. */
+    private readonly helpers: number,
     private readonly send: (report: Report) => void,
   ) {}
 
@@ -35,37 +44,53 @@ export class Runner {
       this.snapshot = command.snapshot;
       return;
     }
+    if (command.type === 'warm-up') return this.whenIdle(warmUp());
     const { id } = command;
     if (command.type === 'start') {
-      this.tasks.set(id, {
-        id,
-        answer: this.answer(command.job, this.snapshot!),
-        credit: PIECES_AHEAD,
-        hasTurnComing: false,
-      });
+      const { job } = command;
+      const answer = this.answer(id, job, this.snapshot!);
+      this.tasks.set(id, { id, job, answer, head: undefined, credit: PIECES_AHEAD, hasTurnComing: false });
     }
     const task = this.tasks.get(id);
     if (!task) return;
     if (command.type === 'cancel') {
       task.answer.return(undefined);
-      this.finish({ id, last: true });
+      this.finish(task, { id, last: true });
       return;
     }
     if (command.type === 'more') task.credit++;
     if (!task.hasTurnComing) this.takeTurn(task);
   }
 
-  private *answer(job: Job, snapshot: Snapshot): Answer {
+  private *answer(id: number, job: Job, snapshot: Snapshot): Answer {
     const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
-    const run = new QueryRun(this.reader, snapshot, {
-      ...job.settings,
-      dataset: job.settings.dataset ?? plan?.query.dataset,
-    });
+    const askForHelp = (request: HelpRequest): Help =>
+      openHelpLine(this.helpers, (ports) =>
+        this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
+      );
+    const mayShare = this.helpers > 0 && (job.type === 'bytes' || job.type === 'terms');
+    const run = new QueryRun(
+      this.reader,
+      snapshot,
+      job.settings.dataset || !plan?.query.dataset ? job.settings : { ...job.settings, dataset: plan.query.dataset },
+      { askForHelp: mayShare ? askForHelp : undefined, helping: job.type === 'help' ? job.request : undefined },
+    );
     try {
-      if (job.type === 'export') return yield* exported(run, job.format);
-      if (job.type === 'inspect') return yield* finding(job.question, run);
-      if (job.type === 'bytes') return yield* asBytes(plan!, run, job.formats);
-      return yield* job.type === 'terms' ? asTerms(plan!, run) : explanation(plan!, run, job.type === 'analyze');
+      switch (job.type) {
+        case 'bytes':
+          return yield* asBytes(plan!, run, job.formats);
+        case 'terms':
+          return yield* asTerms(plan!, run);
+        case 'explain':
+        case 'analyze':
+          return yield* explanation(plan!, run, job.type === 'analyze');
+        case 'help':
+          return yield* help(plan!, run, job.request, job.port);
+        case 'export':
+          return yield* exported(run, job.format);
+        case 'inspect':
+          return yield* finding(job.question, run);
+      }
     } finally {
       run.close();
     }
@@ -77,7 +102,7 @@ export class Runner {
     try {
       while (task.credit > 0 && performance.now() < end) {
         const { done, value } = task.answer.next();
-        if (done) return this.finish({ id, head: task.head, piece: value, last: true });
+        if (done) return this.finish(task, { id, head: task.head, piece: value, last: true });
         if (value === undefined) continue;
         if ('type' in value) {
           task.head = value;
@@ -88,7 +113,7 @@ export class Runner {
         task.credit--;
       }
     } catch (error) {
-      return this.finish({ id, error: errorToRecord(explained(error)), last: true });
+      return this.finish(task, { id, error: errorToRecord(explained(error)), last: true });
     }
     if (task.credit === 0) return;
     task.hasTurnComing = true;
@@ -98,9 +123,21 @@ export class Runner {
     });
   }
 
-  private finish(report: Report): void {
-    this.tasks.delete(report.id);
+  private finish({ id, job }: Task, report: Report): void {
+    this.tasks.delete(id);
     this.send(report);
+    if (job.type === 'help') job.port.close();
+    this.lastBusy = performance.now();
+  }
+
+  private whenIdle(work: Iterator<unknown>): void {
+    const now = performance.now();
+    if (this.tasks.size > 0 || now < this.lastBusy + WARM_UP_DELAY_MS) {
+      setTimeout(() => this.whenIdle(work), WARM_UP_DELAY_MS);
+      return;
+    }
+    while (performance.now() < now + WARM_UP_TURN_MS) if (work.next().done) return;
+    setImmediate(() => this.whenIdle(work));
   }
 }
 

@@ -1,0 +1,139 @@
+import { Worker } from 'node:worker_threads';
+import { RiqError } from '../rdf/index.js';
+import { Arena, MOST_THREADS, offerFilters, StoreReader, type Catalogue, type Snapshot } from '../storage/index.js';
+import type { Command, Report, WorkerSetup } from './protocol.js';
+import { Runner } from './runner.js';
+
+/** A worker that is being replaced still has its number. */
+export const MOST_WORKERS = MOST_THREADS / 2 - 1;
+
+/** What the choice of a thread needs to know of a job. */
+export interface Load {
+  /** Whether it may have a regular expression, the one step that can keep a thread from ever turning to its other jobs. */
+  readonly mayHang: boolean;
+  /** Work that its leader can do without. */
+  readonly isHelp: boolean;
+}
+
+export interface Thread<Job> {
+  readonly number: number;
+  readonly worker: Worker | undefined;
+  readonly post: (command: Command) => void;
+  readonly jobs: Map<number, Job>;
+  snapshot?: Snapshot;
+}
+
+export interface ThreadEvents<Job> {
+  onReport(thread: Thread<Job>, report: Report): void;
+  onDeath(thread: Thread<Job>, cause: Error): void;
+}
+
+/** Worker threads, which start as they are needed, or with a size of 0 a runner on this thread. */
+export class QueryThreads<Job extends Load> {
+  readonly arena: Arena;
+  readonly living: Thread<Job>[] = [];
+  private readonly memory: SharedArrayBuffer;
+  /** Those that are being stopped, whose numbers are not free yet. */
+  private readonly stopping = new Map<number, Promise<void>>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly size: number,
+    cacheBytes: number,
+    private readonly events: ThreadEvents<Job>,
+  ) {
+    this.memory = Arena.createMemory(cacheBytes);
+    this.arena = new Arena(this.memory, 0);
+    if (size === 0) this.living.push(this.localThread());
+    else this.start();
+  }
+
+  /**
+   * The first idle thread is preferred, so that a quiet store keeps using the one whose code and plans are warm. Jobs that
+   * may hang never share a thread with others, which a hang would hold up and then take down: each kind gets its own.
+   */
+  chooseFor({ mayHang }: Load): Thread<Job> {
+    const { living, size } = this;
+    const idle = living.find(({ jobs }) => jobs.size === 0);
+    if (idle || size === 0) return idle ?? living[0];
+    const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.mayHang === mayHang));
+    if (alike.length < size && living.length < MOST_WORKERS) return this.start();
+    const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
+    return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
+  }
+
+  /** A thread with nothing to do, unless as many as there should be are at work. */
+  spare(): Thread<Job> | undefined {
+    const idle = this.living.filter(({ jobs }) => jobs.size === 0);
+    return this.living.length - idle.length < this.size ? (idle[0] ?? this.start()) : undefined;
+  }
+
+  /** Starts all workers now. */
+  fill(): void {
+    while (this.living.length < this.size) this.start();
+  }
+
+  /** Tells whether the thread was still living. */
+  stop(thread: Thread<Job>): boolean {
+    if (!this.living.includes(thread)) return false;
+    this.living.splice(this.living.indexOf(thread), 1);
+    if (thread.worker) this.stopping.set(thread.number, this.terminate(thread.worker, thread.number));
+    return true;
+  }
+
+  async stopped(): Promise<void> {
+    await Promise.all(this.stopping.values());
+  }
+
+  private async terminate(worker: Worker, number: number): Promise<void> {
+    this.arena.bar(number);
+    worker.ref();
+    await worker.terminate();
+    this.arena.forget(number);
+    this.stopping.delete(number);
+  }
+
+  private start(): Thread<Job> {
+    let number = 1;
+    while (this.stopping.has(number) || this.living.some((thread) => thread.number === number)) number++;
+    const filters = offerFilters(this.catalogue);
+    const { folder } = this.catalogue;
+    const setup: WorkerSetup = { folder, arena: this.memory, thread: number, filters, helpers: this.size - 1 };
+    const worker = new Worker(new URL('./worker.js', import.meta.url), {
+      workerData: setup,
+      transferList: [filters.port],
+      execArgv: [],
+    });
+    const post = (command: Command): void =>
+      worker.postMessage(
+        command,
+        command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined,
+      );
+    const thread: Thread<Job> = { number, worker, jobs: new Map(), post };
+    worker.on('message', (report: Report) => this.events.onReport(thread, report));
+    worker.on('error', (error: NodeJS.ErrnoException) => {
+      const outOfMemory = new RiqError('MEMORY_LIMIT', 'The query needs more memory than this process can get.');
+      this.events.onDeath(thread, error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory : error);
+    });
+    worker.on('exit', () => this.events.onDeath(thread, new Error('A query thread ended.')));
+    // Only a reply that is being waited for keeps the program alive.
+    worker.unref();
+    this.living.push(thread);
+    return thread;
+  }
+
+  private localThread(): Thread<Job> {
+    const { catalogue } = this;
+    const reader = new StoreReader(catalogue.folder, this.arena, (segment, shape) =>
+      catalogue.readFilter(segment, shape),
+    );
+    const runner = new Runner(reader, 0, (report) => this.events.onReport(thread, report));
+    const thread: Thread<Job> = {
+      number: 0,
+      worker: undefined,
+      jobs: new Map(),
+      post: (command) => runner.receive(command),
+    };
+    return thread;
+  }
+}
