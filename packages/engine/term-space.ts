@@ -1,7 +1,7 @@
 import { fingerprintBytes } from '../pv-index/index.js';
 import {
   ByteBuffer,
-  copyBytes,
+  copyText,
   isPlainTerm,
   orderKey,
   Tag,
@@ -55,6 +55,11 @@ export class TermSpace implements TermReader {
     return this.segment?.dictionary;
   }
 
+  /** The quickest way to read terms, until another is added or the segment is released. */
+  get reader(): TermReader {
+    return this.segment && !this.added ? this.segment.dictionary : this;
+  }
+
   /** The highest id so far. */
   get count(): number {
     return this.stored + (this.added?.count ?? 0);
@@ -90,7 +95,7 @@ export class TermSpace implements TermReader {
   copy(id: number, target: DataView, to: number): number {
     if (id <= this.stored) return this.segment!.dictionary.copy(id, target, to);
     const added = this.added!;
-    return copyBytes(added.pool.view, added.offsets[id - this.stored], added.lengthOf(id - this.stored), target, to);
+    return copyText(added.pool.view, added.offsets[id - this.stored], added.lengthOf(id - this.stored), target, to);
   }
 
   term(id: number): Term {

@@ -110,9 +110,17 @@ export function quadsOfSegment(info: SegmentInfo, reader: StoreReader): QuadChun
       terms.seal();
     }
     const quads = new Int32Array(info.quads * 4);
-    const everything = { length: 1, bound: [0, 0, 0, 0], wanted: [true, true, true, true], once: false } as const;
+    const everything = {
+      length: 1,
+      bound: [0, 0, 0, 0],
+      wanted: [true, true, true, true],
+      once: false,
+      counted: false,
+    } as const;
     let start = 0;
-    for (const { rows, found } of new SegmentSource(segment, {}).match(everything)) {
+    for (const { rows, found } of new SegmentSource(segment, { only: undefined, visible: undefined }).match(
+      everything,
+    )) {
       found.forEach((column, position) => {
         for (let row = 0; row < rows.length; row++) quads[(start + row) * 4 + position] = column![row];
       });

@@ -16,6 +16,22 @@ export function copyBytes(source: DataView, from: number, length: number, target
   return to + length;
 }
 
+/**
+ * The same for valid UTF-8, twice as fast. A float moves eight bytes unchanged unless they spell NaN, which takes a byte
+ * from 0xF0 up followed by 0x7F or 0xFF, and UTF-8 has no such pair.
+ */
+export function copyText(source: DataView, from: number, length: number, target: DataView, to: number): number {
+  const last = length - 8;
+  if (last < 0) {
+    target.setInt32(to, source.getInt32(from, true), true);
+    target.setInt32(to + 4, source.getInt32(from + 4, true), true);
+  } else {
+    for (let done = 0; done < last; done += 8) target.setFloat64(to + done, source.getFloat64(from + done, true), true);
+    target.setFloat64(to + last, source.getFloat64(from + last, true), true);
+  }
+  return to + length;
+}
+
 export function sameBytes(a: DataView, aAt: number, b: DataView, bAt: number, length: number): boolean {
   // From the end, where IRIs differ.
   let left = length;

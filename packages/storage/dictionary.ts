@@ -1,4 +1,4 @@
-import { ByteBuffer, copyBytes, Family, orderKey, viewOf, type Term } from '../rdf/index.js';
+import { ByteBuffer, copyText, Family, orderKey, viewOf, type Term } from '../rdf/index.js';
 import { bytesOf } from './section-codec.js';
 
 /** Each term is front-coded against the first of its block, so that any term is two copies away. */
@@ -82,8 +82,8 @@ export class Dictionary {
   /** Writes the encoded term and returns its end. */
   copy(id: number, target: DataView, to: number): number {
     const { offsets, view } = this;
-    const middle = copyBytes(view, offsets[id & -TERMS_PER_BLOCK], this.shared[id] >> 1, target, to);
-    return copyBytes(view, offsets[id], offsets[id + 1] - offsets[id], target, middle);
+    const middle = copyText(view, offsets[id & -TERMS_PER_BLOCK], this.shared[id] >> 1, target, to);
+    return copyText(view, offsets[id], offsets[id + 1] - offsets[id], target, middle);
   }
 
   term(id: number): Term {

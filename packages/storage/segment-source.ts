@@ -15,7 +15,7 @@ import type { Adjacency } from './segment-format.js';
 import { labelsOf, predicateNumber, routeOf, rowValues, stretchesOf, type Route } from './segment-walk.js';
 import { matchedGraphs, matchedNodes, StarCursor, type ArmLists } from './star-cursor.js';
 import { locate, pickEvenly, StretchCursor, totalOf, type Stretches } from './stretches.js';
-import { countsByRow, countsByValue, histogram } from './tally.js';
+import { countsByRow, countsByValue, tallyOf } from './tally.js';
 
 /** The scan interface over one segment, in the segment's own ids. */
 export class SegmentSource implements Source, SortedLists {
@@ -129,9 +129,9 @@ export class SegmentSource implements Source, SortedLists {
     if (length > 1 || only !== undefined || visible || bound.some((each) => each !== 0)) return undefined;
     if (wanted[0] || wanted[2] || wanted[1] === wanted[3]) return undefined;
     const { predicates, predicateOffsets: offsets, graphs, graphSizes } = this.segment.directory;
-    if (wanted[3]) return countsByValue(graphSizes, 3, graphs);
-    const sizes = predicates.map((_, number) => offsets[number + 1] - offsets[number]);
-    return countsByValue(sizes, 1, predicates);
+    if (wanted[3]) return countsByValue({ values: graphs, counts: graphSizes }, 3);
+    const counts = predicates.map((_, number) => offsets[number + 1] - offsets[number]);
+    return countsByValue({ values: predicates, counts }, 1);
   }
 
   private countsInStretches({ length, wanted }: Scan, route: Route, at: Stretches): Iterable<Matches> | undefined {
@@ -142,13 +142,13 @@ export class SegmentSource implements Source, SortedLists {
     const { graphBits, directory, dictionary } = this.segment;
     const ids = [undefined, directory.predicates, undefined, directory.graphs][position];
     const column = ids ? route.labels : position === 0 ? route.subjects! : route.objects!;
-    const counts = histogram(
+    const { values, counts } = tallyOf(
       column.subarray(at.starts[0], at.ends[0]),
       position === 1 ? graphBits : 0,
       position === 3 ? (1 << graphBits) - 1 : -1,
       ids?.length ?? dictionary.count + 1,
     );
-    return countsByValue(counts, position, ids);
+    return countsByValue({ values: ids ? gather(ids, values) : values, counts }, position);
   }
 
   /** The term ids of the predicates, or else the graphs, of the edge labels at some positions. */

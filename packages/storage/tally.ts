@@ -1,3 +1,4 @@
+import { withRoom } from '../rdf/index.js';
 import { BATCH_ROWS, gather, head, newColumn } from './id-column.js';
 import type { Matches } from './scan.js';
 import type { Stretches } from './stretches.js';
@@ -16,33 +17,37 @@ export function countsByRow({ starts, ends }: Stretches): Matches {
   return { rows: rows.subarray(0, count), found, repeats: repeats.subarray(0, count) };
 }
 
-/** How often each value below `range` occurs in some bits of a stretch of a column. */
-export function histogram(values: Int32Array, shift: number, mask: number, range: number): Int32Array {
-  const counts = new Int32Array(range);
-  for (let at = 0; at < values.length; at++) counts[(values[at] >> shift) & mask]++;
-  return counts;
+/** Distinct values, and how often each occurs. */
+export interface Tally {
+  readonly values: Int32Array;
+  readonly counts: Int32Array;
 }
 
-/** The matches of a scan of one row, from the count of each value at its one wanted position. `ids` decodes the values. */
-export function* countsByValue(counts: Int32Array, position: number, ids: Int32Array | undefined): Iterable<Matches> {
-  const values = newColumn(Math.min(counts.length, BATCH_ROWS));
-  for (let next = 0; next < counts.length;) {
-    const count = collectCounted(counts, next, values);
-    next = count < values.length ? counts.length : values[count - 1] + 1;
-    const repeats = gather(counts, values, count);
-    for (let at = 0; at < count; at++) repeats[at]--;
-    const found: [Column, Column, Column, Column] = [undefined, undefined, undefined, undefined];
-    found[position] = ids ? gather(ids, values, count) : head(values, count);
-    yield { rows: newColumn(count), found, repeats };
-  }
-}
+/** By value. It is all zeros between two calls. */
+let occurrences: Int32Array = new Int32Array(0);
 
-type Column = Int32Array | undefined;
-
-function collectCounted(counts: Int32Array, first: number, values: Int32Array): number {
+/** Tallies some bits of a column's values, which are then below `range`. */
+export function tallyOf(column: Int32Array, shift: number, mask: number, range: number): Tally {
+  const seen = (occurrences = withRoom(occurrences, range));
+  const values = newColumn(Math.min(column.length, range));
   let count = 0;
-  for (let value = first; value < counts.length && count < values.length; value++) {
-    if (counts[value] > 0) values[count++] = value;
+  for (let at = 0; at < column.length; at++) {
+    const value = (column[at] >> shift) & mask;
+    if (seen[value]++ === 0) values[count++] = value;
   }
-  return count;
+  const counts = gather(seen, values, count);
+  for (let at = 0; at < count; at++) seen[values[at]] = 0;
+  return { values: values.subarray(0, count), counts };
+}
+
+/** The matches of a scan of one row, from the tally of the ids at its one wanted position. */
+export function* countsByValue({ values, counts }: Tally, position: number): Iterable<Matches> {
+  for (let start = 0; start < values.length; start += BATCH_ROWS) {
+    const length = Math.min(BATCH_ROWS, values.length - start);
+    const ids = head(values.subarray(start), length);
+    const repeats = head(counts.subarray(start), length);
+    for (let at = 0; at < length; at++) repeats[at]--;
+    const idsIf = (wanted: number): Int32Array | undefined => (position === wanted ? ids : undefined);
+    yield { rows: newColumn(length), found: [idsIf(0), idsIf(1), idsIf(2), idsIf(3)], repeats };
+  }
 }

@@ -13,6 +13,7 @@ import {
   type RowFormat,
   type Term,
 } from '../rdf/index.js';
+import { memoized } from '../sparql/index.js';
 import type { Format, Head, Piece, TermRows } from './protocol.js';
 
 /** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
@@ -121,21 +122,27 @@ function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
   );
 }
 
+/** Setting a writer up takes longer than a light query does, so it is kept as long as its plan. */
+const writersOf: (plan: Plan) => Partial<Record<RowFormat, SyntaxWriter>> = memoized(() => ({}));
+
 function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
-  const names = namesOf(plan);
   const writer =
-    format === 'table' ? new TableWriter(names, plan.query.prefixes) : new SyntaxWriter(ROW_SYNTAXES[format], names);
+    format === 'table'
+      ? new TableWriter(namesOf(plan), plan.query.prefixes)
+      : (writersOf(plan)[format] ??= new SyntaxWriter(ROW_SYNTAXES[format], namesOf(plan)));
   let out = new ByteBuffer(FIRST_CAPACITY);
+  let rowsBefore = 0;
   writer.start(out);
   for (const { length, columns, terms } of plan.rows(run)) {
-    const rows = { length, terms, columns: length === 0 ? [] : plan.slots.map((slot) => columns[slot]) };
     for (let row = 0; row < length;) {
       if (out.length >= PIECE_BYTES) {
         yield out.contents();
         out = new ByteBuffer(PIECE_BYTES + ROOM_FOR_LAST_ROW);
       }
+      const rows = { length, columns: plan.slots.map((slot) => columns[slot]), terms: terms.reader, rowsBefore };
       row = writer.write(rows, row, out, PIECE_BYTES);
     }
+    rowsBefore += length;
     yield;
   }
   writer.end(out);
