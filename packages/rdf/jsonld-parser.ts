@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { type CheckedTerm, CheckedTerms } from './checked-terms.js';
 import type { Json } from './json-parser.js';
 import { JsonLdContexts } from './jsonld-contexts.js';
-import { type JsonLdPart, jsonLdParts, type Located } from './jsonld-parts.js';
+import { type JsonLdPart, jsonLdParts, type HeldNode } from './jsonld-parts.js';
 import { type Expanded, ExpandedReader } from './jsonld-quads.js';
 import { asClause, type Position, shortened, SyntaxFault } from './syntax-fault.js';
 import { DEFAULT_GRAPH, type Quad } from './term.js';
@@ -82,7 +82,7 @@ class PartReader {
     if (this.outermost?.start !== start) {
       this.position = start;
       const { result, losses } = await this.expand(object);
-      this.report(losses, object);
+      if (losses.length > 0) this.report(losses, JSON.stringify(object));
       const isWrapper = isRoot && Object.keys(result.at(0) ?? {}).join() === '@graph';
       const named = (isWrapper ? result[0]['@graph']! : result).map((node) => this.expanded.node(node, DEFAULT_GRAPH));
       this.outermost = { start, graph: isWrapper ? DEFAULT_GRAPH : named[0], losses };
@@ -95,10 +95,10 @@ class PartReader {
   }
 
   /** Each expansion pays for the context, so nodes go together, and one by one only to find the place of a fault. */
-  private async readNodes(part: JsonLdPart, nodes: readonly Located[]): Promise<void> {
+  private async readNodes(part: JsonLdPart, nodes: readonly HeldNode[]): Promise<void> {
     const { graph, losses: known } = this.outermost!;
     this.position = nodes[0].start;
-    const expansion = this.expand({ ...part.object, '@graph': nodes.map(({ value }) => value) });
+    const expansion = this.expand({ ...part.object, '@graph': nodes.map(({ json }) => JSON.parse(json) as Json) });
     const outcome = await (nodes.length > 1 ? expansion.catch(() => undefined) : expansion);
     const members = outcome?.result[0]['@graph'] ?? [];
     const losses = outcome?.losses ?? [];
@@ -107,7 +107,7 @@ class PartReader {
       for (const node of nodes) await this.readNodes(part, [node]);
       return;
     }
-    this.report(losses, nodes[0].value);
+    if (losses.length > 0) this.report(losses, nodes[0].json);
     for (const [index, member] of members.entries()) {
       this.position = (nodes.at(index) ?? nodes[0]).start;
       this.expanded.node(member, graph);
@@ -136,11 +136,10 @@ class PartReader {
     }
   }
 
-  private report(losses: readonly string[], object: Json): void {
-    if (losses.length === 0) return;
+  private report(losses: readonly string[], json: string): void {
     const fault = new SyntaxFault([...new Set(losses)].join(', and '), this.position, 'lossy JSON-LD', true);
     if (!this.reading.skip) throw fault;
-    this.reading.skip(fault, JSON.stringify(object));
+    this.reading.skip(fault, json);
   }
 }
 

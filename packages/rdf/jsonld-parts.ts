@@ -2,8 +2,9 @@ import { type Json, type JsonObject, JsonParser, type OpenValue } from './json-p
 import { type Position, SyntaxFault } from './syntax-fault.js';
 import { LONGEST_TEXT, type Reading, type TextParser, tooLong } from './text-parser.js';
 
-export interface Located {
-  readonly value: Json;
+/** A node that waits to be expanded. As text it takes a fraction of the memory. */
+export interface HeldNode {
+  readonly json: string;
   readonly start: Position;
 }
 
@@ -14,7 +15,7 @@ export interface JsonLdPart {
   readonly start: Position;
   /** Whether the object is the document, rather than a member of its array. */
   readonly isRoot: boolean;
-  readonly nodes: readonly Located[];
+  readonly nodes: readonly HeldNode[];
 }
 
 const isObject = (value: Json): value is JsonObject =>
@@ -27,7 +28,7 @@ const isObject = (value: Json): value is JsonObject =>
  */
 export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
   const parts: JsonLdPart[] = [];
-  let nodes: Located[] = [];
+  let nodes: HeldNode[] = [];
   let streamed: JsonObject | undefined;
   /** The length of the text whose values are held. */
   let held = 0;
@@ -54,7 +55,7 @@ export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
       throw new SyntaxFault(reason, start);
     }
     if (open.length !== top + 2 || key !== '@graph' || !Array.isArray(open[top + 1].value)) return true;
-    nodes.push({ value, start });
+    nodes.push({ json: JSON.stringify(value), start });
     return false;
   });
 

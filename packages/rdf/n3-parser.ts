@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { type CheckedTerm, CheckedTerms } from './checked-terms.js';
+import { isWritableIri } from './iri.js';
 import type { BlankLabels } from './names.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, type Position, shortened, SyntaxFault } from './syntax-fault.js';
 import { blank, DEFAULT_GRAPH, type Quad } from './term.js';
@@ -30,7 +31,7 @@ interface Token {
 type N3Error = Error & { context: { line: number; token?: Token; previousToken?: Token } };
 type TokenCallback = (error: N3Error | null, token: Token) => void;
 
-/** The names with an underscore are n3's private ones, which is why its minor version is pinned. */
+/** Here and in the parser, names with an underscore are n3's private ones, which is why its minor version is pinned. */
 interface Lexer {
   _unescapedIri: RegExp;
   _iri: RegExp;
@@ -51,6 +52,7 @@ interface N3 {
     factory: object;
     lexer: Pick<Lexer, 'tokenize'>;
   }) => {
+    _resolveRelativeIRI(iri: string): string | null;
     parse(
       input: EventEmitter,
       callbacks: { onQuad(error: N3Error | null, quad: readonly Node[] | null): void; onToken(token: Token): void },
@@ -146,13 +148,17 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
 
   // n3 parses inside the emitter's events, so what the callbacks throw comes out of `emit`.
   const input = new EventEmitter();
-  new n3.Parser({
+  const parser = new n3.Parser({
     format: FORMATS[syntax],
     baseIRI: reading.base,
     blankNodePrefix: '_:',
     factory: termFactory(terms, reading.labels, () => language),
     lexer: { tokenize: (_, callback) => lexer.tokenize(input, (takeToken = callback)) },
-  }).parse(input, {
+  });
+  // Resolving could fail on a bad IRI, or take away the part that makes it bad.
+  const resolve = parser._resolveRelativeIRI.bind(parser);
+  parser._resolveRelativeIRI = (iri) => (isWritableIri(iri) ? resolve(iri) : iri);
+  parser.parse(input, {
     onQuad(error, quad) {
       if (error) throw faultOf(error, reading);
       if (quad) terms.add(quad[0].term, quad[1].term, quad[2].term, quad[3].term);

@@ -23,7 +23,7 @@ export function contentOf(start: string, isWhole: boolean): Content {
   const text = start.trimStart();
   if (isHtml(text)) return 'html';
   if (XML_START.test(text)) return text.includes(RDF) ? 'rdfxml' : 'xml';
-  if (/^(?:\{\s*"|\[\s*\{|(?:\[\s*\]|\{\s*\})\s*$)/.test(text)) {
+  if (/^(?:\{\s*"|\[\s*\{|\[\s*\]\s*$)/.test(text)) {
     return /"@(?:context|graph|id|type)"\s*:/.test(text) ? 'jsonld' : 'json';
   }
   const lines = text.split(/[\r\n]+/).filter((line) => !/^\s*(?:#|$)/.test(line));

@@ -124,7 +124,7 @@ async function byScanner(bytes: Buffer, syntax: 'nq' | 'nt', blockBytes: number)
 }
 
 const syntaxes = fc.constantFrom<('nq' | 'nt')[]>('nq', 'nq', 'nq', 'nt');
-const numRuns = Number(process.env.RIQ_SCANNER_RUNS ?? 4000);
+const numRuns = 4000;
 
 test('the scanner finds the quads and the bad lines that n3 does', async () => {
   const seen = { quads: 0, bad: 0 };
@@ -136,7 +136,7 @@ test('the scanner finds the quads and the bad lines that n3 does', async () => {
   });
   await fc.assert(property, { seed: 1, numRuns });
   expect(Math.min(seen.quads, seen.bad)).toBeGreaterThan(1000);
-}, 600_000);
+});
 
 test('the scanner agrees with n3 with the end of a block at every offset', async () => {
   const property = fc.asyncProperty(document, syntaxes, async (bytes, syntax) => {
@@ -146,7 +146,7 @@ test('the scanner agrees with n3 with the end of a block at every offset', async
     }
   });
   await fc.assert(property, { seed: 2, numRuns: numRuns / 25 });
-}, 600_000);
+});
 
 test.each([...LITERALS, ...NODES, ...WRONG])('the scanner agrees with n3 on the object %j', async (object) => {
   const bytes = Buffer.from(`<urn:s> <urn:p> ${object} <urn:g> .\n<urn:s> <urn:p> ${object} .`);

@@ -34,7 +34,7 @@ describe.for<[string, Syntax]>([
   ['rdf-turtle', 'ttl'],
   ['rdf-xml', 'rdfxml'],
 ])('the W3C suite %s', ([suite, syntax]) => {
-  test('passes from its files to a store and out again', { timeout: 120_000 }, async ({ skip }) => {
+  test('passes from its files to a store and out again', async ({ skip }) => {
     skip(!shared, 'RIQ_SHARED is not set');
     let store = await open();
     for (const { base, path, input, result, isBad } of casesOf(suite)) {

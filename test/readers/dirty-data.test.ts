@@ -13,6 +13,7 @@ const BAD = [
   ['<urn:s> <urn:p> <http://e.org/a b> .', 17, 'invalid IRI'],
   ['<urn:s> <urn:p> <http://e.org/{x}> .', 17, 'invalid IRI'],
   ['<urn:s> <urn:p> <http://e.org/<b>> .', 17, 'invalid IRI'],
+  ['<urn:s> <urn:p> < http://e.org/> .', 17, 'invalid IRI'],
   ['<urn:s> <urn:p> </about> .', 17, 'relative IRI'],
   ['<urn:s> <urn:p> "C:\\dir" .', 17, 'invalid escape'],
   ['<urn:s> <urn:p> "The end.', 17, 'cut-off line'],

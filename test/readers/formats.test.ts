@@ -73,6 +73,8 @@ test.each([
   ['dump', '<urn:s> <urn:p> "cut\n<urn:s> <urn:p> <urn:o> <urn:g> .', 1],
   ['dump', '<urn:s> <urn:p> <urn:o> .\n<urn:s> <urn:p> "cut', 1],
   ['a.ttl', '<html> <head> <body> .', 1],
+  ['a.trig', '{}', 0],
+  ['a.ttl', '<urn:s> <urn:p> < urn:o>, <a b/../c>, <c> .', 1],
   ['dump', '', 0],
 ])('the syntax of %s is told from %j', async (name, text, quadsRead) => {
   expect(await load(name, text, { skipInvalid: true })).toMatchObject({ quadsRead });
