@@ -13,3 +13,4 @@ export { sizeOnDisk, rejectsDraftPath, spillPath } from './store-folder.js';
 export { readRange, StoreReader, type FilterSource } from './store-reader.js';
 export { familyOfTag } from './write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './write-segment.js';
+export { StoreInMemory } from './store-in-memory.js';

@@ -26,6 +26,23 @@ export interface WrittenSegment {
 
 /** Writes and syncs the segment file of a group that has quads, and builds its filters. */
 export function writeSegment(folder: string, id: number, group: GroupContents, rate: number): WrittenSegment {
+  const file = openSync(segmentPath(folder, id), 'w');
+  try {
+    const written = encodeSegment(id, group, rate, (bytes) => writeFileSync(file, bytes));
+    fsyncSync(file);
+    return written;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Gives `write` each section in turn. */
+export function encodeSegment(
+  id: number,
+  group: GroupContents,
+  rate: number,
+  write: (bytes: Uint8Array) => void,
+): WrittenSegment {
   const { terms, columns } = group;
   const { columns: dictionary, oldIds } = writeDictionary(terms, distinctIds([Int32Array.of(0), ...columns], terms));
   const idRange = oldIds.length;
@@ -61,13 +78,17 @@ export function writeSegment(folder: string, id: number, group: GroupContents, r
     graphSizes: graphs.map((_, graph) => byGraph.offsets[graph + 1] - byGraph.offsets[graph]),
     graphNumbers: numbersOf(graphs, idRange, 1),
   };
-  const sections = writeSections(segmentPath(folder, id), [
+  const sections = [
     dictionary,
     DIRECTORY_COLUMNS.map((name) => directory[name]),
     forward,
     backward,
     [labels, subjects, objects].map((column) => gather(column, byPredicate.rows)),
-  ]);
+  ].map((section: readonly Column[]) => {
+    const bytes = encodeSection(section);
+    write(bytes);
+    return { length: bytes.length, checksum: crc32(bytes) };
+  });
 
   const [s, p, o, g] = columns.map((column) => gather(column, byGraph.rows));
   const filters = buildFilters(
@@ -136,19 +157,4 @@ function countLabelRuns([offsets, labels]: readonly Int32Array[], predicates: nu
     }
   }
   return counts;
-}
-
-function writeSections(path: string, sections: readonly (readonly Column[])[]): SegmentInfo['sections'] {
-  const file = openSync(path, 'w');
-  try {
-    const written = sections.map((columns) => {
-      const bytes = encodeSection(columns);
-      writeFileSync(file, bytes);
-      return { length: bytes.length, checksum: crc32(bytes) };
-    });
-    fsyncSync(file);
-    return written;
-  } finally {
-    closeSync(file);
-  }
 }

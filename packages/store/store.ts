@@ -24,6 +24,9 @@ import { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
 import { queryResult, serializedResult } from './results.js';
 
+/** On fewer quads, even code that is not compiled yet answers at once. */
+const WORTH_A_WARM_UP = 100_000;
+
 /** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
 export class Store {
   /** @internal */
@@ -109,6 +112,11 @@ export class Store {
     return serializedResult(
       this.#pool.submit({ type: 'export', format, settings: runSettings({}, {}) }, undefined, signal),
     );
+  }
+
+  /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */
+  warmUp(): void {
+    if (countQuads(this.#catalogue.snapshot.segments) >= WORTH_A_WARM_UP) this.#pool.warmUp();
   }
 
   async stats(): Promise<Stats> {
