@@ -34,6 +34,11 @@ function headersOf(response: ServerResponse, mediaType: string, warning: string 
   return headers;
 }
 
+/** Cuts off a client that never takes the last bytes. Node lifts the limit when they have gone. */
+function limitLastWait(response: ServerResponse): void {
+  response.setTimeout(STALL_SECONDS * 1000, () => response.req.socket.resetAndDestroy());
+}
+
 /** Sends a result that is at hand. It returns a promise only if it compresses, which happens on another thread. */
 export function sendWhole(
   response: ServerResponse,
@@ -45,6 +50,7 @@ export function sendWhole(
   const send = (bytes: Uint8Array): void => {
     headers['content-length'] = bytes.length;
     response.writeHead(200, headers).end(bytes);
+    if (response.writableLength > 0) limitLastWait(response);
   };
   if (body.length < LEAST_COMPRESSED_BYTES || !prefersGzip(response.req.headers['accept-encoding'])) {
     return void send(body);
@@ -99,6 +105,7 @@ export async function sendStream(
       patience -= performance.now() - start;
     }
     sink.end();
+    limitLastWait(response);
   } catch (error) {
     // A reset, because to an HTTP/1.0 client or proxy an orderly close marks the end of a complete body.
     if (!socket.destroyed) socket.resetAndDestroy();
