@@ -16,13 +16,15 @@ export class Log {
   private records: { time: number; level: LogLevel; event: string; fields: Fields }[] = [];
   private dropped = 0;
   private readonly levels: readonly LogLevel[];
+  private readonly secrets: readonly string[];
 
   constructor(
     private readonly output: Writable,
     level: LogLevel,
-    private readonly secret: string | undefined,
+    token: string | undefined,
   ) {
     this.levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
+    this.secrets = token ? [...new Set([token, encodeURIComponent(token)])] : [];
     // A log that nobody reads any more is no reason to stop serving.
     output.on('error', () => undefined);
   }
@@ -50,7 +52,7 @@ export class Log {
   /** No header is ever logged, but a client may put the token into a path or a query. */
   private cleaned(fields: Fields): Fields {
     const clean = (text: string): string =>
-      (this.secret ? text.replaceAll(this.secret, '[token]') : text).slice(0, LONGEST_VALUE);
+      this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '[token]'), text).slice(0, LONGEST_VALUE);
     return Object.fromEntries(
       Object.entries(fields).map(([name, value]) => [name, typeof value === 'string' ? clean(value) : value]),
     );

@@ -1,3 +1,5 @@
+import { type ServerResponse, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { causeOf, describeFailure, HttpError } from './http-error.js';
 import type { Log } from './log.js';
@@ -7,6 +9,26 @@ const METHODS = ['GET', 'HEAD', 'POST', 'DELETE'];
 export function refuse(reply: FastifyReply, status: number, message: string): void {
   // A message may quote the request, so no browser may take it for a page.
   reply.code(status).type('text/plain; charset=utf-8').header('x-content-type-options', 'nosniff').send(`${message}\n`);
+}
+
+/** Node has no public way from a socket to its response. */
+const isSending = (socket: Socket & { _httpMessage?: ServerResponse | null }): boolean =>
+  socket._httpMessage?.headersSent ?? false;
+
+const UNREADABLE: Readonly<Record<string, readonly [status: number, message: string] | undefined>> = {
+  HPE_HEADER_OVERFLOW: [431, 'The URL and the headers are too long: send a long query by POST.'],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request took too long to arrive.'],
+};
+
+/** Answers what Node could not read as a request. */
+export function refuseUnreadable({ code = '' }: NodeJS.ErrnoException, socket: Socket): void {
+  if (socket.destroyed) return;
+  // A result may be half way out, and must neither take this in nor seem to end.
+  if (isSending(socket)) return void socket.resetAndDestroy();
+  const [status, message] = UNREADABLE[code] ?? [400, 'The request is not valid HTTP.'];
+  const headers = `content-type: text/plain; charset=utf-8\r\ncontent-length: ${message.length + 1}\r\nconnection: close`;
+  if (socket.writable) socket.write(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${headers}\r\n\r\n${message}\n`);
+  socket.destroy();
 }
 
 /** Makes every failure one sentence of plain text. */

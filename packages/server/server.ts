@@ -10,7 +10,7 @@ import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import { QueryQueue } from './query-queue.js';
 import { addQueryRoutes } from './query-routes.js';
-import { addRefusals, refuse } from './refusals.js';
+import { addRefusals, refuse, refuseUnreadable } from './refusals.js';
 import { readBodiesAsBytes } from './request-body.js';
 
 export interface ServerOptions extends AccessOptions {
@@ -100,6 +100,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
     forceCloseConnections: 'idle',
+    clientErrorHandler: refuseUnreadable,
     frameworkErrors: (_, __, reply) => refuse(reply, 400, 'The path is not percent-encoded UTF-8.'),
     // `parametersOf` decodes the parameters, and once is enough.
     routerOptions: { querystringParser: () => ({}) },

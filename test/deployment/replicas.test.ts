@@ -44,6 +44,7 @@ test('with one replica killed behind nginx, every query is still answered', asyn
   const replicas = await Promise.all(stores.map((store) => serve(store, ['--workers', '1', '--log-level', 'error'])));
   const proxy = await proxyTo(replicas.map(({ origin }) => origin));
 
+  let isToKill = false;
   async function client(_, index: number) {
     const post = { method: 'POST', headers: { 'content-type': 'application/sparql-query' }, body: MOONS };
     for (let round = 0; round < 30; round++) {
@@ -52,7 +53,6 @@ test('with one replica killed behind nginx, every query is still answered', asyn
       if (isToKill && round === 10) replicas[0].child.kill('SIGKILL');
     }
   }
-  let isToKill = false;
   await Promise.all(Array.from({ length: 4 }, client));
   for (const { origin } of replicas) expect(await metric(origin, ANSWERED)).toBeGreaterThan(0);
   isToKill = true;

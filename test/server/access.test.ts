@@ -61,6 +61,7 @@ describe('a token', () => {
 
   test('is never logged, wherever a client puts it', async () => {
     await send(guarded.origin, { path: `/stats?access_token=${TOKEN}`, headers: BEARER });
+    await send(guarded.origin, { path: `/${encodeURIComponent(TOKEN)}` });
     await send(guarded.origin, { path: `/last/${TOKEN}`, headers: BEARER });
     const { input } = await guarded.printed('stderr', /\/last\/.*\n/);
     expect(input).not.toContain('secret');

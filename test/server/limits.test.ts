@@ -71,10 +71,14 @@ test('the memory limit stops a query, and the next is answered', async () => {
   await answers(origin);
 });
 
-test.each(['identity', 'gzip'])('a timeout half way breaks a transfer in %s', async (encoding) => {
-  const response = await fetch(queryUrl(strict.origin, ENDLESS), { headers: { 'accept-encoding': encoding } });
-  expect(response.status).toBe(200);
-  await expect(response.body.pipeTo(new WritableStream())).rejects.toThrow('terminated');
+test('a timeout half way breaks the transfer, compressed or not', async () => {
+  async function transfer(encoding: string) {
+    const response = await fetch(queryUrl(strict.origin, ENDLESS), { headers: { 'accept-encoding': encoding } });
+    expect(response.status).toBe(200);
+    await expect(response.body.pipeTo(new WritableStream())).rejects.toThrow('terminated');
+  }
+  await Promise.all(['identity', 'gzip'].map(transfer));
+  await strict.printed('stderr', /"event":"broken result".*--timeout/);
 });
 
 test('a full queue answers 503 with Retry-After, and a query that waited gets its turn', async () => {

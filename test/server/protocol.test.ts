@@ -113,6 +113,7 @@ test.each([
   [415, /application\/sparql-query/, () => post('application/json', '{}')],
   [415, /application\/sparql-query/, () => fetch(`${origin}/sparql`, { method: 'POST', body: Buffer.from('ASK {}') })],
   [415, /UTF-8/, () => post(`${DIRECT}; charset=UTF-16`, 'ASK {}')],
+  [431, /POST/, () => get({ query: 'x'.repeat(256 * 1024) })],
 ])('status %i comes with plain text matching %s', async (status, message, ask) => {
   const response = await ask();
   expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(message)]);

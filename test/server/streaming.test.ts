@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { get } from 'node:http';
+import { get, request } from 'node:http';
 import { connect } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { RiqError } from '../../packages/rdf/index.js';
@@ -54,9 +54,9 @@ test('a client that leaves before the first byte aborts the query', async () => 
     aborted.open(signal.aborted);
     throw new RiqError('CANCELLED', 'Cancelled.');
   });
-  const request = get(url).on('error', () => undefined);
+  const asking = get(url).on('error', () => undefined);
   await started.opened;
-  request.destroy();
+  asking.destroy();
   expect(await aborted.opened).toBe(true);
   expect(failures).toEqual([]);
 });
@@ -116,4 +116,28 @@ test('closing lets a running result finish', async () => {
   closing.open();
   expect(await response.text()).toBe('ab');
   await closed;
+});
+
+test('closing breaks off a result that outlasts the grace, and waits for no silent connection', async () => {
+  const { server, url } = await serving(
+    streamed(async function* () {
+      for (;;) yield CHUNK;
+    }),
+  );
+  const silent = connect(Number(new URL(server.origin).port), '127.0.0.1').resume();
+  const response = await fetch(url, { headers: { 'accept-encoding': 'identity' } });
+  await Promise.all([server.close(200), once(silent, 'end')]);
+  await expect(response.arrayBuffer()).rejects.toThrow('terminated');
+});
+
+test('large bodies that arrive together are refused beyond a bound, and a small one is not', async () => {
+  const { server } = await serving(async () => ({ warnings: [], mediaType: 'text/csv', whole: Buffer.from('true') }));
+  const url = `${server.origin}/sparql`;
+  const options = { method: 'POST', headers: { 'content-type': 'application/sparql-query' } };
+  const part = Buffer.alloc(60_000_000, ' ');
+  const uploads = Array.from({ length: 5 }, () => request(url, options).on('error', () => undefined));
+  const refusal = new Promise((resolve) => uploads.forEach((upload) => upload.on('response', resolve).write(part)));
+  expect(await refusal).toMatchObject({ statusCode: 503, headers: { 'retry-after': '1' } });
+  expect((await fetch(url, { ...options, body: 'ASK {}' })).status).toBe(200);
+  for (const upload of uploads) upload.destroy();
 });
