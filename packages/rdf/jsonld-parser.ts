@@ -88,8 +88,8 @@ class PartReader {
       this.outermost = { start, graph: isWrapper ? DEFAULT_GRAPH : named[0], losses };
     }
     yield this.terms.take();
-    for (let at = 0; at < nodes.length; at += BATCH_NODES) {
-      await this.readNodes(part, nodes.slice(at, at + BATCH_NODES));
+    for (const batch of nodes?.batches(BATCH_NODES) ?? []) {
+      await this.readNodes(part, batch);
       yield this.terms.take();
     }
   }

@@ -1,11 +1,39 @@
 import { type Json, type JsonObject, JsonParser, type OpenValue } from './json-parser.js';
 import { type Position, SyntaxFault } from './syntax-fault.js';
+import { TermList } from './term-list.js';
 import { LONGEST_TEXT, type Reading, type TextParser, tooLong } from './text-parser.js';
 
-/** A node that waits to be expanded. As text it takes a fraction of the memory. */
 export interface HeldNode {
   readonly json: string;
   readonly start: Position;
+}
+
+/** Nodes that wait to be expanded. They are bytes, since the heap grows to several times what it holds. */
+class HeldNodes {
+  private readonly texts = new TermList();
+  private readonly positions: number[] = [];
+
+  get count(): number {
+    return this.texts.count;
+  }
+
+  add(value: Json, { line, column }: Position): void {
+    this.texts.pool.appendText(JSON.stringify(value));
+    this.texts.seal();
+    this.positions.push(line, column);
+  }
+
+  *batches(size: number): Iterable<HeldNode[]> {
+    for (let first = 0; first < this.count; first += size) {
+      yield Array.from({ length: Math.min(size, this.count - first) }, (_, index) => {
+        const at = first + index;
+        return {
+          json: this.texts.term(at + 1),
+          start: { line: this.positions[at * 2], column: this.positions[at * 2 + 1] },
+        };
+      });
+    }
+  }
 }
 
 /** An outermost object of a document with some of the nodes of its `@graph`, which are not in the object itself. */
@@ -15,7 +43,7 @@ export interface JsonLdPart {
   readonly start: Position;
   /** Whether the object is the document, rather than a member of its array. */
   readonly isRoot: boolean;
-  readonly nodes: readonly HeldNode[];
+  readonly nodes?: HeldNodes;
 }
 
 const isObject = (value: Json): value is JsonObject =>
@@ -28,7 +56,7 @@ const isObject = (value: Json): value is JsonObject =>
  */
 export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
   const parts: JsonLdPart[] = [];
-  let nodes: HeldNode[] = [];
+  let nodes = new HeldNodes();
   let streamed: JsonObject | undefined;
   /** The length of the text whose values are held. */
   let held = 0;
@@ -36,8 +64,8 @@ export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
   const depthOfOutermost = (open: readonly OpenValue[]): number => Number(Array.isArray(open.at(0)?.value));
 
   function release(object: JsonObject, start: Position, isRoot: boolean): void {
-    parts.push({ object, start, isRoot, nodes });
-    nodes = [];
+    parts.push({ object, start, isRoot, nodes: nodes.count > 0 ? nodes : undefined });
+    if (nodes.count > 0) nodes = new HeldNodes();
     held = 0;
   }
 
@@ -55,7 +83,7 @@ export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
       throw new SyntaxFault(reason, start);
     }
     if (open.length !== top + 2 || key !== '@graph' || !Array.isArray(open[top + 1].value)) return true;
-    nodes.push({ json: JSON.stringify(value), start });
+    nodes.add(value, start);
     return false;
   });
 
@@ -65,7 +93,7 @@ export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
       parser.write(text);
       const top = depthOfOutermost(parser.open);
       const outermost = parser.open.at(top);
-      if (outermost && nodes.length > 0 && (held > LONGEST_TEXT || outermost.value === streamed)) {
+      if (outermost && nodes.count > 0 && (held > LONGEST_TEXT || outermost.value === streamed)) {
         streamed = outermost.value as JsonObject;
         release({ ...streamed, '@graph': [] }, outermost.start, top === 0);
       }
