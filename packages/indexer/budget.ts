@@ -3,7 +3,7 @@ import { Signatures } from '../pv-index/index.js';
 import type { Settings } from './settings.js';
 
 /**
- * How `--memory` is shared out: half for building segments, an eighth each for the signatures and the table of graphs,
+ * How `--memory` is shared out, once Node has its own: half for building segments, an eighth each for the signatures and the table of graphs,
  * and the rest for the threads themselves. Only the numbers of threads depend on the machine, and they change no result.
  */
 export interface Budget {
@@ -30,6 +30,7 @@ const LARGEST_RUN_BYTES = 32 * 2 ** 20;
 const MOST_SIGNATURE_BYTES = 2 ** 31;
 
 // Resident bytes, with the garbage that has not been collected yet.
+const BYTES_FOR_NODE = 128 * 2 ** 20;
 const BYTES_PER_THREAD = 256 * 2 ** 20;
 const BYTES_PER_BUILT_QUAD = 480;
 const BYTES_PER_BUILT_BYTE = 5;
@@ -38,12 +39,12 @@ const BYTES_PER_PIECE = 128;
 
 export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
   const share = (fraction: number, bytesEach: number): number =>
-    Math.max(1, Math.floor((memory * fraction) / bytesEach));
+    Math.max(1, Math.floor(((memory - BYTES_FOR_NODE) * fraction) / bytesEach));
   const segmentQuads = Math.min(Math.max(groupSize, LARGEST_UNSPLIT_GRAPH), share(1 / 2, BYTES_PER_BUILT_QUAD));
   const buildBytes = segmentQuads * BYTES_PER_BUILT_QUAD;
   const signatureBytes = Signatures.bytesPerGraph(lsh);
   return {
-    threads: Math.min(availableParallelism(), share(1, BYTES_PER_THREAD)),
+    threads: Math.min(availableParallelism(), Math.floor(memory / BYTES_PER_THREAD)),
     heavyThreads: share(1 / 2, buildBytes),
     segmentQuads,
     segmentBytes: buildBytes / BYTES_PER_BUILT_BYTE,

@@ -184,18 +184,7 @@ export class GraphCensus {
 
   /** Adds those of a chunk's quads to the signatures whose graphs lie in the window. */
   private sign({ quads, fingerprints }: Chunk, numbers: Int32Array, windowStart: number): void {
-    const { signatures } = this;
-    const { windowGraphs } = this.budget;
-    signatures.reserve(Math.min(this.graphs.count - windowStart, windowGraphs));
-    for (let row = 0, at = 0; row < numbers.length; row++, at += 4) {
-      const graph = numbers[row] - windowStart;
-      if (graph < 0 || graph >= windowGraphs) continue;
-      signatures.add(
-        graph,
-        fingerprints[quads[at] * 2],
-        fingerprints[quads[at + 1] * 2],
-        fingerprints[quads[at + 2] * 2],
-      );
-    }
+    this.signatures.reserve(Math.min(this.graphs.count - windowStart, this.budget.windowGraphs));
+    this.signatures.add(numbers, windowStart, quads, fingerprints);
   }
 }

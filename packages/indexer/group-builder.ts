@@ -148,7 +148,9 @@ export class GroupBuilder {
     const pipeline = new Pipeline(pool);
     for (const run of runsOf(chunks, budget.runBytes)) {
       const bufferBytes = Math.min(totalOf(run, 'length') * 8, budget.runBytes * 1.5);
-      await pipeline.add(pool.run('split', { chunks: run, routing, bufferBytes }), async (task) => {
+      // Only a very long term makes a run so much longer than usual.
+      const threads = totalOf(run, 'length') > budget.runBytes * 1.5 ? budget.heavyThreads : budget.threads;
+      await pipeline.add(pool.run('split', { chunks: run, routing, bufferBytes }, threads), async (task) => {
         for (const [target, spilled] of await task) pieces[target].push(spilled);
         await pool.local.spill.release(run);
         this.grouped = Math.min(this.grouped + totalOf(run, 'quads'), this.total);

@@ -1,13 +1,14 @@
 import { LONGEST_TEXT, SLACK } from '../rdf/index.js';
 import { type ByteReader, readFully } from './byte-reader.js';
 
-/** Whole lines, the last one ended, with slack after them. The bytes have a buffer of their own, to be transferred. */
+/** Whole lines, the last one ended, with slack after them. The bytes have a buffer of their own, to be shared or transferred. */
 export interface LineBlock {
-  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly bytes: Uint8Array;
   readonly length: number;
 }
 
-export const BLOCK_BYTES = 8 * 2 ** 20;
+/** Small enough for a block and its table of tokens to stay in the processor's cache. */
+export const BLOCK_BYTES = 2 * 2 ** 20;
 
 /** A line is past the limit. Only the caller knows its place. */
 export class OverlongLine extends Error {
@@ -21,6 +22,8 @@ const CR = 0x0d;
 /** For a missing last line end, and for the scanner. */
 const SPARE = 1 + SLACK;
 
+/** These are shared, since a thread's first transfer of a buffer slows all its typed arrays down for good. */
+const newUsualBlock = (): Uint8Array => new Uint8Array(new SharedArrayBuffer(BLOCK_BYTES + SPARE));
 export const isUsualBlock = (bytes: Uint8Array): boolean => bytes.length === BLOCK_BYTES + SPARE;
 
 /**
@@ -30,12 +33,12 @@ export const isUsualBlock = (bytes: Uint8Array): boolean => bytes.length === BLO
 export async function* lineBlocks(
   reader: ByteReader,
   blockBytes: number,
-  recycled: Uint8Array<ArrayBuffer>[],
+  recycled: Uint8Array[],
 ): AsyncIterable<LineBlock> {
   let rest: Uint8Array = new Uint8Array(0);
   for (;;) {
     const capacity = Math.min(Math.max(blockBytes, rest.length * 2), LONGEST_TEXT + 2);
-    const bytes = (capacity === BLOCK_BYTES && recycled.pop()) || new Uint8Array(capacity + SPARE);
+    const bytes = capacity === BLOCK_BYTES ? (recycled.pop() ?? newUsualBlock()) : new Uint8Array(capacity + SPARE);
     bytes.set(rest);
     let length = rest.length + (await readFully(reader, bytes.subarray(rest.length, capacity)));
     if (length < capacity) {

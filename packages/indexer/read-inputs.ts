@@ -59,7 +59,7 @@ export class InputReader {
   private readonly pipeline: Pipeline;
   private readonly contexts: JsonLdContexts;
   private readonly bzip2Threads = new Bzip2Threads();
-  private readonly recycled: Uint8Array<ArrayBuffer>[] = [];
+  private readonly recycled: Uint8Array[] = [];
   private readonly terms = new TermTable();
   private quads: Int32Array = new Int32Array(1024);
   private filled = 0;
@@ -157,6 +157,8 @@ export class InputReader {
     try {
       for await (const block of lineBlocks(reader, Math.min(Math.max(size + 1, 4096), BLOCK_BYTES), this.recycled)) {
         await this.pipeline.add(this.pool.run('scan', { ...block, options }), (task) => take(task, block.length));
+        // The longest lines are read one at a time, or a few of them would fill the memory.
+        if (block.length > BLOCK_BYTES * 4) await this.pipeline.finish();
       }
     } catch (error) {
       if (!(error instanceof OverlongLine)) throw error;

@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, writeFileSync, writevSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { RiqError } from '../rdf/index.js';
@@ -38,24 +38,27 @@ export class Spill {
   /** Writes a new file of lists of chunks, each list to be read back as one. */
   write(lists: readonly (readonly Chunk[])[]): Spilled[] {
     const file = ++this.files * MOST_THREADS + this.thread;
-    const fileLength = lists.flat().reduce((sum, { words }) => sum + words.byteLength, 0);
+    const parts = lists.flat().map(({ words }) => asBytes(words));
+    const fileLength = parts.reduce((sum, part) => sum + part.length, 0);
     const descriptor = openSync(spillPath(this.folder, file), 'w');
-    let position = 0;
     try {
-      return lists.map((chunks) => {
-        const piece = { file, fileLength, position, length: 0, checksum: 0, quads: 0 };
-        for (const { words, quads } of chunks) {
-          writeFileSync(descriptor, asBytes(words));
-          piece.checksum = crc32(asBytes(words), piece.checksum);
-          piece.length += words.byteLength;
-          piece.quads += quads.length / 4;
-        }
-        position += piece.length;
-        return piece;
-      });
+      const written = writevSync(descriptor, parts);
+      // Only the write after a short one tells the cause.
+      if (written < fileLength) writeFileSync(descriptor, Buffer.concat(parts).subarray(written));
     } finally {
       closeSync(descriptor);
     }
+    let position = 0;
+    return lists.map((chunks) => {
+      const piece = { file, fileLength, position, length: 0, checksum: 0, quads: 0 };
+      for (const { words, quads } of chunks) {
+        piece.checksum = crc32(asBytes(words), piece.checksum);
+        piece.length += words.byteLength;
+        piece.quads += quads.length / 4;
+      }
+      position += piece.length;
+      return piece;
+    });
   }
 
   /** The chunks are valid until the next read. */

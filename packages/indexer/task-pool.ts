@@ -24,10 +24,10 @@ export function perform<Name extends TaskName>(tasks: Tasks, name: Name, argumen
   return tasks[name](argument as never) as Result<Name>;
 }
 
-/** A block of lines moves between threads rather than being copied. */
+/** A block of lines that is not shared moves between threads rather than being copied. */
 export function transfersOf(message: unknown): ArrayBuffer[] {
-  const { bytes } = (message ?? {}) as { bytes?: Uint8Array<ArrayBuffer> };
-  return bytes ? [bytes.buffer] : [];
+  const { bytes } = (message ?? {}) as { bytes?: Uint8Array };
+  return bytes?.buffer instanceof ArrayBuffer ? [bytes.buffer] : [];
 }
 
 interface Thread {
@@ -52,7 +52,7 @@ export class TaskPool {
 
   /** How many tasks to have under way, so that no worker ever waits for its next. */
   get depth(): number {
-    return this.threads.length * 3 || 1;
+    return this.threads.length * 4 || 1;
   }
 
   startWorkers(): void {

@@ -1,7 +1,7 @@
 import { mix } from '../rdf/index.js';
 import { KeyTable } from './key-table.js';
 import { Shape } from './pattern-key.js';
-import type { Signatures } from './signatures.js';
+import { SHAPES, type Signatures } from './signatures.js';
 
 /** What a group may hold. A single graph above `quads` gets a group of its own. */
 export interface GroupLimits {
@@ -84,11 +84,11 @@ export function groupGraphs(
 
 function connect(signatures: Signatures, count: number, components: Components): void {
   const { bands } = signatures.lsh;
-  const hashes = new Int32Array(count * bands);
+  const hashes = new Int32Array(count * bands * SHAPES);
   const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 4)));
+  for (let graph = 0; graph < count; graph++) signatures.bandHashes(graph, hashes, count);
   for (const shape of MOST_SPECIFIC_FIRST) {
-    for (let graph = 0; graph < count; graph++) signatures.bandHashes(graph, shape, hashes, count);
-    for (let band = 0; band < bands; band++) {
+    for (let band = (shape - 1) * bands; band < shape * bands; band++) {
       connectByBand(hashes.subarray(band * count, (band + 1) * count), buckets.fill(-1), components);
     }
   }

@@ -8,8 +8,12 @@ export interface LshOptions {
   readonly rows: number;
 }
 
-const SHAPES = 7;
+export const SHAPES = 7;
 const FEW_GRAPHS = 1024;
+const QUADS_PER_BATCH = 256;
+
+/** Pairs of a bin's position and a value for it. */
+const batch = new Int32Array(QUADS_PER_BATCH * SHAPES * 2);
 
 /**
  * The min-hashes of the pattern vectors of a range of graphs, by one-permutation hashing: a key's hash picks one bin,
@@ -21,9 +25,12 @@ export class Signatures {
   private readonly bins: number;
   private values: Int32Array = new Int32Array(0);
   private reserved = 0;
+  /** One vector, with its empty bins filled. */
+  private readonly filled: Int32Array;
 
+  /** With the hashes of its bands. */
   static bytesPerGraph({ bands, rows }: LshOptions): number {
-    return SHAPES * bands * rows * 4;
+    return SHAPES * bands * (rows + 1) * 4;
   }
 
   constructor(
@@ -31,6 +38,7 @@ export class Signatures {
     private readonly capacity: number,
   ) {
     this.bins = lsh.bands * lsh.rows;
+    this.filled = new Int32Array(this.bins);
   }
 
   /** Makes room for graphs with numbers below `count`. Memory counts only once it is written, so it grows in one step. */
@@ -47,35 +55,41 @@ export class Signatures {
     this.reserved = 0;
   }
 
-  /** Adds the seven keys of a triple, given one half of each of its terms' fingerprints. */
-  add(graph: number, subject: number, predicate: number, object: number): void {
-    const { bins } = this;
-    const start = graph * SHAPES * bins - bins;
-    this.addKey(start + Shape.O * bins, keyHalf(0, 0, object));
-    this.addKey(start + Shape.P * bins, keyHalf(0, predicate, 0));
-    this.addKey(start + Shape.PO * bins, keyHalf(0, predicate, object));
-    this.addKey(start + Shape.S * bins, keyHalf(subject, 0, 0));
-    this.addKey(start + Shape.SO * bins, keyHalf(subject, 0, object));
-    this.addKey(start + Shape.SP * bins, keyHalf(subject, predicate, 0));
-    this.addKey(start + Shape.SPO * bins, keyHalf(subject, predicate, object));
+  /**
+   * Adds the seven keys of each quad whose graph is one of the `capacity` from `first` on. `graphs` has the number of
+   * each quad's graph, `quads` four term ids for each, and `fingerprints` two halves for each id.
+   */
+  add(graphs: Int32Array, first: number, quads: Int32Array, fingerprints: Int32Array): void {
+    for (let start = 0; start < graphs.length; start += QUADS_PER_BATCH) {
+      const end = Math.min(start + QUADS_PER_BATCH, graphs.length);
+      // In two loops, so that the waits for memory overlap when the graphs come in no order.
+      this.keepLeast(this.hashBatch(graphs.subarray(start, end), first, quads.subarray(start * 4), fingerprints));
+    }
   }
 
   /**
-   * Writes the hash of each band of one vector to `out`, `stride` apart. An empty bin borrows from the next full one,
-   * and a band takes every k-th bin, so that even a small graph's bands each depend on several keys.
+   * Writes the hash of each band of each of a graph's vectors to `out`, `stride` apart. An empty bin borrows from the next
+   * full one, and a band takes every k-th bin, so that even a small graph's bands each depend on several keys.
    */
-  bandHashes(graph: number, shape: Shape, out: Int32Array, stride: number): void {
-    const { values, bins } = this;
+  bandHashes(graph: number, out: Int32Array, stride: number): void {
+    const { values, bins, filled } = this;
     const { bands } = this.lsh;
-    const start = this.startOf(graph, shape);
-    let borrowed = 0;
-    for (let bin = 0; bin < bins && borrowed === 0; bin++) borrowed = values[start + bin];
-    for (let band = 0; band < bands; band++) out[band * stride + graph] = band;
-    for (let bin = bins - 1, at = graph, band = 0; bin >= 0; bin--) {
-      // Without a branch, which would be mispredicted half the time. Values are never negative.
-      borrowed = values[start + bin] | (borrowed & ((values[start + bin] - 1) >> 31));
-      out[at] = mix(out[at] ^ borrowed);
-      at = ++band === bands ? graph + (band = 0) : at + stride;
+    for (let shape = 1, at = graph; shape <= SHAPES; shape++) {
+      const start = this.startOf(graph, shape);
+      let borrowed = 0;
+      for (let bin = 0; bin < bins && borrowed === 0; bin++) borrowed = values[start + bin];
+      for (let bin = bins - 1; bin >= 0; bin--) {
+        // Without a branch, which would be mispredicted half the time. Values are never negative.
+        const value = values[start + bin];
+        filled[bin] = borrowed = value | (borrowed & ((value - 1) >> 31));
+      }
+      for (let band = 0; band < bands; band++, at += stride) {
+        let hash = 0;
+        for (let bin = bins - 1 - band; bin >= 0; bin -= bands) {
+          hash = Math.imul((hash ^ (hash >>> 15)) + filled[bin], 0x9e3779b1);
+        }
+        out[at] = mix(hash);
+      }
     }
   }
 
@@ -100,10 +114,31 @@ export class Signatures {
     return shared / used;
   }
 
-  private addKey(start: number, hash: number): void {
-    const at = start + (Math.imul(hash & 0xffff, this.bins) >>> 16);
-    const gain = ((~hash >>> 1) | 1) - this.values[at];
-    this.values[at] += gain & ~(gain >> 31);
+  /** Returns the length of the batch. */
+  private hashBatch(graphs: Int32Array, first: number, quads: Int32Array, fingerprints: Int32Array): number {
+    const { bins, capacity } = this;
+    let length = 0;
+    for (let row = 0; row < graphs.length; row++) {
+      const graph = graphs[row] - first;
+      if (graph < 0 || graph >= capacity) continue;
+      const subject = fingerprints[quads[row * 4] * 2];
+      const predicate = fingerprints[quads[row * 4 + 1] * 2];
+      const object = fingerprints[quads[row * 4 + 2] * 2];
+      for (let shape = 1, start = this.startOf(graph, 1); shape <= SHAPES; shape++, start += bins) {
+        const hash = keyHalf(subject & -(shape >> 2), predicate & -((shape >> 1) & 1), object & -(shape & 1));
+        batch[length++] = start + (Math.imul(hash & 0xffff, bins) >>> 16);
+        batch[length++] = (~hash >>> 1) | 1;
+      }
+    }
+    return length;
+  }
+
+  private keepLeast(length: number): void {
+    const { values } = this;
+    for (let at = 0; at < length; at += 2) {
+      const gain = batch[at + 1] - values[batch[at]];
+      values[batch[at]] += gain & ~(gain >> 31);
+    }
   }
 
   private startOf(graph: number, shape: Shape): number {
