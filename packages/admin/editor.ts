@@ -96,7 +96,7 @@ export function createEditor(parent: HTMLElement, { onTurn, onProgress, onExplai
       screenReaderLabel: 'Query',
       // Tab has to lead out of the editor.
       extraKeys: { Tab: false, 'Shift-Tab': false, 'Shift-Ctrl-Enter': onExplain, 'Shift-Cmd-Enter': onExplain },
-    } as typeof Yasgui.defaults.yasqe,
+    },
   });
   for (const event of ['query', 'tabSelect', 'tabAdd']) yasgui.on(event, onTurn);
   followProgress(yasgui, onProgress);

@@ -26,7 +26,9 @@ const REASONS = new Map([
 const library = new Promise<Libzstd>((resolve, reject) => {
   const decoder = new ZSTDDecoder();
   decoder._init = (result: { instance: { exports: unknown } }) => {
-    ZSTDDecoder.prototype._init.call(decoder, result);
+    // The parameter's type exists only where the browser's types are loaded, as they are for the admin page.
+    const init: (result: never) => void = ZSTDDecoder.prototype._init.bind(decoder);
+    init(result as never);
     resolve(result.instance.exports as Libzstd);
   };
   decoder.init().catch(reject);
