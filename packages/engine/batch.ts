@@ -78,6 +78,14 @@ export function keepWhere(batch: Batch, test: (row: number) => boolean): Batch {
   return keepRows(batch, rows, count);
 }
 
+/** At most that many numbers, spread evenly below the total. */
+export function evenlyBelow(total: number, most: number): Int32Array {
+  const count = Math.min(total, most);
+  return newColumn(count).map((_, at) => Math.floor(((at + 0.5) * total) / count));
+}
+
+export const sampleOf = (batch: Batch, most: number): Batch => pickRows(batch, evenlyBelow(batch.length, most));
+
 export function sliceRows(batch: Batch, start: number, end: number): Batch {
   if (start === 0 && end >= batch.length) return batch;
   const columns = batch.columns.map((column) => column?.subarray(start, end));

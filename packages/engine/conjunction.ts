@@ -1,11 +1,11 @@
 import { formatExpression, formatInline, type Expression, type Pattern } from '../sparql/index.js';
-import { splitByBoundness, type Batch, type Rows, type Slot } from './batch.js';
+import { sampleOf, splitByBoundness, type Batch, type Rows, type Slot } from './batch.js';
 import { conjunctsIn, type Conjuncts } from './conjuncts.js';
 import type { Context } from './context.js';
 import { isCutoff } from './cutoff.js';
 import { heuristicsOf } from './hsp.js';
 import { chooseJoinOrder, type JoinOrder, type PlannedFilter } from './join-order.js';
-import { sampleOf, statisticsOf, tryJoin, type Statistics } from './join-statistics.js';
+import { SAMPLE_ROWS, statisticsOf, tryJoin, type Statistics } from './join-statistics.js';
 import { selectivityOf, stepsOf } from './join-steps.js';
 import { runSteps, type Operator, type Scope, type Step } from './operator.js';
 
@@ -97,7 +97,7 @@ export class Conjunction implements Operator {
       bound,
       filters,
       equalities,
-      sample: sampleOf(input),
+      sample: sampleOf(input, SAMPLE_ROWS),
       tryJoin: (number, sample) => tryJoin(items[number], ids[number], sample, scope),
     });
   }

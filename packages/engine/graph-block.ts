@@ -13,6 +13,7 @@ import {
   keepRows,
   PAUSE,
   REPEATS,
+  sampleOf,
   splitByBoundness,
   translate,
   unitBatch,
@@ -44,13 +45,20 @@ interface BlockState {
   size: number | undefined;
 }
 
-/** Looking up one row in a group costs about as much as putting this share of a row into a hash table. */
-const LOOKUP_COST = 0.5;
+/** Looking up one row in a group costs about as much as putting this many rows into a hash table. */
+const LOOKUP_COST = 2;
+/** So few look-ups are made whatever the block's size. */
+const FEW_LOOKUPS = 1000;
+const ROUTED_SAMPLE_ROWS = 16;
 
 export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Operator {
   const block = new GraphBlock(pattern, context);
-  const rowsWorthPassing = (scope: Scope): number => Math.max(block.size(scope) / LOOKUP_COST, 1000);
-  return passSideways(block, pattern, context, { unsafe: [], rowsWorthPassing, ignoresGraph: true });
+  return passSideways(block, pattern, context, {
+    unsafe: [],
+    lookupsWorthMaking: (scope) => Math.max(block.size(scope) / LOOKUP_COST, FEW_LOOKUPS),
+    lookupsFor: (input, scope) => block.lookupsFor(input, scope),
+    ignoresGraph: true,
+  });
 }
 
 /**
@@ -98,6 +106,19 @@ class GraphBlock implements Operator, SharedBlock {
     return state.size;
   }
 
+  /** A row is looked up in each group whose filters let it in. A sample shows how many these are. */
+  lookupsFor(input: Batch, scope: Scope): number {
+    const { candidates, merged } = this.stateIn(scope).parts;
+    if (input.length * candidates.length <= FEW_LOOKUPS) return input.length;
+    let lookups = 0;
+    const sample = sampleOf(input, ROUTED_SAMPLE_ROWS);
+    for (const part of splitByBoundness(sample, this.passedSlots)) {
+      const router = routerInto(this.pattern.input, this.seedsOf(part), this.context.slots, scope.run);
+      for (const { segment } of candidates) lookups += router.rowsFor(segment).length;
+    }
+    return input.length * Math.max(lookups / sample.length + Number(merged !== undefined), 1);
+  }
+
   groupRunner(run: QueryRun): (place: number) => Rows {
     const parts = partsOfBlock(this.pattern, run);
     const state = { parts, scopes: new Map(), mergedScope: undefined, size: undefined };
@@ -139,10 +160,15 @@ class GraphBlock implements Operator, SharedBlock {
 
   private *runUnder(input: Batch, state: BlockState, run: QueryRun): Rows {
     for (const part of splitByBoundness(input, this.passedSlots)) {
-      const names = this.nameSlot === undefined ? undefined : part.columns[this.nameSlot];
-      const seeds = withColumn(narrow(part, this.passedSlots), GRAPH, names);
-      for (const derived of this.runRouted(seeds, state, run)) yield rejoin(part, derived, this.passedSlots).batch;
+      for (const derived of this.runRouted(this.seedsOf(part), state, run)) {
+        yield rejoin(part, derived, this.passedSlots).batch;
+      }
     }
+  }
+
+  private seedsOf(input: Batch): Batch {
+    const names = this.nameSlot === undefined ? undefined : input.columns[this.nameSlot];
+    return withColumn(narrow(input, this.passedSlots), GRAPH, names);
   }
 
   private *runRouted(seeds: Batch, state: BlockState, run: QueryRun): Rows {

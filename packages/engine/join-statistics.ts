@@ -1,6 +1,5 @@
 import { mix } from '../rdf/index.js';
-import { newColumn } from '../storage/index.js';
-import { allPairs, PAUSE, pickRows, withColumn, type Batch, type Rows, type Slot } from './batch.js';
+import { allPairs, evenlyBelow, PAUSE, pickRows, withColumn, type Batch, type Rows, type Slot } from './batch.js';
 import type { Item, RangeItem } from './conjuncts.js';
 import type { Relation, Trial } from './join-order.js';
 import type { Scope } from './operator.js';
@@ -16,7 +15,7 @@ export interface Statistics {
   readonly likeness: number;
 }
 
-const SAMPLE_ROWS = 48;
+export const SAMPLE_ROWS = 48;
 /** The size of a range where there is no dictionary to list it, which keeps it from ever being the way in. */
 const ENDLESS = 1e30;
 
@@ -87,13 +86,6 @@ export function* withEachId(input: Batch, slot: Slot, ranges: readonly number[])
   }
 }
 
-function evenlyBelow(total: number): Int32Array {
-  const count = Math.min(total, SAMPLE_ROWS);
-  return newColumn(count).map((_, at) => Math.floor(((at + 0.5) * total) / count));
-}
-
-export const sampleOf = (batch: Batch): Batch => pickRows(batch, evenlyBelow(batch.length));
-
 /** Joins sample rows with an item, if that takes no more than a few look-ups. */
 export function tryJoin(item: Item, ids: readonly number[], sample: Batch, scope: Scope): Trial | undefined {
   if (item.type === 'triple') return sampleTriple(item.positions, ids, sample, scope, SAMPLE_ROWS);
@@ -101,7 +93,7 @@ export function tryJoin(item: Item, ids: readonly number[], sample: Batch, scope
   const [slot] = item.binds;
   if (sample.columns[slot]) return { fanOut: 1, sample };
   const fanOut = countIds(ids);
-  const chosen = idsAt(ids, evenlyBelow(fanOut));
+  const chosen = idsAt(ids, evenlyBelow(fanOut, SAMPLE_ROWS));
   const rows = chosen.map((_, at) => at % sample.length);
   return { fanOut, sample: chosen.length > 0 ? withColumn(pickRows(sample, rows), slot, chosen) : PAUSE };
 }

@@ -30,8 +30,8 @@ export function compilePath(pattern: PatternOf<'path'>, context: Context): Opera
     return context.compile(expanded, context);
   }
   const hasConstantEnd = !isVariable(subject) || !isVariable(object);
-  const rowsWorthPassing = (): number => (hasConstantEnd ? ROWS_WORTH_A_SEARCH_EACH : Infinity);
-  return passSideways(repetition(subject, path, object, context), pattern, context, { unsafe: [], rowsWorthPassing });
+  const lookupsWorthMaking = (): number => (hasConstantEnd ? ROWS_WORTH_A_SEARCH_EACH : Infinity);
+  return passSideways(repetition(subject, path, object, context), pattern, context, { unsafe: [], lookupsWorthMaking });
 }
 
 /** A path as joins and unions. Only repetitions remain paths. */

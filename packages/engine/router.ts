@@ -15,7 +15,13 @@ export class Router {
   requireTriple(subject: Bound, predicate: Bound, object: Bound): void {
     const shape = (subject === 0 ? 0 : Shape.S) | (predicate === 0 ? 0 : Shape.P) | (object === 0 ? 0 : Shape.O);
     if (shape === 0 || !this.run.settings.filter) return;
-    const [s, p, o] = [subject, predicate, object].map((bound) => this.fingerprints(bound));
+    const bounds = [subject, predicate, object];
+    if (this.length > 1 && bounds.some((bound) => typeof bound !== 'number')) {
+      // One probe for the terms that all rows share spares most groups a probe for each row.
+      const [s, p, o] = bounds.map((bound) => (typeof bound === 'number' ? bound : 0));
+      this.requireTriple(s, p, o);
+    }
+    const [s, p, o] = bounds.map((bound) => this.fingerprints(bound));
     const keys = newColumn(Math.max(s.length, p.length, o.length));
     const [sMask, pMask, oMask] = [s, p, o].map(({ length }) => (length === 2 ? 1 : -1));
     for (let at = 0; at < keys.length; at++) keys[at] = keyHalf(s[at & sMask], p[at & pMask], o[at & oMask]);

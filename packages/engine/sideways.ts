@@ -26,15 +26,17 @@ import type { Operator, Scope } from './operator.js';
 export interface SidewaysRules {
   /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
   readonly unsafe: readonly Variable[] | 'all';
-  /** The number of input rows beyond which one evaluation and a hash join are cheaper than one for each row. */
-  readonly rowsWorthPassing?: (scope: Scope) => number;
+  /** The number of look-ups beyond which one evaluation and a hash join are cheaper than one for each row. */
+  readonly lookupsWorthMaking?: (scope: Scope) => number;
+  /** The look-ups that some rows would take, if that is not one each. */
+  readonly lookupsFor?: (input: Batch, scope: Scope) => number;
   /** Whether the pattern is the same in every active graph. */
   readonly ignoresGraph?: boolean;
 }
 
 interface JoinState {
-  /** The input rows so far. */
-  rows: number;
+  /** For the input rows so far. */
+  lookups: number;
   /** Whether a whole evaluation has shown that the solutions are few. */
   isSmall?: boolean;
   table?: JoinTable;
@@ -87,13 +89,13 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
       const binds = (slot: Slot): boolean => input.columns[slot] !== undefined;
       const hiding = closed || unsafeSlots.some(binds);
       if (!correlated) {
-        const state = scope.stateOf(operator, (): JoinState => ({ rows: 0 }));
+        const state = scope.stateOf(operator, (): JoinState => ({ lookups: 0 }));
         if (onceOnly || state.table) return hashJoin(state, input, scope);
         const inGraph = !rules.ignoresGraph && binds(GRAPH);
         if (!inGraph && !mentionedSlots.some(binds)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
-        state.rows += input.length;
+        state.lookups += rules.lookupsFor?.(input, scope) ?? input.length;
         const linked = linkSlots.some(binds) || (inGraph && !hiding);
-        if (state.rows > FEW_ROWS && (!linked || state.rows > (rules.rowsWorthPassing?.(scope) ?? Infinity))) {
+        if (state.lookups > FEW_ROWS && (!linked || state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity))) {
           return hashJoin(state, input, scope);
         }
       }
