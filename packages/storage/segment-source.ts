@@ -10,7 +10,15 @@ import {
   type Star,
 } from './scan.js';
 import type { Segment } from './segment.js';
-import { ABSENT, ANY, matchedPositions, matchedRows, SegmentCursor, UNCONSTRAINED } from './segment-cursor.js';
+import {
+  ABSENT,
+  ANY,
+  matchedPositions,
+  matchedRows,
+  SegmentCursor,
+  UNCONSTRAINED,
+  type Cursor,
+} from './segment-cursor.js';
 import type { Adjacency } from './segment-format.js';
 import { labelsOf, predicateNumber, routeOf, rowValues, stretchesOf, type Route } from './segment-walk.js';
 import { matchedGraphs, matchedNodes, StarCursor, type ArmLists } from './star-cursor.js';
@@ -26,15 +34,15 @@ export class SegmentSource implements Source, SortedLists {
     private readonly choice: GraphChoice,
   ) {}
 
-  *match(scan: Scan): Iterable<Matches> {
+  match(scan: Scan): Iterable<Matches> {
     const known = scan.counted ? this.countsInDirectory(scan) : undefined;
-    if (known) return yield* known;
+    if (known) return known;
     const route = routeOf(scan, this.choice, this.segment);
     const stretches = route.visible && route.graphs === UNCONSTRAINED ? undefined : stretchesOf(route);
     const counts = scan.counted && stretches ? this.countsInStretches(scan, route, stretches) : undefined;
-    if (counts) return yield* counts;
-    const cursor = stretches ? new StretchCursor(stretches, scan.once) : new SegmentCursor(route);
-    while (!cursor.done) yield this.matched(cursor.advance(), scan, route);
+    return (
+      counts ?? this.follow(stretches ? new StretchCursor(stretches, scan.once) : new SegmentCursor(route), scan, route)
+    );
   }
 
   *intersect({ length, arms, graph }: Star): Iterable<Matches> {
@@ -106,6 +114,10 @@ export class SegmentSource implements Source, SortedLists {
   rowsNamingGraphs(names: Int32Array): Int32Array {
     const { values } = graphNumbersOf(names, this.choice, this.segment);
     return rowNumbers(names.length).filter((row) => values[row] !== ABSENT);
+  }
+
+  private *follow(cursor: Cursor, scan: Scan, route: Route): Iterable<Matches> {
+    while (!cursor.done) yield this.matched(cursor.advance(), scan, route);
   }
 
   /** What a cursor has just found. */

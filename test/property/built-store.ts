@@ -2,6 +2,8 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Store } from '../../dist/index.js';
+import { indexFiles } from '../../dist/indexer/index.js';
+import { Catalogue } from '../../dist/storage/index.js';
 import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
 import { canonicalLines } from './blank-nodes.js';
 import { quadsOf, termsOf, writtenTerms, type Data } from './data.js';
@@ -46,12 +48,14 @@ export class StoreBuilder {
     if (this.latest?.data === data) return this.latest.built;
     await this.remove();
     const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
-    const store = (this.store = await Store.open(join(folder, 'store'), { create: true, workers: 0, cache: 1 << 24 }));
-    for (const [index, { quads, groupSize }] of data.entries()) {
+    const catalogue = await Catalogue.open(join(folder, 'store'), true);
+    for (const [index, { quads, groupSize, segmentQuads }] of data.entries()) {
       const file = join(folder, `${index}.nq`);
       await writeFile(file, quads.map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''));
-      await store.index(file, { groupSize });
+      await indexFiles(catalogue, [file], { groupSize }, segmentQuads ? { segmentQuads } : {});
     }
+    await catalogue.close();
+    const store = (this.store = await Store.open(join(folder, 'store'), { workers: 0, cache: 1 << 24 }));
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);
     const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };

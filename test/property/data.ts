@@ -7,6 +7,8 @@ import { FAMILIES, integer, named, NAN } from './terms.js';
 export interface Load {
   readonly quads: readonly Quad[];
   readonly groupSize: number;
+  /** Splits larger graphs over several segments, as only very large ones usually are. */
+  readonly segmentQuads?: number;
 }
 
 /** How a store is built. */
@@ -119,7 +121,8 @@ export function generateData(dice: Dice, size: Size): Data {
       // A thousand groups would take too long to build.
       const least = homes.size > 20 ? Math.ceil(file.length / 20) : 1;
       const groupSize = dice.pick([least, least, dice.between(least, file.length), 131_072]);
-      return { groupSize, quads: dice.chance(0.5) ? file : dice.some(file, file.length, file.length) };
+      const segmentQuads = dice.chance(0.3) ? Math.max(3, Math.ceil(file.length / dice.between(3, 12))) : undefined;
+      return { groupSize, segmentQuads, quads: dice.chance(0.5) ? file : dice.some(file, file.length, file.length) };
     });
 }
 
@@ -129,12 +132,13 @@ export function* smallerData(data: Data): Generator<Data> {
     yield [{ ...data[0], quads: data.flatMap(({ quads }) => quads) }];
     for (const index of data.keys()) yield data.toSpliced(index, 1);
   }
-  for (const [index, { quads, groupSize }] of data.entries()) {
+  for (const [index, load] of data.entries()) {
+    const { quads } = load;
     // Every try builds a store, so a long file loses only long runs of quads.
     const shortest = Math.max(1, quads.length / (quads.length > 100 ? 8 : 100));
     for (let length = quads.length >> 1; length >= shortest; length >>= 1) {
       for (let start = 0; start < quads.length; start += length) {
-        yield data.with(index, { groupSize, quads: quads.toSpliced(start, length) });
+        yield data.with(index, { ...load, quads: quads.toSpliced(start, length) });
       }
     }
   }

@@ -57,6 +57,8 @@ function simpleCondition(draft: Draft, place: Place): string {
           `LANG(${literal}) = ""`,
           `DATATYPE(${literal}) = xsd:integer`,
           `STRSTARTS(${literal}, "a")`,
+          `LANGMATCHES(LANG(${literal}), "en")`,
+          `${literal} ${dice.pick([...ORDERINGS, '='])} ${peerOf(literal)} + 1`,
           `REGEX(STR(${literal}), "^[a12]")`,
         ]),
     ],

@@ -94,9 +94,9 @@ export class Trials extends fc.Arbitrary<Trial> {
 }
 
 export function showTrial({ data, queries }: Trial): string {
-  const loads = data.map(({ quads, groupSize }) => {
+  const loads = data.map(({ quads, groupSize, segmentQuads }) => {
     const lines = quads.map((quad) => `${writtenTerms(quad).map(shortForm).join(' ')} .`);
-    return `Indexed with groupSize ${groupSize}:${indented(lines)}`;
+    return `Indexed with groupSize ${groupSize} and segmentQuads ${segmentQuads}:${indented(lines)}`;
   });
   const asked = queries.map(
     (query) => `Query${query.unionDefaultGraph ? ' with unionDefaultGraph' : ''}:${indented([render(query.syntax)])}`,

@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from 'vitest';
 import { Plan, QueryRun } from '../../dist/engine/index.js';
 import { parseQuery } from '../../dist/sparql/index.js';
-import { Arena, Catalogue, StoreReader } from '../../dist/storage/index.js';
-import { PREFIXES, times, workshop } from './stores.js';
+import { PREFIXES, times, workshop } from '../store/stores.js';
+import { SETTINGS, withReader } from './engine-store.js';
 
 const { newPath, file, open } = workshop();
 const folder = newPath('store');
@@ -16,20 +16,13 @@ beforeAll(async () => {
 });
 
 /** The number of rows, and of the segments that were read for them. */
-async function run(query: string, settings = {}) {
-  const catalogue = await Catalogue.open(folder, false);
-  try {
-    const reader = new StoreReader(folder, new Arena(Arena.createMemory(1 << 22), 0), (id, shape) =>
-      catalogue.readFilter(id, shape),
-    );
-    const defaults = { dataset: undefined, unionDefaultGraph: true, filter: true, queryMemory: 1 << 24 };
-    const queryRun = new QueryRun(reader, catalogue.snapshot, { ...defaults, ...settings });
+function run(query: string, settings = {}) {
+  return withReader(folder, (reader, { snapshot }) => {
+    const queryRun = new QueryRun(reader, snapshot, { ...SETTINGS, unionDefaultGraph: true, ...settings });
     let rows = 0;
     for (const batch of new Plan(parseQuery(PREFIXES + query)).rows(queryRun)) rows += batch.length;
-    return { rows, opened: catalogue.snapshot.segments.filter((segment) => queryRun.hasOpened(segment)).length };
-  } finally {
-    await catalogue.close();
-  }
+    return { rows, opened: queryRun.opened.size };
+  });
 }
 
 test.each([
@@ -46,6 +39,10 @@ test.each([
   const pruned = await run(query);
   expect(pruned.rows).toBe(rows);
   expect(pruned.opened).toBeLessThanOrEqual(needed + 1);
+});
+
+test.each(['?s ?p ?o', ''])('the rows of GRAPH ?g { %s } are counted without opening a group', async (pattern) => {
+  expect(await run(`SELECT (COUNT(*) AS ?n) { GRAPH ?g { ${pattern} } }`)).toEqual({ rows: 1, opened: 0 });
 });
 
 test('without the filter every group is opened', async () => {

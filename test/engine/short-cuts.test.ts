@@ -1,0 +1,149 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import type { AnalyzedOperator } from '../../dist/index.js';
+import { DEFAULT_GRAPH, isLiteral, languageLiteral, stringLiteral, type Quad } from '../../packages/rdf/index.js';
+import { parseQuery } from '../../packages/sparql/index.js';
+import { StoreBuilder, type BuiltStore } from '../property/built-store.js';
+import { differenceOf, expectationOf, outcomeOf } from '../property/outcomes.js';
+import { FAMILIES, integer, named, PREFIXES, shortForm } from '../property/terms.js';
+import { evaluateQuery } from '../reference/index.js';
+import { times } from '../store/stores.js';
+
+// Each technique must give the answer of the reference evaluator, which has none of them.
+
+const TEXTS = ['', 'a', 'ab', 'abc', 'b', 'é'];
+const TERMS = [
+  ...new Set([
+    ...FAMILIES.flat(),
+    ...TEXTS.flatMap((text) => [
+      stringLiteral(text),
+      ...['de', 'en', 'en-us', 'eng'].map((tag) => languageLiteral(text, tag)),
+    ]),
+    ...['a', 'ab', 'b'].map(named),
+    '_node',
+  ]),
+];
+const LITERALS = TERMS.filter(isLiteral).map(shortForm);
+
+const quad = (subject: string, predicate: string, object: string, graph: string): Quad => ({
+  subject: named(subject),
+  predicate: named(predicate),
+  object,
+  graph: graph ? named(graph) : DEFAULT_GRAPH,
+});
+
+const QUADS = [
+  ...['g1', 'g2', ''].flatMap((graph) =>
+    TERMS.flatMap((term, at) => [quad(`v${at}`, 'v', term, graph), quad(`w${at}`, 'w', term, graph)]),
+  ),
+  ...times(2600, (at) => [
+    quad(`n${at}`, 'kind', named(`k${at % 3}`), at < 2300 ? 'big' : `s${at % 5}`),
+    quad(`n${at}`, 'size', integer((at * 37) % 1000), at < 2300 ? 'big' : `s${at % 5}`),
+  ]).flat(),
+  ...times(120, (at) => quad(`n${at % 12}`, 'to', named(`n${(at * 7 + (at >> 3)) % 12}`), `s${at % 5}`)),
+];
+
+const labelsOf = (operators: readonly AnalyzedOperator[]): string[] =>
+  operators.flatMap(({ operator, children }) => [operator, ...labelsOf(children)]);
+const rowsMadeBy = (operators: readonly AnalyzedOperator[]): number =>
+  operators.reduce((most, { rows, children }) => Math.max(most, rows, rowsMadeBy(children)), 0);
+
+describe.each([
+  ['one group', { groupSize: 131_072 }],
+  ['a group for each graph', { groupSize: 1 }],
+  ['graphs split by subject', { groupSize: 1, segmentQuads: 150 }],
+])('with %s', (layout, options) => {
+  const builder = new StoreBuilder();
+  let built: BuiltStore;
+  beforeAll(async () => void (built = await builder.build([{ quads: QUADS, ...options }])));
+  afterAll(() => builder.remove());
+
+  async function expectRight(query: string) {
+    const answer = evaluateQuery(parseQuery(PREFIXES + query), built.quads, { steps: Infinity });
+    const outcome = await outcomeOf(built.store, PREFIXES + query, {}, built.blankNodes);
+    expect(differenceOf(outcome, expectationOf(answer, built.blankNodes)), query).toBeUndefined();
+    return outcome.lines;
+  }
+  const analysisOf = async (query: string) =>
+    (await built.store.explain(PREFIXES + query, { analyze: true })).analysis!;
+
+  test.each(['<', '<=', '=', '!=', '>=', '>'])('%s with every kind of literal', async (operator) => {
+    for (const literal of LITERALS)
+      await expectRight(`SELECT * { GRAPH :g1 { ?s :v ?v FILTER (?v ${operator} ${literal}) } }`);
+  });
+
+  test.each([
+    ...['""', '"a"', '"ab"', '"é"', '"1"', '"http://example.org/a"', '"a"@en'].flatMap((text) => [
+      `STRSTARTS(?v, ${text})`,
+      `STRSTARTS(STR(?v), ${text})`,
+    ]),
+    ...['^a', '^ab?', '^ab*c', '^ab{0}', '^ab+', '^b|c$', '^a.', '^2020-01', '^A'].map(
+      (regex) => `REGEX(STR(?v), "${regex}")`,
+    ),
+    'REGEX(?v, "^A", "i")',
+    ...['en', 'EN', 'en-us', '', '*'].flatMap((tag) => [`LANG(?v) = "${tag}"`, `LANGMATCHES(LANG(?v), "${tag}")`]),
+    'isIRI(?v)',
+    'isBlank(?v)',
+    'isLiteral(?v) && ?v > 0 && 2 >= ?v',
+    '?v > "a" && STRSTARTS(?v, "a")',
+  ])('FILTER (%s)', async (condition) => {
+    await expectRight(`SELECT * { GRAPH ?g { ?s :v ?v FILTER (${condition}) } }`);
+  });
+
+  test.each([
+    '?w = ?v',
+    '?v < ?w',
+    '?w <= ?v',
+    '?v != ?w',
+    '?w > ?v - 1 && ?w < ?v + 1',
+    '?w = ?v * 1',
+    '?w >= ?v && ?w <= 2',
+  ])('the join on %s', async (condition) => {
+    await expectRight(`SELECT * { ?a :v ?v . ?b :w ?w FILTER (${condition}) }`);
+    await expectRight(`SELECT ?g ?v ?w { GRAPH ?g { ?a :v ?v . ?b :w ?w FILTER (${condition}) } }`);
+    await expectRight(`SELECT ?v ?w { GRAPH :g1 { ?a :v ?v } GRAPH :g2 { ?b :w ?w } FILTER (${condition}) }`);
+  });
+
+  test.each(['?v', 'DESC(?v)', 'DESC(?v) DESC(?s)'])('every page of ORDER BY %s', async (order) => {
+    const pages: string[] = [];
+    for (let offset = 0; offset < TERMS.length * 2; offset += 9) {
+      const pattern = 'GRAPH ?g { ?s :v ?v OPTIONAL { ?s :w ?w } }';
+      pages.push(...(await expectRight(`SELECT * { ${pattern} } ORDER BY ${order} LIMIT 9 OFFSET ${offset}`)));
+    }
+    expect(new Set(pages).size).toBe(TERMS.length * 2);
+  });
+
+  test.each([
+    'SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } }',
+    'SELECT (COUNT(?g) AS ?n) { GRAPH ?g {} }',
+    'SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?s } }',
+    'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }',
+    ...['?s', '?p', '?o', '?g'].map(
+      (key) => `SELECT ${key} (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ${key}`,
+    ),
+    'SELECT ?k (COUNT(?s) AS ?n) (COUNT(DISTINCT ?g) AS ?m) { GRAPH ?g { ?s :kind ?k } } GROUP BY ?k',
+    'SELECT ?k (COUNT(*) AS ?n) { GRAPH :big { ?s :kind ?k FILTER (?k != :k1) } } GROUP BY ?k',
+    'SELECT ?a (COUNT(*) AS ?n) { GRAPH ?g { ?a :to ?b . ?b :to ?c } } GROUP BY ?a',
+    'SELECT * { GRAPH ?g { SELECT (COUNT(*) AS ?n) { ?s :kind ?k } } }',
+    'SELECT DISTINCT ?k { GRAPH ?g { ?s :kind ?k } }',
+    'SELECT ?g (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :size ?v } } GROUP BY ?g',
+    'SELECT (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :v ?v FILTER (LANG(?v) != "") } }',
+    'SELECT * { GRAPH ?g { ?a :to ?b . ?b :to ?c . ?c :to ?a } }',
+    'SELECT * { GRAPH ?g { ?a :to :n1 ; :kind :k1 . ?b :to ?a } }',
+    'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }',
+    'SELECT * { GRAPH :big { ?a :size 37 ; :kind ?k . ?b :size 74 ; :kind ?k FILTER NOT EXISTS { ?a :to ?b } } }',
+  ])('%s', async (query) => {
+    expect(await expectRight(query)).not.toEqual([]);
+  });
+
+  if (layout !== 'one group') return;
+  test.each([
+    ['a range', 'SELECT * { GRAPH ?g { ?a :size ?n ; :kind ?k FILTER (?n > 10 && ?n < 20) } }', 'range of ?n', 40],
+    ['a star', 'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }', 'intersect', 3],
+    ['a count', 'SELECT ?k (COUNT(*) AS ?n) { GRAPH :big { ?s :kind ?k } } GROUP BY ?k', '?s :kind ?k', 3],
+    ['a band', 'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER (?y > ?x && ?y < ?x + 2) } }', 'test', 25_000],
+  ])('%s makes few rows', async (_, query, label, most) => {
+    const { operators } = await analysisOf(query);
+    expect(labelsOf(operators).join('\n')).toContain(label);
+    expect(rowsMadeBy(operators)).toBeLessThanOrEqual(most);
+  });
+});
