@@ -128,7 +128,7 @@ describe.each([
     'SELECT ?g (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :size ?v } } GROUP BY ?g',
     'SELECT (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :v ?v FILTER (LANG(?v) != "") } }',
     'SELECT * { GRAPH ?g { ?a :to ?b . ?b :to ?c . ?c :to ?a } }',
-    'SELECT * { GRAPH ?g { ?a :to :n1 ; :kind :k1 . ?b :to ?a } }',
+    'SELECT * { GRAPH ?g { ?a :to :n0 , :n7 . ?b :to ?a } }',
     'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }',
     'SELECT * { GRAPH :big { ?a :size 37 ; :kind ?k . ?b :size 74 ; :kind ?k FILTER NOT EXISTS { ?a :to ?b } } }',
   ])('%s', async (query) => {
