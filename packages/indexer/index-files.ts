@@ -65,7 +65,9 @@ export async function indexFiles(
       throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
     }
     if (!(error instanceof Error && DISK_FAULT.test(error.message))) throw error;
-    throw new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder}: ${systemCause(error)}.`);
+    // An error from a worker has lost its number, and has only its message to go by.
+    const cause = /^E[A-Z]+: ([^,]+)/.exec(error.message)?.[1] ?? systemCause(error);
+    throw new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder}: ${cause}.`);
   } finally {
     await pool.stop();
     await catalogue.discardUncommitted();

@@ -14,6 +14,7 @@ import {
   publishMarker,
   readMarker,
   removeLitter,
+  removeSpills,
   segmentPath,
   syncFolder,
   writeMarker,
@@ -273,7 +274,12 @@ async function openDatabase(folder: string, createIfMissing: boolean): Promise<D
   // Filters do not compress.
   const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
   try {
-    await database.open();
+    await database.open().catch(async (error: Error) => {
+      // LevelDB writes when it opens, once it has the lock, and what fills the disk may be the litter of a killed run.
+      if (!/No space|quota/i.test(String(error.cause))) throw error;
+      await removeSpills(folder);
+      await database.open();
+    });
   } catch (error) {
     throw explained(folder, (error as Error).cause ?? error);
   }

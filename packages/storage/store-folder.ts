@@ -102,14 +102,17 @@ export async function syncFolder(path: string): Promise<void> {
 
 /** Removes what an interrupted write left: spill files, and segment files that the catalogue does not name. */
 export async function removeLitter(folder: string, segmentIds: ReadonlySet<number>): Promise<void> {
-  const sweep = async (subfolder: string, isLitter: (name: string) => boolean): Promise<void> => {
-    const path = join(folder, subfolder);
-    await mkdir(path, { recursive: true });
-    for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
-  };
   await rm(join(folder, DRAFT), { force: true });
-  await sweep('scratch', (name) => SPILL_NAME.test(name));
-  await sweep('segments', (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
+  await removeSpills(folder);
+  await sweep(join(folder, 'segments'), (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
+}
+
+export const removeSpills = (folder: string): Promise<void> =>
+  sweep(join(folder, 'scratch'), (name) => SPILL_NAME.test(name));
+
+async function sweep(path: string, isLitter: (name: string) => boolean): Promise<void> {
+  await mkdir(path, { recursive: true });
+  for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
 }
 
 /** The bytes of the store's files, spill files apart. */
