@@ -131,6 +131,8 @@ class PartReader {
       // In an array, an object with only a `@graph` stays as it is.
       return { result: await expandKeepingSpaces([object], options), losses };
     } catch (error) {
+      // The library trips over some wrong types before it checks them.
+      if (error instanceof TypeError) throw new SyntaxFault('a keyword has a value of the wrong type', this.position);
       const { message } = (loadFailure ?? error) as Error;
       throw new SyntaxFault(asClause(message.replace(/^Invalid JSON-LD syntax; /, '')), this.position);
     }

@@ -101,8 +101,9 @@ test.each([
   ['{"urn:p": "a', /cut off/],
   ['{"urn:p": 01}', /found 01/],
   ['{"urn:p": 1} {}', /expected the end of the input/],
+  ['{"@context": {"urn:p": {"@container": {}}}}', /a keyword has a value of the wrong type/],
   ['"text"', /an object or an array of objects/],
-  ['{"@id": 1}', /"@id" value must a string|"@id" value must be a string/],
+  ['{"@id": 1}', /"@id" value must/],
   ['{"@id": "s", "urn:p": 1}', /relative IRI <.*s>/],
 ])('%s is refused', async (text, message) => {
   await expect(readText(text, 'jsonld')).rejects.toThrow(message);
