@@ -7,6 +7,8 @@ const OUTPUT_BYTES = 2 ** 20;
 /** Unpacks all members. zlib takes a zero behind a member for the end, so this checks that only zeros follow. */
 export async function* gunzip(pieces: AsyncIterable<Buffer>, file: string): AsyncIterable<Uint8Array> {
   const stream = createGunzip({ chunkSize: OUTPUT_BYTES });
+  // Errors come out of the loop or the feeding. The event may repeat one after the loop has ended.
+  stream.on('error', () => undefined);
   async function feed(): Promise<void> {
     let fed = 0;
     for await (const piece of pieces) {
