@@ -14,3 +14,4 @@ export {
 export { type Accumulator, createAccumulator } from './accumulators.js';
 export { compileCondition, compileExpression, type RowAccess } from './expression.js';
 export { unsupportedFunction } from './functions.js';
+export type * from './update-algebra.js';
