@@ -4,6 +4,7 @@ import {
   checkIriOption,
   DEFAULT_GRAPH,
   iri,
+  type RemotePolicy,
   RiqError,
   SYNTAX_NAMES,
   syntaxNamed,
@@ -27,6 +28,8 @@ export interface IndexOptions {
   readonly rejects?: string;
   /** Lets JSON-LD documents fetch their contexts over HTTP. */
   readonly allowRemote?: boolean;
+  /** For documents that are not the owner's own: all that their contexts may be read from. @internal */
+  readonly remote?: RemotePolicy;
   /** The number of quads up to which graphs are put into one group. 131,072 by default. */
   readonly groupSize?: number;
   /** The LSH parameter k: more bands connect less similar graphs. 4 by default. */
@@ -70,7 +73,7 @@ export interface Settings {
   readonly base: string | undefined;
   readonly skipInvalid: boolean;
   readonly rejects: string | undefined;
-  readonly allowRemote: boolean;
+  readonly allowRemote: RemotePolicy | boolean;
   readonly groupSize: number;
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
@@ -112,7 +115,7 @@ export function settingsOf(options: IndexOptions): Settings {
     base,
     skipInvalid,
     rejects,
-    allowRemote: options.allowRemote ?? false,
+    allowRemote: options.remote ?? options.allowRemote ?? false,
     groupSize,
     lsh: {
       bands: whole('number of LSH bands', options.lshBands ?? 4, 32),

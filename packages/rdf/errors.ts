@@ -8,6 +8,8 @@ export type ErrorCode =
   | 'QUERY_SYNTAX'
   | 'QUERY_TOO_LARGE'
   | 'UNSUPPORTED'
+  | 'REMOTE_REFUSED'
+  | 'REMOTE_FAILED'
   | 'TIMEOUT'
   | 'MEMORY_LIMIT'
   | 'CANCELLED'

@@ -6,6 +6,8 @@ export { graphWriter } from './graph-writer.js';
 export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
 export { escapeXml } from './rdfxml-writer.js';
 export { JsonLdContexts } from './jsonld-contexts.js';
+export { fetchDocument, fetchRemote, type RemoteDocument } from './remote.js';
+export { allowedPrefix, NOTHING_REMOTE, permittedUrl, RemoteError, type RemotePolicy } from './remote-policy.js';
 export { readQuads } from './read-quads.js';
 export { contentOf, type Content } from './sniff.js';
 export { dataSyntaxError, type Fault, type RejectCause } from './syntax-fault.js';

@@ -149,7 +149,7 @@ class PartReader {
 export async function* readJsonLd(
   texts: AsyncIterable<string>,
   reading: Reading,
-  contexts = new JsonLdContexts(false),
+  contexts = new JsonLdContexts(),
 ): AsyncIterable<Quad[]> {
   const parts = jsonLdParts(reading);
   const reader = new PartReader(reading, contexts);

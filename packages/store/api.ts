@@ -20,6 +20,12 @@ export interface OpenOptions extends QuerySettings {
   readonly cache?: number;
   /** Threads that run queries: by default one for each core, up to 8. With 0, queries run on the calling thread. */
   readonly workers?: number;
+  /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
+  readonly allowRemote?: boolean | readonly string[];
+  /** Seconds that one reply from the web may take. 60 by default. */
+  readonly remoteTimeout?: number;
+  /** Bytes that one reply from the web may have after decompression. 1 GiB by default. */
+  readonly remoteSize?: number;
 }
 
 export interface QueryOptions extends QuerySettings {

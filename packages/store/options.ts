@@ -1,6 +1,14 @@
 import { availableParallelism } from 'node:os';
 import type { RunSettings } from '../engine/index.js';
-import { checkIriOption, iri, RiqError, type Term } from '../rdf/index.js';
+import {
+  allowedPrefix,
+  checkIriOption,
+  iri,
+  NOTHING_REMOTE,
+  type RemotePolicy,
+  RiqError,
+  type Term,
+} from '../rdf/index.js';
 import type { OpenOptions, QueryOptions } from './api.js';
 import { MOST_WORKERS } from './query-threads.js';
 
@@ -19,6 +27,14 @@ export function poolSettings({ workers, cache = GIB }: OpenOptions): { workers: 
   return {
     workers: workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS),
     cache: positive('cache size', cache),
+  };
+}
+
+export function remotePolicy({ allowRemote, remoteTimeout, remoteSize }: OpenOptions): RemotePolicy {
+  return {
+    allowed: allowRemote === true || [allowRemote || []].flat().map(allowedPrefix),
+    seconds: positive('remote timeout', remoteTimeout ?? NOTHING_REMOTE.seconds),
+    bytes: positive('remote size', remoteSize ?? NOTHING_REMOTE.bytes),
   };
 }
 
