@@ -3,8 +3,10 @@ export * from './analysis.js';
 export { formatExpression, formatInline, formatPattern, formatTriple, headingOf } from './format-algebra.js';
 export { joinOf } from './join.js';
 export { parseQuery } from './parse-query.js';
+export { parseUpdate } from './parse-update.js';
 export {
   MAX_ALGEBRA_DEPTH,
+  MAX_DATA_TRIPLES,
   MAX_QUERY_LENGTH,
   MAX_QUERY_NESTING,
   MAX_QUERY_PATTERNS,

@@ -1,5 +1,5 @@
 import { isWritableIri } from '../rdf/index.js';
-import { MAX_QUERY_NESTING, MAX_QUERY_TOKENS, tooLarge } from './query-limits.js';
+import { MAX_QUERY_NESTING } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
 
 /** A terminal of the grammar, under the name that sparqljs gives it. `INVALID` is one that no rule takes. */
@@ -31,6 +31,16 @@ const KEYWORDS = new Map([
     words.split(/\s+/).map((word) => [word, kind] as const),
   ),
 ]);
+
+const UPDATE_KEYWORDS = new Map([
+  ...KEYWORDS,
+  ...'LOAD INTO CLEAR DROP CREATE ADD MOVE COPY TO DEFAULT ALL WITH USING INSERT DELETE DATA'
+    .split(' ')
+    .map((word) => [word, word] as const),
+]);
+
+/** Two keywords that the grammar takes as one terminal. */
+const KEYWORD_PAIRS = new Set(['INSERTDATA', 'DELETEDATA', 'DELETEWHERE']);
 
 const PUNCTUATION = new Set('{ } ( ) [ ] . , ; * / + - ? ^ | ! = < > || && != <= >= ^^'.split(' '));
 
@@ -69,21 +79,27 @@ const STRING_ESCAPES = new Map(
  */
 export class Lexer {
   private readonly text: string;
+  private readonly keywords: ReadonlyMap<string, string>;
   private position = 0;
-  private count = 0;
   private nesting = 0;
   /** No prefix starts before this offset. Saves scanning `true-true-…` again from each keyword. */
   private wordEnd = 0;
 
   constructor(private readonly source: QuerySource) {
     this.text = source.text;
+    this.keywords = source.language === 'update' ? UPDATE_KEYWORDS : KEYWORDS;
     const broken = this.text.search(LONE_SURROGATE);
     if (broken >= 0) throw source.syntaxError(broken, HALF_A_PAIR);
   }
 
   next(): Token {
-    if (++this.count > MAX_QUERY_TOKENS) throw tooLarge(MAX_QUERY_TOKENS, 'terms, keywords and punctuation marks');
-    const token = this.tokenAt(this.skipSpace(this.position));
+    let token = this.tokenAt(this.skipSpace(this.position));
+    if (token.kind === 'INSERT' || token.kind === 'DELETE') {
+      const second = this.keyword(this.skipSpace(token.end));
+      if (second && KEYWORD_PAIRS.has(token.kind + second.kind)) {
+        token = this.token(token.kind + second.kind, token.start, second.end);
+      }
+    }
     this.position = token.end;
     return token;
   }
@@ -158,7 +174,7 @@ export class Lexer {
   }
 
   private open(start: number): Token {
-    if (++this.nesting > MAX_QUERY_NESTING) throw tooLarge(MAX_QUERY_NESTING, 'levels of nested brackets');
+    if (++this.nesting > MAX_QUERY_NESTING) throw this.source.tooLarge(MAX_QUERY_NESTING, 'levels of nested brackets');
     return this.token(this.text[start], start, start + 1);
   }
 
@@ -192,7 +208,7 @@ export class Lexer {
   private keyword(start: number): Token | undefined {
     for (let end = this.skip(KEYWORD, start); end > start; end--) {
       const word = this.text.slice(start, end);
-      const kind = word === 'a' ? word : KEYWORDS.get(word.toUpperCase());
+      const kind = word === 'a' ? word : this.keywords.get(word.toUpperCase());
       if (kind) return this.token(kind, start, end, word);
     }
     return undefined;
@@ -231,7 +247,7 @@ export class Lexer {
         return this.token('STRING_LITERAL1', start, at + closing.length, this.unescape(start + closing.length, at));
       } else if (!long && (character === '\n' || character === '\r')) break;
     }
-    const found = long ? 'the end of the query' : 'the end of the line';
+    const found = long ? `the end of the ${this.source.language}` : 'the end of the line';
     throw this.source.syntaxError(start, `expected ${closing} to close this string, but found ${found}`);
   }
 

@@ -1,7 +1,6 @@
 import { blank, type Term } from '../rdf/index.js';
 import { isVariable, type Pattern, type Query, type Select, type TriplePattern, type Variable } from './algebra.js';
 import { Prologue } from './prologue.js';
-import { MAX_QUERY_LENGTH, tooLarge } from './query-limits.js';
 import { QuerySource } from './query-source.js';
 import { parseSyntax } from './sparqljs-parser.js';
 import type { Leaf, QueryNode, TripleNode } from './syntax-tree.js';
@@ -52,10 +51,9 @@ function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translatio
 
 /** Translates a SPARQL 1.1 query to the algebra. Relative IRIs resolve against its BASE, and that against `base`. */
 export function parseQuery(text: string, options: { base?: string } = {}): Query {
-  if (text.length > MAX_QUERY_LENGTH) throw tooLarge(MAX_QUERY_LENGTH, 'characters');
   const source = new QuerySource(text);
   const prologue = new Prologue(source, options.base);
-  const syntax = parseSyntax(source, prologue);
+  const syntax = parseSyntax(source, prologue) as QueryNode;
   const translation = new Translation(source, prologue.base);
   const query = translateQuery(syntax, Object.fromEntries(prologue.prefixes), translation);
   if (translation.service !== undefined) throw source.unsupported(translation.service, 'SERVICE');

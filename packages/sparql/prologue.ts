@@ -1,6 +1,6 @@
 import { checkIriOption, isAbsoluteIri, resolveIri } from '../rdf/index.js';
 import type { Token } from './lexer.js';
-import { MAX_QUERY_LENGTH, tooLarge } from './query-limits.js';
+import { MAX_QUERY_LENGTH } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
 import { excerpt } from './unexpected-token.js';
 
@@ -39,6 +39,7 @@ export class Prologue {
   /** A long namespace that is used often makes a short text large. */
   private count(namespace: string): void {
     this.spelledOut += namespace.length;
-    if (this.spelledOut > MAX_QUERY_LENGTH) throw tooLarge(MAX_QUERY_LENGTH, 'characters with its IRIs spelled out');
+    if (this.spelledOut > MAX_QUERY_LENGTH)
+      throw this.source.tooLarge(MAX_QUERY_LENGTH, 'characters with its IRIs spelled out');
   }
 }

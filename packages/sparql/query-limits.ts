@@ -1,5 +1,3 @@
-import { RiqError } from '../rdf/index.js';
-
 /** UTF-16 code units in a query's text, and again in its IRIs once prefixes and the base are spelled out. */
 export const MAX_QUERY_LENGTH = 64_000_000;
 
@@ -21,5 +19,5 @@ export const MAX_QUERY_NESTING = 500;
  */
 export const MAX_ALGEBRA_DEPTH = 500;
 
-export const tooLarge = (limit: number, what: string): RiqError =>
-  new RiqError('QUERY_TOO_LARGE', `The query is too large: it has more than ${limit.toLocaleString('en')} ${what}.`);
+/** Triples in all the INSERT DATA and DELETE DATA of one update, which count as neither tokens nor patterns. */
+export const MAX_DATA_TRIPLES = 1_000_000;

@@ -1,4 +1,5 @@
 import { RiqError } from '../rdf/index.js';
+import { MAX_QUERY_LENGTH } from './query-limits.js';
 
 const BYTE_ORDER_MARK = /^\ufeff/;
 const CODE_POINT_ESCAPE = /\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{8})|\\)/g;
@@ -15,27 +16,38 @@ function decodeInName(escape: string, short?: string, long?: string): string {
   return NAME_CHARACTER.test(character) ? character : escape;
 }
 
-/** A query's text, and errors that point into it. */
+export type Language = 'query' | 'update';
+
+/** The text of a query or an update, and errors that point into it. */
 export class QuerySource {
   /** What the lexer reads, and what offsets count in. */
   readonly text: string;
   private readonly written: string;
 
-  constructor(text: string) {
+  constructor(
+    text: string,
+    readonly language: Language = 'query',
+  ) {
+    if (text.length > MAX_QUERY_LENGTH) throw this.tooLarge(MAX_QUERY_LENGTH, 'characters');
     this.written = text.replace(BYTE_ORDER_MARK, '');
     this.text = this.written.replace(CODE_POINT_ESCAPE, decodeInName);
   }
 
   syntaxError(offset: number, fault: string): RiqError {
     const { line, column } = this.placeOf(offset);
-    const message = `Syntax error in the query at line ${line}, column ${column}: ${fault}.`;
+    const message = `Syntax error in the ${this.language} at line ${line}, column ${column}: ${fault}.`;
     return new RiqError('QUERY_SYNTAX', message, { line, column });
   }
 
   unsupported(offset: number, feature: string): RiqError {
     const { line, column } = this.placeOf(offset);
-    const message = `The query uses ${feature} at line ${line}, column ${column}, which is not supported.`;
+    const message = `The ${this.language} uses ${feature} at line ${line}, column ${column}, which is not supported.`;
     return new RiqError('UNSUPPORTED', message, { line, column });
+  }
+
+  tooLarge(limit: number, what: string): RiqError {
+    const message = `The ${this.language} is too large: it has more than ${limit.toLocaleString('en')} ${what}.`;
+    return new RiqError('QUERY_TOO_LARGE', message);
   }
 
   /** Columns count code points of the text as it was written. */

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { iri } from '../rdf/index.js';
+import type { Language } from './query-source.js';
 import type { BlankNode, TermNode } from './syntax-tree.js';
 
 /** What a state does on a terminal. On a rule's symbol it holds the next state instead. */
@@ -31,15 +32,21 @@ export interface Production {
   readonly length: number;
 }
 
-/** What sparqljs lets follow a symbol and a SPARQL query does not: a bare path or nothing at all, and two slips. */
+/** What sparqljs lets follow a symbol and SPARQL does not: a bare path, and two slips. */
 const NEVER_AFTER = {
-  Prologue: ['EOF', 'IRIREF', 'PNAME_NS', 'PNAME_LN', 'a', '!', '^', '('],
+  Prologue: ['IRIREF', 'PNAME_NS', 'PNAME_LN', 'a', '!', '^', '('],
   VALUES: ['VALUES'],
   '|': [')'],
 };
 
-/** The terminals of SPARQL Update and SPARQL-star. */
-const FOREIGN = /STAR$|^(?:<<|>>|\{\||\|\}|error|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH|INSERT.*|DELETE.*)$/;
+/** The terminals that start the other language. An update may be empty. */
+const NEVER_FIRST: Record<Language, readonly string[]> = {
+  query: 'EOF LOAD CLEAR DROP CREATE ADD MOVE COPY WITH INSERT INSERTDATA DELETE DELETEDATA DELETEWHERE'.split(' '),
+  update: ['SELECT', 'CONSTRUCT', 'DESCRIBE', 'ASK'],
+};
+
+/** The terminals of SPARQL-star. */
+const FOREIGN = /STAR$|^(?:<<|>>|\{\||\|\}|error)$/;
 
 /** For the terms that sparqljs makes up itself: `a`, and the nodes and links of `( … )` and `[ … ]`. */
 const FACTORY = {
@@ -54,7 +61,7 @@ export class Grammar {
   private readonly table = [...this.parser.table];
   readonly productions: readonly Production[];
 
-  constructor() {
+  constructor(language: Language) {
     const names = new Map([...this.symbols].map(([name, symbol]) => [symbol, name]));
     // The first entry is a placeholder.
     this.productions = this.parser.productions_.map((entry, id) => {
@@ -62,6 +69,7 @@ export class Grammar {
       return { id, rule: names.get(symbol) ?? '', symbol, length };
     });
     for (const [symbol, terminals] of Object.entries(NEVER_AFTER)) this.forbid(symbol, terminals);
+    this.forbid('Prologue', NEVER_FIRST[language]);
   }
 
   /** The stack after the terminal, if it can follow. `onReduce` hears of each production that it completes. */

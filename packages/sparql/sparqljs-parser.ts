@@ -1,11 +1,11 @@
 import { Lexer } from './lexer.js';
 import type { Prologue } from './prologue.js';
-import { MAX_QUERY_PATTERNS, tooLarge } from './query-limits.js';
-import type { QuerySource } from './query-source.js';
+import { MAX_DATA_TRIPLES, MAX_QUERY_PATTERNS, MAX_QUERY_TOKENS } from './query-limits.js';
+import type { Language, QuerySource } from './query-source.js';
 import { Grammar, type Production, type Stack } from './sparqljs-grammar.js';
 import { RULES, WHOLE_TOKENS, type Rule } from './sparqljs-rules.js';
-import type { QueryNode } from './syntax-tree.js';
 import { unexpectedToken } from './unexpected-token.js';
+import { UPDATE_RULES, UPDATE_WORDS } from './update-rules.js';
 
 /**
  * The productions, as rule and number of parts, that count towards the limit on patterns: objects and list members,
@@ -28,30 +28,43 @@ interface MendedGrammar {
   readonly counted: readonly boolean[];
 }
 
-function load(): MendedGrammar {
-  const grammar = new Grammar();
+function load(language: Language): MendedGrammar {
+  const grammar = new Grammar(language);
   return {
     grammar,
-    rules: grammar.productions.map(({ rule }) => RULES[rule]),
+    rules: grammar.productions.map(({ rule }) => (language === 'update' ? UPDATE_RULES : RULES)[rule]),
     counted: grammar.productions.map(({ rule, length }) => COUNTED.has(`${rule} ${length}`)),
   };
 }
 
 /** Loaded on first use: the indexer's threads and a server's main thread never parse. */
-let loaded: MendedGrammar | undefined;
+const loaded: Partial<Record<Language, MendedGrammar>> = {};
 
-/** Runs sparqljs on a query. Its own loop copies the stacks at every step, and cannot tell what was expected. */
-export function parseSyntax(source: QuerySource, prologue: Prologue): QueryNode {
-  const { grammar, rules, counted } = (loaded ??= load());
+/** Runs sparqljs on a query or an update. Its own loop copies the stacks at every step, and cannot tell what was expected. */
+export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
+  const { grammar, rules, counted } = (loaded[source.language] ??= load(source.language));
   const lexer = new Lexer(source);
   const values: unknown[] = [];
   const offsets: number[] = [];
   let token = lexer.next();
+  let tokens = 0;
   let patterns = 0;
+  let dataTriples = 0;
+  let inData = false;
+
+  function countPart(): void {
+    if (inData) {
+      if (++dataTriples > MAX_DATA_TRIPLES) throw source.tooLarge(MAX_DATA_TRIPLES, 'triples of data');
+    } else if (++patterns > MAX_QUERY_PATTERNS) {
+      throw source.tooLarge(MAX_QUERY_PATTERNS, 'triple patterns and other parts of groups');
+    }
+  }
 
   function reduce(production: Production): void {
-    if (counted[production.id] && ++patterns > MAX_QUERY_PATTERNS) {
-      throw tooLarge(MAX_QUERY_PATTERNS, 'triple patterns and other parts of groups');
+    if (counted[production.id]) countPart();
+    else if (production.rule === 'Update1') {
+      patterns = 0;
+      inData = false;
     }
     const first = values.length - production.length;
     const offset = production.length > 0 ? offsets[first] : token.start;
@@ -73,11 +86,15 @@ export function parseSyntax(source: QuerySource, prologue: Prologue): QueryNode 
   }
 
   for (let stack: Stack = { state: 0, below: undefined }; ; token = lexer.next()) {
+    if (!inData && ++tokens > MAX_QUERY_TOKENS) {
+      throw source.tooLarge(MAX_QUERY_TOKENS, 'terms, keywords and punctuation marks');
+    }
     const next = grammar.advance(stack, token.kind, reduce);
     if (!next) throw unexpectedToken(source, token, grammar.expected(stack));
-    if (token.kind === 'EOF') return values.at(-1) as QueryNode;
+    if (token.kind === 'EOF') return values.at(-1);
+    inData ||= token.kind === 'INSERTDATA' || token.kind === 'DELETEDATA';
     stack = next;
-    values.push(WHOLE_TOKENS.has(token.kind) ? token : token.value);
+    values.push(WHOLE_TOKENS.has(token.kind) ? token : UPDATE_WORDS.has(token.kind) ? token.kind : token.value);
     offsets.push(token.start);
   }
 }

@@ -1,12 +1,15 @@
 import type { Expression, Path, Pattern, Variable } from './algebra.js';
 import { childrenOf, expressionsOf } from './analysis.js';
-import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES, tooLarge } from './query-limits.js';
+import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES } from './query-limits.js';
 import type { QuerySource } from './query-source.js';
 import type { BlankNode, VariableNode } from './syntax-tree.js';
 import { excerpt } from './unexpected-token.js';
 
-const tooDeep = (): Error =>
-  tooLarge(MAX_ALGEBRA_DEPTH, 'levels of operators (each OPTIONAL, MINUS, BIND, AS or arithmetic operator adds one)');
+const tooDeep = (source: QuerySource): Error =>
+  source.tooLarge(
+    MAX_ALGEBRA_DEPTH,
+    'levels of operators (each OPTIONAL, MINUS, BIND, AS or arithmetic operator adds one)',
+  );
 
 const deepest = <Node>(nodes: readonly Node[], depthOf: (node: Node) => number): number =>
   nodes.reduce((depth, node) => Math.max(depth, depthOf(node)), 0);
@@ -23,12 +26,13 @@ export class Translation {
   private pathSteps = 0;
   private hiddenCount = 0;
   private readonly firstOffsets = new Map<Variable, number>();
-  private readonly blankNodes = new Map<string, { variable: Variable; scope: object }>();
   private readonly depths = new Map<Pattern, number>();
 
   constructor(
     readonly source: QuerySource,
     readonly base: string | undefined,
+    /** By label. The patterns of one update share them, so that none uses a label of another. */
+    readonly blankNodes = new Map<string, { variable: Variable; scope: object }>(),
   ) {}
 
   hiddenVariable(role: string): Variable {
@@ -38,7 +42,7 @@ export class Translation {
   /** Notes a place where a variable may get a value. */
   bind({ variable, offset }: VariableNode): Variable {
     this.firstOffsets.set(variable, Math.min(offset, this.firstOffsets.get(variable) ?? offset));
-    if (this.firstOffsets.size > MAX_QUERY_VARIABLES) throw tooLarge(MAX_QUERY_VARIABLES, 'variables');
+    if (this.firstOffsets.size > MAX_QUERY_VARIABLES) throw this.source.tooLarge(MAX_QUERY_VARIABLES, 'variables');
     return variable;
   }
 
@@ -69,12 +73,12 @@ export class Translation {
   /** A path is written once and translated for each of its objects, so its steps are counted here. */
   countPathStep(): void {
     if (++this.pathSteps > MAX_QUERY_PATTERNS)
-      throw tooLarge(MAX_QUERY_PATTERNS, 'steps and operators in property paths');
+      throw this.source.tooLarge(MAX_QUERY_PATTERNS, 'steps and operators in property paths');
   }
 
   /** Goes into what will be a level of the algebra, to refuse a deep query on the way down. */
   enter(): void {
-    if (++this.openLevels > MAX_ALGEBRA_DEPTH) throw tooDeep();
+    if (++this.openLevels > MAX_ALGEBRA_DEPTH) throw tooDeep(this.source);
   }
 
   leave(): void {
@@ -83,7 +87,7 @@ export class Translation {
 
   /** Refuses a pattern that is too deep. Checking each as it is built keeps every recursion over it short. */
   checked<Node extends Pattern>(pattern: Node): Node {
-    if (this.patternDepth(pattern) > MAX_ALGEBRA_DEPTH) throw tooDeep();
+    if (this.patternDepth(pattern) > MAX_ALGEBRA_DEPTH) throw tooDeep(this.source);
     return pattern;
   }
 

@@ -3,6 +3,7 @@ import type { Token } from './lexer.js';
 import type { QuerySource } from './query-source.js';
 
 const UPDATE = /^(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)$/i;
+const QUERY = /^(?:SELECT|CONSTRUCT|DESCRIBE|ASK)$/i;
 const SPARQL_12_WORD = /^(?:VERSION|TRIPLE|SUBJECT|PREDICATE|OBJECT|isTRIPLE|(?:has|STR)?LANGDIR|hasLANG)$/i;
 const SPARQL_12_MARK = /^(?:<<|\{\||~|--(?:ltr|rtl))/;
 
@@ -27,7 +28,14 @@ const PHRASES: readonly { sign: string; words: string; covers: readonly RegExp[]
 ];
 
 const NAMES = new Map(
-  Object.entries({ EOF: 'the end of the query', NIL: '"()"', GROUP: 'GROUP BY', ORDER: 'ORDER BY' }),
+  Object.entries({
+    NIL: '"()"',
+    GROUP: 'GROUP BY',
+    ORDER: 'ORDER BY',
+    INSERTDATA: 'INSERT DATA',
+    DELETEDATA: 'DELETE DATA',
+    DELETEWHERE: 'DELETE WHERE',
+  }),
 );
 
 /** The start of a user's text, short enough for a one-line message. */
@@ -36,7 +44,7 @@ export function excerpt(text: string): string {
   return start.length < text.length ? `${start}…` : start;
 }
 
-function describeExpected(terminals: readonly string[]): string {
+function describeExpected(terminals: readonly string[], theEnd: string): string {
   let rest = terminals.filter((terminal) => terminal !== 'NIL' || !terminals.includes('('));
   const startsExpression = rest.includes('FUNC_ARITY1') && rest.includes('BOOLEAN');
   const phrases: string[] = [];
@@ -47,13 +55,13 @@ function describeExpected(terminals: readonly string[]): string {
   }
   const last = (terminal: string): number => Number(terminal === 'EOF');
   for (const terminal of rest.sort((a, b) => last(a) - last(b))) {
-    phrases.push(NAMES.get(terminal) ?? (/^[A-Z]/.test(terminal) ? terminal : `"${terminal}"`));
+    if (terminal === 'EOF') phrases.push(theEnd);
+    else phrases.push(NAMES.get(terminal) ?? (/^[A-Z]/.test(terminal) ? terminal : `"${terminal}"`));
   }
   return phrases.length > 1 ? `${phrases.slice(0, -1).join(', ')} or ${phrases.at(-1)}` : phrases[0];
 }
 
 function describeFound(text: string): string {
-  if (!text) return 'the end of the query';
   if (/^[\p{C}\p{Z}]/u.test(text)) return `the character U+${codePointHex(text)}`;
   return /^["']/.test(text) ? `the string ${excerpt(text)}` : `"${excerpt(text)}"`;
 }
@@ -71,7 +79,10 @@ export function unexpectedToken(source: QuerySource, token: Token, expected: rea
   const found = textAt(text, token);
   const end = start + found.length;
   if (expected.includes('ASK') && UPDATE.test(found)) {
-    return source.unsupported(start, `SPARQL Update (${found.toUpperCase()})`);
+    return source.syntaxError(start, `${found.toUpperCase()} starts an update, which cannot be run as a query`);
+  }
+  if (expected.includes('LOAD') && QUERY.test(found)) {
+    return source.syntaxError(start, `${found.toUpperCase()} starts a query, which cannot be run as an update`);
   }
   if (SPARQL_12_WORD.test(found) && /^\s*["'(]/.test(text.slice(end, end + 64))) {
     return source.unsupported(start, `SPARQL-star or SPARQL 1.2 syntax (${found})`);
@@ -84,7 +95,12 @@ export function unexpectedToken(source: QuerySource, token: Token, expected: rea
   if (token.kind === 'GROUP' && expected.includes('HAVING')) {
     return source.syntaxError(start, 'GROUP BY may come only once, and not after SELECT *');
   }
+  const theEnd = `the end of the ${source.language}`;
   const brokenIri = token.kind === '<' && expected.includes('IRIREF');
-  const what = brokenIri ? 'an IRI that is not closed, or holds a space or one of <"{}|^`' : describeFound(found);
-  return source.syntaxError(start, `expected ${describeExpected(expected)}, but found ${what}`);
+  const what = brokenIri
+    ? 'an IRI that is not closed, or holds a space or one of <"{}|^`'
+    : found
+      ? describeFound(found)
+      : theEnd;
+  return source.syntaxError(start, `expected ${describeExpected(expected, theEnd)}, but found ${what}`);
 }

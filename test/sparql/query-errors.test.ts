@@ -25,6 +25,8 @@ function expectError(marked: string, code: string, words: string) {
 test.for([
   ['»', 'or SELECT, but found the end of the query'],
   ['»SELEKT *', 'but found "SELEKT"'],
+  ['PREFIX p: <x:> »insert data {}', 'INSERT starts an update, which cannot be run as a query'],
+  ['»add <x:a> TO <x:b>', 'ADD starts an update'],
   ['»<x:a>/<x:b>', 'expected BASE, PREFIX'],
   ['ASK {\r\n\r?s\n ?p »}', 'expected a variable, an IRI, a literal, a blank node or "(", but found "}"'],
   [String.raw`ASK { ?\u0061 ?p "😀" »"b" }`, 'but found the string "b"'],
@@ -78,8 +80,6 @@ test.for([
 
 test.for([
   ['ASK { »SERVICE SILENT <x:a> { SERVICE ?s {} } }', 'SERVICE'],
-  ['PREFIX p: <x:> »insert data {}', 'SPARQL Update (INSERT)'],
-  ['»add <x:a> TO <x:b>', 'SPARQL Update (ADD)'],
   ['ASK { »<< ?s ?p ?o >> ?q 1 }', 'SPARQL-star'],
   ['ASK { ?s ?p »<<( ?s ?p ?o )>> }', 'SPARQL-star'],
   ['ASK { ?s ?p ?o »{| ?q 1 |} }', 'SPARQL-star'],
