@@ -91,6 +91,7 @@ export function program(): Command {
   withQuerySettings(command('serve', 'serve the store as a SPARQL endpoint'), 60)
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
+    .option('--allow-updates', 'let clients change the data; beyond loopback, this needs a token')
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
     .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)

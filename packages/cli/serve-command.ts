@@ -11,6 +11,7 @@ interface ServeFlags extends SettingFlags {
   readonly host: string;
   readonly port: number;
   readonly allowHost?: readonly string[];
+  readonly allowUpdates?: boolean;
   readonly tokenFile?: string;
   readonly cors?: readonly string[];
   readonly maxQueries: number;
@@ -42,12 +43,14 @@ async function readToken(file: string | undefined): Promise<string | undefined> 
 }
 
 export async function serve(flags: ServeFlags): Promise<void> {
-  const { store: dir, host, port, allowHost: allowedHosts, cors, maxQueries, unionDefaultGraph } = flags;
+  const { store: dir, host, port, allowHost: allowedHosts, allowUpdates, cors, maxQueries, unionDefaultGraph } = flags;
   const token = await readToken(flags.tokenFile);
-  const { Log, startServer } = await import('../server/index.js');
+  const { checkAccessOptions, Log, startServer } = await import('../server/index.js');
   const { Store } = await import('../store/index.js');
   const log = new Log(process.stderr, flags.logLevel, token);
-  const options = { host, port, allowedHosts, token, cors, maxQueries, unionDefaultGraph, log };
+  const options = { host, port, allowedHosts, token, allowUpdates, cors, maxQueries, unionDefaultGraph, log };
+  // Before the store is waited for.
+  checkAccessOptions(options);
   await withStore(dir, openOptions(flags), ['SIGINT', 'SIGTERM'], async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {

@@ -3,6 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import type { FastifyRequest } from 'fastify';
+import { RiqError } from '../rdf/index.js';
 import { HttpError } from './http-error.js';
 
 declare module 'fastify' {
@@ -18,6 +19,8 @@ export interface AccessOptions {
   /** Further names by which clients may call the server, or `*` for any. */
   readonly allowedHosts?: readonly string[];
   readonly token?: string;
+  /** Clients may change the data. Beyond loopback, this needs a token. */
+  readonly allowUpdates?: boolean;
 }
 
 const HOST_HEADER = /^(?:\[([\da-f:.]+)\]|([\w.-]+?)\.?)(?::\d*)?$/;
@@ -38,15 +41,28 @@ function isFromAnotherOrigin({ origin, host, 'sec-fetch-site': site }: IncomingH
   return origin !== undefined && origin.replace(/^https?:\/\//, '') !== host;
 }
 
+const isProxied = (headers: IncomingHttpHeaders): boolean => PROXY_HEADERS.some((name) => name in headers);
+
+/** Refuses options with which anyone on the network could write. */
+export function checkAccessOptions({ host, token, allowUpdates }: AccessOptions): void {
+  if (!allowUpdates || token !== undefined || isLoopback(host.toLowerCase())) return;
+  const message = `With --allow-updates on ${host}, which is not loopback, the server needs a token: give --token-file or set RIQ_TOKEN.`;
+  throw new RiqError('INVALID_OPTION', message);
+}
+
 /** Decides who is answered. */
 export class Access {
   private readonly names: ReadonlySet<string>;
   private readonly token: Buffer | undefined;
   private readonly listensOnLoopback: boolean;
+  readonly allowsUpdates: boolean;
   /** Nearly every request has the same. */
   private lastGoodHost: string | undefined;
 
-  constructor({ host, allowedHosts = [], token }: AccessOptions) {
+  constructor(options: AccessOptions) {
+    checkAccessOptions(options);
+    const { host, allowedHosts = [], token, allowUpdates = false } = options;
+    this.allowsUpdates = allowUpdates;
     this.listensOnLoopback = isLoopback(host.toLowerCase());
     const ownNames = this.listensOnLoopback ? [] : [host, hostname()];
     this.names = new Set([...ownNames, ...allowedHosts].map((name) => nameIn(name) ?? name));
@@ -61,7 +77,7 @@ export class Access {
     if (host === this.lastGoodHost || host === undefined) return;
     const name = nameIn(host);
     if (name === undefined) throw new HttpError(400, 'The Host header holds no host name.');
-    if (!(isIP(name) || isLoopback(name) || this.names.has(name) || this.names.has('*'))) {
+    if (!this.isOwnName(name) && !this.names.has('*')) {
       throw new HttpError(403, `This server does not answer to the name ${name}: start it with --allow-host ${name}.`);
     }
     this.lastGoodHost = host;
@@ -84,8 +100,31 @@ export class Access {
   mayOversee({ headers }: FastifyRequest): boolean {
     if (isFromAnotherOrigin(headers)) return false;
     if (this.token) return this.hasToken(headers);
-    const isDirect = isLoopback(nameIn(headers.host ?? '') ?? '') && !PROXY_HEADERS.some((name) => name in headers);
+    const isDirect = isLoopback(nameIn(headers.host ?? '') ?? '') && !isProxied(headers);
     return this.listensOnLoopback && isDirect;
+  }
+
+  /** Why a request that has passed the token check may not change the data, if it may not. */
+  writeRefusal({ headers }: FastifyRequest): string | undefined {
+    if (!this.allowsUpdates) return 'This server is read-only: start it with --allow-updates to change its data.';
+    if (isFromAnotherOrigin(headers)) return 'A web page of another origin cannot change the data.';
+    if (this.token) return undefined;
+    if (isProxied(headers)) return 'To take writes through a proxy, the server must be started with a token.';
+    // With `--allow-host '*'`, a page whose domain has been rebound passes for one of this origin.
+    if (!this.isOwnName(nameIn(headers.host ?? 'localhost') ?? '')) {
+      return 'To take writes under this name, the server must be started with a token, or with the name in --allow-host.';
+    }
+    return undefined;
+  }
+
+  /** Every route calls this before it changes the data. */
+  checkWrite(request: FastifyRequest): void {
+    const refusal = this.writeRefusal(request);
+    if (refusal !== undefined) throw new HttpError(403, refusal);
+  }
+
+  private isOwnName(name: string): boolean {
+    return isIP(name) !== 0 || isLoopback(name) || this.names.has(name);
   }
 
   private hasToken({ authorization = '' }: IncomingHttpHeaders): boolean {
