@@ -14,6 +14,8 @@ export interface ServerContext {
   readonly access: Access;
   readonly activity: Activity;
   readonly queue: QueryQueue;
+  /** Writes mostly wait for each other, so they must not take the places of queries. */
+  readonly writeQueue: QueryQueue;
   readonly metrics: Metrics;
   readonly log: Log;
 }

@@ -3,6 +3,8 @@ import type { Stats, Store } from '../store/index.js';
 import type { Outcome } from './activity.js';
 import type { QueryQueue } from './query-queue.js';
 
+export type Work = 'query' | 'write';
+
 const SECONDS_BUCKETS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60];
 
 const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) => number][] = [
@@ -24,16 +26,16 @@ export class Metrics {
     labelNames: ['route', 'status'],
     registers: [this.registry],
   });
-  private readonly durations = new Histogram({
-    name: 'riq_query_duration_seconds',
-    help: 'The time from the arrival of a query to its end, by outcome.',
-    labelNames: ['outcome'],
-    buckets: SECONDS_BUCKETS,
-    registers: [this.registry],
-  });
+  private readonly durations = { query: this.durationsOf('query'), write: this.durationsOf('write') };
   private readonly queries = new Gauge({
     name: 'riq_queries',
     help: 'Queries that are running, waiting for a place, or sending to a slow reader.',
+    labelNames: ['state'],
+    registers: [this.registry],
+  });
+  private readonly writes = new Gauge({
+    name: 'riq_writes',
+    help: 'Writes that have a place, where they still run one at a time, or are waiting for one.',
     labelNames: ['state'],
     registers: [this.registry],
   });
@@ -46,14 +48,15 @@ export class Metrics {
   constructor(
     private readonly store: Store,
     private readonly queue: QueryQueue,
+    private readonly writeQueue: QueryQueue,
   ) {}
 
   countRequest(route: string, status: number): void {
     this.requests.inc({ route, status });
   }
 
-  countQuery(outcome: Outcome, milliseconds: number): void {
-    this.durations.observe({ outcome }, milliseconds / 1000);
+  countWork(work: Work, outcome: Outcome, milliseconds: number): void {
+    this.durations[work].observe({ outcome }, milliseconds / 1000);
   }
 
   async text(): Promise<string> {
@@ -63,6 +66,17 @@ export class Metrics {
     const stats = await this.store.stats();
     for (const { gauge, read } of this.storeGauges) gauge.set(read(stats));
     for (const [state, count] of Object.entries(this.queue.sizes)) this.queries.set({ state }, count);
+    for (const state of ['running', 'waiting'] as const) this.writes.set({ state }, this.writeQueue.sizes[state]);
     return this.registry.metrics();
+  }
+
+  private durationsOf(work: Work): Histogram<'outcome'> {
+    return new Histogram({
+      name: `riq_${work}_duration_seconds`,
+      help: `The time from the arrival of a ${work} to its end, by outcome.`,
+      labelNames: ['outcome'],
+      buckets: SECONDS_BUCKETS,
+      registers: [this.registry],
+    });
   }
 }

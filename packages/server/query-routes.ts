@@ -1,47 +1,11 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../rdf/index.js';
-import type { Outcome, TrackedQuery } from './activity.js';
+import { admit } from './admission.js';
 import type { ServerContext } from './context.js';
-import { causeOf, HttpError } from './http-error.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
 import { endpointIri, isSwitchedOn, parametersOf, queryOf } from './query-request.js';
-import { sendStream, sendWhole } from './send-result.js';
+import { sendResult, sendWhole } from './send-result.js';
 import { serviceDescription } from './service-description.js';
-
-function outcomeOf(error: unknown): Outcome {
-  if (error instanceof HttpError && error.statusCode === 503) return 'refused';
-  const code = error instanceof RiqError && error.code;
-  return code === 'TIMEOUT' ? 'timeout' : code === 'CANCELLED' ? 'cancelled' : 'failed';
-}
-
-/** Lets `answer` run when the query has a place, and keeps the records. `answer` writes to Node's response itself. */
-async function admit(
-  { activity, queue, metrics, log }: ServerContext,
-  reply: FastifyReply,
-  text: string,
-  answer: (query: TrackedQuery) => Promise<void>,
-): Promise<void> {
-  const start = performance.now();
-  const query = activity.begin(text, reply.request.raw.socket);
-  let outcome: Outcome = 'answered';
-  try {
-    const turn = queue.enter(query);
-    if (turn) await turn;
-    await answer(query);
-  } catch (error) {
-    outcome = outcomeOf(error);
-    if (!reply.raw.headersSent) throw error;
-    if (outcome !== 'cancelled') log.write('error', 'broken result', { error: causeOf(error), query: text });
-  } finally {
-    queue.leave(query);
-    const milliseconds = performance.now() - start;
-    metrics.countQuery(outcome, milliseconds);
-    if (activity.end(query, outcome)) {
-      log.write('warn', 'slow query', { client: query.client, ms: Math.round(milliseconds), outcome, query: text });
-    }
-  }
-  reply.hijack();
-}
 
 function answerQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const { text, dataset } = queryOf(parametersOf(request));
@@ -56,9 +20,7 @@ function answerQuery(context: ServerContext, request: FastifyRequest, reply: Fas
       // The dataset has been checked, so the option at fault is the format.
       throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
     }
-    return result.whole
-      ? sendWhole(reply.raw, result.mediaType, result.whole, result.warnings[0])
-      : sendStream(reply.raw, result, signal, () => context.queue.stepAside(query));
+    return sendResult(reply.raw, result, signal, () => context.queue.stepAside(query));
   });
 }
 

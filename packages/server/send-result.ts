@@ -81,7 +81,7 @@ function drained(sink: Writable, signal: AbortSignal, patience: number, onSlow: 
 }
 
 /** Streams a result at the client's pace. If it fails, the transfer is broken and the error thrown. */
-export async function sendStream(
+async function sendStream(
   response: ServerResponse,
   result: SerializedResult,
   signal: AbortSignal,
@@ -113,4 +113,16 @@ export async function sendStream(
     response.destroy();
     throw error;
   }
+}
+
+/** Sends a result in one piece if it is at hand, and else as it comes. */
+export function sendResult(
+  response: ServerResponse,
+  result: SerializedResult,
+  signal: AbortSignal,
+  onSlowReader: () => void,
+): Promise<void> | undefined {
+  return result.whole
+    ? sendWhole(response, result.mediaType, result.whole, result.warnings[0])
+    : sendStream(response, result, signal, onSlowReader);
 }

@@ -92,8 +92,10 @@ async function drain(app: FastifyInstance, connections: ReadonlySet<Socket>, gra
 export async function startServer(store: Store, options: ServerOptions): Promise<Server> {
   const { host, port, log } = options;
   const queue = new QueryQueue(options.maxQueries);
+  const writeQueue = new QueryQueue(options.maxQueries);
   const activity = new Activity();
-  const context = { store, access: new Access(options), activity, queue, metrics: new Metrics(store, queue), log };
+  const metrics = new Metrics(store, queue, writeQueue);
+  const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
   const app = Fastify({
     http: { maxHeaderSize: HEADER_LIMIT },
     requestTimeout: REQUEST_TIMEOUT_MS,

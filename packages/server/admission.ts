@@ -1,0 +1,66 @@
+import type { FastifyReply } from 'fastify';
+import { RiqError } from '../rdf/index.js';
+import type { Outcome, TrackedQuery } from './activity.js';
+import type { ServerContext } from './context.js';
+import { causeOf, HttpError } from './http-error.js';
+import type { Work } from './metrics.js';
+
+function outcomeOf(error: unknown): Outcome {
+  if (error instanceof HttpError && error.statusCode === 503) return 'refused';
+  const code = error instanceof RiqError && error.code;
+  return code === 'TIMEOUT' ? 'timeout' : code === 'CANCELLED' ? 'cancelled' : 'failed';
+}
+
+/** Lets `run` start when the work has a place in the queue of its kind, and keeps the records. */
+async function inTurn(
+  context: ServerContext,
+  work: Work,
+  reply: FastifyReply,
+  text: string,
+  run: (query: TrackedQuery) => Promise<void>,
+): Promise<void> {
+  const { activity, metrics, log } = context;
+  const queue = work === 'query' ? context.queue : context.writeQueue;
+  const start = performance.now();
+  const query = activity.begin(text, reply.request.raw.socket);
+  let outcome: Outcome = 'answered';
+  try {
+    const turn = queue.enter(query);
+    if (turn) await turn;
+    await run(query);
+  } catch (error) {
+    outcome = outcomeOf(error);
+    if (!reply.raw.headersSent) throw error;
+    if (outcome !== 'cancelled') log.write('error', 'broken result', { error: causeOf(error), query: text });
+  } finally {
+    queue.leave(query);
+    const milliseconds = performance.now() - start;
+    metrics.countWork(work, outcome, milliseconds);
+    if (activity.end(query, outcome)) {
+      log.write('warn', `slow ${work}`, { client: query.client, ms: Math.round(milliseconds), outcome, query: text });
+    }
+  }
+  reply.hijack();
+}
+
+/** Runs a query. `answer` writes to Node's response itself. */
+export function admit(
+  context: ServerContext,
+  reply: FastifyReply,
+  text: string,
+  answer: (query: TrackedQuery) => Promise<void>,
+): Promise<void> {
+  return inTurn(context, 'query', reply, text, answer);
+}
+
+/** Runs a write that has passed `Access.checkWrite`, and answers with what it gives, as JSON. */
+export function admitWrite(
+  context: ServerContext,
+  reply: FastifyReply,
+  text: string,
+  write: (signal: AbortSignal) => Promise<object>,
+): Promise<void> {
+  return inTurn(context, 'write', reply, text, async ({ controller }) => {
+    void reply.send(await write(controller.signal));
+  });
+}
