@@ -4,6 +4,8 @@ import { isVariable } from '../sparql/index.js';
 import { SegmentSource, soughtTerm, type Segment, type SegmentInfo, type SoughtTerm } from '../storage/index.js';
 import type { QueryRun } from './query-run.js';
 
+const SOUGHT_DEFAULT_GRAPH = soughtTerm(DEFAULT_GRAPH);
+
 /** Some of a snapshot's graphs, seen as a set of named graphs or merged into one. */
 export class GraphSet {
   /** Those that may hold any of the graphs. */
@@ -22,6 +24,7 @@ export class GraphSet {
   ) {
     const { segments, spreadGraphs } = run.snapshot;
     const note = (lists: Map<number, SoughtTerm[]>, ids: readonly number[], graph: Term): void => {
+      if (ids.length === 0) return;
       const sought = soughtTerm(graph);
       for (const id of ids)
         lists
@@ -47,11 +50,12 @@ export class GraphSet {
 
   /** The graphs that `GRAPH name` reads, or that make up the default graph. Nothing if the dataset excludes the name. */
   static of(name: string, run: QueryRun): GraphSet | undefined {
-    const { dataset, unionDefaultGraph } = run.settings;
+    const { dataset, unionDefaultGraph, defaultGraph } = run.settings;
     if (isVariable(name)) return new GraphSet(run, dataset ? [...new Set(dataset.namedGraphs)] : 'named', true);
     if (name !== DEFAULT_GRAPH)
       return !dataset || dataset.namedGraphs.includes(name) ? new GraphSet(run, [name], false) : undefined;
     if (dataset) return new GraphSet(run, [...new Set(dataset.defaultGraphs)], false);
+    if (defaultGraph) return new GraphSet(run, [defaultGraph], false);
     return new GraphSet(run, unionDefaultGraph ? 'all' : [DEFAULT_GRAPH], false);
   }
 
@@ -69,20 +73,21 @@ export class GraphSet {
   sourceIn(segment: Segment, withSpread: boolean): SegmentSource | undefined {
     const { directory, info } = segment;
     const numbersOf = (names: readonly SoughtTerm[] = []): number[] =>
-      names.map((name) => directory.graphNumbers[segment.dictionary.find(name)] - 1).filter((number) => number >= 0);
+      names
+        .map((name) => segment.dictionary.find(name))
+        .flatMap((id) => (segment.quadsIn(id) > 0 ? [directory.graphNumbers[id] - 1] : []));
     const hidden = withSpread ? [] : numbersOf(this.spreadIn.get(info.id));
-    if (this.members === 'named' && info.namedGraphs < directory.graphs.length) {
-      hidden.push(...numbersOf([soughtTerm(DEFAULT_GRAPH)]));
+    if (this.members === 'named' && directory.graphNumbers[segment.dictionary.findNamed(SOUGHT_DEFAULT_GRAPH)] > 0) {
+      hidden.push(...numbersOf([SOUGHT_DEFAULT_GRAPH]));
     }
-    if (typeof this.members === 'string' && hidden.length === 0)
-      return new SegmentSource(segment, { only: undefined, visible: undefined });
+    if (typeof this.members === 'string' && hidden.length === 0) return new SegmentSource(segment);
 
     const listed = typeof this.members === 'string' ? undefined : numbersOf(this.listedIn.get(info.id));
     if (!this.isNamed && listed?.length === 1 && hidden.length === 0)
-      return new SegmentSource(segment, { only: listed[0], visible: undefined });
+      return new SegmentSource(segment, { only: listed[0] });
     const visible = new Uint8Array(directory.graphs.length).fill(listed ? 0 : 1);
     for (const number of listed ?? []) visible[number] = 1;
     for (const number of hidden) visible[number] = 0;
-    return visible.includes(1) ? new SegmentSource(segment, { only: undefined, visible }) : undefined;
+    return visible.includes(1) ? new SegmentSource(segment, { visible }) : undefined;
   }
 }

@@ -5,3 +5,4 @@ export type { AnalyzedOperator } from './operator-record.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './query-run.js';
 export type { Help, HelpRequest, Parcel } from './sharing.js';
+export { applyEdit } from './update.js';

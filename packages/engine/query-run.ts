@@ -13,6 +13,10 @@ export interface RunSettings {
   /** Whether to use the filters at all. */
   readonly filter: boolean;
   readonly queryMemory: number;
+  /** Without a dataset, the graph that takes the place of the default graph. */
+  readonly defaultGraph?: Term;
+  /** For new blank nodes that may be stored. */
+  readonly blankPrefix?: string;
 }
 
 /** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
@@ -52,7 +56,7 @@ export class QueryRun {
 
   /** The labels of stored blank nodes start with another letter. */
   newBlankNode(): Term {
-    return blank(`q${this.blankNodes++}`);
+    return blank(`${this.settings.blankPrefix ?? 'q'}${this.blankNodes++}`);
   }
 
   account(): MemoryAccount {

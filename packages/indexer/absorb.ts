@@ -1,4 +1,4 @@
-import { fingerprintTerm, Shape, type KeyTable } from '../pv-index/index.js';
+import { graphKey, Shape, type KeyTable } from '../pv-index/index.js';
 import { TermList, type QuadChunk, type Term } from '../rdf/index.js';
 import {
   rowNumbers,
@@ -18,6 +18,8 @@ export interface Overlap {
   readonly absorbed: readonly SegmentInfo[];
   /** Those that stay although they share a graph with it, and so may hold some of its quads. */
   readonly sharing: readonly SegmentInfo[];
+  /** The empty graphs to which it adds. */
+  readonly filled: readonly Term[];
 }
 
 /** A segment with more text is left alone, however few its quads. */
@@ -36,16 +38,20 @@ const sizeOf = (info: SegmentInfo): number => Math.max(info.quads, textOf(info) 
  * touching one.
  */
 export async function overlapOf(
-  { segments, spreadGraphs }: Snapshot,
+  snapshot: Snapshot,
   census: GraphCensus,
   reader: StoreReader,
   pause: () => Promise<void>,
 ): Promise<Overlap> {
+  const { segments, spreadGraphs } = snapshot;
   const absorbed = new Set<SegmentInfo>();
   const sharing = new Set<SegmentInfo>();
-  if (segments.length === 0 || census.quads === 0) return { absorbed: [], sharing: [] };
+  const empty = [...spreadGraphs.keys()].filter((graph) => spreadGraphs.get(graph)!.length === 0);
+  const filled = new Set<Term>();
+  if (segments.length + empty.length === 0 || census.quads === 0) return { absorbed: [], sharing: [], filled: [] };
   const { groupSize } = census;
   for (const names of census.graphNames()) {
+    for (const graph of empty) if (has(names, graph)) filled.add(graph);
     for (const info of segments) {
       if (absorbed.has(info) || !mayHoldAny(info, names, reader)) continue;
       const shared = sharedGraphs(info, names, reader);
@@ -63,11 +69,20 @@ export async function overlapOf(
     absorbed.add(info);
     taken += sizeOf(info);
   }
-  // What is absorbed may be a part of a spread graph, whose other parts then share a graph with the addition.
+  return { ...overlapOfSegments(snapshot, absorbed, sharing), filled: [...filled] };
+}
+
+/** What is absorbed may be a part of a spread graph, whose other parts then share a graph with it. */
+export function overlapOfSegments(
+  { segments, spreadGraphs }: Snapshot,
+  absorbed: ReadonlySet<SegmentInfo>,
+  sharing: ReadonlySet<SegmentInfo> = new Set(),
+): Overlap {
   const relatives = new Set(spreadOver(spreadGraphs, [...absorbed]).flatMap((graph) => spreadGraphs.get(graph)!));
   return {
     absorbed: segments.filter((info) => absorbed.has(info)),
     sharing: segments.filter((info) => !absorbed.has(info) && (sharing.has(info) || relatives.has(info.id))),
+    filled: [],
   };
 }
 
@@ -85,14 +100,15 @@ function mayHoldAny(info: SegmentInfo, { keys, count }: KeyTable, reader: StoreR
   return false;
 }
 
+function has(names: KeyTable, graph: Term): boolean {
+  const { high, low } = graphKey(graph);
+  return names.find(high, low) >= 0;
+}
+
 function sharedGraphs(info: SegmentInfo, names: KeyTable, reader: StoreReader): Term[] {
   const segment = new Segment(reader, info);
-  const key = new Int32Array(2);
   try {
-    return Array.from(segment.directory.graphs, (id) => segment.dictionary.term(id)).filter((graph) => {
-      fingerprintTerm(graph, key, 0);
-      return names.find(key[0], key[1]) >= 0;
-    });
+    return Array.from(segment.liveGraphs(), (id) => segment.dictionary.term(id)).filter((graph) => has(names, graph));
   } finally {
     segment.release();
   }
@@ -118,9 +134,7 @@ export function quadsOfSegment(info: SegmentInfo, reader: StoreReader): QuadChun
       counted: false,
     } as const;
     let start = 0;
-    for (const { rows, found } of new SegmentSource(segment, { only: undefined, visible: undefined }).match(
-      everything,
-    )) {
+    for (const { rows, found } of new SegmentSource(segment).match(everything)) {
       found.forEach((column, position) => {
         for (let row = 0; row < rows.length; row++) quads[(start + row) * 4 + position] = column![row];
       });
@@ -135,12 +149,12 @@ export function quadsOfSegment(info: SegmentInfo, reader: StoreReader): QuadChun
 /** The records of the spread graphs that an addition changes: undefined for one that it brings into one segment. */
 export function changedSpreadGraphs(
   { spreadGraphs, subjectLocal }: Snapshot,
-  absorbed: readonly SegmentInfo[],
+  { absorbed, filled }: Overlap,
   homes: ReadonlyMap<Term, SpreadGraph>,
 ): Map<Term, SpreadGraph | undefined> {
   const changed = new Map<Term, SpreadGraph | undefined>();
   const gone = new Set(absorbed.map(({ id }) => id));
-  for (const graph of spreadOver(spreadGraphs, absorbed)) changed.set(graph, undefined);
+  for (const graph of [...filled, ...spreadOver(spreadGraphs, absorbed)]) changed.set(graph, undefined);
   for (const [graph, home] of homes) {
     if (home.segments.length < 2) continue;
     const staying = (spreadGraphs.get(graph) ?? []).filter((id) => !gone.has(id));

@@ -27,7 +27,6 @@ export class GroupBuilder {
   readonly homes = new Map<Term, SpreadGraph>();
   private readonly builds: Pipeline;
   private readonly total: number;
-  private nextId: number;
   private grouped = 0;
   private built = 0;
 
@@ -42,7 +41,6 @@ export class GroupBuilder {
   ) {
     this.builds = new Pipeline(pool);
     this.total = census.quads;
-    this.nextId = catalogue.nextSegment;
   }
 
   async buildAll(): Promise<void> {
@@ -117,7 +115,7 @@ export class GroupBuilder {
   private async buildSegment(pieces: readonly Spilled[], shared: Shared): Promise<void> {
     if (pieces.length === 0) return;
     const { pool, budget, sharing } = this;
-    const id = this.nextId++;
+    const id = Atomics.add(this.catalogue.segmentIds, 0, 1);
     const quads = totalOf(pieces, 'quads');
     const mostQuads = Math.ceil(budget.segmentQuads * LEEWAY);
     const threads = isHeavy(quads, totalOf(pieces, 'length')) ? budget.heavyThreads : budget.threads;

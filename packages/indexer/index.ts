@@ -1,2 +1,3 @@
-export { indexFiles } from './index-files.js';
+export { compact, groupingOptions, pendingSegments } from './compaction.js';
+export { indexFiles, withFiles } from './index-files.js';
 export type { IndexOptions, IndexProgress, IndexSummary } from './settings.js';

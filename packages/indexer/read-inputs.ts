@@ -16,6 +16,7 @@ import {
   type Syntax,
   type Term,
 } from '../rdf/index.js';
+import { blankPrefixOf } from '../storage/index.js';
 import { type ByteReader, piecesOf } from './byte-reader.js';
 import { Bzip2Threads } from './bzip2-threads.js';
 import type { GraphCensus } from './graph-census.js';
@@ -81,7 +82,7 @@ export class InputReader {
   /** `firstReading` numbers the first input, and so scopes its blank node labels. */
   async readAll(inputs: readonly Input[], firstReading: number): Promise<void> {
     try {
-      for (const [index, input] of inputs.entries()) await this.read(input, `b${(firstReading + index).toString(36)}_`);
+      for (const [index, input] of inputs.entries()) await this.read(input, blankPrefixOf(firstReading + index));
       await this.pipeline.finish();
     } finally {
       await this.bzip2Threads.stop();

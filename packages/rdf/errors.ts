@@ -10,6 +10,8 @@ export type ErrorCode =
   | 'UNSUPPORTED'
   | 'REMOTE_REFUSED'
   | 'REMOTE_FAILED'
+  | 'GRAPH_MISSING'
+  | 'GRAPH_EXISTS'
   | 'TIMEOUT'
   | 'MEMORY_LIMIT'
   | 'CANCELLED'

@@ -31,6 +31,6 @@ export class BlankLabels {
 
   /** For a label from a syntax that allows more than N-Triples can write. */
   given(label: string): string {
-    return isPlainName(label) ? this.named(label) : `${this.stem}x${Buffer.from(label).toString('hex')}`;
+    return isPlainName(label) ? this.named(label) : `${this.stem}X${Buffer.from(label).toString('hex')}`;
   }
 }

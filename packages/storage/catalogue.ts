@@ -1,93 +1,80 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { crc32 } from 'node:zlib';
-import type { Level } from 'level';
-import type { Shape } from '../pv-index/index.js';
-import { RiqError, systemCause, type Term } from '../rdf/index.js';
-import type { SegmentInfo, Snapshot } from './snapshot.js';
+import { dirname } from 'node:path';
+import type { LshOptions, Shape } from '../pv-index/index.js';
+import { RiqError } from '../rdf/index.js';
 import {
-  cataloguePath,
+  asJson,
+  Checksums,
+  GRAPHS,
+  padded,
+  recordsOf,
+  seal,
+  SEGMENTS,
+  snapshotOf,
+  unseal,
+} from './catalogue-records.js';
+import { explained, openDatabase, type Database } from './database.js';
+import { changeBetween, EMPTY_SNAPSHOT, type Snapshot } from './snapshot.js';
+import {
   createFolder,
   damaged,
   draftMarker,
   FORMAT_VERSION,
+  hasSpills,
+  isDiskFault,
   publishMarker,
   readMarker,
   removeLitter,
-  removeSpills,
+  removeSpools,
   segmentPath,
   syncFolder,
+  writeFailure,
   writeMarker,
 } from './store-folder.js';
 import type { WrittenSegment } from './write-segment.js';
+
+/** How the last run of the indexer made groups, which is how updates and compaction go on. */
+export interface Grouping {
+  readonly groupSize: number;
+  readonly lsh: LshOptions;
+  readonly falsePositiveRate: number;
+}
 
 /** The record that every commit rewrites. */
 interface Root {
   readonly format: number;
   readonly commit: number;
   readonly nextSegment: number;
-  /** Numbers the files that were read, which scopes their blank node labels. */
   readonly nextReading: number;
-  /** The checksums of all segment and graph records, XORed: a lost or outdated record changes it. */
   readonly digest: number;
-  /** Segments that were replaced, but whose files and filters a running query may still read. */
+  /** Segments that have left the store, but whose files and filters a running query may still read. */
   readonly retired?: readonly number[];
+  readonly grouping?: Grouping;
 }
 
-/** The record of a graph that lies in several segments. */
-export interface SpreadGraph {
-  readonly segments: readonly number[];
-  /** Whether all the quads of any one subject lie in one of them. */
-  readonly subjectLocal: boolean;
+/** Keeps a snapshot's files and filters from being removed. */
+export interface Hold {
+  readonly snapshot: Snapshot;
+  release(): void;
 }
-
-export interface Change {
-  /** Their files are synced and their filters staged. */
-  readonly segments: readonly SegmentInfo[];
-  /** Stored segments whose quads are all in the new ones. */
-  readonly replaced: readonly SegmentInfo[];
-  /** The new records of the spread graphs that changed, or undefined for one that is no longer spread. */
-  readonly spreadGraphs: ReadonlyMap<Term, SpreadGraph | undefined>;
-  readonly readings: number;
-}
-
-/** Under Node, `level` is `classic-level`, which has more than its types say. */
-type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
 
 const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
 const ROOT_KEY = 'root';
-const SEGMENTS = 'segment/';
-const GRAPHS = 'graph/';
 const FILTERS = 'filter/';
 
-const padded = (id: number): string => String(id).padStart(10, '0');
 const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
 const under = (prefix: string): { gte: string; lt: string } => ({ gte: prefix, lt: `${prefix.slice(0, -1)}0` });
 
-/** LevelDB returns damaged values without an error, so each starts with a checksum of its key and its contents. */
-function seal(key: string, contents: Uint8Array): Buffer {
-  const value = Buffer.concat([Buffer.alloc(4), contents]);
-  value.writeUInt32LE(crc32(contents, crc32(key)));
-  return value;
-}
-
-const sealJson = (key: string, record: unknown): Buffer => seal(key, Buffer.from(JSON.stringify(record)));
-
-function snapshotOf(commit: number, segments: readonly SegmentInfo[], graphs: Map<Term, SpreadGraph>): Snapshot {
-  const spreadGraphs = new Map<Term, readonly number[]>();
-  const subjectLocal = new Set<Term>();
-  for (const [graph, record] of graphs) {
-    spreadGraphs.set(graph, record.segments);
-    if (record.subjectLocal) subjectLocal.add(graph);
-  }
-  return { commit, segments, spreadGraphs, subjectLocal };
-}
-
 /** The owner of a store's LevelDB, and so of its lock: it holds the current snapshot and makes commits. */
 export class Catalogue {
-  private spreadGraphs = new Map<Term, SpreadGraph>();
-  snapshot = snapshotOf(0, [], this.spreadGraphs);
+  snapshot = EMPTY_SNAPSHOT;
+  /** The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them. */
+  readonly segmentIds = new Int32Array(new SharedArrayBuffer(4));
   private root = EMPTY_ROOT;
+  private readonly checksums = new Checksums();
+  private readonly staged = new Set<number>();
+  /** By segment, the first commit without it. */
+  private readonly retiredAt = new Map<number, number>();
+  private readonly holds = new Set<Hold>();
   /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
   private isInDoubt = false;
   /** A failed write can leave half a record in LevelDB's log, which would hide all that is written after it. */
@@ -109,6 +96,7 @@ export class Catalogue {
       }
       catalogue = new Catalogue(folder, await openDatabase(folder, !lastCommit));
       await catalogue.load(lastCommit ?? 0);
+      await removeSpools(folder);
       await catalogue.discardUncommitted();
       await catalogue.discardRetired();
       return catalogue;
@@ -124,18 +112,26 @@ export class Catalogue {
     throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder} has failed: open it again first.`);
   }
 
-  get nextSegment(): number {
-    return this.root.nextSegment;
+  get grouping(): Grouping | undefined {
+    return this.root.grouping;
   }
 
-  get nextReading(): number {
-    return this.root.nextReading;
+  /** Whether there are files to remove, once nobody holds them. */
+  get hasRetired(): boolean {
+    return !this.hasFailed && (this.root.retired?.length ?? 0) > 0;
   }
 
+  hold(): Hold {
+    const hold: Hold = { snapshot: this.snapshot, release: () => void this.holds.delete(hold) };
+    this.holds.add(hold);
+    return hold;
+  }
+
+  /** Of a segment that has a file. */
   readFilter(segment: number, shape: Shape): Uint8Array {
     const key = filterKey(segment, shape);
     try {
-      return this.unseal(key, this.database.getSync(key));
+      return this.contentsOf(key, this.database.getSync(key));
     } catch (error) {
       throw explained(this.folder, error);
     }
@@ -146,63 +142,91 @@ export class Catalogue {
     const batch = this.database.batch();
     filters.forEach((filter, shape) => batch.put(filterKey(info.id, shape), seal(filterKey(info.id, shape), filter)));
     await this.guarded(batch.write({ sync: true }));
+    this.staged.add(info.id);
   }
 
-  async commit({ segments, replaced, spreadGraphs, readings }: Change): Promise<void> {
-    await syncFolder(dirname(segmentPath(this.folder, 0)));
-    await draftMarker(this.folder, this.root.commit + 1);
-    const batch = this.database.batch();
-    let { digest } = this.root;
-    const replace = (key: string, before: unknown, after: unknown): void => {
-      if (before !== undefined) digest ^= sealJson(key, before).readInt32LE();
-      if (after === undefined) return void batch.del(key);
-      const value = sealJson(key, after);
-      digest ^= value.readInt32LE();
-      batch.put(key, value);
-    };
-    for (const segment of segments) replace(SEGMENTS + padded(segment.id), undefined, segment);
-    for (const segment of replaced) replace(SEGMENTS + padded(segment.id), segment, undefined);
-    for (const [graph, record] of spreadGraphs) replace(GRAPHS + graph, this.spreadGraphs.get(graph), record);
-    const gone = new Set(replaced.map(({ id }) => id));
+  /** Makes a snapshot that was derived from the current one current, durably. Its new files are synced and staged. */
+  async commit(next: Snapshot, grouping = this.root.grouping): Promise<void> {
+    const { snapshot, folder } = this;
+    const commit = this.root.commit + 1;
+    if (this.staged.size > 0) await syncFolder(dirname(segmentPath(folder, 0)));
+    await draftMarker(folder, commit);
+    const values = Array.from(
+      recordsOf(changeBetween(snapshot, next), snapshot, this.checksums),
+      ([key, contents]) => [key, contents && seal(key, contents)] as const,
+    );
+    const staying = new Set(next.segments.map(({ id }) => id));
+    const withFiles = [...snapshot.segments.filter(({ inline }) => !inline).map(({ id }) => id), ...this.staged];
+    const gone = withFiles.filter((id) => !staying.has(id));
     const root: Root = {
       format: FORMAT_VERSION,
-      commit: this.root.commit + 1,
-      nextSegment: segments.reduce((next, { id }) => Math.max(next, id + 1), this.root.nextSegment),
-      nextReading: this.root.nextReading + readings,
-      digest,
+      commit,
+      nextSegment: Atomics.load(this.segmentIds, 0),
+      nextReading: next.readings,
+      digest: this.checksums.digestWith(values),
       retired: [...(this.root.retired ?? []), ...gone],
+      grouping,
     };
+    const batch = this.database.batch().put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
+    for (const [key, value] of values) {
+      if (value) batch.put(key, value);
+      else batch.del(key);
+    }
     this.isInDoubt = true;
-    await this.guarded(batch.put(ROOT_KEY, sealJson(ROOT_KEY, root)).write({ sync: true }));
+    await this.guarded(batch.write({ sync: true }));
     this.isInDoubt = false;
     this.root = root;
-    for (const [graph, record] of spreadGraphs) {
-      if (record) this.spreadGraphs.set(graph, record);
-      else this.spreadGraphs.delete(graph);
-    }
-    const staying = this.snapshot.segments.filter(({ id }) => !gone.has(id));
-    this.snapshot = snapshotOf(root.commit, [...staying, ...segments], this.spreadGraphs);
-    await publishMarker(this.folder);
+    this.checksums.update(values);
+    this.staged.clear();
+    for (const id of gone) this.retiredAt.set(id, commit);
+    this.snapshot = { ...next, commit };
+    // The commit stands. A marker that lags is safe, and the next commit or opening brings it up to date.
+    await publishMarker(folder).catch(() => undefined);
   }
 
-  /** Removes the files and filters of a write that did not reach its commit. */
-  async discardUncommitted(): Promise<void> {
+  /** Does a write, and then removes its scratch files and all that it made but did not commit. */
+  async tidyAfter<Result>(write: () => Promise<Result>): Promise<Result> {
+    try {
+      return await write();
+    } catch (error) {
+      if (!isDiskFault(error)) throw error;
+      throw writeFailure(this.folder, error, this.isInDoubt);
+    } finally {
+      // An update that stays within its commit is the usual one, and leaves nothing.
+      if (this.staged.size > 0 || Atomics.load(this.segmentIds, 0) > this.root.nextSegment || hasSpills(this.folder)) {
+        await this.discardUncommitted().catch(() => undefined);
+      }
+    }
+  }
+
+  private async discardUncommitted(): Promise<void> {
     if (this.isInDoubt) return;
     const { retired = [], nextSegment } = this.root;
+    this.staged.clear();
     await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
-    await this.tidy(() => this.dropFilters(FILTERS + padded(nextSegment), under(FILTERS).lt));
+    await this.tidy(() => this.dropFilters([[FILTERS + padded(nextSegment), under(FILTERS).lt]]));
   }
 
-  /** Removes the files and filters of replaced segments. No query on an older snapshot may be running. */
+  /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. */
   async discardRetired(): Promise<void> {
-    const { retired = [], ...root } = this.root;
-    if (retired.length === 0 || this.isInDoubt) return;
-    await removeLitter(this.folder, new Set(this.snapshot.segments.map(({ id }) => id)));
+    const oldest = [...this.holds].reduce((least, { snapshot }) => Math.min(least, snapshot.commit), Infinity);
+    const { retired = [] } = this.root;
+    const held = retired.filter((id) => (this.retiredAt.get(id) ?? 0) > oldest);
+    if (held.length === retired.length || this.isInDoubt) return;
+    const free = retired.filter((id) => !held.includes(id));
+    await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
     await this.tidy(async () => {
-      for (const id of retired) await this.dropFilters(FILTERS + padded(id), FILTERS + padded(id + 1));
-      await this.database.put(ROOT_KEY, sealJson(ROOT_KEY, root));
+      await this.dropFilters(free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)]));
+      const root = { ...this.root, retired: held };
+      await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
       this.root = root;
+      for (const id of free) this.retiredAt.delete(id);
     });
+  }
+
+  /** Frees the space of the small segments and marks that are gone, which LevelDB would do in its own time. */
+  async reclaim(): Promise<void> {
+    await this.tidy(() => this.database.compactRange(GRAPHS, under(SEGMENTS).lt));
   }
 
   async close(): Promise<void> {
@@ -224,76 +248,42 @@ export class Catalogue {
   }
 
   /** LevelDB frees the space of deleted values only when it compacts them. */
-  private async dropFilters(gte: string, lt: string): Promise<void> {
-    if ((await this.database.keys({ gte, lt, limit: 1 }).all()).length === 0) return;
-    // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
-    await this.database.compactRange('', '');
-    await this.database.clear({ gte, lt });
-    await this.database.compactRange(gte, lt);
+  private async dropFilters(ranges: readonly (readonly [gte: string, lt: string])[]): Promise<void> {
+    const { database } = this;
+    let isFlushed = false;
+    for (const [gte, lt] of ranges) {
+      if ((await database.keys({ gte, lt, limit: 1 }).all()).length === 0) continue;
+      // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
+      if (!isFlushed) await database.compactRange('', '');
+      isFlushed = true;
+      await database.clear({ gte, lt });
+      await database.compactRange(gte, lt);
+    }
   }
 
   private async load(lastCommit: number): Promise<void> {
-    const parse = (key: string, value: Uint8Array): unknown => JSON.parse(this.unseal(key, value).toString());
-    const stored: Uint8Array | undefined = await this.database.get(ROOT_KEY);
-    const root = stored ? (parse(ROOT_KEY, stored) as Root) : EMPTY_ROOT;
-    if (root.commit < lastCommit) {
-      throw damaged(this.folder, `its catalogue ends at commit ${root.commit} of ${lastCommit}`);
-    }
-    let digest = 0;
-    const recordsUnder = async (prefix: string): Promise<[string, unknown][]> =>
-      (await this.database.iterator(under(prefix)).all()).map(([key, value]) => {
-        const record = parse(key, value);
-        digest ^= Buffer.from(value).readInt32LE();
-        return [key.slice(prefix.length), record];
-      });
-    const segments = (await recordsUnder(SEGMENTS)).map(([, record]) => record as SegmentInfo);
-    const graphRecords = await recordsUnder(GRAPHS);
-    if (digest !== root.digest) throw damaged(this.folder, 'its catalogue has lost records');
+    const { database, folder } = this;
+    const stored: Uint8Array | undefined = await database.get(ROOT_KEY);
+    const root = stored ? (JSON.parse(this.contentsOf(ROOT_KEY, stored).toString()) as Root) : EMPTY_ROOT;
+    if (root.commit < lastCommit) throw damaged(folder, `its catalogue ends at commit ${root.commit} of ${lastCommit}`);
+    const values = [
+      ...(await database.iterator(under(SEGMENTS)).all()),
+      ...(await database.iterator(under(GRAPHS)).all()),
+    ];
+    const records = values.map(([key, value]) => [key, this.contentsOf(key, value)] as const);
+    this.checksums.update(values.map(([key, value]) => [key, Buffer.from(value.subarray(0, 4))]));
+    if (this.checksums.digest !== root.digest) throw damaged(folder, 'its catalogue has lost records');
     this.root = root;
-    this.spreadGraphs = new Map(graphRecords as [Term, SpreadGraph][]);
-    this.snapshot = snapshotOf(root.commit, segments, this.spreadGraphs);
+    this.segmentIds[0] = root.nextSegment;
+    this.snapshot = snapshotOf(records, root.commit, root.nextReading);
     // A crash between a commit and its marker leaves the marker behind.
-    if (root.commit > lastCommit) await writeMarker(this.folder, root.commit);
+    if (root.commit > lastCommit) await writeMarker(folder, root.commit);
   }
 
-  private unseal(key: string, value: Uint8Array | undefined): Buffer {
+  private contentsOf(key: string, value: Uint8Array | undefined): Buffer {
     if (!value) throw damaged(this.folder, `its catalogue lacks ${key}`);
-    const bytes = Buffer.from(value.buffer, value.byteOffset, value.length);
-    if (bytes.length < 4 || bytes.readUInt32LE() !== crc32(bytes.subarray(4), crc32(key))) {
-      throw damaged(this.folder, 'a record in its catalogue fails its checksum');
-    }
-    return bytes.subarray(4);
+    const contents = unseal(key, value);
+    if (!contents) throw damaged(this.folder, 'a record in its catalogue fails its checksum');
+    return contents;
   }
-}
-
-async function openDatabase(folder: string, createIfMissing: boolean): Promise<Database> {
-  const path = cataloguePath(folder);
-  if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'its catalogue is missing');
-  // Threads import this package too, and have no use for LevelDB.
-  const { Level } = await import('level');
-  // Filters do not compress.
-  const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
-  try {
-    await database.open().catch(async (error: Error) => {
-      // LevelDB writes when it opens, once it has the lock, and what fills the disk may be the litter of a killed run.
-      if (!/No space|quota/i.test(String(error.cause))) throw error;
-      await removeSpills(folder);
-      await database.open();
-    });
-  } catch (error) {
-    throw explained(folder, (error as Error).cause ?? error);
-  }
-  return database;
-}
-
-/** Turns the errors of LevelDB and of the file system into riq's. */
-function explained(folder: string, error: unknown): unknown {
-  const { code, message, syscall } = error as NodeJS.ErrnoException;
-  if (code === 'LEVEL_LOCKED') return new RiqError('STORE_LOCKED', `The store in ${folder} is already open elsewhere.`);
-  if (error instanceof RiqError) return error;
-  if (syscall || /Permission denied|Read-only|No space/.test(message)) {
-    return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder}: ${systemCause(error)}.`);
-  }
-  const isLevelDb = /^(?:Corruption|IO error|Invalid argument|NotFound)/.test(message);
-  return isLevelDb ? damaged(folder, `LevelDB reports "${message}"`) : error;
 }

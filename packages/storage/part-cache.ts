@@ -30,6 +30,7 @@ const PARTS_PER_SEGMENT = 16;
 /** One thread's way into the arena: it counts the thread's pins, and keeps the views of blocks that stay put. */
 export class PartCache {
   private readonly parts = new Map<number, Pinned<unknown>>();
+  private readonly owned = new WeakMap<object, Pinned<unknown>[]>();
 
   constructor(private readonly arena: Arena) {}
 
@@ -47,6 +48,27 @@ export class PartCache {
     }
     part.pins++;
     return part;
+  }
+
+  /** The parts of a small segment that soon goes would only clog the arena, so each thread has its own, as long as the owner. */
+  pinOwned<View, Origin>(owner: object, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    let parts = this.owned.get(owner);
+    if (!parts) this.owned.set(owner, (parts = []));
+    if (!parts[kind.number]) {
+      const loaded = kind.load(origin);
+      const columns = layOut(new Int32Array(layoutSize(loaded.lengths)), loaded.lengths);
+      loaded.fill(columns);
+      parts[kind.number] = { view: kind.view(columns), block: 0, key: -1, pins: 1 };
+    }
+    parts[kind.number].pins++;
+    return parts[kind.number] as Pinned<View>;
+  }
+
+  /** Drops the views of a segment that has left the store. */
+  forget(segment: number): void {
+    for (let key = segment * PARTS_PER_SEGMENT; key < (segment + 1) * PARTS_PER_SEGMENT; key++) {
+      if (this.parts.get(key)?.pins === 0) this.parts.delete(key);
+    }
   }
 
   unpin(part: Pinned<unknown>): void {

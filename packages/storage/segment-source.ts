@@ -1,3 +1,4 @@
+import type { Deletions } from './deletions.js';
 import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
 import { BATCH_ROWS, gallop, gather, head, lowerBound, newColumn, rowNumbers } from './id-column.js';
 import {
@@ -9,6 +10,7 @@ import {
   type Source,
   type Star,
 } from './scan.js';
+import { keepLive, keepLiveInStar, type ArmEdges } from './live-matches.js';
 import type { Segment } from './segment.js';
 import {
   ABSENT,
@@ -29,31 +31,48 @@ import { countsByRow, countsByValue, tallyOf } from './tally.js';
 export class SegmentSource implements Source, SortedLists {
   readonly lists: SortedLists = this;
 
+  private readonly choice: GraphChoice;
+  /** A choice may hide most graphs, which a cursor must then skip. Deleted ones are few, and dropped afterwards. */
+  private readonly skipsGraphs: boolean;
+  /** Only if there are deleted quads in graphs that are alive. */
+  private readonly deletions: Deletions | undefined;
+
   constructor(
     private readonly segment: Segment,
-    private readonly choice: GraphChoice,
-  ) {}
+    { only, visible }: Partial<GraphChoice> = {},
+  ) {
+    const { deletions } = segment;
+    const alive = deletions?.alive;
+    this.choice = {
+      only,
+      visible: visible && alive ? visible.map((flag, at) => flag & alive[at]) : (visible ?? alive),
+    };
+    this.skipsGraphs = visible !== undefined;
+    this.deletions = deletions?.deletedIn && deletions;
+  }
 
   match(scan: Scan): Iterable<Matches> {
     const known = scan.counted ? this.countsInDirectory(scan) : undefined;
     if (known) return known;
-    const route = routeOf(scan, this.choice, this.segment);
-    const stretches = route.visible && route.graphs === UNCONSTRAINED ? undefined : stretchesOf(route);
-    const counts = scan.counted && stretches ? this.countsInStretches(scan, route, stretches) : undefined;
-    return (
-      counts ?? this.follow(stretches ? new StretchCursor(stretches, scan.once) : new SegmentCursor(route), scan, route)
-    );
+    const route = routeOf(this.deletions && scan.once ? { ...scan, once: false } : scan, this.choice, this.segment);
+    const visible = route.graphs === UNCONSTRAINED ? route.visible : undefined;
+    const stretches = visible && this.skipsGraphs ? undefined : stretchesOf(route);
+    if (!stretches) return this.follow(new SegmentCursor(route), scan, route, undefined);
+    const isExact = !visible && !this.deletions;
+    const counts = scan.counted && isExact ? this.countsInStretches(scan, route, stretches) : undefined;
+    return counts ?? this.follow(new StretchCursor(stretches, scan.once && isExact), scan, route, visible);
   }
 
   *intersect({ length, arms, graph }: Star): Iterable<Matches> {
     const { segment } = this;
     const graphs = graphNumbersOf(graph, this.choice, segment);
-    const lists: ArmLists[] = [];
+    const lists: (ArmLists & ArmEdges)[] = [];
     for (const { otherEnd, predicate, seeksObject } of arms) {
       const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
       const wanted = labelsOf(predicateNumber(segment, predicate), graphs, segment.graphBits);
-      const { starts, ends } = locate(length, rowValues(otherEnd), offsets, labels, wanted);
-      lists.push({ starts, ends, labels, neighbours });
+      const otherEnds = rowValues(otherEnd);
+      const { starts, ends } = locate(length, otherEnds, offsets, labels, wanted);
+      lists.push({ starts, ends, labels, neighbours, otherEnds, firstLabel: wanted.base, seeksObject });
     }
     const isFree = graph === 0 && this.choice.only === undefined;
     const cursor = new StarCursor(
@@ -62,7 +81,9 @@ export class SegmentSource implements Source, SortedLists {
       isFree ? this.choice.visible : undefined,
     );
     while (!cursor.done) {
-      const count = cursor.advance();
+      let count = cursor.advance();
+      if (this.deletions)
+        count = keepLiveInStar(count, lists, graphs === UNCONSTRAINED ? undefined : graphs, this.deletions);
       const names = isFree ? gather(segment.directory.graphs, matchedGraphs, count) : undefined;
       const found = [head(matchedNodes, count), undefined, undefined, names] as const;
       yield { rows: head(matchedRows, count), found, repeats: undefined };
@@ -85,7 +106,7 @@ export class SegmentSource implements Source, SortedLists {
     const { only } = this.choice;
     const number = predicateNumber(segment, predicate);
     if (number === ABSENT) return NO_MATCHES;
-    const share = only === undefined ? 1 : directory.graphSizes[only] / segment.info.quads;
+    const share = only === undefined ? 1 : Math.min(directory.graphSizes[only] / segment.info.quads, 1);
     const graphs = only === undefined ? directory.graphs.length : 1;
     const predicates = number === ANY ? directory.predicates.length : 1;
     if (subject !== 0 || object !== 0) {
@@ -116,8 +137,12 @@ export class SegmentSource implements Source, SortedLists {
     return rowNumbers(names.length).filter((row) => values[row] !== ABSENT);
   }
 
-  private *follow(cursor: Cursor, scan: Scan, route: Route): Iterable<Matches> {
-    while (!cursor.done) yield this.matched(cursor.advance(), scan, route);
+  private *follow(cursor: Cursor, scan: Scan, route: Route, visible: Uint8Array | undefined): Iterable<Matches> {
+    const { deletions } = this;
+    while (!cursor.done) {
+      const count = cursor.advance();
+      yield this.matched(visible || deletions ? keepLive(count, route, visible, deletions) : count, scan, route);
+    }
   }
 
   /** What a cursor has just found. */
@@ -138,7 +163,8 @@ export class SegmentSource implements Source, SortedLists {
   /** All quads by predicate or by graph. */
   private countsInDirectory({ length, bound, wanted }: Scan): Iterable<Matches> | undefined {
     const { only, visible } = this.choice;
-    if (length > 1 || only !== undefined || visible || bound.some((each) => each !== 0)) return undefined;
+    if (length > 1 || only !== undefined || visible || this.deletions || bound.some((each) => each !== 0))
+      return undefined;
     if (wanted[0] || wanted[2] || wanted[1] === wanted[3]) return undefined;
     const { predicates, predicateOffsets: offsets, graphs, graphSizes } = this.segment.directory;
     if (wanted[3]) return countsByValue({ values: graphs, counts: graphSizes }, 3);

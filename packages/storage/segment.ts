@@ -1,4 +1,5 @@
 import { sortRows, type SortedRows } from './counting-sort.js';
+import { Deletions } from './deletions.js';
 import { Dictionary } from './dictionary.js';
 import { rowNumbers } from './id-column.js';
 import type { PartKind, Pinned } from './part-cache.js';
@@ -44,6 +45,8 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
   view: ([rows, offsets]) => ({ rows, offsets }),
 };
 
+const deletionsByMarks = new WeakMap<Int32Array, Deletions>();
+
 /**
  * A segment in use. Each section is loaded and pinned when it is first asked for, and what was handed out is valid until
  * `release`. The segment can be used again afterwards.
@@ -88,6 +91,28 @@ export class Segment {
     return bitsFor(this.directory.graphs.length);
   }
 
+  get deletions(): Deletions | undefined {
+    const marks = this.info.deletions;
+    if (!marks) return undefined;
+    let deletions = deletionsByMarks.get(marks);
+    if (!deletions) deletionsByMarks.set(marks, (deletions = new Deletions(marks, this.directory)));
+    return deletions;
+  }
+
+  /** The number of quads, deleted ones apart, in the graph whose name has this id. */
+  quadsIn(name: number): number {
+    const { directory, deletions } = this;
+    const number = directory.graphNumbers[name] - 1;
+    if (number < 0 || deletions?.alive?.[number] === 0) return 0;
+    return directory.graphSizes[number] - (deletions?.deletedIn?.[number] ?? 0);
+  }
+
+  /** The ids of the names of the graphs that are not deleted. */
+  liveGraphs(): Int32Array {
+    const alive = this.deletions?.alive;
+    return this.directory.graphs.filter((_, number) => alive?.[number] !== 0);
+  }
+
   release(): void {
     for (let number = 0; number < this.pinned.length; number++) {
       const part = this.pinned[number];
@@ -103,6 +128,6 @@ export class Segment {
 
   private pin(kind: PartKind<unknown, Segment>): Pinned<unknown> {
     this.holders?.add(this);
-    return (this.pinned[kind.number] = this.reader.cache.pin(this.info.id, kind, this));
+    return (this.pinned[kind.number] = this.reader.pin(this.info, kind, this));
   }
 }

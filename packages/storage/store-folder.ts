@@ -1,14 +1,14 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { RiqError } from '../rdf/index.js';
+import { RiqError, systemCause } from '../rdf/index.js';
 
 /**
  *     riq.json      the format version and the number of the last commit
- *     catalogue/    LevelDB: segments, spread graphs and filters
- *     segments/     one file for each group
- *     scratch/      what a running indexer has spilled
+ *     catalogue/    LevelDB: segments, small ones whole, deletions, spread graphs and filters
+ *     segments/     one file for each larger group
+ *     scratch/      what a running indexer has spilled, and uploads
  */
 export const FORMAT_VERSION = 1;
 
@@ -22,6 +22,22 @@ export const segmentPath = (folder: string, id: number): string =>
   join(folder, 'segments', `${String(id).padStart(8, '0')}.segment`);
 export const spillPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spill`);
 export const rejectsDraftPath = (folder: string): string => join(folder, 'scratch', 'rejects.spill');
+
+/** An upload on its way in. It outlives other writes, so only an opening removes what is left of one. */
+export const spoolPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spool`);
+
+export const isDiskFault = (error: unknown): boolean =>
+  error instanceof Error && /^(?:ENOSPC|EDQUOT|EFBIG|EACCES|EROFS|EIO|IO error)\b/.test(error.message);
+
+export function writeFailure(folder: string, error: unknown, isInDoubt = false): RiqError {
+  // An error from another thread has lost its number, and has only its message to go by.
+  const cause = /^E[A-Z]+: ([^,]+)/.exec((error as Error).message)?.[1] ?? systemCause(error);
+  const doubt = isInDoubt ? ' The next opening will find the write either whole or not at all.' : '';
+  return new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder}: ${cause}.${doubt}`);
+}
+
+export const hasSpills = (folder: string): boolean =>
+  readdirSync(join(folder, 'scratch')).some((name) => SPILL_NAME.test(name));
 
 export function damaged(folder: string, what: string): RiqError {
   return new RiqError('STORE_DAMAGED', `The store in ${folder} is damaged (${what}): restore it or index it anew.`);
@@ -109,6 +125,9 @@ export async function removeLitter(folder: string, segmentIds: ReadonlySet<numbe
 
 export const removeSpills = (folder: string): Promise<void> =>
   sweep(join(folder, 'scratch'), (name) => SPILL_NAME.test(name));
+
+export const removeSpools = (folder: string): Promise<void> =>
+  sweep(join(folder, 'scratch'), (name) => /^\d+\.spool$/.test(name));
 
 async function sweep(path: string, isLitter: (name: string) => boolean): Promise<void> {
   await mkdir(path, { recursive: true });

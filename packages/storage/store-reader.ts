@@ -4,9 +4,9 @@ import { crc32 } from 'node:zlib';
 import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../pv-index/index.js';
 import { ByteBuffer, SLACK } from '../rdf/index.js';
 import type { Arena } from './arena.js';
-import { PartCache, type LoadedPart, type PartKind } from './part-cache.js';
+import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
 import { bytesOf, columnLengths, decodeSection } from './section-codec.js';
-import type { SegmentInfo } from './snapshot.js';
+import { inlineFilter, type SegmentInfo } from './snapshot.js';
 import { damaged, segmentPath } from './store-folder.js';
 
 export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
@@ -30,18 +30,22 @@ export class StoreReader {
     this.cache = new PartCache(arena);
     this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
       number: FIRST_FILTER_PART + shape,
-      load: ({ id }): LoadedPart => {
-        const bytes = filterSource(id, shape);
-        this.countRead(bytes.length);
+      load: (info): LoadedPart => {
+        const bytes = info.inline ? inlineFilter(info, shape) : filterSource(info.id, shape);
+        if (!info.inline) this.countRead(bytes.length);
         return { lengths: [Math.ceil(bytes.length / 4)], fill: ([column]) => bytesOf(column).set(bytes) };
       },
       view: ([column]): Filter => new Filter(bytesOf(column)),
     }));
   }
 
+  pin<View, Origin>({ id, inline }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    return inline ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
+  }
+
   /** An upper bound on how often the key occurs in any one graph of the group. */
   count(segment: SegmentInfo, { shape, high, low }: PatternKey): number {
-    const filter = this.cache.pin(segment.id, this.filterKinds[shape], segment);
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
     const count = filter.view.count(high, low);
     this.cache.unpin(filter);
     return count;
@@ -49,7 +53,7 @@ export class StoreReader {
 
   /** Keeps those of the rows whose key the group may hold, in place. `keys` has two halves for each row number. */
   sift(segment: SegmentInfo, shape: Shape, keys: Int32Array, rows: Int32Array): Int32Array {
-    const filter = this.cache.pin(segment.id, this.filterKinds[shape], segment);
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
     let kept = 0;
     for (let at = 0; at < rows.length; at++) {
       const row = rows[at];
@@ -59,10 +63,12 @@ export class StoreReader {
     return rows.subarray(0, kept);
   }
 
-  loadSection({ id, sections }: SegmentInfo, section: number): LoadedPart {
-    const path = segmentPath(this.folder, id);
+  loadSection({ id, sections, inline }: SegmentInfo, section: number): LoadedPart {
     const { length, checksum } = sections[section];
     const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
+    // The catalogue has checked these bytes.
+    if (inline) return partOf(inline.bytes.subarray(position));
+    const path = segmentPath(this.folder, id);
     this.encoded.reserve(length);
     const bytes = this.encoded.bytes.subarray(0, length + SLACK);
     let problem: string | undefined;
@@ -75,7 +81,7 @@ export class StoreReader {
     }
     if (problem) throw damaged(this.folder, `${basename(path)} ${problem}`);
     this.countRead(length);
-    return { lengths: columnLengths(bytes), fill: (columns) => decodeSection(bytes, columns) };
+    return partOf(bytes);
   }
 
   private countRead(bytes: number): void {
@@ -83,6 +89,11 @@ export class StoreReader {
     this.arena.countRead(bytes);
   }
 }
+
+const partOf = (section: Uint8Array): LoadedPart => ({
+  lengths: columnLengths(section),
+  fill: (columns) => decodeSection(section, columns),
+});
 
 /** Fills the target from a file, as far as the file goes. Returns the number of bytes read. */
 export function readRange(path: string, target: Uint8Array, position: number): number {

@@ -20,6 +20,8 @@ export interface OpenOptions extends QuerySettings {
   readonly cache?: number;
   /** Threads that run queries: by default one for each core, up to 8. With 0, queries run on the calling thread. */
   readonly workers?: number;
+  /** Told when a step of background compaction fails, which changes nothing. @internal */
+  readonly onCompactionFailure?: (error: unknown) => void;
   /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
   readonly allowRemote?: boolean | readonly string[];
   /** Seconds that one reply from the web may take. 60 by default. */
@@ -39,6 +41,22 @@ export interface QueryOptions extends QuerySettings {
 export interface ExplainOptions extends QueryOptions {
   /** Also run the query, and report each operator's estimated rows, actual rows and time. */
   readonly analyze?: boolean;
+}
+
+/** `dataset` takes the place of USING and USING NAMED. */
+export type UpdateOptions = QueryOptions;
+
+/** The quads that were really added and removed, summed over the operations. */
+export interface UpdateSummary {
+  readonly inserted: number;
+  readonly deleted: number;
+}
+
+export interface CompactionSummary {
+  readonly groupsBefore: number;
+  readonly groupsAfter: number;
+  readonly bytesBefore: number;
+  readonly bytesAfter: number;
 }
 
 /** One solution: the terms of its bound variables, by name without the question mark. */
@@ -87,6 +105,8 @@ export interface Stats {
   /** The size of the store's files, filters included. */
   readonly bytes: number;
   readonly filterBytes: number;
+  /** The groups that updates have made or deleted from, and the deleted quads that still take space. */
+  readonly pendingCompaction: { readonly groups: number; readonly deletedQuads: number };
   /** In bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
   readonly cache: { readonly capacity: number; readonly used: number; readonly bytesRead: number };
 }

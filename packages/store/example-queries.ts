@@ -1,7 +1,7 @@
 import type { QueryRun } from '../engine/index.js';
 import { patternKey } from '../pv-index/index.js';
 import { DEFAULT_GRAPH, iri, isIri, textOf, toTurtle, type Term } from '../rdf/index.js';
-import type { Segment, SegmentInfo } from '../storage/index.js';
+import { SegmentSource, type Segment, type SegmentInfo } from '../storage/index.js';
 import { classTally, predicateTally } from './group-contents.js';
 import type { Example } from './inspection-reports.js';
 
@@ -45,14 +45,16 @@ function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Spec
     if (reach < best.reach) best = { id, quads, reach };
     if (reach <= few) break;
   }
-  const { dictionary, directory, byPredicate, graphBits } = segment;
-  const row = directory.predicateOffsets[directory.predicates.indexOf(best.id)];
+  const { dictionary } = segment;
+  const wanted = [true, false, false, true] as const;
+  const scan = { length: 1, bound: [0, best.id, 0, 0] as const, wanted, once: true, counted: false };
+  const { found } = [...new SegmentSource(segment).match(scan)].find(({ rows }) => rows.length > 0)!;
   const [type] = classTally(segment).at(0) ?? [];
   return {
     group: segment.info,
-    subject: dictionary.term(byPredicate.subjects[row]),
+    subject: dictionary.term(found[0]![0]),
     predicate: dictionary.term(best.id),
-    graph: dictionary.term(directory.graphs[byPredicate.labels[row] & ((1 << graphBits) - 1)]),
+    graph: dictionary.term(found[3]![0]),
     type: type === undefined ? undefined : dictionary.term(type),
     isRare: best.reach <= few,
     quads: best.quads,

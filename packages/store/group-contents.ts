@@ -1,7 +1,7 @@
 import type { QueryRun } from '../engine/index.js';
 import { graphKey } from '../pv-index/index.js';
 import { iri, RDF, toNTriples, type Term } from '../rdf/index.js';
-import { soughtTerm, type Segment } from '../storage/index.js';
+import { SegmentSource, soughtTerm, type Segment } from '../storage/index.js';
 import type { Counted, GraphPart, Page, Range, Vocabulary } from './inspection-reports.js';
 
 const RDF_TYPE = iri(`${RDF}type`);
@@ -13,19 +13,22 @@ type Tally = (readonly [id: number, quads: number])[];
 
 const largestFirst = (tally: Tally): Tally => tally.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 
-export function predicateTally({ directory: { predicates, predicateOffsets } }: Segment): Tally {
-  return largestFirst(Array.from(predicates, (id, at) => [id, predicateOffsets[at + 1] - predicateOffsets[at]]));
-}
-
-export function classTally(segment: Segment): Tally {
-  const { predicates, predicateOffsets } = segment.directory;
-  const at = predicates.indexOf(segment.dictionary.find(soughtTerm(RDF_TYPE)));
-  if (at < 0) return [];
+/** Of the ids at one position of the quads with a predicate, or of all. */
+function tallyOf(segment: Segment, predicate: number, position: number): Tally {
+  const wanted = [false, position === 1, position === 2, false] as const;
+  const scan = { length: 1, bound: [0, predicate, 0, 0] as const, wanted, once: false, counted: true };
   const counts = new Map<number, number>();
-  for (const id of segment.byPredicate.objects.subarray(predicateOffsets[at], predicateOffsets[at + 1])) {
-    counts.set(id, (counts.get(id) ?? 0) + 1);
+  for (const { found, repeats } of new SegmentSource(segment).match(scan)) {
+    found[position]!.forEach((id, at) => counts.set(id, (counts.get(id) ?? 0) + 1 + (repeats?.[at] ?? 0)));
   }
   return largestFirst([...counts]);
+}
+
+export const predicateTally = (segment: Segment): Tally => tallyOf(segment, 0, 1);
+
+export function classTally(segment: Segment): Tally {
+  const type = segment.dictionary.find(soughtTerm(RDF_TYPE));
+  return type === 0 ? [] : tallyOf(segment, type, 2);
 }
 
 function pageOf(tally: Tally, { dictionary }: Segment, { offset, limit }: Range): Page<Counted> {
@@ -41,8 +44,7 @@ export function vocabularyOf(segment: Segment): Vocabulary {
 }
 
 export function graphsIn(segment: Segment, range: Range): Page<Counted> {
-  const { graphs, graphSizes } = segment.directory;
-  return pageOf(largestFirst(Array.from(graphs, (id, at) => [id, graphSizes[at]])), segment, range);
+  return pageOf(largestFirst(Array.from(segment.liveGraphs(), (id) => [id, segment.quadsIn(id)])), segment, range);
 }
 
 /** Opens only the groups whose filter of graph names has the name. */
@@ -53,9 +55,8 @@ export function* partsOfGraph(graph: Term, run: QueryRun): Generator<undefined, 
     yield;
     if (run.reader.count(info, key) === 0) continue;
     const segment = run.open(info);
-    const { graphNumbers, graphSizes } = segment.directory;
-    const number = graphNumbers[segment.dictionary.find(soughtTerm(graph))];
-    if (number > 0) parts.push({ group: info.id, quads: graphSizes[number - 1] });
+    const quads = segment.quadsIn(segment.dictionary.find(soughtTerm(graph)));
+    if (quads > 0) parts.push({ group: info.id, quads });
     segment.release();
   }
   return parts;

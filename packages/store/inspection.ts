@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Filter, Shape } from '../pv-index/index.js';
 import type { Term } from '../rdf/index.js';
-import { Section, type Catalogue, type SegmentInfo, type Snapshot } from '../storage/index.js';
+import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../storage/index.js';
 import { evenSample } from './example-queries.js';
 import type { Findings, Question } from './findings.js';
 import type * as Report from './inspection-reports.js';
@@ -54,9 +54,9 @@ export class Inspection {
   private lastAnswer: Promise<unknown> = Promise.resolve();
   private readonly vocabularyOf = remembered(({ id }: SegmentInfo) => this.ask({ topic: 'vocabulary', group: id }));
   private readonly examplesOf = remembered<Snapshot, Report.Example[]>(() => this.ask({ topic: 'examples' }));
-  private readonly filtersOf = remembered((info: SegmentInfo) => this.measure([info]));
+  private readonly filtersOf = remembered((info: SegmentInfo) => this.measureHeld([info]));
   private readonly surveyOf = remembered(({ segments }: Snapshot) =>
-    this.measure(evenSample(segments, MOST_MEASURED_GROUPS)),
+    this.measureHeld(evenSample(segments, MOST_MEASURED_GROUPS)),
   );
 
   constructor(
@@ -92,7 +92,9 @@ export class Inspection {
 
   async group(id: number): Promise<(Report.Group & Report.FilterSurvey) | undefined> {
     const info = this.segment(id);
-    return info && { ...summaryOf(info), ...(await this.vocabularyOf(info)), ...(await this.filtersOf(info)) };
+    return (
+      info && Object.assign(summaryOf(info), ...(await Promise.all([this.vocabularyOf(info), this.filtersOf(info)])))
+    );
   }
 
   /** The largest first. */
@@ -120,6 +122,11 @@ export class Inspection {
     return answer as Promise<Findings[Asked['topic']]>;
   }
 
+  private measureHeld(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
+    const hold = this.catalogue.hold();
+    return this.measure(segments).finally(() => hold.release());
+  }
+
   /** Reads past the cache, from which so many filters would push out what queries use, and pauses after each. */
   private async measure(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
     const filters: Report.FilterReport[] = [];
@@ -127,8 +134,8 @@ export class Inspection {
       const total = { keys: 0, bytes: 0 };
       const fills: number[] = [];
       const rates: number[] = [];
-      for (const { id } of segments) {
-        const bytes = this.catalogue.readFilter(id, shape);
+      for (const info of segments) {
+        const bytes = info.inline ? inlineFilter(info, shape) : this.catalogue.readFilter(info.id, shape);
         const filter = new Filter(bytes);
         const fill = filter.fill();
         total.keys += filter.keys;

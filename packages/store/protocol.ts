@@ -2,7 +2,8 @@ import type { MessagePort } from 'node:worker_threads';
 import type { Explanation, HelpRequest, RunSettings } from '../engine/index.js';
 import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
 import type { Query } from '../sparql/index.js';
-import type { FilterLink, Snapshot } from '../storage/index.js';
+import type { Change, FilterLink } from '../storage/index.js';
+import type { Edited, EditJob } from './edits.js';
 import type { Question } from './findings.js';
 
 export type Format = RowFormat | GraphFormat;
@@ -23,6 +24,7 @@ export type Job = { readonly settings: RunSettings } & (
       readonly request: HelpRequest;
       readonly port: MessagePort;
     }
+  | ({ readonly type: 'edit' } & EditJob)
   | { readonly type: 'export'; readonly format: GraphFormat }
   | { readonly type: 'inspect'; readonly question: Question }
 );
@@ -34,6 +36,7 @@ export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'quads' }
   | { readonly type: 'boolean'; readonly value: boolean }
   | { readonly type: 'explanation'; readonly explanation: Explanation }
+  | { readonly type: 'edited'; readonly edited: Edited }
   | { readonly type: 'finding'; readonly finding: unknown }
 );
 
@@ -46,7 +49,8 @@ export interface TermRows {
 export type Piece = Uint8Array | TermRows;
 
 export type Command =
-  | { readonly type: 'snapshot'; readonly snapshot: Snapshot }
+  /** From the snapshot that the thread has to the latest. */
+  | { readonly type: 'snapshot'; readonly change: Change }
   | { readonly type: 'warm-up' }
   | { readonly type: 'start'; readonly id: number; readonly job: Job }
   /** `more` allows one more piece. */

@@ -1,5 +1,5 @@
 import { RiqError } from '../rdf/index.js';
-import type { Catalogue } from '../storage/index.js';
+import { changeBetween, type Catalogue, type Hold } from '../storage/index.js';
 import type { Stats } from './api.js';
 import type { Command, HelpWanted, Job, Report } from './protocol.js';
 import { QueryThreads, type Load, type Thread } from './query-threads.js';
@@ -23,9 +23,15 @@ interface Running extends Load {
   readonly onAbort?: () => void;
   readonly helpers: Running[];
   thread?: Thread<Running>;
+  hold?: Hold;
   /** For the timeout, and after a cancellation for the grace. */
   timer?: NodeJS.Timeout;
   cancelled: boolean;
+}
+
+function textOf(job: Job): string {
+  const source = job.type === 'edit' ? job.operations : job;
+  return 'text' in source && typeof source.text === 'string' ? source.text : '';
 }
 
 const cancellation = (): RiqError => new RiqError('CANCELLED', 'The query was cancelled.');
@@ -52,7 +58,7 @@ export class QueryPool {
     const id = ++this.lastId;
     const onAbort = (): void => this.cancel(running, cancellation());
     const reply = new Reply(() => running.thread?.post({ type: 'more', id }), onAbort);
-    const mayHang = 'text' in job && typeof job.text === 'string' && MAY_HANG.test(job.text);
+    const mayHang = MAY_HANG.test(textOf(job));
     const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, mayHang, isHelp: false };
     this.dispatch(running);
     // After the start, so that the thread is at work meanwhile.
@@ -71,10 +77,6 @@ export class QueryPool {
     for (const thread of this.threads.living) this.post(thread, { type: 'warm-up' });
   }
 
-  get isIdle(): boolean {
-    return this.threads.living.every(({ jobs }) => jobs.size === 0);
-  }
-
   cacheStats(): Stats['cache'] {
     return this.threads.arena.stats();
   }
@@ -89,6 +91,8 @@ export class QueryPool {
   }
 
   private dispatch(running: Running, thread = this.threads.chooseFor(running)): void {
+    running.hold?.release();
+    running.hold = this.catalogue.hold();
     running.thread = thread;
     thread.jobs.set(running.id, running);
     this.post(thread, { type: 'start', id: running.id, job: running.job });
@@ -96,7 +100,9 @@ export class QueryPool {
 
   private post(thread: Thread<Running>, command: Command): void {
     const { snapshot } = this.catalogue;
-    if (thread.snapshot !== snapshot) thread.post({ type: 'snapshot', snapshot: (thread.snapshot = snapshot) });
+    if (thread.snapshot !== snapshot)
+      thread.post({ type: 'snapshot', change: changeBetween(thread.snapshot, snapshot) });
+    thread.snapshot = snapshot;
     thread.post(command);
   }
 
@@ -146,6 +152,7 @@ export class QueryPool {
   private forget(running: Running): void {
     running.thread!.jobs.delete(running.id);
     running.thread = undefined;
+    running.hold!.release();
     clearTimeout(running.timer);
     running.signal?.removeEventListener('abort', running.onAbort!);
     for (const helper of running.helpers) if (helper.thread) this.cancel(helper, cancellation());

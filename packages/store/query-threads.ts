@@ -1,6 +1,14 @@
 import { Worker } from 'node:worker_threads';
 import { RiqError } from '../rdf/index.js';
-import { Arena, MOST_THREADS, offerFilters, StoreReader, type Catalogue, type Snapshot } from '../storage/index.js';
+import {
+  Arena,
+  EMPTY_SNAPSHOT,
+  MOST_THREADS,
+  offerFilters,
+  StoreReader,
+  type Catalogue,
+  type Snapshot,
+} from '../storage/index.js';
 import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
@@ -20,7 +28,7 @@ export interface Thread<Job> {
   readonly worker: Worker | undefined;
   readonly post: (command: Command) => void;
   readonly jobs: Map<number, Job>;
-  snapshot?: Snapshot;
+  snapshot: Snapshot;
 }
 
 export interface ThreadEvents<Job> {
@@ -109,7 +117,7 @@ export class QueryThreads<Job extends Load> {
         command,
         command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined,
       );
-    const thread: Thread<Job> = { number, worker, jobs: new Map(), post };
+    const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
     worker.on('message', (report: Report) => this.events.onReport(thread, report));
     worker.on('error', (error: NodeJS.ErrnoException) => {
       const outOfMemory = new RiqError('MEMORY_LIMIT', 'The query needs more memory than this process can get.');
@@ -132,6 +140,7 @@ export class QueryThreads<Job extends Load> {
       number: 0,
       worker: undefined,
       jobs: new Map(),
+      snapshot: EMPTY_SNAPSHOT,
       post: (command) => runner.receive(command),
     };
     return thread;

@@ -1,7 +1,8 @@
 import { QueryRun, type Help, type HelpRequest } from '../engine/index.js';
 import { errorToRecord, RiqError } from '../rdf/index.js';
-import type { Snapshot, StoreReader } from '../storage/index.js';
+import { EMPTY_SNAPSHOT, withChange, type Snapshot, type StoreReader } from '../storage/index.js';
 import { asBytes, asTerms, explanation, exported, type Answer } from './answer.js';
+import { edited } from './edits.js';
 import { finding } from './findings.js';
 import { help, openHelpLine } from './help-line.js';
 import { PlanCache } from './plan-cache.js';
@@ -29,7 +30,7 @@ interface Task {
 export class Runner {
   private readonly plans = new PlanCache();
   private readonly tasks = new Map<number, Task>();
-  private snapshot: Snapshot | undefined;
+  private snapshot = EMPTY_SNAPSHOT;
   private lastBusy = -Infinity;
 
   constructor(
@@ -41,14 +42,15 @@ export class Runner {
 
   receive(command: Command): void {
     if (command.type === 'snapshot') {
-      this.snapshot = command.snapshot;
+      this.snapshot = withChange(this.snapshot, command.change);
+      for (const id of command.change.removed) this.reader.cache.forget(id);
       return;
     }
-    if (command.type === 'warm-up') return this.whenIdle(warmUp());
+    if (command.type === 'warm-up') return this.whenIdle(warmUp(this.reader));
     const { id } = command;
     if (command.type === 'start') {
       const { job } = command;
-      const answer = this.answer(id, job, this.snapshot!);
+      const answer = this.answer(id, job, this.snapshot);
       this.tasks.set(id, { id, job, answer, head: undefined, credit: PIECES_AHEAD, hasTurnComing: false });
     }
     const task = this.tasks.get(id);
@@ -86,6 +88,13 @@ export class Runner {
           return yield* explanation(plan!, run, job.type === 'analyze');
         case 'help':
           return yield* help(plan!, run, job.request, job.port);
+        case 'edit':
+          return yield* edited(
+            job,
+            this.reader,
+            snapshot,
+            (draft, settings) => new QueryRun(this.reader, draft, settings),
+          );
         case 'export':
           return yield* exported(run, job.format);
         case 'inspect':

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import type { Explanation } from '../engine/index.js';
-import { indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, RiqError } from '../rdf/index.js';
-import type { Query } from '../sparql/index.js';
+import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
+import { checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
+import type { Operation, Query } from '../sparql/index.js';
 import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import type {
+  CompactionSummary,
   ExplainOptions,
   OpenOptions,
   PatternTerm,
@@ -14,6 +15,8 @@ import type {
   SerializedResult,
   SerializeOptions,
   Stats,
+  UpdateOptions,
+  UpdateSummary,
 } from './api.js';
 import type { Question } from './findings.js';
 import { Inspection } from './inspection.js';
@@ -23,6 +26,7 @@ import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
 import { queryResult, serializedResult } from './results.js';
+import { Writes, type Upload } from './writes.js';
 
 /** On fewer quads, even code that is not compiled yet answers at once. */
 const WORTH_A_WARM_UP = 100_000;
@@ -34,14 +38,14 @@ export class Store {
   readonly #catalogue: Catalogue;
   readonly #pool: QueryPool;
   readonly #defaults: OpenOptions;
-  /** Writes run one after the other. */
-  #lastWrite: Promise<unknown> = Promise.resolve();
+  readonly #writes: Writes;
   #closing: Promise<void> | undefined;
 
   private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
     this.#catalogue = catalogue;
     this.#pool = pool;
     this.#defaults = defaults;
+    this.#writes = new Writes(catalogue, pool, defaults);
     this.inspection = new Inspection(catalogue, (question) => this.#inspect(question));
   }
 
@@ -59,13 +63,40 @@ export class Store {
   /** Adds files, folders or standard input (`-`) to the store, all or nothing. Running queries do not see the change. */
   async index(paths: string | readonly string[], options: IndexOptions = {}): Promise<IndexSummary> {
     this.#checkOpen();
-    const write = this.#lastWrite.then(async () => {
-      const summary = await indexFiles(this.#catalogue, [paths].flat(), options);
-      if (this.#pool.isIdle) await this.#catalogue.discardRetired();
-      return summary;
-    });
-    this.#lastWrite = write.catch(() => undefined);
-    return write;
+    return this.#writes.index([paths].flat(), options);
+  }
+
+  /** Runs a request of SPARQL Update, all or nothing. It is on the disk when the promise resolves. */
+  async update(text: string, options: UpdateOptions = {}): Promise<UpdateSummary> {
+    this.#checkOpen();
+    if (typeof text !== 'string')
+      throw new RiqError('INVALID_OPTION', `An update must be a string, not ${typeof text}.`);
+    return this.#writes.update({ text, base: options.base }, options);
+  }
+
+  /** The same from algebra. @internal */
+  async apply(operations: readonly Operation[], options: UpdateOptions = {}): Promise<UpdateSummary> {
+    this.#checkOpen();
+    return this.#writes.update(operations, options);
+  }
+
+  /** @internal */
+  async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
+    this.#checkOpen();
+    return this.#writes.upload(upload);
+  }
+
+  /** @internal */
+  async hasGraph(graph: Term): Promise<boolean> {
+    this.#checkOpen();
+    if (graph === DEFAULT_GRAPH || this.#catalogue.snapshot.spreadGraphs.has(graph)) return true;
+    return ((await this.#inspect({ topic: 'location', graph })) as unknown[]).length > 0;
+  }
+
+  /** Regroups all that updates have touched, and frees the space of deleted quads. Otherwise that happens bit by bit. */
+  async compact(options: { readonly signal?: AbortSignal } = {}): Promise<CompactionSummary> {
+    this.#checkOpen();
+    return this.#writes.compact(options.signal);
   }
 
   /** Answers a SPARQL query with RDF/JS terms. */
@@ -128,13 +159,23 @@ export class Store {
       groups: snapshot.segments.length,
       bytes: await sizeOnDisk(folder),
       filterBytes: snapshot.segments.reduce((sum, { filterBytes }) => sum + filterBytes, 0),
+      pendingCompaction: {
+        groups: pendingSegments(snapshot).length,
+        deletedQuads: snapshot.segments.reduce((sum, { deletedQuads = 0 }) => sum + deletedQuads, 0),
+      },
       cache: this.#pool.cacheStats(),
     };
   }
 
-  /** Stops running queries, waits for a running write, and releases the folder. */
+  /** Waits for the writes that were asked for, stops running queries, and releases the folder. */
   close(): Promise<void> {
-    return (this.#closing ??= Promise.all([this.#pool.close(), this.#lastWrite]).then(() => this.#catalogue.close()));
+    return (this.#closing ??= this.#close());
+  }
+
+  async #close(): Promise<void> {
+    await this.#writes.close();
+    await this.#pool.close();
+    await this.#catalogue.discardRetired().finally(() => this.#catalogue.close());
   }
 
   #submit(

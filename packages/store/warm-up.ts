@@ -1,7 +1,7 @@
 import { Plan, QueryRun } from '../engine/index.js';
 import { iri, stringLiteral, typedLiteral, XSD, type Quad, type Term } from '../rdf/index.js';
 import { parseQuery } from '../sparql/index.js';
-import { StoreInMemory } from '../storage/index.js';
+import { EMPTY_SNAPSHOT, inlineSegment, QuadList, type StoreReader, type SegmentInfo } from '../storage/index.js';
 import { asBytes } from './answer.js';
 
 /**
@@ -63,17 +63,19 @@ function groupOf(group: number): Quad[] {
 }
 
 /** Each step does a little of the work. */
-export function* warmUp(): Generator<unknown> {
-  const store = new StoreInMemory();
-  for (let group = 0; group < GROUPS; group++) yield store.addGroup(groupOf(group));
-  const { snapshot } = store;
+export function* warmUp(reader: StoreReader): Generator<unknown> {
+  const segments: SegmentInfo[] = [];
+  const sink = { newId: () => segments.length + 1, falsePositiveRate: 0.01 };
+  for (let group = 0; group < GROUPS; group++)
+    yield segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
+  const snapshot = { ...EMPTY_SNAPSHOT, segments };
   const settings = { dataset: undefined, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 26 };
   const plans: Plan[] = [];
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, text] of QUERIES.entries()) {
       if (round % ROUNDS_PER_PLAN === 0)
         plans[at] = new Plan(parseQuery(`PREFIX : <${NAMESPACE}> PREFIX xsd: <${XSD}> ${text}`));
-      const run = new QueryRun(store, snapshot, settings);
+      const run = new QueryRun(reader, snapshot, settings);
       yield* asBytes(plans[at], run, ['json']);
       run.close();
     }

@@ -1,0 +1,131 @@
+import {
+  changeBetween,
+  countQuads,
+  withChange,
+  type Catalogue,
+  type SegmentInfo,
+  type Snapshot,
+} from '../storage/index.js';
+import { overlapOfSegments } from './absorb.js';
+import { budgetOf } from './budget.js';
+import { IndexingRun } from './indexing-run.js';
+import { settingsOf, type IndexOptions, type Settings } from './settings.js';
+
+/** `due` keeps up with a stream of writes, `idle` is for a pause in it, and `all` leaves nothing. */
+type Thoroughness = 'due' | 'idle' | 'all';
+
+/** Segments to group anew, and whether they are too few for LSH to sort out. */
+interface Step {
+  readonly segments: readonly SegmentInfo[];
+  readonly staysLoose: boolean;
+}
+
+/** Loose segments are grouped by LSH once they fill this many groups. Until then they are only merged. */
+const GROUPS_WORTH_SORTING = 4;
+const FEWEST_SORTED_QUADS = 2 ** 14;
+const MOST_LOOSE_SEGMENTS = 12;
+/** A segment is rewritten once this share of it is deleted, or it has more marks than a thread sorts in no time. */
+const DELETED_SHARE = { due: 0.25, idle: 0.1 };
+const MOST_MARKS = 16_384;
+/** Under a stream of writes, spread graphs are only brought together when there are this many. */
+const MOST_SPREAD_GRAPHS = 64;
+
+/** The options with which the store was last indexed. */
+export function groupingOptions({ grouping }: Catalogue): IndexOptions {
+  if (!grouping) return {};
+  const { groupSize, lsh, falsePositiveRate } = grouping;
+  return { groupSize, lshBands: lsh.bands, lshRows: lsh.rows, falsePositiveRate };
+}
+
+/** The segments of each spread graph that would fit into one. With `all` also of those that have a subject in two. */
+function reunions(
+  { segments, spreadGraphs, subjectLocal }: Snapshot,
+  settings: Settings,
+  all: boolean,
+): SegmentInfo[][] {
+  if (spreadGraphs.size === 0) return [];
+  const byId = new Map(segments.map((info) => [info.id, info]));
+  const { segmentQuads } = budgetOf(settings);
+  return [...spreadGraphs].flatMap(([graph, ids]) => {
+    const homes = ids.map((id) => byId.get(id)!);
+    const fits = countQuads(homes) <= segmentQuads && homes.some(({ isLoose }) => isLoose);
+    const isAsked = all && (!subjectLocal.has(graph) || countQuads(homes) <= segmentQuads);
+    return homes.length > 1 && (fits || isAsked) ? [homes] : [];
+  });
+}
+
+/** What a compaction at once would rewrite. */
+export function pendingSegments({ segments }: Snapshot): SegmentInfo[] {
+  return segments.filter(({ isLoose, deletions }) => isLoose || deletions);
+}
+
+function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: Thoroughness): Step | undefined {
+  const { segments } = snapshot;
+  const spread = reunions(snapshot, settings, thoroughness === 'all');
+  if (thoroughness === 'all') {
+    const chosen = new Set([...pendingSegments(snapshot), ...spread.flat()]);
+    return chosen.size > 0 ? { segments: [...chosen], staysLoose: false } : undefined;
+  }
+
+  const worthSorting = Math.max(GROUPS_WORTH_SORTING * settings.groupSize, FEWEST_SORTED_QUADS);
+  /** The first ones, up to as many quads as a step should take. */
+  const some = (lists: readonly (readonly SegmentInfo[])[]): SegmentInfo[] => {
+    const chosen = new Set<SegmentInfo>();
+    for (const list of lists) if (countQuads(chosen) < worthSorting) for (const info of list) chosen.add(info);
+    return [...chosen];
+  };
+  const loose = segments.filter(({ isLoose }) => isLoose).sort((a, b) => a.quads - b.quads);
+  if (countQuads(loose) >= worthSorting) return { segments: some(loose.map((info) => [info])), staysLoose: false };
+  if (loose.length > MOST_LOOSE_SEGMENTS) {
+    const merged = smallestAlike(loose, settings.groupSize);
+    if (merged.length > 1) return { segments: merged, staysLoose: true };
+  }
+  if (spread.length > (thoroughness === 'idle' ? 0 : MOST_SPREAD_GRAPHS))
+    return { segments: some(spread), staysLoose: false };
+  const worn = segments.find(
+    ({ quads, deletedQuads = 0, deletions, inline }) =>
+      !inline &&
+      (deletedQuads > (quads + deletedQuads) * DELETED_SHARE[thoroughness] ||
+        (deletions?.length ?? 0) > 4 * MOST_MARKS),
+  );
+  return worn && { segments: [worn], staysLoose: !!worn.isLoose || worn.quads < settings.groupSize / 4 };
+}
+
+/** Of segments in ascending size, the first half and then those that are no larger than all before them. */
+function smallestAlike(segments: readonly SegmentInfo[], groupSize: number): SegmentInfo[] {
+  const chosen: SegmentInfo[] = [];
+  for (const info of segments) {
+    const total = countQuads(chosen);
+    if (total + info.quads > groupSize || (chosen.length >= segments.length / 2 && info.quads > total)) break;
+    chosen.push(info);
+  }
+  return chosen;
+}
+
+/**
+ * Groups some segments anew, without their deleted quads, and commits that. Tells whether there was anything to do. Short
+ * of `all`, a step takes about a second at most, since writes wait for it.
+ */
+export async function compact(
+  catalogue: Catalogue,
+  thoroughness: Thoroughness,
+  signal?: AbortSignal,
+): Promise<boolean> {
+  const { snapshot } = catalogue;
+  const settings = settingsOf({ ...groupingOptions(catalogue), signal });
+  const step = nextStep(snapshot, settings, thoroughness);
+  if (!step) return false;
+  // In the background, one core is left to queries.
+  const run = new IndexingRun(catalogue, settings, undefined, thoroughness === 'all' ? {} : { threads: 1 });
+  const overlap = overlapOfSegments(snapshot, new Set(step.segments));
+  await catalogue.tidyAfter(async () => {
+    const next = await run.perform(() => run.build(snapshot, overlap));
+    const made = changeBetween(snapshot, next).segments;
+    // Segments that will not merge count as grouped, or they would be tried for ever.
+    const staysLoose = step.staysLoose && (made.length === 1 || made.length < step.segments.length);
+    await catalogue.commit(
+      withChange(next, { segments: staysLoose ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
+    );
+  });
+  return true;
+}

@@ -1,0 +1,84 @@
+import { setImmediate } from 'node:timers/promises';
+import { RiqError } from '../rdf/index.js';
+import { countQuads, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
+import { changedSpreadGraphs, type Overlap } from './absorb.js';
+import { budgetOf, type Budget } from './budget.js';
+import { GraphCensus } from './graph-census.js';
+import { GroupBuilder } from './group-builder.js';
+import type { IndexOptions, IndexProgress, Settings } from './settings.js';
+import { Pipeline, TaskPool } from './task-pool.js';
+
+/** Below this many absorbed quads, starting threads takes longer than the work. */
+const WORTH_THREADS = 2 ** 14;
+
+/**
+ * What adding files and regrouping segments have in common. Quads go through the disk twice, so memory does not follow
+ * their number: they are spilled in chunks, the chunks are split by group, and each group's pieces become a segment.
+ */
+export class IndexingRun {
+  readonly pool: TaskPool;
+  readonly census: GraphCensus;
+  private readonly budget: Budget;
+
+  /** `limits` replace those that follow from the memory. */
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly settings: Settings,
+    private readonly onProgress: IndexOptions['onProgress'],
+    limits: Partial<Budget>,
+  ) {
+    catalogue.checkWritable();
+    this.budget = { ...budgetOf(settings), ...limits };
+    const context = { folder: catalogue.folder, falsePositiveRate: settings.falsePositiveRate };
+    this.pool = new TaskPool(context, catalogue, this.budget.threads);
+    this.census = new GraphCensus(settings, this.budget, this.pool.local.spill);
+  }
+
+  /** Throws once the run is aborted. */
+  readonly report = (progress: IndexProgress): void => {
+    this.settings.signal?.throwIfAborted();
+    this.onProgress?.(progress);
+  };
+
+  readonly pause = async (): Promise<void> => {
+    await setImmediate();
+    this.report({ phase: 'grouping', done: 0, total: this.census.quads });
+  };
+
+  /** Stops the threads after the work. */
+  async perform<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      if (this.settings.signal?.aborted)
+        throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
+      throw error;
+    } finally {
+      await this.pool.stop();
+    }
+  }
+
+  /** The snapshot with staged segments of what the census has seen and of those that it absorbs. Nothing is committed. */
+  async build(snapshot: Snapshot, overlap: Overlap): Promise<Snapshot> {
+    const { pool, census } = this;
+    const { absorbed, sharing } = overlap;
+    if (countQuads(absorbed) > WORTH_THREADS) pool.startWorkers();
+    const unpacking = new Pipeline(pool);
+    for (const info of absorbed) {
+      await unpacking.add(pool.run('unpack', info), async (task) => {
+        census.add(await task);
+        await this.pause();
+      });
+    }
+    await unpacking.finish();
+
+    const builder = new GroupBuilder(this.catalogue, pool, this.budget, census, sharing, this.report);
+    await builder.buildAll();
+    const graphs = changedSpreadGraphs(snapshot, overlap, builder.homes);
+    return withChange(snapshot, {
+      segments: builder.segments,
+      removed: absorbed.map(({ id }) => id),
+      graphs,
+    });
+  }
+}

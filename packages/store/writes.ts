@@ -1,0 +1,127 @@
+import { compact, indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
+import { checkIriOption, DEFAULT_GRAPH, RiqError, type Syntax, type Term } from '../rdf/index.js';
+import type { Operation } from '../sparql/index.js';
+import { sizeOnDisk, type Catalogue } from '../storage/index.js';
+import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from './api.js';
+import { discard, receive } from './documents.js';
+import type { EditJob } from './edits.js';
+import { remotePolicy, runSettings, timeoutOf } from './options.js';
+import type { QueryPool } from './query-pool.js';
+import { Transaction } from './transaction.js';
+import { WriteQueue } from './write-queue.js';
+
+export interface Upload {
+  /** Takes the triples that name no graph. By default the default graph. */
+  readonly graph?: Term;
+  /** Whether that graph is cleared first. */
+  readonly replace?: boolean;
+  readonly body: AsyncIterable<Uint8Array>;
+  readonly syntax?: Syntax;
+  readonly base?: string;
+  readonly signal?: AbortSignal;
+}
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** All the ways in which a store changes. Each is atomic, and on the disk before it resolves. */
+export class Writes {
+  private readonly queue: WriteQueue;
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly pool: QueryPool,
+    private readonly defaults: OpenOptions,
+  ) {
+    this.queue = new WriteQueue(catalogue, (error) => defaults.onCompactionFailure?.(error));
+  }
+
+  index(paths: readonly string[], options: IndexOptions): Promise<IndexSummary> {
+    return this.queue.run(() => indexFiles(this.catalogue, paths, options));
+  }
+
+  async update(operations: EditJob['operations'], options: UpdateOptions): Promise<UpdateSummary> {
+    checkIriOption('base', options.base);
+    const { inserted, deleted } = await this.transact(options, timeoutOf(options, this.defaults), (write) =>
+      write.apply(operations),
+    );
+    return { inserted, deleted };
+  }
+
+  /** The body is received first, so that a slow sender holds up no other write. Its size, not a timeout, is its limit. */
+  async upload({
+    graph = DEFAULT_GRAPH,
+    replace,
+    body,
+    syntax,
+    base,
+    signal,
+  }: Upload): Promise<UpdateSummary & { created: boolean }> {
+    const document = { body, syntax, name: 'the upload', base, graph };
+    const received = await receive(document, this.catalogue.folder, remotePolicy(this.defaults), signal).catch(
+      (error: unknown) => {
+        throw signal?.aborted ? cancellation() : error;
+      },
+    );
+    const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
+    const adding = this.transact({ signal }, undefined, (write) => write.add(before, received, graph));
+    const { inserted, deleted, result } = await adding.finally(() => discard(received));
+    return { created: !result, inserted, deleted };
+  }
+
+  compact(signal: AbortSignal | undefined): Promise<CompactionSummary> {
+    const { catalogue } = this;
+    return this.queue.run(async () => {
+      const [groupsBefore, bytesBefore] = [catalogue.snapshot.segments.length, await sizeOnDisk(catalogue.folder)];
+      await compact(catalogue, 'all', signal);
+      await catalogue.discardRetired();
+      await catalogue.reclaim();
+      const [groupsAfter, bytesAfter] = [catalogue.snapshot.segments.length, await sizeOnDisk(catalogue.folder)];
+      return { groupsBefore, groupsAfter, bytesBefore, bytesAfter };
+    });
+  }
+
+  close(): Promise<void> {
+    return this.queue.close();
+  }
+
+  /** `timeout` is in seconds, and counts from when the write has its turn. */
+  private transact<Result>(
+    options: UpdateOptions,
+    timeout: number | undefined,
+    work: (write: Transaction) => Promise<Result>,
+  ): Promise<UpdateSummary & { result: Result }> {
+    const { catalogue, pool, defaults } = this;
+    const [settings, remote] = [runSettings(options, defaults), remotePolicy(defaults)];
+    const { signal } = options;
+    return this.queue.run(async () => {
+      const stop = new AbortController();
+      const onAbort = (): void => stop.abort(cancellation());
+      const onTimeout = (): void =>
+        stop.abort(
+          new RiqError(
+            'TIMEOUT',
+            `The update took longer than ${timeout} s, and the store is unchanged: raise --timeout.`,
+          ),
+        );
+      if (signal?.aborted) throw cancellation();
+      signal?.addEventListener('abort', onAbort);
+      const timer =
+        timeout !== undefined && timeout * 1000 < LONGEST_TIMER_MS ? setTimeout(onTimeout, timeout * 1000) : undefined;
+      try {
+        return await catalogue.tidyAfter(async () => {
+          const write = new Transaction(catalogue, pool, settings, remote, stop.signal);
+          const result = await work(write).catch((error: unknown) => {
+            throw stop.signal.aborted ? stop.signal.reason : error;
+          });
+          await write.commit();
+          return { inserted: write.inserted, deleted: write.deleted, result };
+        });
+      } finally {
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', onAbort);
+      }
+    });
+  }
+}
+
+const cancellation = (): RiqError => new RiqError('CANCELLED', 'The update was cancelled, and the store is unchanged.');
