@@ -47,8 +47,9 @@ test.each([
   for (let at = 0; at < 50; at++) await store.index(trig(addition(at)), { groupSize: 30 });
   const { groups } = await store.stats();
   expect(groups).toBeLessThanOrEqual(5);
-  expect(readdirSync(join(folder, 'segments'))).toHaveLength(groups);
   expect(await rowsOf(store, 'SELECT (SUM(?o) AS ?n) { GRAPH ?g { :s :p ?o } }')).toEqual([String(49 * 25)]);
+  await store.close();
+  expect(readdirSync(join(folder, 'segments'))).toHaveLength(groups);
 });
 
 test('a running query keeps the segments that an addition replaces', async () => {
