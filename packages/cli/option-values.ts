@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import {
+  allowedPrefix,
   GRAPH_FORMATS,
   type GraphFormat,
   isValidIri,
@@ -74,3 +75,8 @@ export function origins(text: string, earlier: readonly string[] = []): string[]
   const isOrigin = url !== undefined && url.href === `${url.origin}/`;
   return [...earlier, isOrigin ? url.origin : expected('an origin such as https://example.org, or *')];
 }
+
+export const urlPrefixes = (text: string, earlier: readonly string[] = []): string[] => [
+  ...earlier,
+  allowedPrefix(text),
+];

@@ -12,6 +12,7 @@ import {
   RESULT_FORMATS,
   seconds,
   size,
+  urlPrefixes,
   wholeNumber,
 } from './option-values.js';
 import { say } from './output.js';
@@ -24,7 +25,9 @@ function withQuerySettings(command: Command, defaultTimeout?: number): Command {
     .option('--no-filter', 'run on every group, without pruning')
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
     .option('--cache <size>', 'memory for segments and filters (default: 1G)', size)
-    .option('--query-memory <size>', 'memory that one query may hold (default: 1G)', size);
+    .option('--query-memory <size>', 'memory that one query may hold (default: 1G)', size)
+    .option('--remote-timeout <seconds>', 'time for one reply to SERVICE or LOAD (default: 60)', seconds)
+    .option('--remote-size <size>', 'size of one such reply, decompressed (default: 1G)', size);
 }
 
 function withQueryText(command: Command): Command {
@@ -95,6 +98,7 @@ export function program(): Command {
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
     .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)
+    .option('--allow-remote <prefix>', 'let SERVICE and LOAD reach the URLs that start so; repeatable', urlPrefixes)
     .option('--token-file <path>', 'demand the bearer token in this file (default: $RIQ_TOKEN, if it is set)')
     .addOption(
       new Option('--cors [origin]', 'let the pages of an origin read; repeatable').preset('*').argParser(origins),

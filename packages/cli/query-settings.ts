@@ -7,5 +7,15 @@ export interface SettingFlags extends Omit<OpenOptions, 'create'> {
 
 export function openOptions(flags: SettingFlags): OpenOptions {
   const { unionDefaultGraph, filter, timeout, cache, queryMemory, workers } = flags;
-  return { unionDefaultGraph, filter, timeout: timeout === 0 ? undefined : timeout, cache, queryMemory, workers };
+  const { allowRemote, remoteTimeout, remoteSize } = flags;
+  const remote = { allowRemote, remoteTimeout, remoteSize };
+  return {
+    ...remote,
+    unionDefaultGraph,
+    filter,
+    timeout: timeout === 0 ? undefined : timeout,
+    cache,
+    queryMemory,
+    workers,
+  };
 }

@@ -20,7 +20,12 @@ interface QueryFlags extends SettingFlags {
  * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
  */
 function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
-  return withStore(flags.store, { ...openOptions(flags), workers: flags.timeout ? 1 : 0 }, [], command);
+  return withStore(
+    flags.store,
+    { ...openOptions(flags), allowRemote: true, workers: flags.timeout ? 1 : 0 },
+    [],
+    command,
+  );
 }
 
 function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags): QueryOptions {

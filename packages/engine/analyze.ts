@@ -31,7 +31,7 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
   const ascending = (ids: ReadonlySet<number>): number[] => [...ids].sort((a, b) => a - b);
   return {
     rows,
-    milliseconds: operators[0].milliseconds,
+    milliseconds: Number(operators.reduce((sum, { milliseconds }) => sum + milliseconds, 0).toFixed(3)),
     bytesRead: bytesRead + reader.bytesRead,
     groupsOpened: ascending(run.opened),
     groupsMatched: ascending(run.matched),

@@ -62,6 +62,8 @@ function compileNode(pattern: Pattern, context: Context): Operator {
       return compileGroup(pattern, context);
     case 'select':
       return compileSelect(pattern, context);
+    case 'service':
+      throw new Error('A SERVICE must be replaced with its solutions before it is compiled.');
   }
 }
 

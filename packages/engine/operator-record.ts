@@ -43,6 +43,13 @@ export class OperatorRecord {
     };
   }
 
+  /** For work that was done before the plan was made, and that nothing estimates. */
+  note(rows: number, milliseconds: number): void {
+    this.parent?.children.add(this);
+    this.estimatedRows = this.rows = rows;
+    this.milliseconds = milliseconds;
+  }
+
   analyzedChildren(): AnalyzedOperator[] {
     return Array.from(this.children, (child) => ({
       operator: child.label,

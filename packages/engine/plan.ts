@@ -1,11 +1,13 @@
 import { textOf, type Quad } from '../rdf/index.js';
 import {
   expressionsOf,
+  hasService,
   subpatternsOf,
   unsupportedFunction,
   type Expression,
   type Pattern,
   type Query,
+  type Select,
 } from '../sparql/index.js';
 import { unitBatch, type Rows, type Slot } from './batch.js';
 import { compile } from './compile.js';
@@ -18,6 +20,7 @@ import { Scope, type Operator } from './operator.js';
 import type { OperatorRecord } from './operator-record.js';
 import type { QueryRun } from './query-run.js';
 import { rewrite } from './rewrite.js';
+import { ServiceResolver } from './services.js';
 import { helpWith, type HelpRequest, type Parcel, type SharedBlock } from './sharing.js';
 
 const MOST_REUSED_SLOTS = 1000;
@@ -31,13 +34,15 @@ export class Plan {
   /** What SPARQL allows, but would look like missing data to the user. */
   readonly warnings: readonly string[];
   private readonly context: Context;
-  private readonly root: Operator;
+  /** A query with SERVICE has none: it is planned in each run, when the endpoints have answered. */
+  private readonly root: Operator | undefined;
   private readonly blocks: SharedBlock[] = [];
 
-  /** With a record, its operators add up their rows and times there. */
+  /** With a record, its operators add up their rows and times there. Other threads can help only if they can make the same plan. */
   constructor(
     readonly query: Query,
     record?: OperatorRecord,
+    mayBeShared = true,
   ) {
     const { select, form } = query;
     this.warnings = [...new Set(unknownCallsIn(select))].map(
@@ -49,7 +54,7 @@ export class Plan {
     this.slots = slots.ofAll(select.variables);
     const needed = new Set(select.variables);
     // Blocks that are compiled later, as the data calls for them, would get other numbers on other threads.
-    let isNumbering = true;
+    let isNumbering = mayBeShared;
     this.context = {
       slots,
       compile,
@@ -63,7 +68,7 @@ export class Plan {
       onBlock: (block) => (isNumbering ? this.blocks.push(block) - 1 : undefined),
       record,
     };
-    this.root = compile(this.pattern, this.context);
+    this.root = hasService(select) ? undefined : compile(this.pattern, this.context);
     isNumbering = false;
   }
 
@@ -74,9 +79,21 @@ export class Plan {
 
   /** The solutions. A batch must be read before the next is asked for. */
   rows(run: QueryRun): Rows {
+    if (!this.root) return this.federatedRows(run);
     // All data is read inside blocks, so the outermost scope has none.
     const scope = new Scope(run, new MergedView(run, new GraphSet(run, [], false)), run.terms, run.account());
     return this.root.run(unitBatch(run.terms), scope);
+  }
+
+  private *federatedRows(run: QueryRun): Rows {
+    const { query, context } = this;
+    const evaluate = (select: Select): { rows: Rows; slots: readonly Slot[] } => {
+      const plan = new Plan({ form: 'select', select, prefixes: query.prefixes }, undefined, false);
+      return { rows: plan.rows(run), slots: plan.slots };
+    };
+    const select = yield* new ServiceResolver(run, evaluate, context.record).resolved(query.select);
+    // Projected variables get the first slots, and so the same in both plans.
+    yield* new Plan({ ...query, select }, context.record, false).rows(run);
   }
 
   /** Parcels for the thread that leads this query, with undefined for a pause. */

@@ -1,7 +1,8 @@
 import type { PatternKey } from '../pv-index/index.js';
-import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../rdf/index.js';
+import { blank, type RemotePolicy, typedLiteral, valueOf, XSD, type Term, type Value } from '../rdf/index.js';
 import type { Dataset } from '../sparql/index.js';
 import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../storage/index.js';
+import { PAUSE, type Batch } from './batch.js';
 import type { Cutoff } from './cutoff.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 import type { Help, HelpRequest } from './sharing.js';
@@ -17,6 +18,16 @@ export interface RunSettings {
   readonly defaultGraph?: Term;
   /** For new blank nodes that may be stored. */
   readonly blankPrefix?: string;
+  /** Without one, nothing outside the store is reached. */
+  readonly remote?: RemotePolicy;
+}
+
+/** What a run is given by the thread that it is on. */
+interface Host {
+  readonly askForHelp?: (request: HelpRequest) => Help;
+  readonly helping?: HelpRequest;
+  /** Is told that the run has nothing to do until the promise, which never rejects, resolves. */
+  readonly onWait?: (until: Promise<unknown>) => void;
 }
 
 /** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
@@ -29,11 +40,13 @@ export class QueryRun {
   readonly cutoffs = new Map<Term, Cutoff>();
   readonly startedAt: number;
   /** Where other threads may help. */
-  readonly askForHelp: ((request: HelpRequest) => Help) | undefined;
+  readonly askForHelp: Host['askForHelp'];
   /** In a helper's run, the join orders of the leader. */
   readonly borrowedOrders: HelpRequest['orders'] | undefined;
   private readonly budget: MemoryBudget;
   private readonly pinning = new Set<Segment>();
+  private readonly onWait: Host['onWait'];
+  private requests: AbortController | undefined;
   private nowValue: Value | undefined;
   private blankNodes = 0;
 
@@ -41,10 +54,11 @@ export class QueryRun {
     readonly reader: StoreReader,
     readonly snapshot: Snapshot,
     readonly settings: RunSettings,
-    { askForHelp, helping }: { askForHelp?: QueryRun['askForHelp']; helping?: HelpRequest } = {},
+    { askForHelp, helping, onWait }: Host = {},
   ) {
     this.startedAt = helping?.startedAt ?? Date.now();
     this.askForHelp = askForHelp;
+    this.onWait = onWait;
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
     this.terms = new TermSpace(this.account());
@@ -52,6 +66,19 @@ export class QueryRun {
 
   get now(): Value {
     return (this.nowValue ??= valueOf(typedLiteral(new Date(this.startedAt).toISOString(), `${XSD}dateTime`)));
+  }
+
+  /** Pauses until work that `close` can abort is done. Its reader must pass each pause on, or the work never gets a turn. */
+  *waitFor<Result>(work: (signal: AbortSignal) => Promise<Result>): Generator<Batch, Result> {
+    this.requests = new AbortController();
+    let outcome: PromiseSettledResult<Result> | undefined;
+    const settled = Promise.allSettled([work(this.requests.signal)]).then((all) => ([outcome] = all));
+    this.onWait?.(settled);
+    while (!outcome) yield PAUSE;
+    // A reply that was given up half way still has its connection.
+    this.requests.abort();
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
   }
 
   /** The labels of stored blank nodes start with another letter. */
@@ -79,6 +106,7 @@ export class QueryRun {
   }
 
   close(): void {
+    this.requests?.abort();
     for (const segment of this.pinning) segment.release();
   }
 }

@@ -76,6 +76,7 @@ export function pushCondition(pattern: Pattern, condition: Expression): Pattern 
       case 'bgp':
       case 'path':
       case 'values':
+      case 'service':
       case 'group':
       case 'select':
     }

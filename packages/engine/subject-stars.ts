@@ -31,6 +31,7 @@ export const soleSubjectOf: (pattern: Pattern) => string | null = memoized((patt
     case 'path':
     case 'values':
     case 'graph':
+    case 'service':
     case 'group':
     case 'select':
       return null;

@@ -72,6 +72,7 @@ function simplify(node: Pattern): Pattern {
     case 'path':
     case 'values':
     case 'graph':
+    case 'service':
       return node;
   }
 }

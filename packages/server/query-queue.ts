@@ -26,8 +26,8 @@ export class QueryQueue {
   }
 
   /**
-   * Frees the place of a query that mostly waits for its client, so that slow readers cannot keep others out.
-   * When there are too many of them, the oldest is stopped.
+   * Frees the place of a query that mostly waits for its client or for another endpoint, so that slow readers cannot keep
+   * others out, and a server that calls itself has a place for the call. When there are too many of them, the oldest is stopped.
    */
   stepAside(query: TrackedQuery): void {
     if (!this.running.has(query)) return;

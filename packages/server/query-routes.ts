@@ -13,14 +13,15 @@ function answerQuery(context: ServerContext, request: FastifyRequest, reply: Fas
   const base = endpointIri(request.headers);
   return admit(context, reply, text, async (query) => {
     const { signal } = query.controller;
+    const stepAside = (): void => context.queue.stepAside(query);
     let result;
     try {
-      result = await context.store.serialize(text, { format, base, dataset, signal });
+      result = await context.store.serialize(text, { format, base, dataset, signal, onWait: stepAside });
     } catch (error) {
       // The dataset has been checked, so the option at fault is the format.
       throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
     }
-    return sendResult(reply.raw, result, signal, () => context.queue.stepAside(query));
+    return sendResult(reply.raw, result, signal, stepAside);
   });
 }
 
@@ -29,8 +30,10 @@ function explainQuery(context: ServerContext, request: FastifyRequest, reply: Fa
   const { text, dataset } = queryOf(parameters);
   const analyze = isSwitchedOn(parameters, 'analyze');
   const base = endpointIri(request.headers);
-  return admit(context, reply, text, async ({ controller: { signal } }) => {
-    const explanation = await context.store.explain(text, { base, dataset, analyze, signal });
+  return admit(context, reply, text, async (query) => {
+    const { signal } = query.controller;
+    const onWait = (): void => context.queue.stepAside(query);
+    const explanation = await context.store.explain(text, { base, dataset, analyze, signal, onWait });
     return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(explanation)));
   });
 }

@@ -62,6 +62,12 @@ export interface Select {
   readonly limit: number;
 }
 
+/** A group in braces that means the same under any prologue, but for the base that its calls of IRI need. */
+export interface ServiceGroup {
+  readonly text: string;
+  readonly base?: string;
+}
+
 /** The algebra of SPARQL 1.1, section 18. The empty group is a BGP without triples. */
 export type Pattern =
   | { readonly type: 'bgp'; readonly triples: readonly TriplePattern[] }
@@ -79,6 +85,17 @@ export type Pattern =
       readonly rows: readonly (readonly (Term | undefined)[])[];
     }
   | { readonly type: 'graph'; readonly name: string; readonly input: Pattern }
+  /** A leaf, since its pattern is for the endpoint to evaluate. The endpoint is an IRI or a variable. */
+  | {
+      readonly type: 'service';
+      readonly endpoint: string;
+      readonly silent: boolean;
+      readonly group: ServiceGroup;
+      /** Those in scope in the group. */
+      readonly variables: readonly Variable[];
+      /** Those for which values may be sent: every solution binds them, and each request draws on the same solutions. */
+      readonly bindable: readonly Variable[];
+    }
   /**
    * Binds its keys and its aggregates' variables, nothing else. Key expressions are `extend`s below it. With no keys
    * there is exactly one group, even for no input.

@@ -71,6 +71,7 @@ function rebuild(
     case 'bgp':
     case 'path':
     case 'values':
+    case 'service':
       return pattern;
     case 'join':
     case 'union':
@@ -131,6 +132,8 @@ export const possibleVariables: (pattern: Pattern) => Variables = memoized((patt
       return unionOf([possibleVariables(pattern.input), [pattern.variable]]);
     case 'graph':
       return unionOf([[pattern.name].filter(isVariable), possibleVariables(pattern.input)]);
+    case 'service':
+      return unionOf([pattern.variables, [pattern.endpoint].filter(isVariable)]);
     case 'group':
       return new Set([...pattern.keys, ...pattern.aggregates.map(({ variable }) => variable)]);
     case 'values':
@@ -161,6 +164,8 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
       return new Set(pattern.variables.filter((_, column) => pattern.rows.every((row) => row[column] !== undefined)));
     case 'graph':
       return unionOf([[pattern.name].filter(isVariable), certainVariables(pattern.input)]);
+    case 'service':
+      return unionOf([pattern.silent ? [] : pattern.bindable, [pattern.endpoint].filter(isVariable)]);
     case 'group':
       return certainIn(pattern.input, pattern.keys);
     case 'select':
@@ -236,3 +241,15 @@ export function subpatternsOf(pattern: Pattern): readonly Pattern[] {
 export const hasGraphBlock: (pattern: Pattern) => boolean = memoized(
   (pattern) => pattern.type === 'graph' || subpatternsOf(pattern).some(hasGraphBlock),
 );
+
+export const hasService: (pattern: Pattern) => boolean = memoized(
+  (pattern) => pattern.type === 'service' || subpatternsOf(pattern).some(hasService),
+);
+
+/** Whether every evaluation gives the same solutions. A slice, and any aggregate but a count, may depend on their order. */
+export const isRepeatable: (pattern: Pattern) => boolean = memoized((pattern) => {
+  if (pattern.type === 'select' && (pattern.offset > 0 || pattern.limit < Infinity)) return false;
+  if (pattern.type === 'group' && pattern.aggregates.some(({ name }) => name !== 'count')) return false;
+  if (pattern.type === 'service') return pattern.bindable.length > 0;
+  return !expressionsOf(pattern).some(isVolatile) && subpatternsOf(pattern).every(isRepeatable);
+});

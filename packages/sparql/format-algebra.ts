@@ -115,6 +115,8 @@ export function headingOf(pattern: Pattern, prefixes: Prefixes): string {
       return formatValues(pattern, prefixes);
     case 'graph':
       return `GRAPH ${formatNode(pattern.name, prefixes)}`;
+    case 'service':
+      return `SERVICE ${pattern.silent ? 'SILENT ' : ''}${formatNode(pattern.endpoint, prefixes)} ${pattern.group.text}`;
     case 'group': {
       const aggregates = pattern.aggregates.map((aggregate) => formatAggregate(aggregate, prefixes));
       return [pattern.keys.length > 0 ? 'GROUP BY' : 'GROUP', ...pattern.keys, ...aggregates].join(' ');

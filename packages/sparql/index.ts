@@ -13,6 +13,7 @@ export {
   MAX_QUERY_TOKENS,
   MAX_QUERY_VARIABLES,
 } from './query-limits.js';
+export { isSendable, type ServiceBindings, serviceQuery } from './service-query.js';
 export { type Accumulator, createAccumulator } from './accumulators.js';
 export { compileCondition, compileExpression, type RowAccess } from './expression.js';
 export { unsupportedFunction } from './functions.js';

@@ -55,7 +55,5 @@ export function parseQuery(text: string, options: { base?: string } = {}): Query
   const prologue = new Prologue(source, options.base);
   const syntax = parseSyntax(source, prologue) as QueryNode;
   const translation = new Translation(source, prologue.base);
-  const query = translateQuery(syntax, Object.fromEntries(prologue.prefixes), translation);
-  if (translation.service !== undefined) throw source.unsupported(translation.service, 'SERVICE');
-  return query;
+  return translateQuery(syntax, Object.fromEntries(prologue.prefixes), translation);
 }

@@ -156,7 +156,7 @@ function elementOf(block: QuadBlock): Element {
   const triples: TripleNode[] = [];
   forEachTriple(block, (subject, predicate, object) => triples.push({ subject, predicate, object }));
   const bgp: Element = { type: 'bgp', triples };
-  return block.graph ? { type: 'graph', name: block.graph, patterns: [bgp], offset: 0 } : bgp;
+  return block.graph ? { type: 'graph', name: block.graph, patterns: [bgp] } : bgp;
 }
 
 /** Translates a SPARQL 1.1 update to its operations. Relative IRIs resolve against its BASE, and that against `base`. */

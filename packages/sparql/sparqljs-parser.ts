@@ -2,6 +2,7 @@ import { Lexer } from './lexer.js';
 import type { Prologue } from './prologue.js';
 import { MAX_DATA_TRIPLES, MAX_QUERY_PATTERNS, MAX_QUERY_TOKENS } from './query-limits.js';
 import type { Language, QuerySource } from './query-source.js';
+import { ServiceRecorder } from './service-query.js';
 import { Grammar, type Production, type Stack } from './sparqljs-grammar.js';
 import { RULES, WHOLE_TOKENS, type Rule } from './sparqljs-rules.js';
 import { unexpectedToken } from './unexpected-token.js';
@@ -44,6 +45,7 @@ const loaded: Partial<Record<Language, MendedGrammar>> = {};
 export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
   const { grammar, rules, counted } = (loaded[source.language] ??= load(source.language));
   const lexer = new Lexer(source);
+  const services = new ServiceRecorder(prologue);
   const values: unknown[] = [];
   const offsets: number[] = [];
   let token = lexer.next();
@@ -73,6 +75,7 @@ export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
       ? rule(values.slice(first) as never, {
           source,
           prologue,
+          services,
           offset,
           original: () => grammar.build(production, values),
         })
@@ -94,6 +97,7 @@ export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
     if (token.kind === 'EOF') return values.at(-1);
     inData ||= token.kind === 'INSERTDATA' || token.kind === 'DELETEDATA';
     stack = next;
+    services.see(token);
     values.push(WHOLE_TOKENS.has(token.kind) ? token : UPDATE_WORDS.has(token.kind) ? token.kind : token.value);
     offsets.push(token.start);
   }

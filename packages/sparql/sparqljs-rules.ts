@@ -7,6 +7,7 @@ import { iri, languageLiteral, stringLiteral, textOf, typedLiteral, XSD, type Te
 import type { Token } from './lexer.js';
 import type { Prologue } from './prologue.js';
 import type { QuerySource } from './query-source.js';
+import type { ServiceRecorder } from './service-query.js';
 import type {
   BlankNode,
   DataBlock,
@@ -20,6 +21,7 @@ import type {
 export interface RuleContext {
   readonly source: QuerySource;
   readonly prologue: Prologue;
+  readonly services: ServiceRecorder;
   /** Where the production starts. */
   readonly offset: number;
   /** Runs the action of sparqljs. */
@@ -153,7 +155,10 @@ export const RULES: Readonly<Record<string, Rule | undefined>> = {
   PropertyList: ([properties = []]: [unknown[]?]) => properties,
   DataBlockValueList: ([, values]: ['(', Row], { offset }) => ({ values, offset }),
   InlineData: inlineData,
-  GraphPatternNotTriples: located,
+  GraphPatternNotTriples: (_, context) => {
+    const element = context.original() as Element;
+    return element.type === 'service' ? { ...element, group: context.services.take() } : element;
+  },
   GroupGraphPattern: ([, body]: ['{', Element | Element[]]) => ({
     type: 'group',
     patterns: Array.isArray(body) ? body : [body],

@@ -1,6 +1,6 @@
 /** The tree that sparqljs builds once its rules are mended. An `offset` is where a node starts in the text. */
 import type { Term } from '../rdf/index.js';
-import type { Aggregate, Variable } from './algebra.js';
+import type { Aggregate, ServiceGroup, Variable } from './algebra.js';
 
 export interface TermNode {
   readonly type: 'term';
@@ -88,10 +88,16 @@ export type Element =
   | { readonly type: 'bgp'; readonly triples: readonly TripleNode[] }
   | { readonly type: 'group' | 'union' | 'optional' | 'minus'; readonly patterns: readonly Element[] }
   | {
-      readonly type: 'graph' | 'service';
+      readonly type: 'graph';
       readonly name: TermNode | VariableNode;
       readonly patterns: readonly Element[];
-      readonly offset: number;
+    }
+  | {
+      readonly type: 'service';
+      readonly name: TermNode | VariableNode;
+      readonly patterns: readonly Element[];
+      readonly silent: boolean;
+      readonly group: ServiceGroup;
     }
   | { readonly type: 'filter'; readonly expression: ExpressionNode }
   | { readonly type: 'bind'; readonly expression: ExpressionNode; readonly variable: VariableNode }

@@ -1,5 +1,5 @@
 import type { Expression, Pattern, Variable } from './algebra.js';
-import { possibleVariables } from './analysis.js';
+import { certainVariables, isRepeatable, possibleVariables } from './analysis.js';
 import { joinOf } from './join.js';
 import type { DataBlock, Element } from './syntax-tree.js';
 import { conjunction, translateExpression } from './translate-expression.js';
@@ -82,9 +82,14 @@ function translateOperand(
       const name = element.name.type === 'term' ? element.name.term : translation.bind(element.name);
       return { type: 'graph', name, input: translateGroup(element.patterns, translation) };
     }
-    case 'service':
-      translation.service ??= element.offset;
-      return translateGroup(element.patterns, translation);
+    case 'service': {
+      const { name, silent, group } = element;
+      const endpoint = name.type === 'term' ? name.term : translation.bind(name);
+      const input = translateGroup(element.patterns, translation);
+      const variables = translation.visible(possibleVariables(input));
+      const bindable = isRepeatable(input) ? variables.filter((each) => certainVariables(input).has(each)) : [];
+      return { type: 'service', endpoint, silent, group, variables, bindable };
+    }
     default:
       return translateGroup(element.patterns, translation);
   }

@@ -20,8 +20,6 @@ function pathDepth(path: Path): number {
 
 /** What the translation of one query to the algebra has to remember. */
 export class Translation {
-  /** Where the first SERVICE is. It is refused only once the rest of the query is known to be valid. */
-  service: number | undefined;
   private openLevels = 0;
   private pathSteps = 0;
   private hiddenCount = 0;

@@ -36,6 +36,8 @@ export interface QueryOptions extends QuerySettings {
   /** Graph IRIs that replace the query's FROM and FROM NAMED clauses. */
   readonly dataset?: { readonly defaultGraphs?: readonly string[]; readonly namedGraphs?: readonly string[] };
   readonly signal?: AbortSignal;
+  /** Called each time that the query begins to wait for another endpoint. @internal */
+  readonly onWait?: () => void;
 }
 
 export interface ExplainOptions extends QueryOptions {

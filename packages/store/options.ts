@@ -9,6 +9,7 @@ import {
   RiqError,
   type Term,
 } from '../rdf/index.js';
+import { memoized } from '../sparql/index.js';
 import type { OpenOptions, QueryOptions } from './api.js';
 import { MOST_WORKERS } from './query-threads.js';
 
@@ -30,13 +31,13 @@ export function poolSettings({ workers, cache = GIB }: OpenOptions): { workers: 
   };
 }
 
-export function remotePolicy({ allowRemote, remoteTimeout, remoteSize }: OpenOptions): RemotePolicy {
-  return {
+export const remotePolicy: (options: OpenOptions) => RemotePolicy = memoized(
+  ({ allowRemote, remoteTimeout, remoteSize }) => ({
     allowed: allowRemote === true || [allowRemote || []].flat().map(allowedPrefix),
     seconds: positive('remote timeout', remoteTimeout ?? NOTHING_REMOTE.seconds),
     bytes: positive('remote size', remoteSize ?? NOTHING_REMOTE.bytes),
-  };
-}
+  }),
+);
 
 export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number | undefined =>
   positive('timeout', options.timeout ?? defaults.timeout);
@@ -52,5 +53,6 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
     filter: options.filter ?? defaults.filter ?? true,
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? GIB),
+    remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
   };
 }

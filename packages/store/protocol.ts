@@ -70,6 +70,8 @@ export interface Report {
   readonly piece?: Piece;
   readonly error?: ErrorRecord;
   readonly helpWanted?: HelpWanted;
+  /** The job has begun to wait for another endpoint. */
+  readonly isWaiting?: boolean;
   readonly last: boolean;
 }
 

@@ -53,11 +53,11 @@ export class QueryPool {
   }
 
   /** `timeout` is in seconds. */
-  submit(job: Job, timeout: number | undefined, signal: AbortSignal | undefined): Reply {
+  submit(job: Job, timeout: number | undefined, signal: AbortSignal | undefined, onWait?: () => void): Reply {
     if (signal?.aborted) throw cancellation();
     const id = ++this.lastId;
     const onAbort = (): void => this.cancel(running, cancellation());
-    const reply = new Reply(() => running.thread?.post({ type: 'more', id }), onAbort);
+    const reply = new Reply(() => running.thread?.post({ type: 'more', id }), onAbort, onWait);
     const mayHang = MAY_HANG.test(textOf(job));
     const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, mayHang, isHelp: false };
     this.dispatch(running);

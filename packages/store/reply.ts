@@ -15,6 +15,7 @@ export class Reply {
   constructor(
     private readonly askForMore: () => void,
     private readonly stop: () => void,
+    private readonly onWait?: () => void,
   ) {}
 
   /** The only piece of an answer that came all at once. */
@@ -22,8 +23,9 @@ export class Reply {
     return this.isComplete && !this.failure && this.pieces.length === 1 ? this.pieces[0] : undefined;
   }
 
-  receive({ head, piece, error, last }: Report): void {
+  receive({ head, piece, error, isWaiting, last }: Report): void {
     if (this.isComplete) return;
+    if (isWaiting) return this.onWait?.();
     if (error) return this.fail(errorFromRecord(error));
     this.head ??= head;
     if (piece) this.pieces.push(piece);

@@ -24,9 +24,11 @@ interface Task {
   /** The pieces that it may still send. */
   credit: number;
   hasTurnComing: boolean;
+  /** While it waits for another endpoint. */
+  awaited?: Promise<unknown>;
 }
 
-/** Runs jobs on one thread, in turns. A job whose reader is slow simply gets no turn. */
+/** Runs jobs on one thread, in turns. A job whose reader is slow, or that waits for an endpoint, simply gets no turn. */
 export class Runner {
   private readonly plans = new PlanCache();
   private readonly tasks = new Map<number, Task>();
@@ -70,12 +72,16 @@ export class Runner {
       openHelpLine(this.helpers, (ports) =>
         this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
       );
+    const onWait = (until: Promise<unknown>): void => {
+      this.tasks.get(id)!.awaited = until;
+      this.send({ id, isWaiting: true, last: false });
+    };
     const mayShare = this.helpers > 0 && (job.type === 'bytes' || job.type === 'terms');
     const run = new QueryRun(
       this.reader,
       snapshot,
       job.settings.dataset || !plan?.query.dataset ? job.settings : { ...job.settings, dataset: plan.query.dataset },
-      { askForHelp: mayShare ? askForHelp : undefined, helping: job.type === 'help' ? job.request : undefined },
+      { askForHelp: mayShare ? askForHelp : undefined, helping: job.type === 'help' ? job.request : undefined, onWait },
     );
     try {
       switch (job.type) {
@@ -93,7 +99,7 @@ export class Runner {
             job,
             this.reader,
             snapshot,
-            (draft, settings) => new QueryRun(this.reader, draft, settings),
+            (draft, settings) => new QueryRun(this.reader, draft, settings, { onWait }),
           );
         case 'export':
           return yield* exported(run, job.format);
@@ -109,7 +115,7 @@ export class Runner {
     const { id } = task;
     const end = performance.now() + TURN_MS;
     try {
-      while (task.credit > 0 && performance.now() < end) {
+      while (task.credit > 0 && !task.awaited && performance.now() < end) {
         const { done, value } = task.answer.next();
         if (done) return this.finish(task, { id, head: task.head, piece: value, last: true });
         if (value === undefined) continue;
@@ -124,12 +130,16 @@ export class Runner {
     } catch (error) {
       return this.finish(task, { id, error: errorToRecord(explained(error)), last: true });
     }
-    if (task.credit === 0) return;
+    if (task.credit === 0 && !task.awaited) return;
     task.hasTurnComing = true;
-    setImmediate(() => {
+    const nextTurn = (): void => {
       task.hasTurnComing = false;
+      task.awaited = undefined;
       if (this.tasks.has(id)) this.takeTurn(task);
-    });
+    };
+    // Even a promise that is already settled goes through the event loop, so that messages are not kept waiting.
+    if (task.awaited) void task.awaited.then(() => setImmediate(nextTurn));
+    else setImmediate(nextTurn);
   }
 
   private finish({ id, job }: Task, report: Report): void {

@@ -21,7 +21,7 @@ import type {
 import type { Question } from './findings.js';
 import { Inspection } from './inspection.js';
 import { countMatchingQuads, matchingQuads } from './match.js';
-import { poolSettings, runSettings, timeoutOf } from './options.js';
+import { poolSettings, remotePolicy, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
@@ -51,6 +51,8 @@ export class Store {
 
   static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
     const { workers, cache } = poolSettings(options);
+    // A bad allow-list is refused now, and not by the first query.
+    remotePolicy(options);
     const catalogue = await Catalogue.open(resolve(folder), options.create ?? false);
     try {
       return new Store(catalogue, new QueryPool(catalogue, workers, cache), options);
@@ -188,7 +190,7 @@ export class Store {
     if (typeof text !== 'string') throw new RiqError('INVALID_OPTION', `A query must be a string, not ${typeof text}.`);
     checkIriOption('base', base);
     const job = { ...kind, text, base, settings: runSettings(options, this.#defaults) };
-    return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal);
+    return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal, options.onWait);
   }
 
   /** On the quads as they are stored, and without a timeout, whatever the defaults for queries are. */

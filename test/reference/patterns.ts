@@ -66,6 +66,8 @@ export function evaluatePattern(pattern: Pattern, scope: Scope): Row[] {
           evaluatePattern(pattern.input, { ...scope, active }).flatMap((row) => unify([pattern.name], [name], row)),
         );
     }
+    case 'service':
+      throw new Error('The reference evaluator calls no endpoint.');
     case 'group':
       return aggregateRows(pattern, scope);
     case 'select': {

@@ -95,7 +95,7 @@ test('a small result has a length, and a large one streams', async () => {
 test.each([
   [400, /line 1, column/, () => get({ query: 'SELECT <script>' })],
   [400, /nest|deep/, () => post(DIRECT, `ASK ${'{'.repeat(5000)}${'}'.repeat(5000)}`)],
-  [400, /SERVICE/, () => get({ query: 'ASK { SERVICE <urn:elsewhere> {} }' })],
+  [403, /an http or https IRI/, () => get({ query: 'ASK { SERVICE <urn:elsewhere> {} }' })],
   [400, /has 0/, () => get({ format: 'json' })],
   [400, /has 2/, () => post(DIRECT, 'ASK {}', '/sparql?query=ASK{}')],
   [400, /percent-encoded/, () => post(FORM, 'query=ASK{}%23%E9')],

@@ -79,7 +79,6 @@ test.for([
 ])('%j is a syntax error', ([text, words]) => expectError(text, 'QUERY_SYNTAX', words));
 
 test.for([
-  ['ASK { »SERVICE SILENT <x:a> { SERVICE ?s {} } }', 'SERVICE'],
   ['ASK { »<< ?s ?p ?o >> ?q 1 }', 'SPARQL-star'],
   ['ASK { ?s ?p »<<( ?s ?p ?o )>> }', 'SPARQL-star'],
   ['ASK { ?s ?p ?o »{| ?q 1 |} }', 'SPARQL-star'],

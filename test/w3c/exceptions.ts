@@ -1,4 +1,3 @@
-const SERVICE = 'SERVICE is not supported.';
 const respelled = (stored: string, expected: string) =>
   `It expects the stored ${stored} back as ${expected}, which in RDF 1.1 is another term.`;
 
@@ -11,16 +10,6 @@ export const EXCEPTIONS: Record<string, string | undefined> = {
   'sparql11/aggregates/agg-min-02': respelled('2E-1', '2.0E-1'),
   'sparql11/cast/cast-decimal': respelled('0E1', '"0.0"^^xsd:double'),
   'sparql11/csv-tsv-res/tsv03': respelled('1.0E6', '1.0e6'),
-  'sparql11/service/service1': SERVICE,
-  'sparql11/service/service2': SERVICE,
-  'sparql11/service/service3': SERVICE,
-  'sparql11/service/service4a': SERVICE,
-  'sparql11/service/service5': SERVICE,
-  'sparql11/service/service6': SERVICE,
-  'sparql11/service/service7': SERVICE,
-  'sparql11/syntax-fed/test_1': SERVICE,
-  'sparql11/syntax-fed/test_2': SERVICE,
-  'sparql11/syntax-fed/test_3': SERVICE,
 };
 
 /** The tests that must pass when numbers are compared by datatype and value, and do not when compared by spelling. */

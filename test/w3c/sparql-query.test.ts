@@ -12,7 +12,6 @@ const SUITES = {
   'sparql10/manifest-syntax.ttl': 199,
   'sparql11/manifest-sparql11-query.ttl': 328,
   'sparql11/manifest-sparql11-results.ttl': 10,
-  'sparql11/manifest-sparql11-fed.ttl': 10,
 };
 
 const suites = shared ? Object.keys(SUITES).map((path) => ({ path, entries: readManifest(`sparql/${path}`) })) : [];
@@ -41,7 +40,7 @@ for (const { name, groupSize } of shared ? GROUPINGS : []) {
       const byValue = NUMBERS_BY_VALUE.has(entry.id);
       test(reason ? `${entry.id} is an exception: ${reason}` : entry.id, async () => {
         if (!reason && !byValue) return runQueryTest(entry, store);
-        const failure = reason?.includes('SERVICE') ? { code: 'UNSUPPORTED' } : { name: 'AssertionError' };
+        const failure = { name: 'AssertionError' };
         await expect(runQueryTest(entry, store), 'a listed test passes').rejects.toMatchObject(failure);
         if (byValue) await runQueryTest(entry, store, true);
       });
