@@ -1,17 +1,14 @@
-import { DEFAULT_GRAPH } from '../rdf/index.js';
 import {
   certainVariables,
   conjunctsOf,
   expressionVariables,
-  headingOf,
   isVolatile,
   type Expression,
   type Pattern,
   type PatternOf,
-  type Query,
 } from '../sparql/index.js';
 import { BATCH_ROWS, newColumn } from '../storage/index.js';
-import { isUnit, type Batch, type Columns, type Rows } from './batch.js';
+import type { Batch, Columns, Rows } from './batch.js';
 import { Conjunction } from './conjunction.js';
 import { needing, outside, type Context } from './context.js';
 import { extendSteps, type Binding } from './expressions.js';
@@ -20,21 +17,14 @@ import { compileGroup } from './group.js';
 import { followedBy, type Operator, type Scope } from './operator.js';
 import { compileMinus, compileOptional } from './optional.js';
 import { compilePath } from './path.js';
+import { compileRecorded } from './recorded-operator.js';
 import { compileSelect } from './select.js';
 import { passSideways } from './sideways.js';
 
 export function compile(pattern: Pattern, context: Context): Operator {
-  const record = context.record?.child(labelOf(pattern, context.record.prefixes));
-  if (!record) return compileNode(pattern, context);
-  const operator = compileNode(pattern, { ...context, record });
-  const size = (scope: Scope): number => operator.size(scope);
-  return { size, run: record.measure(operator, (input, scope) => (isUnit(input) ? size(scope) : input.length)) };
-}
-
-function labelOf(pattern: Pattern, prefixes: Query['prefixes']): string {
-  if (pattern.type === 'graph' && pattern.name === DEFAULT_GRAPH) return 'default graph';
-  // Its conditions are among its children.
-  return pattern.type === 'filter' ? 'FILTER' : headingOf(pattern, prefixes);
+  return context.record
+    ? compileRecorded(pattern, context, context.record, compileNode)
+    : compileNode(pattern, context);
 }
 
 function compileNode(pattern: Pattern, context: Context): Operator {

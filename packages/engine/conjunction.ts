@@ -15,7 +15,7 @@ const MOST_REMEMBERED_PLANS = 64;
 export class Conjunction implements Operator {
   private readonly conjuncts: Conjuncts;
   private readonly joinSlots: Slot[];
-  private readonly plans = new Map<string, readonly Step[]>();
+  private readonly plans = new Map<string, { readonly steps: readonly Step[]; readonly fanOut: number }>();
 
   constructor(
     private readonly pattern: Pattern,
@@ -50,8 +50,8 @@ export class Conjunction implements Operator {
     // Slots may be numbered otherwise on another thread, but their places here are the same.
     let key = `${statistics.likeness}`;
     for (let at = 0; at < joinSlots.length; at++) if (part.columns[joinSlots[at]]) key += ` ${at}`;
-    let steps = this.plans.get(key);
-    if (!steps) {
+    let plan = this.plans.get(key);
+    if (!plan) {
       if (this.plans.size === MOST_REMEMBERED_PLANS) this.plans.clear();
       const bound = joinSlots.filter((slot) => part.columns[slot]);
       const choose = (): JoinOrder => this.chooseOrder(bound, part, scope);
@@ -62,8 +62,10 @@ export class Conjunction implements Operator {
         hasLists: !!scope.source.lists,
         statisticsIn: (each: Scope) => this.statisticsIn(each)!,
       };
-      this.plans.set(key, (steps = stepsOf(this.conjuncts, order, setting)));
+      this.plans.set(key, (plan = { steps: stepsOf(this.conjuncts, order, setting), fanOut: order.fanOut }));
     }
+    const { steps, fanOut } = plan;
+    this.conjuncts.context.record?.expect(part.length * fanOut);
     if (steps.length === 0) return [part];
     return steps.length === 1 ? steps[0].run(part, scope) : runSteps(steps, part, scope);
   }

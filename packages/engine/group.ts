@@ -16,6 +16,9 @@ import { bindGraph, followedBy, type Operator, type Scope } from './operator.js'
 import { passSideways } from './sideways.js';
 import { tallyOf } from './tallies.js';
 
+/** A guess. */
+export const ROWS_PER_GROUP = 4;
+
 const ignoresRepeats = ({ distinct, name }: Aggregate): boolean =>
   distinct || name === 'min' || name === 'max' || name === 'sample';
 
@@ -89,6 +92,6 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
       memory.release();
     }
   }
-  const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / 4);
+  const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / ROWS_PER_GROUP);
   return passSideways({ run, size }, pattern, context, { unsafe: 'all' });
 }

@@ -41,6 +41,8 @@ export interface JoinOrder {
   readonly order: readonly number[];
   /** By relation: the rows that it is expected to make of each that it gets. */
   readonly fanOuts: readonly number[];
+  /** The same for the whole join. */
+  readonly fanOut: number;
 }
 
 /** The first relations of an order. Costs and rows are for one row of the input. */
@@ -94,11 +96,12 @@ export function chooseJoinOrder(problem: JoinProblem): JoinOrder {
   }
   const order: number[] = [];
   const fanOuts: number[] = [];
-  for (let [prefix] = levels[length].values(); prefix.before; prefix = prefix.before) {
+  const [whole] = levels[length].values();
+  for (let prefix = whole; prefix.before; prefix = prefix.before) {
     order.push(prefix.last);
     fanOuts[prefix.last] = prefix.fanOut;
   }
-  return { order: order.reverse(), fanOuts };
+  return { order: order.reverse(), fanOuts, fanOut: whole.rows };
 }
 
 class Search {

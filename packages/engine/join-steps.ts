@@ -71,14 +71,16 @@ class StepList {
     const parent = this.conjuncts.context.record;
     if (!parent) return void this.steps.push(...steps);
     const all: Step = { run: (input, scope) => runSteps(steps, input, scope) };
-    this.steps.push({ run: parent.child(label(parent.prefixes)).measure(all, ({ length }) => length * fanOut) });
+    this.steps.push({ run: parent.step(label(parent.prefixes)).measure(all, ({ length }) => length * fanOut) });
   }
 
   private addConditions(isReady: (condition: Condition) => boolean): void {
     // Those that need no look-ups of their own go first.
     for (const condition of this.waiting.filter(isReady).sort((a, b) => a.steps.length - b.steps.length)) {
+      const { expression } = condition;
       this.use(condition.reads);
-      const label = (prefixes: Query['prefixes']): string => `test ${formatExpression(condition.expression, prefixes)}`;
+      const label = (prefixes: Query['prefixes']): string =>
+        isCutoff(expression) ? 'cutoff of ORDER BY' : `test ${formatExpression(expression, prefixes)}`;
       this.add(condition.steps, selectivityOf(condition), label);
     }
     this.waiting = this.waiting.filter((condition) => !isReady(condition));

@@ -5,7 +5,7 @@ import type { Scope, Step } from './operator.js';
 /** What one operator did, added up over all groups. */
 export interface AnalyzedOperator {
   readonly operator: string;
-  /** What the planner expected it to make of the rows that it really got. */
+  /** For a step of a join, what the planner expected it to make of the rows that it really got. */
   readonly estimatedRows: number;
   readonly rows: number;
   /** With the time of its children. */
@@ -14,9 +14,13 @@ export interface AnalyzedOperator {
   readonly children: readonly AnalyzedOperator[];
 }
 
+/** An operator's estimate, from those of its children. */
+export type Derivation = (estimates: readonly number[]) => number;
+
 /** The running totals of an operator in a plan that was compiled to be analysed. Other plans have none, and pay nothing. */
 export class OperatorRecord {
   private readonly children = new Set<OperatorRecord>();
+  private readonly steps = new Map<string, OperatorRecord>();
   private estimatedRows = 0;
   private rows = 0;
   private milliseconds = 0;
@@ -26,18 +30,29 @@ export class OperatorRecord {
     readonly prefixes: Query['prefixes'],
     private readonly label = '',
     private readonly parent?: OperatorRecord,
+    private readonly derive?: Derivation,
   ) {}
 
-  child(label: string): OperatorRecord {
-    return new OperatorRecord(this.prefixes, label, this);
+  child(label: string, derive?: Derivation): OperatorRecord {
+    return new OperatorRecord(this.prefixes, label, this, derive);
+  }
+
+  /** A step has one record, whatever its place in the join orders of different groups. */
+  step(label: string): OperatorRecord {
+    if (!this.steps.has(label)) this.steps.set(label, this.child(label));
+    return this.steps.get(label)!;
+  }
+
+  expect(rows: number): void {
+    this.estimatedRows += rows;
   }
 
   /** The step's `run`, with its rows and its time added to this record. */
-  measure(step: Step, expect: (input: Batch, scope: Scope) => number): Step['run'] {
+  measure(step: Step, expect?: (input: Batch, scope: Scope) => number): Step['run'] {
     return (input, scope) => {
       this.parent?.children.add(this);
       return this.timed(() => {
-        this.estimatedRows += expect(input, scope);
+        this.expect(expect?.(input, scope) ?? 0);
         return step.run(input, scope);
       });
     };
@@ -51,13 +66,16 @@ export class OperatorRecord {
   }
 
   analyzedChildren(): AnalyzedOperator[] {
-    return Array.from(this.children, (child) => ({
-      operator: child.label,
-      estimatedRows: Math.round(child.estimatedRows),
-      rows: child.rows,
-      milliseconds: Number(child.milliseconds.toFixed(3)),
-      children: child.analyzedChildren(),
-    }));
+    return Array.from(this.children, (child) => {
+      const children = child.analyzedChildren();
+      return {
+        operator: child.label,
+        estimatedRows: Math.ceil(child.derive?.(children.map((each) => each.estimatedRows)) ?? child.estimatedRows),
+        rows: child.rows,
+        milliseconds: Number(child.milliseconds.toFixed(3)),
+        children,
+      };
+    });
   }
 
   private *timed(start: () => Rows): Rows {
