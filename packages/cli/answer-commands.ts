@@ -66,7 +66,7 @@ class Session {
       for (const stream of streams) this.inputs.set(stream, this.input(stream));
       const value = await (store[verb] as (...given: unknown[]) => Promise<unknown>).call(store, ...args, all);
       if (!isStream(value)) return await channel.send({ type: 'result', value, streams: false });
-      await channel.send({ type: 'result', value: { ...value, whole: undefined }, streams: true });
+      await channel.send({ type: 'result', value: { ...value, whole: undefined, recycle: undefined }, streams: true });
       for await (const bytes of value) await channel.send({ type: 'bytes', bytes });
       await channel.send({ type: 'end' });
     } catch (error) {

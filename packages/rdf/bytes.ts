@@ -86,8 +86,8 @@ export class ByteBuffer {
   view: DataView;
   length = 0;
 
-  constructor(capacity = 256) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity + SLACK);
+  constructor(capacity: number | ArrayBuffer = 256) {
+    this.bytes = typeof capacity === 'number' ? Buffer.allocUnsafeSlow(capacity + SLACK) : Buffer.from(capacity);
     this.view = viewOf(this.bytes);
   }
 

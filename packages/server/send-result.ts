@@ -99,7 +99,7 @@ async function sendStream(
   try {
     for await (const chunk of result) {
       if (method === 'HEAD') break;
-      if (sink.write(chunk)) continue;
+      if (sink.write(chunk, (error) => error ?? result.recycle?.(chunk))) continue;
       const start = performance.now();
       await drained(sink, signal, patience, onSlowReader);
       patience -= performance.now() - start;

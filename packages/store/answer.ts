@@ -14,15 +14,14 @@ import {
   type Term,
 } from '../rdf/index.js';
 import { memoized } from '../sparql/index.js';
+import { newPiece, PIECE_BYTES } from './piece-memory.js';
 import type { Format, Head, Piece, TermRows } from './protocol.js';
 
 /** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
 export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
 
-const PIECE_BYTES = 256 * 1024;
 /** Most answers are small. */
 const FIRST_CAPACITY = 4096;
-const ROOM_FOR_LAST_ROW = 16 * 1024;
 const PIECE_TERMS = 4096;
 /** A reader in the same program gets the rows that there are after this long. */
 const PATIENCE_MS = 20;
@@ -137,7 +136,7 @@ function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
     for (let row = 0; row < length;) {
       if (out.length >= PIECE_BYTES) {
         yield out.contents();
-        out = new ByteBuffer(PIECE_BYTES + ROOM_FOR_LAST_ROW);
+        out = newPiece();
       }
       const rows = { length, columns: plan.slots.map((slot) => columns[slot]), terms: terms.reader, rowsBefore };
       row = writer.write(rows, row, out, PIECE_BYTES);
@@ -169,7 +168,7 @@ function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, pre
     if (quads.length > 0) out.appendText(writer.write(quads));
     const isFull = out.length >= PIECE_BYTES;
     yield isFull ? out.contents() : undefined;
-    if (isFull) out = new ByteBuffer(PIECE_BYTES);
+    if (isFull) out = newPiece();
   }
   out.appendText(writer.end());
   return out.contents();

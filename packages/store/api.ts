@@ -97,6 +97,8 @@ export interface SerializedResult extends WithWarnings, AsyncIterable<Uint8Array
   readonly mediaType: string;
   /** The whole result, where it was small enough to arrive in one piece. @internal */
   readonly whole?: Uint8Array;
+  /** Gives a chunk's memory up for reuse. @internal */
+  readonly recycle?: (chunk: Uint8Array) => void;
 }
 
 export interface Stats {

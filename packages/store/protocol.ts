@@ -53,8 +53,9 @@ export type Command =
   | { readonly type: 'snapshot'; readonly change: Change }
   | { readonly type: 'warm-up' }
   | { readonly type: 'start'; readonly id: number; readonly job: Job }
-  /** `more` allows one more piece. */
-  | { readonly type: 'more' | 'cancel'; readonly id: number };
+  /** Allows one more piece, and hands back the memory of earlier ones. */
+  | { readonly type: 'more'; readonly id: number; readonly spares: ArrayBuffer[] }
+  | { readonly type: 'cancel'; readonly id: number };
 
 /** A job's call for idle threads, with a port for each. It reads the store as of that commit. */
 export interface HelpWanted {

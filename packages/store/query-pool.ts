@@ -57,7 +57,7 @@ export class QueryPool {
     if (signal?.aborted) throw cancellation();
     const id = ++this.lastId;
     const onAbort = (): void => this.cancel(running, cancellation());
-    const reply = new Reply(() => running.thread?.post({ type: 'more', id }), onAbort, onWait);
+    const reply = new Reply((spares) => running.thread?.post({ type: 'more', id, spares }), onAbort, onWait);
     const mayHang = MAY_HANG.test(textOf(job));
     const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, mayHang, isHelp: false };
     this.dispatch(running);

@@ -1,4 +1,4 @@
-import { Worker } from 'node:worker_threads';
+import { Worker, type TransferListItem } from 'node:worker_threads';
 import { RiqError } from '../rdf/index.js';
 import {
   Arena,
@@ -34,6 +34,11 @@ export interface Thread<Job> {
 export interface ThreadEvents<Job> {
   onReport(thread: Thread<Job>, report: Report): void;
   onDeath(thread: Thread<Job>, cause: Error): void;
+}
+
+function transfersOf(command: Command): TransferListItem[] | undefined {
+  if (command.type === 'more') return command.spares;
+  return command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined;
 }
 
 /** Worker threads, which start as they are needed, or with a size of 0 a runner on this thread. */
@@ -112,11 +117,7 @@ export class QueryThreads<Job extends Load> {
       transferList: [filters.port],
       execArgv: [],
     });
-    const post = (command: Command): void =>
-      worker.postMessage(
-        command,
-        command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined,
-      );
+    const post = (command: Command): void => worker.postMessage(command, transfersOf(command));
     const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
     worker.on('message', (report: Report) => this.events.onReport(thread, report));
     worker.on('error', (error: NodeJS.ErrnoException) => {

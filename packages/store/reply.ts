@@ -1,7 +1,11 @@
 import { errorFromRecord } from '../rdf/index.js';
-import type { Head, Piece, Report } from './protocol.js';
+import { isReusable } from './piece-memory.js';
+import { PIECES_AHEAD, type Head, type Piece, type Report } from './protocol.js';
 
 const AN_HOUR_MS = 3_600_000;
+
+/** On their way back to a thread, with the next request for a piece. */
+const spares: ArrayBuffer[] = [];
 
 /** A job's answer as it arrives on the calling thread. */
 export class Reply {
@@ -13,7 +17,7 @@ export class Reply {
   private wake: (() => void) | undefined;
 
   constructor(
-    private readonly askForMore: () => void,
+    private readonly askForMore: (spares: ArrayBuffer[]) => void,
     private readonly stop: () => void,
     private readonly onWait?: () => void,
   ) {}
@@ -21,6 +25,11 @@ export class Reply {
   /** The only piece of an answer that came all at once. */
   get whole(): Piece | undefined {
     return this.isComplete && !this.failure && this.pieces.length === 1 ? this.pieces[0] : undefined;
+  }
+
+  /** Takes back a piece that its reader has no more use for. */
+  recycle({ buffer }: Uint8Array): void {
+    if (spares.length < 2 * PIECES_AHEAD && isReusable(buffer)) spares.push(buffer as ArrayBuffer);
   }
 
   receive({ head, piece, error, isWaiting, last }: Report): void {
@@ -70,7 +79,7 @@ export class Reply {
       if (this.failure) throw this.failure;
       const piece = this.pieces.shift();
       if (piece) {
-        if (!this.isComplete) this.askForMore();
+        if (!this.isComplete) this.askForMore(spares.splice(0));
         for (const item of itemsOf(piece)) yield item;
       } else if (this.isComplete) return;
       else await this.arrival();

@@ -27,6 +27,7 @@ export async function serializedResult(reply: Reply): Promise<SerializedResult> 
     format,
     warnings,
     mediaType: MEDIA_TYPES[format],
+    recycle: (chunk) => reply.recycle(chunk),
     whole: reply.whole as Uint8Array | undefined,
     [Symbol.asyncIterator]: () => reply.read((piece) => [piece as Uint8Array]),
   };

@@ -5,6 +5,7 @@ import { asBytes, asTerms, explanation, exported, type Answer } from './answer.j
 import { edited } from './edits.js';
 import { finding } from './findings.js';
 import { help, openHelpLine } from './help-line.js';
+import { reuse } from './piece-memory.js';
 import { PlanCache } from './plan-cache.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
 import { warmUp } from './warm-up.js';
@@ -49,6 +50,7 @@ export class Runner {
       return;
     }
     if (command.type === 'warm-up') return this.whenIdle(warmUp(this.reader));
+    if (command.type === 'more') command.spares.forEach(reuse);
     const { id } = command;
     if (command.type === 'start') {
       const { job } = command;
