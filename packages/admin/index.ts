@@ -16,3 +16,17 @@ export interface ActivityReport {
   readonly running: readonly ListedQuery[];
   readonly slow: readonly (ListedQuery & { readonly outcome: string })[];
 }
+
+/** What this server lets this page do. */
+export interface Abilities {
+  /** Why it may not write, if it may not. */
+  readonly writeRefusal?: string;
+  /** In bytes. */
+  readonly largestUpload: number;
+}
+
+/** The answer to a write, in quads. */
+export interface UpdateCounts {
+  readonly inserted: number;
+  readonly deleted: number;
+}

@@ -1,6 +1,7 @@
 import { render, type VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ActivityView } from './activity-view.js';
+import { DataView } from './data-view.js';
 import { Empty } from './elements.js';
 import { GroupView } from './group-view.js';
 import { GroupsView } from './groups-view.js';
@@ -14,6 +15,7 @@ const VIEWS = new Map([
   ['', 'Overview'],
   ['groups', 'Groups'],
   ['query', 'Query'],
+  ['data', 'Data'],
   ['activity', 'Activity'],
 ]);
 
@@ -25,6 +27,8 @@ function View({ route: { view, item, parameters } }: { route: Route }): VNode | 
       return item ? <GroupView key={item} id={item} /> : <GroupsView parameters={parameters} />;
     case 'query':
       return null;
+    case 'data':
+      return <DataView />;
     case 'activity':
       return <ActivityView />;
     default:

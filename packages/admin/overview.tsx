@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Report, Stats } from '../store/index.js';
 import { Bar, Card, EmptyStore, Figure, Loaded } from './elements.js';
-import { bytes, count, percent, rough } from './figures.js';
+import { bytes, count, counted, percent, rough } from './figures.js';
 import { FilterTable } from './filter-table.js';
 import { useRemote } from './requests.js';
 import { SizeChart } from './size-chart.js';
@@ -66,6 +66,24 @@ function Cache({ stats: { cache } }: { stats: Stats }): VNode {
   );
 }
 
+function Compaction({
+  stats: {
+    pendingCompaction: { groups, deletedQuads },
+  },
+}: {
+  stats: Stats;
+}): VNode {
+  return (
+    <Card title="Compaction" note="It regroups what writes have added, and frees the space of what they deleted.">
+      <p>
+        {groups === 0
+          ? 'Nothing is pending.'
+          : `${counted(groups, 'group')} to rewrite, with ${counted(deletedQuads, 'deleted quad')}.`}
+      </p>
+    </Card>
+  );
+}
+
 function Filters(): VNode {
   const survey = useRemote<Report.FilterSurvey>('admin/api/filters');
   return (
@@ -92,6 +110,7 @@ function Contents({ stats }: { stats: Stats }): VNode {
             <div class="rows">
               <Disk stats={stats} disk={disk} />
               <Cache stats={stats} />
+              <Compaction stats={stats} />
             </div>
           </div>
           <Filters />
@@ -110,7 +129,7 @@ export function Overview(): VNode {
         {(value) => (
           <>
             <Totals stats={value} />
-            {value.groups === 0 ? <EmptyStore /> : <Contents key={value.quads} stats={value} />}
+            {value.groups === 0 ? <EmptyStore /> : <Contents key={`${value.quads} ${value.groups}`} stats={value} />}
           </>
         )}
       </Loaded>

@@ -2,6 +2,8 @@ import type { DownloadInfo, Parser, Plugin, Yasr } from '@zazuko/yasr';
 import { render, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { Empty, Pager, Table } from './elements.js';
+import { count, counted } from './figures.js';
+import type { UpdateCounts } from './index.js';
 
 const PAGE_SIZE = 50;
 const XSD = 'http://www.w3.org/2001/XMLSchema#';
@@ -91,9 +93,13 @@ export class ResultTable implements Plugin<never> {
     const response = this.yasr.results!;
     const results =
       response.getContentType()?.includes('json') === true
-        ? (JSON.parse(response.getOriginalResponseAsString()) as Parser.SparqlResults)
+        ? (JSON.parse(response.getOriginalResponseAsString()) as Parser.SparqlResults | UpdateCounts)
         : { head: { vars: ['subject', 'predicate', 'object'] }, results: { bindings: response.getBindings() ?? [] } };
     const parent = this.yasr.resultsEl.appendChild(document.createElement('div'));
+    if ('inserted' in results) {
+      const { inserted, deleted } = results;
+      return render(<Empty>{`Inserted ${counted(inserted, 'quad')} and deleted ${count(deleted)}.`}</Empty>, parent);
+    }
     render(<Rows results={results} prefixes={this.yasr.getPrefixes()} />, parent);
   }
 

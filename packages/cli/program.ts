@@ -18,6 +18,7 @@ import {
 import { say } from './output.js';
 import { explain, exportStore, query, stats } from './read-commands.js';
 import { serve } from './serve-command.js';
+import { compact, update } from './write-commands.js';
 
 function withQuerySettings(command: Command, defaultTimeout?: number): Command {
   return command
@@ -85,6 +86,15 @@ export function program(): Command {
     .option('--json', 'print JSON')
     .action(explain);
 
+  withQuerySettings(
+    command('update', 'change the data with SPARQL Update, all or nothing')
+      .argument('[text]', 'the update; without it or --file, standard input')
+      .option('--file <path>', 'read the update from a file')
+      .option('--base <iri>', "resolve the update's relative IRIs against this", absoluteIri),
+  ).action(update);
+
+  command('compact', 'regroup what updates have written, and free the space of deleted quads').action(compact);
+
   command('stats', 'count what the store holds').option('--json', 'print JSON').action(stats);
 
   command('export', 'write out every quad')
@@ -95,6 +105,9 @@ export function program(): Command {
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
     .option('--allow-updates', 'let clients change the data; beyond loopback, this needs a token')
+    .addOption(
+      new Option('--max-upload <size>', 'the largest body that /store takes').argParser(size).default(2 ** 30, '1G'),
+    )
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
     .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)

@@ -1,4 +1,5 @@
-import type { OpenOptions } from '../store/index.js';
+import { pathToFileURL } from 'node:url';
+import type { OpenOptions, QueryOptions } from '../store/index.js';
 
 /** The options of every command that runs queries. */
 export interface SettingFlags extends Omit<OpenOptions, 'create'> {
@@ -17,5 +18,19 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     cache,
     queryMemory,
     workers,
+  };
+}
+
+export interface QueryFlags extends SettingFlags {
+  readonly file?: string;
+  readonly base?: string;
+  readonly defaultGraph?: readonly string[];
+  readonly namedGraph?: readonly string[];
+}
+
+export function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags): QueryOptions {
+  return {
+    base: base ?? (file && file !== '-' ? pathToFileURL(file).href : undefined),
+    dataset: (defaultGraph ?? namedGraph) && { defaultGraphs: defaultGraph ?? [], namedGraphs: namedGraph ?? [] },
   };
 }

@@ -5,7 +5,11 @@ import { RiqError, systemCause } from '../rdf/index.js';
 /** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
 const MOST_BYTES = 1 << 28;
 
-async function readAll(input: AsyncIterable<Buffer>, name: string): Promise<string> {
+type Kind = 'query' | 'update';
+
+const ONE = { query: 'a query', update: 'an update' };
+
+async function readAll(input: AsyncIterable<Buffer>, name: string, kind: Kind): Promise<string> {
   const chunks: Buffer[] = [];
   let length = 0;
   try {
@@ -14,24 +18,28 @@ async function readAll(input: AsyncIterable<Buffer>, name: string): Promise<stri
       chunks.push(chunk);
     }
   } catch (error) {
-    throw new RiqError('INPUT_UNREADABLE', `Cannot read the query from ${name}: ${systemCause(error)}.`);
+    throw new RiqError('INPUT_UNREADABLE', `Cannot read the ${kind} from ${name}: ${systemCause(error)}.`);
   }
-  if (length > MOST_BYTES) throw new RiqError('QUERY_TOO_LARGE', `The text in ${name} is too long to be a query.`);
+  if (length > MOST_BYTES) throw new RiqError('QUERY_TOO_LARGE', `The text in ${name} is too long to be ${ONE[kind]}.`);
   const bytes = Buffer.concat(chunks);
-  if (!isUtf8(bytes)) throw new RiqError('QUERY_SYNTAX', `The query in ${name} is not valid UTF-8.`);
+  if (!isUtf8(bytes)) throw new RiqError('QUERY_SYNTAX', `The ${kind} in ${name} is not valid UTF-8.`);
   return bytes.toString().replace(/^\uFEFF/, '');
 }
 
-/** The query from the argument, the file or standard input. */
-export async function queryText(text: string | undefined, file: string | undefined): Promise<string> {
+/** The query or update from the argument, the file or standard input. */
+export async function queryText(
+  text: string | undefined,
+  file: string | undefined,
+  kind: Kind = 'query',
+): Promise<string> {
   if (text !== undefined && file !== undefined) {
-    throw new RiqError('INVALID_OPTION', 'Give the query as an argument or with --file, not both.');
+    throw new RiqError('INVALID_OPTION', `Give the ${kind} as an argument or with --file, not both.`);
   }
-  if (text === '-' || file === '-') return readAll(process.stdin, 'standard input');
+  if (text === '-' || file === '-') return readAll(process.stdin, 'standard input', kind);
   if (text !== undefined) return text;
-  if (file !== undefined) return readAll(createReadStream(file), file);
+  if (file !== undefined) return readAll(createReadStream(file), file, kind);
 
-  const piped = process.stdin.isTTY ? '' : await readAll(process.stdin, 'standard input');
+  const piped = process.stdin.isTTY ? '' : await readAll(process.stdin, 'standard input', kind);
   if (piped.trim() !== '') return piped;
-  throw new RiqError('INVALID_OPTION', 'Give a query as an argument, with --file or on standard input.');
+  throw new RiqError('INVALID_OPTION', `Give ${ONE[kind]} as an argument, with --file or on standard input.`);
 }

@@ -1,19 +1,11 @@
-import { pathToFileURL } from 'node:url';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
-import type { QueryOptions, Stats } from '../store/index.js';
+import type { Stats } from '../store/index.js';
 import type { CommandStore } from './calls.js';
 import { explanationText } from './explanation-text.js';
-import { formatBytes, formatCount, print, printable, say } from './output.js';
-import { openOptions, type SettingFlags } from './query-settings.js';
+import { counted, formatBytes, formatCount, print, printable, say } from './output.js';
+import { openOptions, type QueryFlags, queryOptions, type SettingFlags } from './query-settings.js';
 import { queryText } from './query-text.js';
 import { withStore } from './with-store.js';
-
-interface QueryFlags extends SettingFlags {
-  readonly file?: string;
-  readonly base?: string;
-  readonly defaultGraph?: readonly string[];
-  readonly namedGraph?: readonly string[];
-}
 
 /**
  * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
@@ -28,22 +20,18 @@ function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<
   );
 }
 
-function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags): QueryOptions {
-  return {
-    base: base ?? (file && file !== '-' ? pathToFileURL(file).href : undefined),
-    dataset: (defaultGraph ?? namedGraph) && { defaultGraphs: defaultGraph ?? [], namedGraphs: namedGraph ?? [] },
-  };
-}
-
 const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-function statsText({ quads, graphs, groups, bytes, filterBytes }: Stats): string {
+function statsText({ quads, graphs, groups, bytes, filterBytes, pendingCompaction: pending }: Stats): string {
   const size = (total: number): string =>
     formatBytes(total) + (quads > 0 ? ` (${(total / quads).toFixed(1)} bytes a quad)` : '');
   return [
     `Quads         ${formatCount(quads)}`,
     `Named graphs  ${formatCount(graphs)}`,
     `Groups        ${formatCount(groups)}`,
+    ...(pending.groups > 0
+      ? [`To compact    ${counted(pending.groups, 'group')}, with ${counted(pending.deletedQuads, 'deleted quad')}`]
+      : []),
     `Size          ${size(bytes)}`,
     `Filters       ${size(filterBytes)}\n`,
   ].join('\n');

@@ -15,6 +15,7 @@ interface ServeFlags extends SettingFlags {
   readonly tokenFile?: string;
   readonly cors?: readonly string[];
   readonly maxQueries: number;
+  readonly maxUpload: number;
   readonly logLevel: LogLevel;
 }
 
@@ -43,15 +44,38 @@ async function readToken(file: string | undefined): Promise<string | undefined> 
 }
 
 export async function serve(flags: ServeFlags): Promise<void> {
-  const { store: dir, host, port, allowHost: allowedHosts, allowUpdates, cors, maxQueries, unionDefaultGraph } = flags;
+  const {
+    store: dir,
+    host,
+    port,
+    allowHost: allowedHosts,
+    allowUpdates,
+    cors,
+    maxQueries,
+    maxUpload,
+    unionDefaultGraph,
+  } = flags;
   const token = await readToken(flags.tokenFile);
   const { checkAccessOptions, Log, startServer } = await import('../server/index.js');
   const { Store } = await import('../store/index.js');
   const log = new Log(process.stderr, flags.logLevel, token);
-  const options = { host, port, allowedHosts, token, allowUpdates, cors, maxQueries, unionDefaultGraph, log };
+  const options = {
+    host,
+    port,
+    allowedHosts,
+    token,
+    allowUpdates,
+    cors,
+    maxQueries,
+    maxUpload,
+    unionDefaultGraph,
+    log,
+  };
   // Before the store is waited for.
   checkAccessOptions(options);
-  await withStore(dir, openOptions(flags), ['SIGINT', 'SIGTERM'], async (store, signal) => {
+  const onCompactionFailure = (error: unknown): void => log.write('error', 'compaction', { error: systemCause(error) });
+  const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };
+  await withStore(dir, opening, ['SIGINT', 'SIGTERM'], async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
       if (!error.syscall) throw error;

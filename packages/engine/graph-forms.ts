@@ -89,18 +89,18 @@ export function* describe(
   }
 }
 
-/** Every quad of the snapshot, graph by graph within each segment. */
-export function* allQuads(run: QueryRun): Iterable<readonly Quad[]> {
-  const everything = new GraphSet(run, 'all', true);
-  for (const info of everything.segments) {
+/** Every quad of the snapshot, graph by graph within each segment. Given a graph, only its triples, without its name. */
+export function* allQuads(run: QueryRun, only?: Term): Iterable<readonly Quad[]> {
+  const graphs = new GraphSet(run, only === undefined ? 'all' : [only], true);
+  for (const info of graphs.segments) {
     const segment = run.open(info);
-    const source = everything.sourceIn(segment, true)!;
+    const source = graphs.sourceIn(segment, true);
     const { dictionary } = segment;
     const terms = new Array<Term | undefined>(dictionary.count + 1);
     const term = (id: number): Term => (terms[id] ??= dictionary.term(id));
-    for (const names of source.graphs()) {
+    for (const names of source?.graphs() ?? []) {
       const wanted = [true, true, true, false] as const;
-      for (const { rows, found } of source.match({
+      for (const { rows, found } of source!.match({
         length: names.length,
         bound: [0, 0, 0, names],
         wanted,
@@ -111,7 +111,7 @@ export function* allQuads(run: QueryRun): Iterable<readonly Quad[]> {
           subject: term(found[0]![at]),
           predicate: term(found[1]![at]),
           object: term(found[2]![at]),
-          graph: term(names[row]),
+          graph: only === undefined ? term(names[row]) : DEFAULT_GRAPH,
         }));
       }
     }

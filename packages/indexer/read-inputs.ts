@@ -102,7 +102,8 @@ export class InputReader {
     const document = { file: nameOfInput(path), reader: this.watched(opened.reader), blankPrefix, graph };
     try {
       const syntax = chooseSyntax(path, opened.content, settings.syntax);
-      if (syntax === 'nq' || syntax === 'nt') {
+      // The scanner does not look at which graphs it finds.
+      if (syntax === 'nt' || (syntax === 'nq' && !settings.oneGraph)) {
         await this.scan(document, syntax, opened.length ?? (opened.isPacked ? undefined : size));
       } else {
         // An earlier input's error comes first.
@@ -173,7 +174,8 @@ export class InputReader {
   private async parse({ file, reader, blankPrefix, graph }: Document, syntax: Syntax, base?: string): Promise<void> {
     const reject = (fault: Fault, text: string): void => this.rejects.add(file, fault, Buffer.from(text));
     const skip = this.settings.skipInvalid ? reject : undefined;
-    const options = { syntax, file, base, blankPrefix, skip, contexts: this.contexts };
+    const onlyGraph = this.settings.oneGraph ? graph : undefined;
+    const options = { syntax, file, base, blankPrefix, skip, onlyGraph, contexts: this.contexts };
     for await (const quads of readQuads(piecesOf(reader, PARSER_READ_BYTES), options)) {
       this.addParsed(quads, graph);
       if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) {

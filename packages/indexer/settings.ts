@@ -18,6 +18,8 @@ export interface IndexOptions {
   readonly format?: string;
   /** The IRI of the graph that takes the triples which name no graph. */
   readonly graph?: string;
+  /** Refuses quads that name another graph than the one which takes those triples. @internal */
+  readonly oneGraph?: boolean;
   /** Puts those triples into a graph named by the URL of their file. */
   readonly graphPerFile?: boolean;
   /** The IRI against which relative IRIs resolve. By default each file's own URL. */
@@ -69,6 +71,7 @@ export interface IndexSummary {
 export interface Settings {
   readonly syntax: Syntax | undefined;
   readonly graph: Term;
+  readonly oneGraph: boolean;
   readonly graphPerFile: boolean;
   readonly base: string | undefined;
   readonly skipInvalid: boolean;
@@ -111,6 +114,7 @@ export function settingsOf(options: IndexOptions): Settings {
         ? undefined
         : (syntaxNamed(format) ?? invalid(`The format ${JSON.stringify(format)} is none of ${SYNTAX_NAMES}.`)),
     graph: graph === undefined ? DEFAULT_GRAPH : iri(graph),
+    oneGraph: options.oneGraph ?? false,
     graphPerFile,
     base,
     skipInvalid,

@@ -1,12 +1,14 @@
 import { isUtf8 } from 'node:buffer';
+import { RiqError } from './errors.js';
 import { checkIriOption } from './iri.js';
 import type { JsonLdContexts } from './jsonld-contexts.js';
 import { n3Parser } from './n3-parser.js';
 import { BlankLabels } from './names.js';
 import { decodeUtf8, encodingFault, SourceText } from './source-text.js';
 import type { Syntax } from './syntax.js';
-import { dataSyntaxError, type Fault, SyntaxFault } from './syntax-fault.js';
-import type { Quad } from './term.js';
+import { dataSyntaxError, type Fault, shortened, SyntaxFault } from './syntax-fault.js';
+import { DEFAULT_GRAPH, type Quad, type Term } from './term.js';
+import { toNTriples } from './term-syntax.js';
 import type { Reading, TextParser } from './text-parser.js';
 
 export interface ReadOptions {
@@ -21,6 +23,17 @@ export interface ReadOptions {
   readonly skip?: (fault: Fault, text: string) => void;
   /** Without this, JSON-LD can have only the contexts that it spells out. */
   readonly contexts?: JsonLdContexts;
+  /** Makes it an error for a quad to name any other graph. */
+  readonly onlyGraph?: Term;
+}
+
+function checkGraphs(quads: readonly Quad[], onlyGraph: Term, file: string): void {
+  const stray = quads.find(({ graph }) => graph !== DEFAULT_GRAPH && graph !== onlyGraph);
+  if (!stray) return;
+  const name = shortened(toNTriples(stray.graph));
+  throw new RiqError('DATA_SYNTAX', `The triples of one graph were expected, but ${file} names the graph ${name}.`, {
+    file,
+  });
 }
 
 async function* batchesOf(parser: TextParser, texts: AsyncIterable<string>): AsyncIterable<Quad[]> {
@@ -30,7 +43,7 @@ async function* batchesOf(parser: TextParser, texts: AsyncIterable<string>): Asy
 
 /** Reads a document as batches of quads. The next chunk of input is taken only when the next batch is asked for. */
 export async function* readQuads(input: AsyncIterable<Uint8Array>, options: ReadOptions): AsyncIterable<Quad[]> {
-  const { syntax, file, base, skip } = options;
+  const { syntax, file, base, skip, onlyGraph } = options;
   checkIriOption('base', base);
   const reading: Reading = { labels: new BlankLabels(options.blankPrefix), base, source: new SourceText(), skip };
   const texts = decodeUtf8(input, reading.source);
@@ -41,7 +54,10 @@ export async function* readQuads(input: AsyncIterable<Uint8Array>, options: Read
         ? batchesOf((await import('./rdfxml-parser.js')).rdfXmlParser(reading), texts)
         : batchesOf(n3Parser(syntax, reading), texts);
   try {
-    for await (const quads of batches) if (quads.length > 0) yield quads;
+    for await (const quads of batches) {
+      if (onlyGraph !== undefined) checkGraphs(quads, onlyGraph, file);
+      if (quads.length > 0) yield quads;
+    }
   } catch (error) {
     throw error instanceof SyntaxFault ? dataSyntaxError(file, error, reading.source.lineAt(error)) : error;
   }

@@ -77,7 +77,7 @@ export function dataSyntaxError(
   { reason, line, column, skippable }: Omit<Fault, 'kind'>,
   text?: LineText,
 ): RiqError {
-  const hint = skippable ? ' With --skip-invalid, riq sets such data aside and loads the rest.' : '';
+  const hint = skippable ? ' With --skip-invalid, riq index sets such data aside and loads the rest.' : '';
   const quoted = text?.text.trim() ? ` The line reads: ${excerpt(text, column)}` : '';
   const message = `Syntax error in ${file}, line ${line}, column ${column}: ${reason}.${hint}${quoted}`;
   return new RiqError('DATA_SYNTAX', message, { file, line, column });

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { ActivityReport } from '../admin/index.js';
+import type { Abilities, ActivityReport } from '../admin/index.js';
 import { blank, iri, type Term } from '../rdf/index.js';
 import { addAdminFiles } from './admin-files.js';
 import type { ServerContext } from './context.js';
@@ -40,7 +40,11 @@ function graphOf(request: FastifyRequest): Term {
 }
 
 /** The admin page, and the routes under /admin/api, which are its own and change with it. */
-export function addAdminRoutes(app: FastifyInstance, { store: { inspection }, access, activity }: ServerContext): void {
+export function addAdminRoutes(
+  app: FastifyInstance,
+  { store: { inspection }, access, activity }: ServerContext,
+  largestUpload: number,
+): void {
   addAdminFiles(app);
 
   function add(method: 'GET' | 'DELETE', path: string, answer: (request: FastifyRequest) => unknown): void {
@@ -73,6 +77,7 @@ export function addAdminRoutes(app: FastifyInstance, { store: { inspection }, ac
   add('GET', 'groups/:id/graphs', async (request) =>
     existing(await inspection.graphsOf(idOf(request), rangeOf(request))),
   );
+  add('GET', 'abilities', (request): Abilities => ({ writeRefusal: access.writeRefusal(request), largestUpload }));
   add('GET', 'activity', (request): ActivityReport => {
     checkOverseer(request);
     return { running: activity.running(), slow: activity.slow() };

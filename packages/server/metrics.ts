@@ -12,6 +12,16 @@ const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) =
   ['riq_store_graphs', 'Named graphs in the store.', ({ graphs }) => graphs],
   ['riq_store_groups', 'Groups in the store.', ({ groups }) => groups],
   ['riq_store_bytes', "The size of the store's files.", ({ bytes }) => bytes],
+  [
+    'riq_compaction_pending_groups',
+    'Groups that compaction has yet to rewrite.',
+    (stats) => stats.pendingCompaction.groups,
+  ],
+  [
+    'riq_compaction_pending_deleted_quads',
+    'Deleted quads that still take space.',
+    (stats) => stats.pendingCompaction.deletedQuads,
+  ],
   ['riq_cache_capacity_bytes', 'The memory for segments and filters.', ({ cache }) => cache.capacity],
   ['riq_cache_used_bytes', 'The part of the cache that is in use.', ({ cache }) => cache.used],
 ];

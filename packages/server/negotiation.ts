@@ -1,5 +1,5 @@
 import Negotiator from 'negotiator';
-import { type GraphFormat, MEDIA_TYPES, type RowFormat } from '../rdf/index.js';
+import { GRAPH_FORMATS, type GraphFormat, MEDIA_TYPES, type RowFormat } from '../rdf/index.js';
 import { HttpError } from './http-error.js';
 
 type Format = RowFormat | GraphFormat;
@@ -34,6 +34,15 @@ export function acceptedFormats(accept = ''): readonly Format[] {
   if (formats.length === 0) throw notAcceptable();
   last = { accept, formats };
   return formats;
+}
+
+export function acceptedGraphFormat(accept: string | undefined): GraphFormat {
+  const format = acceptedFormats(accept).find((each): each is GraphFormat =>
+    GRAPH_FORMATS.includes(each as GraphFormat),
+  );
+  if (format) return format;
+  const types = GRAPH_FORMATS.map((each) => MEDIA_TYPES[each]).join(', ');
+  throw new HttpError(406, `The Accept header allows no type that suits a graph, out of ${types}.`);
 }
 
 export function notAcceptable(): HttpError {

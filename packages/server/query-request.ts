@@ -5,7 +5,7 @@ import { isValidIri } from '../rdf/index.js';
 import type { QueryOptions } from '../store/index.js';
 import { HttpError } from './http-error.js';
 
-type Parameter = readonly [name: string, value: string];
+export type Parameter = readonly [name: string, value: string];
 
 const MOST_PARAMETERS = 100_000;
 
@@ -31,16 +31,19 @@ function decodeForm(form: string): Parameter[] {
 }
 
 function bodyParameters(type: string, body: Buffer): Parameter[] {
-  switch (type.split(';', 1)[0].trim().toLowerCase()) {
+  const essence = type.split(';', 1)[0].trim().toLowerCase();
+  switch (essence) {
     case 'application/x-www-form-urlencoded':
       return decodeForm(decodeBody(body));
     case 'application/sparql-query':
-      if (OTHER_CHARSET.test(type)) throw new HttpError(415, 'A query must be sent as UTF-8.');
-      return [['query', decodeBody(body).replace(/^\uFEFF/, '')]];
     case 'application/sparql-update':
-      return [['update', '']];
+      if (OTHER_CHARSET.test(type)) throw new HttpError(415, 'A query or an update must be sent as UTF-8.');
+      return [[essence.slice('application/sparql-'.length), decodeBody(body).replace(/^\uFEFF/, '')]];
     default:
-      throw new HttpError(415, 'Send the query as application/sparql-query or application/x-www-form-urlencoded.');
+      throw new HttpError(
+        415,
+        'Send the body as application/sparql-query, application/sparql-update or application/x-www-form-urlencoded.',
+      );
   }
 }
 
@@ -51,9 +54,12 @@ export function parametersOf({ url, body, headers }: FastifyRequest): readonly P
   return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
 }
 
-/** The endpoint as the client called it. It is also the base of a query's relative IRIs. */
-export const endpointIri = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
-  `${scheme === 'https' ? 'https' : 'http'}://${host}/sparql`;
+/** The server as the client called it. */
+export const originOf = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
+  `${scheme === 'https' ? 'https' : 'http'}://${host}`;
+
+/** It is also the base of a query's relative IRIs. */
+export const endpointIri = (headers: IncomingHttpHeaders): string => `${originOf(headers)}/sparql`;
 
 /** A parameter that is off unless it is `true`. */
 export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): boolean {
@@ -62,21 +68,52 @@ export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): 
   return value === 'true';
 }
 
-export function queryOf(parameters: readonly Parameter[]): { text: string; dataset: QueryOptions['dataset'] } {
+export function checkGraphName(name: string): string {
+  if (isValidIri(name)) return name;
+  throw new HttpError(400, `The graph name ${JSON.stringify(name)} is not an absolute IRI.`);
+}
+
+/** The parameters that name the default graphs and the named graphs. */
+const DATASET_PARAMETERS = {
+  query: ['default-graph-uri', 'named-graph-uri'],
+  update: ['using-graph-uri', 'using-named-graph-uri'],
+};
+
+interface Operation {
+  readonly text: string;
+  readonly dataset: QueryOptions['dataset'];
+}
+
+export const isUpdate = (parameters: readonly Parameter[]): boolean => parameters.some(([name]) => name === 'update');
+
+function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update'): Operation {
   const valuesOf = (wanted: string): string[] =>
     parameters.filter(([name]) => name === wanted).map(([, value]) => value);
 
-  if (valuesOf('update').length > 0) throw new HttpError(403, 'This endpoint is read-only.');
-  const queries = valuesOf('query');
-  if (queries.length !== 1) {
-    throw new HttpError(400, `A request must have one query parameter, and this has ${queries.length}.`);
+  const texts = valuesOf(kind);
+  if (texts.length !== 1) {
+    throw new HttpError(400, `A request must have one ${kind} parameter, and this has ${texts.length}.`);
   }
-
   // HTML forms send the fields that were left blank.
-  const defaultGraphs = valuesOf('default-graph-uri').filter(Boolean);
-  const namedGraphs = valuesOf('named-graph-uri').filter(Boolean);
-  const graphs = defaultGraphs.concat(namedGraphs);
-  const bad = graphs.find((graph) => !isValidIri(graph));
-  if (bad) throw new HttpError(400, `The graph name ${JSON.stringify(bad)} is not an absolute IRI.`);
-  return { text: queries[0], dataset: graphs.length > 0 ? { defaultGraphs, namedGraphs } : undefined };
+  const [defaultGraphs, namedGraphs] = DATASET_PARAMETERS[kind].map((name) =>
+    valuesOf(name).filter(Boolean).map(checkGraphName),
+  );
+  const hasDataset = defaultGraphs.length + namedGraphs.length > 0;
+  return { text: texts[0], dataset: hasDataset ? { defaultGraphs, namedGraphs } : undefined };
+}
+
+export const queryOf = (parameters: readonly Parameter[]): Operation => operationOf(parameters, 'query');
+
+export function updateOf(parameters: readonly Parameter[]): Operation {
+  // Were they ignored, the update would run on other graphs than its sender thinks.
+  const stray = parameters.find(
+    ([name, value]) => value && (name === 'query' || DATASET_PARAMETERS.query.includes(name)),
+  );
+  if (stray) {
+    throw new HttpError(
+      400,
+      `An update takes ${DATASET_PARAMETERS.update.join(' and ')}, but no ${stray[0]} parameter.`,
+    );
+  }
+  return operationOf(parameters, 'update');
 }

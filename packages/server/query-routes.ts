@@ -1,14 +1,33 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../rdf/index.js';
-import { admit } from './admission.js';
+import { admit, admitWrite } from './admission.js';
 import type { ServerContext } from './context.js';
+import { HttpError } from './http-error.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
-import { endpointIri, isSwitchedOn, parametersOf, queryOf } from './query-request.js';
+import {
+  endpointIri,
+  isSwitchedOn,
+  isUpdate,
+  type Parameter,
+  parametersOf,
+  queryOf,
+  updateOf,
+} from './query-request.js';
 import { sendResult, sendWhole } from './send-result.js';
 import { serviceDescription } from './service-description.js';
 
-function answerQuery(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
-  const { text, dataset } = queryOf(parametersOf(request));
+function runUpdate(context: ServerContext, parameters: readonly Parameter[], reply: FastifyReply): Promise<void> {
+  const { request } = reply;
+  context.access.checkWrite(request);
+  if (request.method !== 'POST') throw new HttpError(405, 'An update must be sent by POST.', { allow: 'POST' });
+  const { text, dataset } = updateOf(parameters);
+  const base = endpointIri(request.headers);
+  return admitWrite(context, reply, text, (signal) => context.store.update(text, { base, dataset, signal }));
+}
+
+function answerQuery(context: ServerContext, parameters: readonly Parameter[], reply: FastifyReply): Promise<void> {
+  const { request } = reply;
+  const { text, dataset } = queryOf(parameters);
   const format = acceptedFormats(request.headers.accept);
   const base = endpointIri(request.headers);
   return admit(context, reply, text, async (query) => {
@@ -45,8 +64,11 @@ export function addQueryRoutes(app: FastifyInstance, context: ServerContext, uni
     method,
     url: '/sparql',
     handler(request, reply) {
-      if (request.method === 'POST' || /\?./.test(request.url)) return answerQuery(context, request, reply);
-      const { mediaType, body } = serviceDescription(request.raw, unionDefaultGraph);
+      if (request.method === 'POST' || /\?./.test(request.url)) {
+        const parameters = parametersOf(request);
+        return (isUpdate(parameters) ? runUpdate : answerQuery)(context, parameters, reply);
+      }
+      const { mediaType, body } = serviceDescription(request.raw, unionDefaultGraph, context.access.allowsUpdates);
       return sendWhole(reply.hijack().raw, mediaType, body);
     },
   });

@@ -4,7 +4,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { causeOf, describeFailure, HttpError } from './http-error.js';
 import type { Log } from './log.js';
 
-const METHODS = ['GET', 'HEAD', 'POST', 'DELETE'];
+const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'];
 
 export function refuse(reply: FastifyReply, status: number, message: string): void {
   // A message may quote the request, so no browser may take it for a page.
@@ -35,7 +35,7 @@ export function refuseUnreadable({ code = '' }: NodeJS.ErrnoException, socket: S
 export function addRefusals(app: FastifyInstance, log: Log): void {
   app.setNotFoundHandler((request, reply) => {
     const url = request.url.split('?', 1)[0];
-    const allowed = METHODS.filter((method) => app.hasRoute({ method, url })).join(', ');
+    const allowed = METHODS.filter((method) => app.findRoute({ method, url })).join(', ');
     if (allowed) refuse(reply.header('allow', allowed), 405, `${url} takes only ${allowed}.`);
     else refuse(reply, 404, 'There is no such route; queries go to /sparql.');
   });

@@ -6,20 +6,23 @@ import { Activity } from './activity.js';
 import { addAdminRoutes } from './admin-routes.js';
 import type { ServerContext } from './context.js';
 import { shareAcrossOrigins } from './cors.js';
+import { addGraphRoutes } from './graph-routes.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import { QueryQueue } from './query-queue.js';
 import { addQueryRoutes } from './query-routes.js';
 import { addRefusals, refuse, refuseUnreadable } from './refusals.js';
-import { readBodiesAsBytes } from './request-body.js';
+import { PATIENCE_MS, readBodiesAsBytes } from './request-body.js';
 
 export interface ServerOptions extends AccessOptions {
   /** With 0 the system picks a free port. */
   readonly port: number;
   /** The origins whose pages may read, or `*` for all. */
   readonly cors?: readonly string[];
-  /** The queries that may run at once. */
+  /** The queries that may run at once, and again the writes. */
   readonly maxQueries: number;
+  /** Bytes in the body of one request to /store. */
+  readonly maxUpload: number;
   /** How the store was opened, for the service description. */
   readonly unionDefaultGraph?: boolean;
   readonly log: Log;
@@ -34,8 +37,8 @@ export interface Server {
 
 /** Clients send queries of some length by GET, and Node's default is 16 KiB. */
 const HEADER_LIMIT = 256 * 1024;
-/** For a request to arrive in full. */
-const REQUEST_TIMEOUT_MS = 60_000;
+/** For an upload to arrive in full. Node has one such limit for all routes. */
+const UPLOAD_TIMEOUT_MS = 3_600_000;
 /** In logs and metrics, as nginx has it. */
 const INCOMPLETE = 499;
 
@@ -65,7 +68,8 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addRefusals(app, context.log);
 
   addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
-  addAdminRoutes(app, context);
+  addGraphRoutes(app, context, options.maxUpload);
+  addAdminRoutes(app, context, options.maxUpload);
   app.get('/stats', () => store.stats());
   app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));
@@ -98,7 +102,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
   const app = Fastify({
     http: { maxHeaderSize: HEADER_LIMIT },
-    requestTimeout: REQUEST_TIMEOUT_MS,
+    requestTimeout: options.allowUpdates ? UPLOAD_TIMEOUT_MS : PATIENCE_MS,
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
     forceCloseConnections: 'idle',

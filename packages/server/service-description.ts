@@ -1,38 +1,32 @@
 import type { IncomingMessage } from 'node:http';
-import {
-  blank,
-  DEFAULT_GRAPH,
-  GRAPH_FORMATS,
-  type GraphFormat,
-  graphWriter,
-  iri,
-  MEDIA_TYPES,
-  RDF,
-} from '../rdf/index.js';
-import { acceptedFormats, notAcceptable } from './negotiation.js';
+import { blank, DEFAULT_GRAPH, graphWriter, iri, MEDIA_TYPES, RDF } from '../rdf/index.js';
+import { acceptedGraphFormat } from './negotiation.js';
 import { endpointIri } from './query-request.js';
 
 const SD = 'http://www.w3.org/ns/sparql-service-description#';
 const FORMATS = 'http://www.w3.org/ns/formats/';
 
-const RESULT_FORMATS = [
-  ...['JSON', 'XML', 'CSV', 'TSV'].map((name) => `SPARQL_Results_${name}`),
-  ...['Turtle', 'N-Triples', 'N-Quads', 'TriG', 'JSON-LD', 'RDF_XML'],
+const GRAPH_SYNTAXES = ['Turtle', 'N-Triples', 'N-Quads', 'TriG', 'JSON-LD', 'RDF_XML'];
+const RESULT_FORMATS = [...['JSON', 'XML', 'CSV', 'TSV'].map((name) => `SPARQL_Results_${name}`), ...GRAPH_SYNTAXES];
+
+const UPDATE_PROPERTIES = [
+  [`${SD}supportedLanguage`, `${SD}SPARQL11Update`],
+  ...GRAPH_SYNTAXES.map((name) => [`${SD}inputFormat`, FORMATS + name]),
 ];
 
 /** The SPARQL 1.1 Service Description. */
 export function serviceDescription(
   { headers }: IncomingMessage,
   unionDefaultGraph: boolean,
+  allowsUpdates: boolean,
 ): { mediaType: string; body: Uint8Array } {
-  const format = acceptedFormats(headers.accept).find((each): each is GraphFormat =>
-    GRAPH_FORMATS.includes(each as GraphFormat),
-  );
-  if (!format) throw notAcceptable();
+  const format = acceptedGraphFormat(headers.accept);
   const properties = [
     [`${RDF}type`, `${SD}Service`],
     [`${SD}endpoint`, endpointIri(headers)],
     [`${SD}supportedLanguage`, `${SD}SPARQL11Query`],
+    ...(allowsUpdates ? UPDATE_PROPERTIES : []),
+    [`${SD}feature`, `${SD}EmptyGraphs`],
     ...RESULT_FORMATS.map((name) => [`${SD}resultFormat`, FORMATS + name]),
     ...(unionDefaultGraph ? [[`${SD}feature`, `${SD}UnionDefaultGraph`]] : []),
   ];

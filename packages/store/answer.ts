@@ -110,9 +110,9 @@ export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]):
   return yield* quadBytes(plan.quads(run), format, query.prefixes);
 }
 
-export function* exported(run: QueryRun, format: GraphFormat): Answer {
+export function* exported(run: QueryRun, format: GraphFormat, graph: Term | undefined): Answer {
   yield { type: 'bytes', format, warnings: [] };
-  return yield* quadBytes(allQuads(run), format, {});
+  return yield* quadBytes(allQuads(run, graph), format, {});
 }
 
 function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {

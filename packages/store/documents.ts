@@ -22,6 +22,8 @@ export interface Document {
   readonly base: string | undefined;
   /** Takes the triples that name no graph. */
   readonly graph: Term;
+  /** Whether it is an error to name any other. */
+  readonly oneGraph?: boolean;
 }
 
 /** A document that has arrived whole: a small one parsed, and any other in a file for the indexer. */
@@ -43,7 +45,7 @@ export async function receive(
   signal?: AbortSignal,
 ): Promise<Received> {
   const { body, ...description } = document;
-  const { syntax, name, base, graph } = description;
+  const { syntax, name, base, graph, oneGraph } = description;
   const path = spoolPath(folder, ++lastSpool);
   const chunks: Uint8Array[] = [];
   let file: FileHandle | undefined;
@@ -68,7 +70,15 @@ export async function receive(
   if (file || !syntax) return { ...description, path };
 
   const quads: Quad[] = [];
-  const options = { syntax, file: name, base, blankPrefix: 'u_', contexts: new JsonLdContexts(remote, signal) };
+  const onlyGraph = oneGraph ? graph : undefined;
+  const options = {
+    syntax,
+    file: name,
+    base,
+    onlyGraph,
+    blankPrefix: 'u_',
+    contexts: new JsonLdContexts(remote, signal),
+  };
   for await (const batch of readQuads(Readable.from(chunks), options)) {
     for (const quad of batch) quads.push(quad.graph === DEFAULT_GRAPH ? { ...quad, graph } : quad);
   }

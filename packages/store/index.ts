@@ -3,4 +3,6 @@ export type { IndexOptions, IndexProgress, IndexSummary } from '../indexer/index
 export type * from './api.js';
 /** @internal */
 export type * as Report from './inspection-reports.js';
+/** @internal */
+export type { UploadedDocument } from './writes.js';
 export { Store } from './store.js';

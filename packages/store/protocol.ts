@@ -25,7 +25,7 @@ export type Job = { readonly settings: RunSettings } & (
       readonly port: MessagePort;
     }
   | ({ readonly type: 'edit' } & EditJob)
-  | { readonly type: 'export'; readonly format: GraphFormat }
+  | { readonly type: 'export'; readonly format: GraphFormat; readonly graph?: Term }
   | { readonly type: 'inspect'; readonly question: Question }
 );
 

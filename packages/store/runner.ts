@@ -104,7 +104,7 @@ export class Runner {
             (draft, settings) => new QueryRun(this.reader, draft, settings, { onWait }),
           );
         case 'export':
-          return yield* exported(run, job.format);
+          return yield* exported(run, job.format, job.graph);
         case 'inspect':
           return yield* finding(job.question, run);
       }

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
+import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, RiqError, type Term } from '../rdf/index.js';
 import type { Operation, Query } from '../sparql/index.js';
 import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import type {
@@ -145,6 +145,13 @@ export class Store {
     return serializedResult(
       this.#pool.submit({ type: 'export', format, settings: runSettings({}, {}) }, undefined, signal),
     );
+  }
+
+  /** The triples of one graph. Unlike CONSTRUCT, this holds none of them in memory. @internal */
+  async exportGraph(graph: Term, format: GraphFormat, signal: AbortSignal): Promise<SerializedResult> {
+    this.#checkOpen();
+    const job = { type: 'export', format, graph, settings: runSettings({}, {}) } as const;
+    return serializedResult(this.#pool.submit(job, undefined, signal));
   }
 
   /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */

@@ -48,11 +48,11 @@ export class Transaction {
     if ('quads' in document) return this.apply([...before, { type: 'insert', quads: document.quads }, create], graph);
     const wasThere = await this.apply([...before, create], graph);
     const { catalogue, remote, signal } = this;
-    const { name, path, syntax: format, base } = document;
+    const { name, path, syntax: format, base, oneGraph } = document;
     const stream = createReadStream(path);
     const options = {
       ...groupingOptions(catalogue),
-      ...{ format, base, remote, signal, streams: new Map([[name, stream]]) },
+      ...{ format, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },
       graph: graph === DEFAULT_GRAPH ? undefined : textOf(graph),
     };
     const { snapshot, summary } = await withFiles(catalogue, this.snapshot, [name], options).finally(() =>

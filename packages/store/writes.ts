@@ -1,22 +1,24 @@
 import { compact, indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, DEFAULT_GRAPH, RiqError, type Syntax, type Term } from '../rdf/index.js';
+import { checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
 import type { Operation } from '../sparql/index.js';
 import { sizeOnDisk, type Catalogue } from '../storage/index.js';
 import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from './api.js';
-import { discard, receive } from './documents.js';
+import { discard, type Document, receive, type Received } from './documents.js';
 import type { EditJob } from './edits.js';
 import { remotePolicy, runSettings, timeoutOf } from './options.js';
 import type { QueryPool } from './query-pool.js';
 import { Transaction } from './transaction.js';
 import { WriteQueue } from './write-queue.js';
 
+export type UploadedDocument = Pick<Document, 'body' | 'syntax' | 'name'>;
+
 export interface Upload {
-  /** Takes the triples that name no graph. By default the default graph. */
+  /** The one graph that is written. Without it, quads go to the graphs that they name. */
   readonly graph?: Term;
   /** Whether that graph is cleared first. */
   readonly replace?: boolean;
-  readonly body: AsyncIterable<Uint8Array>;
-  readonly syntax?: Syntax;
+  /** At least one. */
+  readonly documents: AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
   readonly base?: string;
   readonly signal?: AbortSignal;
 }
@@ -48,24 +50,28 @@ export class Writes {
   }
 
   /** The body is received first, so that a slow sender holds up no other write. Its size, not a timeout, is its limit. */
-  async upload({
-    graph = DEFAULT_GRAPH,
-    replace,
-    body,
-    syntax,
-    base,
-    signal,
-  }: Upload): Promise<UpdateSummary & { created: boolean }> {
-    const document = { body, syntax, name: 'the upload', base, graph };
-    const received = await receive(document, this.catalogue.folder, remotePolicy(this.defaults), signal).catch(
-      (error: unknown) => {
-        throw signal?.aborted ? cancellation() : error;
-      },
-    );
-    const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
-    const adding = this.transact({ signal }, undefined, (write) => write.add(before, received, graph));
-    const { inserted, deleted, result } = await adding.finally(() => discard(received));
-    return { created: !result, inserted, deleted };
+  async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
+    const { graph = DEFAULT_GRAPH, replace, base, signal } = upload;
+    const common = { base, graph, oneGraph: upload.graph !== undefined };
+    const received: Received[] = [];
+    try {
+      for await (const document of upload.documents) {
+        received.push(
+          await receive({ ...document, ...common }, this.catalogue.folder, remotePolicy(this.defaults), signal),
+        );
+      }
+      const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
+      const { inserted, deleted, result } = await this.transact({ signal }, undefined, async (write) => {
+        const wasThere = await write.add(before, received[0], graph);
+        for (const document of received.slice(1)) await write.add([], document, graph);
+        return wasThere;
+      });
+      return { created: !result, inserted, deleted };
+    } catch (error) {
+      throw signal?.aborted && !(error instanceof RiqError) ? cancellation() : error;
+    } finally {
+      await Promise.all(received.map(discard));
+    }
   }
 
   compact(signal: AbortSignal | undefined): Promise<CompactionSummary> {

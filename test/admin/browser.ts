@@ -35,12 +35,12 @@ export function servers() {
   let stores = 0;
   afterAll(() => Promise.all(started.map(({ child, finished }) => (child.kill(), finished))));
 
-  return async function serve({ data = DATA, token = undefined as string | undefined } = {}) {
+  return async function serve({ data = DATA, token = undefined as string | undefined, options = [] as string[] } = {}) {
     const store = join(folder, `store-${stores++}`);
     writeFileSync(`${store}.trig`, data);
     await outputOf(riq(['index', `${store}.trig`, '--store', store, '--group-size', '60']));
     const env = { ...process.env, RIQ_TOKEN: token };
-    const server = start(process.execPath, [RIQ, 'serve', '--store', store, '--port', '0'], { env });
+    const server = start(process.execPath, [RIQ, 'serve', '--store', store, '--port', '0', ...options], { env });
     started.push(server);
     return (await server.printed('stderr', /at (\S+)\/sparql/))[1];
   };

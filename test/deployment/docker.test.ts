@@ -16,11 +16,11 @@ symlinkSync(join(ROOT, 'scripts/docker/index-and-serve'), join(bin, 'index-and-s
 const env = { ...process.env, PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter) };
 
 /** Runs the image's command, with `volume` as its working folder and `data` as what is mounted, but on loopback. */
-async function up(volume: string, data: string) {
+async function up(volume: string, data: string, options: string[] = []) {
   const cwd = join(folder, volume);
   mkdirSync(cwd, { recursive: true });
   const [program, ...args] = command.map((word) => ({ '/data': data, '0.0.0.0': '127.0.0.1' })[word] ?? word);
-  const { child, printed, finished } = start(program, [...args, '--port', '0'], { cwd, env });
+  const { child, printed, finished } = start(program, [...args, ...options, '--port', '0'], { cwd, env });
   onTestFinished(() => void child.kill('SIGKILL'));
   const [, origin] = await printed('stderr', /at (http:\S+)\/sparql\n/);
   const [check, ...checkArgs] = healthCheck.map((word) => word.replace('http://127.0.0.1:7878', origin));
@@ -31,8 +31,8 @@ async function up(volume: string, data: string) {
 test("the image's command indexes the folder once, and anew when it has changed", async () => {
   const data = join(folder, 'my data');
   mkdirSync(data);
-  async function session() {
-    const { origin, down } = await up('volume', data);
+  async function session(...options: string[]) {
+    const { origin, down } = await up('volume', data, options);
     const count = queryUrl(origin, 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }');
     const { text } = await send(count, { headers: { accept: 'text/csv' } });
     return { quads: Number(text.split('\n')[1]), ...(await down()) };
@@ -42,6 +42,9 @@ test("the image's command indexes the folder once, and anew when it has changed"
   expect(await session()).toMatchObject({ quads: 1, status: 0, stderr: expect.stringMatching(/^Serving/) });
   writeFileSync(join(data, 'b.ttl'), '[] <urn:p> 2 .');
   expect(await session()).toMatchObject({ quads: 2, stderr: expect.stringContaining('riq-data.previous') });
+  await session('--allow-updates');
+  writeFileSync(join(data, 'c.ttl'), '[] <urn:p> 3 .');
+  expect(await session(), 'a store that took writes').toMatchObject({ quads: 2 });
 });
 
 test('the sample is served under the name that the mount gives it, and the health check follows the server', async () => {

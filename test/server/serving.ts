@@ -35,3 +35,10 @@ export async function metric(origin: string, series: string) {
   const lines = (await send(`${origin}/metrics`)).text.split('\n');
   return Number(lines.find((line) => line.startsWith(`${series} `))?.slice(series.length) ?? 0);
 }
+
+export const update = (origin: string, body: string, headers = {}) =>
+  send(`${origin}/sparql`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/sparql-update', ...headers },
+    body,
+  });

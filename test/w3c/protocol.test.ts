@@ -5,32 +5,18 @@ import { Store } from '../../dist/index.js';
 import { scratchFolder } from '../processes.js';
 import { send, servers } from '../server/serving.js';
 import { shared } from '../shared-data.js';
-import { pathOf, readManifest, type Resource } from './manifest.js';
-
-const HT = 'http://www.w3.org/2011/http#';
-const CNT = 'http://www.w3.org/2011/content#';
+import { exchangesOf } from './http-exchanges.js';
+import { pathOf, readManifest } from './manifest.js';
 
 const folder = join(scratchFolder(), 'store');
 const serve = servers();
 
-/** The suite's other tests are of updates. */
+/** The updates come last, because they clear the graphs that the queries read. */
 const entries = shared
-  ? readManifest('sparql/sparql11/protocol/manifest.ttl').filter(({ id }) => !id.includes('update'))
+  ? readManifest('sparql/sparql11/protocol/manifest.ttl').sort(
+      (a, b) => Number(a.id.includes('update')) - Number(b.id.includes('update')),
+    )
   : [];
-
-function requestOf(request: Resource) {
-  const body = request.optional(`${HT}body`);
-  const isUtf16 = body?.one(`${CNT}characterEncoding`).value === 'UTF-16';
-  const headers = request
-    .list(`${HT}headers`)
-    .map((header) => [header.one(`${HT}fieldName`).value, header.one(`${HT}fieldValue`).value]);
-  return {
-    path: request.one(`${HT}absolutePath`).value.replace('/sparql/', '/sparql'),
-    method: request.one(`${HT}methodName`).value,
-    headers: Object.fromEntries(headers),
-    body: body && Buffer.from(body.one(`${CNT}chars`).value, isUtf16 ? 'utf16le' : 'utf8'),
-  };
-}
 
 function formatOf({ headers, text }) {
   const type = headers['content-type'].split(';')[0];
@@ -39,7 +25,7 @@ function formatOf({ headers, text }) {
   return typeof boolean === 'boolean' ? 'boolean' : results.bindings && 'tabular';
 }
 
-describe.skipIf(!shared)('the query tests of the W3C protocol suite, which need RIQ_SHARED', () => {
+describe.skipIf(!shared)('the W3C protocol suite, which needs RIQ_SHARED', () => {
   let origin;
 
   beforeAll(async () => {
@@ -49,21 +35,17 @@ describe.skipIf(!shared)('the query tests of the W3C protocol suite, which need 
     const store = await Store.open(folder, { create: true, workers: 0 });
     for (const [graph, path] of new Map(graphs)) await store.index(path, { graph });
     await store.close();
-    ({ origin } = await serve(folder));
+    ({ origin } = await serve(folder, ['--allow-updates']));
   });
 
-  test('are all found', () => expect(entries).toHaveLength(20));
+  test('is all found', () => expect(entries).toHaveLength(34));
 
   test.each(entries)('$id', async ({ resource }) => {
-    const requests = resource.one('mf:action').list(`${HT}requests`);
-    expect(requests).not.toEqual([]);
-    for (const request of requests) {
-      const response = await send(origin, requestOf(request));
-      const expected = request.one(`${HT}resp`);
-      const statuses = expected.all('mf:expectedStatus').map(({ value }) => value.slice(-3));
-      expect(statuses).toContain(`${Math.floor(response.status / 100)}xx`);
-      for (const { value } of expected.all('mf:expectedFormat')) expect(formatOf(response)).toBe(value);
-      for (const { value } of expected.all('mf:expectedBoolean')) {
+    for (const { request, expected } of exchangesOf(resource)) {
+      const response = await send(origin, { ...request, path: request.path.replace('/sparql/', '/sparql') });
+      expect(expected.statuses).toContain(`StatusCode${Math.floor(response.status / 100)}xx`);
+      for (const format of expected.values('mf:expectedFormat')) expect(formatOf(response)).toBe(format);
+      for (const value of expected.values('mf:expectedBoolean')) {
         expect(String(JSON.parse(response.text).boolean)).toBe(value);
       }
     }

@@ -1,0 +1,23 @@
+import { counted, formatBytes, formatCount, say } from './output.js';
+import { openOptions, type QueryFlags, queryOptions } from './query-settings.js';
+import { queryText } from './query-text.js';
+import { withStore } from './with-store.js';
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+export async function update(argument: string | undefined, flags: QueryFlags): Promise<void> {
+  const text = await queryText(argument, flags.file, 'update');
+  // On a thread of its own, so that a signal is heard even inside a regular expression.
+  await withStore(flags.store, { ...openOptions(flags), workers: 1 }, STOP_SIGNALS, async (store, signal) => {
+    const { inserted, deleted } = await store.update(text, { ...queryOptions(flags), signal });
+    say(`Inserted ${counted(inserted, 'quad')} and deleted ${formatCount(deleted)}.\n`);
+  });
+}
+
+export function compact(flags: { store: string }): Promise<void> {
+  return withStore(flags.store, { workers: 0 }, STOP_SIGNALS, async (store, signal) => {
+    const { groupsBefore, groupsAfter, bytesBefore, bytesAfter } = await store.compact({ signal });
+    const state = (groups: number, bytes: number): string => `${counted(groups, 'group')} in ${formatBytes(bytes)}`;
+    say(`Compacted ${state(groupsBefore, bytesBefore)} to ${state(groupsAfter, bytesAfter)}.\n`);
+  });
+}
