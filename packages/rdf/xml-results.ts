@@ -1,5 +1,5 @@
 import { SaxesParser } from '@rubensworks/saxes';
-import { NO_SOLUTIONS, type ResultRow, resultTerms, type ResultTerm } from './read-results.js';
+import { NO_SOLUTIONS, type ResultRow, resultTerms, type ResultTerm } from './result-terms.js';
 import { asClause, type Position, shortened, SyntaxFault } from './syntax-fault.js';
 import type { Term } from './term.js';
 import type { Reading, TextParser } from './text-parser.js';
