@@ -25,6 +25,12 @@ const LOCAL = `:a :p :b, :c . :b :p :c; :q :a . :c :q :d . :d :p :d .
 const REMOTE = ':a :p :a, :d; :q :b . :b :p :c . :c :p :a; :q :c, :e . :e :p :b; :q :a .';
 const VARIABLES = ['?x', '?y', '?z', '?w'];
 
+class AnyDice extends fc.Arbitrary<Dice> {
+  generate = (random: fc.Random) => new fc.Value(new Dice(random), undefined);
+  canShrinkWithoutContext = () => false;
+  shrink = () => fc.Stream.nil();
+}
+
 /** `service` writes a SERVICE for a group. Without it, there is none. */
 function randomGroup(dice: Dice, depth: number, service?: (group: string) => string): string {
   const variable = () => dice.pick(VARIABLES);
@@ -54,14 +60,9 @@ test('SERVICE means the same as VALUES of all its solutions, whatever bindings a
   const count = Number(process.env.RIQ_CASES ?? 300);
   const names = [...VARIABLES, '?n'].join(' ');
   let [nonEmpty, bound] = [0, 0];
-  const dice = new (class extends fc.Arbitrary<Dice> {
-    generate = (random: fc.Random) => new fc.Value(new Dice(random), undefined);
-    canShrinkWithoutContext = (_: unknown): _ is Dice => false;
-    shrink = () => fc.Stream.nil<fc.Value<Dice>>();
-  })();
-  for (const each of fc.sample(dice, { seed: Number(process.env.RIQ_SEED ?? 1), numRuns: count })) {
+  for (const dice of fc.sample(new AnyDice(), { seed: Number(process.env.RIQ_SEED ?? 1), numRuns: count })) {
     const groups: string[] = [];
-    const query = `SELECT ${names} ?g ${randomGroup(each, 2, (group) => `#${groups.push(group) - 1}#`)}`;
+    const query = `SELECT ${names} ?g ${randomGroup(dice, 2, (group) => `#${groups.push(group) - 1}#`)}`;
     const filled = (write: (group: string) => string) => query.replace(/#(\d+)#/g, (_, at) => write(groups[at]));
     const asValues = (group: string) => {
       const rows = referenceRows(PREFIXES + REMOTE, `${PREFIXES} SELECT ${names} ${group}`);

@@ -26,7 +26,7 @@ test('an update takes solutions from its own store through SERVICE, and stores t
   const self = await listen((...request) => answeringFrom(store)(...request));
   const store = await storeOf(':a :p [ :q 1 ] .', {}, { allowRemote: [self.url], workers: 1 });
   const update = `${PREFIXES} INSERT { ?s :copy ?o } WHERE { ?s :p [] SERVICE <${self.url}> { ?s :p ?o } }`;
-  for (const _ of [1, 2]) expect(await store.update(update)).toEqual({ inserted: 1, deleted: 0 });
+  expect(await store.update(`${update}; ${update}`)).toEqual({ inserted: 2, deleted: 0 });
   expect(await rowsOf(store, 'SELECT (COUNT(DISTINCT ?o) AS ?n) { :a ?p ?o }')).toEqual(['3']);
 });
 
