@@ -21,8 +21,10 @@ export class GraphSet {
     /** Listed without repeats, or all named graphs, or those and the default graph. */
     readonly members: readonly Term[] | 'named' | 'all',
     readonly isNamed: boolean,
+    /** Fewer, where pruning has ruled some out. */
+    segments = run.snapshot.segments,
   ) {
-    const { segments, spreadGraphs } = run.snapshot;
+    const { spreadGraphs } = run.snapshot;
     const note = (lists: Map<number, SoughtTerm[]>, ids: readonly number[], graph: Term): void => {
       if (ids.length === 0) return;
       const sought = soughtTerm(graph);

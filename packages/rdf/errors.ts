@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'GRAPH_EXISTS'
   | 'TIMEOUT'
   | 'MEMORY_LIMIT'
+  | 'DEPTH_LIMIT'
   | 'CANCELLED'
   | 'STORE_MISSING'
   | 'STORE_LOCKED'

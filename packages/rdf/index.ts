@@ -48,6 +48,6 @@ export * from './value-order.js';
 export * from './bytes.js';
 export * from './term-list.js';
 export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './nquads-scanner.js';
-export { ROW_SYNTAXES } from './row-syntax.js';
+export { jsonTerm, ROW_SYNTAXES } from './row-syntax.js';
 export { SyntaxWriter, type TermReader } from './row-writer.js';
 export { TableWriter } from './table-writer.js';

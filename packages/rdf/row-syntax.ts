@@ -23,19 +23,21 @@ export interface RowSyntax {
   readonly special: string;
 }
 
+/** A term as SPARQL's JSON results have it. */
+export function jsonTerm(term: Term): object {
+  const tag = term.charCodeAt(0);
+  return {
+    type: isIri(term) ? 'uri' : isBlank(term) ? 'bnode' : 'literal',
+    value: textOf(term),
+    'xml:lang': tag === Tag.language ? languageOf(term) : undefined,
+    datatype: tag === Tag.typed ? datatypeOf(term) : undefined,
+  };
+}
+
 const json: RowSyntax = {
   boolean: (value) => `{"head":{},"boolean":${value}}\n`,
   head: (variables) => `{"head":{"vars":${JSON.stringify(variables)}},"results":{"bindings":[`,
-  cell(variable, term) {
-    const tag = term.charCodeAt(0);
-    const cell = {
-      type: isIri(term) ? 'uri' : isBlank(term) ? 'bnode' : 'literal',
-      value: textOf(term),
-      'xml:lang': tag === Tag.language ? languageOf(term) : undefined,
-      datatype: tag === Tag.typed ? datatypeOf(term) : undefined,
-    };
-    return `${JSON.stringify(variable)}:${JSON.stringify(cell)}`;
-  },
+  cell: (variable, term) => `${JSON.stringify(variable)}:${JSON.stringify(jsonTerm(term))}`,
   rowStart: '\n{',
   rowEnd: '}',
   betweenRows: ',',

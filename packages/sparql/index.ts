@@ -15,6 +15,7 @@ export {
 } from './query-limits.js';
 export { isSendable, type ServiceBindings, serviceQuery } from './service-query.js';
 export { type Accumulator, createAccumulator } from './accumulators.js';
+export { equals, order } from './comparison.js';
 export { compileCondition, compileExpression, type RowAccess } from './expression.js';
 export { unsupportedFunction } from './functions.js';
 export type * from './update-algebra.js';
