@@ -28,6 +28,7 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every((name) => isInst
 
 if (process.argv.includes('--clean')) rmSync('dist', { recursive: true, force: true });
 run('node node_modules/typescript/bin/tsc');
+await import('./generate-parser.js');
 await import('./bundle-admin.js');
 // Lets a checkout be linked or run as `npx riq` after any build.
 chmodSync('dist/cli/main.js', 0o755);

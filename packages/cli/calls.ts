@@ -5,7 +5,16 @@ import type { Store } from '../store/index.js';
  * The methods of a store that commands can call through a server, each with the position of its options. A line here
  * is all that a further one needs, if it gives a plain value or a stream of bytes.
  */
-export const VERBS = { serialize: 1, explain: 1, stats: 0, export: 0, index: 1, update: 1, compact: 0 } as const;
+export const VERBS = {
+  serialize: 1,
+  explain: 1,
+  navigate: 1,
+  stats: 0,
+  export: 0,
+  index: 1,
+  update: 1,
+  compact: 0,
+} as const;
 
 export type Verb = keyof typeof VERBS;
 

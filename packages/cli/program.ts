@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
+import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import { index } from './index-command.js';
+import { connect, path, trial } from './navigation-commands.js';
 import {
   absoluteIri,
   absoluteIris,
@@ -20,9 +22,11 @@ import { explain, exportStore, query, stats } from './read-commands.js';
 import { serve } from './serve-command.js';
 import { compact, update } from './write-commands.js';
 
-function withQuerySettings(command: Command, defaultTimeout?: number): Command {
+const withUnion = (command: Command): Command =>
+  command.option('--union-default-graph', 'make the default graph the merge of all graphs');
+
+function withLimits(command: Command, defaultTimeout?: number): Command {
   return command
-    .option('--union-default-graph', 'make the default graph the merge of all graphs')
     .option('--no-filter', 'run on every group, without pruning')
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
     .option('--cache <size>', 'memory for segments and filters (default: 1G)', size)
@@ -30,6 +34,9 @@ function withQuerySettings(command: Command, defaultTimeout?: number): Command {
     .option('--remote-timeout <seconds>', 'time for one reply to SERVICE or LOAD (default: 60)', seconds)
     .option('--remote-size <size>', 'size of one such reply, decompressed (default: 1G)', size);
 }
+
+const withQuerySettings = (command: Command, defaultTimeout?: number): Command =>
+  withLimits(withUnion(command), defaultTimeout);
 
 function withQueryText(command: Command): Command {
   return withQuerySettings(
@@ -40,6 +47,12 @@ function withQueryText(command: Command): Command {
       .option('--default-graph <iri>', "replace the query's dataset, as FROM; repeatable", absoluteIris)
       .option('--named-graph <iri>', "replace the query's dataset, as FROM NAMED; repeatable", absoluteIris),
   );
+}
+
+function withNavigation(command: Command, formats: readonly (RowFormat | GraphFormat)[]): Command {
+  const all = ['table', 'tsv', 'csv', 'json', ...formats] as const;
+  const help = `${all.join(', ')} (default: table on a terminal and tsv elsewhere)`;
+  return withLimits(command.option('--format <format>', help, formatAmong(all)));
 }
 
 /** The commands and their options. Wrong usage throws, so that the caller sets the exit status. */
@@ -94,6 +107,33 @@ export function program(): Command {
   ).action(update);
 
   command('compact', 'regroup what updates have written, and free the space of deleted quads').action(compact);
+
+  withNavigation(command('path', 'answer an RDFPath query with whole paths'), ['ttl', 'nt', 'nq', 'trig'])
+    .argument('[text]', 'the query; without it or --file, standard input')
+    .option('--file <path>', 'read the query from a file')
+    .option('--within-graph', 'keep each path inside one graph')
+    .option('--max-depth <hops>', 'cut off longer paths (default: 100)', wholeNumber(1))
+    .option('--max-results <count>', "cut off a longer list (default: the query's limit, or 10000)", wholeNumber(1))
+    .action(path);
+
+  withNavigation(command('connect', 'find a shortest connection between two nodes'), [])
+    .argument('<from>', 'an IRI', absoluteIri)
+    .argument('<to>', 'an IRI', absoluteIri)
+    .option('--predicate <iri>', 'follow only this predicate; repeatable', absoluteIris)
+    .addOption(
+      new Option('--direction <way>', 'which way the triples point')
+        .choices(['forward', 'backward', 'both'])
+        .default('forward'),
+    )
+    .option('--within-graph', 'keep the connection inside one graph')
+    .option('--max-depth <hops>', 'look no further', wholeNumber(1))
+    .action(connect);
+
+  withUnion(withNavigation(command('trial', 'derive graphs with a TriAL-QL program'), ['ttl', 'nt', 'nq', 'trig']))
+    .argument('[text]', 'the program; without it or --file, standard input')
+    .option('--file <path>', 'read the program from a file')
+    .option('--max-results <count>', 'cut off a longer list of triples', wholeNumber(1))
+    .action(trial);
 
   command('stats', 'count what the store holds').option('--json', 'print JSON').action(stats);
 

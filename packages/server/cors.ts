@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 /** The routes that read the data; `Access` refuses their writes. Those that show the server's own state are never shared with other origins. */
-const SHARED_PATH = /^\/(?:sparql|explain|stats|store(?:\/[^?]*)?|health)(?:\?|$)/;
+const SHARED_PATH = /^\/(?:sparql|explain|path|connect|trial|stats|store(?:\/[^?]*)?|health)(?:\?|$)/;
 
 const PREFLIGHT_HEADERS = {
   'access-control-allow-methods': 'GET, HEAD, POST',

@@ -9,6 +9,7 @@ import { shareAcrossOrigins } from './cors.js';
 import { addGraphRoutes } from './graph-routes.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
+import { addNavigationRoutes } from './navigation-routes.js';
 import { QueryQueue } from './query-queue.js';
 import { addQueryRoutes } from './query-routes.js';
 import { addRefusals, refuse, refuseUnreadable } from './refusals.js';
@@ -69,6 +70,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
 
   addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
   addGraphRoutes(app, context, options.maxUpload);
+  addNavigationRoutes(app, context);
   addAdminRoutes(app, context, options.maxUpload);
   app.get('/stats', () => store.stats());
   app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));

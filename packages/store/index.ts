@@ -5,4 +5,7 @@ export type * from './api.js';
 export type * as Report from './inspection-reports.js';
 /** @internal */
 export type { UploadedDocument } from './writes.js';
+export type * from './navigation-api.js';
+/** @internal */
+export type { NavigationRequest } from './navigation.js';
 export { Store } from './store.js';

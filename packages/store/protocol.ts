@@ -5,6 +5,7 @@ import type { Query } from '../sparql/index.js';
 import type { Change, FilterLink } from '../storage/index.js';
 import type { Edited, EditJob } from './edits.js';
 import type { Question } from './findings.js';
+import type { Navigated, NavigationJob } from './navigation-job.js';
 
 export type Format = RowFormat | GraphFormat;
 
@@ -26,6 +27,7 @@ export type Job = { readonly settings: RunSettings } & (
     }
   | ({ readonly type: 'edit' } & EditJob)
   | { readonly type: 'export'; readonly format: GraphFormat; readonly graph?: Term }
+  | ({ readonly type: 'navigate' } & NavigationJob)
   | { readonly type: 'inspect'; readonly question: Question }
 );
 
@@ -37,6 +39,7 @@ export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'boolean'; readonly value: boolean }
   | { readonly type: 'explanation'; readonly explanation: Explanation }
   | { readonly type: 'edited'; readonly edited: Edited }
+  | { readonly type: 'navigated'; readonly navigated: Navigated }
   | { readonly type: 'finding'; readonly finding: unknown }
 );
 
@@ -46,7 +49,12 @@ export interface TermRows {
   readonly terms: readonly Term[];
 }
 
-export type Piece = Uint8Array | TermRows;
+/** Paths, or other things that navigation has found. */
+export interface Items {
+  readonly items: readonly unknown[];
+}
+
+export type Piece = Uint8Array | TermRows | Items;
 
 export type Command =
   /** From the snapshot that the thread has to the latest. */

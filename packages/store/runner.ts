@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { QueryRun, type Help, type HelpRequest } from '../engine/index.js';
 import { errorToRecord, RiqError } from '../rdf/index.js';
 import { EMPTY_SNAPSHOT, withChange, type Snapshot, type StoreReader } from '../storage/index.js';
@@ -6,6 +7,7 @@ import { edited } from './edits.js';
 import { finding } from './findings.js';
 import { help, openHelpLine } from './help-line.js';
 import { reuse } from './piece-memory.js';
+import type * as NavigationJob from './navigation-job.js';
 import { PlanCache } from './plan-cache.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
 import { warmUp } from './warm-up.js';
@@ -15,6 +17,10 @@ const TURN_MS = 4;
 /** The warm-up looks for messages more often, and goes on only when the thread has been idle for a while. */
 const WARM_UP_TURN_MS = 0.5;
 const WARM_UP_DELAY_MS = 20;
+
+/** Loaded by its first job, since every thread would otherwise start slower. */
+const navigation = (): typeof NavigationJob =>
+  createRequire(import.meta.url)('./navigation-job.js') as typeof NavigationJob;
 
 interface Task {
   readonly id: number;
@@ -105,6 +111,8 @@ export class Runner {
           );
         case 'export':
           return yield* exported(run, job.format, job.graph);
+        case 'navigate':
+          return yield* navigation().navigated(job, run);
         case 'inspect':
           return yield* finding(job.question, run);
       }

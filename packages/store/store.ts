@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type * as RDF from '@rdfjs/types';
 import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
 import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, RiqError, type Term } from '../rdf/index.js';
@@ -21,6 +22,15 @@ import type {
 import type { Question } from './findings.js';
 import { Inspection } from './inspection.js';
 import { countMatchingQuads, matchingQuads } from './match.js';
+import type {
+  ConnectOptions,
+  ConnectResult,
+  PathOptions,
+  PathResult,
+  TrialOptions,
+  TrialResult,
+} from './navigation-api.js';
+import { Navigation, type NavigateOptions, type NavigationRequest, type SerializedNavigation } from './navigation.js';
 import { poolSettings, remotePolicy, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
@@ -39,6 +49,7 @@ export class Store {
   readonly #pool: QueryPool;
   readonly #defaults: OpenOptions;
   readonly #writes: Writes;
+  readonly #navigation: Navigation;
   #closing: Promise<void> | undefined;
 
   private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
@@ -46,6 +57,7 @@ export class Store {
     this.#pool = pool;
     this.#defaults = defaults;
     this.#writes = new Writes(catalogue, pool, defaults);
+    this.#navigation = new Navigation(pool, this.#writes, defaults);
     this.inspection = new Inspection(catalogue, (question) => this.#inspect(question));
   }
 
@@ -116,6 +128,30 @@ export class Store {
   async explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
     const head = await this.#submit({ type: options.analyze ? 'analyze' : 'explain' }, text, options).started();
     return (head as Head & { type: 'explanation' }).explanation;
+  }
+
+  /** Answers an RDFPath query. */
+  async path(text: string, options: PathOptions = {}): Promise<PathResult> {
+    this.#checkOpen();
+    return this.#navigation.path(text, options);
+  }
+
+  /** Finds a shortest path between two IRIs or terms. */
+  async connect(from: string | RDF.Term, to: string | RDF.Term, options: ConnectOptions = {}): Promise<ConnectResult> {
+    this.#checkOpen();
+    return this.#navigation.connect(from, to, options);
+  }
+
+  /** Runs a TriAL-QL program. Its STORE and DROP statements are one atomic update. */
+  async trial(text: string, options: TrialOptions = {}): Promise<TrialResult> {
+    this.#checkOpen();
+    return this.#navigation.trial(text, options);
+  }
+
+  /** Any of those three, with the answer as bytes. @internal */
+  async navigate(request: NavigationRequest, options: NavigateOptions = {}): Promise<SerializedNavigation> {
+    this.#checkOpen();
+    return this.#navigation.serialize(request, options);
   }
 
   /** The quads that match a pattern. This makes the store an RDF/JS source. Its blank nodes can be passed back in. */

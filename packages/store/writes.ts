@@ -49,6 +49,14 @@ export class Writes {
     return { inserted, deleted };
   }
 
+  /** An update that is computed from the store in its own turn, so that no other write comes between. */
+  async derive(compute: () => Promise<readonly Operation[]>, options: UpdateOptions): Promise<UpdateSummary> {
+    const { inserted, deleted } = await this.transact(options, timeoutOf(options, this.defaults), async (write) =>
+      write.apply(await compute()),
+    );
+    return { inserted, deleted };
+  }
+
   /** The body is received first, so that a slow sender holds up no other write. Its size, not a timeout, is its limit. */
   async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
     const { graph = DEFAULT_GRAPH, replace, base, signal } = upload;

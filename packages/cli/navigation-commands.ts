@@ -1,0 +1,38 @@
+import type { GraphFormat, RowFormat } from '../rdf/index.js';
+import type { ConnectOptions, NavigationRequest, PathOptions } from '../store/index.js';
+import { counted, formatCount, print, printable, say } from './output.js';
+import { openOptions, type SettingFlags } from './query-settings.js';
+import { queryText } from './query-text.js';
+import { withStore } from './with-store.js';
+
+interface NavigationFlags extends SettingFlags, Omit<PathOptions & ConnectOptions, 'predicates' | 'signal'> {
+  readonly file?: string;
+  readonly format?: RowFormat | GraphFormat;
+  readonly predicate?: readonly string[];
+}
+
+function navigate(request: NavigationRequest, flags: NavigationFlags): Promise<void> {
+  const { withinGraph, maxDepth, maxResults, direction, predicate: predicates } = flags;
+  const formats = [flags.format ?? (process.stdout.isTTY ? 'table' : 'tsv')] as const;
+  const stopSignals = request.language === 'trial' ? (['SIGINT', 'SIGTERM'] as const) : [];
+  // No step here can hang, so the calling thread hears timeouts and signals in time.
+  return withStore(flags.store, { ...openOptions(flags), workers: 0 }, stopSignals, async (store, signal) => {
+    const options = { withinGraph, maxDepth, maxResults, direction, predicates, formats, signal };
+    const result = await store.navigate(request, options);
+    const { changes, warnings } = result;
+    if (changes) say(`Inserted ${counted(changes.inserted, 'quad')} and deleted ${formatCount(changes.deleted)}.\n`);
+    for (const warning of warnings) say(`riq: warning: ${printable(warning)}\n`);
+    for await (const chunk of result) await print(chunk);
+  });
+}
+
+export async function path(argument: string | undefined, flags: NavigationFlags): Promise<void> {
+  await navigate({ language: 'path', text: await queryText(argument, flags.file) }, flags);
+}
+
+export async function trial(argument: string | undefined, flags: NavigationFlags): Promise<void> {
+  await navigate({ language: 'trial', text: await queryText(argument, flags.file) }, flags);
+}
+
+export const connect = (from: string, to: string, flags: NavigationFlags): Promise<void> =>
+  navigate({ language: 'connect', from, to }, flags);

@@ -1,0 +1,70 @@
+import { createRequire } from 'node:module';
+import {
+  DEFAULT_GRAPH,
+  iri,
+  isValidIri,
+  languageLiteral,
+  RDF,
+  RiqError,
+  typedLiteral,
+  XSD,
+  type Term,
+} from '../rdf/index.js';
+import type { PathQuery, Statement } from './syntax-tree.js';
+
+/** Parsing is one step, which no timeout interrupts. */
+const LONGEST_TEXT = 1_000_000;
+const KNOWN_PREFIXES = { rdf: RDF, rdfs: 'http://www.w3.org/2000/01/rdf-schema#', xsd: XSD };
+
+/** How the grammar makes terms. */
+const TERMS = {
+  iri: (text: string): Term | undefined => (isValidIri(text) ? iri(text) : undefined),
+  typed: typedLiteral,
+  tagged: languageLiteral,
+  xsd: (text: string, name: string): Term => typedLiteral(text, XSD + name),
+  defaultGraph: DEFAULT_GRAPH,
+};
+
+interface Reading {
+  readonly startRule: 'PathQuery' | 'Program';
+  readonly prefixes: Map<string, string>;
+  readonly terms: typeof TERMS;
+}
+
+/** What the build generates from grammar.peggy. */
+const grammar = createRequire(import.meta.url)('./grammar.cjs') as {
+  parse(text: string, reading: Reading): unknown;
+  SyntaxError: new () => Error & { location: { start: { offset: number } } };
+};
+
+export interface Parsed<Tree> {
+  readonly tree: Tree;
+  /** Those that the text declares, for writers that abbreviate. */
+  readonly prefixes: Record<string, string>;
+}
+
+function parse(text: string, startRule: Reading['startRule'], what: string): Parsed<unknown> {
+  if (text.length > LONGEST_TEXT) {
+    const limit = LONGEST_TEXT.toLocaleString('en');
+    throw new RiqError('QUERY_TOO_LARGE', `The ${what} is too large: it has more than ${limit} characters.`);
+  }
+  const known: Record<string, string> = KNOWN_PREFIXES;
+  const prefixes = new Map(Object.entries(known));
+  try {
+    const tree = grammar.parse(text, { startRule, prefixes, terms: TERMS });
+    return { tree, prefixes: Object.fromEntries([...prefixes].filter(([name, value]) => known[name] !== value)) };
+  } catch (error) {
+    if (!(error instanceof grammar.SyntaxError)) throw error;
+    // Columns count code points, as they do for SPARQL.
+    const lines = text.slice(0, error.location.start.offset).split(/\r\n?|\n/);
+    const [line, column] = [lines.length, [...lines.at(-1)!].length + 1];
+    const fault = error.message.replace(/^Expected/, 'expected').replace(/\.$/, '');
+    const message = `Syntax error in the ${what} at line ${line}, column ${column}: ${fault}.`;
+    throw new RiqError('QUERY_SYNTAX', message, { line, column });
+  }
+}
+
+export const parsePath = (text: string): Parsed<PathQuery> => parse(text, 'PathQuery', 'path') as Parsed<PathQuery>;
+
+export const parseProgram = (text: string): Parsed<readonly Statement[]> =>
+  parse(text, 'Program', 'program') as Parsed<readonly Statement[]>;
