@@ -6,6 +6,7 @@ import { Empty } from './elements.js';
 import { GroupView } from './group-view.js';
 import { GroupsView } from './groups-view.js';
 import { Overview } from './overview.js';
+import { PathsView } from './paths-view.js';
 import { QueryView } from './query-view.js';
 import { useRoute, type Route } from './route.js';
 import { TokenPrompt } from './token-prompt.js';
@@ -16,6 +17,7 @@ const VIEWS = new Map([
   ['groups', 'Groups'],
   ['query', 'Query'],
   ['data', 'Data'],
+  ['paths', 'Paths'],
   ['activity', 'Activity'],
 ]);
 
@@ -29,6 +31,8 @@ function View({ route: { view, item, parameters } }: { route: Route }): VNode | 
       return null;
     case 'data':
       return <DataView />;
+    case 'paths':
+      return <PathsView />;
     case 'activity':
       return <ActivityView />;
     default:
