@@ -9,6 +9,7 @@ import { PEERS, runSuite, type Suite } from './run-suite.js';
 import { clients } from './suite-clients.js';
 import { compare, oneGraph } from './suite-compare.js';
 import { filters } from './suite-filters.js';
+import { navigation } from './suite-navigation.js';
 import { order } from './suite-order.js';
 import { scale } from './suite-scale.js';
 import type { Options } from './workload.js';
@@ -86,7 +87,8 @@ function addSuite<T extends Options>(name: string, description: string, suite: S
   const command = program.command(name, { isDefault: name === 'compare' }).description(description);
   return command.action(async () => {
     const options = command.optsWithGlobals<T>();
-    if (!options.workload && !options.data !== !options.queries) {
+    const hasOwnQueries = name === 'navigation';
+    if (!hasOwnQueries && !options.workload && !options.data !== !options.queries) {
       command.error('error: give --data and --queries together, or --workload for the one that is missing');
     }
     const premade = ['large', 'shuffled', 'triples'].find((flag) => flag in options);
@@ -117,6 +119,16 @@ addSuite('clients', 'many clients at once beside the peers, and one that reads s
   .option('--slow-query <name>', 'the query to read slowly, skipped or not (default: the largest result)')
   .option('--slow-seconds <n>', 'how long it is read slowly', positive, 20)
   .addOption(peersOption(['virtuoso']));
+addSuite(
+  'navigation',
+  'shortest connections beside all that is reachable, and property paths beside the peers',
+  navigation,
+)
+  .option('--predicate <iri>', 'the links to follow (default: one of the generated data)')
+  .option('--start <iri>', 'where paths start (default: the node with the most links)')
+  .option('--pairs <n>', 'connections to time, each to a node that the start reaches', count, 10)
+  .option('--triples <file>', 'the input already without graph names, for the peers', input)
+  .addOption(peersOption(Object.keys(PEERS)));
 
 process.on('exit', killChildren);
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
