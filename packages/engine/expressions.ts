@@ -1,4 +1,4 @@
-import { booleanValue, termOf, textOf, valueOf, type Value } from '../rdf/index.js';
+import { booleanValue, textOf, valueOf, type Value } from '../rdf/index.js';
 import {
   compileExpression,
   existsPatternsOf,
@@ -146,7 +146,7 @@ function columnOf(
     const cursor = { batch, run, row: 0 };
     for (let last: Value | undefined, id = 0; cursor.row < batch.length; cursor.row++) {
       const value = evaluate(cursor);
-      if (value !== last) id = value ? batch.terms.idOf(termOf(value)) : 0;
+      if (value !== last) id = value ? batch.terms.idOfValue(value) : 0;
       last = value;
       column[cursor.row] = id;
     }

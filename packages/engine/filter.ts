@@ -11,9 +11,10 @@ import { keepRows, type Batch, type Slot } from './batch.js';
 import type { Context } from './context.js';
 import { cutoffZones, isCutoff } from './cutoff.js';
 import { evaluationOf, type Cursor } from './expressions.js';
+import { roughOrderOf } from './intervals.js';
 import type { Step } from './operator.js';
 import type { TermSpace } from './term-space.js';
-import { Verdict, zoneFinderOf, type ZoneFinder, type Zones } from './zones.js';
+import { Verdict, verdictsOf, zoneFinderOf, type ZoneFinder, type Zones } from './zones.js';
 
 type Test = (cursor: Cursor) => boolean | undefined;
 
@@ -27,7 +28,7 @@ export function filterSteps(condition: Expression, context: Context): Step[] {
     return [stepOf((cursor, rows) => inZones(cursor, rows, slots[0], cutoffZones(condition, cursor), () => 1))];
   }
   const { access, setUp, stepsBefore } = evaluationOf([condition], context);
-  const test = compileCondition(condition, access);
+  const test = withRoughArithmetic(compileCondition(condition, access), condition, context);
   const dependsOnOneTerm = slots.length === 1 && !isVolatile(condition) && existsPatternsOf(condition).length === 0;
   const select = dependsOnOneTerm
     ? byTerm(test, slots[0], zoneFinderOf(condition))
@@ -53,12 +54,22 @@ function byRow(test: Test): Selector {
   };
 }
 
+function withRoughArithmetic(test: Test, condition: Expression, { slots }: Context): Test {
+  const verdicts = condition.type === 'call' && verdictsOf(condition.name);
+  const orderAt = verdicts && roughOrderOf(condition.args, slots);
+  if (!verdicts || !orderAt) return test;
+  const { less, greater } = verdicts;
+  return (cursor) => {
+    const order = orderAt(cursor);
+    return order === 0 ? test(cursor) : order < 0 ? less : greater;
+  };
+}
+
 /** Decides a comparison of two variables by their ids wherever that is safe, so that neither term is decoded. */
 function withPairShortCut(test: Test, condition: Expression, slots: readonly Slot[]): Test {
-  if (condition.type !== 'call' || !/^(?:[<>]=?|!?=)$/.test(condition.name)) return test;
-  if (slots.length !== 2 || condition.args.some(({ type }) => type !== 'variable')) return test;
-  const { name } = condition;
-  const [less, greater] = ['<', '>'].map((sign) => name[0] === sign || name === '!=');
+  const verdicts = condition.type === 'call' && verdictsOf(condition.name);
+  if (!verdicts || slots.length !== 2 || condition.args.some(({ type }) => type !== 'variable')) return test;
+  const { less, greater } = verdicts;
   const isEquality = less === greater;
   return (cursor) => {
     const { columns, terms } = cursor.batch;

@@ -4,6 +4,7 @@ import type { Dataset } from '../sparql/index.js';
 import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../storage/index.js';
 import { PAUSE, type Batch } from './batch.js';
 import type { Cutoff } from './cutoff.js';
+import { KNOWN_TERMS_BYTES, KnownTerms } from './known-terms.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 import type { Help, HelpRequest } from './sharing.js';
 import { TermSpace } from './term-space.js';
@@ -61,7 +62,9 @@ export class QueryRun {
     this.onWait = onWait;
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
-    this.terms = new TermSpace(this.account());
+    // What a query finds in the shared table is free, which would make a small limit depend on the queries before it.
+    const known = settings.queryMemory > KNOWN_TERMS_BYTES ? KnownTerms.shared() : new KnownTerms();
+    this.terms = new TermSpace(this.account(), undefined, known);
   }
 
   get now(): Value {
@@ -108,5 +111,6 @@ export class QueryRun {
   close(): void {
     this.requests?.abort();
     for (const segment of this.pinning) segment.release();
+    KnownTerms.trim();
   }
 }

@@ -1,4 +1,4 @@
-import { integerValue, termOf, withRoom } from '../rdf/index.js';
+import { integerValue, withRoom } from '../rdf/index.js';
 import { createAccumulator, type Accumulator, type Aggregate } from '../sparql/index.js';
 import { gather } from '../storage/index.js';
 import { columnsOf, keepRows, onlySlots, ORIGIN, REPEATS, withColumn, type Batch, type Slot } from './batch.js';
@@ -39,7 +39,6 @@ export function tallyOf(aggregate: Aggregate, read: readonly Slot[], scope: Scop
 /** Counts the rows that bind the slot, or all rows. No term is decoded. */
 function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount): Tally {
   const counts: number[] = [];
-  const ids = new Map<number, number>();
   return {
     add(batch, groups) {
       const column = slot === undefined ? undefined : columnsOf(batch, [slot])[0];
@@ -51,11 +50,7 @@ function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount
       }
       memory.add((counts.length - before) * 8);
     },
-    result(group) {
-      const count = counts[group] ?? 0;
-      if (!ids.has(count)) ids.set(count, terms.idOf(termOf(integerValue(count))));
-      return ids.get(count)!;
-    },
+    result: (group) => terms.idOfValue(integerValue(counts[group] ?? 0)),
   };
 }
 
@@ -80,7 +75,7 @@ function accumulator(aggregate: Aggregate, slot: Slot, terms: TermSpace, memory:
     },
     result(group) {
       const value = of(group).result();
-      return value ? terms.idOf(termOf(value)) : 0;
+      return value ? terms.idOfValue(value) : 0;
     },
   };
 }

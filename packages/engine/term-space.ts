@@ -2,9 +2,11 @@ import { fingerprintBytes } from '../pv-index/index.js';
 import {
   ByteBuffer,
   copyText,
+  Family,
   isPlainTerm,
   orderKey,
   Tag,
+  termOf,
   TermTable,
   valueOf,
   withRoom,
@@ -20,9 +22,14 @@ import {
   type Segment,
   type SoughtTerm,
 } from '../storage/index.js';
+import type { IdMap, KnownTerms } from './known-terms.js';
 import type { MemoryAccount } from './memory-budget.js';
+import { ParsedValues } from './parsed-values.js';
 
 const VALUE_CACHE_SIZE = 512;
+const MOST_KEPT_INTEGERS = 4096;
+/** Translating this many ids at once makes it worth remembering them. */
+const LONG_COLUMN = 64;
 
 // Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id there.
 const TRANSLATION_CACHE_SIZE = 8192;
@@ -42,12 +49,17 @@ export class TermSpace implements TermReader {
   private added: TermTable | undefined;
   private valueIds: Int32Array | undefined;
   private values: Value[] = [];
-  private fingerprints: Int32Array | undefined;
+  private parsed: ParsedValues | undefined;
+  /** The ids of small whole numbers that were computed. */
+  private integers: Map<number, number> | undefined;
 
   constructor(
     private readonly memory: MemoryAccount,
     private readonly segment?: Segment,
+    /** For the space of a whole query. */
+    private readonly known?: KnownTerms,
   ) {
+    this.added = known?.table;
     this.stored = segment?.dictionary.count ?? 0;
   }
 
@@ -70,6 +82,15 @@ export class TermSpace implements TermReader {
     const { dictionary } = this.segment!;
     const family = dictionary.familyOf(id);
     return { family, key: isValueFamily(family) ? dictionary.keyOf(id) : 0 };
+  }
+
+  /** Of a stored number, and NaN for any other term. */
+  nearestDouble(id: number): number {
+    if (id > this.stored || id === 0) return NaN;
+    const { dictionary } = this.segment!;
+    return id >= dictionary.familyStarts[Family.numeric] && id < dictionary.familyStarts[Family.numeric + 1]
+      ? dictionary.keyOf(id)
+      : NaN;
   }
 
   /** Whether the ids alone show that ORDER BY puts the first term before the second. */
@@ -105,6 +126,10 @@ export class TermSpace implements TermReader {
   /** Undefined for id 0. */
   value(id: number): Value | undefined {
     if (id === 0) return undefined;
+    if (id <= this.stored) {
+      const parsed = (this.parsed ??= new ParsedValues(this.segment!.dictionary));
+      if (id >= parsed.first && id < parsed.end) return parsed.known(id) ?? parsed.parse(id, this.segment!.dictionary);
+    }
     if (this.valueIds === undefined) {
       this.valueIds = newColumn(VALUE_CACHE_SIZE);
       this.values = new Array<Value>(VALUE_CACHE_SIZE);
@@ -124,6 +149,14 @@ export class TermSpace implements TermReader {
     return this.internScratch(scratch.length);
   }
 
+  idOfValue(value: Value): number {
+    if (value.type !== 'integer' || value.term !== undefined || Math.abs(value.number) > MOST_KEPT_INTEGERS)
+      return this.idOf(termOf(value));
+    let id = (this.integers ??= new Map<number, number>()).get(value.number);
+    if (id === undefined) this.integers.set(value.number, (id = this.idOf(termOf(value))));
+    return id;
+  }
+
   /** The id of a term in a triple pattern, or 0 if it is certainly in no quad here. */
   idInQuads(term: SoughtTerm): number {
     if (this.segment) return this.segment.dictionary.findNamed(term);
@@ -136,6 +169,11 @@ export class TermSpace implements TermReader {
   /** Another space's ids as ids of this one. */
   adopt(from: TermSpace, column: Int32Array): Int32Array {
     if (from === this) return column;
+    const isLong = column.length >= LONG_COLUMN;
+    const inward = from.segment && this.known?.idsFrom(from.segment.dictionary, isLong);
+    if (inward) return this.adoptStored(from, column, inward);
+    const outward = this.segment && from.known?.idsIn(this.segment.dictionary, isLong);
+    if (outward) return this.adoptKnown(from, column, outward);
     const adopted = newColumn(column.length);
     for (let row = 0; row < column.length; row++) adopted[row] = this.adoptId(from, column[row]);
     return adopted;
@@ -153,11 +191,10 @@ export class TermSpace implements TermReader {
     return translations[at + 3];
   }
 
-  /** The fingerprints of terms, two halves at twice the id, with those of the given ids filled in. */
+  /** In the space of a whole query: the fingerprints of terms, two halves at twice the id, with those of the given ids filled in. */
   fingerprintsOf(ids: Iterable<number>): Int32Array {
-    const size = (this.count + 1) * 2;
-    const before = this.fingerprints ?? new Int32Array(0);
-    const known = (this.fingerprints = withRoom(before, size));
+    const before = this.known!.fingerprints;
+    const known = (this.known!.fingerprints = withRoom(before, (this.count + 1) * 2));
     this.memory.add(known.byteLength - before.byteLength);
     for (const id of ids) {
       if (id === 0 || (known[id * 2] | known[id * 2 + 1]) !== 0) continue;
@@ -165,6 +202,26 @@ export class TermSpace implements TermReader {
       fingerprintBytes(scratch.view, 0, length, known, id * 2);
     }
     return known;
+  }
+
+  private adoptStored(from: TermSpace, column: Int32Array, ids: Int32Array): Int32Array {
+    const adopted = newColumn(column.length);
+    for (let row = 0; row < column.length; row++) {
+      const id = column[row];
+      if (id === 0 || id >= ids.length) adopted[row] = this.adoptId(from, id);
+      else adopted[row] = ids[id] || (ids[id] = this.internScratch(from.copyToScratch(id)));
+    }
+    return adopted;
+  }
+
+  private adoptKnown(from: TermSpace, column: Int32Array, ids: IdMap): Int32Array {
+    const adopted = newColumn(column.length);
+    for (let row = 0; row < column.length; row++) {
+      if (column[row] === 0 || (adopted[row] = ids.get(column[row])) !== 0) continue;
+      adopted[row] = this.adoptId(from, column[row]);
+      if (adopted[row] <= this.stored) from.known!.mapBytes += ids.set(column[row], adopted[row]);
+    }
+    return adopted;
   }
 
   private copyToScratch(id: number): number {
@@ -182,6 +239,8 @@ export class TermSpace implements TermReader {
       if (id !== 0) return id;
     }
     const added = (this.added ??= new TermTable());
+    // Offsets have 32 bits.
+    if (added.pool.length + length >= 2 ** 31) throw new RangeError('The table of terms is at its maximum size');
     const before = added.count;
     const id = added.intern(scratch.view, 0, length);
     if (id > before) this.memory.add(length + TermTable.BYTES_PER_TERM);

@@ -61,15 +61,17 @@ export function zoneFinderOf(condition: Expression): ZoneFinder | undefined {
     return (dictionary) => zonesOf(dictionary, [families(dictionary, tested[0], tested[1], Verdict.yes)]);
   }
   if (args.length !== 2) return undefined;
-  const isComparison = /^(?:[<>]=?|!?=)$/.test(name);
+  const isComparison = verdictsOf(name) !== undefined;
   const swapped = isComparison && args[0].type === 'term';
   const [operand, constant] = swapped ? args.toReversed() : args;
   if (constant.type !== 'term') return undefined;
   if (isComparison && operand.type === 'variable') return comparedWith(constant.term, swapped ? mirrored(name) : name);
 
+  const applied = operand.type === 'call' && operand.args[0]?.type === 'variable' ? operand.name : undefined;
+  if (isComparison && applied === 'year') return inYear(constant.term, swapped ? mirrored(name) : name);
+
   if (constant.term.charCodeAt(0) !== Tag.string) return undefined;
   const text = textOf(constant.term);
-  const applied = operand.type === 'call' && operand.args[0]?.type === 'variable' ? operand.name : undefined;
   if (applied === 'lang' && /^[a-z][a-z\d-]*$/i.test(text)) {
     if (name === '=') return startingWith([`@${text}"`]);
     if (name === 'langmatches') return startingWith([`@${text.toLowerCase()}"`, `@${text.toLowerCase()}-`]);
@@ -81,11 +83,17 @@ export function zoneFinderOf(condition: Expression): ZoneFinder | undefined {
   return prefix ? withPrefix(prefix, applied === 'str', Verdict.ask) : undefined;
 }
 
+/** For a comparison operator: whether it holds where its left operand is the lesser, and where it is the greater. */
+export function verdictsOf(name: string): { less: boolean; greater: boolean } | undefined {
+  if (!/^(?:[<>]=?|!?=)$/.test(name)) return undefined;
+  return { less: name[0] === '<' || name === '!=', greater: name[0] === '>' || name === '!=' };
+}
+
 /** The comparison with its operands exchanged. */
 export const mirrored = (name: string): string => name.replace(/[<>]/, (sign) => (sign === '<' ? '>' : '<'));
 
 function comparedWith(term: Term, name: string): ZoneFinder | undefined {
-  const [less, greater] = ['<', '>'].map((sign) => Number(name[0] === sign || name === '!='));
+  const { less, greater } = verdictsOf(name)!;
   const { family, key } = orderKey(term);
   const margin = keyMargin(family, key);
   if (margin === Infinity && family !== Family.string) return undefined;
@@ -101,12 +109,41 @@ function comparedWith(term: Term, name: string): ZoneFinder | undefined {
       [lessEnd, greaterStart] = id < 0 ? [~id, ~id] : [id, id + 1];
     }
     const stretches: Stretch[] = [
-      [dictionary.familyStarts[family], lessEnd, less],
+      [dictionary.familyStarts[family], lessEnd, Number(less)],
       [lessEnd, greaterStart, Verdict.ask],
-      [greaterStart, dictionary.familyStarts[family + 1], greater],
+      [greaterStart, dictionary.familyStarts[family + 1], Number(greater)],
     ];
     // A term of another family is unequal, or not comparable.
     return zonesOf(dictionary, stretches, name === '!=' ? Verdict.ask : Verdict.no);
+  };
+}
+
+/** A time zone moves an instant by less than this. */
+const DAY_MS = 86_400_000;
+
+function inYear(term: Term, name: string): ZoneFinder | undefined {
+  const { family, key: year } = orderKey(term);
+  if (family !== Family.numeric || !/^[1-9]\d{3}$/.test(textOf(term))) return undefined;
+  const { less, greater } = verdictsOf(name)!;
+  const limits = [year, year + 1].flatMap((each) => [Date.UTC(each, 0) - DAY_MS, Date.UTC(each, 0) + DAY_MS]);
+  const verdicts = [
+    Number(less),
+    Verdict.ask,
+    Number(name.endsWith('=') && name !== '!='),
+    Verdict.ask,
+    Number(greater),
+  ];
+  return (dictionary) => {
+    const stretches = [Family.dateTime, Family.date, Family.gYear].flatMap((kind) => {
+      const { familyStarts } = dictionary;
+      const ids = [
+        familyStarts[kind],
+        ...limits.map((key) => dictionary.seekKey(kind, key, false)),
+        familyStarts[kind + 1],
+      ];
+      return verdicts.map((verdict, at): Stretch => [ids[at], ids[at + 1], verdict]);
+    });
+    return zonesOf(dictionary, stretches);
   };
 }
 

@@ -1,10 +1,13 @@
 import {
   compareCodePoints,
   compareValues,
+  exactValue,
   integerValue,
+  isExact,
   lexicalOf,
   stringValue,
   termOf,
+  type ExactValue,
   type Value,
 } from '../rdf/index.js';
 import type { Aggregate } from './algebra.js';
@@ -19,6 +22,7 @@ export interface Accumulator {
 
 // Classes, because a closure would cost each of millions of groups its own functions.
 
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const ZERO = integerValue(0);
 
 class Count implements Accumulator {
@@ -34,19 +38,35 @@ class Count implements Accumulator {
 }
 
 class Sum implements Accumulator {
-  /** A plain number while it is a safe integer, and undefined after an error. */
-  private total: number | Value | undefined = 0;
+  /** While the total is exact and has few digits, it is these two plain numbers. */
+  private digits = 0;
+  private scale = 0;
+  private type: ExactValue['type'] = 'integer';
+  private isPlain = true;
+  /** Otherwise this, which is undefined after an error. */
+  private total: Value | undefined;
 
   add(value: Value | undefined): void {
-    const { total } = this;
-    if (typeof total === 'number' && value?.type === 'integer' && typeof value.digits === 'number') {
-      if (Number.isSafeInteger(total + value.digits)) {
-        this.total = total + value.digits;
+    if (
+      this.isPlain &&
+      value &&
+      isExact(value) &&
+      typeof value.digits === 'number' &&
+      value.scale < POWERS_OF_TEN.length
+    ) {
+      const scale = Math.max(this.scale, value.scale);
+      const before = this.digits * POWERS_OF_TEN[scale - this.scale];
+      const added = value.digits * POWERS_OF_TEN[scale - value.scale];
+      if (Math.abs(before) + Math.abs(added) <= Number.MAX_SAFE_INTEGER) {
+        this.digits = before + added;
+        this.scale = scale;
+        if (value.type === 'decimal') this.type = 'decimal';
         return;
       }
     }
     const sum = this.sum();
     this.total = sum && value && add(sum, value);
+    this.isPlain = false;
   }
 
   result(): Value | undefined {
@@ -54,7 +74,7 @@ class Sum implements Accumulator {
   }
 
   private sum(): Value | undefined {
-    return typeof this.total === 'number' ? integerValue(this.total) : this.total;
+    return this.isPlain ? exactValue(this.type, { digits: this.digits, scale: this.scale }) : this.total;
   }
 }
 

@@ -81,6 +81,15 @@ describe.each([
     ),
     'REGEX(?v, "^A", "i")',
     ...['en', 'EN', 'en-us', '', '*'].flatMap((tag) => [`LANG(?v) = "${tag}"`, `LANGMATCHES(LANG(?v), "${tag}")`]),
+    ...['2019', '2020', '2021', '1999', '2020.5'].flatMap((year) =>
+      ['<', '<=', '=', '!=', '>=', '>'].map((operator) => `YEAR(?v) ${operator} ${year}`),
+    ),
+    '2020 > YEAR(?v)',
+    '?v * 3 = 0.3',
+    '?v - 16777216 > 0',
+    '?v + 0.5 <= 9007199254740992.5',
+    '1 / ?v != 10',
+    '?v * ?v >= 1e0',
     'isIRI(?v)',
     'isBlank(?v)',
     'isLiteral(?v) && ?v > 0 && 2 >= ?v',
@@ -96,6 +105,8 @@ describe.each([
     '?v != ?w',
     '?w > ?v - 1 && ?w < ?v + 1',
     '?w = ?v * 1',
+    '?w - ?v > 0',
+    '?w / ?v <= 1',
     '?w >= ?v && ?w <= 2',
   ])('the join on %s', async (condition) => {
     await expectRight(`SELECT * { ?a :v ?v . ?b :w ?w FILTER (${condition}) }`);
@@ -133,6 +144,12 @@ describe.each([
     'SELECT * { GRAPH :big { ?a :size 37 ; :kind ?k . ?b :size 74 ; :kind ?k FILTER NOT EXISTS { ?a :to ?b } } }',
   ])('%s', async (query) => {
     expect(await expectRight(query)).not.toEqual([]);
+  });
+
+  test('terms that earlier queries have taken across groups keep their meaning', async () => {
+    const across = (kind: string) =>
+      `SELECT * { GRAPH ?g { ?s :kind :${kind} } GRAPH ?h { ?s :size ?n FILTER (?n < 90) } }`;
+    for (const kind of ['k1', 'k2', 'k1', 'k0']) expect(await expectRight(across(kind))).not.toEqual([]);
   });
 
   if (layout !== 'one group') return;
