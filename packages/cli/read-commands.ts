@@ -12,12 +12,7 @@ import { withStore } from './with-store.js';
  * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
  */
 function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
-  return withStore(
-    flags.store,
-    { ...openOptions(flags), allowRemote: true, workers: flags.timeout ? 1 : 0 },
-    [],
-    command,
-  );
+  return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);
 }
 
 const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

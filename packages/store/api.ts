@@ -20,6 +20,8 @@ export interface OpenOptions extends QuerySettings {
   readonly cache?: number;
   /** Threads that run queries: by default one for each core, up to 8. With 0, queries run on the calling thread. */
   readonly workers?: number;
+  /** Makes the calling thread the first of them, so that only a heavy query starts any other. @internal */
+  readonly leadsHere?: boolean;
   /** Told when a step of background compaction fails, which changes nothing. @internal */
   readonly onCompactionFailure?: (error: unknown) => void;
   /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */

@@ -21,13 +21,16 @@ function positive<Value extends number | undefined>(name: string, value: Value):
   throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
 }
 
-export function poolSettings({ workers, cache = GIB }: OpenOptions): { workers: number; cache: number } {
+export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
+
+export function poolSettings({ workers, cache = GIB, leadsHere = false }: OpenOptions): PoolSettings {
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MOST_WORKERS)) {
     throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MOST_WORKERS}, not ${workers}.`);
   }
   return {
     workers: workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS),
     cache: positive('cache size', cache),
+    leadsHere,
   };
 }
 

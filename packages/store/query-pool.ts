@@ -1,6 +1,7 @@
 import { RiqError } from '../rdf/index.js';
 import { changeBetween, type Catalogue, type Hold } from '../storage/index.js';
 import type { Stats } from './api.js';
+import type { PoolSettings } from './options.js';
 import type { Command, HelpWanted, Job, Report } from './protocol.js';
 import { QueryThreads, type Load, type Thread } from './query-threads.js';
 import { Reply } from './reply.js';
@@ -43,10 +44,9 @@ export class QueryPool {
 
   constructor(
     private readonly catalogue: Catalogue,
-    size: number,
-    cacheBytes: number,
+    settings: PoolSettings,
   ) {
-    this.threads = new QueryThreads(catalogue, size, cacheBytes, {
+    this.threads = new QueryThreads(catalogue, settings, {
       onReport: (thread, report) => this.onReport(thread, report),
       onDeath: (thread, cause) => this.retire(thread, cause),
     });

@@ -9,6 +9,7 @@ import {
   type Catalogue,
   type Snapshot,
 } from '../storage/index.js';
+import type { PoolSettings } from './options.js';
 import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
@@ -41,23 +42,26 @@ function transfersOf(command: Command): TransferListItem[] | undefined {
   return command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined;
 }
 
-/** Worker threads, which start as they are needed, or with a size of 0 a runner on this thread. */
+/** Worker threads, which start as they are needed, and if so asked a runner on this thread. */
 export class QueryThreads<Job extends Load> {
   readonly arena: Arena;
   readonly living: Thread<Job>[] = [];
+  private readonly size: number;
+  private readonly hasWorkers: boolean;
   private readonly memory: SharedArrayBuffer;
   /** Those that are being stopped, whose numbers are not free yet. */
   private readonly stopping = new Map<number, Promise<void>>();
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly size: number,
-    cacheBytes: number,
+    { workers, cache, leadsHere }: PoolSettings,
     private readonly events: ThreadEvents<Job>,
   ) {
-    this.memory = Arena.createMemory(cacheBytes);
+    this.memory = Arena.createMemory(cache);
     this.arena = new Arena(this.memory, 0);
-    if (size === 0) this.living.push(this.localThread());
+    this.size = Math.max(workers, 1);
+    this.hasWorkers = workers > 0;
+    if (workers === 0 || leadsHere) this.living.push(this.localThread());
     else this.start();
   }
 
@@ -68,7 +72,7 @@ export class QueryThreads<Job extends Load> {
   chooseFor({ mayHang }: Load): Thread<Job> {
     const { living, size } = this;
     const idle = living.find(({ jobs }) => jobs.size === 0);
-    if (idle || size === 0) return idle ?? living[0];
+    if (idle || !this.hasWorkers) return idle ?? living[0];
     const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.mayHang === mayHang));
     if (alike.length < size && living.length < MOST_WORKERS) return this.start();
     const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
@@ -136,7 +140,7 @@ export class QueryThreads<Job extends Load> {
     const reader = new StoreReader(catalogue.folder, this.arena, (segment, shape) =>
       catalogue.readFilter(segment, shape),
     );
-    const runner = new Runner(reader, 0, (report) => this.events.onReport(thread, report));
+    const runner = new Runner(reader, this.size - 1, (report) => this.events.onReport(thread, report));
     const thread: Thread<Job> = {
       number: 0,
       worker: undefined,

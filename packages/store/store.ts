@@ -62,12 +62,12 @@ export class Store {
   }
 
   static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
-    const { workers, cache } = poolSettings(options);
+    const settings = poolSettings(options);
     // A bad allow-list is refused now, and not by the first query.
     remotePolicy(options);
     const catalogue = await Catalogue.open(resolve(folder), options.create ?? false);
     try {
-      return new Store(catalogue, new QueryPool(catalogue, workers, cache), options);
+      return new Store(catalogue, new QueryPool(catalogue, settings), options);
     } catch (error) {
       await catalogue.close();
       throw error;
