@@ -14,6 +14,8 @@ export const VERBS = {
   index: 1,
   update: 1,
   compact: 0,
+  check: 0,
+  backup: 1,
 } as const;
 
 export type Verb = keyof typeof VERBS;

@@ -19,6 +19,7 @@ import {
 } from './option-values.js';
 import { say } from './output.js';
 import { explain, exportStore, query, stats } from './read-commands.js';
+import { backup, check } from './safety-commands.js';
 import { serve } from './serve-command.js';
 import { compact, update } from './write-commands.js';
 
@@ -141,6 +142,12 @@ export function program(): Command {
     .option('--format <format>', 'nq or trig', formatAmong(['nq', 'trig']), 'nq')
     .action(exportStore);
 
+  command('check', 'read the whole store, and report any damage').option('--json', 'print JSON').action(check);
+
+  command('backup', 'copy the store, also while it is served and written to')
+    .argument('<folder>', 'a new or empty folder, which then opens as a store')
+    .action(backup);
+
   withQuerySettings(command('serve', 'serve the store as a SPARQL endpoint'), 60)
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
@@ -148,6 +155,7 @@ export function program(): Command {
     .addOption(
       new Option('--max-upload <size>', 'the largest body that /store takes').argParser(size).default(2 ** 30, '1G'),
     )
+    .option('--backup-folder <dir>', 'let the admin page make backups, each in a new folder below this one')
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
     .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)

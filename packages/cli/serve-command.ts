@@ -12,6 +12,7 @@ interface ServeFlags extends SettingFlags {
   readonly port: number;
   readonly allowHost?: readonly string[];
   readonly allowUpdates?: boolean;
+  readonly backupFolder?: string;
   readonly tokenFile?: string;
   readonly cors?: readonly string[];
   readonly maxQueries: number;
@@ -52,6 +53,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     allowUpdates,
     cors,
     maxQueries,
+    backupFolder: flags.backupFolder,
     maxUpload,
     unionDefaultGraph,
   } = flags;
@@ -78,9 +80,9 @@ export async function serve(flags: ServeFlags): Promise<void> {
   await withStore(dir, opening, ['SIGINT', 'SIGTERM'], async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
-      if (!error.syscall) throw error;
-      const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
-      throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
+        if (!error.syscall) throw error;
+        const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
+        throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
     });
     const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
     // Without the socket, the endpoint is still of use, and commands wait for the store.

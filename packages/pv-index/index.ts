@@ -1,5 +1,6 @@
 export { buildFilters } from './build-filters.js';
 export { Filter } from './filter.js';
+export { keysByShape } from './group-keys.js';
 export { groupGraphs } from './grouping.js';
 export { KeyTable } from './key-table.js';
 export { graphKey, keyHalf, patternKey, Shape, SHAPE_COUNT, type PatternKey } from './pattern-key.js';

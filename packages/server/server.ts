@@ -4,6 +4,7 @@ import type { Store } from '../store/index.js';
 import { Access, type AccessOptions } from './access.js';
 import { Activity } from './activity.js';
 import { addAdminRoutes } from './admin-routes.js';
+import { addBackupRoutes } from './backup-routes.js';
 import type { ServerContext } from './context.js';
 import { shareAcrossOrigins } from './cors.js';
 import { addGraphRoutes } from './graph-routes.js';
@@ -26,6 +27,8 @@ export interface ServerOptions extends AccessOptions {
   readonly maxUpload: number;
   /** How the store was opened, for the service description. */
   readonly unionDefaultGraph?: boolean;
+  /** Where backups go. Without it the server makes none. */
+  readonly backupFolder?: string;
   readonly log: Log;
 }
 
@@ -72,6 +75,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addGraphRoutes(app, context, options.maxUpload);
   addNavigationRoutes(app, context);
   addAdminRoutes(app, context, options.maxUpload);
+  addBackupRoutes(app, context, options.backupFolder);
   app.get('/stats', () => store.stats());
   app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));

@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import type { LshOptions, Shape } from '../pv-index/index.js';
 import type { Term } from '../rdf/index.js';
 import {
   EMPTY_SNAPSHOT,
@@ -8,17 +9,45 @@ import {
   type Snapshot,
   type SpreadGraph,
 } from './snapshot.js';
+import { FORMAT_VERSION } from './store-folder.js';
+
+/** How the last run of the indexer made groups, which is how updates and compaction go on. */
+export interface Grouping {
+  readonly groupSize: number;
+  readonly lsh: LshOptions;
+  readonly falsePositiveRate: number;
+}
+
+/** The record that every commit rewrites. */
+export interface Root {
+  readonly format: number;
+  readonly commit: number;
+  readonly nextSegment: number;
+  readonly nextReading: number;
+  readonly digest: number;
+  /** Segments that have left the store, but whose files and filters a running query may still read. */
+  readonly retired?: readonly number[];
+  readonly grouping?: Grouping;
+}
+
+export const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
 
 /**
+ *     root                            the root, as JSON
+ *     filter/<id>/<shape>             a filter of a segment that has a file
  *     segment/<id>                    what is known of a segment, as JSON
  *     segment/<id>/bytes              a small segment itself
  *     segment/<id>/marks/<position>   the deletion marks that one commit added to it
  *     graph/<name>                    the segments of a spread or empty graph, as JSON
  */
+export const ROOT_KEY = 'root';
+export const FILTERS = 'filter/';
 export const SEGMENTS = 'segment/';
 export const GRAPHS = 'graph/';
 
 export const padded = (id: number): string => String(id).padStart(10, '0');
+export const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
+export const under = (prefix: string): { gte: string; lt: string } => ({ gte: prefix, lt: `${prefix.slice(0, -1)}0` });
 
 /** LevelDB returns damaged values without an error, so each starts with a checksum of its key and its contents. */
 export function seal(key: string, contents: Uint8Array): Buffer {

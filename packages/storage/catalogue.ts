@@ -1,20 +1,29 @@
 import { dirname } from 'node:path';
-import type { LshOptions, Shape } from '../pv-index/index.js';
+import { SHAPE_COUNT, type Shape } from '../pv-index/index.js';
 import { RiqError } from '../rdf/index.js';
 import {
   asJson,
   Checksums,
+  EMPTY_ROOT,
+  filterKey,
+  FILTERS,
   GRAPHS,
   padded,
   recordsOf,
+  ROOT_KEY,
   seal,
   SEGMENTS,
   snapshotOf,
+  under,
   unseal,
+  type Grouping,
+  type Root,
 } from './catalogue-records.js';
-import { explained, openDatabase, type Database } from './database.js';
+import { explained, hasSkippedRecords, openDatabase, readRecords, type Database } from './database.js';
+import { KeptFiles } from './kept-files.js';
 import { changeBetween, EMPTY_SNAPSHOT, type Snapshot } from './snapshot.js';
 import {
+  causeOfDamage,
   createFolder,
   damaged,
   draftMarker,
@@ -32,37 +41,11 @@ import {
 } from './store-folder.js';
 import type { WrittenSegment } from './write-segment.js';
 
-/** How the last run of the indexer made groups, which is how updates and compaction go on. */
-export interface Grouping {
-  readonly groupSize: number;
-  readonly lsh: LshOptions;
-  readonly falsePositiveRate: number;
-}
-
-/** The record that every commit rewrites. */
-interface Root {
-  readonly format: number;
-  readonly commit: number;
-  readonly nextSegment: number;
-  readonly nextReading: number;
-  readonly digest: number;
-  /** Segments that have left the store, but whose files and filters a running query may still read. */
-  readonly retired?: readonly number[];
-  readonly grouping?: Grouping;
-}
-
 /** Keeps a snapshot's files and filters from being removed. */
 export interface Hold {
   readonly snapshot: Snapshot;
   release(): void;
 }
-
-const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
-const ROOT_KEY = 'root';
-const FILTERS = 'filter/';
-
-const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
-const under = (prefix: string): { gte: string; lt: string } => ({ gte: prefix, lt: `${prefix.slice(0, -1)}0` });
 
 /** The owner of a store's LevelDB, and so of its lock: it holds the current snapshot and makes commits. */
 export class Catalogue {
@@ -70,7 +53,7 @@ export class Catalogue {
   /** The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them. */
   readonly segmentIds = new Int32Array(new SharedArrayBuffer(4));
   private root = EMPTY_ROOT;
-  private readonly checksums = new Checksums();
+  private checksums = new Checksums();
   private readonly staged = new Set<number>();
   /** By segment, the first commit without it. */
   private readonly retiredAt = new Map<number, number>();
@@ -87,6 +70,7 @@ export class Catalogue {
 
   static async open(folder: string, create: boolean): Promise<Catalogue> {
     let catalogue: Catalogue | undefined;
+    let kept: KeptFiles | undefined;
     try {
       const lastCommit = await readMarker(folder);
       if (lastCommit === undefined) {
@@ -94,15 +78,21 @@ export class Catalogue {
           throw new RiqError('STORE_MISSING', `There is no riq store in ${folder}: make one with riq index.`);
         await createFolder(folder);
       }
+      kept = new KeptFiles(folder);
       catalogue = new Catalogue(folder, await openDatabase(folder, !lastCommit));
       await catalogue.load(lastCommit ?? 0);
       await removeSpools(folder);
+      kept.discardAll();
+      kept = undefined;
       await catalogue.discardUncommitted();
       await catalogue.discardRetired();
       return catalogue;
     } catch (error) {
       await catalogue?.close();
-      throw explained(folder, error);
+      const failure = explained(folder, error);
+      if (failure instanceof RiqError && failure.code === 'STORE_DAMAGED') kept?.putBack();
+      else kept?.discard();
+      throw failure;
     }
   }
 
@@ -229,6 +219,16 @@ export class Catalogue {
     await this.tidy(() => this.database.compactRange(GRAPHS, under(SEGMENTS).lt));
   }
 
+  /** What is wrong with the marker and the records as they are stored now. Writes may go on meanwhile. */
+  async faults(): Promise<string[]> {
+    const faults: string[] = [];
+    const note = (error: unknown): undefined => void faults.push(causeOfDamage(explained(this.folder, error)));
+    const { commit } = this.root;
+    const marked = await readMarker(this.folder).catch(note);
+    const stored = await readRecords(this.database, Math.max(commit, marked ?? 0)).catch(note);
+    return [...faults, ...(stored?.faults ?? [])];
+  }
+
   async close(): Promise<void> {
     await this.database.close();
   }
@@ -262,28 +262,27 @@ export class Catalogue {
   }
 
   private async load(lastCommit: number): Promise<void> {
-    const { database, folder } = this;
-    const stored: Uint8Array | undefined = await database.get(ROOT_KEY);
-    const root = stored ? (JSON.parse(this.contentsOf(ROOT_KEY, stored).toString()) as Root) : EMPTY_ROOT;
-    if (root.commit < lastCommit) throw damaged(folder, `its catalogue ends at commit ${root.commit} of ${lastCommit}`);
-    const values = [
-      ...(await database.iterator(under(SEGMENTS)).all()),
-      ...(await database.iterator(under(GRAPHS)).all()),
-    ];
-    const records = values.map(([key, value]) => [key, this.contentsOf(key, value)] as const);
-    this.checksums.update(values.map(([key, value]) => [key, Buffer.from(value.subarray(0, 4))]));
-    if (this.checksums.digest !== root.digest) throw damaged(folder, 'its catalogue has lost records');
+    const { folder } = this;
+    const { root, records, checksums, faults } = await readRecords(this.database, lastCommit);
+    if (faults.length > 0) throw damaged(folder, faults[0]);
     this.root = root;
+    this.checksums = checksums;
     this.segmentIds[0] = root.nextSegment;
     this.snapshot = snapshotOf(records, root.commit, root.nextReading);
-    // A crash between a commit and its marker leaves the marker behind.
-    if (root.commit > lastCommit) await writeMarker(folder, root.commit);
+    // The digest leaves out the filters, which are too large to read at every opening.
+    if (await hasSkippedRecords(folder)) {
+      for (const { id } of this.snapshot.segments.filter(({ inline }) => !inline)) {
+        for (let shape = 0; shape < SHAPE_COUNT; shape++) this.readFilter(id, shape);
+      }
+    }
+    // A crash between a commit and its marker leaves the marker behind, which is safe.
+    if (root.commit > lastCommit) await writeMarker(folder, root.commit).catch(() => undefined);
   }
 
   private contentsOf(key: string, value: Uint8Array | undefined): Buffer {
-    if (!value) throw damaged(this.folder, `its catalogue lacks ${key}`);
+    if (!value) throw damaged(this.folder, `the catalogue lacks ${key}`);
     const contents = unseal(key, value);
-    if (!contents) throw damaged(this.folder, 'a record in its catalogue fails its checksum');
+    if (!contents) throw damaged(this.folder, `the record ${key} fails its checksum`);
     return contents;
   }
 }

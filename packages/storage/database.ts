@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Level } from 'level';
 import { RiqError, systemCause } from '../rdf/index.js';
+import { Checksums, EMPTY_ROOT, GRAPHS, ROOT_KEY, unseal, type Root } from './catalogue-records.js';
 import { cataloguePath, damaged, removeSpills } from './store-folder.js';
 
 /** Under Node, `level` is `classic-level`, which has more than its types say. */
@@ -9,7 +11,7 @@ export type Database = Level<string, Uint8Array> & { compactRange(start: string,
 
 export async function openDatabase(folder: string, createIfMissing: boolean): Promise<Database> {
   const path = cataloguePath(folder);
-  if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'its catalogue is missing');
+  if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
   // Filters do not compress.
@@ -25,6 +27,45 @@ export async function openDatabase(folder: string, createIfMissing: boolean): Pr
     throw explained(folder, (error as Error).cause ?? error);
   }
   return database;
+}
+
+/** Whether LevelDB passed over a part of its log when it opened, which it tells only its diary. */
+export async function hasSkippedRecords(folder: string): Promise<boolean> {
+  return /dropping \d+ bytes|Ignoring error/.test(
+    await readFile(join(cataloguePath(folder), 'LOG'), 'latin1').catch(() => ''),
+  );
+}
+
+export interface StoredRecords {
+  readonly root: Root;
+  /** All but the root and the filters, in the order of their keys. */
+  readonly records: readonly (readonly [key: string, contents: Buffer])[];
+  readonly checksums: Checksums;
+  /** If there are any, the rest is not to be used. */
+  readonly faults: readonly string[];
+}
+
+/** The records as of one moment, which must be no earlier than a commit that is known to have been made. */
+export async function readRecords(database: Database, knownCommit: number): Promise<StoredRecords> {
+  const records: [string, Buffer][] = [];
+  const checksums = new Checksums();
+  const faults: string[] = [];
+  let root = EMPTY_ROOT;
+  // Only the filters sort before the graphs.
+  for (const [key, value] of await database.iterator({ gte: GRAPHS }).all()) {
+    const contents = unseal(key, value);
+    if (!contents) faults.push(`the record ${key} fails its checksum`);
+    else if (key === ROOT_KEY) root = JSON.parse(contents.toString()) as Root;
+    else {
+      records.push([key, contents]);
+      checksums.update([[key, Buffer.from(value.subarray(0, 4))]]);
+    }
+  }
+  if (faults.length === 0) {
+    if (root.commit < knownCommit) faults.push(`the catalogue ends at commit ${root.commit} of ${knownCommit}`);
+    else if (checksums.digest !== root.digest) faults.push('the catalogue has lost records');
+  }
+  return { root, records, checksums, faults };
 }
 
 /** Turns the errors of LevelDB and of the file system into riq's. */

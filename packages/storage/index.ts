@@ -1,5 +1,7 @@
 export { Arena, MOST_THREADS } from './arena.js';
-export { Catalogue, type Grouping, type Hold } from './catalogue.js';
+export { backUp } from './backup.js';
+export { Catalogue, type Hold } from './catalogue.js';
+export { checkSnapshot } from './check-snapshot.js';
 export { sortRows } from './counting-sort.js';
 export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './dictionary.js';
 export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js';

@@ -78,7 +78,12 @@ function absorbedBy(quads: number, segments: readonly SegmentInfo[]): SegmentInf
 }
 
 /** Adds a segment's quads of some subjects and graphs to a list. Returns their own ids, four for each. */
-function copyMatches(segment: Segment, [subjects, graphs]: readonly Bound[], length: number, list: QuadList): number[] {
+export function copyMatches(
+  segment: Segment,
+  [subjects, graphs]: readonly Bound[],
+  length: number,
+  list: QuadList,
+): number[] {
   const ids: number[] = [];
   const bound = [subjects, 0, 0, graphs] as const;
   const scan = { length, bound, wanted: [subjects === 0, true, true, true] as const, once: false, counted: false };

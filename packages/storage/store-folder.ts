@@ -43,6 +43,12 @@ export function damaged(folder: string, what: string): RiqError {
   return new RiqError('STORE_DAMAGED', `The store in ${folder} is damaged (${what}): restore it or index it anew.`);
 }
 
+/** What `damaged` was told. Any other error is thrown again. */
+export function causeOfDamage(error: unknown): string {
+  if (!(error instanceof RiqError && error.code === 'STORE_DAMAGED')) throw error;
+  return / is damaged \((.*)\): restore/s.exec(error.message)![1];
+}
+
 const markerText = (commit: number): string =>
   `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
 
@@ -97,7 +103,7 @@ export async function createFolder(folder: string): Promise<void> {
 }
 
 /** Node's own recursive `mkdir` loops for ever where a folder that exists refuses entries with ENOENT. */
-async function makeFolders(path: string): Promise<void> {
+export async function makeFolders(path: string): Promise<void> {
   if (existsSync(path)) return;
   if (dirname(path) !== path) await makeFolders(dirname(path));
   await mkdir(path).catch((error: unknown) => {

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../pv-index/index.js';
 import { ByteBuffer, SLACK } from '../rdf/index.js';
-import type { Arena } from './arena.js';
+import { Arena } from './arena.js';
 import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
 import { bytesOf, columnLengths, decodeSection } from './section-codec.js';
 import { inlineFilter, type SegmentInfo } from './snapshot.js';
@@ -25,7 +25,7 @@ export class StoreReader {
   constructor(
     private readonly folder: string,
     private readonly arena: Arena,
-    filterSource: FilterSource,
+    private readonly filterSource: FilterSource,
   ) {
     this.cache = new PartCache(arena);
     this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
@@ -41,6 +41,17 @@ export class StoreReader {
 
   pin<View, Origin>({ id, inline }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
     return inline ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
+  }
+
+  /** A reader that takes everything from the disk, and leaves the shared cache alone. */
+  uncached(): StoreReader {
+    return new StoreReader(this.folder, new Arena(Arena.createMemory(0), 0), this.filterSource);
+  }
+
+  withFilter(segment: SegmentInfo, shape: Shape, use: (filter: Filter) => void): void {
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
+    use(filter.view);
+    this.cache.unpin(filter);
   }
 
   /** An upper bound on how often the key occurs in any one graph of the group. */

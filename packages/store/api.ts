@@ -63,6 +63,19 @@ export interface CompactionSummary {
   readonly bytesAfter: number;
 }
 
+export interface CheckReport {
+  readonly quads: number;
+  readonly groups: number;
+  /** What is wrong, for people. A sound store has none. */
+  readonly faults: readonly string[];
+}
+
+export interface BackupSummary {
+  readonly quads: number;
+  /** The size of the copy's files. */
+  readonly bytes: number;
+}
+
 /** One solution: the terms of its bound variables, by name without the question mark. */
 export type Row = Record<string, RDF.Term | undefined>;
 

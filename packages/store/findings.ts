@@ -1,6 +1,6 @@
 import type { QueryRun } from '../engine/index.js';
 import type { Term } from '../rdf/index.js';
-import type { SegmentInfo } from '../storage/index.js';
+import { checkSnapshot, type SegmentInfo } from '../storage/index.js';
 import type { Answer } from './answer.js';
 import { exampleQueries } from './example-queries.js';
 import { graphsIn, partsOfGraph, vocabularyOf } from './group-contents.js';
@@ -11,13 +11,15 @@ export type Question =
   | { readonly topic: 'vocabulary'; readonly group: number }
   | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
   | { readonly topic: 'location'; readonly graph: Term }
-  | { readonly topic: 'examples' };
+  | { readonly topic: 'examples' }
+  | { readonly topic: 'faults' };
 
 export interface Findings {
   vocabulary: Vocabulary;
   graphs: Page<Counted>;
   location: GraphPart[];
   examples: Example[];
+  faults: string[];
 }
 
 function* find(question: Question, run: QueryRun): Generator<undefined, Findings[Question['topic']]> {
@@ -29,6 +31,8 @@ function* find(question: Question, run: QueryRun): Generator<undefined, Findings
       return graphsIn(run.open(infoOf(question.group)), question.range);
     case 'location':
       return yield* partsOfGraph(question.graph, run);
+    case 'faults':
+      return yield* checkSnapshot(run.snapshot, run.reader);
     case 'examples':
       return yield* exampleQueries(run);
   }

@@ -4,8 +4,10 @@ import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
 import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, RiqError, type Term } from '../rdf/index.js';
 import type { Operation, Query } from '../sparql/index.js';
-import { Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
+import { backUp, Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import type {
+  BackupSummary,
+  CheckReport,
   CompactionSummary,
   ExplainOptions,
   OpenOptions,
@@ -50,6 +52,8 @@ export class Store {
   readonly #defaults: OpenOptions;
   readonly #writes: Writes;
   readonly #navigation: Navigation;
+  /** Work outside the queue of writes for which the catalogue must stay open. */
+  readonly #readings = new Set<Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
   private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
@@ -111,6 +115,26 @@ export class Store {
   async compact(options: { readonly signal?: AbortSignal } = {}): Promise<CompactionSummary> {
     this.#checkOpen();
     return this.#writes.compact(options.signal);
+  }
+
+  /** Reads the whole store from the disk, and reports all that is wrong with it. Queries and writes go on. */
+  async check(options: { readonly signal?: AbortSignal } = {}): Promise<CheckReport> {
+    this.#checkOpen();
+    const { segments } = this.#catalogue.snapshot;
+    const found = await Promise.all([
+      this.#beforeClosing(this.#catalogue.faults()),
+      this.#inspect({ topic: 'faults' }, options.signal) as Promise<string[]>,
+    ]);
+    return { quads: countQuads(segments), groups: segments.length, faults: found.flat() };
+  }
+
+  /** Copies the store as it is now into a new or empty folder, which then opens as a store. Queries and writes go on. */
+  async backup(folder: string, options: { readonly signal?: AbortSignal } = {}): Promise<BackupSummary> {
+    this.#checkOpen();
+    if (typeof folder !== 'string' || folder === '')
+      throw new RiqError('INVALID_OPTION', 'A backup needs the path of a folder.');
+    const { snapshot, bytes } = await this.#beforeClosing(backUp(this.#catalogue, resolve(folder), options.signal));
+    return { quads: countQuads(snapshot.segments), bytes };
   }
 
   /** Answers a SPARQL query with RDF/JS terms. */
@@ -212,7 +236,7 @@ export class Store {
     };
   }
 
-  /** Waits for the writes that were asked for, stops running queries, and releases the folder. */
+  /** Waits for the writes and backups that were asked for, stops running queries, and releases the folder. */
   close(): Promise<void> {
     return (this.#closing ??= this.#close());
   }
@@ -220,7 +244,13 @@ export class Store {
   async #close(): Promise<void> {
     await this.#writes.close();
     await this.#pool.close();
+    await Promise.allSettled(this.#readings);
     await this.#catalogue.discardRetired().finally(() => this.#catalogue.close());
+  }
+
+  #beforeClosing<Result>(reading: Promise<Result>): Promise<Result> {
+    this.#readings.add(reading);
+    return reading.finally(() => this.#readings.delete(reading));
   }
 
   #submit(
@@ -243,9 +273,9 @@ export class Store {
     return this.#pool.submit({ type: 'terms', text: query, base: undefined, settings }, undefined, undefined);
   }
 
-  async #inspect(question: Question): Promise<unknown> {
+  async #inspect(question: Question, signal?: AbortSignal): Promise<unknown> {
     this.#checkOpen();
-    const reply = this.#pool.submit({ type: 'inspect', question, settings: runSettings({}, {}) }, undefined, undefined);
+    const reply = this.#pool.submit({ type: 'inspect', question, settings: runSettings({}, {}) }, undefined, signal);
     return ((await reply.started()) as Head & { type: 'finding' }).finding;
   }
 

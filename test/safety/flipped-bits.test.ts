@@ -1,0 +1,81 @@
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { RiqError, Store } from '../../dist/index.js';
+import { rowsOf, workshop } from '../store/stores.js';
+import { copyOfFormat1, flip, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
+
+// Every byte: RIQ_FLIPS=100000 npx vitest run test/safety/flipped-bits
+const flipsPerFile = Number(process.env.RIQ_FLIPS ?? 25);
+
+const { newPath } = workshop();
+
+/** Without LevelDB's lock and diary. */
+const filesIn = (folder: string) =>
+  (readdirSync(folder, { recursive: true }) as string[])
+    .filter((name) => statSync(join(folder, name)).isFile() && !/^(?:LOCK|LOG)/.test(basename(name)))
+    .sort();
+const contentsOf = (folder: string) => filesIn(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]);
+
+function reported(error: unknown) {
+  expect(error).toBeInstanceOf(RiqError);
+  expect((error as RiqError).code).toMatch(/^STORE_(?:DAMAGED|VERSION)$/);
+  return undefined;
+}
+
+/** Tells whether the harm was reported. If not, it must have hit bytes that nothing depends on. */
+async function isReported(harm: (folder: string) => void) {
+  const folder = copyOfFormat1(newPath('store'));
+  harm(folder);
+  const before = contentsOf(folder);
+  const segments = readdirSync(join(folder, 'segments'));
+  try {
+    const store = await Store.open(folder, { workers: 0, cache: 1 << 20 }).catch(reported);
+    if (!store) {
+      expect(contentsOf(folder)).toEqual(before);
+      return true;
+    }
+    try {
+      const query = 'SELECT ?g { GRAPH ?g { <u:hub> <u:p> <u:o7>, ?o . ?s ?p <u:o8> } } LIMIT 1';
+      const [quads, rows] = [await quadsIn(store).catch(reported), await rowsOf(store, query).catch(reported)];
+      if (quads) expect(quads).toEqual(FORMAT_1_QUADS);
+      if (rows) expect(rows).toEqual(['u:large']);
+      const { faults } = await store.check();
+      if (!quads || !rows) expect(faults).not.toEqual([]);
+      return faults.length > 0;
+    } finally {
+      await store.close();
+    }
+  } finally {
+    expect(readdirSync(join(folder, 'segments'))).toEqual(segments);
+    rmSync(folder, { recursive: true });
+  }
+}
+
+const original = copyOfFormat1(newPath('original'));
+const files = filesIn(original);
+
+test('the store that is harmed here has every kind of file, and no fault', async () => {
+  for (const kind of [/\.log$/, /\.ldb$/, /MANIFEST/, /CURRENT/, /\.segment$/, /riq\.json/]) {
+    expect(files).toContainEqual(expect.stringMatching(kind));
+  }
+  expect(await isReported(() => {})).toBe(false);
+});
+
+test.each(files)('a flipped bit in %s is never answered from, and nothing is deleted', { timeout: 0 }, async (name) => {
+  const { size } = statSync(join(original, name));
+  const outcomes: boolean[] = [];
+  for (let at = 0; at < size; at += Math.ceil(size / flipsPerFile)) {
+    const outcome = isReported((folder) => flip(join(folder, name), at, outcomes.length % 8));
+    outcomes.push(await outcome.catch((cause) => Promise.reject(new Error(`At byte ${at}`, { cause }))));
+  }
+  // A table also has outdated values, and checksums of its own that LevelDB does not read.
+  const share = outcomes.filter(Boolean).length / outcomes.length;
+  expect(share).toBeGreaterThanOrEqual(name.endsWith('.ldb') ? 0.7 : 1);
+});
+
+test.each(files)('a lost or halved %s is reported, and nothing is deleted', async (name) => {
+  const { size } = statSync(join(original, name));
+  expect(await isReported((folder) => rmSync(join(folder, name)))).toBe(true);
+  expect(await isReported((folder) => truncateSync(join(folder, name), size >> 1))).toBe(true);
+});
