@@ -53,7 +53,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     allowUpdates,
     cors,
     maxQueries,
-    backupFolder: flags.backupFolder,
+    backupFolder,
     maxUpload,
     unionDefaultGraph,
   } = flags;
@@ -69,6 +69,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     allowUpdates,
     cors,
     maxQueries,
+    backupFolder,
     maxUpload,
     unionDefaultGraph,
     log,
@@ -80,9 +81,9 @@ export async function serve(flags: ServeFlags): Promise<void> {
   await withStore(dir, opening, ['SIGINT', 'SIGTERM'], async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
-        if (!error.syscall) throw error;
-        const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
-        throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
+      if (!error.syscall) throw error;
+      const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
+      throw new Failure(`Cannot listen on port ${port} of ${host}: ${cause}.`);
     });
     const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
     // Without the socket, the endpoint is still of use, and commands wait for the store.

@@ -204,7 +204,12 @@ export class Catalogue {
     const held = retired.filter((id) => (this.retiredAt.get(id) ?? 0) > oldest);
     if (held.length === retired.length || this.isInDoubt) return;
     const free = retired.filter((id) => !held.includes(id));
-    await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
+    try {
+      await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
+    } catch {
+      // The write that retired them stands, and they stay listed for the next attempt.
+      return;
+    }
     await this.tidy(async () => {
       await this.dropFilters(free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)]));
       const root = { ...this.root, retired: held };

@@ -19,6 +19,8 @@ export class StoreReader {
   readonly cache: PartCache;
   /** From disk and LevelDB, since this reader was made. */
   bytesRead = 0;
+  /** By segment, the filters that a write on this thread has made, and that LevelDB does not have yet. */
+  readonly unstaged = new Map<number, readonly Uint8Array[]>();
   private readonly encoded = new ByteBuffer();
   private readonly filterKinds: readonly PartKind<Filter, SegmentInfo>[];
 
@@ -31,7 +33,9 @@ export class StoreReader {
     this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
       number: FIRST_FILTER_PART + shape,
       load: (info): LoadedPart => {
-        const bytes = info.inline ? inlineFilter(info, shape) : filterSource(info.id, shape);
+        const bytes = info.inline
+          ? inlineFilter(info, shape)
+          : (this.unstaged.get(info.id)?.[shape] ?? filterSource(info.id, shape));
         if (!info.inline) this.countRead(bytes.length);
         return { lengths: [Math.ceil(bytes.length / 4)], fill: ([column]) => bytesOf(column).set(bytes) };
       },

@@ -52,18 +52,26 @@ export function* edited(
   const wasThere = job.watched !== undefined && draft.hasGraph(job.watched);
   const written: WrittenSegment[] = [];
   const newId = (): number => Atomics.add(job.segmentIds, 0, 1);
-  const sink = { folder, falsePositiveRate, newId, onWritten: (segment: WrittenSegment) => void written.push(segment) };
+  const onWritten = (segment: WrittenSegment): void => {
+    written.push(segment);
+    reader.unstaged.set(segment.info.id, segment.filters);
+  };
+  const sink = { folder, falsePositiveRate, newId, onWritten };
   const editing = {
     draft,
     sink,
     newRun: (own: Partial<RunSettings>) => newRun(draft.snapshot, { ...settings, ...own }),
   };
   let done = 0;
-  for (const operation of operations) {
-    if (operation.type === 'load') break;
-    yield* applyEdit(operation, editing);
-    done++;
-    yield;
+  try {
+    for (const operation of operations) {
+      if (operation.type === 'load') break;
+      yield* applyEdit(operation, editing);
+      done++;
+      yield;
+    }
+  } finally {
+    for (const { info } of written) reader.unstaged.delete(info.id);
   }
   const { snapshot, inserted, deleted } = draft;
   const result = {
