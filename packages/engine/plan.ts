@@ -109,7 +109,7 @@ export class Plan {
   }
 }
 
-function unknownCallsIn(pattern: Pattern): string[] {
+export function unknownCallsIn(pattern: Pattern): string[] {
   const inExpression = (expression: Expression): string[] => {
     if (expression.type !== 'call') return [];
     const { name, args } = expression;

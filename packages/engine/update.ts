@@ -2,7 +2,7 @@ import { blank, DEFAULT_GRAPH, isBlank, RiqError, Tag, toNTriples, type Quad, ty
 import { isVariable, type Operation, type Pattern, type QuadPattern } from '../sparql/index.js';
 import { blankPrefixOf, deleteQuads, insertQuads, QuadList, type Draft, type SegmentSink } from '../storage/index.js';
 import { columnsOf, type Batch } from './batch.js';
-import { Plan } from './plan.js';
+import { Plan, unknownCallsIn } from './plan.js';
 import type { QueryRun, RunSettings } from './query-run.js';
 
 /** Every operation but LOAD, which needs what only the store's own thread has. */
@@ -91,6 +91,9 @@ function* modify(
   settings: Partial<RunSettings>,
 ): Generator<undefined, void> {
   const { select, dataset } = edit;
+  // A query gets a warning. Here that would come too late: DELETE would have run, and INSERT not.
+  const [unknown] = unknownCallsIn(select);
+  if (unknown) throw new RiqError('UNSUPPORTED', `There is no function ${unknown}, so the update was not run.`);
   const plan = new Plan({ form: 'select', select, prefixes: {} });
   const blankPrefix = blankPrefixOf(draft.newReading());
   const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: edit.with, blankPrefix });

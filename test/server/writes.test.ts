@@ -127,6 +127,15 @@ describe('a write that fails changes nothing', () => {
     [400, /no default-graph-uri/, () => call('POST', '/sparql', `${CLEAR}&default-graph-uri=x:g`, FORM)],
     [400, /USING/, () => call('POST', '/sparql?using-graph-uri=x:g', `${CLEAR};INSERT{}USING<x:h>WHERE{}`, FORM)],
     [400, /one query/, () => call('POST', '/explain', CLEAR, FORM)],
+    [
+      400,
+      /no function <x:typo>/,
+      () =>
+        update(
+          origin,
+          'WITH <x:g> DELETE { ?s ?p ?o } INSERT { ?s ?p ?n } WHERE { ?s ?p ?o BIND (<x:typo>(?o) AS ?n) }',
+        ),
+    ],
     [405, /POST/, () => call('GET', `/sparql?${CLEAR}`)],
     [409, /x:none/, () => update(origin, 'CLEAR ALL; DROP GRAPH <x:none>')],
     [400, /request body.*line 10001/, () => call('PUT', G, `${NEW.repeat(10_000)}<x:s> <x:p>`)],
