@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { BackupCard } from './backup-card.js';
 import { Card, Empty, Loaded } from './elements.js';
 import type { Abilities } from './index.js';
 import { useRemote } from './requests.js';
@@ -16,6 +17,7 @@ export function DataView(): VNode {
           </Card>
         )}
       </Loaded>
+      <BackupCard />
     </>
   );
 }

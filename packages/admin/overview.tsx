@@ -74,7 +74,10 @@ function Compaction({
   stats: Stats;
 }): VNode {
   return (
-    <Card title="Compaction" note="It regroups what writes have added, and frees the space of what they deleted.">
+    <Card
+      title="Compaction"
+      note="It regroups new quads and frees deleted ones, once there are enough or on riq compact."
+    >
       <p>
         {groups === 0
           ? 'Nothing is pending.'

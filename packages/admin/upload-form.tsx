@@ -58,7 +58,7 @@ export function UploadForm({ largest }: { largest: number }): VNode {
   }
 
   return (
-    <form class="upload" onSubmit={submit}>
+    <form class="entries" onSubmit={submit}>
       <label>
         File
         <input ref={files} type="file" accept={[...ENDINGS, '.gz', '.bz2', '.zst'].join()} required />
