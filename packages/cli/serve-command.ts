@@ -11,6 +11,7 @@ interface ServeFlags extends SettingFlags {
   readonly host: string;
   readonly port: number;
   readonly allowHost?: readonly string[];
+  readonly allowRemote?: readonly string[];
   readonly allowUpdates?: boolean;
   readonly backupFolder?: string;
   readonly tokenFile?: string;
@@ -71,6 +72,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     maxQueries,
     backupFolder,
     maxUpload,
+    mayFederate: flags.allowRemote?.some((prefix) => prefix.startsWith('http')),
     unionDefaultGraph,
     log,
   };

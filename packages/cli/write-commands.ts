@@ -8,7 +8,8 @@ const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 export async function update(argument: string | undefined, flags: QueryFlags): Promise<void> {
   const text = await queryText(argument, flags.file, 'update');
   // On a thread of its own, so that a signal is heard even inside a regular expression.
-  await withStore(flags.store, { ...openOptions(flags), workers: 1 }, STOP_SIGNALS, async (store, signal) => {
+  const options = { ...openOptions(flags), allowRemote: true, workers: 1 };
+  await withStore(flags.store, options, STOP_SIGNALS, async (store, signal) => {
     const { inserted, deleted } = await store.update(text, { ...queryOptions(flags), signal });
     say(`Inserted ${counted(inserted, 'quad')} and deleted ${formatCount(deleted)}.\n`);
   });

@@ -14,7 +14,7 @@ import {
   updateOf,
 } from './query-request.js';
 import { sendResult, sendWhole } from './send-result.js';
-import { serviceDescription } from './service-description.js';
+import { serviceDescription, type StoreFeatures } from './service-description.js';
 
 function runUpdate(context: ServerContext, parameters: readonly Parameter[], reply: FastifyReply): Promise<void> {
   const { request } = reply;
@@ -57,7 +57,7 @@ function explainQuery(context: ServerContext, request: FastifyRequest, reply: Fa
   });
 }
 
-export function addQueryRoutes(app: FastifyInstance, context: ServerContext, unionDefaultGraph: boolean): void {
+export function addQueryRoutes(app: FastifyInstance, context: ServerContext, features: StoreFeatures): void {
   // Fastify's own HEAD routes would only add a hook that these responses never pass.
   const method = ['GET', 'HEAD', 'POST'];
   app.route({
@@ -68,7 +68,7 @@ export function addQueryRoutes(app: FastifyInstance, context: ServerContext, uni
         const parameters = parametersOf(request);
         return (isUpdate(parameters) ? runUpdate : answerQuery)(context, parameters, reply);
       }
-      const { mediaType, body } = serviceDescription(request.raw, unionDefaultGraph, context.access.allowsUpdates);
+      const { mediaType, body } = serviceDescription(request.raw, features, context.access.allowsUpdates);
       return sendWhole(reply.hijack().raw, mediaType, body);
     },
   });

@@ -14,9 +14,10 @@ import { addNavigationRoutes } from './navigation-routes.js';
 import { QueryQueue } from './query-queue.js';
 import { addQueryRoutes } from './query-routes.js';
 import { addRefusals, refuse, refuseUnreadable } from './refusals.js';
+import type { StoreFeatures } from './service-description.js';
 import { PATIENCE_MS, readBodiesAsBytes } from './request-body.js';
 
-export interface ServerOptions extends AccessOptions {
+export interface ServerOptions extends AccessOptions, StoreFeatures {
   /** With 0 the system picks a free port. */
   readonly port: number;
   /** The origins whose pages may read, or `*` for all. */
@@ -25,8 +26,6 @@ export interface ServerOptions extends AccessOptions {
   readonly maxQueries: number;
   /** Bytes in the body of one request to /store. */
   readonly maxUpload: number;
-  /** How the store was opened, for the service description. */
-  readonly unionDefaultGraph?: boolean;
   /** Where backups go. Without it the server makes none. */
   readonly backupFolder?: string;
   readonly log: Log;
@@ -71,7 +70,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   readBodiesAsBytes(app);
   addRefusals(app, context.log);
 
-  addQueryRoutes(app, context, options.unionDefaultGraph ?? false);
+  addQueryRoutes(app, context, options);
   addGraphRoutes(app, context, options.maxUpload);
   addNavigationRoutes(app, context);
   addAdminRoutes(app, context, options.maxUpload);

@@ -14,10 +14,17 @@ const UPDATE_PROPERTIES = [
   ...GRAPH_SYNTAXES.map((name) => [`${SD}inputFormat`, FORMATS + name]),
 ];
 
+/** How the store was opened. */
+export interface StoreFeatures {
+  readonly unionDefaultGraph?: boolean;
+  /** Whether its allow-list has a URL on the web. */
+  readonly mayFederate?: boolean;
+}
+
 /** The SPARQL 1.1 Service Description. */
 export function serviceDescription(
   { headers }: IncomingMessage,
-  unionDefaultGraph: boolean,
+  { unionDefaultGraph, mayFederate }: StoreFeatures,
   allowsUpdates: boolean,
 ): { mediaType: string; body: Uint8Array } {
   const format = acceptedGraphFormat(headers.accept);
@@ -29,6 +36,7 @@ export function serviceDescription(
     [`${SD}feature`, `${SD}EmptyGraphs`],
     ...RESULT_FORMATS.map((name) => [`${SD}resultFormat`, FORMATS + name]),
     ...(unionDefaultGraph ? [[`${SD}feature`, `${SD}UnionDefaultGraph`]] : []),
+    ...(mayFederate ? [[`${SD}feature`, `${SD}BasicFederatedQuery`]] : []),
   ];
   const quads = properties.map(([predicate, object]) => ({
     subject: blank('service'),

@@ -16,6 +16,8 @@ const ELSEWHERE = `SELECT ?x { SERVICE <${other.url}> { ?x ?p ?o } }`;
 
 test("a command reaches what its owner names, but through a server only what is on the server's list", async () => {
   expect(await outputOf(riq(['query', ELSEWHERE, '--store', store]))).toBe('?x\n"far"\n');
+  const update = ['update', `INSERT { <urn:s> <urn:p> ?x } WHERE { ${ELSEWHERE} }`, '--store', store];
+  expect(await riq(update)).toMatchObject({ status: 0, stderr: expect.stringContaining('Inserted 1 quad') });
   other.paths.length = 0;
 
   // The server's own port is not known before it starts, so it calls itself through this.
@@ -27,6 +29,8 @@ test("a command reaches what its owner names, but through a server only what is 
   const refusal = expect.stringContaining('not on the list given with --allow-remote');
   expect(await send(queryUrl(origin, ELSEWHERE))).toMatchObject({ status: 403, text: refusal });
   expect(await riq(['query', ELSEWHERE, '--store', store])).toMatchObject({ status: 1, stderr: refusal });
+  expect(await riq(update)).toMatchObject({ status: 1, stderr: refusal });
+  expect((await send(`${origin}/sparql`)).text).toContain('sd:BasicFederatedQuery');
   expect(other.paths).toEqual([]);
 
   const self = (group: string) => `{ SERVICE <${mirror.url}> ${group} }`;
