@@ -69,7 +69,11 @@ test.for([
   const beside = pathToFileURL(file('context.json', CONTEXT)).href;
   const ways = [
     () => store.update(`LOAD <${site.url}/a.jsonld>`),
-    () => store.upload({ body: Readable.from([Buffer.from(document)]), syntax: 'jsonld', base: beside }),
+    () =>
+      store.upload({
+        documents: [{ body: Readable.from([Buffer.from(document)]), syntax: 'jsonld', name: 'a' }],
+        base: beside,
+      }),
   ];
   for (const [index, add] of ways.entries()) {
     const using = (context: string) => {
