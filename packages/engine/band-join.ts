@@ -98,16 +98,16 @@ export function bandJoin(join: BandJoin): Step {
 }
 
 /**
- * Turns `?a = ?b` into a join on ids, by binding `?b` ahead. That is only right for terms that equal nothing but
- * themselves: 1 also equals 1.0, so a row with a number, a date or a boolean leaves `?b` to the band join.
+ * Turns `sameTerm(?a, ?b)` or `?a = ?b` into a join on ids, by binding `?b` ahead. By value that is only right for terms
+ * that equal nothing but themselves: 1 also equals 1.0, so a number, a date or a boolean leaves `?b` to the band join.
  */
-export function copyIdentical(from: Slot, to: Slot): Step {
+export function copyIdentical(from: Slot, to: Slot, byValue: boolean): Step {
   return {
     rowWise: true,
     run(input) {
       const { terms, columns } = input;
       const hasEquals = (id: number): boolean =>
-        terms.tagOf(id) === Tag.typed && isValueFamily(terms.orderKeyOf(id).family);
+        byValue && terms.tagOf(id) === Tag.typed && isValueFamily(terms.orderKeyOf(id).family);
       const copied = columns[from]!.map((id, row) => columns[to]?.[row] || (hasEquals(id) ? 0 : id));
       return [withColumn(input, to, copied)];
     },

@@ -58,13 +58,20 @@ export interface Condition {
   readonly limits: readonly Limit[];
 }
 
+/** Two slots that a filter makes equal, in value or else as terms. */
+export interface Equality {
+  readonly from: Slot;
+  readonly to: Slot;
+  readonly byValue: boolean;
+}
+
 /** Triple patterns, other patterns and filters that must all hold, in no order yet. */
 export interface Conjuncts {
   readonly context: Context;
   readonly items: readonly Item[];
   readonly conditions: readonly Condition[];
-  /** Both ways round, the slots that a filter makes equal. */
-  readonly equalities: readonly (readonly [Slot, Slot])[];
+  /** Each both ways round. */
+  readonly equalities: readonly Equality[];
 }
 
 export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[], context: Context): Conjuncts {
@@ -92,7 +99,8 @@ export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[]
   });
   const equalities = expressions.flatMap((expression) => {
     const pair = slots.ofAll(within(equatedVariables(expression), certain));
-    return pair.length === 2 ? [[pair[0], pair[1]] as const, [pair[1], pair[0]] as const] : [];
+    const byValue = expression.type === 'call' && expression.name === '=';
+    return pair.length === 2 ? pair.map((from, at): Equality => ({ from, to: pair[1 - at], byValue })) : [];
   });
   return { context, items: [...items, ...rangeItems(items, expressions, context)], conditions, equalities };
 }

@@ -30,7 +30,7 @@ export interface JoinProblem extends Heuristics {
   readonly bound: readonly Slot[];
   readonly filters: readonly PlannedFilter[];
   /** Pairs of slots that a filter makes equal, so that binding one as good as binds the other. */
-  readonly equalities: readonly (readonly [Slot, Slot])[];
+  readonly equalities: readonly { readonly from: Slot; readonly to: Slot }[];
   /** Some of the input's rows, and a way to join such rows with a relation, where the source can do that cheaply. */
   readonly sample: Batch;
   readonly tryJoin: (relation: number, sample: Batch) => Trial | undefined;
@@ -234,7 +234,7 @@ class Search {
   }
 
   private withEquals(domains: Map<Slot, number>): Map<Slot, number> {
-    for (const [from, to] of this.problem.equalities) {
+    for (const { from, to } of this.problem.equalities) {
       if (domains.has(from) && !domains.has(to)) domains.set(to, domains.get(from)!);
     }
     return domains;

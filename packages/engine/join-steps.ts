@@ -89,10 +89,10 @@ class StepList {
   private addItem(item: Item, number: number): void {
     const { statisticsIn, hasLists } = this.setting;
     const fanOut = this.joinOrder.fanOuts[number];
-    for (const [from, to] of this.conjuncts.equalities) {
+    for (const { from, to, byValue } of this.conjuncts.equalities) {
       if (!this.bound.has(from) || this.bound.has(to) || !item.binds.includes(to)) continue;
       this.use([from, to]);
-      this.steps.push(copyIdentical(from, to));
+      this.steps.push(copyIdentical(from, to, byValue));
       this.maybeBound.add(to);
     }
     if (item.type === 'range') {

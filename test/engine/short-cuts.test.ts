@@ -100,6 +100,7 @@ describe.each([
 
   test.each([
     '?w = ?v',
+    'sameTerm(?w, ?v)',
     '?v < ?w',
     '?w <= ?v',
     '?v != ?w',
@@ -158,6 +159,12 @@ describe.each([
     ['a star', 'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }', 'intersect', 3],
     ['a count', 'SELECT ?k (COUNT(*) AS ?n) { GRAPH :big { ?s :kind ?k } } GROUP BY ?k', '?s :kind ?k', 3],
     ['a band', 'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER (?y > ?x && ?y < ?x + 2) } }', 'test', 25_000],
+    [
+      'sameTerm on numbers',
+      'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER sameTerm(?x, ?y) } }',
+      'test',
+      6000,
+    ],
   ])('%s makes few rows', async (_, query, label, most) => {
     const { operators } = await analysisOf(query);
     expect(labelsOf(operators).join('\n')).toContain(label);
