@@ -31,7 +31,7 @@ export async function path(argument: string | undefined, flags: NavigationFlags)
 }
 
 export async function trial(argument: string | undefined, flags: NavigationFlags): Promise<void> {
-  await navigate({ language: 'trial', text: await queryText(argument, flags.file) }, flags);
+  await navigate({ language: 'trial', text: await queryText(argument, flags.file, 'program') }, flags);
 }
 
 export const connect = (from: string, to: string, flags: NavigationFlags): Promise<void> =>

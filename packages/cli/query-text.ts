@@ -5,9 +5,9 @@ import { RiqError, systemCause } from '../rdf/index.js';
 /** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
 const MOST_BYTES = 1 << 28;
 
-type Kind = 'query' | 'update';
+type Kind = 'query' | 'update' | 'program';
 
-const ONE = { query: 'a query', update: 'an update' };
+const ONE = { query: 'a query', update: 'an update', program: 'a program' };
 
 async function readAll(input: AsyncIterable<Buffer>, name: string, kind: Kind): Promise<string> {
   const chunks: Buffer[] = [];

@@ -39,6 +39,15 @@ test('a query that riq fails on fails the run, unless it is skipped', async () =
   expect(report('compare-faulty').sessions[0].load.reused).toBe(true);
 });
 
+test('the navigation suite connects its start with nodes that it reaches across graphs', async () => {
+  const data = join(work, 'ring.nq');
+  writeFileSync(data, [0, 1, 2].map((n) => `<a:n${n}> <a:next> <a:n${(n + 1) % 3}> <a:g${n}> .\n`).join(''));
+  await outputOf(bench('navigation', '--data', data, '--predicate', 'a:next', '--peers', 'none'));
+  const { start: from, pairs, faults } = report('navigation-ring');
+  expect([from, faults]).toEqual(['a:n0', []]);
+  expect(pairs.map(({ end, hops }) => `${end} ${hops}`).sort()).toEqual(['a:n1 1', 'a:n2 2']);
+});
+
 test("the other suites run on the user's data", async () => {
   const options = given('own', { all: 'SELECT ?o { GRAPH ?g { ?s ?p ?o } }' });
   const three = { outcomes: [{ answer: { rows: 3 } }] };
