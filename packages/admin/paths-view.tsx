@@ -32,9 +32,9 @@ function Paths({ paths }: { paths: readonly JsonPath[] }): VNode {
   const shown = paths.slice(first, first + PAGE_SIZE);
   const marked = chosen && shown.includes(chosen) ? chosen : shown[0];
   return (
-    <Card title="Paths" note={`${count(paths.length)} found. Choose one to mark it and to see its graphs.`}>
+    <Card title="Paths" note={`${count(paths.length)} found. Below each arrow is the graph that asserts it.`}>
       <PathDrawing paths={shown} marked={marked} />
-      <div class="path-choices" role="group" aria-label="Paths in the drawing">
+      <div class="path-choices" role="group" aria-label="Paths in the drawing" hidden={paths.length === 1}>
         {shown.map((path, at) => (
           <button aria-pressed={path === marked} onClick={() => setChosen(path)}>
             {`Path ${count(first + at + 1)}`}
@@ -160,14 +160,11 @@ export function PathsView(): VNode {
         </fieldset>
         <fieldset hidden={route !== 'path'} disabled={route !== 'path'}>
           {field('Query', <textarea name="query" required rows={4} placeholder={EXAMPLE} spellcheck={false} />)}
-          {field(
-            'Most results',
-            <input name="max-results" type="number" min={1} placeholder="10000" />,
-            'field narrow',
-          )}
         </fieldset>
         <fieldset>
           {field('Most hops', <input name="max-depth" type="number" min={1} />, 'field narrow')}
+          {route === 'path' &&
+            field('Most results', <input name="max-results" type="number" min={1} />, 'field narrow')}
           <label class="switch">
             <input type="checkbox" name="within-graph" value="true" /> Within one graph
           </label>

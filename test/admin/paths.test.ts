@@ -12,7 +12,10 @@ beforeAll(async () => void (origin = await serve({ data: DATA })));
 test('a connection is found with the keyboard alone, and drawn with its graphs', async ({ visit }) => {
   const page = await visit(`${origin}/admin#/paths`);
   await page.getByLabel('From').focus();
-  await page.keyboard.type('urn:x:oslo\t<urn:x:lom>\t\tbo\t');
+  for (const text of ['urn:x:oslo', '<urn:x:lom>', '', 'bo']) {
+    await page.keyboard.type(text);
+    await page.keyboard.press('Tab');
+  }
   await page.keyboard.press('Enter');
   await texts(page.locator('.hops tbody tr')).toEqual([
     'urn:x:oslo urn:x:train forward urn:x:hamar urn:x:rail',

@@ -45,6 +45,22 @@ test('project and triple give each item once', async () => {
   expect(new Set(quads.map(({ graph }) => graph.value)).size).toBe(30);
 });
 
+test('within a graph, groups that lack a step are not opened', async () => {
+  const own = await storeOf(
+    `:big { ${times(5000, (n) => `:s${n} :p :o${n}.`).join(' ')} } :small { :a :p :b. :b :q :c }`,
+    {
+      groupSize: 1,
+    },
+  );
+  const used = async (withinGraph: boolean) => {
+    expect((await own.path(`${PREFIX}* :/:p /:q`, { withinGraph })).paths).toHaveLength(1);
+    return (await own.stats()).cache.bytesRead;
+  };
+  // The second query reads what the first has left out, and a third has nothing left to read.
+  const [within, across, again] = [await used(true), await used(false), await used(true)];
+  expect([across - within > 5000, again]).toEqual([true, across]);
+});
+
 describe('limits', () => {
   test.each([
     [FOUR, { maxResults: 30 }, 30, undefined],

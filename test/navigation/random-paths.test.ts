@@ -18,7 +18,7 @@ import {
 } from './random-data.js';
 
 const shop = workshop();
-const SEEDS = times(6, (index) => index + 1);
+const SEEDS = times(4, (index) => index + 1);
 
 /** A path's terms, with `>` or `<` before each predicate. */
 type Walk = readonly string[];

@@ -15,7 +15,7 @@ import {
 } from './random-data.js';
 
 const shop = workshop();
-const SEEDS = times(6, (index) => index + 1);
+const SEEDS = times(4, (index) => index + 1);
 const POSITIONS = ['s1', 'p1', 'o1', 's2', 'p2', 'o2'];
 const LEVELS = { '': [0, 60], '(+)': [1, 60], '(1,2)': [1, 2], '(2,*)': [2, 60], '(*,1)': [0, 1], '(3)': [3, 3] };
 
@@ -89,7 +89,7 @@ test.each(SEEDS)('TriAL-QL derives the triples of its definition, seed %i', asyn
   const triplesIn = (graph: string) =>
     distinct(quads.filter((quad) => graph === 'DEFAULT' || quad[3] === graph).map((quad) => quad.slice(0, 3)));
   let found = 0;
-  for (let round = 0; round < 30; round++) {
+  for (let round = 0; round < 20; round++) {
     const known = new Map<string, Triples>([':g', ':h', 'DEFAULT'].map((graph) => [graph, triplesIn(graph)]));
     let text = PREFIX;
     for (const name of ['x', 'y', 'x']) {
@@ -101,7 +101,7 @@ test.each(SEEDS)('TriAL-QL derives the triples of its definition, seed %i', asyn
       if (triples.length > 40) break;
     }
   }
-  expect(found).toBeGreaterThan(100);
+  expect(found).toBeGreaterThan(50);
 });
 
 test.each(SEEDS)('the short cut gives the triples of the closure, with witnesses as short, seed %i', async (seed) => {

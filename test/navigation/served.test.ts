@@ -35,7 +35,7 @@ test('a long list streams as JSON, and says in its head and in a header that it 
   const { cutOff, paths } = JSON.parse(text);
   expect([headers['content-type'], cutOff, paths.length]).toEqual(['application/json', 'results', 2000]);
   expect(headers['riq-warning']).toContain('cut off');
-  expect(await metric(origins.readOnly, 'riq_queries_total{outcome="answered"}')).toBe(1);
+  expect(await metric(origins.readOnly, 'riq_query_duration_seconds_count{outcome="answered"}')).toBe(1);
 });
 
 test('a connection takes its options, and comes in the format that is asked for', async () => {
@@ -67,7 +67,10 @@ test('a program writes only under the rules for updates', async () => {
   expect((await post(origin, STORE, { ...TOKEN, origin: 'https://example.org' })).status).toBe(403);
   expect((await get('trial', { query: STORE }, TOKEN, origin)).status).toBe(405);
   expect(JSON.parse((await post(origin, STORE, TOKEN)).text)).toEqual({ inserted: 3, deleted: 0 });
-  const { text } = await post(origin, 'x = <urn:trips> MINUS <urn:legs>', { ...TOKEN, accept: 'application/n-triples' });
+  const { text } = await post(origin, 'x = <urn:trips> MINUS <urn:legs>', {
+    ...TOKEN,
+    accept: 'application/n-triples',
+  });
   expect(text).toBe('<urn:a> <urn:k> <urn:c> .\n');
 });
 
