@@ -255,7 +255,14 @@ test('a failure is shown as a sentence, and can be tried again', async ({ visit 
 test('every view fits a narrow window, and follows the colour scheme', async ({ visit }) => {
   const page = await visit(editorWith(EITHER), { viewport: { width: 360, height: 700 }, colorScheme: 'dark' });
   await button(page, 'Analyze').click();
-  const views = { query: '.operators', '': '.filters', groups: '.groups', 'groups/1': '.filters', activity: '.card' };
+  const views = {
+    query: '.operators',
+    '': '.filters',
+    groups: '.groups',
+    'groups/1': '.filters',
+    data: '.card',
+    activity: '.card',
+  };
   for (const [view, selector] of Object.entries(views)) {
     await page.goto(`${origin}/admin#/${view}`);
     await page.locator(`${selector}:visible`).first().waitFor();
