@@ -135,7 +135,10 @@ export function* helpWith(block: SharedBlock, { progress }: HelpRequest, run: Qu
       if (error instanceof Unplanned) continue;
       throw error;
     }
-    yield pack(place, batches, block.sharedSlots);
+    const parcel = pack(place, batches, block.sharedSlots);
+    const addedCells = parcel.added.reduce((cells, term) => cells + term.length / 2, 0);
+    Atomics.sub(progress, CELLS_LEFT, Math.min(addedCells, MOST_CELLS));
+    yield parcel;
   }
 }
 
