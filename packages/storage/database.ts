@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Level } from 'level';
@@ -9,11 +9,23 @@ import { cataloguePath, damaged, removeSpills } from './store-folder.js';
 /** Under Node, `level` is `classic-level`, which has more than its types say. */
 export type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
 
+/**
+ * The real paths of the stores that are open here. LevelDB must not be asked for one again: under another path it would
+ * open it twice, and in refusing the same path it drops the lock that keeps other processes out.
+ */
+const held = new Set<string>();
+
+const locked = (folder: string): RiqError =>
+  new RiqError('STORE_LOCKED', `The store in ${folder} is already open elsewhere.`);
+
 export async function openDatabase(folder: string, createIfMissing: boolean): Promise<Database> {
   const path = cataloguePath(folder);
   if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
+  const realPath = realpathSync(folder);
+  if (held.has(realPath)) throw locked(folder);
+  held.add(realPath);
   // Filters do not compress.
   const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
   try {
@@ -24,8 +36,10 @@ export async function openDatabase(folder: string, createIfMissing: boolean): Pr
       await database.open();
     });
   } catch (error) {
+    held.delete(realPath);
     throw explained(folder, (error as Error).cause ?? error);
   }
+  database.once('closed', () => held.delete(realPath));
   return database;
 }
 
@@ -71,7 +85,7 @@ export async function readRecords(database: Database, knownCommit: number): Prom
 /** Turns the errors of LevelDB and of the file system into riq's. */
 export function explained(folder: string, error: unknown): unknown {
   const { code, message, syscall } = error as NodeJS.ErrnoException;
-  if (code === 'LEVEL_LOCKED') return new RiqError('STORE_LOCKED', `The store in ${folder} is already open elsewhere.`);
+  if (code === 'LEVEL_LOCKED') return locked(folder);
   if (error instanceof RiqError) return error;
   if (syscall || /Permission denied|Read-only|No space/.test(message)) {
     return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder}: ${systemCause(error)}.`);
