@@ -62,7 +62,7 @@ export async function receive(
     }
     if (file || !syntax || !isPlainText(Buffer.concat(chunks))) await spool();
   } catch (error) {
-    await rm(path, { force: true });
+    await discard({ ...description, path });
     throw isDiskFault(error) ? writeFailure(folder, error) : error;
   } finally {
     await file?.close();
@@ -85,6 +85,7 @@ export async function receive(
   return { quads };
 }
 
+/** A file that cannot be removed is left to the next opening: the write may have been made, and must not seem to fail. */
 export async function discard(received: Received): Promise<void> {
-  if ('path' in received) await rm(received.path, { force: true });
+  if ('path' in received) await rm(received.path, { force: true }).catch(() => undefined);
 }

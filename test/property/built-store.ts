@@ -7,6 +7,7 @@ import { Catalogue } from '../../dist/storage/index.js';
 import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
 import { canonicalLines } from './blank-nodes.js';
 import { quadsOf, termsOf, writtenTerms, type Data } from './data.js';
+import { updatesOf } from './history.js';
 import { differenceOf, inAnyOrder, indented } from './outcomes.js';
 import { longForm } from './terms.js';
 
@@ -49,13 +50,18 @@ export class StoreBuilder {
     await this.remove();
     const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
     const catalogue = await Catalogue.open(join(folder, 'store'), true);
-    for (const [index, { quads, groupSize, segmentQuads }] of data.entries()) {
+    for (const [index, { quads, groupSize, segmentQuads, isInserted, deleted = [] }] of data.entries()) {
+      if (isInserted) continue;
       const file = join(folder, `${index}.nq`);
-      await writeFile(file, quads.map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''));
+      await writeFile(
+        file,
+        [...quads, ...deleted].map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''),
+      );
       await indexFiles(catalogue, [file], { groupSize }, segmentQuads ? { segmentQuads } : {});
     }
     await catalogue.close();
     const store = (this.store = await Store.open(join(folder, 'store'), { workers: 0, cache: 1 << 24 }));
+    await store.apply(updatesOf(data));
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);
     const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };

@@ -3,12 +3,16 @@ import { distinctBy, type Triple } from '../reference/index.js';
 import type { Dice } from './dice.js';
 import { FAMILIES, integer, named, NAN } from './terms.js';
 
-/** One call of `index`. */
+/** One call of `index`, or one insertion. */
 export interface Load {
   readonly quads: readonly Quad[];
   readonly groupSize: number;
   /** Splits larger graphs over several segments, as only very large ones usually are. */
   readonly segmentQuads?: number;
+  /** Whether an update brings the quads, after all files are indexed. */
+  readonly isInserted?: boolean;
+  /** Further quads that come with them, and that an update then deletes. */
+  readonly deleted?: readonly Quad[];
 }
 
 /** How a store is built. */

@@ -1,8 +1,8 @@
-import type fc from 'fast-check';
+import { mix } from '../../packages/rdf/index.js';
 
 /** The choices that the generators make, drawn from fast-check's seeded source. */
 export class Dice {
-  constructor(private readonly random: fc.Random) {}
+  constructor(private readonly random: { nextInt(least: number, most: number): number }) {}
 
   /** Both ends are included. */
   between(least: number, most: number): number {
@@ -36,4 +36,11 @@ export class Dice {
     );
     return options.find(([weight]) => (roll -= weight) <= 0)![1]();
   }
+}
+
+/** For a test that does not shrink its cases. */
+export function seededDice(seed: number): Dice {
+  let state = Math.imul(seed, 0x9e3779b1);
+  const next = (): number => (mix((state = (state + 0x9e3779b9) | 0)) >>> 0) / 2 ** 32;
+  return new Dice({ nextInt: (least, most) => least + Math.floor(next() * (most - least + 1)) });
 }

@@ -41,13 +41,19 @@ const agreesWithoutFilter: Check = async (built, query, answer) => {
 };
 
 /** Checks at least `count` queries, and gives the size of each answer. */
-async function checkRandomQueries(size: Size, count: number, seed: number, check: Check): Promise<number[]> {
+async function checkRandomQueries(
+  size: Size,
+  count: number,
+  seed: number,
+  check: Check,
+  isUpdated: boolean,
+): Promise<number[]> {
   const builder = new StoreBuilder();
   const sizes: number[] = [];
-  const property = fc.asyncProperty(new Trials(size), async ({ data, queries }) => {
+  const property = fc.asyncProperty(new Trials(size, isUpdated), async ({ data, queries }) => {
     const built = await builder.build(data);
     for (const query of queries) {
-      const answer = referenceAnswer(query, built.quads, size);
+      const answer = referenceAnswer(query, built.quads, size, data);
       if (!answer) continue;
       await check(built, query, answer);
       sizes.push(answerSize(answer));
@@ -73,9 +79,14 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
     ['results of many batches are those of the reference', 'large', Math.max(50, cases / 50), agreesWithReference],
   ] as const;
 
-  for (const [index, [name, size, count, check]] of runs.entries()) {
+  const afterUpdates = [
+    ['an updated store answers as the reference does', 'small', cases / 2, agreesWithReference],
+    ['so does a large one', 'large', Math.max(50, cases / 50), agreesWithReference],
+  ] as const;
+
+  for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates].entries()) {
     test(name, async () => {
-      const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check);
+      const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check, index >= runs.length);
       const [nonEmpty, long] = [shareAbove(sizes, 0), shareAbove(sizes, BATCH_ROWS)];
       if (scaled) {
         const percent = (share: number) => `${Math.round(share * 100)}%`;

@@ -4,6 +4,7 @@ import { parseQuery } from '../../packages/sparql/index.js';
 import { evaluateQuery, TooCostly, type Answer } from '../reference/index.js';
 import { generateData, quadsOf, smallerData, writtenTerms, type Data, type Size } from './data.js';
 import { Dice } from './dice.js';
+import { deletedQuadsOf, lastingGraphsOf, withHistory } from './history.js';
 import { indented } from './outcomes.js';
 import { generateQuery, type GeneratedQuery } from './queries.js';
 import { render, smallerSyntax } from './syntax.js';
@@ -23,8 +24,17 @@ export const SETTINGS = {
 export const queryText = ({ syntax }: GeneratedQuery): string => PREFIXES + render(syntax);
 
 /** The reference's answer, unless it is costly to find or only one of several right ones. */
-export function referenceAnswer(query: GeneratedQuery, quads: readonly Quad[], size: Size): Answer | undefined {
-  const options = { unionDefaultGraph: query.unionDefaultGraph, steps: SETTINGS[size].steps };
+export function referenceAnswer(
+  query: GeneratedQuery,
+  quads: readonly Quad[],
+  size: Size,
+  data: Data,
+): Answer | undefined {
+  const options = {
+    unionDefaultGraph: query.unionDefaultGraph,
+    steps: SETTINGS[size].steps,
+    graphs: lastingGraphsOf(data),
+  };
   try {
     const answer = evaluateQuery(parseQuery(queryText(query)), quads, options);
     return answer.determinate ? answer : undefined;
@@ -65,19 +75,23 @@ function* smallerTrials({ data, queries }: Trial): Generator<Trial> {
 
 /** Queries are modelled on their data, which fast-check's combinators could generate but not shrink. */
 export class Trials extends fc.Arbitrary<Trial> {
-  constructor(private readonly size: Size) {
+  constructor(
+    private readonly size: Size,
+    private readonly isUpdated = false,
+  ) {
     super();
   }
 
   generate(random: fc.Random): fc.Value<Trial> {
     const dice = new Dice(random);
     const { queriesPerStore, nesting } = SETTINGS[this.size];
-    const data = generateData(dice, this.size);
+    const loads = generateData(dice, this.size);
+    const data = this.isUpdated ? withHistory(dice, loads) : loads;
     const quads = quadsOf(data);
     const queries: GeneratedQuery[] = [];
     while (queries.length < queriesPerStore) {
-      const query = generateQuery(dice, quads, nesting);
-      const answer = referenceAnswer(query, quads, this.size);
+      const query = generateQuery(dice, [...quads, ...deletedQuadsOf(data)], nesting);
+      const answer = referenceAnswer(query, quads, this.size, data);
       // An empty answer shows only rows that should not be there, so fewer of those are kept.
       if (answer && (answerSize(answer) > 0 || dice.chance(0.3))) queries.push(query);
     }
@@ -94,9 +108,11 @@ export class Trials extends fc.Arbitrary<Trial> {
 }
 
 export function showTrial({ data, queries }: Trial): string {
-  const loads = data.map(({ quads, groupSize, segmentQuads }) => {
-    const lines = quads.map((quad) => `${writtenTerms(quad).map(shortForm).join(' ')} .`);
-    return `Indexed with groupSize ${groupSize} and segmentQuads ${segmentQuads}:${indented(lines)}`;
+  const loads = data.map(({ quads, groupSize, segmentQuads, isInserted, deleted }) => {
+    const shown = (some: readonly Quad[]) =>
+      indented(some.map((quad) => `${writtenTerms(quad).map(shortForm).join(' ')} .`));
+    const way = isInserted ? 'Inserted' : `Indexed with groupSize ${groupSize} and segmentQuads ${segmentQuads}`;
+    return `${way}:${shown(quads)}${deleted ? `\nWith these, which are then deleted:${shown(deleted)}` : ''}`;
   });
   const asked = queries.map(
     (query) => `Query${query.unionDefaultGraph ? ' with unionDefaultGraph' : ''}:${indented([render(query.syntax)])}`,

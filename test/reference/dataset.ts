@@ -18,8 +18,13 @@ export const graphOf = (triples: readonly Triple[]): Graph => distinctBy(triples
 export const mergeGraphs = (graphs: readonly Graph[]): Graph => graphOf(graphs.flat());
 
 /** The RDF dataset that a query sees. */
-export function graphsFor(quads: readonly Quad[], clause: Dataset | undefined, unionDefaultGraph: boolean): Graphs {
-  const named = new Map<Term, Graph>();
+export function graphsFor(
+  quads: readonly Quad[],
+  clause: Dataset | undefined,
+  unionDefaultGraph: boolean,
+  graphs: readonly Term[] = [],
+): Graphs {
+  const named = new Map<Term, Graph>(graphs.map((name) => [name, []]));
   for (const [name, members] of groupBy(quads, ({ graph }) => graph)) {
     named.set(name, graphOf(members.map(({ subject, predicate, object }) => [subject, predicate, object])));
   }

@@ -18,6 +18,8 @@ export type Answer = Result & {
 
 export interface ReferenceOptions {
   readonly unionDefaultGraph?: boolean;
+  /** Named graphs that exist even without quads. */
+  readonly graphs?: readonly Term[];
   /** About how many rows the evaluation may make before it throws `TooCostly`. */
   readonly steps?: number;
 }
@@ -25,7 +27,7 @@ export interface ReferenceOptions {
 /** Answers a query by the algebra of the specification. Only parsing and scalar functions are the product's. */
 export function evaluateQuery(query: Query, quads: readonly Quad[], options: ReferenceOptions = {}): Answer {
   const run = new Run(options.steps ?? Infinity);
-  const { defaultGraph, named } = graphsFor(quads, query.dataset, options.unionDefaultGraph ?? false);
+  const { defaultGraph, named } = graphsFor(quads, query.dataset, options.unionDefaultGraph ?? false, options.graphs);
   const result = resultOf(query, { run, named, active: defaultGraph, pinned: EMPTY_ROW });
   return { ...result, determinate: run.determinate };
 }
