@@ -40,6 +40,14 @@ export async function countsOf({ folder }: Store): Promise<Counts> {
   return { quads, graphs, bytes };
 }
 
+/** What `riq check` says, if it fails. */
+export function faultsOf({ folder }: Store): Promise<string[]> {
+  return run([...RIQ, 'check', ...STORE], folder, 'check.log').then(
+    () => [],
+    (error: Error) => [error.message],
+  );
+}
+
 /** What the server has read from its store since it started. */
 export async function bytesRead(server: Server): Promise<number> {
   const response = await fetch(new URL('/stats', server.url));

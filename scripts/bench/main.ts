@@ -12,6 +12,7 @@ import { filters } from './suite-filters.js';
 import { navigation } from './suite-navigation.js';
 import { order } from './suite-order.js';
 import { scale } from './suite-scale.js';
+import { updates } from './suite-updates.js';
 import type { Options } from './workload.js';
 
 const HELP = `
@@ -129,6 +130,9 @@ addSuite(
   .option('--pairs <n>', 'connections to time, each to a node that the start reaches', count, 10)
   .option('--triples <file>', 'the input already without graph names, for the peers', input)
   .addOption(peersOption(Object.keys(PEERS)));
+addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates)
+  .option('--updates <n>', 'triples to insert and then to delete, each in a request of its own', count, 1000)
+  .option('--replacements <n>', 'graphs to replace, each with its own triples', count, 10_000);
 
 process.on('exit', killChildren);
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

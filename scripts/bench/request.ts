@@ -21,27 +21,38 @@ export type OnChunk = (chunk: Buffer, response: IncomingMessage) => void;
 /** Sends a query, and resolves to the milliseconds until the last byte of its result. */
 export function send(url: string, query: string, timeoutSeconds: number, onChunk?: OnChunk): Promise<number> {
   const body = new URLSearchParams({ query }).toString();
+  return exchange(url, { method: 'POST', headers: HEADERS, body }, timeoutSeconds, onChunk);
+}
+
+/** The same for any request. */
+export function exchange(
+  url: string,
+  { body, ...options }: { method: string; headers: Record<string, string>; body?: string | Buffer },
+  timeoutSeconds: number,
+  onChunk?: OnChunk,
+): Promise<number> {
   let timer: NodeJS.Timeout;
   return new Promise<number>((resolve, reject) => {
-    const outgoing = request(url, { method: 'POST', headers: HEADERS, agent });
+    const outgoing = request(url, { ...options, agent });
     timer = setTimeout(() => {
       reject(new Error(`no answer in ${timeoutSeconds} s`));
       outgoing.destroy();
     }, timeoutSeconds * 1000);
     outgoing.on('error', reject).on('response', (response) => {
       const { statusCode = 0, headers } = response;
+      const isSuccess = statusCode >= 200 && statusCode < 300;
       let complaint = '';
       response.on('error', () => reject(new Error('the transfer broke')));
       response.on('data', (chunk: Buffer) => {
         try {
-          if (statusCode === 200) onChunk?.(chunk, response);
+          if (isSuccess) onChunk?.(chunk, response);
           else complaint += chunk.toString();
         } catch (error) {
           outgoing.destroy(error as Error);
         }
       });
       response.on('end', () => {
-        if (statusCode === 200) resolve(performance.now() - start);
+        if (isSuccess) resolve(performance.now() - start);
         else reject(new Refusal(statusCode, Number(headers['retry-after']) || 0, complaint));
       });
     });

@@ -55,6 +55,11 @@ test("the other suites run on the user's data", async () => {
     ['filters', [], { unfiltered: [{ cold: { bytesRead: expect.any(Number) } }] }],
     ['order', [], { shuffled: { quads: 3, session: three } }],
     ['scale', ['--large', options[1]], { unfiltered: three }],
+    [
+      'updates',
+      ['--updates', '4', '--replacements', '5'],
+      { after: three, writes: [{ requests: 4 }, { requests: 4 }, { requests: 5 }] },
+    ],
     ['one-graph', ['--peers', 'none'], { counts: { graphs: 0 }, sessions: [three] }],
     ['clients', ['--peers', 'none', '--seconds', '0.3', '--slow-seconds', '0.2', '--clients', '2'], { mix: ['all'] }],
   ];
