@@ -140,7 +140,7 @@ function* extended(input: Batch, edges: Batch, inverse: boolean, { tree, maxDept
   if (tooDeep.length > 0) yield withColumn(tooDeep, PATH, newColumn(tooDeep.length).fill(CUT));
   const isKept = (row: number): boolean => depths[row] > 0 && depths[row] <= maxDepth;
   const kept = keepWhere(input, isKept);
-  if (kept.length === 0) return yield PAUSE;
+  if (kept.length === 0) return void (yield PAUSE);
   const [p, o, graphs] = columnsOf(keepWhere(edges, isKept), [PREDICATE, NODE, GRAPH]);
   yield withColumn(kept, PATH, tree.extend(pathsOf(kept), p, o, graphs, inverse));
 }

@@ -50,10 +50,13 @@ function* describeSequence(subject: Term, terms: readonly Term[], graph: Term): 
 /** For a path with at least one hop. */
 export function* exportPath(terms: readonly Term[], form: 'triple' | 'quad' | 'rdfs'): Iterable<Quad> {
   const [first, second, last] = [terms[0], terms[1], terms.at(-1)!];
-  if (form !== 'rdfs') return yield checkedQuad(first, second, last, form === 'quad' ? nameOf(terms) : DEFAULT_GRAPH);
-  const name = nameOf(terms);
-  yield checkedQuad(first, name, last, DEFAULT_GRAPH);
-  yield* describeSequence(name, terms, DEFAULT_GRAPH);
+  if (form === 'rdfs') {
+    const name = nameOf(terms);
+    yield checkedQuad(first, name, last, DEFAULT_GRAPH);
+    yield* describeSequence(name, terms, DEFAULT_GRAPH);
+  } else {
+    yield checkedQuad(first, second, last, form === 'quad' ? nameOf(terms) : DEFAULT_GRAPH);
+  }
 }
 
 /** Nothing for a triple without provenance. */

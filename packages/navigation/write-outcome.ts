@@ -116,7 +116,8 @@ function withJsonTerms(item: unknown, key = ''): unknown {
 function* asJson(outcome: Outcome): Iterable<string> {
   const { type, cutOff = null } = outcome;
   if (type === 'value') {
-    return yield `${JSON.stringify({ type, value: outcome.value === undefined ? null : jsonTerm(outcome.value) })}\n`;
+    yield `${JSON.stringify({ type, value: outcome.value === undefined ? null : jsonTerm(outcome.value) })}\n`;
+    return;
   }
   const variables = type === 'rows' ? outcome.variables : undefined;
   yield `${JSON.stringify({ type, cutOff, variables }).slice(0, -1)},"${type}":[`;
@@ -144,8 +145,9 @@ function* asRdf(found: Found, format: GraphFormat, prefixes: Prefixes): Iterable
 
 /** The outcome as text, a little at a time, in a format that `formatFor` gave. */
 export function* writeOutcome(outcome: Outcome, format: Format, prefixes: Prefixes, run: QueryRun): Iterable<string> {
-  if (format === 'json') return yield* asJson(outcome);
-  if (format === 'table' || format === 'tsv' || format === 'csv') yield* asTable(outcome, format, prefixes, run);
+  if (format === 'json') yield* asJson(outcome);
+  else if (format === 'table' || format === 'tsv' || format === 'csv') yield* asTable(outcome, format, prefixes, run);
   else yield* asRdf(outcome, format as GraphFormat, prefixes);
-  if (outcome.cutOff) yield `# ${CUT_OFF_NOTES[outcome.cutOff]}${format === 'csv' ? '\r\n' : '\n'}`;
+  if (outcome.cutOff && format !== 'json')
+    yield `# ${CUT_OFF_NOTES[outcome.cutOff]}${format === 'csv' ? '\r\n' : '\n'}`;
 }

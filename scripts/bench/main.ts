@@ -88,8 +88,9 @@ function addSuite<T extends Options>(name: string, description: string, suite: S
   const command = program.command(name, { isDefault: name === 'compare' }).description(description);
   return command.action(async () => {
     const options = command.optsWithGlobals<T>();
-    const hasOwnQueries = name === 'navigation';
-    if (!hasOwnQueries && !options.workload && !options.data !== !options.queries) {
+    // That suite makes its own queries, and only the crawl has long paths.
+    if (name === 'navigation' && !options.workload) Object.assign(options, { workload: 'crawl' });
+    if (!options.workload && !options.data !== !options.queries) {
       command.error('error: give --data and --queries together, or --workload for the one that is missing');
     }
     const premade = ['large', 'shuffled', 'triples'].find((flag) => flag in options);

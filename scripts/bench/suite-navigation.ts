@@ -18,13 +18,11 @@ interface NavigationOptions extends Options {
   readonly triples?: string;
 }
 
-/** What links the generated graphs to each other. */
-const PREDICATES = {
-  crawl: 'http://schema.org/follows',
-  lubm: 'http://www.lehigh.edu/~zhp2/2004/0401/univ-bench.owl#subOrganizationOf',
-};
+/** What links the pages of the generated crawl to each other. */
+const FOLLOWS = 'http://schema.org/follows';
 const UNION = ['--union-default-graph'];
-const WARM_UP_ROUNDS = 3;
+/** As many as a quick query gets. */
+const WARM_UP_ROUNDS = 10;
 
 interface Pair {
   readonly end: string;
@@ -75,8 +73,9 @@ function reachability(start: string, predicate: string, end: string): Query[] {
 }
 
 export async function navigation(workload: Workload, engines: Engines, options: NavigationOptions): Promise<Report> {
-  const predicate = options.predicate ?? (workload.shape && PREDICATES[workload.shape]);
-  if (!predicate) throw new Error('With --data, name the predicate to follow with --predicate.');
+  const predicate = options.predicate ?? (workload.shape === 'crawl' ? FOLLOWS : undefined);
+  if (!predicate)
+    throw new Error('For other data than the generated crawl, name the links to follow with --predicate.');
   const store = await loadStore(engines.riq, workload.data, options);
   const counts = await countsOf(store);
   const { start, pairs } = await withServer(store, UNION, async ({ url }) => {

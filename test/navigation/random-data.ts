@@ -19,7 +19,7 @@ export const isNumber = (term: string) => /^\d+$/.test(term);
 
 class DiceArbitrary extends fc.Arbitrary<Dice> {
   generate = (random: fc.Random) => new fc.Value(new Dice(random), undefined);
-  canShrinkWithoutContext = (_: unknown): _ is Dice => false;
+  canShrinkWithoutContext = (value: unknown): value is Dice => value instanceof Dice;
   shrink = () => fc.Stream.nil<fc.Value<Dice>>();
 }
 
