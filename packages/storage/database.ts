@@ -5,6 +5,7 @@ import type { Level } from 'level';
 import { RiqError, systemCause } from '../rdf/index.js';
 import { Checksums, EMPTY_ROOT, GRAPHS, ROOT_KEY, unseal, type Root } from './catalogue-records.js';
 import { cataloguePath, damaged, removeSpills } from './store-folder.js';
+import { malformedTable } from './table-structure.js';
 
 /** Under Node, `level` is `classic-level`, which has more than its types say. */
 export type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
@@ -21,6 +22,8 @@ const locked = (folder: string): RiqError =>
 export async function openDatabase(folder: string, createIfMissing: boolean): Promise<Database> {
   const path = cataloguePath(folder);
   if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
+  const table = existsSync(path) ? malformedTable(path) : undefined;
+  if (table) throw damaged(folder, `the catalogue's table ${table} is malformed`);
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
   const realPath = realpathSync(folder);

@@ -1,14 +1,14 @@
-import { readdirSync, readFileSync, rmSync, statSync, truncateSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RiqError, Store } from '../../dist/index.js';
-import { rowsOf, workshop } from '../store/stores.js';
+import { rowsOf, times, workshop } from '../store/stores.js';
 import { copyOfFormat1, flip, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
 
-// Every byte: RIQ_FLIPS=100000 npx vitest run test/safety/flipped-bits
+// A long run: RIQ_FLIPS=400 npx vitest run test/safety/flipped-bits
 const flipsPerFile = Number(process.env.RIQ_FLIPS ?? 25);
 
-const { newPath } = workshop();
+const { newPath, file, open } = workshop();
 
 /** Without LevelDB's lock and diary. */
 const filesIn = (folder: string) =>
@@ -78,4 +78,49 @@ test.each(files)('a lost or halved %s is reported, and nothing is deleted', asyn
   const { size } = statSync(join(original, name));
   expect(await isReported((folder) => rmSync(join(folder, name)))).toBe(true);
   expect(await isReported((folder) => truncateSync(join(folder, name), size >> 1))).toBe(true);
+});
+
+const inCatalogue = (folder: string, kind: RegExp) =>
+  join(
+    folder,
+    filesIn(folder).find((name) => kind.test(name))!,
+  );
+
+async function expectRefusal(folder: string, cause: RegExp) {
+  const before = contentsOf(folder);
+  await expect(open(folder)).rejects.toMatchObject({ code: 'STORE_DAMAGED', message: expect.stringMatching(cause) });
+  expect(contentsOf(folder)).toEqual(before);
+}
+
+test('filters that LevelDB drops from its log are missed at once, although the commit after them is whole', async () => {
+  const folder = newPath('store');
+  const store = await open(folder);
+  await store.index(file('data.nq', times(6000, (at) => `<u:s${at}> <u:p> "${at}" .\n`).join('')));
+  await store.close();
+  flip(inCatalogue(folder, /\.log$/), 100);
+  await expectRefusal(folder, /lacks filter/);
+});
+
+test('a manifest that has lost its later records does not make LevelDB write over the tables that they named', async () => {
+  const whole = newPath('store');
+  const store = await open(whole);
+  for (const number of [1, 2, 3]) {
+    await store.update(`INSERT DATA { <u:s> <u:p> ${number} }`);
+    await store.compact();
+  }
+  await store.update('INSERT DATA { <u:s> <u:p> 4 }');
+  await store.close();
+  for (let length = 0; length < statSync(inCatalogue(whole, /MANIFEST/)).size - 200; length += 23) {
+    const folder = newPath('copy');
+    cpSync(whole, folder, { recursive: true });
+    truncateSync(inCatalogue(folder, /MANIFEST/), length);
+    await expectRefusal(folder, /LevelDB|catalogue/);
+  }
+});
+
+test('a table whose first key is cut short is refused before LevelDB can end the process over it', async () => {
+  const folder = copyOfFormat1(newPath('store'));
+  const path = inCatalogue(folder, /\.ldb$/);
+  writeFileSync(path, readFileSync(path).fill(3, 1, 2));
+  await expectRefusal(folder, /table \d+\.ldb is malformed/);
 });
