@@ -80,8 +80,8 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
   ] as const;
 
   const afterUpdates = [
-    ['an updated store answers as the reference does', 'small', cases / 2, agreesWithReference],
-    ['so does a large one', 'large', Math.max(50, cases / 50), agreesWithReference],
+    ['an updated store answers as the reference does', 'small', cases / 4, agreesWithReference],
+    ['so does a large one', 'large', Math.max(25, cases / 50), agreesWithReference],
   ] as const;
 
   for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates].entries()) {

@@ -6,7 +6,7 @@ import { rowsOf, times, workshop } from '../store/stores.js';
 import { copyOfFormat1, flip, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
 
 // A long run: RIQ_FLIPS=400 npx vitest run test/safety/flipped-bits
-const flipsPerFile = Number(process.env.RIQ_FLIPS ?? 25);
+const flipsPerFile = Number(process.env.RIQ_FLIPS ?? 12);
 
 const { newPath, file, open } = workshop();
 

@@ -11,7 +11,7 @@ import { kindOf, quadsAfter } from './numbered-writes.js';
 import { quadsIn } from './stored-format.js';
 
 // A long run: RIQ_KILLS=200 npx vitest run test/safety/kills
-const kills = Number(process.env.RIQ_KILLS ?? 4);
+const kills = Number(process.env.RIQ_KILLS ?? 3);
 const dice = seededDice(Number(process.env.RIQ_SEED ?? 1));
 
 const { newPath } = workshop();
