@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
+import { setFlagsFromString } from 'node:v8';
 import { RiqError, systemCause } from '../rdf/index.js';
 import type { LogLevel } from '../server/index.js';
 import { answerCommands } from './answer-commands.js';
@@ -59,6 +60,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
     unionDefaultGraph,
   } = flags;
   const token = await readToken(flags.tokenFile);
+  // The code that runs once for each request would stay interpreted for the first thousands of them.
+  setFlagsFromString('--always-sparkplug');
   const { checkAccessOptions, Log, startServer } = await import('../server/index.js');
   const { Store } = await import('../store/index.js');
   const log = new Log(process.stderr, flags.logLevel, token);

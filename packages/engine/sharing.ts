@@ -52,8 +52,9 @@ const CELLS_LEFT = 2;
 /** Help is asked for this many groups at a time, so that parcels do not wait for long. */
 const STRETCH = 128;
 const MOST_CELLS = 2 ** 23;
-/** A block gets help once it has run for this long, if what remains should take three times as long. */
-const PATIENCE_MS = 1;
+/** A block gets help once it has run for this long, if what remains should take long enough to be worth the messages. */
+const PATIENCE_MS = 2;
+const WORTH_HELP_MS = 6;
 
 /** The leader's side, for one run of a block. */
 export class Leader {
@@ -105,8 +106,8 @@ export class Leader {
   private isWorthHelp(place: number): boolean {
     const { ownMs } = this;
     const left = this.groups - place;
-    if (left < 2 || ownMs < PATIENCE_MS || (ownMs / this.ownGroups) * left < 3 * PATIENCE_MS) return false;
-    return ownMs > (performance.now() - this.startedAt) / 3;
+    if (left < 2 || ownMs < PATIENCE_MS || (ownMs / this.ownGroups) * left < WORTH_HELP_MS) return false;
+    return ownMs > (performance.now() - this.startedAt) * 0.6;
   }
 
   private askForHelp(first: number): void {

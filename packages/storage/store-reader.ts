@@ -43,8 +43,8 @@ export class StoreReader {
     }));
   }
 
-  pin<View, Origin>({ id, inline }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
-    return inline ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
+  pin<View, Origin>({ id, inline, isLoose }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    return inline && isLoose ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
   }
 
   /** A reader that takes everything from the disk, and leaves the shared cache alone. */

@@ -59,11 +59,16 @@ export type Piece = Uint8Array | TermRows | Items;
 export type Command =
   /** From the snapshot that the thread has to the latest. */
   | { readonly type: 'snapshot'; readonly change: Change }
-  | { readonly type: 'warm-up' }
   | { readonly type: 'start'; readonly id: number; readonly job: Job }
   /** Allows one more piece, and hands back the memory of earlier ones. */
   | { readonly type: 'more'; readonly id: number; readonly spares: ArrayBuffer[] }
   | { readonly type: 'cancel'; readonly id: number };
+
+/** For a worker thread itself. The settings are those of its usual jobs. */
+export interface WarmUpCommand {
+  readonly type: 'warm-up';
+  readonly settings: RunSettings;
+}
 
 /** A job's call for idle threads, with a port for each. It reads the store as of that commit. */
 export interface HelpWanted {

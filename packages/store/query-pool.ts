@@ -1,8 +1,9 @@
+import type { RunSettings } from '../engine/index.js';
 import { RiqError } from '../rdf/index.js';
 import { changeBetween, type Catalogue, type Hold } from '../storage/index.js';
 import type { Stats } from './api.js';
 import type { PoolSettings } from './options.js';
-import type { Command, HelpWanted, Job, Report } from './protocol.js';
+import type { Command, HelpWanted, Job, Report, WarmUpCommand } from './protocol.js';
 import { QueryThreads, type Load, type Thread } from './query-threads.js';
 import { Reply } from './reply.js';
 
@@ -72,9 +73,10 @@ export class QueryPool {
   }
 
   /** Starts all threads, and has each compile its code for speed while it has nothing else to do. */
-  warmUp(): void {
+  warmUp(settings: RunSettings): void {
     this.threads.fill();
-    for (const thread of this.threads.living) this.post(thread, { type: 'warm-up' });
+    for (const { worker } of this.threads.living)
+      worker?.postMessage({ type: 'warm-up', settings } satisfies WarmUpCommand);
   }
 
   cacheStats(): Stats['cache'] {

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { QueryRun, type Help, type HelpRequest } from '../engine/index.js';
 import { errorToRecord, RiqError } from '../rdf/index.js';
-import { EMPTY_SNAPSHOT, withChange, type Snapshot, type StoreReader } from '../storage/index.js';
+import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../storage/index.js';
 import { asBytes, asTerms, explanation, exported, type Answer } from './answer.js';
 import { edited } from './edits.js';
 import { finding } from './findings.js';
@@ -10,13 +10,9 @@ import { reuse } from './piece-memory.js';
 import type * as NavigationJob from './navigation-job.js';
 import { PlanCache } from './plan-cache.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
-import { warmUp } from './warm-up.js';
 
 /** How long a job runs before the thread turns to its messages and its other jobs. */
 const TURN_MS = 4;
-/** The warm-up looks for messages more often, and goes on only when the thread has been idle for a while. */
-const WARM_UP_TURN_MS = 0.5;
-const WARM_UP_DELAY_MS = 20;
 
 /** Loaded by its first job, since every thread would otherwise start slower. */
 const navigation = (): typeof NavigationJob =>
@@ -49,13 +45,20 @@ export class Runner {
     private readonly send: (report: Report) => void,
   ) {}
 
+  /** The milliseconds for which it has had no job. */
+  get idleMs(): number {
+    return this.tasks.size > 0 ? 0 : performance.now() - this.lastBusy;
+  }
+
   receive(command: Command): void {
     if (command.type === 'snapshot') {
-      this.snapshot = withChange(this.snapshot, command.change);
+      this.snapshot = withChange(this.snapshot, {
+        ...command.change,
+        segments: command.change.segments.map(inOneShape),
+      });
       for (const id of command.change.removed) this.reader.cache.forget(id);
       return;
     }
-    if (command.type === 'warm-up') return this.whenIdle(warmUp(this.reader));
     if (command.type === 'more') command.spares.forEach(reuse);
     const { id } = command;
     if (command.type === 'start') {
@@ -158,16 +161,21 @@ export class Runner {
     if (job.type === 'help') job.port.close();
     this.lastBusy = performance.now();
   }
+}
 
-  private whenIdle(work: Iterator<unknown>): void {
-    const now = performance.now();
-    if (this.tasks.size > 0 || now < this.lastBusy + WARM_UP_DELAY_MS) {
-      setTimeout(() => this.whenIdle(work), WARM_UP_DELAY_MS);
-      return;
-    }
-    while (performance.now() < now + WARM_UP_TURN_MS) if (work.next().done) return;
-    setImmediate(() => this.whenIdle(work));
-  }
+/** Compiled code is thrown away when it meets an object with other fields than those that it has seen. */
+function inOneShape({
+  id,
+  quads,
+  namedGraphs,
+  sections,
+  filterBytes,
+  isLoose,
+  inline,
+  deletions,
+  deletedQuads,
+}: SegmentInfo): SegmentInfo {
+  return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads };
 }
 
 function explained(error: unknown): unknown {

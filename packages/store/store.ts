@@ -216,7 +216,8 @@ export class Store {
 
   /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */
   warmUp(): void {
-    if (countQuads(this.#catalogue.snapshot.segments) >= WORTH_A_WARM_UP) this.#pool.warmUp();
+    if (countQuads(this.#catalogue.snapshot.segments) >= WORTH_A_WARM_UP)
+      this.#pool.warmUp(runSettings({}, this.#defaults));
   }
 
   async stats(): Promise<Stats> {

@@ -1,13 +1,21 @@
-import { Plan, QueryRun } from '../engine/index.js';
+import { setImmediate, setTimeout } from 'node:timers/promises';
+import type { RunSettings } from '../engine/index.js';
 import { iri, stringLiteral, typedLiteral, XSD, type Quad, type Term } from '../rdf/index.js';
-import { parseQuery } from '../sparql/index.js';
-import { EMPTY_SNAPSHOT, inlineSegment, QuadList, type StoreReader, type SegmentInfo } from '../storage/index.js';
-import { asBytes } from './answer.js';
+import {
+  Arena,
+  changeBetween,
+  EMPTY_SNAPSHOT,
+  inlineSegment,
+  QuadList,
+  StoreReader,
+  type SegmentInfo,
+} from '../storage/index.js';
+import { Runner } from './runner.js';
 
 /**
  * V8 compiles a function for speed only once it has run for a while, so a new thread takes three to ten times as long for
  * a light query as it will later. An idle server therefore first runs each kind of operator on a small made-up dataset.
- * Nothing of it is kept but the compiled code, and the real store is not read.
+ * No result is kept, and the real store is not read.
  */
 
 const NAMESPACE = 'urn:riq:warm-up:';
@@ -15,9 +23,11 @@ const GROUPS = 12;
 /** The first group is large enough to fill a batch. */
 const ITEMS_IN_FIRST_GROUP = 2200;
 const ITEMS_IN_OTHERS = 24;
-const ROUNDS = 60;
+const CACHE_BYTES = 2 ** 22;
+const IDLE_MS = 20;
+const ROUNDS = 100;
 /** Every so many rounds the queries are parsed and planned anew. */
-const ROUNDS_PER_PLAN = 6;
+const ROUNDS_PER_PLAN = 10;
 
 const PATTERNS = [
   '?a :kind :k1 ; :next ?b ; :name ?name . ?b :size ?size',
@@ -29,11 +39,14 @@ const PATTERNS = [
   '?a :shelf :s5 { ?a :note ?note } UNION { ?a :seeAlso ?b } OPTIONAL { ?a :made ?made } OPTIONAL { ?b :note ?other }',
   '?a :shelf :s6 FILTER NOT EXISTS { ?a :note ?note } MINUS { ?a :kind :k2 }',
   ':i26 :next+ ?b',
+  '?a :shelf :s10 { ?a :unknown ?b } UNION { ?a :size ?b } OPTIONAL { ?a :unknown ?c }',
 ];
 
 const QUERIES = [
   ...PATTERNS.map((pattern) => `SELECT * { GRAPH ?g { ${pattern} } }`),
   'SELECT ?a ?name { GRAPH ?g { ?a :size ?size ; :name ?name } } ORDER BY DESC(?size) LIMIT 3',
+  'SELECT ?a { GRAPH ?g { ?a :kind :k2 } }',
+  'SELECT * { GRAPH ?g { ?a :next ?b ; :name ?name } } LIMIT 2000',
   'SELECT ?shelf (COUNT(*) AS ?n) { GRAPH ?g { ?a :shelf ?shelf } } GROUP BY ?shelf',
   'SELECT ?kind (SUM(?size) AS ?sum) { GRAPH ?g { ?a :shelf :s7 ; :kind ?kind ; :size ?size } } GROUP BY ?kind',
   'SELECT DISTINCT ?a ?name { GRAPH ?g { ?a :shelf :s8 ; :seeAlso ?b } GRAPH ?h { ?b :name ?name } }',
@@ -62,22 +75,41 @@ function groupOf(group: number): Quad[] {
   return quads;
 }
 
-/** Each step does a little of the work. */
-export function* warmUp(reader: StoreReader): Generator<unknown> {
+/** Compiled code is dropped with the last object of a kind that it has seen, so these stay. */
+const kept: Runner[] = [];
+
+/** It takes the same way as real jobs do, through a runner of its own, and goes on only while the real one is idle. */
+export async function warmUp(real: Runner, usual: RunSettings, helpers: number): Promise<void> {
+  const whenIdle = async (): Promise<void> => {
+    await setImmediate();
+    while (real.idleMs < IDLE_MS) await setTimeout(IDLE_MS);
+  };
   const segments: SegmentInfo[] = [];
   const sink = { newId: () => segments.length + 1, falsePositiveRate: 0.01 };
-  for (let group = 0; group < GROUPS; group++)
-    yield segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
-  const snapshot = { ...EMPTY_SNAPSHOT, segments };
-  const settings = { dataset: undefined, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 26 };
-  const plans: Plan[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [at, text] of QUERIES.entries()) {
-      if (round % ROUNDS_PER_PLAN === 0)
-        plans[at] = new Plan(parseQuery(`PREFIX : <${NAMESPACE}> PREFIX xsd: <${XSD}> ${text}`));
-      const run = new QueryRun(reader, snapshot, settings);
-      yield* asBytes(plans[at], run, ['json']);
-      run.close();
+  for (let group = 0; group < GROUPS; group++) {
+    await whenIdle();
+    segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
+  }
+
+  let onEnd = (): void => undefined;
+  const reader = new StoreReader('', new Arena(Arena.createMemory(CACHE_BYTES), 0), () => new Uint8Array(0));
+  const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, last }) => {
+    if (last) onEnd();
+    else if (piece) void setImmediate().then(() => runner.receive({ type: 'more', id, spares: [] }));
+    for (const port of helpWanted?.ports ?? []) port.close();
+  });
+  kept.push(runner);
+  runner.receive({ type: 'snapshot', change: changeBetween(EMPTY_SNAPSHOT, { ...EMPTY_SNAPSHOT, segments }) });
+  const settings = { ...usual, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 30 };
+  for (let round = 0, id = 0; round < ROUNDS; round++) {
+    for (const query of QUERIES) {
+      await whenIdle();
+      const text = `PREFIX : <${NAMESPACE}> PREFIX xsd: <${XSD}> ${query} # ${Math.floor(round / ROUNDS_PER_PLAN)}`;
+      const job = { type: 'bytes', formats: ['json'], text, base: NAMESPACE, settings } as const;
+      await new Promise<void>((resolve) => {
+        onEnd = resolve;
+        runner.receive(structuredClone({ type: 'start', id: id++, job }));
+      });
     }
   }
 }

@@ -1,6 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Arena, filtersThrough, StoreReader } from '../storage/index.js';
-import type { Command, WorkerSetup } from './protocol.js';
+import type { Command, WarmUpCommand, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
 const { folder, arena, thread, filters, helpers } = workerData as WorkerSetup;
@@ -9,4 +9,11 @@ const runner = new Runner(reader, helpers, (report) => {
   const { piece, helpWanted } = report;
   parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);
 });
-parentPort!.on('message', (command: Command) => runner.receive(command));
+parentPort!.on('message', (command: Command | WarmUpCommand) => {
+  if (command.type !== 'warm-up') runner.receive(command);
+  else void import('./warm-up.js').then(({ warmUp }) => warmUp(runner, command.settings, helpers));
+});
+
+// The first transfer of a buffer makes V8 throw away all compiled code that reads a typed array, so it comes before any.
+const first = new ArrayBuffer(1);
+structuredClone(first, { transfer: [first] });
