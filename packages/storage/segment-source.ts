@@ -71,7 +71,7 @@ export class SegmentSource implements Source, SortedLists {
       const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
       const wanted = labelsOf(predicateNumber(segment, predicate), graphs, segment.graphBits);
       const otherEnds = rowValues(otherEnd);
-      const { starts, ends } = locate(length, otherEnds, offsets, labels, wanted);
+      const { starts, ends } = locate(length, otherEnds, offsets, labels, wanted, lists.at(-1));
       lists.push({ starts, ends, labels, neighbours, otherEnds, firstLabel: wanted.base, seeksObject });
     }
     const isFree = graph === 0 && this.choice.only === undefined;

@@ -15,13 +15,14 @@ export interface LabelRange {
   readonly graphs: RowValues;
 }
 
-/** Finds each row's labels among the edges of its entry. */
+/** Finds each row's labels among the edges of its entry. A row that has nothing in `required` is passed over. */
 export function locate(
   length: number,
   { values: entries, mask: entryMask }: RowValues,
   offsets: Int32Array,
   labels: Int32Array,
   { base, span, graphs: { values: graphs, mask: graphMask } }: LabelRange,
+  required?: Stretches,
 ): Stretches {
   const starts = newColumn(length);
   const ends = newColumn(length);
@@ -31,6 +32,7 @@ export function locate(
   let start = 0;
   let end = 0;
   for (let row = 0; row < length; row++) {
+    if (required !== undefined && required.starts[row] === required.ends[row]) continue;
     const entry = entries[row & entryMask];
     const graph = graphs[row & graphMask];
     if (entry !== lastEntry || graph !== lastGraph) {

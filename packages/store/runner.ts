@@ -163,18 +163,11 @@ export class Runner {
   }
 }
 
-/** Compiled code is thrown away when it meets an object with other fields than those that it has seen. */
-function inOneShape({
-  id,
-  quads,
-  namedGraphs,
-  sections,
-  filterBytes,
-  isLoose,
-  inline,
-  deletions,
-  deletedQuads,
-}: SegmentInfo): SegmentInfo {
+/** Compiled code is thrown away when it meets other fields than those that it has seen, or an integer as a double. */
+function inOneShape(info: SegmentInfo): SegmentInfo {
+  const { isLoose, inline, deletions, deletedQuads } = info;
+  const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);
+  const sections = info.sections.map(({ checksum, length }) => ({ checksum, length: length | 0 }));
   return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads };
 }
 

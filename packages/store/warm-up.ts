@@ -2,12 +2,11 @@ import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { RunSettings } from '../engine/index.js';
 import { iri, stringLiteral, typedLiteral, XSD, type Quad, type Term } from '../rdf/index.js';
 import {
-  Arena,
   changeBetween,
   EMPTY_SNAPSHOT,
   inlineSegment,
   QuadList,
-  StoreReader,
+  type StoreReader,
   type SegmentInfo,
 } from '../storage/index.js';
 import { Runner } from './runner.js';
@@ -23,7 +22,6 @@ const GROUPS = 12;
 /** The first group is large enough to fill a batch. */
 const ITEMS_IN_FIRST_GROUP = 2200;
 const ITEMS_IN_OTHERS = 24;
-const CACHE_BYTES = 2 ** 22;
 const IDLE_MS = 20;
 const ROUNDS = 100;
 /** Every so many rounds the queries are parsed and planned anew. */
@@ -39,6 +37,7 @@ const PATTERNS = [
   '?a :shelf :s5 { ?a :note ?note } UNION { ?a :seeAlso ?b } OPTIONAL { ?a :made ?made } OPTIONAL { ?b :note ?other }',
   '?a :shelf :s6 FILTER NOT EXISTS { ?a :note ?note } MINUS { ?a :kind :k2 }',
   ':i26 :next+ ?b',
+  '?a :shelf :s2 ; :seeAlso* ?b',
   '?a :shelf :s10 { ?a :unknown ?b } UNION { ?a :size ?b } OPTIONAL { ?a :unknown ?c }',
 ];
 
@@ -50,6 +49,8 @@ const QUERIES = [
   'SELECT ?shelf (COUNT(*) AS ?n) { GRAPH ?g { ?a :shelf ?shelf } } GROUP BY ?shelf',
   'SELECT ?kind (SUM(?size) AS ?sum) { GRAPH ?g { ?a :shelf :s7 ; :kind ?kind ; :size ?size } } GROUP BY ?kind',
   'SELECT DISTINCT ?a ?name { GRAPH ?g { ?a :shelf :s8 ; :seeAlso ?b } GRAPH ?h { ?b :name ?name } }',
+  'SELECT DISTINCT ?a ?b { GRAPH ?g { ?a :size ?n ; :name ?x } GRAPH ?h { ?b :name ?y } FILTER (?n < 50 && ?x = ?y) }',
+  'SELECT ?a ?name { GRAPH ?g { ?a :size ?n ; :seeAlso ?b FILTER (?n < 90) } GRAPH ?h { ?b :name ?name } }',
   'SELECT * { ?a :shelf :s9 ; :note ?note . ?b :note ?same FILTER (?note = ?same) }',
 ];
 
@@ -79,20 +80,20 @@ function groupOf(group: number): Quad[] {
 const kept: Runner[] = [];
 
 /** It takes the same way as real jobs do, through a runner of its own, and goes on only while the real one is idle. */
-export async function warmUp(real: Runner, usual: RunSettings, helpers: number): Promise<void> {
+export async function warmUp(real: Runner, reader: StoreReader, usual: RunSettings, helpers: number): Promise<void> {
   const whenIdle = async (): Promise<void> => {
     await setImmediate();
     while (real.idleMs < IDLE_MS) await setTimeout(IDLE_MS);
   };
   const segments: SegmentInfo[] = [];
-  const sink = { newId: () => segments.length + 1, falsePositiveRate: 0.01 };
+  // No stored segment has a negative id.
+  const sink = { newId: () => segments.length - 2 * GROUPS, falsePositiveRate: 0.01 };
   for (let group = 0; group < GROUPS; group++) {
     await whenIdle();
     segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
   }
 
   let onEnd = (): void => undefined;
-  const reader = new StoreReader('', new Arena(Arena.createMemory(CACHE_BYTES), 0), () => new Uint8Array(0));
   const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, last }) => {
     if (last) onEnd();
     else if (piece) void setImmediate().then(() => runner.receive({ type: 'more', id, spares: [] }));

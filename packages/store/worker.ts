@@ -11,7 +11,7 @@ const runner = new Runner(reader, helpers, (report) => {
 });
 parentPort!.on('message', (command: Command | WarmUpCommand) => {
   if (command.type !== 'warm-up') runner.receive(command);
-  else void import('./warm-up.js').then(({ warmUp }) => warmUp(runner, command.settings, helpers));
+  else void import('./warm-up.js').then(({ warmUp }) => warmUp(runner, reader, command.settings, helpers));
 });
 
 // The first transfer of a buffer makes V8 throw away all compiled code that reads a typed array, so it comes before any.
