@@ -1,4 +1,5 @@
 import type { Deletions } from './deletions.js';
+import { newColumn } from './id-column.js';
 import { matchedPositions, matchedRows, type RowValues } from './segment-cursor.js';
 import type { Route } from './segment-walk.js';
 import { matchedGraphs, matchedNodes } from './star-cursor.js';
@@ -26,6 +27,22 @@ export function keepLive(
     matchedPositions[kept++] = matchedPositions[at];
   }
   return kept;
+}
+
+/** The values of a column whose edge labels are in visible graphs. */
+export function inVisibleGraphs(
+  column: Int32Array,
+  labels: Int32Array,
+  graphMask: number,
+  visible: Uint8Array,
+): Int32Array {
+  const kept = newColumn(column.length);
+  let count = 0;
+  for (let at = 0; at < column.length; at++) {
+    kept[count] = column[at];
+    count += visible[labels[at] & graphMask];
+  }
+  return kept.subarray(0, count);
 }
 
 /** One arm of a star, by what its quads have in common. */

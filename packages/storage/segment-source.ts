@@ -10,7 +10,7 @@ import {
   type Source,
   type Star,
 } from './scan.js';
-import { keepLive, keepLiveInStar, type ArmEdges } from './live-matches.js';
+import { inVisibleGraphs, keepLive, keepLiveInStar, type ArmEdges } from './live-matches.js';
 import type { Segment } from './segment.js';
 import {
   ABSENT,
@@ -59,7 +59,8 @@ export class SegmentSource implements Source, SortedLists {
     const stretches = visible && this.skipsGraphs ? undefined : stretchesOf(route);
     if (!stretches) return this.follow(new SegmentCursor(route), scan, route, undefined);
     const isExact = !visible && !this.deletions;
-    const counts = scan.counted && isExact ? this.countsInStretches(scan, route, stretches) : undefined;
+    const counts =
+      scan.counted && !this.deletions ? this.countsInStretches(scan, route, stretches, visible) : undefined;
     return counts ?? this.follow(new StretchCursor(stretches, scan.once && isExact), scan, route, visible);
   }
 
@@ -172,16 +173,24 @@ export class SegmentSource implements Source, SortedLists {
     return countsByValue({ values: predicates, counts }, 1);
   }
 
-  private countsInStretches({ length, wanted }: Scan, route: Route, at: Stretches): Iterable<Matches> | undefined {
+  private countsInStretches(
+    { length, wanted }: Scan,
+    route: Route,
+    at: Stretches,
+    visible: Uint8Array | undefined,
+  ): Iterable<Matches> | undefined {
     const position = wanted.indexOf(true);
-    if (position < 0) return [countsByRow(at)];
+    if (position < 0) return visible ? undefined : [countsByRow(at)];
     const isLong = length === 1 && at.ends[0] - at.starts[0] > BATCH_ROWS;
     if (!isLong || position !== wanted.lastIndexOf(true) || route.indirection) return undefined;
     const { graphBits, directory, dictionary } = this.segment;
     const ids = [undefined, directory.predicates, undefined, directory.graphs][position];
     const column = ids ? route.labels : position === 0 ? route.subjects! : route.objects!;
+    const stretch = (of: Int32Array): Int32Array => of.subarray(at.starts[0], at.ends[0]);
     const { values, counts } = tallyOf(
-      column.subarray(at.starts[0], at.ends[0]),
+      visible
+        ? inVisibleGraphs(stretch(column), stretch(route.labels), (1 << graphBits) - 1, visible)
+        : stretch(column),
       position === 1 ? graphBits : 0,
       position === 3 ? (1 << graphBits) - 1 : -1,
       ids?.length ?? dictionary.count + 1,

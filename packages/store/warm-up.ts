@@ -1,11 +1,23 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import type { RunSettings } from '../engine/index.js';
-import { iri, stringLiteral, typedLiteral, XSD, type Quad, type Term } from '../rdf/index.js';
+import {
+  errorFromRecord,
+  iri,
+  stringLiteral,
+  typedLiteral,
+  XSD,
+  type ErrorRecord,
+  type Quad,
+  type Term,
+} from '../rdf/index.js';
 import {
   changeBetween,
+  deleteQuads,
+  Draft,
   EMPTY_SNAPSHOT,
   inlineSegment,
   QuadList,
+  withChange,
   type StoreReader,
   type SegmentInfo,
 } from '../storage/index.js';
@@ -54,14 +66,16 @@ const QUERIES = [
   'SELECT * { ?a :shelf :s9 ; :note ?note . ?b :note ?same FILTER (?note = ?same) }',
 ];
 
+const named = (name: string): Term => iri(NAMESPACE + name);
+const graphOf = (item: number): Term => named(`g${item >> 3}`);
+
 function groupOf(group: number): Quad[] {
   const isLarge = group === 0;
   const first = isLarge ? GROUPS * ITEMS_IN_OTHERS : group * ITEMS_IN_OTHERS;
   const count = isLarge ? ITEMS_IN_FIRST_GROUP : ITEMS_IN_OTHERS;
-  const named = (name: string): Term => iri(NAMESPACE + name);
   const quads: Quad[] = [];
   for (let item = first; item < first + count; item++) {
-    const [subject, graph] = [named(`i${item}`), named(`g${item >> 3}`)];
+    const [subject, graph] = [named(`i${item}`), graphOf(item)];
     const add = (predicate: string, object: Term): void =>
       void quads.push({ subject, predicate: named(predicate), object, graph });
     add('kind', named(`k${item % 3}`));
@@ -80,7 +94,12 @@ function groupOf(group: number): Quad[] {
 const kept: Runner[] = [];
 
 /** It takes the same way as real jobs do, through a runner of its own, and goes on only while the real one is idle. */
-export async function warmUp(real: Runner, reader: StoreReader, usual: RunSettings, helpers: number): Promise<void> {
+export async function warmUp(
+  real: Pick<Runner, 'idleMs'>,
+  reader: StoreReader,
+  usual: RunSettings,
+  helpers: number,
+): Promise<void> {
   const whenIdle = async (): Promise<void> => {
     await setImmediate();
     while (real.idleMs < IDLE_MS) await setTimeout(IDLE_MS);
@@ -93,22 +112,31 @@ export async function warmUp(real: Runner, reader: StoreReader, usual: RunSettin
     segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
   }
 
-  let onEnd = (): void => undefined;
-  const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, last }) => {
-    if (last) onEnd();
+  // Stores that have been updated have deleted graphs, deleted quads, and small segments that stay outside the cache.
+  const draft = new Draft(reader, { ...EMPTY_SNAPSHOT, segments });
+  for (const item of [GROUPS * ITEMS_IN_OTHERS + 99, 3 * ITEMS_IN_OTHERS]) draft.clearGraph(graphOf(item), true);
+  for (const pause of deleteQuads(draft, QuadList.of(groupOf(4).slice(0, 3)))) await setImmediate(pause);
+  const loose = { ...segments[GROUPS - 1], isLoose: true };
+
+  let onEnd: (error: ErrorRecord | undefined) => void;
+  const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, error, last }) => {
+    if (last) onEnd(error);
     else if (piece) void setImmediate().then(() => runner.receive({ type: 'more', id, spares: [] }));
     for (const port of helpWanted?.ports ?? []) port.close();
   });
   kept.push(runner);
-  runner.receive({ type: 'snapshot', change: changeBetween(EMPTY_SNAPSHOT, { ...EMPTY_SNAPSHOT, segments }) });
+  runner.receive({
+    type: 'snapshot',
+    change: changeBetween(EMPTY_SNAPSHOT, withChange(draft.snapshot, { segments: [loose] })),
+  });
   const settings = { ...usual, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 30 };
   for (let round = 0, id = 0; round < ROUNDS; round++) {
     for (const query of QUERIES) {
       await whenIdle();
       const text = `PREFIX : <${NAMESPACE}> PREFIX xsd: <${XSD}> ${query} # ${Math.floor(round / ROUNDS_PER_PLAN)}`;
       const job = { type: 'bytes', formats: ['json'], text, base: NAMESPACE, settings } as const;
-      await new Promise<void>((resolve) => {
-        onEnd = resolve;
+      await new Promise<void>((resolve, reject) => {
+        onEnd = (error) => (error ? reject(errorFromRecord(error)) : resolve());
         runner.receive(structuredClone({ type: 'start', id: id++, job }));
       });
     }

@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { AnswerReader, answerOf, isRefuted, sameAnswer, type Answer } from './answers.js';
 import { loadStore, type Engine, type Load, type Store } from './engine.js';
 import type { Server } from './processes.js';
@@ -89,6 +90,7 @@ export async function measure(
       server ??= await store.start(flags);
       try {
         const first = await firstRun(server.url, query, options.timeout);
+        if (outcomes.every(({ status }) => status !== 'answered')) await setTimeout(options.settle * 1000);
         const times = await warmRuns(server.url, query, first.firstMs, options);
         outcomes.push({ query: query.name, status: 'answered', ...first, warmMs: median(times), times });
         peakBytes = peakBytes && Math.max(peakBytes, server.memory()?.peak ?? 0);

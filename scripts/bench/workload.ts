@@ -15,6 +15,7 @@ export interface Options {
   readonly skip: string[];
   readonly runs: number;
   readonly budget: number;
+  readonly settle: number;
   readonly timeout: number;
   readonly memory: string;
   readonly work: string;

@@ -5,7 +5,8 @@ import { outputOf, ROOT, scratchFolder, start } from '../processes.js';
 
 const work = scratchFolder();
 const node = (args) => start(process.execPath, args, { cwd: ROOT });
-const bench = (...args) => node(['build/bench/main.js', '--work', work, '--runs', '1', ...args]).finished;
+const bench = (...args) =>
+  node(['build/bench/main.js', '--work', work, '--runs', '1', '--settle', '0.01', ...args]).finished;
 const report = (name) => JSON.parse(readFileSync(join(work, `${name}.json`), 'utf8'));
 
 /** The options for a few quads and these queries. */

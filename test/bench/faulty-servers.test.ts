@@ -6,7 +6,7 @@ import { crowd, referenceFor } from '../../scripts/bench/crowd.js';
 import { measure, refutations } from '../../scripts/bench/measure.js';
 import { queryOf } from '../../scripts/bench/queries.js';
 
-const OPTIONS = { skip: ['mock:skipped'], runs: 1, budget: 1, timeout: 2 };
+const OPTIONS = { skip: ['mock:skipped'], runs: 1, budget: 1, settle: 0, timeout: 2 };
 const rows = (value) => `{"results":{"bindings":[{"x":{"type":"uri","value":"${value}"}}]}}`;
 
 /** A store whose server does what the text of the query says. */
