@@ -60,8 +60,6 @@ export async function serve(flags: ServeFlags): Promise<void> {
     unionDefaultGraph,
   } = flags;
   const token = await readToken(flags.tokenFile);
-  // The code that runs once for each request would stay interpreted for the first thousands of them.
-  setFlagsFromString('--always-sparkplug');
   const { checkAccessOptions, Log, startServer } = await import('../server/index.js');
   const { Store } = await import('../store/index.js');
   const log = new Log(process.stderr, flags.logLevel, token);
@@ -85,6 +83,9 @@ export async function serve(flags: ServeFlags): Promise<void> {
   const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };
   await withStore(dir, opening, ['SIGINT', 'SIGTERM'], async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
+    await store.warmUp();
+    // Code that runs once for each request would stay interpreted for thousands. Set sooner, this would slow the start.
+    setFlagsFromString('--always-sparkplug');
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
       if (!error.syscall) throw error;
       const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
@@ -93,7 +94,6 @@ export async function serve(flags: ServeFlags): Promise<void> {
     const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
     // Without the socket, the endpoint is still of use, and commands wait for the store.
     const stopCommands = await answerCommands(store, dir, onFailure).catch(onFailure);
-    store.warmUp();
     say(`Serving ${printable(dir)} at ${server.origin}/sparql\n`);
     if (!signal.aborted) await once(signal, 'abort');
     log.write('info', 'stopping');

@@ -64,10 +64,12 @@ export type Command =
   | { readonly type: 'more'; readonly id: number; readonly spares: ArrayBuffer[] }
   | { readonly type: 'cancel'; readonly id: number };
 
-/** For a worker thread itself. The settings are those of its usual jobs. */
+/** For a worker thread itself, which answers with a report for no job. The settings are those of its usual jobs. */
 export interface WarmUpCommand {
   readonly type: 'warm-up';
   readonly settings: RunSettings;
+  /** In shared memory: how many jobs the whole pool has started, and how many have ended. */
+  readonly jobCounts: Int32Array;
 }
 
 /** A job's call for idle threads, with a port for each. It reads the store as of that commit. */

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import type { RunSettings } from '../engine/index.js';
 import { RiqError } from '../rdf/index.js';
 import { changeBetween, type Catalogue, type Hold } from '../storage/index.js';
@@ -41,6 +42,7 @@ const cancellation = (): RiqError => new RiqError('CANCELLED', 'The query was ca
 /** Sees jobs through from their start on a thread to their end, their timeout or their cancellation. */
 export class QueryPool {
   private readonly threads: QueryThreads<Running>;
+  private readonly jobCounts = new Int32Array(new SharedArrayBuffer(8));
   private lastId = 0;
 
   constructor(
@@ -72,11 +74,18 @@ export class QueryPool {
     return reply;
   }
 
-  /** Starts all threads, and has each compile its code for speed while it has nothing else to do. */
-  warmUp(settings: RunSettings): void {
+  /** Resolves when all threads have started. Each then compiles its code for speed, whenever the whole pool is idle. */
+  async warmUp(settings: RunSettings): Promise<void> {
     this.threads.fill();
-    for (const { worker } of this.threads.living)
-      worker?.postMessage({ type: 'warm-up', settings } satisfies WarmUpCommand);
+    const command: WarmUpCommand = { type: 'warm-up', settings, jobCounts: this.jobCounts };
+    await Promise.all(
+      this.threads.living.map(async ({ worker }) => {
+        if (!worker) return;
+        worker.ref();
+        worker.postMessage(command);
+        await once(worker, 'message').finally(() => worker.unref());
+      }),
+    );
   }
 
   cacheStats(): Stats['cache'] {
@@ -93,7 +102,8 @@ export class QueryPool {
   }
 
   private dispatch(running: Running, thread = this.threads.chooseFor(running)): void {
-    running.hold?.release();
+    if (running.hold) running.hold.release();
+    else this.jobCounts[0]++;
     running.hold = this.catalogue.hold();
     running.thread = thread;
     thread.jobs.set(running.id, running);
@@ -155,6 +165,7 @@ export class QueryPool {
     running.thread!.jobs.delete(running.id);
     running.thread = undefined;
     running.hold!.release();
+    this.jobCounts[1]++;
     clearTimeout(running.timer);
     running.signal?.removeEventListener('abort', running.onAbort!);
     for (const helper of running.helpers) if (helper.thread) this.cancel(helper, cancellation());

@@ -36,7 +36,6 @@ export class Runner {
   private readonly plans = new PlanCache();
   private readonly tasks = new Map<number, Task>();
   private snapshot = EMPTY_SNAPSHOT;
-  private lastBusy = -Infinity;
 
   constructor(
     private readonly reader: StoreReader,
@@ -44,11 +43,6 @@ export class Runner {
     private readonly helpers: number,
     private readonly send: (report: Report) => void,
   ) {}
-
-  /** The milliseconds for which it has had no job. */
-  get idleMs(): number {
-    return this.tasks.size > 0 ? 0 : performance.now() - this.lastBusy;
-  }
 
   receive(command: Command): void {
     if (command.type === 'snapshot') {
@@ -159,7 +153,6 @@ export class Runner {
     this.tasks.delete(id);
     this.send(report);
     if (job.type === 'help') job.port.close();
-    this.lastBusy = performance.now();
   }
 }
 

@@ -215,9 +215,9 @@ export class Store {
   }
 
   /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */
-  warmUp(): void {
-    if (countQuads(this.#catalogue.snapshot.segments) >= WORTH_A_WARM_UP)
-      this.#pool.warmUp(runSettings({}, this.#defaults));
+  async warmUp(): Promise<void> {
+    if (countQuads(this.#catalogue.snapshot.segments) < WORTH_A_WARM_UP) return;
+    await this.#pool.warmUp(runSettings({}, this.#defaults));
   }
 
   async stats(): Promise<Stats> {

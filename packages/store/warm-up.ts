@@ -1,5 +1,4 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import type { RunSettings } from '../engine/index.js';
 import {
   errorFromRecord,
   iri,
@@ -21,6 +20,7 @@ import {
   type StoreReader,
   type SegmentInfo,
 } from '../storage/index.js';
+import type { WarmUpCommand } from './protocol.js';
 import { Runner } from './runner.js';
 
 /**
@@ -34,7 +34,7 @@ const GROUPS = 12;
 /** The first group is large enough to fill a batch. */
 const ITEMS_IN_FIRST_GROUP = 2200;
 const ITEMS_IN_OTHERS = 24;
-const IDLE_MS = 20;
+const IDLE_MS = 150;
 const ROUNDS = 100;
 /** Every so many rounds the queries are parsed and planned anew. */
 const ROUNDS_PER_PLAN = 10;
@@ -93,16 +93,19 @@ function groupOf(group: number): Quad[] {
 /** Compiled code is dropped with the last object of a kind that it has seen, so these stay. */
 const kept: Runner[] = [];
 
-/** It takes the same way as real jobs do, through a runner of its own, and goes on only while the real one is idle. */
+/** It takes the same way as real jobs do, through a runner of its own. It pauses while any thread has a job, and a while after. */
 export async function warmUp(
-  real: Pick<Runner, 'idleMs'>,
+  { settings: usual, jobCounts }: WarmUpCommand,
   reader: StoreReader,
-  usual: RunSettings,
   helpers: number,
 ): Promise<void> {
+  let seen = -1;
   const whenIdle = async (): Promise<void> => {
     await setImmediate();
-    while (real.idleMs < IDLE_MS) await setTimeout(IDLE_MS);
+    while (jobCounts[0] !== seen || jobCounts[1] !== seen) {
+      seen = jobCounts[0];
+      await setTimeout(IDLE_MS);
+    }
   };
   const segments: SegmentInfo[] = [];
   // No stored segment has a negative id.

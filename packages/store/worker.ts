@@ -1,6 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { Arena, filtersThrough, StoreReader } from '../storage/index.js';
-import type { Command, WarmUpCommand, WorkerSetup } from './protocol.js';
+import type { Command, Report, WarmUpCommand, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
 const { folder, arena, thread, filters, helpers } = workerData as WorkerSetup;
@@ -10,8 +10,11 @@ const runner = new Runner(reader, helpers, (report) => {
   parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);
 });
 parentPort!.on('message', (command: Command | WarmUpCommand) => {
-  if (command.type !== 'warm-up') runner.receive(command);
-  else void import('./warm-up.js').then(({ warmUp }) => warmUp(runner, reader, command.settings, helpers));
+  if (command.type !== 'warm-up') return runner.receive(command);
+  void import('./warm-up.js').then(({ warmUp }) => {
+    parentPort!.postMessage({ id: 0, last: true } satisfies Report);
+    return warmUp(command, reader, helpers);
+  });
 });
 
 // The first transfer of a buffer makes V8 throw away all compiled code that reads a typed array, so it comes before any.

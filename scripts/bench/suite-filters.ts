@@ -1,7 +1,8 @@
+import { setTimeout } from 'node:timers/promises';
 import { sameAnswer, type Answer } from './answers.js';
 import { bytesRead, countsOf } from './engine-riq.js';
 import { loadStore, withServer, type Store } from './engine.js';
-import { firstRun, warmRuns } from './measure.js';
+import { firstRun } from './measure.js';
 import type { Query } from './queries.js';
 import { escaped, figure, megabytes, progress, table, type Report } from './report.js';
 import { send } from './request.js';
@@ -26,26 +27,18 @@ async function named<T>(query: Query, task: Promise<T>): Promise<T> {
 }
 
 /** On a server started for this query alone. */
-function coldAndWarm(
+function afterStart(
   store: Store,
   flags: string[],
   query: Query,
   options: Options,
-): Promise<Omit<Readings, 'smallCache'>> {
+): Promise<Reading & { answer: Answer }> {
   return withServer(store, flags, async (server) => {
-    let coldBytes = 0;
-    const first = await firstRun(server.url, query, options.timeout, async () => {
-      coldBytes = await bytesRead(server);
+    let bytes = 0;
+    const { answer, firstMs } = await firstRun(server.url, query, options.timeout, async () => {
+      bytes = await bytesRead(server);
     });
-    const times = await warmRuns(server.url, query, first.firstMs, options);
-    const before = await bytesRead(server);
-    await send(server.url, query.text, options.timeout);
-    return {
-      query: query.name,
-      answers: [first.answer],
-      cold: { ms: first.firstMs, bytesRead: coldBytes },
-      warm: { ms: median(times), bytesRead: (await bytesRead(server)) - before },
-    };
+    return { answer, ms: firstMs, bytesRead: bytes };
   });
 }
 
@@ -60,6 +53,7 @@ function inTurns(
     const answers: Answer[] = [];
     for (const query of queries)
       answers.push((await named(query, firstRun(server.url, query, options.timeout))).answer);
+    await setTimeout(options.settle * 1000);
     const runs = queries.map((): Reading[] => []);
     for (let round = 0; round < options.runs; round++) {
       for (const [index, query] of queries.entries()) {
@@ -103,12 +97,14 @@ export async function filters({ name, data, queries }: Workload, { riq }: Engine
   async function readingsWith(flags: string[]): Promise<Readings[]> {
     progress(['riq: all queries with a small cache', ...flags].join(' '));
     const turns = await inTurns(store, [...flags, '--cache', `${smallCacheBytes}`], queries, options);
+    progress(['riq: all queries with the default cache', ...flags].join(' '));
+    const warmTurns = await inTurns(store, flags, queries, options);
     const readings: Readings[] = [];
     for (const [index, query] of queries.entries()) {
       progress([`riq: ${query.name} after a start`, ...flags].join(' '));
-      const alone = await named(query, coldAndWarm(store, flags, query, options));
-      const { answer, ...smallCache } = turns[index];
-      readings.push({ ...alone, smallCache, answers: [...alone.answers, answer] });
+      const all = [await named(query, afterStart(store, flags, query, options)), warmTurns[index], turns[index]];
+      const [cold, warm, smallCache] = all.map(({ ms, bytesRead }): Reading => ({ ms, bytesRead }));
+      readings.push({ query: query.name, cold, warm, smallCache, answers: all.map(({ answer }) => answer) });
     }
     return readings;
   }
@@ -117,7 +113,7 @@ export async function filters({ name, data, queries }: Workload, { riq }: Engine
 
   const captions: Record<Condition, string> = {
     cold: "As the first query after a start, with the store's files in the operating system's cache:",
-    warm: 'Warm, with the default cache:',
+    warm: 'Taking turns in the default cache, warm:',
     smallCache: `Taking turns in a cache of ${megabytes(smallCacheBytes)} MB, a quarter of the store:`,
   };
   return {

@@ -14,7 +14,7 @@ test('the warm-up runs all its queries, reads nothing of the store, and leaves n
   await store.close();
   const { reader, snapshot } = await withReader(folder, (reader, { snapshot }) => ({ reader, snapshot }));
 
-  await warmUp({ idleMs: Infinity }, reader, SETTINGS, 1);
+  await warmUp({ type: 'warm-up', settings: SETTINGS, jobCounts: new Int32Array(2) }, reader, 1);
   expect(reader.bytesRead).toBe(0);
   const run = new QueryRun(reader, snapshot, { ...SETTINGS, filter: false });
   const plan = new Plan(parseQuery('SELECT * { GRAPH ?g { ?s ?p ?o } }'));
