@@ -21,6 +21,11 @@ export type Operation =
       readonly with?: Term;
     }
   | { readonly type: 'load'; readonly source: string; readonly graph: Term; readonly silent: boolean }
-  | { readonly type: 'clear' | 'drop'; readonly graph: Term | 'named' | 'all'; readonly silent: boolean }
+  | {
+      readonly type: 'clear' | 'drop';
+      /** A graph's name, or `named` or `all`, which no term is encoded as. */
+      readonly graph: Term;
+      readonly silent: boolean;
+    }
   | { readonly type: 'create'; readonly graph: Term; readonly silent: boolean }
   | { readonly type: 'add' | 'copy' | 'move'; readonly from: Term; readonly to: Term; readonly silent: boolean };
