@@ -4,9 +4,9 @@ import { extname } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import Negotiator from 'negotiator';
 import { PAGE_FOLDER } from '../admin/index.js';
 import { HttpError } from './http-error.js';
+import { prefersGzip } from './negotiation.js';
 
 interface PageFile {
   readonly plain: Buffer;
@@ -54,11 +54,11 @@ export function addAdminFiles(app: FastifyInstance): void {
     });
     const file = (await files).get(name);
     if (!file) throw new HttpError(404, 'The admin page has no such file.');
-    const { raw: request } = reply.request;
+    const { headers } = reply.request;
     reply.headers({ ...HEADERS, etag: file.etag });
-    if (request.headers['if-none-match'] === file.etag) return reply.code(304).send();
+    if (headers['if-none-match'] === file.etag) return reply.code(304).send();
     reply.type(`${MEDIA_TYPES[extname(name)]}; charset=utf-8`);
-    if (new Negotiator(request).encoding(['gzip', 'identity']) !== 'gzip') return reply.send(file.plain);
+    if (!prefersGzip(headers['accept-encoding'])) return reply.send(file.plain);
     return reply.header('content-encoding', 'gzip').send(file.gzipped);
   }
 
