@@ -5,10 +5,13 @@ export const PAGE_FOLDER = new URL('./page/', import.meta.url);
 
 export interface ListedQuery {
   readonly id: number;
+  /** Cut to 10,000 characters. */
   readonly text: string;
   /** Milliseconds since 1970. */
   readonly start: number;
+  /** The address that the connection comes from. */
   readonly client: string;
+  /** Since the request arrived, time in the queue included. */
   readonly milliseconds: number;
 }
 

@@ -1,20 +1,9 @@
 import type { Socket } from 'node:net';
-
-export interface RunningQuery {
-  readonly id: number;
-  /** Cut to 10,000 characters. */
-  readonly text: string;
-  /** Milliseconds since 1970. */
-  readonly start: number;
-  /** The address that the connection comes from. */
-  readonly client: string;
-  /** Since the request arrived, time in the queue included. */
-  readonly milliseconds: number;
-}
+import type { ListedQuery } from '../admin/index.js';
 
 export type Outcome = 'answered' | 'failed' | 'timeout' | 'cancelled' | 'refused';
 
-export interface SlowQuery extends RunningQuery {
+interface SlowQuery extends ListedQuery {
   readonly outcome: Outcome;
 }
 
@@ -32,7 +21,7 @@ const SLOW_MS = 1000;
 const SLOW_QUERIES_KEPT = 50;
 const LONGEST_TEXT = 10_000;
 
-function described({ id, text, start, client }: TrackedQuery): RunningQuery {
+function described({ id, text, start, client }: TrackedQuery): ListedQuery {
   // A plain slice would keep the whole of a long text in memory.
   const shown = text.length > LONGEST_TEXT ? `${Buffer.from(text.slice(0, LONGEST_TEXT - 1)).toString()}…` : text;
   return { id, text: shown, start, client, milliseconds: Math.max(0, Date.now() - start) };
@@ -47,7 +36,7 @@ export class Activity {
   private lastId = 0;
 
   /** The oldest first. */
-  running(): RunningQuery[] {
+  running(): ListedQuery[] {
     return Array.from(this.queries.values(), described);
   }
 
