@@ -4,12 +4,12 @@ import { blank, iri, type Term } from '../rdf/index.js';
 import { addAdminFiles } from './admin-files.js';
 import type { ServerContext } from './context.js';
 import { HttpError } from './http-error.js';
-import { parametersOf } from './query-request.js';
+import { parametersOf, valuesOf } from './parameters.js';
 
 const LONGEST_PAGE = 100;
 
 const parameter = (request: FastifyRequest, wanted: string): string | undefined =>
-  parametersOf(request).find(([name]) => name === wanted)?.[1];
+  valuesOf(parametersOf(request), wanted).at(0);
 
 function choice<Option extends string>(request: FastifyRequest, name: string, options: readonly Option[]): Option {
   const value = parameter(request, name) ?? options[0];

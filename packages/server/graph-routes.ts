@@ -5,7 +5,8 @@ import { admit, admitWrite } from './admission.js';
 import type { ServerContext } from './context.js';
 import { HttpError } from './http-error.js';
 import { acceptedGraphFormat } from './negotiation.js';
-import { checkGraphName, originOf, parametersOf } from './query-request.js';
+import { parametersOf } from './parameters.js';
+import { checkGraphName, originOf } from './query-request.js';
 import { sendResult } from './send-result.js';
 import { uploadOf } from './upload-body.js';
 

@@ -5,20 +5,10 @@ import { admit } from './admission.js';
 import type { ServerContext } from './context.js';
 import { HttpError } from './http-error.js';
 import { acceptedFormats } from './negotiation.js';
-import { isSwitchedOn, parametersOf, type Parameter } from './query-request.js';
+import { isSwitchedOn, onlyValueOf, type Parameter, parametersOf, valuesOf } from './parameters.js';
 import { sendResult, sendWhole } from './send-result.js';
 
 type Language = NavigationRequest['language'];
-
-/** HTML forms send the fields that were left blank. */
-const valuesOf = (parameters: readonly Parameter[], wanted: string): string[] =>
-  parameters.filter(([name, value]) => name === wanted && value !== '').map(([, value]) => value);
-
-function onlyValueOf(parameters: readonly Parameter[], name: string): string {
-  const values = valuesOf(parameters, name);
-  if (values.length === 1) return values[0];
-  throw new HttpError(400, `A request must have one ${name} parameter, and this has ${values.length}.`);
-}
 
 function limitOf(parameters: readonly Parameter[], name: string): number | undefined {
   const value = valuesOf(parameters, name).at(-1);
@@ -45,7 +35,9 @@ function navigate(
   request: FastifyRequest,
   reply: FastifyReply,
 ): Promise<void> {
-  const parameters = parametersOf(request);
+  const sent = parametersOf(request);
+  // HTML forms send the fields that were left blank.
+  const parameters = sent.filter(([, value]) => value !== '');
   const endOf = (name: string): string => iriOf(name, onlyValueOf(parameters, name));
   const task =
     language === 'connect'
@@ -53,7 +45,7 @@ function navigate(
       : { language, text: onlyValueOf(parameters, 'query') };
   const predicates = valuesOf(parameters, 'predicate').map((text) => iriOf('predicate', text));
   const options = {
-    withinGraph: isSwitchedOn(parameters, 'within-graph'),
+    withinGraph: isSwitchedOn(sent, 'within-graph'),
     maxDepth: limitOf(parameters, 'max-depth'),
     maxResults: limitOf(parameters, 'max-results'),
     predicates: predicates.length > 0 ? predicates : undefined,

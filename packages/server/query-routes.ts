@@ -4,15 +4,8 @@ import { admit, admitWrite } from './admission.js';
 import type { ServerContext } from './context.js';
 import { HttpError } from './http-error.js';
 import { acceptedFormats, notAcceptable } from './negotiation.js';
-import {
-  endpointIri,
-  isSwitchedOn,
-  isUpdate,
-  type Parameter,
-  parametersOf,
-  queryOf,
-  updateOf,
-} from './query-request.js';
+import { isSwitchedOn, type Parameter, parametersOf } from './parameters.js';
+import { endpointIri, isUpdate, queryOf, updateOf } from './query-request.js';
 import { sendResult, sendWhole } from './send-result.js';
 import { serviceDescription, type StoreFeatures } from './service-description.js';
 

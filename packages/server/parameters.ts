@@ -1,0 +1,68 @@
+import { isUtf8 } from 'node:buffer';
+import type { FastifyRequest } from 'fastify';
+import { HttpError } from './http-error.js';
+
+export type Parameter = readonly [name: string, value: string];
+
+const MOST_PARAMETERS = 100_000;
+
+const OTHER_CHARSET = /;\s*charset=(?!"?(utf-?8|us-ascii)\b)/i;
+
+function decodeBody(body: Buffer): string {
+  if (!isUtf8(body)) throw new HttpError(400, 'The request body is not valid UTF-8.');
+  return body.toString();
+}
+
+/** Strict, unlike URLSearchParams, which would replace bad bytes and so run another query than the one sent. */
+function decodeForm(form: string): Parameter[] {
+  const fields = form.replaceAll('+', ' ').split('&', MOST_PARAMETERS + 1);
+  if (fields.length > MOST_PARAMETERS) throw new HttpError(400, `There are more than ${MOST_PARAMETERS} parameters.`);
+  try {
+    return fields.map((field) => {
+      const [name] = field.split('=', 1);
+      return [decodeURIComponent(name), decodeURIComponent(field.slice(name.length + 1))];
+    });
+  } catch {
+    throw new HttpError(400, 'The parameters are not percent-encoded UTF-8.');
+  }
+}
+
+function bodyParameters(type: string, body: Buffer): Parameter[] {
+  const essence = type.split(';', 1)[0].trim().toLowerCase();
+  switch (essence) {
+    case 'application/x-www-form-urlencoded':
+      return decodeForm(decodeBody(body));
+    case 'application/sparql-query':
+    case 'application/sparql-update':
+      if (OTHER_CHARSET.test(type)) throw new HttpError(415, 'A query or an update must be sent as UTF-8.');
+      return [[essence.slice('application/sparql-'.length), decodeBody(body).replace(/^\uFEFF/, '')]];
+    default:
+      throw new HttpError(
+        415,
+        'Send the body as application/sparql-query, application/sparql-update or application/x-www-form-urlencoded.',
+      );
+  }
+}
+
+/** The parameters of a request in any of the three forms of the SPARQL 1.1 Protocol. */
+export function parametersOf({ url, body, headers }: FastifyRequest): readonly Parameter[] {
+  const mark = url.indexOf('?');
+  const inBody = Buffer.isBuffer(body) ? bodyParameters(headers['content-type'] ?? '', body) : [];
+  return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
+}
+
+export const valuesOf = (parameters: readonly Parameter[], wanted: string): string[] =>
+  parameters.filter(([name]) => name === wanted).map(([, value]) => value);
+
+export function onlyValueOf(parameters: readonly Parameter[], name: string): string {
+  const values = valuesOf(parameters, name);
+  if (values.length === 1) return values[0];
+  throw new HttpError(400, `A request must have one ${name} parameter, and this has ${values.length}.`);
+}
+
+/** A parameter that is off unless it is `true`. */
+export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): boolean {
+  const value = parameters.findLast(([name]) => name === wanted)?.[1] ?? 'false';
+  if (value !== 'true' && value !== 'false') throw new HttpError(400, `The parameter ${wanted} must be true or false.`);
+  return value === 'true';
+}
