@@ -8,6 +8,11 @@ type Format = RowFormat | GraphFormat;
 const OFFERED: readonly Format[] = ['json', 'ttl', 'xml', 'tsv', 'csv', 'nt', 'nq', 'trig', 'jsonld', 'rdfxml'];
 const BY_TYPE = new Map<string, readonly Format[]>(OFFERED.map((format) => [MEDIA_TYPES[format], [format]]));
 
+const isGraphFormat = (format: Format): format is GraphFormat => GRAPH_FORMATS.includes(format as GraphFormat);
+const typesOf = (formats: readonly Format[]): string => formats.map((format) => MEDIA_TYPES[format]).join(', ');
+const ROW_TYPES = typesOf(OFFERED.filter((format) => !isGraphFormat(format)));
+const GRAPH_TYPES = typesOf(GRAPH_FORMATS);
+
 /** General types that clients ask for. A wildcard does not match them. */
 const BY_ALIAS = new Map<string, readonly Format[]>([
   ['application/json', ['json', 'jsonld']],
@@ -37,17 +42,14 @@ export function acceptedFormats(accept = ''): readonly Format[] {
 }
 
 export function acceptedGraphFormat(accept: string | undefined): GraphFormat {
-  const format = acceptedFormats(accept).find((each): each is GraphFormat =>
-    GRAPH_FORMATS.includes(each as GraphFormat),
-  );
+  const format = acceptedFormats(accept).find(isGraphFormat);
   if (format) return format;
-  const types = GRAPH_FORMATS.map((each) => MEDIA_TYPES[each]).join(', ');
-  throw new HttpError(406, `The Accept header allows no type that suits a graph, out of ${types}.`);
+  throw new HttpError(406, `The Accept header allows no type that suits a graph, out of ${GRAPH_TYPES}.`);
 }
 
 export function notAcceptable(): HttpError {
-  const types = [...BY_TYPE.keys()].join(', ');
-  return new HttpError(406, `The Accept header allows no type that suits this query, out of ${types}.`);
+  const offer = `rows (SELECT, ASK) come as ${ROW_TYPES}; graphs (CONSTRUCT, DESCRIBE) as ${GRAPH_TYPES}`;
+  return new HttpError(406, `The Accept header allows no type that suits this result: ${offer}.`);
 }
 
 let lastEncoding = { header: '', isGzip: false };

@@ -110,6 +110,7 @@ test.each([
   [405, /GET, HEAD, POST/, () => fetch(`${origin}/sparql?query=ASK{}`, { method: 'PUT' })],
   [406, /text\/csv/, () => get({ query: MOONS }, { accept: 'image/png' })],
   [406, /text\/csv/, () => get({ query: MOONS }, { accept: 'text/turtle' })],
+  [406, /SELECT.*text\/csv.*DESCRIBE.*text\/turtle/, () => get({ query: 'DESCRIBE <x:a>' }, { accept: 'text/csv' })],
   [415, /application\/sparql-query/, () => post('application/json', '{}')],
   [415, /application\/sparql-query/, () => fetch(`${origin}/sparql`, { method: 'POST', body: Buffer.from('ASK {}') })],
   [415, /UTF-8/, () => post(`${DIRECT}; charset=UTF-16`, 'ASK {}')],
