@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { Card, Empty, Failure, Pager, Table, Term, Waiting } from './elements.js';
 import { count } from './figures.js';
 import { HopList, PathDrawing, textOf, type JsonPath, type JsonTerm } from './path-drawing.js';
-import { requestJson } from './requests.js';
+import { requestJson, useAsked } from './requests.js';
 
 type Row = Readonly<Record<string, JsonTerm | undefined>>;
 
@@ -14,8 +14,6 @@ type Answer = { readonly cutOff?: 'depth' | 'results' | null } & (
   | { readonly type: 'quads'; readonly quads: readonly Row[] }
   | { readonly type: 'value'; readonly value: JsonTerm | null }
 );
-
-type Progress = 'waiting' | { readonly message: string } | { readonly answer: Answer } | undefined;
 
 const PAGE_SIZE = 10;
 const CUT_OFF_NOTES = {
@@ -97,29 +95,16 @@ const field = (label: string, control: VNode, kind = 'field'): VNode => (
 
 export function PathsView(): VNode {
   const [route, setRoute] = useState<'connect' | 'path'>('connect');
-  const [progress, setProgress] = useState<Progress>();
-  const pending = useRef<AbortController | undefined>(undefined);
-  useEffect(() => () => pending.current?.abort(), []);
-
-  function stop(): void {
-    pending.current?.abort();
-    setProgress(undefined);
-  }
+  const [search, ask, stop] = useAsked<Answer>();
 
   function find(event: SubmitEvent): void {
     event.preventDefault();
-    stop();
-    const { signal } = (pending.current = new AbortController());
     const body = new URLSearchParams();
     new FormData(event.currentTarget as HTMLFormElement).forEach((value, name) => {
       const text = value as string;
       for (const part of name === 'query' ? [text] : text.trim().split(/\s+/)) body.append(name, part);
     });
-    setProgress('waiting');
-    requestJson<Answer>(route, { method: 'POST', body, signal }).then(
-      (answer) => signal.aborted || setProgress({ answer }),
-      ({ message }: Error) => signal.aborted || setProgress({ message }),
-    );
+    ask((signal) => requestJson<Answer>(route, { method: 'POST', body, signal }));
   }
 
   function onKeyDown(event: KeyboardEvent): void {
@@ -132,7 +117,7 @@ export function PathsView(): VNode {
       {label}
     </button>
   );
-  const answer = typeof progress === 'object' && 'answer' in progress ? progress.answer : undefined;
+  const answer = search?.state === 'done' ? search.value : undefined;
   return (
     <div class="rows">
       <h1 class="unseen">Paths</h1>
@@ -173,12 +158,12 @@ export function PathsView(): VNode {
           </button>
         </fieldset>
       </form>
-      {progress === 'waiting' && (
+      {search?.state === 'waiting' && (
         <Waiting>
           Searching… <button onClick={stop}>Stop</button>
         </Waiting>
       )}
-      {typeof progress === 'object' && 'message' in progress && <Failure message={progress.message} />}
+      {search?.state === 'failed' && <Failure message={search.message} />}
       {answer?.cutOff && (
         <p class="warning" role="status">
           {CUT_OFF_NOTES[answer.cutOff]}

@@ -4,38 +4,16 @@ import type { Explanation, Report } from '../store/index.js';
 import type { Editor, Progress } from './editor.js';
 import { Failure, Waiting } from './elements.js';
 import { ExplanationView, type Explained } from './explanation-view.js';
-import { requestJson, useRemote } from './requests.js';
+import { requestJson, useAsked, useRemote } from './requests.js';
 import type { Route } from './route.js';
 
-type Explaining =
-  | { readonly state: 'waiting' }
-  | { readonly state: 'failed'; readonly message: string }
-  | ({ readonly state: 'done' } & Explained);
-
-/** The explanation that is shown in the place of the result, if any. Asking for another, or for none, stops it. */
-function useExplanation(): [Explaining | undefined, (query: string, analyze: boolean) => void, () => void] {
-  const [explaining, setExplaining] = useState<Explaining>();
-  const pending = useRef<AbortController | undefined>(undefined);
-
-  function dismiss(): void {
-    pending.current?.abort();
-    setExplaining(undefined);
-  }
-
-  function explain(query: string, analyze: boolean): void {
-    pending.current?.abort();
-    const { signal } = (pending.current = new AbortController());
-    setExplaining({ state: 'waiting' });
-    const body = new URLSearchParams({ query });
-    Promise.all([
-      requestJson<Explanation>(analyze ? 'explain?analyze=true' : 'explain', { method: 'POST', body, signal }),
-      requestJson<Report.Layout>('admin/api/layout', { signal }),
-    ]).then(
-      ([explanation, { groups }]) => signal.aborted || setExplaining({ state: 'done', explanation, groups }),
-      ({ message }: Error) => signal.aborted || setExplaining({ state: 'failed', message }),
-    );
-  }
-  return [explaining, explain, dismiss];
+async function requestExplanation(query: string, analyze: boolean, signal: AbortSignal): Promise<Explained> {
+  const body = new URLSearchParams({ query });
+  const [explanation, { groups }] = await Promise.all([
+    requestJson<Explanation>(analyze ? 'explain?analyze=true' : 'explain', { method: 'POST', body, signal }),
+    requestJson<Report.Layout>('admin/api/layout', { signal }),
+  ]);
+  return { explanation, groups };
 }
 
 function Examples({ choose }: { choose: (example: Report.Example) => void }): VNode | null {
@@ -57,7 +35,10 @@ function Examples({ choose }: { choose: (example: Report.Example) => void }): VN
 export function QueryView({ route }: { route: Route }): VNode {
   const parent = useRef<HTMLDivElement>(null);
   const [editor, setEditor] = useState<Editor | 'failed'>();
-  const [explaining, explain, dismiss] = useExplanation();
+  // It is shown in the place of the result.
+  const [explaining, ask, dismiss] = useAsked<Explained>();
+  const explain = (query: string, analyze: boolean): void =>
+    ask((signal) => requestExplanation(query, analyze, signal));
   const [{ isRunning, warning }, setProgress] = useState<Progress>({});
   const isShown = route.view === 'query';
   const ready = editor === 'failed' ? undefined : editor;
@@ -125,7 +106,7 @@ export function QueryView({ route }: { route: Route }): VNode {
         </Waiting>
       )}
       {explaining?.state === 'failed' && <Failure message={explaining.message} />}
-      {explaining?.state === 'done' && <ExplanationView {...explaining} />}
+      {explaining?.state === 'done' && <ExplanationView {...explaining.value} />}
     </div>
   );
 }

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { authorization, refusals } from './token.js';
 
 export class RequestError extends Error {
@@ -62,4 +62,34 @@ export function useRemote<Value>(path: string, refreshMs?: number): Remote<Value
   }, [path, round]);
 
   return { value: state.value, error: state.error, isStale: state.path !== path, reload };
+}
+
+export type Asked<Value> =
+  | { readonly state: 'waiting' }
+  | { readonly state: 'failed'; readonly message: string }
+  | { readonly state: 'done'; readonly value: Value };
+
+type Ask<Value> = (send: (signal: AbortSignal) => Promise<Value>) => void;
+
+/** What the user asked for last, if anything. Asking again, dismissing it or leaving the view stops its requests. */
+export function useAsked<Value>(): [asked: Asked<Value> | undefined, ask: Ask<Value>, dismiss: () => void] {
+  const [asked, setAsked] = useState<Asked<Value>>();
+  const pending = useRef<AbortController | undefined>(undefined);
+  useEffect(() => () => pending.current?.abort(), []);
+
+  function dismiss(): void {
+    pending.current?.abort();
+    setAsked(undefined);
+  }
+
+  const ask: Ask<Value> = (send) => {
+    pending.current?.abort();
+    const { signal } = (pending.current = new AbortController());
+    setAsked({ state: 'waiting' });
+    send(signal).then(
+      (value) => signal.aborted || setAsked({ state: 'done', value }),
+      ({ message }: Error) => signal.aborted || setAsked({ state: 'failed', message }),
+    );
+  };
+  return [asked, ask, dismiss];
 }
