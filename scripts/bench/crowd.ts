@@ -54,7 +54,7 @@ export async function referenceFor(url: string, query: Query, timeout: number): 
   return { query, answer: reader.end(), resultBytes, fingerprints: new Set([fingerprint.end()]) };
 }
 
-export async function askAndCheck(
+async function askAndCheck(
   url: string,
   reference: Reference,
   timeout: number,

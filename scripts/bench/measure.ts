@@ -56,7 +56,7 @@ export async function firstRun(
 }
 
 /** The times of a query that has had its first run. Quick queries get more warming up, which compilers need. */
-export async function warmRuns(url: string, query: Query, firstMs: number, options: Options): Promise<number[]> {
+async function warmRuns(url: string, query: Query, firstMs: number, options: Options): Promise<number[]> {
   for (let run = 0, spent = firstMs; run < WARM_UP.runs && spent < WARM_UP.milliseconds; run++) {
     spent += await send(url, query.text, options.timeout);
   }
