@@ -11,7 +11,7 @@ import { malformedTable } from './table-structure.js';
 export type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
 
 /**
- * The real paths of the stores that are open here. LevelDB must not be asked for one again: under another path it would
+ * The real paths of the stores that this thread has open. LevelDB must not be asked for one again: under another path it would
  * open it twice, and in refusing the same path it drops the lock that keeps other processes out.
  */
 const held = new Set<string>();
@@ -30,7 +30,9 @@ export async function openDatabase(folder: string, createIfMissing: boolean): Pr
   if (held.has(realPath)) throw locked(folder);
   held.add(realPath);
   // Filters do not compress.
-  const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
+  const options = { valueEncoding: 'view', createIfMissing, compression: false };
+  // Other threads have their own `held`, and LevelDB refuses them only if they name the same path.
+  const database = new Level(cataloguePath(realPath), options) as Database;
   try {
     await database.open().catch(async (error: Error) => {
       // LevelDB writes when it opens, once it has the lock, and what fills the disk may be the litter of a killed run.
