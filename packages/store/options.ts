@@ -59,3 +59,10 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
   };
 }
+
+/** Refuses bad defaults when a store is opened, and not at its first query. */
+export function checkDefaults(defaults: OpenOptions): void {
+  remotePolicy(defaults);
+  runSettings({}, defaults);
+  timeoutOf({}, defaults);
+}

@@ -33,7 +33,7 @@ import type {
   TrialResult,
 } from './navigation-api.js';
 import { Navigation, type NavigateOptions, type NavigationRequest, type SerializedNavigation } from './navigation.js';
-import { poolSettings, remotePolicy, runSettings, timeoutOf } from './options.js';
+import { checkDefaults, poolSettings, runSettings, timeoutOf } from './options.js';
 import type { Format, Head } from './protocol.js';
 import { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
@@ -67,8 +67,7 @@ export class Store {
 
   static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
     const settings = poolSettings(options);
-    // A bad allow-list is refused now, and not by the first query.
-    remotePolicy(options);
+    checkDefaults(options);
     const catalogue = await Catalogue.open(resolve(folder), options.create ?? false);
     try {
       return new Store(catalogue, new QueryPool(catalogue, settings), options);
