@@ -1,8 +1,9 @@
 import { Readable } from 'node:stream';
 import type * as RDF from '@rdfjs/types';
-import { DEFAULT_GRAPH, fromRdfJs, quadToRdfJs, type Term, textOf } from '../rdf/index.js';
+import { DEFAULT_GRAPH, quadToRdfJs, type Term, textOf } from '../rdf/index.js';
 import { isVariable, type Pattern, type Query, type Variable } from '../sparql/index.js';
 import type { PatternTerm, QuadStream } from './api.js';
+import { givenTerm } from './options.js';
 import type { TermRows } from './protocol.js';
 import type { Reply } from './reply.js';
 
@@ -10,6 +11,7 @@ type Terms = readonly [subject: PatternTerm, predicate: PatternTerm, object: Pat
 /** Runs a query that gives terms. It comes as algebra, since SPARQL has no way to name a stored blank node. */
 type Submit = (query: Query) => Reply;
 
+const POSITIONS = ['subject', 'predicate', 'object', 'graph'] as const;
 const VARIABLES = ['?s', '?p', '?o', '?g'] as const;
 
 /** The terms of RDF 1.2, which no store holds. */
@@ -17,7 +19,7 @@ const isForeign = (term: PatternTerm): boolean =>
   term?.termType === 'Quad' || (term?.termType === 'Literal' && Boolean(term.direction));
 
 const nodesOf = (terms: Terms): string[] =>
-  terms.map((term, at) => (!term || term.termType === 'Variable' ? VARIABLES[at] : fromRdfJs(term)));
+  terms.map((term, at) => (!term || term.termType === 'Variable' ? VARIABLES[at] : givenTerm(POSITIONS[at], term)));
 
 function patternOf([subject, predicate, object, graph]: readonly string[]): Pattern {
   const inDefaultGraph: Pattern = { type: 'bgp', triples: [[subject, predicate, object]] };

@@ -2,7 +2,6 @@ import type * as RDF from '@rdfjs/types';
 import type { DerivedTriple, FoundPath } from '../navigation/index.js';
 import {
   checkIriOption,
-  fromRdfJs,
   iri,
   MEDIA_TYPES,
   quadToRdfJs,
@@ -14,7 +13,7 @@ import {
 import type { OpenOptions, Row, SerializedResult, UpdateSummary } from './api.js';
 import type { ConnectOptions, ConnectResult, Path, PathOptions, PathResult, TrialResult } from './navigation-api.js';
 import type { Navigated, NavigationJob } from './navigation-job.js';
-import { runSettings, timeoutOf } from './options.js';
+import { givenTerm, runSettings, timeoutOf } from './options.js';
 import type { Format, Head, Items } from './protocol.js';
 import type { QueryPool } from './query-pool.js';
 import type { Reply } from './reply.js';
@@ -51,7 +50,7 @@ function limit(name: string, value: number | undefined): number | undefined {
 }
 
 function termOf(name: string, given: string | RDF.Term): Term {
-  if (typeof given === 'object' && given !== null) return fromRdfJs(given);
+  if (typeof given === 'object' && given !== null) return givenTerm(name, given);
   checkIriOption(name, String(given));
   return iri(given);
 }

@@ -1,8 +1,10 @@
 import { availableParallelism } from 'node:os';
+import type * as RDF from '@rdfjs/types';
 import type { RunSettings } from '../engine/index.js';
 import {
   allowedPrefix,
   checkIriOption,
+  fromRdfJs,
   iri,
   NOTHING_REMOTE,
   type RemotePolicy,
@@ -19,6 +21,12 @@ const DEFAULT_MOST_WORKERS = 8;
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;
   throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
+}
+
+/** A caller without types may well give an IRI as a string. */
+export function givenTerm(name: string, term: RDF.Term): Term {
+  if (typeof term.termType === 'string') return fromRdfJs(term);
+  throw new RiqError('INVALID_OPTION', `The ${name} must be an RDF/JS term, such as a data factory's namedNode makes.`);
 }
 
 export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
