@@ -95,7 +95,8 @@ Statement
   = name:Name "=" _ definition:Definition { results.add(name); return { type: 'assign', name, definition }; }
   / "STORE"i Gap form:(@("PROVENANCE"i / "RDFS"i) Gap !("AS"i Gap))? source:Source "AS"i Gap graph:Iri
     { return { type: 'store', form: form?.toLowerCase() ?? 'plain', source, graph }; }
-  / "DROP"i Gap only:("PROVENANCE"i Gap)? graph:Iri { return { type: 'drop', onlyProvenance: only !== null, graph }; }
+  / "DROP"i Gap form:(@("PROVENANCE"i / "SILENT"i) Gap)? graph:Iri
+    { return { type: 'drop', form: form?.toLowerCase() ?? 'plain', graph }; }
 
 Definition
   = "SELECT"i Gap output:Operand|3, "," _| witness:With "FROM"i Gap left:Source

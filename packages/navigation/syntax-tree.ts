@@ -104,4 +104,4 @@ export type Statement =
       readonly source: Source;
       readonly graph: Term;
     }
-  | { readonly type: 'drop'; readonly onlyProvenance: boolean; readonly graph: Term };
+  | { readonly type: 'drop'; readonly form: 'plain' | 'silent' | 'provenance'; readonly graph: Term };

@@ -161,12 +161,13 @@ export class ProgramRun {
     }
   }
 
-  private drop({ graph, onlyProvenance }: Statement & { type: 'drop' }): void {
+  private drop({ graph, form }: Statement & { type: 'drop' }): void {
     const { space } = this;
+    const onlyProvenance = form === 'provenance';
     const side = provenanceGraphOf(graph);
     const before = this.read({ graph });
     this.operations.push({ type: 'drop', graph: side, silent: true });
-    if (!onlyProvenance) this.operations.push({ type: 'drop', graph, silent: false });
+    if (!onlyProvenance) this.operations.push({ type: 'drop', graph, silent: form === 'silent' });
     const rest = function* (isKept: boolean): Work<Relation> {
       const triples = isKept ? (yield* before.whole()).batches() : [];
       return yield* newRelation(space).addAll(mapped(triples, (batch) => withColumn(batch, WITNESS, undefined)));

@@ -165,6 +165,12 @@ describe('STORE and DROP', () => {
     expect(await sizes(own)).toEqual(['1', '3']);
   });
 
+  test('DROP SILENT passes over a graph that is not there, and drops one that is', async () => {
+    const own = await storeOf(LEGS);
+    await own.trial(`${PREFIX} DROP SILENT :nowhere; DROP SILENT :trips`);
+    expect(await sizes(own)).toEqual(['3']);
+  });
+
   test('programs that read and write one graph at once lose nothing', async () => {
     const own = await storeOf(LEGS);
     const adding = (n: number) =>
