@@ -43,18 +43,12 @@ export class Writes {
 
   async update(operations: EditJob['operations'], options: UpdateOptions): Promise<UpdateSummary> {
     checkIriOption('base', options.base);
-    const { inserted, deleted } = await this.transact(options, timeoutOf(options, this.defaults), (write) =>
-      write.apply(operations),
-    );
-    return { inserted, deleted };
+    return this.transact(options, timeoutOf(options, this.defaults), (write) => write.apply(operations));
   }
 
   /** An update that is computed from the store in its own turn, so that no other write comes between. */
   async derive(compute: () => Promise<readonly Operation[]>, options: UpdateOptions): Promise<UpdateSummary> {
-    const { inserted, deleted } = await this.transact(options, timeoutOf(options, this.defaults), async (write) =>
-      write.apply(await compute()),
-    );
-    return { inserted, deleted };
+    return this.transact(options, timeoutOf(options, this.defaults), async (write) => write.apply(await compute()));
   }
 
   /** The body is received first, so that a slow sender holds up no other write. Its size, not a timeout, is its limit. */
@@ -69,12 +63,12 @@ export class Writes {
         );
       }
       const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
-      const { inserted, deleted, result } = await this.transact({ signal }, undefined, async (write) => {
-        const wasThere = await write.add(before, received[0], graph);
+      let created = false;
+      const summary = await this.transact({ signal }, undefined, async (write) => {
+        created = !(await write.add(before, received[0], graph));
         for (const document of received.slice(1)) await write.add([], document, graph);
-        return wasThere;
       });
-      return { created: !result, inserted, deleted };
+      return { created, ...summary };
     } catch (error) {
       throw signal?.aborted && !(error instanceof RiqError) ? cancellation() : error;
     } finally {
@@ -99,11 +93,11 @@ export class Writes {
   }
 
   /** `timeout` is in seconds, and counts from when the write has its turn. */
-  private transact<Result>(
+  private transact(
     options: UpdateOptions,
     timeout: number | undefined,
-    work: (write: Transaction) => Promise<Result>,
-  ): Promise<UpdateSummary & { result: Result }> {
+    work: (write: Transaction) => Promise<unknown>,
+  ): Promise<UpdateSummary> {
     const { catalogue, pool, defaults } = this;
     const [settings, remote] = [runSettings(options, defaults), remotePolicy(defaults)];
     const { signal } = options;
@@ -124,11 +118,11 @@ export class Writes {
       try {
         return await catalogue.tidyAfter(async () => {
           const write = new Transaction(catalogue, pool, settings, remote, stop.signal);
-          const result = await work(write).catch((error: unknown) => {
+          await work(write).catch((error: unknown) => {
             throw stop.signal.aborted ? stop.signal.reason : error;
           });
           await write.commit();
-          return { inserted: write.inserted, deleted: write.deleted, result };
+          return { inserted: write.inserted, deleted: write.deleted };
         });
       } finally {
         clearTimeout(timer);
