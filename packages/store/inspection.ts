@@ -61,7 +61,7 @@ export class Inspection {
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly submit: (question: Question) => Promise<unknown>,
+    private readonly submit: <Asked extends Question>(question: Asked) => Promise<Findings[Asked['topic']]>,
   ) {}
 
   layout(): Report.Layout {
@@ -119,7 +119,7 @@ export class Inspection {
   private ask<Asked extends Question>(question: Asked): Promise<Findings[Asked['topic']]> {
     const answer = this.lastAnswer.then(() => this.submit(question));
     this.lastAnswer = answer.catch(() => undefined);
-    return answer as Promise<Findings[Asked['topic']]>;
+    return answer;
   }
 
   private measureHeld(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {

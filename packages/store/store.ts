@@ -21,7 +21,7 @@ import type {
   UpdateOptions,
   UpdateSummary,
 } from './api.js';
-import type { Question } from './findings.js';
+import type { Findings, Question } from './findings.js';
 import { Inspection } from './inspection.js';
 import { countMatchingQuads, matchingQuads } from './match.js';
 import type {
@@ -107,7 +107,7 @@ export class Store {
   async hasGraph(graph: Term): Promise<boolean> {
     this.#checkOpen();
     if (graph === DEFAULT_GRAPH || this.#catalogue.snapshot.spreadGraphs.has(graph)) return true;
-    return ((await this.#inspect({ topic: 'location', graph })) as unknown[]).length > 0;
+    return (await this.#inspect({ topic: 'location', graph })).length > 0;
   }
 
   /** Regroups all that updates have touched, and frees the space of deleted quads. Otherwise that happens bit by bit. */
@@ -122,7 +122,7 @@ export class Store {
     const { segments } = this.#catalogue.snapshot;
     const found = await Promise.all([
       this.#beforeClosing(this.#catalogue.faults()),
-      this.#inspect({ topic: 'faults' }, options.signal) as Promise<string[]>,
+      this.#inspect({ topic: 'faults' }, options.signal),
     ]);
     return { quads: countQuads(segments), groups: segments.length, faults: found.flat() };
   }
@@ -273,10 +273,10 @@ export class Store {
     return this.#pool.submit({ type: 'terms', text: query, base: undefined, settings }, undefined, undefined);
   }
 
-  async #inspect(question: Question, signal?: AbortSignal): Promise<unknown> {
+  async #inspect<Asked extends Question>(question: Asked, signal?: AbortSignal): Promise<Findings[Asked['topic']]> {
     this.#checkOpen();
     const reply = this.#pool.submit({ type: 'inspect', question, settings: runSettings({}, {}) }, undefined, signal);
-    return ((await reply.started()) as Head & { type: 'finding' }).finding;
+    return ((await reply.started()) as Head & { type: 'finding' }).finding as Findings[Asked['topic']];
   }
 
   #checkOpen(): void {
