@@ -21,7 +21,6 @@ export async function* gunzip(pieces: AsyncIterable<Buffer>, file: string): Asyn
     stream.end();
   }
   // An error that comes after the last output reaches the caller through `feeding`.
-  stream.on('error', () => undefined);
   const feeding = feed();
   feeding.catch((error: Error) => stream.destroy(error));
   try {
