@@ -6,6 +6,9 @@ export interface JsonObject {
   [key: string]: Json;
 }
 
+export const isObject = (value: Json): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
 /** An array or object that is open, with the key under which its next value will go. */
 export interface OpenValue {
   readonly value: Json[] | JsonObject;

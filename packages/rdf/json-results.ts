@@ -1,10 +1,7 @@
-import { type Json, type JsonObject, JsonParser } from './json-parser.js';
+import { isObject, JsonParser } from './json-parser.js';
 import { NO_SOLUTIONS, type ResultRow, resultTerms } from './result-terms.js';
 import { type Position, SyntaxFault } from './syntax-fault.js';
 import type { Reading, TextParser } from './text-parser.js';
-
-const isObject = (value: Json): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Reads the SPARQL Query Results JSON Format, and keeps nothing of it but the solution that it is in. */
 export function jsonResultParser(reading: Reading): TextParser<ResultRow[]> {

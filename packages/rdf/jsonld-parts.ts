@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, JsonParser, type OpenValue } from './json-parser.js';
+import { isObject, type Json, type JsonObject, JsonParser, type OpenValue } from './json-parser.js';
 import { type Position, SyntaxFault } from './syntax-fault.js';
 import { TermList } from './term-list.js';
 import { LONGEST_TEXT, type Reading, type TextParser, tooLong } from './text-parser.js';
@@ -45,9 +45,6 @@ export interface JsonLdPart {
   readonly isRoot: boolean;
   readonly nodes?: HeldNodes;
 }
-
-const isObject = (value: Json): value is JsonObject =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /**
  * Cuts a JSON-LD document into parts that can be expanded one by one. The keys of an object may come in any order, and
