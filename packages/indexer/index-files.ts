@@ -32,10 +32,11 @@ export async function withFiles(
 ): Promise<{ snapshot: Snapshot; summary: IndexSummary }> {
   const settings = settingsOf(options);
   const run = new IndexingRun(catalogue, settings, options.onProgress, limits);
-  const { inputs, passedOver } = await findInputs(paths, settings, catalogue.folder);
-  const rejects = new Rejects(catalogue.folder, settings.rejects);
-  await rejects.checkTarget(inputs);
   return run.perform(async () => {
+    const { inputs, passedOver } = await findInputs(paths, settings, catalogue.folder);
+    const rejects = new Rejects(catalogue.folder, settings.rejects);
+    await rejects.checkTarget(inputs);
+
     const { pool, census } = run;
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
     const reader = new InputReader(settings, pool, census, rejects, (done) =>

@@ -79,8 +79,6 @@ export async function findInputs(
         throw new RiqError('INPUT_UNREADABLE', `The folder ${path} holds no RDF file.`, { file: path });
       }
     }
-  } catch (error) {
-    throw signal?.aborted ? new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.') : error;
   } finally {
     await opening.threads.stop();
   }
