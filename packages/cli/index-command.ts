@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../store/index.js';
 import { ProgressDisplay } from './index-progress.js';
 import { counted, formatBytes, formatCount, printable, say } from './output.js';
-import { withStore } from './with-store.js';
+import { STOP_SIGNALS, withStore } from './with-store.js';
 
 type IndexFlags = Omit<IndexOptions, 'signal' | 'onProgress'> & { readonly store: string };
 
@@ -59,7 +59,7 @@ export async function index(inputs: string[], { store: dir, ...options }: IndexF
   const newFolders = missingFolders(resolve(dir));
   let discard = false;
   try {
-    await withStore(dir, { create: true, workers: 0 }, ['SIGINT', 'SIGTERM'], async (store, signal) => {
+    await withStore(dir, { create: true, workers: 0 }, STOP_SIGNALS, async (store, signal) => {
       // Another command may have filled the new folder while this one waited for the lock.
       discard = newFolders.length > 0 && (await store.stats()).quads === 0;
       const display = new ProgressDisplay({ columns: terminalColumns, now, write: say });

@@ -1,9 +1,9 @@
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import type { ConnectOptions, NavigationRequest, PathOptions } from '../store/index.js';
-import { counted, formatCount, print, printable, say } from './output.js';
+import { changesText, defaultRowFormat, printResult, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { queryText } from './query-text.js';
-import { withStore } from './with-store.js';
+import { STOP_SIGNALS, withStore } from './with-store.js';
 
 interface NavigationFlags extends SettingFlags, Omit<PathOptions & ConnectOptions, 'predicates' | 'signal'> {
   readonly file?: string;
@@ -13,16 +13,14 @@ interface NavigationFlags extends SettingFlags, Omit<PathOptions & ConnectOption
 
 function navigate(request: NavigationRequest, flags: NavigationFlags): Promise<void> {
   const { withinGraph, maxDepth, maxResults, direction, predicate: predicates } = flags;
-  const formats = [flags.format ?? (process.stdout.isTTY ? 'table' : 'tsv')] as const;
-  const stopSignals = request.language === 'trial' ? (['SIGINT', 'SIGTERM'] as const) : [];
+  const formats = [flags.format ?? defaultRowFormat()] as const;
+  const stopSignals = request.language === 'trial' ? STOP_SIGNALS : [];
   // No step here can hang, so the calling thread hears timeouts and signals in time.
   return withStore(flags.store, { ...openOptions(flags), workers: 0 }, stopSignals, async (store, signal) => {
     const options = { withinGraph, maxDepth, maxResults, direction, predicates, formats, signal };
     const result = await store.navigate(request, options);
-    const { changes, warnings } = result;
-    if (changes) say(`Inserted ${counted(changes.inserted, 'quad')} and deleted ${formatCount(changes.deleted)}.\n`);
-    for (const warning of warnings) say(`riq: warning: ${printable(warning)}\n`);
-    for await (const chunk of result) await print(chunk);
+    if (result.changes) say(changesText(result.changes));
+    await printResult(result);
   });
 }
 

@@ -20,6 +20,13 @@ export function formatBytes(bytes: number): string {
   return power < 1 ? counted(bytes, 'byte') : `${(bytes / 1024 ** power).toFixed(1)} ${units[power - 1]}`;
 }
 
+export const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+export const changesText = ({ inserted, deleted }: { inserted: number; deleted: number }): string =>
+  `Inserted ${counted(inserted, 'quad')} and deleted ${formatCount(deleted)}.\n`;
+
+export const defaultRowFormat = (): 'table' | 'tsv' => (process.stdout.isTTY ? 'table' : 'tsv');
+
 /** Writes to standard error at once, so that exiting loses nothing. */
 export function say(text: string): void {
   try {
@@ -45,4 +52,9 @@ export function print(output: string | Uint8Array): Promise<void> {
       else reject(new Failure(`Cannot write the output: ${systemCause(error)}.`));
     });
   });
+}
+
+export async function printResult(result: AsyncIterable<Uint8Array> & { warnings: readonly string[] }): Promise<void> {
+  for (const warning of result.warnings) say(`riq: warning: ${printable(warning)}\n`);
+  for await (const chunk of result) await print(chunk);
 }

@@ -2,7 +2,7 @@ import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import type { Stats } from '../store/index.js';
 import type { CommandStore } from './calls.js';
 import { explanationText } from './explanation-text.js';
-import { counted, formatBytes, formatCount, print, printable, say } from './output.js';
+import { counted, defaultRowFormat, formatBytes, formatCount, jsonText, print, printResult } from './output.js';
 import { openOptions, type QueryFlags, queryOptions, type SettingFlags } from './query-settings.js';
 import { queryText } from './query-text.js';
 import { withStore } from './with-store.js';
@@ -14,8 +14,6 @@ import { withStore } from './with-store.js';
 function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
   return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);
 }
-
-const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 function statsText({ quads, graphs, groups, bytes, filterBytes, pendingCompaction: pending }: Stats): string {
   const size = (total: number): string =>
@@ -37,11 +35,9 @@ export async function query(
   flags: QueryFlags & { format?: RowFormat | GraphFormat },
 ): Promise<void> {
   const text = await queryText(argument, flags.file);
-  const format = flags.format ?? ([process.stdout.isTTY ? 'table' : 'tsv', 'ttl'] as const);
+  const format = flags.format ?? ([defaultRowFormat(), 'ttl'] as const);
   await reading(flags, async (store) => {
-    const result = await store.serialize(text, { ...queryOptions(flags), format });
-    for (const warning of result.warnings) say(`riq: warning: ${printable(warning)}\n`);
-    for await (const chunk of result) await print(chunk);
+    await printResult(await store.serialize(text, { ...queryOptions(flags), format }));
   });
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { counted, Failure, formatBytes, print, printable, say } from './output.js';
-import { withStore } from './with-store.js';
+import { counted, Failure, formatBytes, jsonText, print, printable, say } from './output.js';
+import { STOP_SIGNALS, withStore } from './with-store.js';
 
 export function check(flags: { store: string; json?: boolean }): Promise<void> {
   return withStore(flags.store, { workers: 0 }, [], async (store) => {
@@ -8,8 +8,7 @@ export function check(flags: { store: string; json?: boolean }): Promise<void> {
     const { quads, groups, faults } = report;
     const lines =
       faults.length > 0 ? faults : [`No faults in ${counted(quads, 'quad')} and ${counted(groups, 'group')}.`];
-    const text = flags.json ? JSON.stringify(report, null, 2) : lines.map(printable).join('\n');
-    const printing = print(`${text}\n`);
+    const printing = print(flags.json ? jsonText(report) : `${lines.map(printable).join('\n')}\n`);
     if (faults.length === 0) return printing;
     // A reader that has gone must not turn this into a success.
     await printing.catch(() => undefined);
@@ -20,7 +19,7 @@ export function check(flags: { store: string; json?: boolean }): Promise<void> {
 }
 
 export function backup(destination: string, flags: { store: string }): Promise<void> {
-  return withStore(flags.store, { workers: 0 }, ['SIGINT', 'SIGTERM'], async (store, signal) => {
+  return withStore(flags.store, { workers: 0 }, STOP_SIGNALS, async (store, signal) => {
     // A server has another working folder.
     const { quads, bytes } = await store.backup(resolve(destination), { signal });
     say(`Backed up ${counted(quads, 'quad')} (${formatBytes(bytes)}) to ${printable(destination)}.\n`);

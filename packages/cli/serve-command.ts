@@ -6,7 +6,7 @@ import type { LogLevel } from '../server/index.js';
 import { answerCommands } from './answer-commands.js';
 import { Failure, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
-import { withStore } from './with-store.js';
+import { STOP_SIGNALS, withStore } from './with-store.js';
 
 interface ServeFlags extends SettingFlags {
   readonly host: string;
@@ -81,7 +81,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
   checkAccessOptions(options);
   const onCompactionFailure = (error: unknown): void => log.write('error', 'compaction', { error: systemCause(error) });
   const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };
-  await withStore(dir, opening, ['SIGINT', 'SIGTERM'], async (store, signal) => {
+  await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     await store.warmUp();
     // Code that runs once for each request would stay interpreted for thousands. Set sooner, this would slow the start.

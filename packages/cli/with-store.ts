@@ -7,6 +7,9 @@ import { servedStore } from './served-store.js';
 
 const RETRY_MS = 100;
 
+/** For a command that has something to tidy before it ends. */
+export const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
 /** Opens the store, or takes it from the server that holds it. Any other holder is waited for. */
 async function reach(dir: string, options: OpenOptions, signal: AbortSignal): Promise<CommandStore> {
   for (let retries = 0; ; retries++) {

@@ -1,17 +1,14 @@
-import { counted, formatBytes, formatCount, say } from './output.js';
+import { changesText, counted, formatBytes, say } from './output.js';
 import { openOptions, type QueryFlags, queryOptions } from './query-settings.js';
 import { queryText } from './query-text.js';
-import { withStore } from './with-store.js';
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+import { STOP_SIGNALS, withStore } from './with-store.js';
 
 export async function update(argument: string | undefined, flags: QueryFlags): Promise<void> {
   const text = await queryText(argument, flags.file, 'update');
   // On a thread of its own, so that a signal is heard even inside a regular expression.
   const options = { ...openOptions(flags), allowRemote: true, workers: 1 };
   await withStore(flags.store, options, STOP_SIGNALS, async (store, signal) => {
-    const { inserted, deleted } = await store.update(text, { ...queryOptions(flags), signal });
-    say(`Inserted ${counted(inserted, 'quad')} and deleted ${formatCount(deleted)}.\n`);
+    say(changesText(await store.update(text, { ...queryOptions(flags), signal })));
   });
 }
 
