@@ -5,6 +5,7 @@ import { Bzip2Threads } from './bzip2-threads.js';
 import { type Opening, openInput, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
 import { REJECTS_NAME } from './rejects.js';
 import type { Settings } from './settings.js';
+import { unpackedName } from './unpack.js';
 
 /** A file to read, or standard input. */
 export interface Input {
@@ -13,14 +14,18 @@ export interface Input {
   readonly size: number | undefined;
 }
 
-/** Whether a file in a folder, whose name says nothing, is RDF. */
+/** Whether a file in a folder is RDF. */
 async function seemsRdf(path: string, opening: Opening): Promise<boolean> {
+  if (REJECTS_NAME.test(path)) return false;
+  const hasDataName = syntaxOfName(path) !== undefined;
+  // Much other XML, such as a sitemap, would parse as RDF/XML and give triples that mean nothing.
+  if (hasDataName && !/\.xml$/i.test(unpackedName(path))) return true;
   try {
     const { reader, content } = await openInput(path, opening);
     await reader.close();
-    return ['nq', 'trig', 'jsonld', 'rdfxml'].includes(content);
+    return hasDataName ? content !== 'xml' : ['nq', 'trig', 'jsonld', 'rdfxml'].includes(content);
   } catch (error) {
-    if (error instanceof RiqError && error.code === 'UNSUPPORTED') return false;
+    if (error instanceof RiqError && error.code === 'UNSUPPORTED') return hasDataName;
     throw error;
   }
 }
@@ -48,7 +53,7 @@ export async function findInputs(
       if (isData) throw unreadable(path, error);
     });
     if (stats?.isDirectory()) return visitFolder(path);
-    if (isData || (stats?.isFile() && !REJECTS_NAME.test(path) && (await seemsRdf(path, opening)))) {
+    if (!named && stats?.isFile() ? await seemsRdf(path, opening) : isData) {
       inputs.push({ path, size: stats?.isFile() ? stats.size : undefined });
     } else {
       passedOver.push(path);

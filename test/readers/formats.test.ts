@@ -103,6 +103,21 @@ test('a folder gives its RDF files, by name or content, and names the others', a
   expect(passedOver.map((path) => basename(path))).toEqual(['1.rejects', 'README.md', 'context.json', 'pictures.zip']);
 });
 
+test('XML in a folder is passed over unless it shows a sign of RDF', async () => {
+  const node = (attributes: string) => `<?xml version="1.0"?><Thing xmlns="urn:x:"${attributes}/>`;
+  const folder = folderOf({
+    'a.xml': node(' xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" rdf:about="urn:a"'),
+    'b.rdf': node(''),
+    'pom.xml': node(''),
+    'sitemap.XML.gz': packed('gzip', node('')),
+  });
+  const store = await open(join(folder, 'store'));
+  const { quadsAdded, passedOver } = await store.index(folder);
+  expect(quadsAdded).toBe(2);
+  expect(passedOver.map((path) => basename(path))).toEqual(['pom.xml', 'sitemap.XML.gz']);
+  expect(await store.index(join(folder, 'pom.xml'))).toMatchObject({ quadsAdded: 1 });
+});
+
 test('a data file in a folder is not passed over for its compression', async () => {
   const folder = folderOf({ 'a.nt': TRIPLE, 'b.nt.xz': Buffer.from('\xfd7zXZ\0', 'latin1') });
   await expect(loadPath(folder)).rejects.toThrow('b.nt.xz is compressed with xz');
