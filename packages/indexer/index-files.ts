@@ -8,18 +8,21 @@ import { Rejects } from './rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
 
 /** Adds files to a store, all or nothing. `limits` let small inputs take the paths of large ones. */
-export function indexFiles(
+export async function indexFiles(
   catalogue: Catalogue,
   paths: readonly string[],
   options: IndexOptions,
   limits: Partial<Budget> = {},
 ): Promise<IndexSummary> {
-  return catalogue.tidyAfter(async () => {
+  const result = await catalogue.tidyAfter(async () => {
     const { snapshot, summary } = await withFiles(catalogue, catalogue.snapshot, paths, options, limits);
     const { groupSize, lsh, falsePositiveRate } = settingsOf(options);
     if (summary.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate });
     return summary;
   });
+  // Until then, the size of the store would count the absorbed segments twice.
+  await catalogue.discardRetired();
+  return result;
 }
 
 /** A snapshot with the files' quads too. It is staged, but not committed. */

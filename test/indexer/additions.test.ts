@@ -52,6 +52,14 @@ test.each([
   expect(readdirSync(join(folder, 'segments'))).toHaveLength(groups);
 });
 
+test('the segments that an addition replaces are gone when it returns', async () => {
+  const folder = newPath('store');
+  const store = await open(folder);
+  await store.index(trig(graphs(50)));
+  await store.index(trig(':g7 { :s :p 100 }'));
+  expect(readdirSync(join(folder, 'segments'))).toHaveLength(1);
+});
+
 test('a running query keeps the segments that an addition replaces', async () => {
   const store = await open(undefined, { cache: 1 << 20 });
   await store.index(trig(graphs(400)), { groupSize: 500 });
