@@ -52,6 +52,7 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
   });
   const keys = [...new Set([...pattern.keys, ...within(mentionedVariables(pattern), context.pinned)])];
   const keySlots = [...partitionSlots(pattern, context), ...slots.ofAll(keys)];
+  const isGrouped = keySlots.length > 0;
   const needed = new Set([...keys, ...aggregates.flatMap(({ read }) => read)]);
   const asSet = pattern.aggregates.every(ignoresRepeats);
   const counted =
@@ -65,7 +66,9 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
     try {
       const keyNumbers = new KeyNumbers(keySlots, scope, memory);
       const groups = keyNumbers.all;
-      const tallies = aggregates.map(({ aggregate, read }) => tallyOf(aggregate, slots.ofAll(read), scope, memory));
+      const tallies = aggregates.map(({ aggregate, read }) =>
+        tallyOf(aggregate, slots.ofAll(read), isGrouped, scope, memory),
+      );
       if (pattern.keys.length === 0) {
         for (const batch of perGraph ? bindGraph.run(seed, scope) : [seed]) {
           keyNumbers.add(batch);
@@ -74,7 +77,7 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
       }
       for (const batch of source.run(seed, scope)) {
         if (batch.length > 0) {
-          const numbers = keySlots.length === 0 ? newColumn(batch.length) : keyNumbers.add(batch);
+          const numbers = isGrouped ? keyNumbers.add(batch) : newColumn(batch.length);
           for (const tally of tallies) tally.add(batch, numbers);
         }
         yield PAUSE;

@@ -18,14 +18,20 @@ export interface Tally {
 const ACCUMULATOR_BYTES = 96;
 
 /** `read` has the slot of the aggregate's expression, or for `COUNT(DISTINCT *)` those of all variables. */
-export function tallyOf(aggregate: Aggregate, read: readonly Slot[], scope: Scope, memory: MemoryAccount): Tally {
+export function tallyOf(
+  aggregate: Aggregate,
+  read: readonly Slot[],
+  isGrouped: boolean,
+  scope: Scope,
+  memory: MemoryAccount,
+): Tally {
   const tally =
     aggregate.name === 'count'
       ? counter(aggregate.expression ? read[0] : undefined, scope.terms, memory)
       : accumulator(aggregate, read[0], scope.terms, memory);
   if (!aggregate.distinct) return tally;
   // The number of a row's group is no id, and neither is an origin.
-  const seen = new KeyNumbers([ORIGIN, ...read], scope, memory);
+  const seen = new KeyNumbers(isGrouped ? [ORIGIN, ...read] : read, scope, memory);
   return {
     result: (group) => tally.result(group),
     add(batch, groups) {
