@@ -173,14 +173,8 @@ export interface SearchShape {
   readonly many: boolean;
 }
 
-/**
- * SPARQL's reachability, from the node in each row. Gives every node that a row reaches once for each graph, or only its
- * target if there are `targets`.
- */
-export function* searchPaths(shape: SearchShape, starts: Batch, targets: Int32Array | undefined, scope: Scope): Rows {
-  const { step, fromSlot, toSlot } = shape;
-  // A row that has no graph yet may reach its target in several.
-  const finished = targets && (!shape.perGraph || starts.columns[GRAPH]) ? new Uint8Array(starts.length) : undefined;
+/** A search through the nodes in `toSlot`, for each origin that is not `finished`. */
+function nodeSearch({ step, fromSlot, toSlot, perGraph }: SearchShape, scope: Scope, finished?: Uint8Array): Search {
   const onward: Step = {
     run(states) {
       const { columns } = states;
@@ -189,8 +183,38 @@ export function* searchPaths(shape: SearchShape, starts: Batch, targets: Int32Ar
       return frontier.length > 0 ? step.run(frontier, scope) : [];
     },
   };
-  const stateSlots = shape.perGraph ? [ORIGIN, GRAPH, toSlot] : [ORIGIN, toSlot];
-  const search = new Search({ step: onward, stateSlots }, scope);
+  return new Search({ step: onward, stateSlots: perGraph ? [ORIGIN, GRAPH, toSlot] : [ORIGIN, toSlot] }, scope);
+}
+
+/** What `searchPaths` gives for one row that has a target and its graph, found from both ends by steps of any number. */
+export function* searchBothWays(
+  shape: SearchShape,
+  stepBack: Step,
+  start: Batch,
+  target: Int32Array,
+  scope: Scope,
+): Rows {
+  const { step, fromSlot, toSlot } = shape;
+  const searches = [nodeSearch(shape, scope), nodeSearch({ ...shape, step: stepBack }, scope)] as const;
+  try {
+    const seed = narrow(start, [GRAPH, fromSlot]);
+    const first = shape.zero ? [withColumn(seed, toSlot, seed.columns[fromSlot])] : step.run(seed, scope);
+    const last = withColumn(seed, toSlot, target);
+    if ((yield* meet(searches, [first, [last]], Infinity)) !== 'apart') yield last;
+  } finally {
+    for (const search of searches) search.release();
+  }
+}
+
+/**
+ * SPARQL's reachability, from the node in each row. Gives every node that a row reaches once for each graph, or only its
+ * target if there are `targets`.
+ */
+export function* searchPaths(shape: SearchShape, starts: Batch, targets: Int32Array | undefined, scope: Scope): Rows {
+  const { step, fromSlot, toSlot } = shape;
+  // A row that has no graph yet may reach its target in several.
+  const finished = targets && (!shape.perGraph || starts.columns[GRAPH]) ? new Uint8Array(starts.length) : undefined;
+  const search = nodeSearch(shape, scope, finished);
 
   const visit = (batch: Batch): Batch => {
     const fresh = search.visit(batch);

@@ -11,7 +11,7 @@ import { GRAPH, ORIGIN, sliceRows, splitByBoundness, withColumn, type Batch, typ
 import type { Context, Slots } from './context.js';
 import { narrow, rejoin } from './correlate.js';
 import { bindGraph, followedBy, runSteps, type Operator, type Scope, type Step } from './operator.js';
-import { searchPaths } from './path-search.js';
+import { searchBothWays, searchPaths } from './path-search.js';
 import { withoutDuplicates } from './select.js';
 import { passSideways } from './sideways.js';
 
@@ -85,7 +85,7 @@ function lazily<Value>(create: () => Value): () => Value {
   return () => (value ??= create());
 }
 
-/** `?`, `*` and `+`: a search from one end, for each row. */
+/** `?`, `*` and `+`: a search from one end for each row, or from both for a single pair of nodes. */
 function repetition(subject: string, path: Repetition, object: string, context: Context): Operator {
   const { slots, perGraph } = context;
   const [from, to, target] = [slots.fresh(), slots.fresh(), slots.fresh()];
@@ -143,7 +143,11 @@ function repetition(subject: string, path: Repetition, object: string, context: 
             zero: path.type !== 'oneOrMore',
             many: path.type !== 'zeroOrOne',
           };
-          for (const reached of searchPaths(shape, some, targets, scope)) {
+          const isOnePair = targets && some.length === 1 && shape.many && (!perGraph || some.columns[GRAPH]);
+          const found = isOnePair
+            ? searchBothWays(shape, isForward ? backward() : forward(), some, targets, scope)
+            : searchPaths(shape, some, targets, scope);
+          for (const reached of found) {
             let { batch } = rejoin(some, reached, [GRAPH]);
             if (isVariable(start)) batch = withColumn(batch, slots.of(start), batch.columns[fromSlot]);
             if (isVariable(end)) batch = withColumn(batch, slots.of(end), batch.columns[toSlot]);
