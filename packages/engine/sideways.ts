@@ -46,6 +46,10 @@ interface JoinState {
 const FEW_ROWS = 2;
 const SMALL_TABLE_ROWS = 2 ** 16;
 
+/** Whether putting terms in the place of its variables comes to the same as joining its solutions with them. */
+const isOnlyJoined = (pattern: Pattern): boolean =>
+  pattern.type === 'values' || (pattern.type === 'graph' && pattern.input.type === 'bgp');
+
 /**
  * Makes an operator right for any input. SPARQL evaluates a pattern alone and joins afterwards; passing the input's
  * bindings in is only a short cut, and only for safe variables. Unsafe ones are hidden and compared afterwards, and where
@@ -61,7 +65,7 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
   const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
   const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));
   // Under EXISTS a pattern that names an outer variable means something else for each row.
-  const correlated = pattern.type !== 'values' && within(mentioned, pinned).length > 0;
+  const correlated = within(mentioned, pinned).length > 0 && !isOnlyJoined(pattern);
   const onceOnly = closed || hasVolatileExpression(pattern);
 
   function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
