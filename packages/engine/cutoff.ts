@@ -1,4 +1,4 @@
-import { Family, lexicalOf, stringLiteral, type Term, type Value } from '../rdf/index.js';
+import { compareValues, Family, lexicalOf, stringLiteral, type Term, type Value } from '../rdf/index.js';
 import type { Expression, Variable } from '../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from '../storage/index.js';
 import type { Cursor } from './expressions.js';
@@ -48,6 +48,14 @@ export function cutoffZones(condition: Expression, { run, batch }: Cursor): Zone
   });
   const rest = reaching(1, dictionary.count + 1, ties.toReversed());
   return zonesOf(dictionary, descending ? [...languages, rest] : [rest, ...languages]);
+}
+
+/** For the ids that no zone covers: 1 if the term may still be among the first. */
+export function cutoffTest(condition: Expression, { run, batch: { terms } }: Cursor): (id: number) => number {
+  const cutoff = run.cutoffs.get(cutoffKey(condition));
+  if (!cutoff) return () => 1;
+  const sign = cutoff.descending ? -1 : 1;
+  return (id) => Number(id === 0 || sign * compareValues(terms.value(id), cutoff.value) <= 0);
 }
 
 /** The ids from the first number up to the second may tie with the term. Lower ones sort before it, higher ones after. */

@@ -9,10 +9,11 @@ import {
 import { isValueFamily, newColumn } from '../storage/index.js';
 import { keepRows, type Batch, type Slot } from './batch.js';
 import type { Context } from './context.js';
-import { cutoffZones, isCutoff } from './cutoff.js';
+import { cutoffTest, cutoffZones, isCutoff } from './cutoff.js';
 import { evaluationOf, type Cursor } from './expressions.js';
 import { roughOrderOf } from './intervals.js';
 import type { Step } from './operator.js';
+import { textSieveOf, type TextSieve } from './required-text.js';
 import type { TermSpace } from './term-space.js';
 import { Verdict, verdictsOf, zoneFinderOf, type ZoneFinder, type Zones } from './zones.js';
 
@@ -25,13 +26,17 @@ type Selector = (cursor: Cursor, rows: Int32Array) => number;
 export function filterSteps(condition: Expression, context: Context): Step[] {
   const slots = context.slots.ofAll(expressionVariables(condition));
   if (isCutoff(condition)) {
-    return [stepOf((cursor, rows) => inZones(cursor, rows, slots[0], cutoffZones(condition, cursor), () => 1))];
+    return [
+      stepOf((cursor, rows) =>
+        inZones(cursor, rows, slots[0], cutoffZones(condition, cursor), cutoffTest(condition, cursor)),
+      ),
+    ];
   }
   const { access, setUp, stepsBefore } = evaluationOf([condition], context);
   const test = withRoughArithmetic(compileCondition(condition, access), condition, context);
   const dependsOnOneTerm = slots.length === 1 && !isVolatile(condition) && existsPatternsOf(condition).length === 0;
   const select = dependsOnOneTerm
-    ? byTerm(test, slots[0], zoneFinderOf(condition))
+    ? byTerm(test, slots[0], zoneFinderOf(condition), textSieveOf(condition))
     : byRow(withPairShortCut(test, condition, slots));
   return [...setUp, ...stepsBefore(condition), stepOf(select)];
 }
@@ -99,7 +104,7 @@ const NO_ZONES: Zones = [];
 const NOTHING_TESTED = new Int32Array(0);
 
 /** Decides by id where the dictionary's order allows it, and otherwise tests each distinct term once. */
-function byTerm(test: Test, slot: Slot, findZones: ZoneFinder | undefined): Selector {
+function byTerm(test: Test, slot: Slot, findZones: ZoneFinder | undefined, sieve: TextSieve | undefined): Selector {
   const known = new WeakMap<TermSpace, Verdicts>();
   return (cursor, rows) => {
     const { terms } = cursor.batch;
@@ -112,7 +117,10 @@ function byTerm(test: Test, slot: Slot, findZones: ZoneFinder | undefined): Sele
       if (id >> 4 >= verdicts.tested.length) verdicts.tested = withRoom(verdicts.tested, (terms.count >> 4) + 1);
       const { tested } = verdicts;
       const shift = (id & 15) << 1;
-      if (((tested[id >> 4] >> shift) & 2) === 0) tested[id >> 4] |= (test(cursor) === true ? 3 : 2) << shift;
+      if (((tested[id >> 4] >> shift) & 2) === 0) {
+        const passes = (!sieve || id === 0 || sieve(terms, id)) && test(cursor) === true;
+        tested[id >> 4] |= (passes ? 3 : 2) << shift;
+      }
       return (tested[id >> 4] >> shift) & 1;
     });
   };

@@ -51,11 +51,11 @@ export function pushCondition(pattern: Pattern, condition: Expression): Pattern 
         if (fits(pattern.left)) return { ...pattern, left: pushCondition(pattern.left, condition) };
         break;
       case 'extend':
+        if (!read.includes(pattern.variable)) return { ...pattern, input: pushCondition(pattern.input, condition) };
+        break;
       case 'graph':
         // Inside a block, EXISTS would read another graph.
-        if (fits(pattern.input) && !(pattern.type === 'graph' && hasExists)) {
-          return { ...pattern, input: pushCondition(pattern.input, condition) };
-        }
+        if (fits(pattern.input) && !hasExists) return { ...pattern, input: pushCondition(pattern.input, condition) };
         break;
       case 'union':
         if (!hasExists) return { ...pattern, inputs: pattern.inputs.map((input) => pushCondition(input, condition)) };

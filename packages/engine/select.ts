@@ -1,4 +1,4 @@
-import { certainVariables, hasVolatileExpression, type Pattern, type Select, type Variable } from '../sparql/index.js';
+import { hasVolatileExpression, type Pattern, type Select, type Variable } from '../sparql/index.js';
 import { keepRows, keepWhere, onlySlots, PAUSE, sliceRows, type Batch, type Rows, type Slot } from './batch.js';
 import { within, type Context } from './context.js';
 import { cutoffCondition, cutoffKey } from './cutoff.js';
@@ -34,7 +34,7 @@ export function compileSelect(select: Select, context: Context): Operator {
   if (keys.length > 0 && wanted < Infinity) {
     // The other columns break ties, so that the first rows, and so the pages, do not depend on the order of arrival.
     for (const slot of projected) if (keys.every((key) => key.slot !== slot)) keys.push({ slot, descending: false });
-    if (certainVariables(input).has(sortVariables[0]) && !hasVolatileExpression(input)) {
+    if (!hasVolatileExpression(input)) {
       const condition = cutoffCondition(sortVariables[0], slots.fresh());
       [input, cutoff] = [pushCondition(input, condition), cutoffKey(condition)];
     }

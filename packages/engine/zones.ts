@@ -77,6 +77,7 @@ export function zoneFinderOf(condition: Expression): ZoneFinder | undefined {
     if (name === 'langmatches') return startingWith([`@${text.toLowerCase()}"`, `@${text.toLowerCase()}-`]);
   }
   if (operand.type !== 'variable' && applied !== 'str') return undefined;
+  if (name === '=') return withPrefix(text, true, Verdict.ask);
   if (name === 'strstarts') return withPrefix(text, applied === 'str', Verdict.yes);
   // What a pattern without alternatives must begin with: its plain characters, but for one that a quantifier follows.
   const prefix = name === 'regex' && !text.includes('|') && /^\^([\w ,:;/#@=%&'"<>!~-]+)(?![?*{])/.exec(text)?.[1];

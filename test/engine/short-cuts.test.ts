@@ -10,7 +10,7 @@ import { times } from '../store/stores.js';
 
 // Each technique must give the answer of the reference evaluator, which has none of them.
 
-const TEXTS = ['', 'a', 'ab', 'abc', 'b', 'é'];
+const TEXTS = ['', 'a', 'ab', 'abc', 'b', 'é', 'xAB', 'É', '\u212a', 'ß', 'a😀'];
 const TERMS = [
   ...new Set([
     ...FAMILIES.flat(),
@@ -75,7 +75,18 @@ describe.each([
     ...['""', '"a"', '"ab"', '"é"', '"1"', '"http://example.org/a"', '"a"@en'].flatMap((text) => [
       `STRSTARTS(?v, ${text})`,
       `STRSTARTS(STR(?v), ${text})`,
+      `STR(?v) = ${text}`,
     ]),
+    ...['"b"', '"B"', '"é"', '"k"', '"SS"', '"01"', '"en"'].flatMap((text) =>
+      ['?v', 'STR(?v)', 'LCASE(?v)', 'UCASE(STR(?v))'].flatMap((operand) => [
+        `CONTAINS(${operand}, ${text})`,
+        `STRENDS(${operand}, ${text}) || ${operand} = ${text}`,
+        `${operand} = ${text}`,
+      ]),
+    ),
+    ...['abx?', 'ax*b', 'a+?b$', 'a.c', 'a😀?', 'k', 'é', 'x|b', 'a b', 'a[b]', 'abx{0}'].flatMap((regex) =>
+      ['', 'i', 'x'].map((flags) => `REGEX(?v, "${regex}", "${flags}")`),
+    ),
     ...['^a', '^ab?', '^ab*c', '^ab{0}', '^ab+', '^b|c$', '^a.', '^2020-01', '^A'].map(
       (regex) => `REGEX(STR(?v), "${regex}")`,
     ),
@@ -139,12 +150,25 @@ describe.each([
     'SELECT DISTINCT ?k { GRAPH ?g { ?s :kind ?k } }',
     'SELECT ?g (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :size ?v } } GROUP BY ?g',
     'SELECT (MIN(?v) AS ?least) (MAX(?v) AS ?most) { GRAPH ?g { ?s :v ?v FILTER (LANG(?v) != "") } }',
+    'SELECT ?n (COUNT(*) AS ?c) { GRAPH ?g { ?s :size ?n } } GROUP BY ?n ORDER BY DESC(?c) STR(?n) LIMIT 5',
+    'SELECT ?s ?n { GRAPH ?g { ?s :kind ?k OPTIONAL { ?s :size ?n FILTER (?n > 2) } } } ORDER BY ?n STR(?s) LIMIT 12',
+    'SELECT ?s ?n { GRAPH ?g { ?s :kind ?k OPTIONAL { ?s :size ?n FILTER (?n > 2) } } } ORDER BY DESC(?n) ?s LIMIT 5',
+    'SELECT ?s { GRAPH ?g { ?s :size ?n } FILTER NOT EXISTS { GRAPH ?h { ?s :kind :k1 } } }',
+    'SELECT ?s { GRAPH ?g { ?s :size ?n } FILTER EXISTS { GRAPH ?g { ?s :kind :k1 } } }',
     'SELECT * { GRAPH ?g { ?a :to ?b . ?b :to ?c . ?c :to ?a } }',
     'SELECT * { GRAPH ?g { ?a :to :n0 , :n7 . ?b :to ?a } }',
     'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }',
     'SELECT * { GRAPH :big { ?a :size 37 ; :kind ?k . ?b :size 74 ; :kind ?k FILTER NOT EXISTS { ?a :to ?b } } }',
   ])('%s', async (query) => {
     expect(await expectRight(query)).not.toEqual([]);
+  });
+
+  test.each([':to+', ':to*', '(:to/:to)+', '(^:to|:kind)+', '(:to?)+'])('%s between two given nodes', async (path) => {
+    const ends = [':n0', ':n1', ':n5', ':n7', ':k1', ':absent'];
+    for (const pattern of ends.flatMap((from) => ends.map((to) => `${from} ${path} ${to}`))) {
+      await expectRight(`SELECT * FROM :s1 FROM :s2 { ${pattern} }`);
+      await expectRight(`SELECT * { VALUES ?g { :s3 } GRAPH ?g { ${pattern} } }`);
+    }
   });
 
   test('terms that earlier queries have taken across groups keep their meaning', async () => {
