@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { LshOptions } from '../pv-index/index.js';
+import { DEFAULT_FALSE_POSITIVE_RATE, type LshOptions } from '../pv-index/index.js';
 import {
   checkIriOption,
   DEFAULT_GRAPH,
@@ -90,7 +90,15 @@ const LARGEST_GROUP = 2 ** 22;
 const LEAST_MEMORY = 256 * 2 ** 20;
 
 export function settingsOf(options: IndexOptions): Settings {
-  const { format, graph, graphPerFile = false, base, skipInvalid = false, rejects, falsePositiveRate = 0.01 } = options;
+  const {
+    format,
+    graph,
+    graphPerFile = false,
+    base,
+    skipInvalid = false,
+    rejects,
+    falsePositiveRate = DEFAULT_FALSE_POSITIVE_RATE,
+  } = options;
   const invalid = (message: string): never => {
     throw new RiqError('INVALID_OPTION', message);
   };

@@ -1,18 +1,18 @@
-import { RiqError } from '../rdf/index.js';
+import { COMPRESSED_STARTS, RiqError } from '../rdf/index.js';
 import { type Compression, cutOffArchive } from './archive-errors.js';
 import { type ByteReader, peek, type Peeked, piecesOf, readerOf } from './byte-reader.js';
 import { bunzip2 } from './bzip2.js';
 import type { Bzip2Threads } from './bzip2-threads.js';
 import { gunzip } from './gzip.js';
 
-/** The patterns here are for a file's first bytes, read as Latin-1. */
-const COMPRESSIONS: readonly { compression: Compression; start: RegExp; name: RegExp }[] = [
-  { compression: 'gzip', start: /^\x1f\x8b/, name: /\.(?:gz|gzip)$/i },
-  { compression: 'bzip2', start: /^BZh[1-9]/, name: /\.(?:bz2|bzip2)$/i },
-  { compression: 'zstd', start: /^(?:\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/, name: /\.(?:zst|zstd)$/i },
+const COMPRESSIONS: readonly { compression: Compression; name: RegExp }[] = [
+  { compression: 'gzip', name: /\.(?:gz|gzip)$/i },
+  { compression: 'bzip2', name: /\.(?:bz2|bzip2)$/i },
+  { compression: 'zstd', name: /\.(?:zst|zstd)$/i },
 ];
 
 const UNPACK = 'which riq cannot read: unpack it first, or into a pipe to riq index -';
+/** The patterns here are for a file's first bytes, read as Latin-1. */
 const REFUSED: readonly [start: RegExp, what: string][] = [
   [/^\xfd7zXZ\0/, `is compressed with xz, ${UNPACK}`],
   [/^\x5d\0\0[^]\0?[^]{0,8}\0/, `is compressed with lzma, ${UNPACK}`],
@@ -60,7 +60,7 @@ export async function unpack(
   let input = await peek(source);
   for (let layers = 0; ; layers++) {
     const start = input.head.toString('latin1', 0, 512);
-    const found = COMPRESSIONS.find((known) => known.start.test(start));
+    const found = COMPRESSIONS.find(({ compression }) => COMPRESSED_STARTS[compression].test(start));
     if (found && layers < MOST_LAYERS) {
       const pieces = (await unpacker(found.compression))(piecesOf(input.reader, INPUT_BYTES), file, threads);
       input = await peek(readerOf(pieces, input.reader));

@@ -9,6 +9,8 @@ interface Formulas {
   optimalHashes(cells: number, keys: number): number;
 }
 
+export const DEFAULT_FALSE_POSITIVE_RATE = 0.01;
+
 /** Few keys cost few bytes anyway, and a false positive for a predicate would keep a group for many queries. */
 const FEWEST_KEYS = 256;
 

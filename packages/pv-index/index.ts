@@ -1,4 +1,4 @@
-export { buildFilters } from './build-filters.js';
+export { buildFilters, DEFAULT_FALSE_POSITIVE_RATE } from './build-filters.js';
 export { Filter } from './filter.js';
 export { keysByShape } from './group-keys.js';
 export { groupGraphs } from './grouping.js';

@@ -60,3 +60,5 @@ export function errorToRecord(error: unknown): ErrorRecord {
 export function errorFromRecord(record: ErrorRecord): Error {
   return record instanceof Error ? record : new RiqError(record.code, record.message, record.place);
 }
+
+export const queryCancelled = (): RiqError => new RiqError('CANCELLED', 'The query was cancelled.');

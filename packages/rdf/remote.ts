@@ -3,7 +3,9 @@ import { pipeline, Readable } from 'node:stream';
 import { RiqError, systemCause } from './errors.js';
 import { MEDIA_TYPES } from './formats.js';
 import { permittedPath, permittedUrl, RemoteError, type RemotePolicy } from './remote-policy.js';
+import { COMPRESSED_STARTS } from './sniff.js';
 import { type Syntax, syntaxNamed, syntaxOfFile } from './syntax.js';
+import { afterSeconds } from './timeouts.js';
 
 type Bytes = AsyncIterable<Uint8Array>;
 
@@ -36,11 +38,7 @@ export interface RemoteDocument {
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 const MOST_REDIRECTS = 10;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LONGEST_QUOTATION = 200;
-const GZIP = /^\x1f\x8b/;
-/** The readers of files would unpack these, where no limit counts the bytes. */
-const PACKED = /^(?:\x1f\x8b|BZh[1-9]|\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/;
 
 const mediaTypeOf = ({ headers }: Response): string =>
   (headers.get('content-type') ?? '').split(';')[0].trim().toLowerCase();
@@ -114,11 +112,13 @@ async function peek(bytes: Bytes): Promise<[start: string, whole: Bytes]> {
 /** Dumps are often gzip files, beside any compression in transit. */
 async function unpacked(bytes: Bytes): Promise<Bytes> {
   let [start, whole] = await peek(bytes);
-  if (GZIP.test(start)) {
+  if (COMPRESSED_STARTS.gzip.test(start)) {
     const { createGunzip } = await import('node:zlib');
     [start, whole] = await peek(pipeline(whole, createGunzip(), () => undefined));
   }
-  if (PACKED.test(start)) throw new Error('it is compressed, and not just with gzip: add it with riq index');
+  // The readers of files would unpack these, where no limit counts the bytes.
+  if (Object.values(COMPRESSED_STARTS).some((known) => known.test(start)))
+    throw new Error('it is compressed, and not just with gzip: add it with riq index');
   return whole;
 }
 
@@ -137,7 +137,7 @@ export async function fetchRemote(
     stop.abort(
       new RemoteError('REMOTE_FAILED', address, `the reply took longer than ${policy.seconds} s (--remote-timeout)`),
     );
-  const timer = isFile ? undefined : setTimeout(onTimeout, Math.min(policy.seconds * 1000, LONGEST_TIMER_MS)).unref();
+  const timer = isFile ? undefined : afterSeconds(policy.seconds, onTimeout)?.unref();
   stop.signal.addEventListener('abort', () => {
     clearTimeout(timer);
     signal?.removeEventListener('abort', onAbort);

@@ -6,6 +6,13 @@ import { RDF } from './term.js';
 /** What a text seems to be. `xml` and `json` show no sign of RDF, and `blank` has only white space and comments. */
 export type Content = Exclude<Syntax, 'nt' | 'ttl'> | 'html' | 'xml' | 'json' | 'blank' | 'unknown';
 
+/** The first bytes, read as Latin-1, of each compression that riq unpacks. */
+export const COMPRESSED_STARTS = {
+  gzip: /^\x1f\x8b/,
+  bzip2: /^BZh[1-9]/,
+  zstd: /^(?:\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/,
+};
+
 const XML_PROLOGUE = /^(?:\s*(?:<\?[^>]*\?>|<!--[^]*?-->))*\s*/;
 const XML_START = /^(?:<\?xml\s|<!--|<!DOCTYPE\s|<[\w.:-]+\s+[\w.:-]+\s*=\s*["'])/;
 const STATEMENT = /^\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>\s*(?:<[^>]*>|_:\S+|".*"\S*)\s*(?:<[^>]*>|_:\S+)?\s*\.\s*(?:#.*)?$/s;

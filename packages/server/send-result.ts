@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { constants, createGzip, gzip } from 'node:zlib';
-import { RiqError } from '../rdf/index.js';
+import { queryCancelled, RiqError } from '../rdf/index.js';
 import type { SerializedResult } from '../store/index.js';
 import { prefersGzip } from './negotiation.js';
 
@@ -70,7 +70,7 @@ function drained(sink: Writable, signal: AbortSignal, patience: number, onSlow: 
       if (error) reject(error);
       else resolve();
     };
-    const onAbort = (): void => settle(new RiqError('CANCELLED', 'The query was cancelled.'));
+    const onAbort = (): void => settle(queryCancelled());
     const onStall = (): void => settle(new RiqError('TIMEOUT', `The client read nothing for ${STALL_SECONDS} s.`));
     const slow = setTimeout(onSlow, Math.max(1, patience));
     const stalled = setTimeout(onStall, STALL_SECONDS * 1000);

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { RunSettings } from '../engine/index.js';
-import { RiqError } from '../rdf/index.js';
+import { afterSeconds, queryCancelled, RiqError } from '../rdf/index.js';
 import { changeBetween, type Catalogue, type Hold } from '../storage/index.js';
 import type { Stats } from './api.js';
 import type { PoolSettings } from './options.js';
@@ -12,7 +12,6 @@ import { Reply } from './reply.js';
 const GRACE_MS = 2000;
 /** The grace is counted in ticks, since time in which this thread was busy is not the worker's fault. */
 const TICK_MS = 100;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The two functions with regular expressions, or an escape that could spell one. */
 const MAY_HANG = /(?:regex|replace)\s*[(#]|\\u/i;
@@ -37,8 +36,6 @@ function textOf(job: Job): string {
   return 'text' in source && typeof source.text === 'string' ? source.text : '';
 }
 
-const cancellation = (): RiqError => new RiqError('CANCELLED', 'The query was cancelled.');
-
 /** Sees jobs through from their start on a thread to their end, their timeout or their cancellation. */
 export class QueryPool {
   private readonly threads: QueryThreads<Running>;
@@ -57,9 +54,9 @@ export class QueryPool {
 
   /** `timeout` is in seconds. */
   submit(job: Job, timeout: number | undefined, signal: AbortSignal | undefined, onWait?: () => void): Reply {
-    if (signal?.aborted) throw cancellation();
+    if (signal?.aborted) throw queryCancelled();
     const id = ++this.lastId;
-    const onAbort = (): void => this.cancel(running, cancellation());
+    const onAbort = (): void => this.cancel(running, queryCancelled());
     const reply = new Reply((spares) => running.thread?.post({ type: 'more', id, spares }), onAbort, onWait);
     const mayHang = MAY_HANG.test(textOf(job));
     const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, mayHang, isHelp: false };
@@ -67,10 +64,9 @@ export class QueryPool {
     // After the start, so that the thread is at work meanwhile.
     if (!running.thread) return reply;
     signal?.addEventListener('abort', onAbort);
-    if (timeout !== undefined && timeout * 1000 < LONGEST_TIMER_MS) {
-      const message = `The query took longer than ${timeout} s: raise --timeout.`;
-      running.timer = setTimeout(() => this.cancel(running, new RiqError('TIMEOUT', message)), timeout * 1000).unref();
-    }
+    running.timer = afterSeconds(timeout, () =>
+      this.cancel(running, new RiqError('TIMEOUT', `The query took longer than ${timeout} s: raise --timeout.`)),
+    )?.unref();
     return reply;
   }
 
@@ -168,7 +164,7 @@ export class QueryPool {
     this.jobCounts[1]++;
     clearTimeout(running.timer);
     running.signal?.removeEventListener('abort', running.onAbort!);
-    for (const helper of running.helpers) if (helper.thread) this.cancel(helper, cancellation());
+    for (const helper of running.helpers) if (helper.thread) this.cancel(helper, queryCancelled());
   }
 
   /** Stops a thread. Where another's job is to blame, those that have not begun to answer start again elsewhere. */

@@ -1,5 +1,5 @@
 import type * as RDF from '@rdfjs/types';
-import { MEDIA_TYPES, quadToRdfJs, RiqError, toRdfJs } from '../rdf/index.js';
+import { MEDIA_TYPES, quadToRdfJs, queryCancelled, toRdfJs } from '../rdf/index.js';
 import type { QueryResult, Row, SerializedResult } from './api.js';
 import type { Head, TermRows } from './protocol.js';
 import type { Reply } from './reply.js';
@@ -16,7 +16,7 @@ export async function queryResult(reply: Reply, signal: AbortSignal | undefined)
 /** An abort ends the iteration at once, also where the rest of the result has arrived already. */
 function* untilAborted<Item>(items: Iterable<Item>, signal: AbortSignal): Iterable<Item> {
   for (const item of items) {
-    if (signal.aborted) throw new RiqError('CANCELLED', 'The query was cancelled.');
+    if (signal.aborted) throw queryCancelled();
     yield item;
   }
 }

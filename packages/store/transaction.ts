@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import type { RunSettings } from '../engine/index.js';
 import { groupingOptions, withFiles } from '../indexer/index.js';
+import { DEFAULT_FALSE_POSITIVE_RATE } from '../pv-index/index.js';
 import { DEFAULT_GRAPH, fetchDocument, RiqError, textOf, type RemotePolicy, type Term } from '../rdf/index.js';
 import type { Operation } from '../sparql/index.js';
 import { changeBetween, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
@@ -8,8 +9,6 @@ import { discard, receive, type Received } from './documents.js';
 import type { EditJob } from './edits.js';
 import type { Head } from './protocol.js';
 import type { QueryPool } from './query-pool.js';
-
-const DEFAULT_FALSE_POSITIVE_RATE = 0.01;
 
 /** The failures that are a document's, and that LOAD SILENT passes over. */
 const SILENCED = new Set(['REMOTE_REFUSED', 'REMOTE_FAILED', 'DATA_SYNTAX', 'INPUT_UNREADABLE', 'UNSUPPORTED']);

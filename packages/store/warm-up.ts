@@ -1,4 +1,5 @@
 import { setImmediate, setTimeout } from 'node:timers/promises';
+import { DEFAULT_FALSE_POSITIVE_RATE } from '../pv-index/index.js';
 import {
   errorFromRecord,
   iri,
@@ -109,7 +110,7 @@ export async function warmUp(
   };
   const segments: SegmentInfo[] = [];
   // No stored segment has a negative id.
-  const sink = { newId: () => segments.length - 2 * GROUPS, falsePositiveRate: 0.01 };
+  const sink = { newId: () => segments.length - 2 * GROUPS, falsePositiveRate: DEFAULT_FALSE_POSITIVE_RATE };
   for (let group = 0; group < GROUPS; group++) {
     await whenIdle();
     segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));

@@ -1,5 +1,5 @@
 import { compact, indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
+import { afterSeconds, checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
 import type { Operation } from '../sparql/index.js';
 import { sizeOnDisk, type Catalogue } from '../storage/index.js';
 import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from './api.js';
@@ -22,8 +22,6 @@ export interface Upload {
   readonly base?: string;
   readonly signal?: AbortSignal;
 }
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** All the ways in which a store changes. Each is atomic, and on the disk before it resolves. */
 export class Writes {
@@ -113,8 +111,7 @@ export class Writes {
         );
       if (signal?.aborted) throw cancellation();
       signal?.addEventListener('abort', onAbort);
-      const timer =
-        timeout !== undefined && timeout * 1000 < LONGEST_TIMER_MS ? setTimeout(onTimeout, timeout * 1000) : undefined;
+      const timer = afterSeconds(timeout, onTimeout);
       try {
         return await catalogue.tidyAfter(async () => {
           const write = new Transaction(catalogue, pool, settings, remote, stop.signal);
