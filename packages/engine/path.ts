@@ -11,7 +11,7 @@ import { GRAPH, ORIGIN, sliceRows, splitByBoundness, withColumn, type Batch, typ
 import type { Context, Slots } from './context.js';
 import { narrow, rejoin } from './correlate.js';
 import { bindGraph, followedBy, runSteps, type Operator, type Scope, type Step } from './operator.js';
-import { searchBothWays, searchPaths } from './path-search.js';
+import { searchBothWays, searchPaths } from './reachability.js';
 import { withoutDuplicates } from './select.js';
 import { passSideways } from './sideways.js';
 
