@@ -5,6 +5,9 @@ import { RiqError, systemCause } from '../rdf/index.js';
 /** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
 const MOST_BYTES = 1 << 28;
 
+/** No text in any of the languages looks like this. */
+const FILE_NAME = /^[\w./\\-]+\.(?:rq|ru|sparql|trial|txt)$/i;
+
 type Kind = 'query' | 'update' | 'program';
 
 const ONE = { query: 'a query', update: 'an update', program: 'a program' };
@@ -36,6 +39,12 @@ export async function queryText(
     throw new RiqError('INVALID_OPTION', `Give the ${kind} as an argument or with --file, not both.`);
   }
   if (text === '-' || file === '-') return readAll(process.stdin, 'standard input', kind);
+  if (text !== undefined && FILE_NAME.test(text)) {
+    throw new RiqError(
+      'INVALID_OPTION',
+      `The argument is the ${kind}'s own text. To read a file, give --file ${text}.`,
+    );
+  }
   if (text !== undefined) return text;
   if (file !== undefined) return readAll(createReadStream(file), file, kind);
 

@@ -25,6 +25,7 @@ test.each([
   ['index a.nq --false-positive-rate 1', /between 0 and 1/],
   ['query', /Give a query/],
   ['query ASK{} --file a.rq', /not both/],
+  ['query queries/a.rq', /give --file queries\/a\.rq/],
   ['query ASK{} --format pdf', /one of json/],
   ['query ASK{} --timeout soon', /seconds/],
   ['export --format ttl', /nq, trig/],
