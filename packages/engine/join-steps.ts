@@ -11,6 +11,9 @@ import { matchStar, matchTriple, NO_SLOT } from './triple-step.js';
 /** The share of rows that a filter is taken to pass. A cutoff soon passes hardly any. */
 export const selectivityOf = ({ expression }: Condition): number => (isCutoff(expression) ? 0.05 : 0.3);
 
+const variableEnds = (item: Item): number =>
+  (item as TripleItem).positions.filter((slot, at) => at !== 3 && slot !== NO_SLOT).length;
+
 /** What the steps of a conjunction are made for. */
 export interface Setting {
   readonly bound: readonly Slot[];
@@ -147,8 +150,10 @@ class StepList {
     const { items } = this.conjuncts;
     const centre = this.setting.hasLists ? this.soughtBy(item) : NO_SLOT;
     if (centre === NO_SLOT || this.maybeBound.has(centre)) return false;
-    const numbers = [number, ...[...this.remaining].filter((other) => this.soughtBy(items[other]) === centre)];
-    if (numbers.length === 1) return false;
+    const others = [...this.remaining].filter((other) => this.soughtBy(items[other]) === centre);
+    if (others.length === 0) return false;
+    // Arms to constants go last, where the fewest nodes are left to seek in their long lists.
+    const numbers = [number, ...others.sort((a, b) => variableEnds(items[b]) - variableEnds(items[a]))];
     const members = numbers.map((each) => items[each] as TripleItem);
     for (const each of numbers) this.remaining.delete(each);
     for (const { reads } of members) this.use(reads);

@@ -10,7 +10,7 @@ import {
   type Source,
   type Star,
 } from './scan.js';
-import { inVisibleGraphs, keepLive, keepLiveInStar, type ArmEdges } from './live-matches.js';
+import { inVisibleGraphs, keepLive } from './live-matches.js';
 import type { Segment } from './segment.js';
 import {
   ABSENT,
@@ -22,9 +22,9 @@ import {
   type Cursor,
 } from './segment-cursor.js';
 import type { Adjacency } from './segment-format.js';
-import { labelsOf, predicateNumber, routeOf, rowValues, stretchesOf, type Route } from './segment-walk.js';
-import { matchedGraphs, matchedNodes, StarCursor, type ArmLists } from './star-cursor.js';
-import { locate, pickEvenly, StretchCursor, totalOf, type Stretches } from './stretches.js';
+import { intersectIn } from './segment-star.js';
+import { predicateNumber, routeOf, stretchesOf, type Route } from './segment-walk.js';
+import { pickEvenly, StretchCursor, totalOf, type Stretches } from './stretches.js';
 import { countsByRow, countsByValue, tallyOf } from './tally.js';
 
 /** The scan interface over one segment, in the segment's own ids. */
@@ -64,31 +64,8 @@ export class SegmentSource implements Source, SortedLists {
     return counts ?? this.follow(new StretchCursor(stretches, scan.once && isExact), scan, route, visible);
   }
 
-  *intersect({ length, arms, graph }: Star): Iterable<Matches> {
-    const { segment } = this;
-    const graphs = graphNumbersOf(graph, this.choice, segment);
-    const lists: (ArmLists & ArmEdges)[] = [];
-    for (const { otherEnd, predicate, seeksObject } of arms) {
-      const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
-      const wanted = labelsOf(predicateNumber(segment, predicate), graphs, segment.graphBits);
-      const otherEnds = rowValues(otherEnd);
-      const { starts, ends } = locate(length, otherEnds, offsets, labels, wanted, lists.at(-1));
-      lists.push({ starts, ends, labels, neighbours, otherEnds, firstLabel: wanted.base, seeksObject });
-    }
-    const isFree = graph === 0 && this.choice.only === undefined;
-    const cursor = new StarCursor(
-      lists,
-      isFree ? (1 << segment.graphBits) - 1 : 0,
-      isFree ? this.choice.visible : undefined,
-    );
-    while (!cursor.done) {
-      let count = cursor.advance();
-      if (this.deletions)
-        count = keepLiveInStar(count, lists, graphs === UNCONSTRAINED ? undefined : graphs, this.deletions);
-      const names = isFree ? gather(segment.directory.graphs, matchedGraphs, count) : undefined;
-      const found = [head(matchedNodes, count), undefined, undefined, names] as const;
-      yield { rows: head(matchedRows, count), found, repeats: undefined };
-    }
+  intersect(star: Star): Iterable<Matches> {
+    return intersectIn(this.segment, star, this.choice, this.deletions);
   }
 
   sample(scan: Scan, most: number): (Matches & { total: number }) | undefined {

@@ -81,6 +81,11 @@ export class Segment {
     return this.part(BY_PREDICATE);
   }
 
+  /** One of the two, if it is in use already. */
+  pinnedAdjacency(bySubject: boolean): Adjacency | undefined {
+    return this.pinned[bySubject ? Section.bySubject : Section.byObject]?.view as Adjacency | undefined;
+  }
+
   /** The positions in `byPredicate` of each graph's quads. */
   get byGraph(): SortedRows {
     return this.part(BY_GRAPH);

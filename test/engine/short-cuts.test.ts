@@ -163,6 +163,22 @@ describe.each([
     expect(await expectRight(query)).not.toEqual([]);
   });
 
+  test.each([
+    '?a :to :n0 ; :to ?b . ?b :to :n7',
+    '?a :to :n0 . ?b :to ?a . :n7 :to ?b',
+    ':n0 :to ?a . ?a :to ?b . :n7 :to ?b . ?b :to :n0',
+    '?a :size 37 ; :kind ?k . ?b :kind ?k ; :size 74',
+    '?a :size 37 ; :size ?n . :n1 :size ?n',
+    '?a :size 37 ; :size ?n . ?n :kind :k1',
+  ])('a star with an arm to a constant: %s', async (pattern) => {
+    const answers = [
+      await expectRight(`SELECT * { GRAPH ?g { ${pattern} } }`),
+      await expectRight(`SELECT * FROM NAMED :s1 FROM NAMED :big { GRAPH ?g { ${pattern} } }`),
+      await expectRight(`SELECT * FROM :s2 { ${pattern} }`),
+    ];
+    expect(answers.flat().length > 0).toBe(!pattern.includes('?n :kind'));
+  });
+
   test.each([':to+', ':to*', '(:to/:to)+', '(^:to|:kind)+', '(:to?)+'])('%s between two given nodes', async (path) => {
     const ends = [':n0', ':n1', ':n5', ':n7', ':k1', ':absent'];
     for (const pattern of ends.flatMap((from) => ends.map((to) => `${from} ${path} ${to}`))) {
