@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { setFlagsFromString } from 'node:v8';
 import { RiqError, systemCause } from '../rdf/index.js';
 import type { LogLevel } from '../server/index.js';
 import { answerCommands } from './answer-commands.js';
 import { Failure, printable, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { STOP_SIGNALS, withStore } from './with-store.js';
+import { compileAtFirstUse, leaveRoomInHeaps } from './v8-tuning.js';
 
 interface ServeFlags extends SettingFlags {
   readonly host: string;
@@ -81,11 +81,11 @@ export async function serve(flags: ServeFlags): Promise<void> {
   checkAccessOptions(options);
   const onCompactionFailure = (error: unknown): void => log.write('error', 'compaction', { error: systemCause(error) });
   const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };
+  leaveRoomInHeaps();
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
     await store.warmUp();
-    // Code that runs once for each request would stay interpreted for thousands. Set sooner, this would slow the start.
-    setFlagsFromString('--always-sparkplug');
+    compileAtFirstUse();
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
       if (!error.syscall) throw error;
       const cause = LISTEN_FAILURES[error.code ?? ''] ?? error.message;
