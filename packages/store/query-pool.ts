@@ -7,6 +7,7 @@ import type { PoolSettings } from './options.js';
 import type { Command, HelpWanted, Job, Report, WarmUpCommand } from './protocol.js';
 import { QueryThreads, type Load, type Thread } from './query-threads.js';
 import { Reply } from './reply.js';
+import { keepYoungGeneration } from './young-generation.js';
 
 /** A thread that has not obeyed a cancellation by then is stuck in one step, such as a regular expression. */
 const GRACE_MS = 2000;
@@ -72,6 +73,7 @@ export class QueryPool {
 
   /** Resolves when all threads have started. Each then compiles its code for speed, whenever the whole pool is idle. */
   async warmUp(settings: RunSettings): Promise<void> {
+    keepYoungGeneration();
     this.threads.fill();
     const command: WarmUpCommand = { type: 'warm-up', settings, jobCounts: this.jobCounts };
     await Promise.all(

@@ -23,6 +23,7 @@ import {
 } from '../storage/index.js';
 import type { WarmUpCommand } from './protocol.js';
 import { Runner } from './runner.js';
+import { keepYoungGeneration } from './young-generation.js';
 
 /**
  * V8 compiles a function for speed only once it has run for a while, so a new thread takes three to ten times as long for
@@ -100,6 +101,7 @@ export async function warmUp(
   reader: StoreReader,
   helpers: number,
 ): Promise<void> {
+  keepYoungGeneration();
   let seen = -1;
   const whenIdle = async (): Promise<void> => {
     await setImmediate();
