@@ -5,10 +5,13 @@
 x-server: &server
   build: .
   init: true
-  restart: on-failure:3
+  # The names by which other services call a server, directly or through the proxy.
+  command: index-and-serve /data --host 0.0.0.0
+    --allow-host riq --allow-host replica-1 --allow-host replica-2 --allow-host proxy
+  restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ['no-new-privileges:true']
-  environment: [RIQ_TOKEN]
+  environment: [RIQ_TOKEN, RIQ_CONTACT]
 
 x-data: &data ${RIQ_DATA:-./scripts/solar-system.trig}:/data:ro
 
@@ -33,7 +36,7 @@ services:
   proxy:
     image: nginx:stable-alpine
     profiles: [replicas]
-    restart: on-failure:3
+    restart: unless-stopped
     volumes: ['./scripts/docker/nginx.conf:/etc/nginx/conf.d/default.conf:ro']
     ports: ['127.0.0.1:8080:8080']
     depends_on:

@@ -16,10 +16,10 @@ symlinkSync(join(ROOT, 'scripts/docker/index-and-serve'), join(bin, 'index-and-s
 const env = { ...process.env, PATH: [bin, dirname(process.execPath), process.env.PATH].join(delimiter) };
 
 /** Runs the image's command, with `volume` as its working folder and `data` as what is mounted, but on loopback. */
-async function up(volume: string, data: string, options: string[] = []) {
+async function up(volume: string, data: string, options: string[] = [], words = command) {
   const cwd = join(folder, volume);
   mkdirSync(cwd, { recursive: true });
-  const [program, ...args] = command.map((word) => ({ '/data': data, '0.0.0.0': '127.0.0.1' })[word] ?? word);
+  const [program, ...args] = words.map((word) => ({ '/data': data, '0.0.0.0': '127.0.0.1' })[word] ?? word);
   const { child, printed, finished } = start(program, [...args, ...options, '--port', '0'], { cwd, env });
   onTestFinished(() => void child.kill('SIGKILL'));
   const [, origin] = await printed('stderr', /at (http:\S+)\/sparql\n/);
@@ -54,6 +54,29 @@ test('the sample is served under the name that the mount gives it, and the healt
   expect(await health()).toBe(0);
   await down();
   expect(await health()).toBe(1);
+});
+
+test("Compose's servers answer to the names of its services, and come back when Docker restarts", async () => {
+  const compose = readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8');
+  const words = /^ {2}command: (.*(?:\n {4}.*)*)/m.exec(compose)?.[1].split(/\s+/);
+  const { origin } = await up('named', SAMPLE, [], words);
+  const statuses = ['riq:7878', 'replica-1:7878', 'proxy:8080', 'elsewhere'].map(
+    async (host) => (await send(`${origin}/stats`, { headers: { host } })).status,
+  );
+  expect(await Promise.all(statuses)).toEqual([200, 200, 200, 403]);
+  expect(new Set(compose.match(/restart: .*/g))).toEqual(new Set(['restart: unless-stopped']));
+});
+
+test('a clone with autocrlf gives the container a start script that runs', async () => {
+  const git = [
+    '-c',
+    'core.autocrlf=true',
+    'checkout-index',
+    `--prefix=${folder}/clone/`,
+    'scripts/docker/index-and-serve',
+  ];
+  await outputOf(start('git', git, { cwd: ROOT }).finished);
+  expect(readFileSync(join(folder, 'clone/scripts/docker/index-and-serve'), 'utf8')).toMatch(/^#!\/bin\/sh\n[^\r]+$/);
 });
 
 test('docker-compose.yml is valid, publishes only on loopback, and has the servers that nginx names', async (context) => {
