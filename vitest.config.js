@@ -7,6 +7,8 @@ export default defineConfig({
     reporters: ['default', './scripts/skip-reporter.js'],
     // By default one core is left free, which on two doubles the time.
     maxWorkers: availableParallelism(),
+    // The tests' own servers are on loopback, where a developer's proxy cannot reach them.
+    env: { no_proxy: '*' },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // End-to-end tests run the built product as Node loads it, worker threads included.

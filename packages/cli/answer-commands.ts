@@ -4,7 +4,7 @@ import { errorToRecord, RiqError } from '../rdf/index.js';
 import type { Store } from '../store/index.js';
 import { type Call, type FromCommand, type FromServer, VERBS } from './calls.js';
 import { Channel } from './channel.js';
-import { listenInStore, removeSocket } from './store-socket.js';
+import { hasStoreSockets, listenInStore, removeSocket } from './store-socket.js';
 
 /** For a command to learn why it was stopped. One that does not read is cut off. */
 const LAST_WORD_MS = 1000;
@@ -90,9 +90,9 @@ class Session {
  */
 export async function answerCommands(
   store: Store,
-  dir: string,
   onFailure: (error: unknown) => void,
 ): Promise<(graceMs: number) => Promise<void>> {
+  if (!hasStoreSockets()) return () => Promise.resolve();
   const sessions = new Map<Session, Promise<unknown>>();
   const server = createServer((socket) => {
     const session = new Session(socket, store);
@@ -102,11 +102,11 @@ export async function answerCommands(
       ended.then(() => sessions.delete(session)),
     );
   });
-  await listenInStore(server, dir);
+  await listenInStore(server, store.root);
   server.on('error', onFailure);
   return async (graceMs) => {
     server.close();
-    removeSocket(dir);
+    removeSocket(store.root);
     const deadline = setTimeout(() => sessions.forEach((_, session) => session.stop()), graceMs);
     await Promise.all(sessions.values());
     clearTimeout(deadline);

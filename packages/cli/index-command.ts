@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
-import { rm, rmdir } from 'node:fs/promises';
+import { rmdir } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../store/index.js';
+import type { CommandStore } from './calls.js';
 import { ProgressDisplay } from './index-progress.js';
 import { counted, formatBytes, formatCount, printable, say } from './output.js';
+import { remoteOptions, type RemoteFlags } from './query-settings.js';
 import { STOP_SIGNALS, withStore } from './with-store.js';
 
-type IndexFlags = Omit<IndexOptions, 'signal' | 'onProgress'> & { readonly store: string };
+type IndexFlags = Omit<IndexOptions, 'signal' | 'onProgress'> & RemoteFlags & { readonly store: string };
 
 const MOST_NAMED_FILES = 3;
 
@@ -31,15 +33,18 @@ function passedOverText(paths: readonly string[]): string {
   return `Passed over ${counted(paths.length, 'file')} with no sign of RDF: ${names}${more}.\n`;
 }
 
-function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Stats): string {
+const contentsText = (dir: string, { quads, graphs, groups, bytes }: Stats): string =>
+  `${printable(dir)} holds ${counted(quads, 'quad')}, ${counted(graphs, 'named graph')} ` +
+  `and ${counted(groups, 'group')} in ${formatBytes(bytes)}.\n`;
+
+function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Stats | undefined): string {
   const { files, quadsRead, quadsAdded, groupsAdded, rejected, passedOver } = summary;
   return (
     `Read ${counted(quadsRead, 'quad')} from ${counted(files, 'file')} in ${seconds.toFixed(1)} s, ` +
     `and added ${formatCount(quadsAdded)} in ${counted(groupsAdded, 'group')}.\n` +
     (rejected ? rejectedText(rejected) : '') +
     (passedOver ? passedOverText(passedOver) : '') +
-    `${printable(dir)} holds ${counted(stats.quads, 'quad')}, ${counted(stats.graphs, 'named graph')} ` +
-    `and ${counted(stats.groups, 'group')} in ${formatBytes(stats.bytes)}.\n`
+    (stats ? contentsText(dir, stats) : '')
   );
 }
 
@@ -48,27 +53,31 @@ function missingFolders(dir: string): string[] {
   return existsSync(dir) || dirname(dir) === dir ? [] : [dir, ...missingFolders(dirname(dir))];
 }
 
-async function removeNewStore([dir, ...parents]: readonly string[]): Promise<void> {
-  await rm(dir, { recursive: true, force: true });
-  // A parent that has meanwhile been put to other use stays.
-  for (const parent of parents) await rmdir(parent).catch(() => undefined);
+/** Leaves no trace of a store that was made for a run that failed, unless another command has written to it. */
+async function removeNewStore(store: CommandStore, folders: readonly string[]): Promise<void> {
+  const { Store } = await import('../store/index.js');
+  if (folders.length === 0 || !(store instanceof Store)) return;
+  await store.discardIfUnused();
+  // A folder that is not empty stays.
+  for (const folder of folders) await rmdir(folder).catch(() => undefined);
 }
 
-export async function index(inputs: string[], { store: dir, ...options }: IndexFlags): Promise<void> {
+export async function index(inputs: string[], flags: IndexFlags): Promise<void> {
+  const { store: dir, remoteContact, remoteCredentials, ...options } = flags;
   const start = now();
   const newFolders = missingFolders(resolve(dir));
-  let discard = false;
-  try {
-    await withStore(dir, { create: true, workers: 0 }, STOP_SIGNALS, async (store, signal) => {
-      // Another command may have filled the new folder while this one waited for the lock.
-      discard = newFolders.length > 0 && (await store.stats()).quads === 0;
-      const display = new ProgressDisplay({ columns: terminalColumns, now, write: say });
-      const onProgress = (progress: IndexProgress): void => display.update(progress);
-      const summary = await store.index(inputs, { ...options, signal, onProgress }).finally(() => display.finish());
-      discard = false;
-      say(summaryText(summary, now() - start, dir, await store.stats()));
-    });
-  } finally {
-    if (discard) await removeNewStore(newFolders);
-  }
+  const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
+  await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
+    const display = new ProgressDisplay({ columns: terminalColumns, now, write: say });
+    const onProgress = (progress: IndexProgress): void => display.update(progress);
+    let summary: IndexSummary;
+    try {
+      summary = await store.index(inputs, { ...options, signal, onProgress }).finally(() => display.finish());
+    } catch (error) {
+      await removeNewStore(store, newFolders).catch(() => undefined);
+      throw error;
+    }
+    // The quads are stored, even if they cannot be counted now.
+    say(summaryText(summary, now() - start, dir, await store.stats().catch(() => undefined)));
+  });
 }

@@ -1,6 +1,6 @@
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import type { ConnectOptions, NavigationRequest, PathOptions } from '../store/index.js';
-import { changesText, defaultRowFormat, printResult, say } from './output.js';
+import { changesText, defaultRowFormat, Failure, printResult, say } from './output.js';
 import { openOptions, type SettingFlags } from './query-settings.js';
 import { queryText } from './query-text.js';
 import { STOP_SIGNALS, withStore } from './with-store.js';
@@ -19,8 +19,11 @@ function navigate(request: NavigationRequest, flags: NavigationFlags): Promise<v
   return withStore(flags.store, { ...openOptions(flags), workers: 0 }, stopSignals, async (store, signal) => {
     const options = { withinGraph, maxDepth, maxResults, direction, predicates, formats, signal };
     const result = await store.navigate(request, options);
-    if (result.changes) say(changesText(result.changes));
-    await printResult(result);
+    if (!result.changes) return printResult(result);
+    say(changesText(result.changes));
+    await printResult(result).catch((error: unknown) => {
+      throw error instanceof Failure ? new Failure(`${error.message} The store was changed all the same.`) : error;
+    });
   });
 }
 

@@ -41,6 +41,10 @@ export function report(error: unknown): void {
   else say(`riq: This is a fault in riq itself.\n${error instanceof Error ? error.stack : String(error)}\n`);
 }
 
+export function warn(warnings: readonly string[]): void {
+  for (const warning of warnings) say(`riq: warning: ${printable(warning)}\n`);
+}
+
 /** Writes to standard output, and waits until the system has taken it. */
 export function print(output: string | Uint8Array): Promise<void> {
   // The callback gets every error. The event that repeats it would end the process.
@@ -55,6 +59,6 @@ export function print(output: string | Uint8Array): Promise<void> {
 }
 
 export async function printResult(result: AsyncIterable<Uint8Array> & { warnings: readonly string[] }): Promise<void> {
-  for (const warning of result.warnings) say(`riq: warning: ${printable(warning)}\n`);
+  warn(result.warnings);
   for await (const chunk of result) await print(chunk);
 }

@@ -26,18 +26,26 @@ import { compact, update } from './write-commands.js';
 const withUnion = (command: Command): Command =>
   command.option('--union-default-graph', 'make the default graph the merge of all graphs');
 
+const MEMORY_DEFAULT = '(default: 2G, or half of the usable memory if that is less)';
+
+function withIdentity(command: Command): Command {
+  return command
+    .option('--remote-contact <text>', 'a URL or an email address for the User-Agent (default: $RIQ_CONTACT)')
+    .option('--remote-credentials <path>', 'a file of lines "URL-PREFIX Bearer TOKEN" or "URL-PREFIX USER:PASSWORD"');
+}
+
 function withLimits(command: Command, defaultTimeout?: number): Command {
   return command
     .option('--no-filter', 'run on every group, without pruning')
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
-    .option('--cache <size>', 'memory for segments and filters (default: 1G)', size)
-    .option('--query-memory <size>', 'memory that one query may hold (default: 1G)', size)
+    .option('--cache <size>', 'memory for segments and filters (default: 1G, or a quarter of the usable memory)', size)
+    .option('--query-memory <size>', 'memory that one query may hold (default: as for --cache)', size)
     .option('--remote-timeout <seconds>', 'time for one reply to SERVICE or LOAD (default: 60)', seconds)
     .option('--remote-size <size>', 'size of one such reply, decompressed (default: 1G)', size);
 }
 
 const withQuerySettings = (command: Command, defaultTimeout?: number): Command =>
-  withLimits(withUnion(command), defaultTimeout);
+  withIdentity(withLimits(withUnion(command), defaultTimeout));
 
 function withQueryText(command: Command): Command {
   return withQuerySettings(
@@ -67,7 +75,7 @@ export function program(): Command {
   const command = (name: string, description: string): Command =>
     riq.command(name).description(description).option('--store <dir>', "the store's folder", './riq-data');
 
-  command('index', 'create a store from RDF files, or add them to one')
+  withIdentity(command('index', 'create a store from RDF files, or add them to one'))
     .argument('<inputs...>', 'files (also gzip, bzip2 or zstd), folders, or - for standard input')
     .option(
       '--format <format>',
@@ -81,7 +89,7 @@ export function program(): Command {
     .option('--rejects <file>', "that file (default: a new one in the store's folder)")
     .option('--allow-remote', 'fetch the contexts that JSON-LD refers to')
     .option('--group-size <quads>', 'the size up to which graphs share a group (default: 131072)', wholeNumber(1))
-    .option('--memory <size>', 'memory that indexing may use (default: 2G)', size)
+    .option('--memory <size>', `memory that indexing may use ${MEMORY_DEFAULT}`, size)
     .option('--lsh-bands <k>', 'more bands connect less similar graphs (default: 4)', wholeNumber(1))
     .option('--lsh-rows <l>', 'more rows in a band connect only more similar graphs (default: 6)', wholeNumber(1))
     .option('--false-positive-rate <rate>', 'the rate for which filters are sized (default: 0.01)', rate)
@@ -104,7 +112,8 @@ export function program(): Command {
     command('update', 'change the data with SPARQL Update, all or nothing')
       .argument('[text]', 'the update; without it or --file, standard input')
       .option('--file <path>', 'read the update from a file')
-      .option('--base <iri>', "resolve the update's relative IRIs against this", absoluteIri),
+      .option('--base <iri>', "resolve the update's relative IRIs against this", absoluteIri)
+      .option('--memory <size>', `memory for parsing and indexing what LOAD fetches ${MEMORY_DEFAULT}`, size),
   ).action(update);
 
   command('compact', 'regroup what updates have written, and free the space of deleted quads').action(compact);
@@ -155,6 +164,7 @@ export function program(): Command {
     .addOption(
       new Option('--max-upload <size>', 'the largest body that /store takes').argParser(size).default(2 ** 30, '1G'),
     )
+    .option('--memory <size>', `memory for parsing and indexing uploads, and for compaction ${MEMORY_DEFAULT}`, size)
     .option('--backup-folder <dir>', 'let the admin page make backups, each in a new folder below this one')
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)

@@ -1,15 +1,26 @@
 import { pathToFileURL } from 'node:url';
 import type { OpenOptions, QueryOptions } from '../store/index.js';
+import { readCredentials } from './credentials-file.js';
+
+export interface RemoteFlags {
+  readonly remoteContact?: string;
+  /** The path of a file. */
+  readonly remoteCredentials?: string;
+}
+
+export function remoteOptions({ remoteContact, remoteCredentials: file }: RemoteFlags): OpenOptions {
+  return { remoteContact, remoteCredentials: file ? readCredentials(file) : undefined };
+}
 
 /** The options of every command that runs queries. */
-export interface SettingFlags extends Omit<OpenOptions, 'create'> {
+export interface SettingFlags extends Omit<OpenOptions, 'create' | keyof RemoteFlags>, RemoteFlags {
   readonly store: string;
 }
 
 export function openOptions(flags: SettingFlags): OpenOptions {
-  const { unionDefaultGraph, filter, timeout, cache, queryMemory, workers } = flags;
+  const { unionDefaultGraph, filter, timeout, cache, queryMemory, memory, workers } = flags;
   const { allowRemote, remoteTimeout, remoteSize } = flags;
-  const remote = { allowRemote, remoteTimeout, remoteSize };
+  const remote = { allowRemote, remoteTimeout, remoteSize, ...remoteOptions(flags) };
   return {
     ...remote,
     unionDefaultGraph,
@@ -17,6 +28,7 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     timeout: timeout === 0 ? undefined : timeout,
     cache,
     queryMemory,
+    memory,
     workers,
   };
 }

@@ -93,7 +93,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     });
     const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
     // Without the socket, the endpoint is still of use, and commands wait for the store.
-    const stopCommands = await answerCommands(store, dir, onFailure).catch(onFailure);
+    const stopCommands = await answerCommands(store, onFailure).catch(onFailure);
     say(`Serving ${printable(dir)} at ${server.origin}/sparql\n`);
     if (!signal.aborted) await once(signal, 'abort');
     log.write('info', 'stopping');

@@ -1,8 +1,8 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, realpathSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { isAbsolute } from 'node:path';
 import { errorFromRecord, RiqError, systemCause } from '../rdf/index.js';
-import type { IndexOptions, OpenOptions, QuerySettings } from '../store/index.js';
+import type { IndexOptions, NavigationRequest, OpenOptions, QuerySettings } from '../store/index.js';
 import { type CommandStore, type FromCommand, type FromServer, type Verb, VERBS } from './calls.js';
 import { Channel } from './channel.js';
 import { connectInStore } from './store-socket.js';
@@ -15,8 +15,13 @@ const OWN_PATH = /^\/(?:dev\/(?:std\w+|tty|fd\/\d+)|proc\/self\/.*)$/;
 /** Not `resolve`, which would take `..` after a link for another folder than the system does. */
 const absolute = (path: string): string => (isAbsolute(path) ? path : `${process.cwd()}/${path}`);
 
-const serverGone = (): RiqError =>
-  new RiqError('STORE_CLOSED', 'The server that holds the store ended before it had answered in full.');
+function serverGone(mayHaveWritten = false): RiqError {
+  const doubt = mayHaveWritten ? ' The write was made either whole or not at all.' : '';
+  return new RiqError('STORE_CLOSED', `The server that holds the store ended before it had answered in full.${doubt}`);
+}
+
+const mayWrite = (verb: Verb, [request]: readonly unknown[]): boolean =>
+  verb === 'index' || verb === 'update' || (verb === 'navigate' && (request as NavigationRequest).language === 'trial');
 
 /** Reads the command's own inputs as the server asks for them. */
 function inputReader(): (stream: string) => Promise<FromCommand> {
@@ -48,7 +53,7 @@ async function call(
   async function next(): Promise<FromServer> {
     for (;;) {
       const { done, value: message } = await messages.next();
-      if (done) throw serverGone();
+      if (done) throw serverGone(mayWrite(verb, args));
       if (message.type === 'error') throw errorFromRecord(message.error);
       if (message.type === 'read') void read(message.stream).then((input) => channel.send(input));
       else if (message.type === 'callback') (options[message.name] as (...given: unknown[]) => void)(...message.args);
@@ -80,12 +85,14 @@ export async function servedStore(dir: string, options: OpenOptions): Promise<Co
   const probe = await connectInStore(dir);
   if (!probe) return undefined;
   probe.destroy();
+  // A link may come to lead to another store between two calls.
+  const folder = realpathSync(dir);
 
   // A command means the same with and without a server, so the server's defaults must not apply.
   const { unionDefaultGraph = false, filter = true, timeout = Infinity, queryMemory } = options;
   const settings: QuerySettings = { unionDefaultGraph, filter, timeout, queryMemory };
   async function invoke(verb: Verb, args: readonly unknown[], streams: readonly string[] = []): Promise<unknown> {
-    const socket = await connectInStore(dir);
+    const socket = await connectInStore(folder);
     if (!socket) throw serverGone();
     const given = args[VERBS[verb]] as Options | undefined;
     return call(socket, verb, args.slice(0, VERBS[verb]), { ...settings, ...given }, streams);

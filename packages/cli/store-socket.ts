@@ -30,6 +30,9 @@ export function removeSocket(dir: string): void {
   rmSync(join(controlFolder(dir), SOCKET_NAME), { force: true });
 }
 
+/** On Windows, Node's local sockets are named pipes, which no folder can hold or guard. */
+export const hasStoreSockets = (): boolean => process.platform !== 'win32';
+
 /** The caller holds the store's lock, so a socket that is there already is that of a server which was killed. */
 export async function listenInStore(server: Server, dir: string): Promise<void> {
   mkdirSync(controlFolder(dir), { recursive: true, mode: 0o700 });
@@ -40,7 +43,7 @@ export async function listenInStore(server: Server, dir: string): Promise<void> 
 
 /** A connection to the server that holds the store, if there is one that this user may reach. */
 export async function connectInStore(dir: string): Promise<Socket | undefined> {
-  if (!existsSync(join(controlFolder(dir), SOCKET_NAME))) return undefined;
+  if (!hasStoreSockets() || !existsSync(join(controlFolder(dir), SOCKET_NAME))) return undefined;
   return withAddress(dir, async (address) => {
     const socket = connect(address);
     await once(socket, 'connect');

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RiqError } from '../rdf/index.js';
 import type { OpenOptions } from '../store/index.js';
 import type { CommandStore } from './calls.js';
-import { printable, say } from './output.js';
+import { printable, report, say } from './output.js';
 import { servedStore } from './served-store.js';
 
 const RETRY_MS = 100;
@@ -47,9 +47,12 @@ export async function withStore(
     try {
       await command(store, signal);
     } finally {
-      await store.close();
+      // What the command has done stands, and the system frees the store in any case.
+      await store.close().catch(report);
     }
   } catch (error) {
-    throw signal.aborted ? new RiqError('CANCELLED', 'Interrupted.') : error;
+    // Any other failure has more to say, such as that a write is in doubt.
+    const isOwnFailure = error instanceof RiqError && error.code !== 'CANCELLED' && error.code !== 'INPUT_UNREADABLE';
+    throw signal.aborted && !isOwnFailure ? new RiqError('CANCELLED', 'Interrupted.') : error;
   }
 }

@@ -1,4 +1,4 @@
-import { changesText, counted, formatBytes, say } from './output.js';
+import { changesText, counted, formatBytes, say, warn } from './output.js';
 import { openOptions, type QueryFlags, queryOptions } from './query-settings.js';
 import { queryText } from './query-text.js';
 import { STOP_SIGNALS, withStore } from './with-store.js';
@@ -8,7 +8,9 @@ export async function update(argument: string | undefined, flags: QueryFlags): P
   // On a thread of its own, so that a signal is heard even inside a regular expression.
   const options = { ...openOptions(flags), allowRemote: true, workers: 1 };
   await withStore(flags.store, options, STOP_SIGNALS, async (store, signal) => {
-    say(changesText(await store.update(text, { ...queryOptions(flags), signal })));
+    const summary = await store.update(text, { ...queryOptions(flags), signal });
+    warn(summary.warnings ?? []);
+    say(changesText(summary));
   });
 }
 

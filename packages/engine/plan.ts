@@ -1,14 +1,5 @@
-import { textOf, type Quad } from '../rdf/index.js';
-import {
-  expressionsOf,
-  hasService,
-  subpatternsOf,
-  unsupportedFunction,
-  type Expression,
-  type Pattern,
-  type Query,
-  type Select,
-} from '../sparql/index.js';
+import type { Quad } from '../rdf/index.js';
+import { doomedCallsIn, hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
 import { unitBatch, type Rows, type Slot } from './batch.js';
 import { compile } from './compile.js';
 import { Slots, type Context } from './context.js';
@@ -31,12 +22,11 @@ export class Plan {
   readonly pattern: Pattern;
   /** The columns of the projected variables. */
   readonly slots: readonly Slot[];
-  /** What SPARQL allows, but would look like missing data to the user. */
-  readonly warnings: readonly string[];
   private readonly context: Context;
   /** A query with SERVICE has none: it is planned in each run, when the endpoints have answered. */
   private readonly root: Operator | undefined;
   private readonly blocks: SharedBlock[] = [];
+  private knownWarnings: readonly string[] | undefined;
 
   /** With a record, its operators add up their rows and times there. Other threads can help only if they can make the same plan. */
   constructor(
@@ -45,10 +35,6 @@ export class Plan {
     mayBeShared = true,
   ) {
     const { select, form } = query;
-    this.warnings = [...new Set(unknownCallsIn(select))].map(
-      (call) =>
-        `There is no function ${call}, so each call is an error, which fails a FILTER and leaves a BIND unbound.`,
-    );
     const slots = new Slots();
     this.pattern = rewrite(form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select);
     this.slots = slots.ofAll(select.variables);
@@ -70,6 +56,13 @@ export class Plan {
     };
     this.root = hasService(select) ? undefined : compile(this.pattern, this.context);
     isNumbering = false;
+  }
+
+  /** What SPARQL allows, but would look like missing data to the user. */
+  get warnings(): readonly string[] {
+    return (this.knownWarnings ??= [...new Set(doomedCallsIn(this.query.select))].map(
+      (fault) => `${fault}, so each call is an error, which fails a FILTER and leaves a BIND unbound.`,
+    ));
   }
 
   /** Parts of a plan are compiled as the data calls for them, and add columns. A new plan would be leaner than this. */
@@ -107,14 +100,4 @@ export class Plan {
     if (query.form === 'construct') return construct(query.template, this.rows(run), this.context.slots, run);
     return describe(query.form === 'describe' ? query.resources : [], this.rows(run), this.slots, run);
   }
-}
-
-export function unknownCallsIn(pattern: Pattern): string[] {
-  const inExpression = (expression: Expression): string[] => {
-    if (expression.type !== 'call') return [];
-    const { name, args } = expression;
-    const call = (): string => `<${textOf(name)}> with ${args.length} argument${args.length === 1 ? '' : 's'}`;
-    return [...(unsupportedFunction(name, args.length) ? [call()] : []), ...args.flatMap(inExpression)];
-  };
-  return [...expressionsOf(pattern).flatMap(inExpression), ...subpatternsOf(pattern).flatMap(unknownCallsIn)];
 }

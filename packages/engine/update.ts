@@ -1,9 +1,19 @@
-import { blank, DEFAULT_GRAPH, isBlank, RiqError, Tag, toNTriples, type Quad, type Term } from '../rdf/index.js';
-import { isVariable, type Operation, type Pattern, type QuadPattern } from '../sparql/index.js';
+import {
+  blank,
+  checkLineLengths,
+  DEFAULT_GRAPH,
+  isBlank,
+  RiqError,
+  toNTriples,
+  type Quad,
+  type Term,
+} from '../rdf/index.js';
+import { doomedCallsIn, type Operation, type Pattern } from '../sparql/index.js';
 import { blankPrefixOf, deleteQuads, insertQuads, QuadList, type Draft, type SegmentSink } from '../storage/index.js';
-import { columnsOf, type Batch } from './batch.js';
-import { Plan, unknownCallsIn } from './plan.js';
+import { withMarkers } from './failed-expressions.js';
+import { Plan } from './plan.js';
 import type { QueryRun, RunSettings } from './query-run.js';
+import { Template } from './update-templates.js';
 
 /** Every operation but LOAD, which needs what only the store's own thread has. */
 export type Edit = Exclude<Operation, { type: 'load' }>;
@@ -13,16 +23,18 @@ type Modify = Extract<Operation, { type: 'modify' }>;
 export interface Editing {
   readonly draft: Draft;
   readonly sink: SegmentSink;
+  /** Takes a sentence for each way in which an operation did less than it says. */
+  readonly warnings: string[];
   /** A run on the draft as it is now, with the request's settings apart from these. */
   readonly newRun: (settings: Partial<RunSettings>) => QueryRun;
 }
 
 /** Applies an operation to a draft. It yields only pauses. */
 export function* applyEdit(edit: Edit, editing: Editing): Generator<undefined, void> {
-  const { draft, sink } = editing;
+  const { draft } = editing;
   switch (edit.type) {
     case 'insert':
-      return yield* insertQuads(draft, QuadList.of(edit.stored ? edit.quads : relabelled(edit.quads, draft)), sink);
+      return yield* insert(QuadList.of(edit.stored ? edit.quads : relabelled(edit.quads, draft)), editing);
     case 'delete':
       return yield* deleteQuads(draft, QuadList.of(edit.quads));
     case 'modify':
@@ -47,6 +59,12 @@ export function* applyEdit(edit: Edit, editing: Editing): Generator<undefined, v
       draft.createGraph(edit.to);
       if (edit.type === 'move') draft.clearGraph(edit.from, true);
   }
+}
+
+function* insert(quads: QuadList, { draft, sink }: Editing): Generator<undefined, void> {
+  const { terms, columns } = quads.contents();
+  checkLineLengths(terms, columns[0].length, (row, place) => columns[place][row], 'the update');
+  yield* insertQuads(draft, quads, sink);
 }
 
 function isThere(graph: Term, { type, silent }: Edit & { silent: boolean }, draft: Draft): boolean {
@@ -85,57 +103,31 @@ function copying(from: Term, to: Term): Modify {
 }
 
 /** All solutions are found before anything changes, and all deletions come before the insertions. */
-function* modify(
-  edit: Modify,
-  { draft, sink, newRun }: Editing,
-  settings: Partial<RunSettings>,
-): Generator<undefined, void> {
-  const { select, dataset } = edit;
+function* modify(edit: Modify, editing: Editing, settings: Partial<RunSettings>): Generator<undefined, void> {
+  const { draft, newRun, warnings } = editing;
+  const { dataset } = edit;
   // A query gets a warning. Here that would come too late: DELETE would have run, and INSERT not.
-  const [unknown] = unknownCallsIn(select);
-  if (unknown) throw new RiqError('UNSUPPORTED', `There is no function ${unknown}, so the update was not run.`);
+  const [fault] = doomedCallsIn(edit.select);
+  if (fault) throw new RiqError('UNSUPPORTED', `${fault}, so the update was not run.`);
+  const { select, attempts } = withMarkers(edit.select);
   const plan = new Plan({ form: 'select', select, prefixes: {} });
   const blankPrefix = blankPrefixOf(draft.newReading());
   const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: edit.with, blankPrefix });
-  const [deleted, inserted] = [new QuadList(), new QuadList()];
+  const deleted = new Template('DELETE', edit.delete, plan, attempts);
+  const inserted = new Template('INSERT', edit.insert, plan, attempts);
+  const bytes = (): number => deleted.quads.bytes + inserted.quads.bytes;
   try {
     const memory = run.account();
     for (const batch of plan.rows(run)) {
-      const before = deleted.bytes + inserted.bytes;
-      if (batch.length > 0) {
-        fill(edit.delete, batch, plan, run, deleted);
-        fill(edit.insert, batch, plan, run, inserted);
-      }
-      memory.add(deleted.bytes + inserted.bytes - before);
+      const before = bytes();
+      if (batch.length > 0) for (const template of [deleted, inserted]) template.fill(batch, run);
+      memory.add(bytes() - before);
       yield;
     }
   } finally {
     run.close();
   }
-  yield* deleteQuads(draft, deleted);
-  yield* insertQuads(draft, inserted, sink);
-}
-
-/** Fills a template with each row. A quad with an unbound variable, or that is not valid RDF, is left out. */
-function fill(template: readonly QuadPattern[], batch: Batch, plan: Plan, run: QueryRun, list: QuadList): void {
-  const { terms } = list;
-  const known = new Map<string, Int32Array>();
-  const newColumn = (node: string): Int32Array => {
-    if (isVariable(node)) {
-      const slot = plan.slots[plan.query.select.variables.indexOf(node)];
-      return list.adopt(batch.terms, columnsOf(batch, [slot])[0]);
-    }
-    const column = new Int32Array(batch.length);
-    return isBlank(node) ? column.map(() => terms.internTerm(run.newBlankNode())) : column.fill(terms.internTerm(node));
-  };
-  const tagOf = (id: number): number => terms.pool.bytes[terms.offsets[id]];
-  const isNode = (id: number): boolean => id !== 0 && (tagOf(id) === Tag.iri || tagOf(id) === Tag.blank);
-  for (const pattern of template) {
-    const [s, p, o, g] = pattern.map((node) => known.get(node) ?? known.set(node, newColumn(node)).get(node)!);
-    const inDefaultGraph = pattern[3] === DEFAULT_GRAPH;
-    for (let row = 0; row < batch.length; row++) {
-      const isValid = isNode(s[row]) && p[row] !== 0 && tagOf(p[row]) === Tag.iri && o[row] !== 0;
-      if (isValid && (inDefaultGraph || isNode(g[row]))) list.push(s[row], p[row], o[row], g[row]);
-    }
-  }
+  warnings.push(...deleted.warnings, ...inserted.warnings);
+  yield* deleteQuads(draft, deleted.quads);
+  yield* insert(inserted.quads, editing);
 }

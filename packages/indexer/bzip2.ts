@@ -1,4 +1,4 @@
-import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from './archive-errors.js';
+import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from '../rdf/index.js';
 import type { Bzip2Threads } from './bzip2-threads.js';
 
 /**

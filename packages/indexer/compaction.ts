@@ -1,18 +1,9 @@
-import {
-  changeBetween,
-  countQuads,
-  withChange,
-  type Catalogue,
-  type SegmentInfo,
-  type Snapshot,
-} from '../storage/index.js';
-import { overlapOfSegments } from './absorb.js';
+import { countQuads, type SegmentInfo, type Snapshot } from '../storage/index.js';
 import { budgetOf } from './budget.js';
-import { IndexingRun } from './indexing-run.js';
-import { settingsOf, type IndexOptions, type Settings } from './settings.js';
+import type { Settings } from './settings.js';
 
 /** `due` keeps up with a stream of writes, `idle` is for a pause in it, and `all` leaves nothing. */
-type Thoroughness = 'due' | 'idle' | 'all';
+export type Thoroughness = 'due' | 'idle' | 'all';
 
 /** Segments to group anew, and whether they are too few for LSH to sort out. */
 interface Step {
@@ -29,13 +20,6 @@ const DELETED_SHARE = { due: 0.25, idle: 0.1 };
 const MOST_MARKS = 16_384;
 /** Under a stream of writes, spread graphs are only brought together when there are this many. */
 const MOST_SPREAD_GRAPHS = 64;
-
-/** The options with which the store was last indexed. */
-export function groupingOptions({ grouping }: Catalogue): IndexOptions {
-  if (!grouping) return {};
-  const { groupSize, lsh, falsePositiveRate } = grouping;
-  return { groupSize, lshBands: lsh.bands, lshRows: lsh.rows, falsePositiveRate };
-}
 
 /** The segments of each spread graph that would fit into one. With `all` also of those that have a subject in two. */
 function reunions(
@@ -59,7 +43,8 @@ export function pendingSegments({ segments }: Snapshot): SegmentInfo[] {
   return segments.filter(({ isLoose, deletions }) => isLoose || deletions);
 }
 
-function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: Thoroughness): Step | undefined {
+/** What compaction should do next, if anything. */
+export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: Thoroughness): Step | undefined {
   const { segments } = snapshot;
   const spread = reunions(snapshot, settings, thoroughness === 'all');
   if (thoroughness === 'all') {
@@ -100,32 +85,4 @@ function smallestAlike(segments: readonly SegmentInfo[], groupSize: number): Seg
     chosen.push(info);
   }
   return chosen;
-}
-
-/**
- * Groups some segments anew, without their deleted quads, and commits that. Tells whether there was anything to do. Short
- * of `all`, a step takes about a second at most, since writes wait for it.
- */
-export async function compact(
-  catalogue: Catalogue,
-  thoroughness: Thoroughness,
-  signal?: AbortSignal,
-): Promise<boolean> {
-  const { snapshot } = catalogue;
-  const settings = settingsOf({ ...groupingOptions(catalogue), signal });
-  const step = nextStep(snapshot, settings, thoroughness);
-  if (!step) return false;
-  // In the background, one core is left to queries.
-  const run = new IndexingRun(catalogue, settings, undefined, thoroughness === 'all' ? {} : { threads: 1 });
-  const overlap = overlapOfSegments(snapshot, new Set(step.segments));
-  await catalogue.tidyAfter(async () => {
-    const next = await run.perform(() => run.build(snapshot, overlap));
-    const made = changeBetween(snapshot, next).segments;
-    // Segments that will not merge count as grouped, or they would be tried for ever.
-    const staysLoose = step.staysLoose && (made.length === 1 || made.length < step.segments.length);
-    await catalogue.commit(
-      withChange(next, { segments: staysLoose ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
-    );
-  });
-  return true;
 }

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Term } from '../rdf/index.js';
-import type { Catalogue, SegmentInfo, SpreadGraph } from '../storage/index.js';
+import type { SegmentInfo, SpreadGraph } from '../storage/index.js';
 import { isHeavy, type Budget } from './budget.js';
 import type { GraphCensus, Groups } from './graph-census.js';
 import type { Routing, Unit } from './routing.js';
 import type { IndexProgress } from './settings.js';
 import { totalOf, type Spilled } from './spill.js';
-import { Pipeline, type TaskPool } from './task-pool.js';
+import { Pipeline, type Staging, type TaskPool } from './task-pool.js';
 
 /** The heaps into which quads of too many graphs are dealt. */
 const HEAPS = 16;
@@ -32,7 +32,7 @@ export class GroupBuilder {
 
   /** `sharing` are the stored segments that may hold some of the quads. `onProgress` may throw to stop the work. */
   constructor(
-    private readonly catalogue: Catalogue,
+    private readonly staging: Staging,
     private readonly pool: TaskPool,
     private readonly budget: Budget,
     private readonly census: GraphCensus,
@@ -115,7 +115,7 @@ export class GroupBuilder {
   private async buildSegment(pieces: readonly Spilled[], shared: Shared): Promise<void> {
     if (pieces.length === 0) return;
     const { pool, budget, sharing } = this;
-    const id = Atomics.add(this.catalogue.segmentIds, 0, 1);
+    const id = Atomics.add(this.staging.segmentIds, 0, 1);
     const quads = totalOf(pieces, 'quads');
     const mostQuads = Math.ceil(budget.segmentQuads * LEEWAY);
     const threads = isHeavy(quads, totalOf(pieces, 'length')) ? budget.heavyThreads : budget.threads;
@@ -124,7 +124,7 @@ export class GroupBuilder {
       const group = await task;
       await pool.local.spill.release(pieces);
       if (group) {
-        await this.catalogue.stage(group.segment);
+        await this.staging.stage(group.segment);
         this.segments.push(group.segment.info);
         for (const [graph, older] of group.sharedGraphs) {
           const before = this.homes.get(graph) ?? older;

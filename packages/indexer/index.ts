@@ -1,3 +1,4 @@
-export { compact, groupingOptions, pendingSegments } from './compaction.js';
-export { indexFiles, withFiles } from './index-files.js';
-export type { IndexOptions, IndexProgress, IndexSummary } from './settings.js';
+export { pendingSegments } from './compaction.js';
+export { SMALL_DOCUMENT_BYTES } from './document-parser.js';
+export { Indexer } from './indexer.js';
+export { checkedMemory, type IndexOptions, type IndexProgress, type IndexSummary } from './settings.js';

@@ -1,15 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
 import { RiqError } from '../rdf/index.js';
-import { countQuads, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
+import { countQuads, withChange, type Snapshot } from '../storage/index.js';
 import { changedSpreadGraphs, type Overlap } from './absorb.js';
 import { budgetOf, type Budget } from './budget.js';
 import { GraphCensus } from './graph-census.js';
 import { GroupBuilder } from './group-builder.js';
 import type { IndexOptions, IndexProgress, Settings } from './settings.js';
-import { Pipeline, TaskPool } from './task-pool.js';
+import { Pipeline, TaskPool, type Staging } from './task-pool.js';
 
 /** Below this many absorbed quads, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 14;
+
+export const indexingCancelled = (): RiqError =>
+  new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
 
 /**
  * What adding files and regrouping segments have in common. Quads go through the disk twice, so memory does not follow
@@ -22,15 +25,14 @@ export class IndexingRun {
 
   /** `limits` replace those that follow from the memory. */
   constructor(
-    private readonly catalogue: Catalogue,
-    private readonly settings: Settings,
+    private readonly staging: Staging,
+    readonly settings: Settings,
     private readonly onProgress: IndexOptions['onProgress'],
     limits: Partial<Budget>,
   ) {
-    catalogue.checkWritable();
     this.budget = { ...budgetOf(settings), ...limits };
-    const context = { folder: catalogue.folder, falsePositiveRate: settings.falsePositiveRate };
-    this.pool = new TaskPool(context, catalogue, this.budget.threads);
+    const context = { folder: staging.folder, falsePositiveRate: settings.falsePositiveRate };
+    this.pool = new TaskPool(context, staging.readFilter, this.budget.threads);
     this.census = new GraphCensus(settings, this.budget, this.pool.local.spill);
   }
 
@@ -50,9 +52,7 @@ export class IndexingRun {
     try {
       return await work();
     } catch (error) {
-      if (this.settings.signal?.aborted)
-        throw new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
-      throw error;
+      throw this.settings.signal?.aborted ? indexingCancelled() : error;
     } finally {
       await this.pool.stop();
     }
@@ -72,7 +72,7 @@ export class IndexingRun {
     }
     await unpacking.finish();
 
-    const builder = new GroupBuilder(this.catalogue, pool, this.budget, census, sharing, this.report);
+    const builder = new GroupBuilder(this.staging, pool, this.budget, census, sharing, this.report);
     await builder.buildAll();
     const graphs = changedSpreadGraphs(snapshot, overlap, builder.homes);
     return withChange(snapshot, {

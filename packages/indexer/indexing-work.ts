@@ -1,48 +1,82 @@
-import { countQuads, type Catalogue, type Snapshot } from '../storage/index.js';
-import { overlapOf } from './absorb.js';
+import { Readable } from 'node:stream';
+import type { Quad } from '../rdf/index.js';
+import { countQuads, type Snapshot } from '../storage/index.js';
+import { overlapOf, overlapOfSegments } from './absorb.js';
 import type { Budget } from './budget.js';
+import { DocumentParser } from './document-parser.js';
 import { IndexingRun } from './indexing-run.js';
 import { findInputs } from './inputs.js';
+import { type ParseOptions, quadsOfChunk } from './parsed-chunks.js';
 import { InputReader } from './read-inputs.js';
 import { Rejects } from './rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
+import type { Staging } from './task-pool.js';
 
-/** Adds files to a store, all or nothing. `limits` let small inputs take the paths of large ones. */
-export async function indexFiles(
-  catalogue: Catalogue,
-  paths: readonly string[],
-  options: IndexOptions,
-  limits: Partial<Budget> = {},
-): Promise<IndexSummary> {
-  const result = await catalogue.tidyAfter(async () => {
-    const { snapshot, summary } = await withFiles(catalogue, catalogue.snapshot, paths, options, limits);
-    const { groupSize, lsh, falsePositiveRate } = settingsOf(options);
-    if (summary.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate });
-    return summary;
-  });
-  // Until then, the size of the store would count the absorbed segments twice.
-  await catalogue.discardRetired();
-  return result;
+/** `limits` replace those that follow from the memory, and let small inputs take the paths of large ones. */
+export type IndexingJob =
+  | { readonly type: 'add'; readonly paths: readonly string[]; readonly limits?: Partial<Budget> }
+  | { readonly type: 'regroup'; readonly segments: readonly number[]; readonly limits?: Partial<Budget> };
+
+export interface Built {
+  /** Its new segments are staged, and nothing is committed. */
+  readonly snapshot: Snapshot;
+  /** Of an addition. */
+  readonly summary?: IndexSummary;
 }
 
-/** A snapshot with the files' quads too. It is staged, but not committed. */
-export async function withFiles(
-  catalogue: Catalogue,
-  before: Snapshot,
-  paths: readonly string[],
-  options: IndexOptions,
-  limits: Partial<Budget> = {},
-): Promise<{ snapshot: Snapshot; summary: IndexSummary }> {
-  const settings = settingsOf(options);
-  const run = new IndexingRun(catalogue, settings, options.onProgress, limits);
-  return run.perform(async () => {
-    const { inputs, passedOver } = await findInputs(paths, settings, catalogue.folder);
-    const rejects = new Rejects(catalogue.folder, settings.rejects);
+/** The indexer's heavy work, one call at a time. */
+export interface IndexingWork {
+  build(before: Snapshot, job: IndexingJob, options: IndexOptions): Promise<Built>;
+  /** The quads of a small document, or undefined if they come to so much that it should be indexed. */
+  parse(bytes: Uint8Array, document: ParseOptions, options: IndexOptions): Promise<Quad[] | undefined>;
+  close(): Promise<void>;
+}
+
+/** Of the quads that `parse` gives, which are copied from thread to thread as strings. */
+const MOST_PARSED_QUADS = 2 ** 14;
+const MOST_PARSED_TEXT = 2 ** 22;
+
+/** Does the work on the calling thread, and on the workers that a large input starts. */
+export class LocalWork implements IndexingWork {
+  private readonly parser = new DocumentParser();
+
+  constructor(private readonly staging: Staging) {}
+
+  build(before: Snapshot, job: IndexingJob, options: IndexOptions): Promise<Built> {
+    const run = new IndexingRun(this.staging, settingsOf(options), options.onProgress, job.limits ?? {});
+    return run.perform(async () => {
+      if (job.type === 'add') return this.add(run, before, job.paths);
+      const chosen = new Set(job.segments);
+      const absorbed = new Set(before.segments.filter(({ id }) => chosen.has(id)));
+      return { snapshot: await run.build(before, overlapOfSegments(before, absorbed)) };
+    });
+  }
+
+  async parse(bytes: Uint8Array, document: ParseOptions, options: IndexOptions): Promise<Quad[] | undefined> {
+    let quads: Quad[] | undefined = [];
+    let text = 0;
+    await this.parser.parse(Readable.from([bytes]), bytes.length, document, settingsOf(options), (chunk) => {
+      if (!quads) return;
+      for (const id of chunk.quads) text += chunk.offsets[id + 1] - chunk.offsets[id];
+      const isSmall = text <= MOST_PARSED_TEXT && quads.length + chunk.quads.length / 4 <= MOST_PARSED_QUADS;
+      quads = isSmall ? quads.concat(quadsOfChunk(chunk)) : undefined;
+    });
+    return quads;
+  }
+
+  close(): Promise<void> {
+    return this.parser.close();
+  }
+
+  private async add(run: IndexingRun, before: Snapshot, paths: readonly string[]): Promise<Built> {
+    const { settings, pool, census } = run;
+    const { folder } = this.staging;
+    const { inputs, passedOver } = await findInputs(paths, settings, folder);
+    const rejects = new Rejects(folder, settings.rejects);
     await rejects.checkTarget(inputs);
 
-    const { pool, census } = run;
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
-    const reader = new InputReader(settings, pool, census, rejects, (done) =>
+    const reader = new InputReader(settings, pool, this.parser, census, rejects, (done) =>
       run.report({ phase: 'reading', done, total }),
     );
     await reader.readAll(inputs, before.readings);
@@ -63,5 +97,5 @@ export async function withFiles(
       ...(passedOver.length > 0 && { passedOver }),
     };
     return { snapshot, summary };
-  });
+  }
 }

@@ -1,6 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RiqError } from '../rdf/index.js';
+import { isStoreFolder, type StoreFolder } from '../storage/index.js';
 import { Bzip2Threads } from './bzip2-threads.js';
 import { type Opening, openInput, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
 import { REJECTS_NAME } from './rejects.js';
@@ -32,16 +33,16 @@ async function seemsRdf(path: string, opening: Opening): Promise<boolean> {
 
 /**
  * The inputs that paths stand for. A folder stands for the RDF files anywhere below it, and its other files are
- * `passedOver`. The store's own folder is never entered: to open and close its lock file would release the lock.
+ * `passedOver`. No store is entered: its scratch files may well be RDF, and to close its lock file would undo LevelDB's lock.
  */
 export async function findInputs(
   paths: readonly string[],
   { signal, graphPerFile, streams }: Settings,
-  storeFolder: string,
+  storeFolder: StoreFolder,
 ): Promise<{ inputs: Input[]; passedOver: string[] }> {
   const inputs: Input[] = [];
   const passedOver: string[] = [];
-  const store = await realpath(storeFolder);
+  const store = await realpath(storeFolder.root);
   const visitedFolders = new Set<string>();
   const opening = { threads: new Bzip2Threads(), signal };
 
@@ -50,9 +51,10 @@ export async function findInputs(
     const isData = named || syntaxOfName(path) !== undefined;
     const stats = await stat(path).catch((error: unknown) => {
       // A dangling link in a folder is only a loss if it has the name of a data file.
-      if (isData) throw unreadable(path, error);
+      if (isData || !['ENOENT', 'ELOOP', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code!))
+        throw unreadable(path, error);
     });
-    if (stats?.isDirectory()) return visitFolder(path);
+    if (stats?.isDirectory()) return visitFolder(path, named);
     if (!named && stats?.isFile() ? await seemsRdf(path, opening) : isData) {
       inputs.push({ path, size: stats?.isFile() ? stats.size : undefined });
     } else {
@@ -60,11 +62,17 @@ export async function findInputs(
     }
   }
 
-  async function visitFolder(path: string): Promise<void> {
+  async function visitFolder(path: string, named: boolean): Promise<void> {
     const [real, names] = await Promise.all([realpath(path), readdir(path)]).catch((error: unknown) => {
       throw unreadable(path, error);
     });
-    if (real === store || visitedFolders.has(real)) return;
+    if (isStoreFolder(real)) {
+      const advice = 'pipe riq export into riq index - instead';
+      if (named) throw new RiqError('INPUT_UNREADABLE', `${path} belongs to a riq store: ${advice}.`, { file: path });
+      if (real !== store) passedOver.push(path);
+      return;
+    }
+    if (visitedFolders.has(real)) return;
     visitedFolders.add(real);
     for (const name of names.sort()) if (!name.startsWith('.')) await visit(join(path, name), false);
   }

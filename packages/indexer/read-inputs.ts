@@ -1,28 +1,24 @@
-import { setImmediate } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import {
   dataSyntaxError,
-  DEFAULT_GRAPH,
-  type Fault,
   iri,
-  JsonLdContexts,
-  readQuads,
   RiqError,
   TermTable,
   tooLong,
+  viewOf,
   withRoom,
-  type Quad,
   type ScanOptions,
-  type Syntax,
   type Term,
 } from '../rdf/index.js';
 import { blankPrefixOf } from '../storage/index.js';
 import { type ByteReader, piecesOf } from './byte-reader.js';
 import { Bzip2Threads } from './bzip2-threads.js';
+import type { DocumentParser } from './document-parser.js';
 import type { GraphCensus } from './graph-census.js';
 import type { Input } from './inputs.js';
 import { BLOCK_BYTES, isUsualBlock, lineBlocks, OverlongLine } from './line-blocks.js';
 import { chooseSyntax, nameOfInput, openInput, STANDARD_INPUT } from './open-input.js';
+import type { ParsedChunk } from './parsed-chunks.js';
 import type { Rejects } from './rejects.js';
 import type { Settings } from './settings.js';
 import { Pipeline, type TaskPool } from './task-pool.js';
@@ -31,7 +27,7 @@ import type { ScanResult } from './tasks.js';
 /** Below this many bytes of input, starting threads takes longer than the work. */
 const WORTH_THREADS = 4 * 2 ** 20;
 const PARSED_CHUNK_QUADS = 2 ** 16;
-const PARSER_READ_BYTES = 2 ** 16;
+const PARSER_READ_BYTES = 2 ** 20;
 /** Bounds the report of one scan, since a block may hold millions of bad lines. */
 const MOST_BAD_LINES = 2 ** 14;
 /** How far an archive is read on behind a syntax error, in case damage caused it. */
@@ -55,10 +51,9 @@ async function checkArchive(reader: ByteReader): Promise<void> {
   for (let done = 0, count = 1; count > 0 && done < CHECKED_BYTES; done += count) count = await reader.read(scrap);
 }
 
-/** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes on this one. */
+/** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes by the parser. */
 export class InputReader {
   private readonly pipeline: Pipeline;
-  private readonly contexts: JsonLdContexts;
   private readonly bzip2Threads = new Bzip2Threads();
   private readonly recycled: Uint8Array[] = [];
   private readonly terms = new TermTable();
@@ -71,12 +66,12 @@ export class InputReader {
   constructor(
     private readonly settings: Settings,
     private readonly pool: TaskPool,
+    private readonly parser: DocumentParser,
     private readonly census: GraphCensus,
     private readonly rejects: Rejects,
     private readonly onRead: (bytes: number) => void,
   ) {
     this.pipeline = new Pipeline(pool);
-    this.contexts = new JsonLdContexts(settings.allowRemote, settings.signal);
   }
 
   /** `firstReading` numbers the first input, and so scopes its blank node labels. */
@@ -108,7 +103,11 @@ export class InputReader {
       } else {
         // An earlier input's error comes first.
         await this.pipeline.finish();
-        await this.parse(document, syntax, settings.base ?? url);
+        const { file, reader } = document;
+        const { base = url, oneGraph, skipInvalid } = settings;
+        const options = { syntax, file, base, blankPrefix, graph, oneGraph, skipInvalid };
+        const pieces = piecesOf(reader, Math.min((opened.length ?? Infinity) + 1, PARSER_READ_BYTES));
+        await this.parser.parse(pieces, opened.length, options, settings, (chunk) => this.addParsed(chunk, file));
       }
     } catch (error) {
       const isGarbled = error instanceof RiqError && error.code === 'DATA_SYNTAX' && error.place.file === document.file;
@@ -151,14 +150,14 @@ export class InputReader {
       if (scanned < length) {
         this.onRead(this.bytesRead);
         const rest = { bytes: bytes.copyWithin(0, scanned, length), length: length - scanned };
-        return take(this.pool.run('scan', { ...rest, options }), rest.length);
+        return take(this.pool.run('scan', { ...rest, options, file }), rest.length);
       }
       if (isUsualBlock(bytes)) this.recycled.push(bytes);
     };
 
     try {
       for await (const block of lineBlocks(reader, Math.min(Math.max(size + 1, 4096), BLOCK_BYTES), this.recycled)) {
-        await this.pipeline.add(this.pool.run('scan', { ...block, options }), (task) => take(task, block.length));
+        await this.pipeline.add(this.pool.run('scan', { ...block, options, file }), (task) => take(task, block.length));
         // The longest lines are read one at a time, or a few of them would fill the memory.
         if (block.length > BLOCK_BYTES * 4) await this.pipeline.finish();
       }
@@ -171,35 +170,16 @@ export class InputReader {
     }
   }
 
-  private async parse({ file, reader, blankPrefix, graph }: Document, syntax: Syntax, base?: string): Promise<void> {
-    const reject = (fault: Fault, text: string): void => this.rejects.add(file, fault, Buffer.from(text));
-    const skip = this.settings.skipInvalid ? reject : undefined;
-    const onlyGraph = this.settings.oneGraph ? graph : undefined;
-    const options = { syntax, file, base, blankPrefix, skip, onlyGraph, contexts: this.contexts };
-    for await (const quads of readQuads(piecesOf(reader, PARSER_READ_BYTES), options)) {
-      this.addParsed(quads, graph);
-      if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) {
-        this.spillParsed();
-        // JSON-LD gives many quads without a read between them, and so without a turn for a signal.
-        await setImmediate();
-        this.onRead(this.bytesRead);
-      }
-    }
-  }
-
-  private addParsed(parsed: readonly Quad[], defaultGraph: Term): void {
-    const quads = (this.quads = withRoom(this.quads, this.filled + parsed.length * 4));
-    let previous: Quad | undefined;
-    for (const quad of parsed) {
-      const at = this.filled;
-      const graph = quad.graph === DEFAULT_GRAPH ? defaultGraph : quad.graph;
-      quads[at] = quad.subject === previous?.subject ? quads[at - 4] : this.terms.internTerm(quad.subject);
-      quads[at + 1] = this.terms.internTerm(quad.predicate);
-      quads[at + 2] = this.terms.internTerm(quad.object);
-      quads[at + 3] = quad.graph === previous?.graph ? quads[at - 1] : this.terms.internTerm(graph);
-      this.filled += 4;
-      previous = quad;
-    }
+  /** Chunks are merged, so that many small files do not make as many spill files. */
+  private addParsed({ text, offsets, quads, skipped }: ParsedChunk, file: string): void {
+    for (const { fault, text } of skipped) this.rejects.add(file, fault, Buffer.from(text));
+    const view = viewOf(text);
+    const ids = new Int32Array(offsets.length - 1);
+    for (let id = 1; id < ids.length; id++)
+      ids[id] = this.terms.intern(view, offsets[id], offsets[id + 1] - offsets[id]);
+    this.quads = withRoom(this.quads, this.filled + quads.length);
+    for (let at = 0; at < quads.length; at++) this.quads[this.filled++] = ids[quads[at]];
+    if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) this.spillParsed();
   }
 
   private spillParsed(): void {

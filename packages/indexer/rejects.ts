@@ -3,7 +3,7 @@ import { access, rename, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { type Fault, type RejectCause, RiqError, systemCause, unicodeEscape } from '../rdf/index.js';
-import { rejectsDraftPath } from '../storage/index.js';
+import { rejectsDraftPath, type StoreFolder } from '../storage/index.js';
 
 export const REJECTS_NAME = /\.rejects$/;
 
@@ -29,7 +29,7 @@ export class Rejects {
 
   /** Without a `target`, the file gets a new name in the store's folder. */
   constructor(
-    private readonly folder: string,
+    private readonly folder: StoreFolder,
     private readonly target: string | undefined,
   ) {
     this.draft = rejectsDraftPath(folder);
@@ -65,12 +65,12 @@ export class Rejects {
     if (this.count === 0) return undefined;
     this.flush();
     let number = 1;
-    while (existsSync(join(this.folder, `${number}.rejects`))) number++;
-    const file = this.target ?? join(this.folder, `${number}.rejects`);
+    while (existsSync(join(this.folder.root, `${number}.rejects`))) number++;
+    const file = this.target ?? join(this.folder.name, `${number}.rejects`);
     // The user's own path may be on another disk, or be a link or a device.
     const writing =
       this.target === undefined
-        ? rename(this.draft, file)
+        ? rename(this.draft, join(this.folder.root, `${number}.rejects`))
         : pipeline(createReadStream(this.draft), createWriteStream(file));
     await writing.catch((error: unknown) => {
       throw unwritable(file, error);

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import { getHeapStatistics } from 'node:v8';
 import { DEFAULT_FALSE_POSITIVE_RATE, type LshOptions } from '../pv-index/index.js';
 import {
   checkIriOption,
@@ -10,6 +11,7 @@ import {
   syntaxNamed,
   type Syntax,
   type Term,
+  usableMemory,
 } from '../rdf/index.js';
 import type { Rejected } from './rejects.js';
 
@@ -40,8 +42,10 @@ export interface IndexOptions {
   readonly lshRows?: number;
   /** The rate for which filters are sized. 0.01 by default. */
   readonly falsePositiveRate?: number;
-  /** The bytes of memory to stay within, at least 256 MiB. 2 GiB by default. */
+  /** The bytes of memory to stay within, at least 256 MiB. By default 2 GiB, or half of the usable memory if that is less. */
   readonly memory?: number;
+  /** The limit on the heap of the parser process. @internal */
+  readonly parserMemory?: number;
   /** Read in place of these paths, for a command that runs in another process. @internal */
   readonly streams?: ReadonlyMap<string, Readable>;
   readonly signal?: AbortSignal;
@@ -81,6 +85,7 @@ export interface Settings {
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
   readonly memory: number;
+  readonly parserMemory: number;
   readonly streams: ReadonlyMap<string, Readable> | undefined;
   readonly signal: AbortSignal | undefined;
 }
@@ -88,6 +93,25 @@ export interface Settings {
 const LARGEST_GROUP = 2 ** 22;
 /** Node itself and one thread take most of this. */
 const LEAST_MEMORY = 256 * 2 ** 20;
+
+export const defaultMemory = (): number => Math.max(LEAST_MEMORY, Math.min(2 ** 31, Math.floor(usableMemory() / 2)));
+
+/** Whoever has limited the heap of this process has not meant another to have more. */
+export const defaultParserMemory = (): number => Math.min(defaultMemory(), getHeapStatistics().heap_size_limit);
+
+function invalid(message: string): never {
+  throw new RiqError('INVALID_OPTION', message);
+}
+
+const whole = (name: string, value: number, most = Infinity): number =>
+  Number.isInteger(value) && value >= 1 && value <= most
+    ? value
+    : invalid(`The ${name} must be a whole number from 1${most < Infinity ? ` to ${most}` : ' up'}, not ${value}.`);
+
+export function checkedMemory(memory = defaultMemory()): number {
+  if (whole('memory in bytes', memory) >= LEAST_MEMORY) return memory;
+  return invalid(`The memory for indexing must be at least 256M, not ${memory} bytes.`);
+}
 
 export function settingsOf(options: IndexOptions): Settings {
   const {
@@ -99,13 +123,6 @@ export function settingsOf(options: IndexOptions): Settings {
     rejects,
     falsePositiveRate = DEFAULT_FALSE_POSITIVE_RATE,
   } = options;
-  const invalid = (message: string): never => {
-    throw new RiqError('INVALID_OPTION', message);
-  };
-  const whole = (name: string, value: number, most = Infinity): number =>
-    Number.isInteger(value) && value >= 1 && value <= most
-      ? value
-      : invalid(`The ${name} must be a whole number from 1${most < Infinity ? ` to ${most}` : ' up'}, not ${value}.`);
   checkIriOption('graph', graph);
   checkIriOption('base', base);
   if (graphPerFile && graph !== undefined) invalid('Give either --graph or --graph-per-file, not both.');
@@ -113,8 +130,7 @@ export function settingsOf(options: IndexOptions): Settings {
   if (!(falsePositiveRate >= 1e-6 && falsePositiveRate <= 0.5)) {
     invalid(`The false-positive rate must be from 0.000001 to 0.5, not ${falsePositiveRate}.`);
   }
-  const memory = whole('memory in bytes', options.memory ?? 2 ** 31);
-  if (memory < LEAST_MEMORY) invalid(`The memory for indexing must be at least 256M, not ${memory} bytes.`);
+  const memory = checkedMemory(options.memory ?? undefined);
   const groupSize = Math.min(whole('group size', options.groupSize ?? 2 ** 17), LARGEST_GROUP);
   return {
     syntax:
@@ -135,6 +151,7 @@ export function settingsOf(options: IndexOptions): Settings {
     },
     falsePositiveRate,
     memory,
+    parserMemory: options.parserMemory ?? memory,
     streams: options.streams,
     signal: options.signal,
   };

@@ -2,7 +2,7 @@ import { closeSync, openSync, writeFileSync, writevSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { RiqError } from '../rdf/index.js';
-import { readRange, spillPath } from '../storage/index.js';
+import { readRange, spillPath, type StoreFolder } from '../storage/index.js';
 import { chunksIn, type Chunk } from './chunk.js';
 
 /** One or more chunks in a spill file. The position and the lengths are in bytes. */
@@ -31,7 +31,7 @@ export class Spill {
   private readonly released = new Map<number, number>();
 
   constructor(
-    private readonly folder: string,
+    private readonly folder: StoreFolder,
     private readonly thread: number,
   ) {}
 
@@ -67,7 +67,10 @@ export class Spill {
     const words = this.memory.subarray(0, length / 4);
     const path = spillPath(this.folder, file);
     if (readRange(path, asBytes(words), position) < length || crc32(asBytes(words)) !== checksum) {
-      throw new RiqError('WRITE_FAILED', `The temporary file ${path} did not read back as it was written.`);
+      throw new RiqError(
+        'WRITE_FAILED',
+        `A temporary file in ${this.folder.name} did not read back as it was written.`,
+      );
     }
     return chunksIn(words);
   }

@@ -1,7 +1,10 @@
 import { Worker } from 'node:worker_threads';
-import { errorFromRecord, type ErrorRecord } from '../rdf/index.js';
-import { offerFilters, type Catalogue, type FilterLink } from '../storage/index.js';
+import { errorFromRecord, threadFailure, type ErrorRecord } from '../rdf/index.js';
+import { offerFilters, type Catalogue, type FilterLink, type FilterSource } from '../storage/index.js';
 import { Tasks, type TaskContext } from './tasks.js';
+
+/** What indexing needs of the catalogue, which may be on another thread. */
+export type Staging = Pick<Catalogue, 'folder' | 'segmentIds' | 'readFilter' | 'stage'>;
 
 type TaskName = 'scan' | 'unpack' | 'split' | 'build';
 type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
@@ -44,10 +47,10 @@ export class TaskPool {
 
   constructor(
     private readonly context: TaskContext,
-    private readonly catalogue: Catalogue,
+    private readonly readFilter: FilterSource,
     private readonly size: number,
   ) {
-    this.local = new Tasks(context, 0, (segment, shape) => catalogue.readFilter(segment, shape));
+    this.local = new Tasks(context, 0, readFilter);
   }
 
   /** How many tasks to have under way, so that no worker ever waits for its next. */
@@ -57,13 +60,13 @@ export class TaskPool {
 
   startWorkers(): void {
     while (this.threads.length < this.size) {
-      const filters = offerFilters(this.catalogue);
+      const filters = offerFilters(this.readFilter);
       const setup: WorkerSetup = { context: this.context, thread: this.threads.length + 1, filters };
       const options = { workerData: setup, transferList: [filters.port], execArgv: [] };
       const thread: Thread = { worker: new Worker(new URL('./worker.js', import.meta.url), options), waiting: [] };
       thread.worker.on('message', (reply: Reply) => thread.waiting.shift()?.(reply));
-      thread.worker.on('error', (error) => {
-        thread.failure = error;
+      thread.worker.on('error', (cause) => {
+        const error = (thread.failure = threadFailure(cause, 'Indexing'));
         for (const settle of thread.waiting.splice(0)) settle({ error });
       });
       this.threads.push(thread);

@@ -1,5 +1,6 @@
 import { fingerprintBytes } from '../pv-index/index.js';
 import {
+  checkLineLengths,
   NQuadsScanner,
   TermTable,
   withRoom,
@@ -15,6 +16,7 @@ import {
   type FilterSource,
   type SegmentInfo,
   type SpreadGraph,
+  type StoreFolder,
   type WrittenSegment,
 } from '../storage/index.js';
 import { quadsOfSegment } from './absorb.js';
@@ -27,7 +29,7 @@ import { withoutStoredQuads } from './stored-quads.js';
 
 /** What every thread of one indexing run is told. */
 export interface TaskContext {
-  readonly folder: string;
+  readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
 }
 
@@ -81,8 +83,9 @@ export class Tasks {
     ));
   }
 
-  scan({ bytes, length, options }: LineBlock & { options: ScanOptions }): ScanResult {
+  scan({ bytes, length, options, file }: LineBlock & { options: ScanOptions; file: string }): ScanResult {
     const { terms, quads, ...report } = this.scanner.scan(bytes, length, options);
+    checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
     return { ...report, spilled: this.spillQuads({ terms, quads }), bytes };
   }
 

@@ -1,9 +1,16 @@
-import { COMPRESSED_STARTS, RiqError } from '../rdf/index.js';
-import { type Compression, cutOffArchive } from './archive-errors.js';
+import {
+  ARCHIVE_EXPANSION,
+  COMPRESSED_STARTS,
+  type Compression,
+  cutOffArchive,
+  gunzip,
+  isBeyond,
+  overlargeArchive,
+  RiqError,
+} from '../rdf/index.js';
 import { type ByteReader, peek, type Peeked, piecesOf, readerOf } from './byte-reader.js';
 import { bunzip2 } from './bzip2.js';
 import type { Bzip2Threads } from './bzip2-threads.js';
-import { gunzip } from './gzip.js';
 
 const COMPRESSIONS: readonly { compression: Compression; name: RegExp }[] = [
   { compression: 'gzip', name: /\.(?:gz|gzip)$/i },
@@ -51,19 +58,34 @@ function refusal(start: string, file: string, layers: number): RiqError | undefi
   return named && layers === 0 && start.length < 4 ? cutOffArchive(file, named.compression) : undefined;
 }
 
+/** Tells `onRead` the bytes that the reader has given so far. */
+function counting(reader: ByteReader, onRead: (total: number) => void): ByteReader {
+  let total = 0;
+  const read = async (target: Uint8Array): Promise<number> => {
+    const count = await reader.read(target);
+    onRead((total += count));
+    return count;
+  };
+  return { read, close: () => reader.close() };
+}
+
 /** Takes off any compression, which it tells from the bytes: downloads often lose or keep a name's ending wrongly. */
 export async function unpack(
   source: ByteReader,
   file: string,
   threads: Bzip2Threads,
 ): Promise<Peeked & { isPacked: boolean }> {
-  let input = await peek(source);
+  let packed = 0;
+  const checkSize = (unpacked: number): void => {
+    if (isBeyond(ARCHIVE_EXPANSION, unpacked, packed)) throw overlargeArchive(file);
+  };
+  let input = await peek(counting(source, (total) => (packed = total)));
   for (let layers = 0; ; layers++) {
     const start = input.head.toString('latin1', 0, 512);
     const found = COMPRESSIONS.find(({ compression }) => COMPRESSED_STARTS[compression].test(start));
     if (found && layers < MOST_LAYERS) {
       const pieces = (await unpacker(found.compression))(piecesOf(input.reader, INPUT_BYTES), file, threads);
-      input = await peek(readerOf(pieces, input.reader));
+      input = await peek(counting(readerOf(pieces, input.reader), checkSize));
       continue;
     }
     const error = found

@@ -1,6 +1,5 @@
 import { ZSTDDecoder } from 'zstddec/stream';
-import { RiqError } from '../rdf/index.js';
-import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from './archive-errors.js';
+import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, RiqError, STRAY_BYTES } from '../rdf/index.js';
 
 /** The C library's functions, compiled to WebAssembly. */
 interface Libzstd {

@@ -1,4 +1,5 @@
-import { RiqError } from '../rdf/index.js';
+import { RiqError } from './errors.js';
+import { ARCHIVE_EXPANSION, limitText } from './expansion.js';
 
 export type Compression = 'gzip' | 'bzip2' | 'zstd';
 
@@ -9,6 +10,11 @@ export function cutOffArchive(file: string, compression: Compression): RiqError 
 
 export function damagedArchive(file: string, compression: Compression, reason: string): RiqError {
   return new RiqError('INPUT_UNREADABLE', `${file} is damaged: in its ${compression} data, ${reason}.`, { file });
+}
+
+export function overlargeArchive(file: string): RiqError {
+  const message = `${file} unpacks to more than ${limitText(ARCHIVE_EXPANSION)}: if that is meant, unpack it first.`;
+  return new RiqError('INPUT_UNREADABLE', message, { file });
 }
 
 export const BAD_CHECKSUM = 'a checksum does not match';

@@ -1,6 +1,7 @@
 import { isAbsoluteIri, isWritableIri } from './iri.js';
 import { NO_DIRECTIONS, shortened, SyntaxFault, type Position, type RejectCause } from './syntax-fault.js';
-import { iri, languageLiteral, type Quad, RDF, stringLiteral, type Term, textOf, typedLiteral } from './term.js';
+import { iri, languageLiteral, type Quad, stringLiteral, type Term, textOf, typedLiteral } from './term.js';
+import { isLanguageTag } from './term-rules.js';
 import { codePointHex, toNTriples } from './term-syntax.js';
 import { LONGEST_TEXT, type Reading, tooLong } from './text-parser.js';
 
@@ -12,9 +13,6 @@ interface BadTerm {
 }
 
 export type CheckedTerm = Term | BadTerm;
-
-const LANGUAGE_TAG = /^[a-z]{1,8}(?:-[a-z0-9]{1,8})*$/i;
-const LONGEST_LANGUAGE_TAG = 1024;
 
 const written = (term: CheckedTerm): string => (typeof term === 'string' ? toNTriples(term) : term.text);
 
@@ -55,9 +53,7 @@ export class CheckedTerms {
   }
 
   tagged(text: string, language: string): CheckedTerm {
-    if (language.length <= LONGEST_LANGUAGE_TAG && LANGUAGE_TAG.test(language)) {
-      return this.limited(languageLiteral(text, language));
-    }
+    if (isLanguageTag(language)) return this.limited(languageLiteral(text, language));
     const literal = `${written(this.string(text))}@${JSON.stringify(language).slice(1, -1)}`;
     if (/--(?:ltr|rtl)$/.test(language)) return this.bad('RDF 1.2', NO_DIRECTIONS, literal);
     return this.bad(
@@ -68,12 +64,8 @@ export class CheckedTerms {
   }
 
   typed(text: string, datatype: CheckedTerm): CheckedTerm {
-    const literal = (): string => `${written(this.string(text))}^^${written(datatype)}`;
-    if (typeof datatype !== 'string') return { fault: datatype.fault, text: literal() };
-    const name = textOf(datatype);
-    if (name === `${RDF}dirLangString`) return this.bad('RDF 1.2', NO_DIRECTIONS, literal());
-    if (name !== `${RDF}langString`) return this.limited(typedLiteral(text, name));
-    return this.bad('invalid language tag', 'rdf:langString is given as a datatype, without a language tag', literal());
+    if (typeof datatype === 'string') return this.limited(typedLiteral(text, textOf(datatype)));
+    return { fault: datatype.fault, text: `${written(this.string(text))}^^${datatype.text}` };
   }
 
   /** A term that its parser has found to be bad. */
@@ -84,6 +76,7 @@ export class CheckedTerms {
   }
 
   limited(term: Term): Term {
+    this.reading.source.expandTo(term, this.position);
     if (term.length * 3 <= LONGEST_TEXT || Buffer.byteLength(term) <= LONGEST_TEXT + 1) return term;
     throw new SyntaxFault(tooLong('a term'), this.position());
   }

@@ -20,7 +20,9 @@ export type ErrorCode =
   | 'STORE_LOCKED'
   | 'STORE_VERSION'
   | 'STORE_DAMAGED'
+  | 'STORE_REPLACED'
   | 'STORE_CLOSED'
+  | 'READ_FAILED'
   | 'WRITE_FAILED';
 
 /** Where in a file or a query the fault lies. Lines and columns count from 1. */
@@ -59,6 +61,15 @@ export function errorToRecord(error: unknown): ErrorRecord {
 
 export function errorFromRecord(record: ErrorRecord): Error {
   return record instanceof Error ? record : new RiqError(record.code, record.message, record.place);
+}
+
+/** For the error of a worker thread. `work` starts a sentence. */
+export function threadFailure(error: NodeJS.ErrnoException, work: string): Error {
+  if (error.code === 'ERR_WORKER_OUT_OF_MEMORY') {
+    return new RiqError('MEMORY_LIMIT', `${work} needs more memory than this process can get.`);
+  }
+  const isRefused = error.code === 'ERR_WORKER_INIT_FAILED' || error.syscall !== undefined;
+  return isRefused ? new RiqError('READ_FAILED', `${work} could not start a thread: ${systemCause(error)}.`) : error;
 }
 
 export const queryCancelled = (): RiqError => new RiqError('CANCELLED', 'The query was cancelled.');

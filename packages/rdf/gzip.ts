@@ -5,7 +5,7 @@ import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } f
 const OUTPUT_BYTES = 2 ** 20;
 
 /** Unpacks all members. zlib takes a zero behind a member for the end, so this checks that only zeros follow. */
-export async function* gunzip(pieces: AsyncIterable<Buffer>, file: string): AsyncIterable<Uint8Array> {
+export async function* gunzip(pieces: AsyncIterable<Uint8Array>, file: string): AsyncIterable<Uint8Array> {
   const stream = createGunzip({ chunkSize: OUTPUT_BYTES });
   // Errors come out of the loop or the feeding. The event may repeat one after the loop has ended.
   stream.on('error', () => undefined);

@@ -1,5 +1,10 @@
 export * from './errors.js';
+export * from './archive-errors.js';
+export { ARCHIVE_EXPANSION, isBeyond } from './expansion.js';
+export { gunzip } from './gzip.js';
+export { usableMemory } from './usable-memory.js';
 export * from './term.js';
+export { checkLineLengths, isLanguageTag } from './term-rules.js';
 export * from './iri.js';
 export * from './formats.js';
 export { graphWriter } from './graph-writer.js';
@@ -7,7 +12,14 @@ export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
 export { escapeXml } from './rdfxml-writer.js';
 export { JsonLdContexts } from './jsonld-contexts.js';
 export { fetchDocument, fetchRemote, type RemoteDocument } from './remote.js';
-export { allowedPrefix, NOTHING_REMOTE, RemoteError, type RemotePolicy } from './remote-policy.js';
+export {
+  allowedPrefix,
+  checkedContact,
+  credentialFor,
+  NOTHING_REMOTE,
+  RemoteError,
+  type RemotePolicy,
+} from './remote-policy.js';
 export { afterSeconds } from './timeouts.js';
 export { readQuads } from './read-quads.js';
 export { readResults } from './read-results.js';

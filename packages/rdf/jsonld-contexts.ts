@@ -33,7 +33,6 @@ export class JsonLdContexts {
      * contexts in their folder, and with `true` on the web.
      */
     private readonly reach: RemotePolicy | boolean = NOTHING_REMOTE,
-    private readonly signal?: AbortSignal,
   ) {}
 
   /** The library's cache for this run. Its usual one is shared by the process, and so by runs that may not fetch. */
@@ -67,7 +66,7 @@ export class JsonLdContexts {
 
   private async fetch(address: string, referrer?: URL): Promise<LoadedContext> {
     const policy = typeof this.reach === 'boolean' ? ANY_CONTEXT : this.reach;
-    const reply = await fetchRemote(address, { accept: ACCEPT_JSON, referrer }, policy, this.signal);
+    const reply = await fetchRemote(address, { accept: ACCEPT_JSON, referrer }, policy);
     const pieces: Uint8Array[] = [];
     let length = 0;
     for await (const piece of reply.body) {

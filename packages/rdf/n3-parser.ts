@@ -31,7 +31,7 @@ interface Token {
 type N3Error = Error & { context: { line: number; token?: Token; previousToken?: Token } };
 type TokenCallback = (error: N3Error | null, token: Token) => void;
 
-/** Here and in the parser, names with an underscore are n3's private ones, which is why its minor version is pinned. */
+/** Here and in the parser, names with an underscore are n3's private ones, which is why its version is pinned. */
 interface Lexer {
   _unescapedIri: RegExp;
   _iri: RegExp;
@@ -65,16 +65,23 @@ const DEFAULT_GRAPH_NODE = new Node(DEFAULT_GRAPH, '');
 
 // These let bad IRIs and language tags pass as tokens, so that the term is refused by name and the parser can go on.
 const ANY_IRI = /<([^\r\n<>\\]*)>[ \t]*/y;
-const ANY_LANGUAGE = /@([\w-]+(?=[^\w:-])|[a-z]+(?:-[a-z0-9]+)*(?=_?:))/iy;
+// The tag keeps its `@`, or n3 would take `@version` for the keyword.
+const ANY_LANGUAGE = /(@[\w-]+(?=[^\w:-])|@[a-z]+(?:-[a-z0-9]+)*(?=_?:))/iy;
 /** Takes what n3's own pattern does, which overflows the stack on a long IRI. */
 const ESCAPED_IRI = /<(?![^ <>]*\\[^uU])([^ <>{}]+)>[ \t]*/y;
 
 let n3: N3 | undefined;
 
 /** Makes riq's terms directly. n3's own terms are slower, and tell their kind from a first character that may lie. */
-function termFactory(terms: CheckedTerms, labels: BlankLabels, language: () => string): object {
+function termFactory(
+  terms: CheckedTerms,
+  labels: BlankLabels,
+  language: () => string,
+  isDatatype: () => boolean,
+): object {
   return {
-    namedNode: (value: string) => new Node(terms.iri(value), value),
+    // n3 would refuse `rdf:langString` as a datatype.
+    namedNode: (value: string) => new Node(terms.iri(value), isDatatype() ? `<${value}>` : value),
     blankNode: (label?: string) =>
       new Node(terms.limited(blank(label === undefined ? labels.anonymous() : labels.named(label))), label ?? '[]'),
     literal(text: string, kind?: string | Node): Node {
@@ -145,6 +152,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
   lexer._iri = ESCAPED_IRI;
   lexer._langcode = ANY_LANGUAGE;
   let takeToken: TokenCallback;
+  const isDatatype = (): boolean => token.type === 'type' || token.type === 'typeIRI';
 
   // n3 parses inside the emitter's events, so what the callbacks throw comes out of `emit`.
   const input = new EventEmitter();
@@ -152,7 +160,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
     format: FORMATS[syntax],
     baseIRI: reading.base,
     blankNodePrefix: '_:',
-    factory: termFactory(terms, reading.labels, () => language),
+    factory: termFactory(terms, reading.labels, () => language, isDatatype),
     lexer: { tokenize: (_, callback) => lexer.tokenize(input, (takeToken = callback)) },
   });
   // Resolving could fail on a bad IRI, or take away the part that makes it bad.
@@ -167,7 +175,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
       const { type } = (token = next);
       if (type === 'langcode') {
         // The parser would give up at a subtag that is too long.
-        [language, token.value] = [token.value, 'und'];
+        [language, token.value] = [token.value.slice(1), 'und'];
       } else if (type === '[' || type === '(') {
         if (++depth > DEEPEST_NESTING) throw new SyntaxFault(tooDeep(), positionOf(token));
       } else if (type === ']' || type === ')') {

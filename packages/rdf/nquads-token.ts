@@ -1,5 +1,5 @@
 import type { ByteBuffer } from './bytes.js';
-import { RDF, Tag, XSD } from './term.js';
+import { Tag, XSD } from './term.js';
 
 function byteClass(pattern: RegExp): Uint8Array {
   return Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
@@ -18,7 +18,6 @@ for (const [index, letter] of [...'tbnrf"\'\\'].entries()) {
 }
 
 const STRING_TYPE = Buffer.from(`${XSD}string`);
-const TAGGED_TYPES = [Buffer.from(`${RDF}langString`), Buffer.from(`${RDF}dirLangString`)];
 
 /**
  * Appends the encoded term of an N-Quads token, given as valid UTF-8. Returns false and appends nothing unless the token
@@ -72,8 +71,6 @@ function copyLiteral(bytes: Uint8Array, start: number, end: number, out: Uint8Ar
     out[to] = Tag.language;
     to = copyLanguage(bytes, close + 2, end, out, to + 1);
   } else if (close + 1 < end && !holds(bytes, close + 4, end - 1, STRING_TYPE)) {
-    if (holds(bytes, close + 4, end - 1, TAGGED_TYPES[0]) || holds(bytes, close + 4, end - 1, TAGGED_TYPES[1]))
-      return -1;
     out[to] = Tag.typed;
     to = copyIri(bytes, close + 4, end - 1, out, to + 1);
   }
@@ -89,7 +86,8 @@ function copyLanguage(bytes: Uint8Array, start: number, end: number, out: Uint8A
     if (bytes[at] === 0x2d && subtag > 0) {
       allowed = LETTER_OR_DIGIT;
       subtag = 0;
-    } else if (allowed[bytes[at]] === 0 || ++subtag > (allowed === LETTER ? 3 : 8)) return -1;
+    } else if (allowed[bytes[at]] === 1) subtag++;
+    else return -1;
     // Digits and the hyphen already have the bit that makes a letter lower case.
     out[to++] = bytes[at] | 0x20;
   }

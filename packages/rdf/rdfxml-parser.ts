@@ -18,7 +18,7 @@ interface Sax {
   readonly columnIndex: number;
   /** The text, comment or attribute value so far, with its entities expanded. */
   readonly text: string;
-  readonly ENTITIES: Record<string, string | undefined>;
+  ENTITIES: Record<string, string | undefined>;
   on(event: 'error', handler: (error: Error) => void): void;
   on(event: 'comment', handler: (text: string) => void): void;
   on(event: 'processinginstruction', handler: (instruction: { target: string; body: string }) => void): void;
@@ -65,7 +65,7 @@ class MendedParser extends RdfXmlParser {
   private literal?: XmlLiteral;
   private openingNode?: IActiveTag;
 
-  constructor(reading: Reading) {
+  constructor(private readonly reading: Reading) {
     super({ dataFactory: new LabellingFactory(reading.labels), baseIRI: reading.base, validateUri: false });
     this.terms = new CheckedTerms(reading, () => this.position());
     this.sax.on('error', (error) => {
@@ -201,6 +201,7 @@ class MendedParser extends RdfXmlParser {
 
   /** Entities may be empty, hold the other kind of quote, and refer to characters and to earlier entities. */
   protected override onDoctype(doctype: string): void {
+    this.countEntities();
     const declarations = /<!--.*?-->|<!ENTITY\s+([^\s%]+)\s+(?:"([^"]*)"|'([^']*)')\s*>/gs;
     for (const [, name, ...quoted] of doctype.matchAll(declarations)) {
       if (!name || this.sax.ENTITIES[name] !== undefined) continue;
@@ -216,6 +217,18 @@ class MendedParser extends RdfXmlParser {
         return text;
       });
     }
+  }
+
+  /** Each use counts, since a text or an attribute may hold thousands before it becomes a term, if it ever does. */
+  private countEntities(): void {
+    const position = (): Position => this.position();
+    this.sax.ENTITIES = new Proxy(this.sax.ENTITIES, {
+      get: (entities, name: string) => {
+        const text = entities[name];
+        if (typeof text === 'string') this.reading.source.expandTo(text, position);
+        return text;
+      },
+    });
   }
 }
 

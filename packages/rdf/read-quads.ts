@@ -56,7 +56,8 @@ export async function* readQuads(input: AsyncIterable<Uint8Array>, options: Read
   try {
     for await (const quads of batches) {
       if (onlyGraph !== undefined) checkGraphs(quads, onlyGraph, file);
-      if (quads.length > 0) yield quads;
+      // An empty batch lets the caller pass on what was skipped.
+      if (quads.length > 0 || skip) yield quads;
     }
   } catch (error) {
     throw error instanceof SyntaxFault ? dataSyntaxError(file, error, reading.source.lineAt(error)) : error;

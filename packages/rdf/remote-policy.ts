@@ -11,6 +11,15 @@ export interface RemotePolicy {
   readonly seconds: number;
   /** For one reply from the web, after decompression. */
   readonly bytes: number;
+  /** For the `User-Agent`. */
+  readonly contact?: string;
+  readonly credentials?: readonly Credential[];
+}
+
+/** The `Authorization` header for the URLs under a prefix. */
+export interface Credential {
+  readonly prefix: string;
+  readonly authorization: string;
 }
 
 export const NOTHING_REMOTE: RemotePolicy = { allowed: [], seconds: 60, bytes: 2 ** 30 };
@@ -50,6 +59,30 @@ function isUnder(url: URL, prefix: URL): boolean {
   if (url.pathname === prefix.pathname) return !prefix.search || url.search === prefix.search;
   const folder = prefix.pathname.replace(/\/?$/, '/');
   return !prefix.search && url.pathname.startsWith(folder) && !HIDDEN_CLIMB.test(url.pathname.slice(folder.length));
+}
+
+export function checkedContact(contact: string | undefined): string | undefined {
+  if (contact === undefined || /^[ -~]*$/.test(contact)) return contact?.trim();
+  throw new RiqError('INVALID_OPTION', 'The contact must be printable ASCII, such as a URL or an email address.');
+}
+
+/** `secret` is `Bearer TOKEN`, `Basic BASE64` or `USER:PASSWORD`. No message shows it, nor a prefix that holds a password. */
+export function credentialFor(prefix: string, secret: string): Credential {
+  const url = URL.canParse(prefix) ? new URL(prefix) : undefined;
+  if (!url || url.protocol === 'file:' || flawOf(url)) {
+    throw new RiqError('INVALID_OPTION', 'Credentials must be for an http or https URL without a user name.');
+  }
+  if (/^(?:bearer|basic) +[!-~]+$/i.test(secret)) return { prefix: url.href, authorization: secret };
+  if (typeof secret !== 'string' || !secret.includes(':') || /^bearer /i.test(secret)) {
+    throw new RiqError('INVALID_OPTION', `The credentials for ${url.href} must be Bearer TOKEN or USER:PASSWORD.`);
+  }
+  return { prefix: url.href, authorization: `Basic ${Buffer.from(secret).toString('base64')}` };
+}
+
+/** That of the longest prefix. It is asked for each request, so a redirect takes no credentials along. */
+export function authorizationFor(url: URL, { credentials = [] }: RemotePolicy): string | undefined {
+  const fitting = credentials.filter(({ prefix }) => isUnder(url, new URL(prefix)));
+  return fitting.sort((a, b) => b.prefix.length - a.prefix.length).at(0)?.authorization;
 }
 
 const NOT_LISTED = 'that is not on the list given with --allow-remote';

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { isBeyond, limitText, TERM_EXPANSION } from './expansion.js';
 import { SyntaxFault, type LineText, type Position } from './syntax-fault.js';
 
 const LF = 0x0a;
@@ -11,16 +12,26 @@ interface Piece extends Position {
   readonly text: string;
 }
 
-/** The latest pieces of a document, from which a fault's line is quoted. */
+/** The latest pieces of a document, from which a fault's line is quoted, and how much all of them stand for. */
 export class SourceText {
   /** Where the next piece will start. */
   end: Position = { line: 1, column: 1 };
   private pieces: Piece[] = [];
+  private length = 0;
+  private expandedLength = 0;
 
   /** A piece does not end between a CR and its LF. */
   add(text: string): void {
     this.pieces = [...this.pieces.slice(-1), { ...this.end, text }];
     this.end = positionAfter(this.end, text);
+    this.length += text.length;
+  }
+
+  /** Counts a text that the parser has made of the pieces so far. */
+  expandTo(text: string, position: () => Position): void {
+    if (!isBeyond(TERM_EXPANSION, (this.expandedLength += text.length), this.length)) return;
+    const reason = `with its entities and prefixes spelt out, the document passes ${limitText(TERM_EXPANSION)}`;
+    throw new SyntaxFault(reason, position());
   }
 
   lineAt({ line, column }: Position): LineText | undefined {

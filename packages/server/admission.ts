@@ -1,9 +1,11 @@
 import type { FastifyReply } from 'fastify';
 import { RiqError } from '../rdf/index.js';
+import type { UpdateSummary } from '../store/index.js';
 import type { Outcome, TrackedQuery } from './activity.js';
 import type { ServerContext } from './context.js';
 import { causeOf, HttpError } from './http-error.js';
 import type { Work } from './metrics.js';
+import { asHeaderValue } from './send-result.js';
 
 function outcomeOf(error: unknown): Outcome {
   if (error instanceof HttpError && error.statusCode === 503) return 'refused';
@@ -58,9 +60,11 @@ export function admitWrite(
   context: ServerContext,
   reply: FastifyReply,
   text: string,
-  write: (signal: AbortSignal) => Promise<object>,
+  write: (signal: AbortSignal) => Promise<UpdateSummary>,
 ): Promise<void> {
   return inTurn(context, 'write', reply, text, async ({ controller }) => {
-    void reply.send(await write(controller.signal));
+    const summary = await write(controller.signal);
+    if (summary.warnings) reply.header('riq-warning', asHeaderValue(summary.warnings.join(' ')));
+    void reply.send(summary);
   });
 }

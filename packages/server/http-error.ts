@@ -28,8 +28,14 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   GRAPH_EXISTS: 409,
   CANCELLED: 503,
   STORE_CLOSED: 503,
+  STORE_REPLACED: 503,
+  READ_FAILED: 503,
   TIMEOUT: 504,
 };
+
+/** Whether it is the server's store that is out of reach, which its operator must learn. */
+export const isStoreFault = (error: unknown): boolean =>
+  error instanceof RiqError && (error.code === 'STORE_REPLACED' || error.code === 'READ_FAILED');
 
 /** What the client is told. Of a fault in riq it learns only that there was one. */
 export function describeFailure(error: Error & { statusCode?: number }): { status: number; message: string } {

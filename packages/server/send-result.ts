@@ -18,7 +18,7 @@ const STALL_SECONDS = 60;
 const compress = promisify(gzip);
 
 /** A header holds a few thousand characters of printable ASCII at most. */
-function asHeaderValue(text: string): string {
+export function asHeaderValue(text: string): string {
   return [...text]
     .slice(0, LONGEST_HEADER_TEXT)
     .join('')

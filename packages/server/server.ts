@@ -5,15 +5,17 @@ import { Access, type AccessOptions } from './access.js';
 import { Activity } from './activity.js';
 import { addAdminRoutes } from './admin-routes.js';
 import { addBackupRoutes } from './backup-routes.js';
+import { Connections } from './connections.js';
 import type { ServerContext } from './context.js';
 import { shareAcrossOrigins } from './cors.js';
 import { addGraphRoutes } from './graph-routes.js';
+import { addHealthRoute } from './health-route.js';
 import type { Log } from './log.js';
 import { Metrics } from './metrics.js';
 import { addNavigationRoutes } from './navigation-routes.js';
 import { QueryQueue } from './query-queue.js';
 import { addQueryRoutes } from './query-routes.js';
-import { addRefusals, refuse, refuseUnreadable } from './refusals.js';
+import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './refusals.js';
 import type { StoreFeatures } from './service-description.js';
 import { PATIENCE_MS, readBodiesAsBytes } from './request-body.js';
 
@@ -42,6 +44,8 @@ export interface Server {
 const HEADER_LIMIT = 256 * 1024;
 /** For an upload to arrive in full. Node has one such limit for all routes. */
 const UPLOAD_TIMEOUT_MS = 3_600_000;
+/** Node looks for requests that are overdue only this often, by default every 30 seconds. */
+const OVERDUE_CHECK_MS = 1000;
 /** In logs and metrics, as nginx has it. */
 const INCOMPLETE = 499;
 
@@ -76,7 +80,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addAdminRoutes(app, context, options.maxUpload);
   addBackupRoutes(app, context, options.backupFolder);
   app.get('/stats', () => store.stats());
-  app.get('/health', { config: { open: true } }, () => ({ status: 'ok' }));
+  addHealthRoute(app, context);
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));
 }
 
@@ -106,7 +110,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   const metrics = new Metrics(store, queue, writeQueue);
   const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
   const app = Fastify({
-    http: { maxHeaderSize: HEADER_LIMIT },
+    http: { maxHeaderSize: HEADER_LIMIT, headersTimeout: PATIENCE_MS, connectionsCheckingInterval: OVERDUE_CHECK_MS },
     requestTimeout: options.allowUpdates ? UPLOAD_TIMEOUT_MS : PATIENCE_MS,
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
@@ -118,18 +122,15 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   });
   addRoutes(app, context, options);
 
-  const connections = new Set<Socket>();
+  const connections = new Connections(refuseConnection);
   app.server.on('connection', (socket: Socket) => {
-    connections.add(socket);
-    socket.on('close', () => {
-      connections.delete(socket);
-      activity.abandon(socket);
-    });
+    connections.admit(socket);
+    socket.on('close', () => activity.abandon(socket));
   });
   // Given `localhost`, Fastify would start a second server, whose connections are not watched.
   await app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port });
 
   const bound = app.server.address() as AddressInfo;
   const address = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address;
-  return { origin: `http://${address}:${bound.port}`, close: (graceMs) => drain(app, connections, graceMs) };
+  return { origin: `http://${address}:${bound.port}`, close: (graceMs) => drain(app, connections.open, graceMs) };
 }

@@ -88,6 +88,8 @@ async function* documentsIn(body: AsyncIterable<Uint8Array>, boundary: string): 
 export function uploadOf(request: IncomingMessage, limit: number): Upload {
   const { headers } = request;
   if (Number(headers['content-length']) > limit) throw bodyTooLarge(limit);
+  // A part of a document must not take the place of a whole graph.
+  if (headers['content-range']) throw new HttpError(400, 'An upload must be whole, without a Content-Range.');
   // The store knows these by their first bytes.
   if (!/^(?:identity|gzip|zstd)$/i.test(headers['content-encoding'] ?? 'identity')) {
     throw new HttpError(415, 'The Content-Encoding must be gzip or zstd, if there is one.');

@@ -20,10 +20,14 @@ type Evaluator<Row> = (row: Row) => Value | undefined;
 type Condition<Row> = (row: Row) => boolean | undefined;
 type Call = Expression & { readonly type: 'call' };
 
-const isConstant: (expression: Expression) => boolean = memoized((expression) => {
+export const isConstant: (expression: Expression) => boolean = memoized((expression) => {
   if (expression.type !== 'call') return expression.type === 'term';
   return expression.name !== 'now' && expression.args.every(isConstant) && !isVolatile(expression);
 });
+
+/** Of an expression that `isConstant`, and so reads no row. */
+export const constantValue = (expression: Expression): Value | undefined =>
+  compileExpression(expression, {} as RowAccess<undefined>)(undefined);
 
 /** Constants fold when first needed. Compiling thus stays quick, however costly they are, and cannot fail. */
 function once<Row, Result>(compute: (row: Row) => Result): (row: Row) => Result {

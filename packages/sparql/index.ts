@@ -18,4 +18,5 @@ export { type Accumulator, createAccumulator } from './accumulators.js';
 export { equals, order } from './comparison.js';
 export { compileCondition, compileExpression, type RowAccess } from './expression.js';
 export { unsupportedFunction } from './functions.js';
+export { doomedCallsIn } from './doomed-calls.js';
 export type * from './update-algebra.js';

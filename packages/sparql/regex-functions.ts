@@ -1,5 +1,5 @@
-import { booleanValue, isString, RiqError, stringValue, type Value } from '../rdf/index.js';
-import { translateRegex } from './regex-syntax.js';
+import { booleanValue, isString, RiqError, stringValue, termOf, toNTriples, type Value } from '../rdf/index.js';
+import { areValidFlags, type Invalid, translateRegex } from './regex-syntax.js';
 import { append } from './string-functions.js';
 
 type Result = Value | undefined;
@@ -22,15 +22,16 @@ const MAX_CACHED = 256;
 /** Patterns that come from the data usually repeat, though not in runs. */
 const cache = new Map<string, Regex | undefined>();
 
+const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+
 /** The pattern is valid, so an exception means that JavaScript's matcher has run out of room. */
 function tooComplex(pattern: string): RiqError {
-  const shown = JSON.stringify(pattern.length > 40 ? `${pattern.slice(0, 40)}…` : pattern);
-  return new RiqError('QUERY_TOO_LARGE', `The regular expression ${shown} is too complex to match.`);
+  return new RiqError('QUERY_TOO_LARGE', `The regular expression ${shown(pattern)} is too complex to match.`);
 }
 
 function compile(pattern: string, flags: string): Regex | undefined {
-  const translation = translateRegex(pattern, flags);
-  if (!translation) return undefined;
+  const translation = areValidFlags(flags) ? translateRegex(pattern, flags) : undefined;
+  if (!translation || 'position' in translation) return undefined;
   try {
     const native = new RegExp(translation.source, `${translation.flags}g`);
     return { pattern, native, groups: translation.groups, matchesEmpty: native.test(''), quoted: flags.includes('q') };
@@ -78,7 +79,7 @@ function matchFrom({ native, pattern }: Regex, text: string, index: number): Reg
   }
 }
 
-function parseReplacement(text: string, { groups, quoted }: Regex): Replacement | undefined {
+function parseReplacement(text: string, { groups, quoted }: Pick<Regex, 'groups' | 'quoted'>): Replacement | undefined {
   if (quoted) return [text];
   const parts: (string | number)[] = [];
   for (const [token] of text.matchAll(/\\[\\$]?|\$\d*|[^\\$]+/g)) {
@@ -107,6 +108,47 @@ function replaceAll(text: string, regex: Regex, replacement: Replacement): strin
     end = match.index + match[0].length;
   }
   return append(result, text.slice(end));
+}
+
+/** Constructs of Java's and Perl's dialects, as they look up to where the translation stops. */
+const FOREIGN_SYNTAX = /(?:\\[a-zA-Z/]|\(\?|[*+?}]\+)$/;
+
+function invalidity({ pattern, position }: Invalid): string {
+  const foreign = FOREIGN_SYNTAX.exec(pattern.slice(Math.max(0, position - 2), position))?.[0];
+  if (foreign) return `has ${foreign} at character ${position - 1}, which the XPath syntax of SPARQL lacks`;
+  return `is not valid at ${position < pattern.length ? `character ${position}` : 'its end'}`;
+}
+
+/** Why every call with these arguments is an error, if it is. Those that are not known are undefined. */
+export function regexFault(
+  name: 'regex' | 'replace',
+  pattern: Value | undefined,
+  replacement: Value | undefined,
+  flags: Value | 'none',
+): string | undefined {
+  const [call, flagValue] = [name.toUpperCase(), flags === 'none' ? NO_FLAGS : flags];
+  for (const [role, value] of Object.entries({ pattern, replacement, flags: flagValue })) {
+    if (!value || value.type === 'string') continue;
+    return `The ${role} of ${call} must be a plain string, not ${toNTriples(termOf(value)).slice(0, 100)}`;
+  }
+  const [patternText, replacementText, flagText] = [pattern, replacement, flagValue].map((value) =>
+    value?.type === 'string' ? value.text : undefined,
+  );
+  if (!areValidFlags(flagText!)) return `The flags ${shown(flagText!)} of ${call} are not among s, m, i, x and q`;
+  if (patternText !== undefined) {
+    const subject = `The regular expression ${shown(patternText)} of ${call}`;
+    const translation = translateRegex(patternText, flagText!);
+    if ('position' in translation) return `${subject} ${invalidity(translation)}`;
+    if (name === 'replace' && cached(patternText, flagText!)!.matchesEmpty)
+      return `${subject} matches the empty string`;
+  }
+  if (
+    replacementText === undefined ||
+    parseReplacement(replacementText, { groups: 0, quoted: flagText!.includes('q') })
+  ) {
+    return undefined;
+  }
+  return `The replacement ${shown(replacementText)} of REPLACE has a $ without a digit, or a \\ before neither $ nor \\`;
 }
 
 /** REGEX, for one place in a query. */

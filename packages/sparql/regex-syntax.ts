@@ -27,6 +27,12 @@ const RANGE_HYPHEN = /-(?![[\]]|-\[)/y;
 /** Ends the translation of a pattern that XPath does not allow. */
 class InvalidPattern extends Error {}
 
+/** Where a pattern stops being valid: the index behind the first character that cannot be read. */
+export interface Invalid {
+  readonly pattern: string;
+  readonly position: number;
+}
+
 function check(valid: boolean): asserts valid {
   if (!valid) throw new InvalidPattern();
 }
@@ -48,7 +54,7 @@ function withoutWhiteSpace(pattern: string): string {
 
 /** Reads a pattern from left to right without recursion, so that no nesting can exhaust the stack. */
 class Translator {
-  private position = 0;
+  position = 0;
   private groups = 0;
   /** The number of each group that is still open, or 0 if it captures nothing. */
   private readonly open: number[] = [];
@@ -187,15 +193,17 @@ class Translator {
   }
 }
 
-/** Translates a pattern and its flags from the dialect of XPath 3.1, or gives undefined if either is invalid there. */
-export function translateRegex(pattern: string, flags: string): Translation | undefined {
-  if (!/^[smixq]*$/.test(flags)) return undefined;
+export const areValidFlags = (flags: string): boolean => /^[smixq]*$/.test(flags);
+
+/** Translates a pattern from the dialect of XPath 3.1. Its flags must be valid. */
+export function translateRegex(pattern: string, flags: string): Translation | Invalid {
   if (flags.includes('q')) pattern = pattern.replace(METACHARACTERS, '\\$&');
   else if (flags.includes('x')) pattern = withoutWhiteSpace(pattern);
+  const translator = new Translator(pattern, flags);
   try {
-    return new Translator(pattern, flags).translate();
+    return translator.translate();
   } catch (error) {
-    if (error instanceof InvalidPattern) return undefined;
+    if (error instanceof InvalidPattern) return { pattern, position: translator.position };
     throw error;
   }
 }

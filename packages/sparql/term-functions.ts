@@ -1,6 +1,7 @@
 import {
   datatypeOf,
   iri,
+  isLanguageTag,
   isValidIri,
   lexicalOf,
   RDF,
@@ -14,8 +15,6 @@ import {
 } from '../rdf/index.js';
 
 type Result = Value | undefined;
-
-const LANGUAGE_TAG = /^[a-z]+(?:-[a-z0-9]+)*$/i;
 
 export const isLiteralValue = ({ type }: Value): boolean => type !== 'iri' && type !== 'blank';
 
@@ -44,12 +43,10 @@ export function toIri(value: Value, base?: Value): Result {
 
 export function strdt(value: Value, type: Value): Result {
   if (value.type !== 'string' || type.type !== 'iri') return undefined;
-  // An rdf:langString without a tag is not an RDF term.
-  if (type.text === `${RDF}langString` || !isValidIri(type.text)) return undefined;
-  return valueOf(typedLiteral(value.text, type.text));
+  return isValidIri(type.text) ? valueOf(typedLiteral(value.text, type.text)) : undefined;
 }
 
 export const strlang = (value: Value, tag: Value): Result =>
-  value.type === 'string' && tag.type === 'string' && LANGUAGE_TAG.test(tag.text)
+  value.type === 'string' && tag.type === 'string' && isLanguageTag(tag.text)
     ? stringValue(value.text, tag.text.toLowerCase())
     : undefined;

@@ -1,21 +1,26 @@
-import { mkdir, open, readdir, rm, rmdir } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { SHAPE_COUNT } from '../pv-index/index.js';
-import { RiqError, systemCause } from '../rdf/index.js';
+import { RiqError } from '../rdf/index.js';
 import { asJson, Checksums, filterKey, recordsOf, ROOT_KEY, seal, type Root } from './catalogue-records.js';
 import type { Catalogue } from './catalogue.js';
 import { openDatabase } from './database.js';
+import { holdFolder, type StoreFolder } from './held-folder.js';
+import { writeMarker } from './marker.js';
 import { changeBetween, EMPTY_SNAPSHOT, type SegmentInfo, type Snapshot } from './snapshot.js';
+import { causeIn, damaged, readFailure } from './store-errors.js';
 import {
   cataloguePath,
-  damaged,
+  exists,
   FORMAT_VERSION,
   makeFolders,
+  removeStore,
+  segmentName,
   segmentPath,
+  segmentsPath,
   sizeOnDisk,
   syncFolder,
-  writeMarker,
 } from './store-folder.js';
 
 /** Small enough for its checksum not to hold up the thread's other work. */
@@ -27,16 +32,17 @@ const PIECE_BYTES = 2 ** 20;
  */
 export async function backUp(
   catalogue: Catalogue,
-  target: string,
+  path: string,
   signal: AbortSignal | undefined,
 ): Promise<{ snapshot: Snapshot; bytes: number }> {
   const hold = catalogue.hold();
   const { snapshot } = hold;
   const { grouping } = catalogue;
   const nextSegment = Atomics.load(catalogue.segmentIds, 0);
-  let undo: (() => Promise<void>) | undefined;
+  let claim: Claim | undefined;
   try {
-    undo = await claim(target);
+    claim = await claimFolder(path);
+    const { target } = claim;
     const database = await openDatabase(target, true);
     try {
       for (const info of snapshot.segments.filter(({ inline }) => !inline)) {
@@ -59,42 +65,61 @@ export async function backUp(
     } finally {
       await database.close();
     }
-    for (const path of [join(target, 'segments'), cataloguePath(target), dirname(target)]) await syncFolder(path);
+    for (const folder of [segmentsPath(target), cataloguePath(target), dirname(path)]) await syncFolder(folder);
     signal?.throwIfAborted();
     await writeMarker(target, snapshot.commit);
     return { snapshot, bytes: await sizeOnDisk(target) };
   } catch (error) {
-    await undo?.().catch(() => undefined);
+    await claim?.undo().catch(() => undefined);
     if (signal?.aborted) throw new RiqError('CANCELLED', 'The backup was cancelled.');
     if (error instanceof RiqError) throw error;
-    throw new RiqError('WRITE_FAILED', `Cannot write the backup to ${target}: ${systemCause(error)}.`);
+    const cause = causeIn(claim?.target ?? { name: path, root: path }, error);
+    throw new RiqError('WRITE_FAILED', `Cannot write the backup to ${path}: ${cause}.`);
   } finally {
     hold.release();
+    await claim?.release();
   }
 }
 
-/** Takes the folder for one backup. Gives a function that leaves it as it was found. */
-async function claim(target: string): Promise<() => Promise<void>> {
-  const found = await readdir(target).catch(() => undefined);
-  if (found?.some((name) => name !== 'lost+found')) {
-    throw new RiqError('INVALID_OPTION', `${target} is not empty, and a backup overwrites nothing: name a new folder.`);
+/** A folder that is held for one backup. */
+interface Claim {
+  readonly target: StoreFolder;
+  /** Leaves it as it was found. */
+  undo(): Promise<void>;
+  release(): Promise<void>;
+}
+
+async function claimFolder(path: string): Promise<Claim> {
+  const inUse = (): RiqError =>
+    new RiqError('INVALID_OPTION', `${path} is not empty, and a backup overwrites nothing: name a new folder.`);
+  const wasThere = exists(path);
+  await makeFolders(path);
+  const target = await holdFolder(path);
+  if (!target) throw inUse();
+  try {
+    if ((await readdir(target.root)).some((name) => name !== 'lost+found')) throw inUse();
+    await mkdir(segmentsPath(target));
+  } catch (error) {
+    await target.release();
+    throw error;
   }
-  await makeFolders(target);
-  // Of two backups to one folder, the second fails here.
-  await mkdir(join(target, 'segments'));
-  return async () => {
-    for (const name of ['riq.json', 'riq.json.new', 'catalogue', 'scratch', 'segments']) {
-      await rm(join(target, name), { recursive: true, force: true });
-    }
-    if (!found) await rmdir(target);
+  const undo = async (): Promise<void> => {
+    await removeStore(target);
+    if (!wasThere) await rmdir(path);
   };
+  return { target, undo, release: target.release };
 }
 
-async function copySegment(info: SegmentInfo, folder: string, target: string, signal?: AbortSignal): Promise<void> {
+async function copySegment(
+  info: SegmentInfo,
+  folder: StoreFolder,
+  target: StoreFolder,
+  signal?: AbortSignal,
+): Promise<void> {
   const path = segmentPath(folder, info.id);
-  const fault = (problem: string): RiqError => damaged(folder, `${basename(path)} ${problem}`);
-  const unreadable = ({ code }: NodeJS.ErrnoException): never => {
-    throw fault(code === 'ENOENT' ? 'is missing' : `cannot be read, ${code}`);
+  const fault = (problem: string): RiqError => damaged(folder, `${segmentName(info.id)} ${problem}`);
+  const unreadable = (error: unknown): never => {
+    throw readFailure(folder, segmentName(info.id), error);
   };
   const piece = Buffer.allocUnsafe(PIECE_BYTES);
   const source = await open(path, 'r').catch(unreadable);

@@ -1,10 +1,7 @@
-import { dirname } from 'node:path';
-import { SHAPE_COUNT, type Shape } from '../pv-index/index.js';
+import type { Shape } from '../pv-index/index.js';
 import { RiqError } from '../rdf/index.js';
 import {
   asJson,
-  Checksums,
-  EMPTY_ROOT,
   filterKey,
   FILTERS,
   GRAPHS,
@@ -13,31 +10,28 @@ import {
   ROOT_KEY,
   seal,
   SEGMENTS,
-  snapshotOf,
   under,
-  unseal,
+  type Checksums,
   type Grouping,
   type Root,
 } from './catalogue-records.js';
-import { explained, hasSkippedRecords, openDatabase, readRecords, type Database } from './database.js';
-import { KeptFiles } from './kept-files.js';
-import { changeBetween, EMPTY_SNAPSHOT, type Snapshot } from './snapshot.js';
+import { explained, logsOf, openingFailure, readFilter, readRecords, type Database } from './database.js';
+import { isTakenOver, type HeldFolder, type StoreFolder } from './held-folder.js';
+import { draftMarker, publishMarker, readMarker } from './marker.js';
+import { changeBetween, type Snapshot } from './snapshot.js';
+import { openStore, type OpenedStore } from './open-store.js';
+import { causeOfDamage, isDiskFault, replaced, writeFailure } from './store-errors.js';
 import {
-  causeOfDamage,
-  createFolder,
-  damaged,
-  draftMarker,
+  checkSegmentFiles,
+  ensureFolder,
+  exists,
   FORMAT_VERSION,
   hasSpills,
-  isDiskFault,
-  publishMarker,
-  readMarker,
   removeLitter,
-  removeSpools,
-  segmentPath,
+  removeStore,
+  scratchPath,
+  segmentsPath,
   syncFolder,
-  writeFailure,
-  writeMarker,
 } from './store-folder.js';
 import type { WrittenSegment } from './write-segment.js';
 
@@ -47,13 +41,16 @@ export interface Hold {
   release(): void;
 }
 
-/** The owner of a store's LevelDB, and so of its lock: it holds the current snapshot and makes commits. */
+/** The owner of a store's LevelDB, and of its lock: it holds the current snapshot and makes commits. */
 export class Catalogue {
-  snapshot = EMPTY_SNAPSHOT;
+  readonly folder: StoreFolder;
+  snapshot: Snapshot;
   /** The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them. */
   readonly segmentIds = new Int32Array(new SharedArrayBuffer(4));
-  private root = EMPTY_ROOT;
-  private checksums = new Checksums();
+  private readonly held: HeldFolder;
+  private readonly database: Database;
+  private root: Root;
+  private readonly checksums: Checksums;
   private readonly staged = new Set<number>();
   /** By segment, the first commit without it. */
   private readonly retiredAt = new Map<number, number>();
@@ -62,44 +59,36 @@ export class Catalogue {
   private isInDoubt = false;
   /** A failed write can leave half a record in LevelDB's log, which would hide all that is written after it. */
   private hasFailed = false;
+  /** The file to which LevelDB was last seen to append. */
+  private log: string | undefined;
 
-  private constructor(
-    readonly folder: string,
-    private readonly database: Database,
-  ) {}
+  private constructor({ held, folder, database, root, checksums, snapshot }: OpenedStore) {
+    this.held = held;
+    this.folder = folder;
+    this.database = database;
+    this.root = root;
+    this.checksums = checksums;
+    this.snapshot = snapshot;
+    this.segmentIds[0] = root.nextSegment;
+  }
 
-  static async open(folder: string, create: boolean): Promise<Catalogue> {
-    let catalogue: Catalogue | undefined;
-    let kept: KeptFiles | undefined;
+  static async open(path: string, create: boolean): Promise<Catalogue> {
+    const catalogue = new Catalogue(await openStore(path, create));
     try {
-      const lastCommit = await readMarker(folder);
-      if (lastCommit === undefined) {
-        if (!create)
-          throw new RiqError('STORE_MISSING', `There is no riq store in ${folder}: make one with riq index.`);
-        await createFolder(folder);
-      }
-      kept = new KeptFiles(folder);
-      catalogue = new Catalogue(folder, await openDatabase(folder, !lastCommit));
-      await catalogue.load(lastCommit ?? 0);
-      await removeSpools(folder);
-      kept.discardAll();
-      kept = undefined;
       await catalogue.discardUncommitted();
       await catalogue.discardRetired();
       return catalogue;
     } catch (error) {
-      await catalogue?.close();
-      const failure = explained(folder, error);
-      if (failure instanceof RiqError && failure.code === 'STORE_DAMAGED') kept?.putBack();
-      else kept?.discard();
-      throw failure;
+      await catalogue.close();
+      throw openingFailure(catalogue.folder, error);
     }
   }
 
-  /** To be called before anything is written. */
-  checkWritable(): void {
-    if (!this.hasFailed) return;
-    throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder} has failed: open it again first.`);
+  /** Throws if the store's files are no longer all there, or no longer this process's. It reads none of them. */
+  async checkPresent(): Promise<void> {
+    if (isTakenOver(this.folder)) throw replaced(this.folder);
+    const hold = this.hold();
+    await checkSegmentFiles(this.folder, hold.snapshot).finally(() => hold.release());
   }
 
   get grouping(): Grouping | undefined {
@@ -108,7 +97,7 @@ export class Catalogue {
 
   /** Whether there are files to remove, once nobody holds them. */
   get hasRetired(): boolean {
-    return !this.hasFailed && (this.root.retired?.length ?? 0) > 0;
+    return (this.root.retired?.length ?? 0) > 0 && !this.hasFailed && this.mayRemoveFiles;
   }
 
   hold(): Hold {
@@ -118,20 +107,15 @@ export class Catalogue {
   }
 
   /** Of a segment that has a file. */
-  readFilter(segment: number, shape: Shape): Uint8Array {
-    const key = filterKey(segment, shape);
-    try {
-      return this.contentsOf(key, this.database.getSync(key));
-    } catch (error) {
-      throw explained(this.folder, error);
-    }
-  }
+  readonly readFilter = (segment: number, shape: Shape): Uint8Array =>
+    readFilter(this.database, this.folder, segment, shape);
 
   /** Stores a new segment's filters ahead of the commit that names it, so that they need not wait in memory. */
   async stage({ info, filters }: WrittenSegment): Promise<void> {
+    this.checkWritable();
     const batch = this.database.batch();
     filters.forEach((filter, shape) => batch.put(filterKey(info.id, shape), seal(filterKey(info.id, shape), filter)));
-    await this.guarded(batch.write({ sync: true }));
+    await this.guarded(() => batch.write({ sync: true }));
     this.staged.add(info.id);
   }
 
@@ -139,8 +123,10 @@ export class Catalogue {
   async commit(next: Snapshot, grouping = this.root.grouping): Promise<void> {
     const { snapshot, folder } = this;
     const commit = this.root.commit + 1;
-    if (this.staged.size > 0) await syncFolder(dirname(segmentPath(folder, 0)));
+    this.checkWritable();
+    if (this.staged.size > 0) await syncFolder(segmentsPath(folder));
     await draftMarker(folder, commit);
+    this.checkHeld();
     const values = Array.from(
       recordsOf(changeBetween(snapshot, next), snapshot, this.checksums),
       ([key, contents]) => [key, contents && seal(key, contents)] as const,
@@ -163,46 +149,59 @@ export class Catalogue {
       else batch.del(key);
     }
     this.isInDoubt = true;
-    await this.guarded(batch.write({ sync: true }));
+    await this.guarded(async () => {
+      await batch.write({ sync: true });
+      await this.replaceLostLog(root);
+      this.checkHeld();
+      // A marker that lags is safe, and the next commit or opening brings it up to date.
+      await publishMarker(folder).catch(() => undefined);
+      // A writer that was opening the store meanwhile either shows now, or sees the marker and backs off.
+      this.checkHeld();
+    });
+    // The commit stands, and nothing from here on may fail.
     this.isInDoubt = false;
     this.root = root;
     this.checksums.update(values);
     this.staged.clear();
     for (const id of gone) this.retiredAt.set(id, commit);
     this.snapshot = { ...next, commit };
-    // The commit stands. A marker that lags is safe, and the next commit or opening brings it up to date.
-    await publishMarker(folder).catch(() => undefined);
   }
 
   /** Does a write, and then removes its scratch files and all that it made but did not commit. */
   async tidyAfter<Result>(write: () => Promise<Result>): Promise<Result> {
+    this.checkWritable();
     try {
+      ensureFolder(scratchPath(this.folder));
+      ensureFolder(segmentsPath(this.folder));
       return await write();
     } catch (error) {
-      if (!isDiskFault(error)) throw error;
-      throw writeFailure(this.folder, error, this.isInDoubt);
+      throw isDiskFault(error) ? writeFailure(this.folder, error, this.isInDoubt) : error;
     } finally {
-      // An update that stays within its commit is the usual one, and leaves nothing.
-      if (this.staged.size > 0 || Atomics.load(this.segmentIds, 0) > this.root.nextSegment || hasSpills(this.folder)) {
-        await this.discardUncommitted().catch(() => undefined);
-      }
+      await this.discardLeftovers().catch(() => undefined);
+    }
+  }
+
+  /** An update that stays within its commit is the usual one, and leaves nothing. */
+  private async discardLeftovers(): Promise<void> {
+    if (this.staged.size > 0 || Atomics.load(this.segmentIds, 0) > this.root.nextSegment || hasSpills(this.folder)) {
+      await this.discardUncommitted();
     }
   }
 
   private async discardUncommitted(): Promise<void> {
-    if (this.isInDoubt) return;
+    if (!this.mayRemoveFiles) return;
     const { retired = [], nextSegment } = this.root;
     this.staged.clear();
     await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
     await this.tidy(() => this.dropFilters([[FILTERS + padded(nextSegment), under(FILTERS).lt]]));
   }
 
-  /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. */
+  /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. It never fails. */
   async discardRetired(): Promise<void> {
     const oldest = [...this.holds].reduce((least, { snapshot }) => Math.min(least, snapshot.commit), Infinity);
     const { retired = [] } = this.root;
     const held = retired.filter((id) => (this.retiredAt.get(id) ?? 0) > oldest);
-    if (held.length === retired.length || this.isInDoubt) return;
+    if (held.length === retired.length || !this.mayRemoveFiles) return;
     const free = retired.filter((id) => !held.includes(id));
     try {
       await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
@@ -213,6 +212,7 @@ export class Catalogue {
     await this.tidy(async () => {
       await this.dropFilters(free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)]));
       const root = { ...this.root, retired: held };
+      this.checkHeld();
       await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
       this.root = root;
       for (const id of free) this.retiredAt.delete(id);
@@ -221,7 +221,7 @@ export class Catalogue {
 
   /** Frees the space of the small segments and marks that are gone, which LevelDB would do in its own time. */
   async reclaim(): Promise<void> {
-    await this.tidy(() => this.database.compactRange(GRAPHS, under(SEGMENTS).lt));
+    await this.tidy(() => this.compactRange(GRAPHS, under(SEGMENTS).lt));
   }
 
   /** What is wrong with the marker and the records as they are stored now. Writes may go on meanwhile. */
@@ -234,13 +234,59 @@ export class Catalogue {
     return [...faults, ...(stored?.faults ?? [])];
   }
 
-  async close(): Promise<void> {
-    await this.database.close();
+  /** With `remove`, a store that has never had a commit is deleted, before another process can write to it. */
+  async close(remove = false): Promise<void> {
+    try {
+      await this.tidy(() => this.replaceLostLog(this.root));
+      await this.database.close();
+      if (remove && this.root.commit === 0 && this.mayRemoveFiles) await removeStore(this.folder);
+    } finally {
+      await this.held.release();
+    }
   }
 
-  private async guarded(write: Promise<void>): Promise<void> {
+  /** Otherwise the files that this process does not know may be a commit's, or another writer's. */
+  private get mayRemoveFiles(): boolean {
+    return !this.isInDoubt && !isTakenOver(this.folder);
+  }
+
+  private checkWritable(): void {
+    this.checkHeld();
+    if (!this.hasFailed) return;
+    throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder.name} has failed: open it again first.`);
+  }
+
+  /** Once another writer has opened the catalogue, this one's LevelDB writes to no avail, and would delete its files. */
+  private checkHeld(): void {
+    if (isTakenOver(this.folder)) throw replaced(this.folder, this.isInDoubt);
+  }
+
+  /** A cleaner of old logs may take LevelDB's for one. Its commits are still in memory, and a flush saves them. */
+  private async replaceLostLog(root: Root): Promise<void> {
+    if (!this.hasLostLog()) return;
+    await this.compactRange('', '');
+    // A flush tells of its failure only through the next write.
+    await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)), { sync: true });
+  }
+
+  /** A fault of the system is no sign of that. */
+  private hasLostLog(): boolean {
     try {
-      await write;
+      if (this.log === undefined || !exists(this.log)) this.log = logsOf(this.folder).at(-1);
+      return this.log === undefined;
+    } catch {
+      return false;
+    }
+  }
+
+  private async compactRange(start: string, end: string): Promise<void> {
+    this.checkHeld();
+    await this.database.compactRange(start, end);
+  }
+
+  private async guarded(write: () => Promise<void>): Promise<void> {
+    try {
+      await write();
     } catch (error) {
       this.hasFailed = true;
       throw error;
@@ -249,7 +295,7 @@ export class Catalogue {
 
   /** The store is right without this work, so a failure, as on a full disk, only leaves it to the next opening. */
   private async tidy(work: () => Promise<void>): Promise<void> {
-    if (!this.hasFailed) await this.guarded(work()).catch(() => undefined);
+    if (!this.hasFailed && this.mayRemoveFiles) await this.guarded(work).catch(() => undefined);
   }
 
   /** LevelDB frees the space of deleted values only when it compacts them. */
@@ -259,35 +305,10 @@ export class Catalogue {
     for (const [gte, lt] of ranges) {
       if ((await database.keys({ gte, lt, limit: 1 }).all()).length === 0) continue;
       // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
-      if (!isFlushed) await database.compactRange('', '');
+      if (!isFlushed) await this.compactRange('', '');
       isFlushed = true;
       await database.clear({ gte, lt });
-      await database.compactRange(gte, lt);
+      await this.compactRange(gte, lt);
     }
-  }
-
-  private async load(lastCommit: number): Promise<void> {
-    const { folder } = this;
-    const { root, records, checksums, faults } = await readRecords(this.database, lastCommit);
-    if (faults.length > 0) throw damaged(folder, faults[0]);
-    this.root = root;
-    this.checksums = checksums;
-    this.segmentIds[0] = root.nextSegment;
-    this.snapshot = snapshotOf(records, root.commit, root.nextReading);
-    // The digest leaves out the filters, which are too large to read at every opening.
-    if (await hasSkippedRecords(folder)) {
-      for (const { id } of this.snapshot.segments.filter(({ inline }) => !inline)) {
-        for (let shape = 0; shape < SHAPE_COUNT; shape++) this.readFilter(id, shape);
-      }
-    }
-    // A crash between a commit and its marker leaves the marker behind, which is safe.
-    if (root.commit > lastCommit) await writeMarker(folder, root.commit).catch(() => undefined);
-  }
-
-  private contentsOf(key: string, value: Uint8Array | undefined): Buffer {
-    if (!value) throw damaged(this.folder, `the catalogue lacks ${key}`);
-    const contents = unseal(key, value);
-    if (!contents) throw damaged(this.folder, `the record ${key} fails its checksum`);
-    return contents;
   }
 }

@@ -2,7 +2,7 @@ import { fingerprintBytes, keysByShape, Shape, SHAPE_COUNT } from '../pv-index/i
 import { ByteBuffer, Tag } from '../rdf/index.js';
 import { gather, lowerBound } from './id-column.js';
 import type { Segment } from './segment.js';
-import { causeOfDamage } from './store-folder.js';
+import { causeOfDamage } from './store-errors.js';
 
 /** Says what is wrong, as a clause. */
 export type OnFault = (fault: string) => void;

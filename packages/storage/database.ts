@@ -1,38 +1,41 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { accessSync, constants, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Level } from 'level';
-import { RiqError, systemCause } from '../rdf/index.js';
-import { Checksums, EMPTY_ROOT, GRAPHS, ROOT_KEY, unseal, type Root } from './catalogue-records.js';
-import { cataloguePath, damaged, removeSpills } from './store-folder.js';
+import type { Shape } from '../pv-index/index.js';
+import { RiqError } from '../rdf/index.js';
+import { Checksums, EMPTY_ROOT, filterKey, GRAPHS, ROOT_KEY, unseal, type Root } from './catalogue-records.js';
+import type { StoreFolder } from './held-folder.js';
+import { causeIn, damaged, isDiskFault, locked, unreadable } from './store-errors.js';
+import { cataloguePath, exists, removeSpills } from './store-folder.js';
 import { malformedTable } from './table-structure.js';
 
 /** Under Node, `level` is `classic-level`, which has more than its types say. */
 export type Database = Level<string, Uint8Array> & { compactRange(start: string, end: string): Promise<void> };
 
-/**
- * The real paths of the stores that this thread has open. LevelDB must not be asked for one again: under another path it would
- * open it twice, and in refusing the same path it drops the lock that keeps other processes out.
- */
-const held = new Set<string>();
+/** LevelDB's messages for wrong bytes, a missing file and one that is too short. Its other I/O errors are the system's. */
+const DAMAGE = /^(?:Corruption|Invalid argument|NotFound|IO error.*: (?:No such file or directory|Invalid argument)$)/s;
 
-const locked = (folder: string): RiqError =>
-  new RiqError('STORE_LOCKED', `The store in ${folder} is already open elsewhere.`);
+/** The paths of LevelDB's logs, to which it appends each commit. */
+export const logsOf = (folder: StoreFolder): string[] =>
+  readdirSync(cataloguePath(folder))
+    .filter((name) => /^\d+\.log$/.test(name))
+    .sort((a, b) => parseInt(a, 10) - parseInt(b, 10))
+    .map((name) => join(cataloguePath(folder), name));
 
-export async function openDatabase(folder: string, createIfMissing: boolean): Promise<Database> {
+export async function openDatabase(folder: StoreFolder, createIfMissing: boolean): Promise<Database> {
   const path = cataloguePath(folder);
-  if (!createIfMissing && !existsSync(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
-  const table = existsSync(path) ? malformedTable(path) : undefined;
-  if (table) throw damaged(folder, `the catalogue's table ${table} is malformed`);
+  if (!createIfMissing && !exists(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
+  if (exists(path)) {
+    const table = malformedTable(path);
+    if (table) throw damaged(folder, `the catalogue's table ${table} is malformed`);
+    // LevelDB would pass over a log that it may not read, and then delete it.
+    for (const log of logsOf(folder)) if (exists(log)) accessSync(log, constants.R_OK);
+  }
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
-  const realPath = realpathSync(folder);
-  if (held.has(realPath)) throw locked(folder);
-  held.add(realPath);
   // Filters do not compress.
-  const options = { valueEncoding: 'view', createIfMissing, compression: false };
-  // Other threads have their own `held`, and LevelDB refuses them only if they name the same path.
-  const database = new Level(cataloguePath(realPath), options) as Database;
+  const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
   try {
     await database.open().catch(async (error: Error) => {
       // LevelDB writes when it opens, once it has the lock, and what fills the disk may be the litter of a killed run.
@@ -41,18 +44,21 @@ export async function openDatabase(folder: string, createIfMissing: boolean): Pr
       await database.open();
     });
   } catch (error) {
-    held.delete(realPath);
-    throw explained(folder, (error as Error).cause ?? error);
+    throw (error as Error).cause ?? error;
   }
-  database.once('closed', () => held.delete(realPath));
   return database;
 }
 
-/** Whether LevelDB passed over a part of its log when it opened, which it tells only its diary. */
-export async function hasSkippedRecords(folder: string): Promise<boolean> {
-  return /dropping \d+ bytes|Ignoring error/.test(
-    await readFile(join(cataloguePath(folder), 'LOG'), 'latin1').catch(() => ''),
-  );
+/**
+ * Whether LevelDB passed over a damaged part of its log when it opened, which it tells only its diary. Throws if it did
+ * so for a fault of the system.
+ */
+export async function hasSkippedRecords(folder: StoreFolder): Promise<boolean> {
+  const diary = await readFile(join(cataloguePath(folder), 'LOG'), 'utf8').catch(() => '');
+  const causes = Array.from(diary.matchAll(/(?:dropping \d+ bytes;|Ignoring error) (.*)/g), ([, cause]) => cause);
+  const passing = causes.find((cause) => !DAMAGE.test(cause));
+  if (passing) throw new Error(passing);
+  return causes.length > 0;
 }
 
 export interface StoredRecords {
@@ -87,14 +93,31 @@ export async function readRecords(database: Database, knownCommit: number): Prom
   return { root, records, checksums, faults };
 }
 
-/** Turns the errors of LevelDB and of the file system into riq's. */
-export function explained(folder: string, error: unknown): unknown {
-  const { code, message, syscall } = error as NodeJS.ErrnoException;
-  if (code === 'LEVEL_LOCKED') return locked(folder);
-  if (error instanceof RiqError) return error;
-  if (syscall || /Permission denied|Read-only|No space/.test(message)) {
-    return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder}: ${systemCause(error)}.`);
+export function readFilter(database: Database, folder: StoreFolder, segment: number, shape: Shape): Uint8Array {
+  const key = filterKey(segment, shape);
+  try {
+    const value = database.getSync(key);
+    if (!value) throw damaged(folder, `the catalogue lacks ${key}`);
+    const contents = unseal(key, value);
+    if (!contents) throw damaged(folder, `the record ${key} fails its checksum`);
+    return contents;
+  } catch (error) {
+    throw explained(folder, error);
   }
-  const isLevelDb = /^(?:Corruption|IO error|Invalid argument|NotFound)/.test(message);
-  return isLevelDb ? damaged(folder, `LevelDB reports "${message}"`) : error;
+}
+
+/** Opening writes too, so a fault of the system is one of writing. */
+export function openingFailure(folder: StoreFolder, error: unknown): unknown {
+  const failure = explained(folder, error);
+  if (failure === error || (failure as RiqError).code !== 'READ_FAILED') return failure;
+  return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder.name}: ${causeIn(folder, error)}.`);
+}
+
+/** Turns the errors of LevelDB and of the file system into riq's. */
+export function explained(folder: StoreFolder, error: unknown): unknown {
+  const { code, message, syscall } = error as NodeJS.ErrnoException;
+  if (code === 'LEVEL_LOCKED') return locked(folder.name);
+  if (error instanceof RiqError) return error;
+  if (DAMAGE.test(message)) return damaged(folder, `LevelDB reports "${causeIn(folder, error)}"`);
+  return syscall || isDiskFault(error) ? unreadable(folder, error) : error;
 }

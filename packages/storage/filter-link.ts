@@ -1,6 +1,5 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { errorFromRecord, errorToRecord, type ErrorRecord } from '../rdf/index.js';
-import type { Catalogue } from './catalogue.js';
 import type { FilterSource } from './store-reader.js';
 
 /** A worker thread's line to the one thread that owns LevelDB. Its port must be transferred. */
@@ -13,12 +12,12 @@ export interface FilterLink {
 type Answer = { readonly bytes: Uint8Array } | { readonly error: ErrorRecord };
 
 /** The owner's end. It closes with the worker and keeps no process alive. */
-export function offerFilters(catalogue: Catalogue): FilterLink {
+export function offerFilters(source: FilterSource): FilterLink {
   const { port1: own, port2: port } = new MessageChannel();
   const answered = new Int32Array(new SharedArrayBuffer(4));
   own.on('message', ([segment, shape]: [number, number]) => {
     try {
-      own.postMessage({ bytes: catalogue.readFilter(segment, shape) } satisfies Answer);
+      own.postMessage({ bytes: source(segment, shape) } satisfies Answer);
     } catch (error) {
       own.postMessage({ error: errorToRecord(error) } satisfies Answer);
     }

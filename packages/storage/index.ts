@@ -11,7 +11,17 @@ export { Segment } from './segment.js';
 export { bitsFor, LABEL_BITS, Section } from './segment-format.js';
 export { SegmentSource } from './segment-source.js';
 export * from './snapshot.js';
-export { isDiskFault, sizeOnDisk, rejectsDraftPath, spillPath, spoolPath, writeFailure } from './store-folder.js';
+export type { StoreFolder } from './held-folder.js';
+export { isDiskFault, writeFailure } from './store-errors.js';
+export {
+  ensureFolder,
+  isStoreFolder,
+  newSpoolPath,
+  rejectsDraftPath,
+  scratchPath,
+  sizeOnDisk,
+  spillPath,
+} from './store-folder.js';
 export { readRange, StoreReader, type FilterSource } from './store-reader.js';
 export { familyOfTag } from './write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './write-segment.js';

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { cataloguePath } from './store-folder.js';
+import type { StoreFolder } from './held-folder.js';
+import { cataloguePath, ensureFolder, scratchPath } from './store-folder.js';
 
 /** The files that hold data, as against LevelDB's lock and its diary. */
 const DATA_FILE = /^(?:CURRENT|MANIFEST-\d+|\d+\.(?:log|ldb))$/;
@@ -18,11 +19,11 @@ export class KeptFiles {
   private names: readonly string[] | undefined;
 
   /** A full disk, or another process that has the store open, can make this fail, which must not stop the opening. */
-  constructor(private readonly folder: string) {
-    this.path = join(folder, 'scratch', `${randomUUID()}.kept`);
+  constructor(private readonly folder: StoreFolder) {
+    this.path = join(scratchPath(folder), `${randomUUID()}.kept`);
     try {
       const names = dataFilesIn(cataloguePath(folder));
-      if (!existsSync(join(folder, 'scratch'))) mkdirSync(join(folder, 'scratch'));
+      ensureFolder(scratchPath(folder));
       mkdirSync(this.path);
       for (const name of names) this.keep(name);
       this.names = names;
@@ -50,7 +51,7 @@ export class KeptFiles {
 
   /** Once the store has proved sound, the links of openings that were killed are of no use either. */
   discardAll(): void {
-    const scratch = join(this.folder, 'scratch');
+    const scratch = scratchPath(this.folder);
     for (const name of readdirSync(scratch)) if (KEPT_FOLDER.test(name)) remove(join(scratch, name));
   }
 

@@ -1,5 +1,6 @@
 import { sortRows } from './counting-sort.js';
 import type { Draft } from './draft.js';
+import type { StoreFolder } from './held-folder.js';
 import type { QuadList } from './quad-list.js';
 import { bitsFor, LABEL_BITS } from './segment-format.js';
 import type { SegmentInfo } from './snapshot.js';
@@ -7,7 +8,7 @@ import { encodeSegment, writeSegment, type GroupContents, type WrittenSegment } 
 
 /** Where an update's new segments go. */
 export interface SegmentSink {
-  readonly folder: string;
+  readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
   newId(): number;
   /** Told of each that has a file, since its filters must be staged before the commit. */

@@ -1,8 +1,10 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
-import { crc32 } from 'node:zlib';
-import { RiqError, systemCause } from '../rdf/index.js';
+import { randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import type { StoreFolder } from './held-folder.js';
+import type { Snapshot } from './snapshot.js';
+import { damaged, readFailure } from './store-errors.js';
 
 /**
  *     riq.json      the format version and the number of the last commit
@@ -12,94 +14,40 @@ import { RiqError, systemCause } from '../rdf/index.js';
  */
 export const FORMAT_VERSION = 1;
 
-const MARKER = 'riq.json';
-const DRAFT = `${MARKER}.new`;
+export const MARKER = 'riq.json';
+export const MARKER_DRAFT = `${MARKER}.new`;
+const SUBFOLDERS = ['catalogue', 'segments', 'scratch'];
 const SEGMENT_NAME = /^(\d{8,})\.segment$/;
 const SPILL_NAME = /^(?:\d+|rejects)\.spill$/;
 
-export const cataloguePath = (folder: string): string => join(folder, 'catalogue');
-export const segmentPath = (folder: string, id: number): string =>
-  join(folder, 'segments', `${String(id).padStart(8, '0')}.segment`);
-export const spillPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spill`);
-export const rejectsDraftPath = (folder: string): string => join(folder, 'scratch', 'rejects.spill');
+export const segmentName = (id: number): string => `${String(id).padStart(8, '0')}.segment`;
 
-/** An upload on its way in. It outlives other writes, so only an opening removes what is left of one. */
-export const spoolPath = (folder: string, id: number): string => join(folder, 'scratch', `${id}.spool`);
+export const cataloguePath = ({ root }: StoreFolder): string => join(root, 'catalogue');
+export const segmentsPath = ({ root }: StoreFolder): string => join(root, 'segments');
+export const scratchPath = ({ root }: StoreFolder): string => join(root, 'scratch');
+export const segmentPath = (folder: StoreFolder, id: number): string => join(segmentsPath(folder), segmentName(id));
+export const spillPath = (folder: StoreFolder, id: number): string => join(scratchPath(folder), `${id}.spill`);
+export const rejectsDraftPath = (folder: StoreFolder): string => join(scratchPath(folder), 'rejects.spill');
 
-export const isDiskFault = (error: unknown): boolean =>
-  error instanceof Error && /^(?:ENOSPC|EDQUOT|EFBIG|EACCES|EROFS|EIO|IO error)\b/.test(error.message);
+/** For an upload on its way in. It outlives other writes, so only an opening removes what is left of one. */
+export const newSpoolPath = (folder: StoreFolder): string => join(scratchPath(folder), `${randomUUID()}.spool`);
 
-export function writeFailure(folder: string, error: unknown, isInDoubt = false): RiqError {
-  // An error from another thread has lost its number, and has only its message to go by.
-  const cause = /^E[A-Z]+: ([^,]+)/.exec((error as Error).message)?.[1] ?? systemCause(error);
-  const doubt = isInDoubt ? ' The next opening will find the write either whole or not at all.' : '';
-  return new RiqError('WRITE_FAILED', `Cannot write to the store in ${folder}: ${cause}.${doubt}`);
+/** Unlike `existsSync`, this throws where the system will not tell. */
+export const exists = (path: string): boolean => statSync(path, { throwIfNoEntry: false }) !== undefined;
+
+/** Whether a real path is the folder of any store, or one of the folders that riq keeps in it. */
+export function isStoreFolder(path: string): boolean {
+  const isRoot = (root: string): boolean => [MARKER, 'segments'].every((name) => existsSync(join(root, name)));
+  return isRoot(path) || (SUBFOLDERS.includes(basename(path)) && isRoot(dirname(path)));
 }
 
-export const hasSpills = (folder: string): boolean =>
-  readdirSync(join(folder, 'scratch')).some((name) => SPILL_NAME.test(name));
-
-export function damaged(folder: string, what: string): RiqError {
-  return new RiqError('STORE_DAMAGED', `The store in ${folder} is damaged (${what}): restore it or index it anew.`);
-}
-
-/** What `damaged` was told. Any other error is thrown again. */
-export function causeOfDamage(error: unknown): string {
-  if (!(error instanceof RiqError && error.code === 'STORE_DAMAGED')) throw error;
-  return / is damaged \((.*)\): restore/s.exec(error.message)![1];
-}
-
-const markerText = (commit: number): string =>
-  `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
-
-/**
- * The number of the last commit, or undefined where there is no store. It is kept outside LevelDB, which drops the
- * rest of its log without a word when one record is damaged.
- */
-export async function readMarker(folder: string): Promise<number | undefined> {
-  if (!existsSync(join(folder, MARKER))) {
-    if (existsSync(join(cataloguePath(folder), 'CURRENT'))) throw damaged(folder, `${MARKER} is missing`);
-    return undefined;
-  }
-  const text = await readFile(join(folder, MARKER), 'utf8');
-  const format = Number(/"format": ?(\d+)/.exec(text)?.[1]);
-  if (format > FORMAT_VERSION) {
-    const message = `The store in ${folder} has format ${format}, and this riq reads up to format ${FORMAT_VERSION}: upgrade riq.`;
-    throw new RiqError('STORE_VERSION', message);
-  }
-  const commit = Number(/"commit":(\d+)/.exec(text)?.[1]);
-  if (text !== markerText(commit)) throw damaged(folder, `${MARKER} fails its checksum`);
-  return commit;
-}
-
-export async function writeMarker(folder: string, commit: number): Promise<void> {
-  await draftMarker(folder, commit);
-  await publishMarker(folder);
-}
-
-/** The half of writing the marker that needs room on the disk, and so comes before the commit itself. */
-export async function draftMarker(folder: string, commit: number): Promise<void> {
-  const file = await open(join(folder, DRAFT), 'w');
+/** Folders that may be empty get lost: to a cleaner of temporary files, an archive or a copy. */
+export function ensureFolder(path: string): void {
   try {
-    await file.writeFile(markerText(commit));
-    await file.sync();
-  } finally {
-    await file.close();
+    if (!exists(path)) mkdirSync(path);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
   }
-}
-
-export async function publishMarker(folder: string): Promise<void> {
-  await rename(join(folder, DRAFT), join(folder, MARKER));
-  await syncFolder(folder);
-}
-
-/** Makes the folder of a new store, which must not hold anything of the user's. */
-export async function createFolder(folder: string): Promise<void> {
-  await makeFolders(folder);
-  if ((await readdir(folder)).some((name) => name !== DRAFT && name !== 'lost+found')) {
-    throw new RiqError('STORE_MISSING', `${folder} is not a riq store and is not empty: choose another folder.`);
-  }
-  await writeMarker(folder, 0);
 }
 
 /** Node's own recursive `mkdir` loops for ever where a folder that exists refuses entries with ENOENT. */
@@ -109,6 +57,7 @@ export async function makeFolders(path: string): Promise<void> {
   await mkdir(path).catch((error: unknown) => {
     if (!existsSync(path)) throw error;
   });
+  await syncFolder(dirname(path)).catch(() => undefined);
 }
 
 /** Makes the names of new files durable. Windows cannot sync a folder, and does not need to. */
@@ -122,29 +71,54 @@ export async function syncFolder(path: string): Promise<void> {
   }
 }
 
+export const hasSpills = (folder: StoreFolder): boolean =>
+  readdirSync(scratchPath(folder)).some((name) => SPILL_NAME.test(name));
+
 /** Removes what an interrupted write left: spill files, and segment files that the catalogue does not name. */
-export async function removeLitter(folder: string, segmentIds: ReadonlySet<number>): Promise<void> {
-  await rm(join(folder, DRAFT), { force: true });
+export async function removeLitter(folder: StoreFolder, segmentIds: ReadonlySet<number>): Promise<void> {
+  await rm(join(folder.root, MARKER_DRAFT), { force: true });
   await removeSpills(folder);
-  await sweep(join(folder, 'segments'), (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
+  await sweep(segmentsPath(folder), (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
 }
 
-export const removeSpills = (folder: string): Promise<void> =>
-  sweep(join(folder, 'scratch'), (name) => SPILL_NAME.test(name));
+export const removeSpills = (folder: StoreFolder): Promise<void> =>
+  sweep(scratchPath(folder), (name) => SPILL_NAME.test(name));
 
-export const removeSpools = (folder: string): Promise<void> =>
-  sweep(join(folder, 'scratch'), (name) => /^\d+\.spool$/.test(name));
+export const removeSpools = (folder: StoreFolder): Promise<void> =>
+  sweep(scratchPath(folder), (name) => /^[\da-f-]+\.spool$/.test(name));
 
 async function sweep(path: string, isLitter: (name: string) => boolean): Promise<void> {
-  await mkdir(path, { recursive: true });
+  ensureFolder(path);
   for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
 }
 
+/** Removes a store whose catalogue is closed, and leaves its folder. */
+export async function removeStore({ root }: StoreFolder): Promise<void> {
+  for (const name of [...SUBFOLDERS, MARKER_DRAFT, MARKER]) {
+    await rm(join(root, name), { recursive: true, force: true });
+  }
+}
+
+/** A folder that is missing has no files, which is for the caller to judge. */
+function namesIn(folder: StoreFolder, path: string): Promise<string[]> {
+  return readdir(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code === 'ENOENT') return [];
+    throw readFailure(folder, basename(path), error);
+  });
+}
+
+/** Throws unless the file of each segment is there. */
+export async function checkSegmentFiles(folder: StoreFolder, { segments }: Snapshot): Promise<void> {
+  const names = new Set(await namesIn(folder, segmentsPath(folder)));
+  const missing = segments.find(({ id, inline }) => !inline && !names.has(segmentName(id)));
+  if (missing) throw damaged(folder, `${segmentName(missing.id)} is missing`);
+}
+
 /** The bytes of the store's files, spill files apart. */
-export async function sizeOnDisk(folder: string): Promise<number> {
-  const paths = [join(folder, MARKER)];
-  for (const subfolder of [cataloguePath(folder), join(folder, 'segments')]) {
-    for (const name of await readdir(subfolder)) paths.push(join(subfolder, name));
+export async function sizeOnDisk(folder: StoreFolder): Promise<number> {
+  const paths = [join(folder.root, MARKER)];
+  for (const subfolder of [cataloguePath(folder), segmentsPath(folder)]) {
+    for (const name of await namesIn(folder, subfolder)) paths.push(join(subfolder, name));
   }
   // LevelDB may remove a file at any moment.
   const sizes = await Promise.all(paths.map((path) => stat(path).catch(() => ({ size: 0 }))));

@@ -1,13 +1,14 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { basename } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../pv-index/index.js';
 import { ByteBuffer, SLACK } from '../rdf/index.js';
 import { Arena } from './arena.js';
+import type { StoreFolder } from './held-folder.js';
 import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
 import { bytesOf, columnLengths, decodeSection } from './section-codec.js';
 import { inlineFilter, type SegmentInfo } from './snapshot.js';
-import { damaged, segmentPath } from './store-folder.js';
+import { damaged, readFailure } from './store-errors.js';
+import { segmentName, segmentPath } from './store-folder.js';
 
 export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
 
@@ -25,7 +26,7 @@ export class StoreReader {
   private readonly filterKinds: readonly PartKind<Filter, SegmentInfo>[];
 
   constructor(
-    private readonly folder: string,
+    private readonly folder: StoreFolder,
     private readonly arena: Arena,
     private readonly filterSource: FilterSource,
   ) {
@@ -83,18 +84,17 @@ export class StoreReader {
     const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
     // The catalogue has checked these bytes.
     if (inline) return partOf(inline.bytes.subarray(position));
-    const path = segmentPath(this.folder, id);
+    const { folder } = this;
     this.encoded.reserve(length);
     const bytes = this.encoded.bytes.subarray(0, length + SLACK);
-    let problem: string | undefined;
+    let read: number;
     try {
-      if (readRange(path, bytes.subarray(0, length), position) < length) problem = 'is cut short';
-      else if (crc32(bytes.subarray(0, length)) !== checksum) problem = 'fails its checksum';
+      read = readRange(segmentPath(folder, id), bytes.subarray(0, length), position);
     } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      problem = code === 'ENOENT' ? 'is missing' : `cannot be read, ${code}`;
+      throw readFailure(folder, segmentName(id), error);
     }
-    if (problem) throw damaged(this.folder, `${basename(path)} ${problem}`);
+    if (read < length) throw damaged(folder, `${segmentName(id)} is cut short`);
+    if (crc32(bytes.subarray(0, length)) !== checksum) throw damaged(folder, `${segmentName(id)} fails its checksum`);
     this.countRead(length);
     return partOf(bytes);
   }

@@ -3,6 +3,7 @@ import { crc32 } from 'node:zlib';
 import { buildFilters } from '../pv-index/index.js';
 import { Tag, type TermList } from '../rdf/index.js';
 import { sortRows } from './counting-sort.js';
+import type { StoreFolder } from './held-folder.js';
 import { gather, rowNumbers } from './id-column.js';
 import { encodeSection, type Column } from './section-codec.js';
 import { bitsFor, DIRECTORY_COLUMNS, LABEL_BITS, type Directory } from './segment-format.js';
@@ -25,8 +26,9 @@ export interface WrittenSegment {
 }
 
 /** Writes and syncs the segment file of a group that has quads, and builds its filters. */
-export function writeSegment(folder: string, id: number, group: GroupContents, rate: number): WrittenSegment {
-  const file = openSync(segmentPath(folder, id), 'w');
+export function writeSegment(folder: StoreFolder, id: number, group: GroupContents, rate: number): WrittenSegment {
+  // No id is used twice, so a file that is there already is another writer's.
+  const file = openSync(segmentPath(folder, id), 'wx');
   try {
     const written = encodeSegment(id, group, rate, (bytes) => writeFileSync(file, bytes));
     fsyncSync(file);

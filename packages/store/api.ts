@@ -9,16 +9,18 @@ export interface QuerySettings {
   readonly filter?: boolean;
   /** Seconds after which a query fails. There is no limit by default. */
   readonly timeout?: number;
-  /** Bytes that one query may hold for sorting, grouping, joining and removing duplicates. 1 GiB by default. */
+  /** Bytes that one query may hold for sorting, grouping, joining and removing duplicates. The default is that of `cache`. */
   readonly queryMemory?: number;
 }
 
 export interface OpenOptions extends QuerySettings {
   /** Make an empty store if the folder is missing or empty. */
   readonly create?: boolean;
-  /** Bytes of segments and filters kept in memory, shared by all threads. 1 GiB by default. */
+  /** Bytes of segments and filters kept in memory, shared by all threads. By default 1 GiB, or a quarter of the usable memory if that is less. */
   readonly cache?: number;
-  /** Threads that run queries: by default one for each core, up to 8. With 0, queries run on the calling thread. */
+  /** Bytes for parsing and indexing what LOAD fetches, for compaction, and for an `index` that is given none. The default is that of `index`. */
+  readonly memory?: number;
+  /** Threads that run queries: by default one for each core, up to 8. With 0, queries and indexing run on the calling thread. */
   readonly workers?: number;
   /** Makes the calling thread the first of them, so that only a heavy query starts any other. @internal */
   readonly leadsHere?: boolean;
@@ -30,6 +32,10 @@ export interface OpenOptions extends QuerySettings {
   readonly remoteTimeout?: number;
   /** Bytes that one reply from the web may have after decompression. 1 GiB by default. */
   readonly remoteSize?: number;
+  /** A URL or an email address for the `User-Agent`, by which an endpoint's operator can reach you. `RIQ_CONTACT` by default. */
+  readonly remoteContact?: string;
+  /** By URL prefix, what to send there as `Authorization`: `Bearer TOKEN`, or `USER:PASSWORD` for Basic authentication. */
+  readonly remoteCredentials?: Readonly<Record<string, string>>;
 }
 
 export interface QueryOptions extends QuerySettings {
@@ -54,6 +60,8 @@ export type UpdateOptions = QueryOptions;
 export interface UpdateSummary {
   readonly inserted: number;
   readonly deleted: number;
+  /** There if triples of a template were left out for an error: a sentence for each cause, with their number. */
+  readonly warnings?: readonly string[];
 }
 
 export interface CompactionSummary {

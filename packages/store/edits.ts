@@ -7,6 +7,7 @@ import {
   withChange,
   type Change,
   type Snapshot,
+  type StoreFolder,
   type StoreReader,
   type WrittenSegment,
 } from '../storage/index.js';
@@ -18,7 +19,7 @@ export interface EditJob {
   readonly earlier: Change;
   /** A graph of which to tell whether it was there before. */
   readonly watched: Term | undefined;
-  readonly folder: string;
+  readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
   /** In shared memory. */
   readonly segmentIds: Int32Array;
@@ -57,9 +58,11 @@ export function* edited(
     reader.unstaged.set(segment.info.id, segment.filters);
   };
   const sink = { folder, falsePositiveRate, newId, onWritten };
+  const warnings: string[] = [];
   const editing = {
     draft,
     sink,
+    warnings,
     newRun: (own: Partial<RunSettings>) => newRun(draft.snapshot, { ...settings, ...own }),
   };
   let done = 0;
@@ -82,6 +85,6 @@ export function* edited(
     wasThere,
     rest: operations.slice(done),
   };
-  yield { type: 'edited', edited: result, warnings: [] };
+  yield { type: 'edited', edited: result, warnings };
   return undefined;
 }

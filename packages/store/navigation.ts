@@ -165,12 +165,12 @@ export class Navigation {
     let started = await submit(false);
     if (started.kind !== 'needs write') return started;
     await options.onWrite?.();
-    try {
-      const changes = await this.writes.derive(async () => (started = await submit(true)).operations!, options);
-      return { ...started, changes };
-    } catch (error) {
-      await started.reply.read(() => []).return?.();
-      throw error;
-    }
+    const changes = await this.writes.derive(async () => {
+      started = await submit(true);
+      // A result that cannot be written, or takes too long, must fail before the commit and not after it.
+      await started.reply.completed();
+      return started.operations!;
+    }, options);
+    return { ...started, changes };
   }
 }

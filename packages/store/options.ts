@@ -1,22 +1,29 @@
 import { availableParallelism } from 'node:os';
 import type * as RDF from '@rdfjs/types';
 import type { RunSettings } from '../engine/index.js';
+import { checkedMemory } from '../indexer/index.js';
 import {
   allowedPrefix,
+  checkedContact,
   checkIriOption,
+  credentialFor,
   fromRdfJs,
   iri,
   NOTHING_REMOTE,
   type RemotePolicy,
   RiqError,
   type Term,
+  usableMemory,
 } from '../rdf/index.js';
 import { memoized } from '../sparql/index.js';
 import type { OpenOptions, QueryOptions } from './api.js';
 import { MOST_WORKERS } from './query-threads.js';
 
-const GIB = 2 ** 30;
 const DEFAULT_MOST_WORKERS = 8;
+const MEMORY_PER_WORKER = 2 ** 28;
+
+/** For the cache, and again for one query. */
+const DEFAULT_MEMORY = Math.min(2 ** 30, Math.floor(usableMemory() / 4));
 
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;
@@ -31,22 +38,25 @@ export function givenTerm(name: string, term: RDF.Term): Term {
 
 export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
 
-export function poolSettings({ workers, cache = GIB, leadsHere = false }: OpenOptions): PoolSettings {
+export function poolSettings({ workers, cache = DEFAULT_MEMORY, leadsHere = false }: OpenOptions): PoolSettings {
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MOST_WORKERS)) {
     throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MOST_WORKERS}, not ${workers}.`);
   }
   return {
-    workers: workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS),
+    workers:
+      workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS, Math.ceil(usableMemory() / MEMORY_PER_WORKER)),
     cache: positive('cache size', cache),
     leadsHere,
   };
 }
 
 export const remotePolicy: (options: OpenOptions) => RemotePolicy = memoized(
-  ({ allowRemote, remoteTimeout, remoteSize }) => ({
+  ({ allowRemote, remoteTimeout, remoteSize, remoteContact = process.env.RIQ_CONTACT, remoteCredentials = {} }) => ({
     allowed: allowRemote === true || [allowRemote || []].flat().map(allowedPrefix),
     seconds: positive('remote timeout', remoteTimeout ?? NOTHING_REMOTE.seconds),
     bytes: positive('remote size', remoteSize ?? NOTHING_REMOTE.bytes),
+    contact: checkedContact(remoteContact),
+    credentials: Object.entries(remoteCredentials).map(([prefix, secret]) => credentialFor(prefix, secret)),
   }),
 );
 
@@ -63,7 +73,7 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     dataset: dataset && { defaultGraphs: graphs(dataset.defaultGraphs), namedGraphs: graphs(dataset.namedGraphs) },
     unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
     filter: options.filter ?? defaults.filter ?? true,
-    queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? GIB),
+    queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
   };
 }
@@ -71,6 +81,7 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
 /** Refuses bad defaults when a store is opened, and not at its first query. */
 export function checkDefaults(defaults: OpenOptions): void {
   remotePolicy(defaults);
+  checkedMemory(defaults.memory);
   runSettings({}, defaults);
   timeoutOf({}, defaults);
 }

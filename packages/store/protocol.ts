@@ -2,7 +2,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { Explanation, HelpRequest, RunSettings } from '../engine/index.js';
 import type { ErrorRecord, GraphFormat, RowFormat, Term } from '../rdf/index.js';
 import type { Query } from '../sparql/index.js';
-import type { Change, FilterLink } from '../storage/index.js';
+import type { Change, FilterLink, StoreFolder } from '../storage/index.js';
 import type { Edited, EditJob } from './edits.js';
 import type { Question } from './findings.js';
 import type { Navigated, NavigationJob } from './navigation-job.js';
@@ -95,7 +95,7 @@ export interface Report {
 export const PIECES_AHEAD = 4;
 
 export interface WorkerSetup {
-  readonly folder: string;
+  readonly folder: StoreFolder;
   readonly arena: SharedArrayBuffer;
   readonly thread: number;
   readonly filters: FilterLink;

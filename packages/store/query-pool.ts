@@ -32,9 +32,9 @@ interface Running extends Load {
   cancelled: boolean;
 }
 
-function textOf(job: Job): string {
-  const source = job.type === 'edit' ? job.operations : job;
-  return 'text' in source && typeof source.text === 'string' ? source.text : '';
+function laneOf(job: Job): Load['lane'] {
+  if (job.type === 'edit') return 'write';
+  return 'text' in job && typeof job.text === 'string' && MAY_HANG.test(job.text) ? 'regex' : 'query';
 }
 
 /** Sees jobs through from their start on a thread to their end, their timeout or their cancellation. */
@@ -59,8 +59,8 @@ export class QueryPool {
     const id = ++this.lastId;
     const onAbort = (): void => this.cancel(running, queryCancelled());
     const reply = new Reply((spares) => running.thread?.post({ type: 'more', id, spares }), onAbort, onWait);
-    const mayHang = MAY_HANG.test(textOf(job));
-    const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, mayHang, isHelp: false };
+    const lane = laneOf(job);
+    const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, lane, isHelp: false };
     this.dispatch(running);
     // After the start, so that the thread is at work meanwhile.
     if (!running.thread) return reply;
@@ -127,7 +127,7 @@ export class QueryPool {
       }
       const { text, base, settings } = leader.job;
       const job: Job = { type: 'help', text, base, settings, request, port };
-      const helper = { id: ++this.lastId, job, helpers: [], cancelled: false, mayHang: leader.mayHang, isHelp: true };
+      const helper = { id: ++this.lastId, job, helpers: [], cancelled: false, lane: leader.lane, isHelp: true };
       leader.helpers.push(helper);
       this.dispatch(helper, thread);
     }

@@ -1,5 +1,5 @@
 import { Worker, type TransferListItem } from 'node:worker_threads';
-import { RiqError } from '../rdf/index.js';
+import { threadFailure } from '../rdf/index.js';
 import {
   Arena,
   EMPTY_SNAPSHOT,
@@ -18,8 +18,11 @@ export const MOST_WORKERS = MOST_THREADS / 2 - 1;
 
 /** What the choice of a thread needs to know of a job. */
 export interface Load {
-  /** Whether it may have a regular expression, the one step that can keep a thread from ever turning to its other jobs. */
-  readonly mayHang: boolean;
+  /**
+   * Jobs share a thread only within their lane. A regular expression can keep a thread from ever turning to its other
+   * jobs, and a write has long steps, such as parsing its text and building a segment.
+   */
+  readonly lane: 'query' | 'regex' | 'write';
   /** Work that its leader can do without. */
   readonly isHelp: boolean;
 }
@@ -65,15 +68,12 @@ export class QueryThreads<Job extends Load> {
     else this.start();
   }
 
-  /**
-   * The first idle thread is preferred, so that a quiet store keeps using the one whose code and plans are warm. Jobs that
-   * may hang never share a thread with others, which a hang would hold up and then take down: each kind gets its own.
-   */
-  chooseFor({ mayHang }: Load): Thread<Job> {
+  /** The first idle thread is preferred, so that a quiet store keeps using the one whose code and plans are warm. */
+  chooseFor({ lane }: Load): Thread<Job> {
     const { living, size } = this;
     const idle = living.find(({ jobs }) => jobs.size === 0);
     if (idle || !this.hasWorkers) return idle ?? living[0];
-    const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.mayHang === mayHang));
+    const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.lane === lane));
     if (alike.length < size && living.length < MOST_WORKERS) return this.start();
     const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
     return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
@@ -113,7 +113,7 @@ export class QueryThreads<Job extends Load> {
   private start(): Thread<Job> {
     let number = 1;
     while (this.stopping.has(number) || this.living.some((thread) => thread.number === number)) number++;
-    const filters = offerFilters(this.catalogue);
+    const filters = offerFilters(this.catalogue.readFilter);
     const { folder } = this.catalogue;
     const setup: WorkerSetup = { folder, arena: this.memory, thread: number, filters, helpers: this.size - 1 };
     const worker = new Worker(new URL('./worker.js', import.meta.url), {
@@ -124,10 +124,7 @@ export class QueryThreads<Job extends Load> {
     const post = (command: Command): void => worker.postMessage(command, transfersOf(command));
     const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
     worker.on('message', (report: Report) => this.events.onReport(thread, report));
-    worker.on('error', (error: NodeJS.ErrnoException) => {
-      const outOfMemory = new RiqError('MEMORY_LIMIT', 'The query needs more memory than this process can get.');
-      this.events.onDeath(thread, error.code === 'ERR_WORKER_OUT_OF_MEMORY' ? outOfMemory : error);
-    });
+    worker.on('error', (error) => this.events.onDeath(thread, threadFailure(error, 'The query')));
     worker.on('exit', () => this.events.onDeath(thread, new Error('A query thread ended.')));
     // Only a reply that is being waited for keeps the program alive.
     worker.unref();
@@ -137,9 +134,7 @@ export class QueryThreads<Job extends Load> {
 
   private localThread(): Thread<Job> {
     const { catalogue } = this;
-    const reader = new StoreReader(catalogue.folder, this.arena, (segment, shape) =>
-      catalogue.readFilter(segment, shape),
-    );
+    const reader = new StoreReader(catalogue.folder, this.arena, catalogue.readFilter);
     const runner = new Runner(reader, this.size - 1, (report) => this.events.onReport(thread, report));
     const thread: Thread<Job> = {
       number: 0,

@@ -56,6 +56,15 @@ export class Reply {
     return this.head!;
   }
 
+  /** Resolves when the whole answer is there, so that reading it cannot fail. */
+  async completed(): Promise<void> {
+    for (let asked = 0; !this.isComplete; await this.arrival()) {
+      for (; asked < this.pieces.length; asked++) this.askForMore([]);
+      if (this.isComplete) break;
+    }
+    if (this.failure) throw this.failure;
+  }
+
   /** The items that the pieces hold. Leaving early stops the job, also before the first item. */
   read<Item>(itemsOf: (piece: Piece) => Iterable<Item>): AsyncIterableIterator<Item> {
     // A second reading would look like a complete, shorter answer.

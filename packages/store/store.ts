@@ -100,7 +100,7 @@ export class Store {
   /** @internal */
   async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
     this.#checkOpen();
-    return this.#writes.upload(upload);
+    return this.#beforeClosing(this.#writes.upload(upload));
   }
 
   /** @internal */
@@ -226,7 +226,7 @@ export class Store {
       quads: countQuads(snapshot.segments),
       graphs: countNamedGraphs(snapshot),
       groups: snapshot.segments.length,
-      bytes: await sizeOnDisk(folder),
+      bytes: await this.#beforeClosing(sizeOnDisk(folder)),
       filterBytes: snapshot.segments.reduce((sum, { filterBytes }) => sum + filterBytes, 0),
       pendingCompaction: {
         groups: pendingSegments(snapshot).length,
@@ -236,16 +236,34 @@ export class Store {
     };
   }
 
-  /** Waits for the writes and backups that were asked for, stops running queries, and releases the folder. */
-  close(): Promise<void> {
-    return (this.#closing ??= this.#close());
+  /** Throws if the store's files are gone or have been replaced. It is cheap enough for a health check. @internal */
+  async checkPresent(): Promise<void> {
+    this.#checkOpen();
+    await this.#beforeClosing(this.#catalogue.checkPresent());
   }
 
-  async #close(): Promise<void> {
+  /** A path that leads to the store's folder until it is closed. @internal */
+  get root(): string {
+    return this.#catalogue.folder.root;
+  }
+
+  /** Closes the store, and deletes it if nothing has ever been written to it. @internal */
+  discardIfUnused(): Promise<void> {
+    return (this.#closing ??= this.#close(true));
+  }
+
+  /** Waits for the writes and backups that were asked for, stops running queries, and releases the folder. */
+  close(): Promise<void> {
+    return (this.#closing ??= this.#close(false));
+  }
+
+  async #close(removeIfUnused: boolean): Promise<void> {
+    // An upload that is still arriving has yet to join the queue of writes.
+    await Promise.allSettled(this.#readings);
     await this.#writes.close();
     await this.#pool.close();
-    await Promise.allSettled(this.#readings);
-    await this.#catalogue.discardRetired().finally(() => this.#catalogue.close());
+    await this.#catalogue.discardRetired();
+    await this.#catalogue.close(removeIfUnused);
   }
 
   #beforeClosing<Result>(reading: Promise<Result>): Promise<Result> {

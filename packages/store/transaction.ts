@@ -1,11 +1,12 @@
 import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
 import type { RunSettings } from '../engine/index.js';
-import { groupingOptions, withFiles } from '../indexer/index.js';
+import type { Indexer } from '../indexer/index.js';
 import { DEFAULT_FALSE_POSITIVE_RATE } from '../pv-index/index.js';
 import { DEFAULT_GRAPH, fetchDocument, RiqError, textOf, type RemotePolicy, type Term } from '../rdf/index.js';
 import type { Operation } from '../sparql/index.js';
 import { changeBetween, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
-import { discard, receive, type Received } from './documents.js';
+import { discard, isPlainText, receive, type Received } from './documents.js';
 import type { EditJob } from './edits.js';
 import type { Head } from './protocol.js';
 import type { QueryPool } from './query-pool.js';
@@ -13,20 +14,23 @@ import type { QueryPool } from './query-pool.js';
 /** The failures that are a document's, and that LOAD SILENT passes over. */
 const SILENCED = new Set(['REMOTE_REFUSED', 'REMOTE_FAILED', 'DATA_SYNTAX', 'INPUT_UNREADABLE', 'UNSUPPORTED']);
 
+const SPOOL_READ_BYTES = 2 ** 20;
+
 /** One write, from the committed snapshot to the next. Until `commit`, nobody else sees any of it. */
 export class Transaction {
   inserted = 0;
   deleted = 0;
+  readonly warnings: string[] = [];
   private snapshot: Snapshot;
 
   constructor(
     private readonly catalogue: Catalogue,
     private readonly pool: QueryPool,
+    private readonly indexer: Indexer,
     private readonly settings: RunSettings,
     private readonly remote: RemotePolicy,
     private readonly signal: AbortSignal,
   ) {
-    catalogue.checkWritable();
     this.snapshot = catalogue.snapshot;
   }
 
@@ -44,21 +48,27 @@ export class Transaction {
   /** Applies some operations and then adds a document, whose graph is there afterwards even if it is empty. */
   async add(before: readonly Operation[], document: Received, graph: Term): Promise<boolean> {
     const create: Operation = { type: 'create', graph, silent: true };
-    if ('quads' in document) return this.apply([...before, { type: 'insert', quads: document.quads }, create], graph);
+    const { indexer, remote, signal } = this;
+    const { name, syntax, base, oneGraph = false } = document;
+    if ('bytes' in document && syntax && isPlainText(document.bytes)) {
+      const reading = { syntax, file: name, base, blankPrefix: 'u_', graph, oneGraph, skipInvalid: false };
+      const quads = await indexer.parse(document.bytes, reading, { remote, signal });
+      if (quads) return this.apply([...before, { type: 'insert', quads }, create], graph);
+    }
     const wasThere = await this.apply([...before, create], graph);
-    const { catalogue, remote, signal } = this;
-    const { name, path, syntax: format, base, oneGraph } = document;
-    const stream = createReadStream(path);
+    const stream =
+      'bytes' in document
+        ? Readable.from([document.bytes])
+        : createReadStream(document.path, { highWaterMark: SPOOL_READ_BYTES });
+    // Whoever reads it learns of an error, which may come before that.
+    stream.on('error', () => undefined);
     const options = {
-      ...groupingOptions(catalogue),
-      ...{ format, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },
+      ...{ format: syntax, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },
       graph: graph === DEFAULT_GRAPH ? undefined : textOf(graph),
     };
-    const { snapshot, summary } = await withFiles(catalogue, this.snapshot, [name], options).finally(() =>
-      stream.destroy(),
-    );
+    const { snapshot, added } = await indexer.add(this.snapshot, name, options).finally(() => stream.destroy());
     this.snapshot = snapshot;
-    this.inserted += summary.quadsAdded;
+    this.inserted += added;
     return wasThere;
   }
 
@@ -87,11 +97,12 @@ export class Transaction {
       settings,
     } as const;
     const head = await this.pool.submit(job, undefined, this.signal).started();
-    const { edited } = head as Head & { type: 'edited' };
+    const { edited, warnings } = head as Head & { type: 'edited' };
     for (const segment of edited.written) await catalogue.stage(segment);
     this.snapshot = withChange(this.snapshot, edited.change);
     this.inserted += edited.inserted;
     this.deleted += edited.deleted;
+    this.warnings.push(...warnings);
     return edited;
   }
 
@@ -99,7 +110,7 @@ export class Transaction {
     const { catalogue, remote, signal, snapshot, inserted } = this;
     try {
       const { body, syntax, url } = await fetchDocument(source, remote, signal);
-      const document = await receive({ body, syntax, name: url, base: url, graph }, catalogue.folder, remote, signal);
+      const document = await receive({ body, syntax, name: url, base: url, graph }, catalogue.folder, signal);
       await this.add([], document, graph).finally(() => discard(document));
     } catch (error) {
       if (!(silent && error instanceof RiqError && SILENCED.has(error.code))) throw error;

@@ -1,4 +1,4 @@
-import { compact } from '../indexer/index.js';
+import type { Indexer } from '../indexer/index.js';
 import type { Catalogue } from '../storage/index.js';
 
 /** A store that has had no write for this long is idle. */
@@ -15,6 +15,7 @@ export class WriteQueue {
   /** A failed step changes nothing, and is tried again after the next write. */
   constructor(
     private readonly catalogue: Catalogue,
+    private readonly indexer: Indexer,
     private readonly onFailure: (error: unknown) => void,
   ) {}
 
@@ -69,7 +70,7 @@ export class WriteQueue {
   }
 
   private async step(thoroughness: 'due' | 'idle', signal?: AbortSignal): Promise<boolean> {
-    const didWork = await compact(this.catalogue, thoroughness, signal);
+    const didWork = await this.indexer.compact(thoroughness, signal);
     await this.catalogue.discardRetired();
     return didWork;
   }

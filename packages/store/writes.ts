@@ -1,5 +1,5 @@
-import { compact, indexFiles, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { afterSeconds, checkIriOption, DEFAULT_GRAPH, RiqError, type Term } from '../rdf/index.js';
+import { Indexer, type IndexOptions, type IndexSummary } from '../indexer/index.js';
+import { afterSeconds, checkIriOption, DEFAULT_GRAPH, NOTHING_REMOTE, RiqError, type Term } from '../rdf/index.js';
 import type { Operation } from '../sparql/index.js';
 import { sizeOnDisk, type Catalogue } from '../storage/index.js';
 import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from './api.js';
@@ -25,6 +25,7 @@ export interface Upload {
 
 /** All the ways in which a store changes. Each is atomic, and on the disk before it resolves. */
 export class Writes {
+  private readonly indexer: Indexer;
   private readonly queue: WriteQueue;
 
   constructor(
@@ -32,11 +33,16 @@ export class Writes {
     private readonly pool: QueryPool,
     private readonly defaults: OpenOptions,
   ) {
-    this.queue = new WriteQueue(catalogue, (error) => defaults.onCompactionFailure?.(error));
+    this.indexer = new Indexer(catalogue, { ownThread: defaults.workers !== 0, memory: defaults.memory });
+    this.queue = new WriteQueue(catalogue, this.indexer, (error) => defaults.onCompactionFailure?.(error));
   }
 
   index(paths: readonly string[], options: IndexOptions): Promise<IndexSummary> {
-    return this.queue.run(() => indexFiles(this.catalogue, paths, options));
+    const { contact, credentials } = remotePolicy(this.defaults);
+    const remote = options.allowRemote
+      ? ({ ...NOTHING_REMOTE, allowed: true, contact, credentials } as const)
+      : undefined;
+    return this.queue.run(() => this.indexer.index(paths, { ...options, remote }));
   }
 
   async update(operations: EditJob['operations'], options: UpdateOptions): Promise<UpdateSummary> {
@@ -56,9 +62,7 @@ export class Writes {
     const received: Received[] = [];
     try {
       for await (const document of upload.documents) {
-        received.push(
-          await receive({ ...document, ...common }, this.catalogue.folder, remotePolicy(this.defaults), signal),
-        );
+        received.push(await receive({ ...document, ...common }, this.catalogue.folder, signal));
       }
       const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
       let created = false;
@@ -78,16 +82,18 @@ export class Writes {
     const { catalogue } = this;
     return this.queue.run(async () => {
       const [groupsBefore, bytesBefore] = [catalogue.snapshot.segments.length, await sizeOnDisk(catalogue.folder)];
-      await compact(catalogue, 'all', signal);
+      await this.indexer.compact('all', signal);
       await catalogue.discardRetired();
       await catalogue.reclaim();
-      const [groupsAfter, bytesAfter] = [catalogue.snapshot.segments.length, await sizeOnDisk(catalogue.folder)];
-      return { groupsBefore, groupsAfter, bytesBefore, bytesAfter };
+      // The commit stands, even if the files cannot be measured now.
+      const bytesAfter = await sizeOnDisk(catalogue.folder).catch(() => bytesBefore);
+      return { groupsBefore, groupsAfter: catalogue.snapshot.segments.length, bytesBefore, bytesAfter };
     });
   }
 
-  close(): Promise<void> {
-    return this.queue.close();
+  async close(): Promise<void> {
+    await this.queue.close();
+    await this.indexer.close();
   }
 
   /** `timeout` is in seconds, and counts from when the write has its turn. */
@@ -114,12 +120,13 @@ export class Writes {
       const timer = afterSeconds(timeout, onTimeout);
       try {
         return await catalogue.tidyAfter(async () => {
-          const write = new Transaction(catalogue, pool, settings, remote, stop.signal);
+          const write = new Transaction(catalogue, pool, this.indexer, settings, remote, stop.signal);
           await work(write).catch((error: unknown) => {
             throw stop.signal.aborted ? stop.signal.reason : error;
           });
           await write.commit();
-          return { inserted: write.inserted, deleted: write.deleted };
+          const { inserted, deleted, warnings } = write;
+          return { inserted, deleted, ...(warnings.length > 0 && { warnings }) };
         });
       } finally {
         clearTimeout(timer);

@@ -13,7 +13,7 @@ export async function withReader<Result>(folder: string, use: (reader: StoreRead
   const catalogue = await Catalogue.open(folder, false);
   try {
     const arena = new Arena(Arena.createMemory(1 << 24), 0);
-    return use(new StoreReader(folder, arena, (id, shape) => catalogue.readFilter(id, shape)), catalogue);
+    return await use(new StoreReader(catalogue.folder, arena, catalogue.readFilter), catalogue);
   } finally {
     await catalogue.close();
   }

@@ -1,18 +1,19 @@
 import { expect } from 'vitest';
 import { quadsOfSegment } from '../../dist/indexer/absorb.js';
-import { indexFiles } from '../../dist/indexer/index.js';
+import { Indexer } from '../../dist/indexer/index.js';
 import { Arena, Catalogue, StoreReader } from '../../dist/storage/index.js';
 
 /** Adds files in a session of its own, and returns what the next one finds, with each segment's quads as encoded terms. */
 export async function layoutAfter(folder: string, paths: string[], options = {}, limits = {}) {
   const writer = await Catalogue.open(folder, true);
-  const summary = await indexFiles(writer, paths, options, limits).finally(() => writer.close());
+  const indexer = new Indexer(writer);
+  const summary = await indexer.index(paths, options, limits).finally(() => indexer.close().then(() => writer.close()));
   const catalogue = await Catalogue.open(folder, false);
   try {
     const { snapshot } = catalogue;
     expect(snapshot).toEqual(writer.snapshot);
     const arena = new Arena(Arena.createMemory(1 << 20), 0);
-    const reader = new StoreReader(folder, arena, (segment, shape) => catalogue.readFilter(segment, shape));
+    const reader = new StoreReader(catalogue.folder, arena, catalogue.readFilter);
     const segments = snapshot.segments.map((info) => {
       const { terms, quads } = quadsOfSegment(info, reader);
       const quadAt = (row: number) => Array.from(quads.subarray(row * 4, row * 4 + 4), (id) => terms.term(id));

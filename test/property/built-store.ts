@@ -2,7 +2,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Store } from '../../dist/index.js';
-import { indexFiles } from '../../dist/indexer/index.js';
+import { Indexer } from '../../dist/indexer/index.js';
 import { Catalogue } from '../../dist/storage/index.js';
 import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
 import { canonicalLines } from './blank-nodes.js';
@@ -57,7 +57,7 @@ export class StoreBuilder {
         file,
         [...quads, ...deleted].map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''),
       );
-      await indexFiles(catalogue, [file], { groupSize }, segmentQuads ? { segmentQuads } : {});
+      await new Indexer(catalogue).index([file], { groupSize }, segmentQuads ? { segmentQuads } : {});
     }
     await catalogue.close();
     const store = (this.store = await Store.open(join(folder, 'store'), { workers: 0, cache: 1 << 24 }));

@@ -12,6 +12,7 @@ const LITERALS = [
   ...['"\\u0041\\u00e9\\u20AC"', '"\\U0001F600"', '"\\u0000"', '"a"@en', '"a"@EN-gb', '"a"@de-1996', '"a"@abcdefgh'],
   ...[`"1"^^<${XSD}integer>`, `"a"^^<${XSD}string>`, '"a"^^<urn:t>'],
 ];
+// riq takes longer subtags than n3 does, and rdf:langString as a datatype: see test/property/round-trip.
 const WRONG = [
   ...['<a>', '<>', '<urn:a b>', '<urn:{>', '<urn:a', '_:', '_:-a', '_a', '"a', '"\\x"', '"\\u12"', '"\\uD800"', '"a"@'],
   ...[
@@ -27,11 +28,9 @@ const WRONG = [
     '<<',
     '?x',
     '"a"@base',
-    '"a"@en-abcdefghi',
     '<urn:a\\u0020>',
     '<urn:a>b>',
   ],
-  '"a"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>',
 ];
 
 const from = (usual: string[]) =>

@@ -8,7 +8,7 @@ const { load, loadPath, file, newPath, open } = loader();
 const GOOD = '<urn:s> <urn:p> "abc"^^<http://www.w3.org/2001/XMLSchema#integer> .';
 const BAD = [
   ['<urn:s> <urn:p> "a"@zh_tw <urn:g> .', 20, 'invalid language tag'],
-  ['<urn:s> <urn:p> "a"@en-abcdefghi .', 20, 'invalid language tag'],
+  ['<urn:s> <urn:p> "a"@en- .', 20, 'invalid language tag'],
   ['<urn:s> <urn:p> "a"@ .', 20, 'invalid language tag'],
   ['<urn:s> <urn:p> <http://e.org/a b> .', 17, 'invalid IRI'],
   ['<urn:s> <urn:p> <http://e.org/{x}> .', 17, 'invalid IRI'],

@@ -1,11 +1,12 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
 import { Store } from '../../dist/index.js';
 import { workshop } from '../store/stores.js';
 import { onFaultyDisk, type Fault } from './faulty-disk.js';
-import { copyOfFormat1, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
+import { intrude } from './second-writer.js';
+import { contentsOf, copyOfFormat1, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
 
 const { newPath, file } = workshop();
 const open = (folder: string) => Store.open(folder, { workers: 0, cache: 1 << 22 });
@@ -82,6 +83,67 @@ test.each(Object.entries(WRITES))('a failure at any step of %s does no harm', as
     }
   }
 });
+
+async function storedIn(folder: string) {
+  const store = await open(folder);
+  const [stored, { faults }] = [await quadsIn(store), await store.check()];
+  await store.close();
+  expect(faults).toEqual([]);
+  return stored;
+}
+
+/** The steps of a write that differ from the one before, and what it leaves. */
+async function stepsOf(write: (store: Store) => Promise<unknown>) {
+  const { steps, stored } = await attempt(write);
+  return { steps: [...steps.entries()].filter(([step, name]) => name !== steps[step - 1]), after: stored };
+}
+
+test.each(Object.entries(WRITES))(
+  'a store that is moved at any step of %s gets the whole write',
+  async (_name, write) => {
+    const { steps, after } = await stepsOf(write);
+    for (const [step, name] of steps) {
+      const [folder, moved, other] = [
+        copyOfFormat1(newPath('store')),
+        newPath('moved'),
+        copyOfFormat1(newPath('other')),
+      ];
+      const [store, untouched] = [await open(folder), contentsOf(other)];
+      const happen = () => (renameSync(folder, moved), renameSync(other, folder));
+      const { error } = await onFaultyDisk(folder, { step, happen }, () => write(store));
+      await store.close();
+      expect([error, await storedIn(moved), contentsOf(folder)], name).toEqual([undefined, after, untouched]);
+    }
+  },
+);
+
+test.each(Object.entries(WRITES))(
+  'a second writer that gets in at any step of %s costs no acknowledged write',
+  async (_name, write) => {
+    const { steps, after } = await stepsOf(write);
+    // It makes a segment file, under the number that the first writer would use.
+    const update = `INSERT { <u:s> <u:p> ?o } WHERE { BIND (REPLACE("${'x'.repeat(800)}", "x", "${'y'.repeat(800)}") AS ?o) }`;
+    for (const [step, name] of steps) {
+      const folder = copyOfFormat1(newPath('store'));
+      const store = await open(folder);
+      let outcome;
+      const { error } = await onFaultyDisk(folder, { step, happen: () => (outcome = intrude(folder, update)) }, () =>
+        write(store),
+      );
+      await expect(store.update(`INSERT DATA { ${LATER} }`), name).rejects.toMatchObject({ code: 'STORE_REPLACED' });
+      await store.close();
+      const stored = await storedIn(folder);
+      const own = stored.filter((line) => !line.includes('yyy'));
+      expect([outcome, stored.length - own.length, error?.code ?? 'STORE_REPLACED'], name).toEqual([
+        'acknowledged',
+        1,
+        'STORE_REPLACED',
+      ]);
+      const isInDoubt = error?.message.includes('either whole or not at all');
+      expect(!error ? [after] : isInDoubt ? [after, FORMAT_1_QUADS] : [FORMAT_1_QUADS], name).toContainEqual(own);
+    }
+  },
+);
 
 test('a backup is no store until its last step, and one that fails leaves nothing', async () => {
   const store = await open(copyOfFormat1(newPath('store')));

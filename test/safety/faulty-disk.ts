@@ -12,8 +12,14 @@ export interface Fault {
   readonly manner: Manner;
 }
 
+/** Something that happens just before a step, which then goes on. */
+export interface Event {
+  readonly step: number;
+  readonly happen: () => void;
+}
+
 /** Does some work while this thread's writes and syncs below a folder are listed, and one of them may fail. */
-export async function onFaultyDisk(folder: string, fault: Fault | undefined, work: () => Promise<unknown>) {
+export async function onFaultyDisk(folder: string, fault: Fault | Event | undefined, work: () => Promise<unknown>) {
   const steps: string[] = [];
   const paths = new Map<unknown, string>();
 
@@ -21,10 +27,12 @@ export async function onFaultyDisk(folder: string, fault: Fault | undefined, wor
   function intercept(owner, method: string, describe: (self, args) => [string, string?] | false, isAsync = true) {
     const original = owner[method];
     vi.spyOn(owner, method).mockImplementation(function (this: unknown, ...args) {
-      const [name, path] = describe(this, args) || [];
+      const [name, given] = describe(this, args) || [];
+      const path = given?.replace(/^\/proc\/self\/fd\/\d+/, (link) => fs.readlinkSync(link));
       const call = () => original.apply(this, args);
       if (!path?.startsWith(folder)) return call();
       const step = steps.push(`${name} ${relative(folder, path) || '.'}`) - 1;
+      if (fault && 'happen' in fault) return (step === fault.step && fault.happen(), call());
       if (!fault || (fault.manner === 'full' ? step < fault.step || name === 'remove' : step !== fault.step))
         return call();
       const [code, cause] = fault.manner === 'full' ? ['ENOSPC', 'no space left on device'] : ['EIO', 'i/o error'];

@@ -1,21 +1,14 @@
-import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RiqError, Store } from '../../dist/index.js';
 import { rowsOf, times, workshop } from '../store/stores.js';
-import { copyOfFormat1, flip, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
+import { contentsOf, copyOfFormat1, filesIn, flip, FORMAT_1_QUADS, quadsIn } from './stored-format.js';
 
 // A long run: RIQ_FLIPS=400 npx vitest run test/safety/flipped-bits
 const flipsPerFile = Number(process.env.RIQ_FLIPS ?? 12);
 
 const { newPath, file, open } = workshop();
-
-/** Without LevelDB's lock and diary. */
-const filesIn = (folder: string) =>
-  (readdirSync(folder, { recursive: true }) as string[])
-    .filter((name) => statSync(join(folder, name)).isFile() && !/^(?:LOCK|LOG)/.test(basename(name)))
-    .sort();
-const contentsOf = (folder: string) => filesIn(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]);
 
 function reported(error: unknown) {
   expect(error).toBeInstanceOf(RiqError);
@@ -23,9 +16,12 @@ function reported(error: unknown) {
   return undefined;
 }
 
-/** Tells whether the harm was reported. If not, it must have hit bytes that nothing depends on. */
-async function isReported(harm: (folder: string) => void) {
-  const folder = copyOfFormat1(newPath('store'));
+/**
+ * Tells whether the harm was reported. If not, it must have hit bytes that nothing depends on. With `upheaval`, a second
+ * writer tries the open store, and then the store is moved and a sound one takes its place, which must not hide the harm.
+ */
+async function isReported(harm: (folder: string) => void, upheaval = false) {
+  let folder = copyOfFormat1(newPath('store'));
   harm(folder);
   const before = contentsOf(folder);
   const segments = readdirSync(join(folder, 'segments'));
@@ -36,6 +32,13 @@ async function isReported(harm: (folder: string) => void) {
       return true;
     }
     try {
+      if (upheaval) {
+        const place = folder;
+        await expect(Store.open(place)).rejects.toMatchObject({ code: 'STORE_LOCKED' });
+        renameSync(place, (folder = `${place}-moved`));
+        await expect(Store.open(folder)).rejects.toMatchObject({ code: 'STORE_LOCKED' });
+        copyOfFormat1(place);
+      }
       const query = 'SELECT ?g { GRAPH ?g { <u:hub> <u:p> <u:o7>, ?o . ?s ?p <u:o8> } } LIMIT 1';
       const [quads, rows] = [await quadsIn(store).catch(reported), await rowsOf(store, query).catch(reported)];
       if (quads) expect(quads).toEqual(FORMAT_1_QUADS);
@@ -59,14 +62,17 @@ test('the store that is harmed here has every kind of file, and no fault', async
   for (const kind of [/\.log$/, /\.ldb$/, /MANIFEST/, /CURRENT/, /\.segment$/, /riq\.json/]) {
     expect(files).toContainEqual(expect.stringMatching(kind));
   }
-  expect(await isReported(() => {})).toBe(false);
+  for (const upheaval of [false, true]) expect(await isReported(() => {}, upheaval)).toBe(false);
 });
 
 test.each(files)('a flipped bit in %s is never answered from, and nothing is deleted', { timeout: 0 }, async (name) => {
   const { size } = statSync(join(original, name));
   const outcomes: boolean[] = [];
   for (let at = 0; at < size; at += Math.ceil(size / flipsPerFile)) {
-    const outcome = isReported((folder) => flip(join(folder, name), at, outcomes.length % 8));
+    const outcome = isReported(
+      (folder) => flip(join(folder, name), at, outcomes.length % 8),
+      outcomes.length % 3 === 1,
+    );
     outcomes.push(await outcome.catch((cause) => Promise.reject(new Error(`At byte ${at}`, { cause }))));
   }
   // A table also has outdated values, and checksums of its own that LevelDB does not read.
@@ -76,7 +82,7 @@ test.each(files)('a flipped bit in %s is never answered from, and nothing is del
 
 test.each(files)('a lost or halved %s is reported, and nothing is deleted', async (name) => {
   const { size } = statSync(join(original, name));
-  expect(await isReported((folder) => rmSync(join(folder, name)))).toBe(true);
+  expect(await isReported((folder) => rmSync(join(folder, name)), true)).toBe(true);
   expect(await isReported((folder) => truncateSync(join(folder, name), size >> 1))).toBe(true);
 });
 

@@ -1,21 +1,21 @@
 import { once } from 'node:events';
-import { symlinkSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { expect, test } from 'vitest';
-import { outputOf, ROOT, start } from '../processes.js';
 import { workshop } from '../store/stores.js';
+import { dropLevelDbLock, intrude, writeFromElsewhere, writeFromOutside } from './second-writer.js';
+import { quadsIn } from './stored-format.js';
 
 const { newPath, open } = workshop();
+const INSERT = 'INSERT DATA { <u:s> <u:p> "theirs" }';
 
 test('a second opening in one process fails, and the first keeps other processes out', async () => {
   const [folder, link] = [newPath('store'), newPath('link')];
   await open(folder);
   symlinkSync(folder, link);
   for (const path of [folder, link]) await expect(open(path)).rejects.toMatchObject({ code: 'STORE_LOCKED' });
-  const script = `import('./dist/index.js').then(({ Store }) => Store.open(process.argv[1])).then((store) => store.close(), ({ code }) => console.log(code))`;
-  expect(await outputOf(start(process.execPath, ['-e', script, folder], { cwd: ROOT }).finished)).toBe(
-    'STORE_LOCKED\n',
-  );
+  for (const write of [writeFromOutside, writeFromElsewhere]) expect(write(folder, INSERT)).toBe('STORE_LOCKED');
 });
 
 test('a second thread cannot open the store, even under another path', async () => {
@@ -30,4 +30,36 @@ test('a second thread cannot open the store, even under another path', async () 
       'STORE_LOCKED',
     ]);
   }
+  for (const write of [writeFromOutside, writeFromElsewhere]) expect(write(folder, INSERT)).toBe('STORE_LOCKED');
+});
+
+test('a process keeps others out whatever files it closes', async () => {
+  const folder = newPath('store');
+  const store = await open(folder);
+  dropLevelDbLock(folder);
+  expect(writeFromOutside(folder, INSERT)).toBe('STORE_LOCKED');
+  await store.close();
+  expect(writeFromOutside(folder, INSERT)).toBe('acknowledged');
+});
+
+test('no store is read as input', async () => {
+  const first = newPath('a');
+  const parent = dirname(first);
+  const [, second] = [await open(first), await open(join(parent, 'b'))];
+  writeFileSync(join(parent, 'data.nt'), '<u:s> <u:p> "data" .');
+  writeFileSync(join(first, 'scratch/1.spool'), '<u:s> <u:p> "an upload on its way" .');
+  expect(await second.index(parent)).toMatchObject({ quadsAdded: 1, passedOver: [first] });
+  for (const path of [first, join(first, 'scratch')])
+    await expect(second.index(path)).rejects.toThrow('belongs to a riq store');
+  expect(writeFromElsewhere(first, INSERT)).toBe('STORE_LOCKED');
+});
+
+test('once a second writer has got in all the same, a commit fails rather than vanish', async () => {
+  const folder = newPath('store');
+  const store = await open(folder);
+  await store.update('INSERT DATA { <u:s> <u:p> "before" }');
+  expect(intrude(folder, INSERT)).toBe('acknowledged');
+  await expect(store.update('INSERT DATA { <u:s> <u:p> "after" }')).rejects.toMatchObject({ code: 'STORE_REPLACED' });
+  await store.close();
+  expect(await quadsIn(await open(folder))).toEqual(['<u:s> <u:p> "before" .', '<u:s> <u:p> "theirs" .']);
 });

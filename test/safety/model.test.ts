@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { Store } from '../../dist/index.js';
-import { compact, indexFiles } from '../../dist/indexer/index.js';
+import { Indexer } from '../../dist/indexer/index.js';
 import { iri } from '../../dist/rdf/index.js';
 import { Catalogue } from '../../dist/storage/index.js';
 import { seededDice, type Dice } from '../property/dice.js';
@@ -134,11 +134,12 @@ class History {
     const catalogue = await Catalogue.open(this.folder, false);
     if (this.dice.chance(0.5)) {
       const { paths, options, quads } = this.addition();
-      await indexFiles(catalogue, paths, options, { segmentQuads: Math.ceil(quads.length / 4) + 2 });
+      await new Indexer(catalogue).index(paths, options, { segmentQuads: Math.ceil(quads.length / 4) + 2 });
     }
     const rests = this.dice.chance(0.4);
     this.steps.push(rests ? 'reopen after compaction for idle times' : 'reopen');
-    for (let steps = 0; rests && (await compact(catalogue, 'idle')); steps++) expect(steps).toBeLessThan(100);
+    for (let steps = 0; rests && (await new Indexer(catalogue).compact('idle')); steps++)
+      expect(steps).toBeLessThan(100);
     await catalogue.close();
     await this.open();
   }

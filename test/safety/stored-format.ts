@@ -1,5 +1,5 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import type { Store } from '../../dist/index.js';
 import { ROOT } from '../processes.js';
 import { textOf, times } from '../store/stores.js';
@@ -26,6 +26,14 @@ export function copyOfFormat1(folder: string) {
 }
 
 export const quadsIn = async (store: Store) => canonical((await textOf(store.export())).split('\n').slice(0, -1));
+
+/** Without LevelDB's lock and diary. */
+export const filesIn = (folder: string) =>
+  (readdirSync(folder, { recursive: true }) as string[])
+    .filter((name) => statSync(join(folder, name)).isFile() && !/^(?:LOCK|LOG)/.test(basename(name)))
+    .sort();
+export const contentsOf = (folder: string) =>
+  filesIn(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')]);
 
 export function flip(path: string, at: number, bit = 2) {
   const bytes = readFileSync(path);

@@ -12,7 +12,12 @@ const PATH = '/sparql?query=ASK%7B%7D';
 async function serving(serialize) {
   const failures = [];
   const log = { write: (level, _, { error }) => level === 'error' && failures.push(error) } as never;
-  const server = await startServer({ serialize } as never, { host: '127.0.0.1', port: 0, maxQueries: 1, log });
+  const server = await startServer({ serialize, checkPresent: async () => {} } as never, {
+    host: '127.0.0.1',
+    port: 0,
+    maxQueries: 1,
+    log,
+  });
   onTestFinished(() => server.close(5000));
   return { server, failures, url: server.origin + PATH };
 }

@@ -39,7 +39,7 @@ describe('terms', () => {
     STRDT("a\"b", <urn:t>) → "a\"b"^^<urn:t>
     STRDT("a"@en, xsd:string) → error
     STRDT("a", "urn:t") → error
-    STRDT("a", DATATYPE("a"@en)) → error
+    STRDT("a", DATATYPE("a"@en)) → "a"^^rdf:langString
     STRLANG("a", "en-GB") → "a"@en-gb
     STRLANG("a"@en, "de") → error
     STRLANG("a", "") → error

@@ -1,0 +1,94 @@
+import type { Quad } from '../rdf/index.js';
+import { changeBetween, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
+import type { Budget } from './budget.js';
+import { nextStep, type Thoroughness } from './compaction.js';
+import { indexingCancelled } from './indexing-run.js';
+import { IndexingThread } from './indexing-thread.js';
+import { LocalWork, type IndexingWork } from './indexing-work.js';
+import type { ParseOptions } from './parsed-chunks.js';
+import { defaultMemory, defaultParserMemory, settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
+
+export interface IndexerOptions {
+  /** Keeps the work off the calling thread. */
+  readonly ownThread?: boolean;
+  /** In bytes, for all work that is not given its own. */
+  readonly memory?: number;
+}
+
+/** Adds documents to a store and regroups its segments, one call at a time. */
+export class Indexer {
+  private readonly work: IndexingWork;
+  private readonly memory: Required<Pick<IndexOptions, 'memory' | 'parserMemory'>>;
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    { ownThread, memory }: IndexerOptions = {},
+  ) {
+    this.memory = { memory: memory ?? defaultMemory(), parserMemory: memory ?? defaultParserMemory() };
+    this.work = ownThread ? new IndexingThread(catalogue) : new LocalWork(catalogue);
+  }
+
+  /** Adds files to the store, all or nothing. `limits` let small inputs take the paths of large ones. */
+  async index(paths: readonly string[], given: IndexOptions, limits?: Partial<Budget>): Promise<IndexSummary> {
+    const { catalogue } = this;
+    const options = { ...given, memory: given.memory ?? this.memory.memory };
+    const { groupSize, lsh, falsePositiveRate } = settingsOf(options);
+    // A term or an object is held whole, so a run with little memory still leaves its parser the usual amount.
+    options.parserMemory = Math.max(given.memory ?? 0, this.memory.parserMemory);
+    const result = await catalogue.tidyAfter(async () => {
+      const { snapshot, summary } = await this.work.build(catalogue.snapshot, { type: 'add', paths, limits }, options);
+      if (options.signal?.aborted) throw indexingCancelled();
+      if (summary!.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate });
+      return summary!;
+    });
+    // Until then, the size of the store would count the absorbed segments twice.
+    await catalogue.discardRetired();
+    return result;
+  }
+
+  /** A snapshot with a document's quads too, and their number. It is staged, but not committed. */
+  async add(before: Snapshot, path: string, options: IndexOptions): Promise<{ snapshot: Snapshot; added: number }> {
+    const built = await this.work.build(before, { type: 'add', paths: [path] }, { ...this.usualOptions(), ...options });
+    return { snapshot: built.snapshot, added: built.summary!.quadsAdded };
+  }
+
+  /** The quads of a small document, or undefined if they come to so much that it should go to `add`. */
+  parse(bytes: Uint8Array, document: ParseOptions, options: IndexOptions): Promise<Quad[] | undefined> {
+    return this.work.parse(bytes, document, { ...this.memory, ...options });
+  }
+
+  /**
+   * Groups some segments anew, without their deleted quads, and commits that. Tells whether there was anything to do.
+   * Short of `all`, a step takes about a second at most, since writes wait for it.
+   */
+  async compact(thoroughness: Thoroughness, signal?: AbortSignal): Promise<boolean> {
+    const { catalogue } = this;
+    const { snapshot } = catalogue;
+    const options = { ...this.usualOptions(), signal };
+    const step = nextStep(snapshot, settingsOf(options), thoroughness);
+    if (!step) return false;
+    // In the background, one core is left to queries.
+    const limits = thoroughness === 'all' ? {} : { threads: 1 };
+    const job = { type: 'regroup', segments: step.segments.map(({ id }) => id), limits } as const;
+    await catalogue.tidyAfter(async () => {
+      const { snapshot: next } = await this.work.build(snapshot, job, options);
+      const made = changeBetween(snapshot, next).segments;
+      // Segments that will not merge count as grouped, or they would be tried for ever.
+      const staysLoose = step.staysLoose && (made.length === 1 || made.length < step.segments.length);
+      await catalogue.commit(
+        withChange(next, { segments: staysLoose ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
+      );
+    });
+    return true;
+  }
+
+  close(): Promise<void> {
+    return this.work.close();
+  }
+
+  /** Groups are made as they were when the store was last indexed. */
+  private usualOptions(): IndexOptions {
+    const { groupSize, lsh, falsePositiveRate } = this.catalogue.grouping ?? {};
+    return { ...this.memory, groupSize, lshBands: lsh?.bands, lshRows: lsh?.rows, falsePositiveRate };
+  }
+}

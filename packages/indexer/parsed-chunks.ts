@@ -1,0 +1,105 @@
+import {
+  checkLineLengths,
+  DEFAULT_GRAPH,
+  type Fault,
+  type JsonLdContexts,
+  type Quad,
+  readQuads,
+  SLACK,
+  type Syntax,
+  type Term,
+  TermTable,
+} from '../rdf/index.js';
+
+/** How to read one document. It is plain data. */
+export interface ParseOptions {
+  readonly syntax: Syntax;
+  /** For messages. */
+  readonly file: string;
+  readonly base: string | undefined;
+  readonly blankPrefix: string;
+  /** Takes the triples that name no graph. */
+  readonly graph: Term;
+  /** Whether it is an error to name any other. */
+  readonly oneGraph: boolean;
+  readonly skipInvalid: boolean;
+}
+
+/** Some quads of a document, in a form that is cheap to send. */
+export interface ParsedChunk {
+  /** Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. Ids count from 1, and slack follows the text. */
+  readonly text: Uint8Array;
+  readonly offsets: Int32Array;
+  /** Four ids each: subject, predicate, object, graph. */
+  readonly quads: Int32Array;
+  /** What was left out since the chunk before. */
+  readonly skipped: readonly { readonly fault: Fault; readonly text: string }[];
+}
+
+const CHUNK_QUADS = 2 ** 13;
+const CHUNK_BYTES = 2 ** 19;
+/** The parsers give the quads of one piece at once. */
+const PIECE_BYTES = 2 ** 16;
+
+async function* inSmallPieces(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  for await (const bytes of input) {
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
+  }
+}
+
+/** Parses a document on this thread. */
+export async function* parsedChunks(
+  input: AsyncIterable<Uint8Array>,
+  { graph: defaultGraph, oneGraph, skipInvalid, ...options }: ParseOptions,
+  contexts?: JsonLdContexts,
+): AsyncIterable<ParsedChunk> {
+  const terms = new TermTable();
+  const ids: number[] = [];
+  const skipped: ParsedChunk['skipped'][number][] = [];
+  let previous: Quad | undefined;
+
+  function take(): ParsedChunk {
+    const { pool, offsets, count } = terms;
+    checkLineLengths(terms, ids.length / 4, (row, place) => ids[row * 4 + place], options.file);
+    const chunk = {
+      text: new Uint8Array(pool.bytes.subarray(0, pool.length + SLACK)),
+      offsets: offsets.slice(0, count + 2),
+      quads: new Int32Array(ids.splice(0)),
+      skipped: skipped.splice(0),
+    };
+    terms.clear();
+    previous = undefined;
+    return chunk;
+  }
+
+  const skip = ({ line, column, kind, reason, skippable }: Fault, text: string): void =>
+    void skipped.push({ fault: { line, column, kind, reason, skippable }, text });
+  const onlyGraph = oneGraph ? defaultGraph : undefined;
+  const reading = { ...options, onlyGraph, contexts, skip: skipInvalid ? skip : undefined };
+  for await (const quads of readQuads(inSmallPieces(input), reading)) {
+    for (const quad of quads) {
+      const graph = quad.graph === DEFAULT_GRAPH ? defaultGraph : quad.graph;
+      ids.push(
+        quad.subject === previous?.subject ? ids[ids.length - 4] : terms.internTerm(quad.subject),
+        terms.internTerm(quad.predicate),
+        terms.internTerm(quad.object),
+        quad.graph === previous?.graph ? ids[ids.length - 1] : terms.internTerm(graph),
+      );
+      previous = quad;
+      if (ids.length >= CHUNK_QUADS * 4 || terms.pool.length >= CHUNK_BYTES) yield take();
+    }
+    if (skipped.length > 0) yield take();
+  }
+  if (ids.length + skipped.length > 0) yield take();
+}
+
+export function quadsOfChunk({ text, offsets, quads }: ParsedChunk): Quad[] {
+  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
+  const terms = Array.from(offsets, (start, id) => bytes.toString('utf8', start, offsets[id + 1] ?? start));
+  return Array.from({ length: quads.length / 4 }, (_, row) => ({
+    subject: terms[quads[row * 4]],
+    predicate: terms[quads[row * 4 + 1]],
+    object: terms[quads[row * 4 + 2]],
+    graph: terms[quads[row * 4 + 3]],
+  }));
+}

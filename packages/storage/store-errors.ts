@@ -1,0 +1,57 @@
+import { RiqError, systemCause } from '../rdf/index.js';
+import { isTakenOver, type StoreFolder } from './held-folder.js';
+
+/** An error from another thread has lost its number, and has only its message to go by. */
+const SYSTEM_MESSAGE = /^E[A-Z]+: ([^,]+)/;
+
+/** Whether a call of the file system failed, riq's own or LevelDB's. */
+export const isDiskFault = (error: unknown): boolean =>
+  error instanceof Error &&
+  !(error instanceof RiqError) &&
+  (SYSTEM_MESSAGE.test(error.message) || error.message.startsWith('IO error'));
+
+/** LevelDB's messages hold paths, which are given as the user knows them. */
+export function causeIn({ name, root }: StoreFolder, error: unknown): string {
+  return SYSTEM_MESSAGE.exec((error as Error).message)?.[1] ?? systemCause(error).replaceAll(root, () => name);
+}
+
+const doubt = (isInDoubt: boolean): string =>
+  isInDoubt ? ' The next opening will find the write either whole or not at all.' : '';
+
+export const locked = (name: string): RiqError =>
+  new RiqError('STORE_LOCKED', `The store in ${name} is already open elsewhere.`);
+
+export function replaced({ name }: StoreFolder, isInDoubt = false): RiqError {
+  const cause = 'was removed, replaced or opened by another writer while this process held it';
+  return new RiqError('STORE_REPLACED', `The store in ${name} ${cause}: open it again.${doubt(isInDoubt)}`);
+}
+
+export function writeFailure(folder: StoreFolder, error: unknown, isInDoubt = false): RiqError {
+  if (isTakenOver(folder)) return replaced(folder, isInDoubt);
+  const message = `Cannot write to the store in ${folder.name}: ${causeIn(folder, error)}.${doubt(isInDoubt)}`;
+  return new RiqError('WRITE_FAILED', message);
+}
+
+/** Only for bytes that were read and are wrong, or a file that is not there. Another store's files are no damage. */
+export function damaged(folder: StoreFolder, what: string): RiqError {
+  if (isTakenOver(folder)) return replaced(folder);
+  const message = `The store in ${folder.name} is damaged (${what}): restore it or index it anew.`;
+  return new RiqError('STORE_DAMAGED', message);
+}
+
+/** A fault of the system, such as a lack of descriptors, memory or permissions, says nothing about the store. */
+export function unreadable(folder: StoreFolder, error: unknown): RiqError {
+  return new RiqError('READ_FAILED', `Cannot read the store in ${folder.name}: ${causeIn(folder, error)}.`);
+}
+
+/** For a call that failed on one of the store's files. */
+export function readFailure(folder: StoreFolder, file: string, error: unknown): RiqError {
+  const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+  return isMissing ? damaged(folder, `${file} is missing`) : unreadable(folder, error);
+}
+
+/** What `damaged` was told. Any other error is thrown again. */
+export function causeOfDamage(error: unknown): string {
+  if (!(error instanceof RiqError && error.code === 'STORE_DAMAGED')) throw error;
+  return / is damaged \((.*)\): restore/s.exec(error.message)![1];
+}
