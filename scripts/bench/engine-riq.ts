@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bytesOnDisk, filesBelow, ROOT, type Engine, type Store } from './engine.js';
 import { freePorts, run, serve, type Server } from './processes.js';
@@ -26,6 +26,14 @@ export function riqEngine(indexMemory: string): Engine {
       return serve([...RIQ, 'serve', ...STORE, '--port', `${port}`, '--timeout', '0', ...flags], folder, [port]);
     },
   };
+}
+
+/** For a suite that writes, since the loaded store is used again by other runs. */
+export function writableCopy(riq: Engine, loaded: Store, data: string): Store {
+  const folder = `${loaded.folder}-updated`;
+  rmSync(folder, { recursive: true, force: true });
+  cpSync(join(loaded.folder, 'store'), join(folder, 'store'), { recursive: true });
+  return { ...loaded, folder, start: (flags = []) => riq.start(data, folder, flags) };
 }
 
 export interface Counts {

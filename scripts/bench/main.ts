@@ -13,6 +13,7 @@ import { navigation } from './suite-navigation.js';
 import { order } from './suite-order.js';
 import { scale } from './suite-scale.js';
 import { updates } from './suite-updates.js';
+import { uploads } from './suite-uploads.js';
 import type { Options } from './workload.js';
 
 const HELP = `
@@ -135,6 +136,10 @@ addSuite(
 addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates)
   .option('--updates <n>', 'triples to insert and then to delete, each in a request of its own', count, 1000)
   .option('--replacements <n>', 'graphs to replace, each with its own triples', count, 10_000);
+addSuite('uploads', "a light query's times while large documents are uploaded, also with a small heap", uploads)
+  .option('--megabytes <n>', 'the size of each document', positive, 50)
+  .option('--heap <megabytes>', "the limit on the server's heap in the second round", count, 512)
+  .option('--light-query <name>', 'the query to time', 'lookup');
 
 process.on('exit', killChildren);
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

@@ -1,7 +1,5 @@
-import { cpSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
-import { countsOf, faultsOf } from './engine-riq.js';
-import { loadStore, withServer, type Store } from './engine.js';
+import { countsOf, faultsOf, writableCopy } from './engine-riq.js';
+import { loadStore, withServer } from './engine.js';
 import { differences, failuresOf, measure, rowsOf, warmMs } from './measure.js';
 import { Random } from './random.js';
 import { escaped, figure, progress, table, whole, type Report } from './report.js';
@@ -72,12 +70,7 @@ async function write(url: string, options: UpdateOptions): Promise<Writes[]> {
 }
 
 export async function updates(workload: Workload, { riq }: Engines, options: UpdateOptions): Promise<Report> {
-  const loaded = await loadStore(riq, workload.data, options);
-  // The loaded store is used again by other runs.
-  const folder = `${loaded.folder}-updated`;
-  rmSync(folder, { recursive: true, force: true });
-  cpSync(join(loaded.folder, 'store'), join(folder, 'store'), { recursive: true });
-  const store: Store = { ...loaded, folder, start: (flags = []) => riq.start(workload.data, folder, flags) };
+  const store = writableCopy(riq, await loadStore(riq, workload.data, options), workload.data);
 
   const countsBefore = await countsOf(store);
   const before = { ...(await measure(store, workload.queries, options)), name: 'Before' };

@@ -61,6 +61,11 @@ test("the other suites run on the user's data", async () => {
       ['--updates', '4', '--replacements', '5'],
       { after: three, writes: [{ requests: 4 }, { requests: 4 }, { requests: 5 }] },
     ],
+    [
+      'uploads',
+      ['--megabytes', '0.2', '--light-query', 'all'],
+      { uploads: Array(8).fill({ outcome: expect.stringMatching(/triples$/) }) },
+    ],
     ['one-graph', ['--peers', 'none'], { counts: { graphs: 0 }, sessions: [three] }],
     ['clients', ['--peers', 'none', '--seconds', '0.3', '--slow-seconds', '0.2', '--clients', '2'], { mix: ['all'] }],
   ];
