@@ -1,4 +1,4 @@
-import { parsedChunks, type ParsedChunk, type ParseOptions } from './parsed-chunks.js';
+import { parsedChunks, type ParsedChunk, type ParseOptions, type ScanJob } from './parsed-chunks.js';
 import { ParserProcess } from './parser-process.js';
 import type { Settings } from './settings.js';
 
@@ -27,24 +27,18 @@ export class DocumentParser {
       for await (const chunk of parsedChunks(input, options)) take(chunk);
       return;
     }
-    const { signal, parserMemory, allowRemote: reach } = settings;
-    clearTimeout(this.idleness);
-    if (this.process?.hasEnded || this.process?.memory !== parserMemory) await this.close();
-    signal?.throwIfAborted();
-    const process = (this.process ??= new ParserProcess(parserMemory));
     if (this.run.settings.deref() !== settings) {
       this.run = { number: this.run.number + 1, settings: new WeakRef(settings) };
     }
     const pieces = input[Symbol.asyncIterator]() as AsyncIterator<Uint8Array, undefined>;
     const read = async (): Promise<Uint8Array | undefined> => (await pieces.next()).value;
-    const stop = (): void => void this.close();
-    signal?.addEventListener('abort', stop);
-    try {
-      await process.parse({ options, run: this.run.number, reach }, { read, take });
-    } finally {
-      signal?.removeEventListener('abort', stop);
-      this.idleness = setTimeout(stop, IDLE_MS).unref();
-    }
+    const job = { options, run: this.run.number, reach: settings.allowRemote };
+    await this.inProcess(settings, (process) => process.parse(job, { read, take }));
+  }
+
+  /** For a block with a very long line, which `n3` may need many times its length for. */
+  scan(job: ScanJob, settings: Settings): ReturnType<ParserProcess['scan']> {
+    return this.inProcess(settings, (process) => process.scan(job));
   }
 
   async close(): Promise<void> {
@@ -52,5 +46,22 @@ export class DocumentParser {
     clearTimeout(this.idleness);
     this.process = undefined;
     await process?.stop();
+  }
+
+  private async inProcess<Result>(
+    { signal, parserMemory }: Settings,
+    work: (process: ParserProcess) => Promise<Result>,
+  ): Promise<Result> {
+    clearTimeout(this.idleness);
+    if (this.process?.hasEnded || this.process?.memory !== parserMemory) await this.close();
+    signal?.throwIfAborted();
+    const stop = (): void => void this.close();
+    signal?.addEventListener('abort', stop);
+    try {
+      return await work((this.process ??= new ParserProcess(parserMemory)));
+    } finally {
+      signal?.removeEventListener('abort', stop);
+      this.idleness = setTimeout(stop, IDLE_MS).unref();
+    }
   }
 }

@@ -3,13 +3,18 @@ import {
   DEFAULT_GRAPH,
   type Fault,
   type JsonLdContexts,
+  NQuadsScanner,
   type Quad,
+  type QuadChunk,
   readQuads,
+  type ScanOptions,
+  type ScanReport,
   SLACK,
   type Syntax,
   type Term,
   TermTable,
 } from '../rdf/index.js';
+import type { LineBlock } from './line-blocks.js';
 
 /** How to read one document. It is plain data. */
 export interface ParseOptions {
@@ -47,6 +52,24 @@ async function* inSmallPieces(input: AsyncIterable<Uint8Array>): AsyncIterable<U
   }
 }
 
+function copyOf({ terms, quads }: QuadChunk, file: string, skipped: ParsedChunk['skipped']): ParsedChunk {
+  const { pool, offsets, count } = terms;
+  checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
+  const text = new Uint8Array(pool.bytes.subarray(0, pool.length + SLACK));
+  return { text, offsets: offsets.slice(0, count + 2), quads, skipped };
+}
+
+export interface ScanJob extends LineBlock {
+  readonly options: ScanOptions;
+  /** For messages. */
+  readonly file: string;
+}
+
+export function scannedChunk({ bytes, length, options, file }: ScanJob): ScanReport & { chunk: ParsedChunk } {
+  const { terms, quads, ...report } = new NQuadsScanner().scan(bytes, length, options);
+  return { ...report, chunk: copyOf({ terms, quads }, file, []) };
+}
+
 /** Parses a document on this thread. */
 export async function* parsedChunks(
   input: AsyncIterable<Uint8Array>,
@@ -59,14 +82,7 @@ export async function* parsedChunks(
   let previous: Quad | undefined;
 
   function take(): ParsedChunk {
-    const { pool, offsets, count } = terms;
-    checkLineLengths(terms, ids.length / 4, (row, place) => ids[row * 4 + place], options.file);
-    const chunk = {
-      text: new Uint8Array(pool.bytes.subarray(0, pool.length + SLACK)),
-      offsets: offsets.slice(0, count + 2),
-      quads: new Int32Array(ids.splice(0)),
-      skipped: skipped.splice(0),
-    };
+    const chunk = copyOf({ terms, quads: new Int32Array(ids.splice(0)) }, options.file, skipped.splice(0));
     terms.clear();
     previous = undefined;
     return chunk;

@@ -1,7 +1,7 @@
 // The program of the parser process. It writes no file, so one that outlives a killed parent does no harm.
 import { writeFile } from 'node:fs/promises';
 import { JsonLdContexts } from '../rdf/index.js';
-import { parsedChunks } from './parsed-chunks.js';
+import { parsedChunks, scannedChunk } from './parsed-chunks.js';
 import type { DocumentCalls, ParserCalls } from './parser-process.js';
 import { Rpc, type RpcMessage } from './rpc.js';
 
@@ -12,6 +12,7 @@ async function* input(): AsyncIterable<Uint8Array> {
 }
 
 const calls: ParserCalls = {
+  scan: scannedChunk,
   async parse({ options, run, reach }) {
     if (current?.run !== run) current = { run, contexts: new JsonLdContexts(reach) };
     // The parent takes one chunk while the next is parsed.

@@ -2,12 +2,13 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
 import { type RemotePolicy, RiqError, systemCause } from '../rdf/index.js';
-import type { ParsedChunk, ParseOptions } from './parsed-chunks.js';
+import type { ParsedChunk, ParseOptions, ScanJob, scannedChunk } from './parsed-chunks.js';
 import { Rpc, type RpcMessage } from './rpc.js';
 
 /** What the process offers. Documents of one `run` share the contexts that JSON-LD has fetched. */
 export interface ParserCalls {
   parse(job: { options: ParseOptions; run: number; reach: RemotePolicy | boolean }): Promise<void>;
+  scan: typeof scannedChunk;
 }
 
 /** What it is offered for the document in hand. */
@@ -30,7 +31,9 @@ export class ParserProcess {
   private readonly child: ChildProcess;
   private readonly rpc: Rpc<ParserCalls>;
   private readonly ended: Promise<void>;
-  private document: (DocumentCalls & { readonly file: string }) | undefined;
+  /** Of the document in hand. */
+  private file = '';
+  private document: DocumentCalls | undefined;
   private output = '';
 
   /** `memory` is in bytes. */
@@ -56,14 +59,13 @@ export class ParserProcess {
       });
   }
 
-  async parse(job: Parameters<ParserCalls['parse']>[0], calls: DocumentCalls): Promise<void> {
-    this.document = { ...calls, file: job.options.file };
-    this.keepProgramAlive(true);
-    try {
-      await this.rpc.call('parse', job);
-    } finally {
-      this.keepProgramAlive(false);
-    }
+  parse(job: Parameters<ParserCalls['parse']>[0], calls: DocumentCalls): Promise<void> {
+    this.document = calls;
+    return this.awaited(this.rpc.call('parse', job), job.options.file);
+  }
+
+  scan(job: ScanJob): Promise<ReturnType<ParserCalls['scan']>> {
+    return this.awaited(this.rpc.call('scan', job), job.file);
   }
 
   async stop(): Promise<void> {
@@ -71,6 +73,12 @@ export class ParserProcess {
     this.keepProgramAlive(true);
     this.child.kill('SIGKILL');
     await this.ended;
+  }
+
+  private awaited<Result>(call: Promise<Result>, file: string): Promise<Result> {
+    this.file = file;
+    this.keepProgramAlive(true);
+    return call.finally(() => this.keepProgramAlive(false));
   }
 
   private keepProgramAlive(isWanted: boolean): void {
@@ -84,15 +92,15 @@ export class ParserProcess {
     if (!/out of memory|invalid (?:size|array length)/i.test(this.output) && signalCode !== 'SIGKILL') {
       return this.failure(`its parser ended with ${signalCode ?? `status ${exitCode}`}`);
     }
-    const { file } = this.document!;
-    const advice = 'split the document, convert it to N-Quads, or raise --memory';
+    const { file } = this;
+    const advice = 'split it into smaller documents, or raise --memory';
     const limit = Math.ceil(this.memory / MB);
     const message = `Parsing ${file} needs more memory than the limit of ${limit} MB, or than is free: ${advice}.`;
     return new RiqError('MEMORY_LIMIT', message, { file });
   }
 
   private failure(cause: string): RiqError {
-    const { file } = this.document!;
+    const { file } = this;
     return new RiqError('READ_FAILED', `Cannot read ${file}: ${cause}.`, { file });
   }
 }

@@ -18,7 +18,7 @@ import type { GraphCensus } from './graph-census.js';
 import type { Input } from './inputs.js';
 import { BLOCK_BYTES, isUsualBlock, lineBlocks, OverlongLine } from './line-blocks.js';
 import { chooseSyntax, nameOfInput, openInput, STANDARD_INPUT } from './open-input.js';
-import type { ParsedChunk } from './parsed-chunks.js';
+import type { ParsedChunk, ScanJob } from './parsed-chunks.js';
 import type { Rejects } from './rejects.js';
 import type { Settings } from './settings.js';
 import { Pipeline, type TaskPool } from './task-pool.js';
@@ -30,6 +30,8 @@ const PARSED_CHUNK_QUADS = 2 ** 16;
 const PARSER_READ_BYTES = 2 ** 20;
 /** Bounds the report of one scan, since a block may hold millions of bad lines. */
 const MOST_BAD_LINES = 2 ** 14;
+/** Only a very long line makes a block longer than this. */
+const LONG_BLOCK_BYTES = BLOCK_BYTES * 4;
 /** How far an archive is read on behind a syntax error, in case damage caused it. */
 const CHECKED_BYTES = 64 * 2 ** 20;
 
@@ -41,6 +43,9 @@ interface Document {
   /** For triples that name none. */
   readonly graph: Term;
 }
+
+/** Without `spilled` where the quads are already among the parsed ones. */
+type Scanned = Omit<ScanResult, 'spilled'> & Partial<Pick<ScanResult, 'spilled'>>;
 
 /** The IRI of a file. A URL may hold a few characters that an IRI may not. */
 const fileIri = (path: string): string => pathToFileURL(path).href.replace(/[|^`{}]/g, encodeURIComponent);
@@ -137,7 +142,7 @@ export class InputReader {
     const options: ScanOptions = { syntax, blankPrefix, graph, mostBadLines: skipInvalid ? MOST_BAD_LINES : 1 };
     let linesBefore = 0;
 
-    const take = async (task: Promise<ScanResult>, length: number): Promise<void> => {
+    const take = async (task: Promise<Scanned>, length: number): Promise<void> => {
       const { spilled, lines, badLines, scanned, bytes } = await task;
       for (const bad of badLines) {
         const fault = { ...bad, line: linesBefore + bad.line };
@@ -146,20 +151,22 @@ export class InputReader {
         this.rejects.add(file, fault, text);
       }
       linesBefore += lines;
-      this.census.add(spilled);
+      if (spilled) this.census.add(spilled);
       if (scanned < length) {
         this.onRead(this.bytesRead);
         const rest = { bytes: bytes.copyWithin(0, scanned, length), length: length - scanned };
-        return take(this.pool.run('scan', { ...rest, options, file }), rest.length);
+        return take(this.scanBlock({ ...rest, options, file }), rest.length);
       }
       if (isUsualBlock(bytes)) this.recycled.push(bytes);
     };
 
     try {
       for await (const block of lineBlocks(reader, Math.min(Math.max(size + 1, 4096), BLOCK_BYTES), this.recycled)) {
-        await this.pipeline.add(this.pool.run('scan', { ...block, options, file }), (task) => take(task, block.length));
         // The longest lines are read one at a time, or a few of them would fill the memory.
-        if (block.length > BLOCK_BYTES * 4) await this.pipeline.finish();
+        const isLong = block.length > LONG_BLOCK_BYTES;
+        if (isLong) await this.pipeline.finish();
+        await this.pipeline.add(this.scanBlock({ ...block, options, file }), (task) => take(task, block.length));
+        if (isLong) await this.pipeline.finish();
       }
     } catch (error) {
       if (!(error instanceof OverlongLine)) throw error;
@@ -168,6 +175,13 @@ export class InputReader {
       const fault = { reason: tooLong('the line'), line: linesBefore + 1, column: 1, skippable: false };
       throw dataSyntaxError(file, fault, { text: error.start, offset: 0 });
     }
+  }
+
+  private async scanBlock(job: ScanJob): Promise<Scanned> {
+    if (job.length <= LONG_BLOCK_BYTES) return this.pool.run('scan', job);
+    const { chunk, ...report } = await this.parser.scan(job, this.settings);
+    this.addParsed(chunk, job.file);
+    return { ...report, bytes: job.bytes };
   }
 
   /** Chunks are merged, so that many small files do not make as many spill files. */

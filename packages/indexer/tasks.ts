@@ -5,7 +5,6 @@ import {
   TermTable,
   withRoom,
   type QuadChunk,
-  type ScanOptions,
   type ScanReport,
   type Term,
 } from '../rdf/index.js';
@@ -23,6 +22,7 @@ import { quadsOfSegment } from './absorb.js';
 import { chunkWords, newChunk } from './chunk.js';
 import { collectGroup } from './collect-group.js';
 import type { LineBlock } from './line-blocks.js';
+import type { ScanJob } from './parsed-chunks.js';
 import { Spill, type Spilled } from './spill.js';
 import { Splitter, type SplitTask } from './split-chunks.js';
 import { withoutStoredQuads } from './stored-quads.js';
@@ -83,7 +83,7 @@ export class Tasks {
     ));
   }
 
-  scan({ bytes, length, options, file }: LineBlock & { options: ScanOptions; file: string }): ScanResult {
+  scan({ bytes, length, options, file }: ScanJob): ScanResult {
     const { terms, quads, ...report } = this.scanner.scan(bytes, length, options);
     checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
     return { ...report, spilled: this.spillQuads({ terms, quads }), bytes };

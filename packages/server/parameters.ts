@@ -8,34 +8,66 @@ const MOST_PARAMETERS = 100_000;
 
 const OTHER_CHARSET = /;\s*charset=(?!"?(utf-?8|us-ascii)\b)/i;
 
-function decodeBody(body: Buffer): string {
+function checkedBody(body: Buffer): Buffer {
   if (!isUtf8(body)) throw new HttpError(400, 'The request body is not valid UTF-8.');
-  return body.toString();
+  return body;
+}
+
+const [PLUS, PERCENT, SPACE, AMPERSAND, EQUALS] = Buffer.from('+% &=');
+const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
+);
+
+/** By bytes: with strings, a form of 45 MB holds up every other request for over a second. It overwrites its input. */
+function decodeComponent(bytes: Buffer): string {
+  let length = 0;
+  let isValid = true;
+  for (let at = 0; at < bytes.length; at++) {
+    let byte = bytes[at] === PLUS ? SPACE : bytes[at];
+    if (byte === PERCENT) {
+      byte = at + 2 < bytes.length ? (HEX_VALUES[bytes[++at]] << 4) | HEX_VALUES[bytes[++at]] : -1;
+      isValid &&= byte >= 0;
+    }
+    bytes[length++] = byte;
+  }
+  const decoded = bytes.subarray(0, length);
+  if (!isValid || !isUtf8(decoded)) throw new HttpError(400, 'The parameters are not percent-encoded UTF-8.');
+  return decoded.toString();
 }
 
 /** Strict, unlike URLSearchParams, which would replace bad bytes and so run another query than the one sent. */
-function decodeForm(form: string): Parameter[] {
-  const fields = form.replaceAll('+', ' ').split('&', MOST_PARAMETERS + 1);
-  if (fields.length > MOST_PARAMETERS) throw new HttpError(400, `There are more than ${MOST_PARAMETERS} parameters.`);
-  try {
-    return fields.map((field) => {
-      const [name] = field.split('=', 1);
-      return [decodeURIComponent(name), decodeURIComponent(field.slice(name.length + 1))];
-    });
-  } catch {
-    throw new HttpError(400, 'The parameters are not percent-encoded UTF-8.');
+function decodeForm(form: Buffer): Parameter[] {
+  const parameters: Parameter[] = [];
+  for (let start = 0, end; start <= form.length; start = end + 1) {
+    if ((end = form.indexOf(AMPERSAND, start)) < 0) end = form.length;
+    const field = form.subarray(start, end);
+    const mark = field.includes(EQUALS) ? field.indexOf(EQUALS) : field.length;
+    if (
+      parameters.push([decodeComponent(field.subarray(0, mark)), decodeComponent(field.subarray(mark + 1))]) >
+      MOST_PARAMETERS
+    ) {
+      throw new HttpError(400, `There are more than ${MOST_PARAMETERS} parameters.`);
+    }
   }
+  return parameters;
 }
 
 function bodyParameters(type: string, body: Buffer): Parameter[] {
   const essence = type.split(';', 1)[0].trim().toLowerCase();
   switch (essence) {
     case 'application/x-www-form-urlencoded':
-      return decodeForm(decodeBody(body));
+      return decodeForm(Buffer.from(checkedBody(body)));
     case 'application/sparql-query':
     case 'application/sparql-update':
       if (OTHER_CHARSET.test(type)) throw new HttpError(415, 'A query or an update must be sent as UTF-8.');
-      return [[essence.slice('application/sparql-'.length), decodeBody(body).replace(/^\uFEFF/, '')]];
+      return [
+        [
+          essence.slice('application/sparql-'.length),
+          checkedBody(body)
+            .toString()
+            .replace(/^\uFEFF/, ''),
+        ],
+      ];
     default:
       throw new HttpError(
         415,
@@ -48,7 +80,7 @@ function bodyParameters(type: string, body: Buffer): Parameter[] {
 export function parametersOf({ url, body, headers }: FastifyRequest): readonly Parameter[] {
   const mark = url.indexOf('?');
   const inBody = Buffer.isBuffer(body) ? bodyParameters(headers['content-type'] ?? '', body) : [];
-  return mark < 0 ? inBody : decodeForm(url.slice(mark + 1)).concat(inBody);
+  return mark < 0 ? inBody : decodeForm(Buffer.from(url.slice(mark + 1))).concat(inBody);
 }
 
 export const valuesOf = (parameters: readonly Parameter[], wanted: string): string[] =>

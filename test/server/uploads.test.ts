@@ -73,6 +73,7 @@ describe('a server with a small heap', () => {
     };
     expect(await put(origin, 'jsonld', document)).toMatchObject(refusal);
     expect(await update(origin, `CLEAR ALL; LOAD SILENT <${pathToFileURL(path)}>`)).toMatchObject(refusal);
+    expect(await put(origin, 'nt', `<u:s> <u:p> "\\U0001F600${'\\n'.repeat(1e7)}" .`)).toMatchObject(refusal);
     expect((await riq(['index', path, '--store', folder])).stderr).toContain('needs more memory');
     await expectUnharmed();
     expect((await put(origin, 'jsonld', '{"@id": "u:s", "u:p": 2}')).text).toBe('{"inserted":1,"deleted":1}');
