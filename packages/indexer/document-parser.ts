@@ -2,8 +2,8 @@ import { parsedChunks, type ParsedChunk, type ParseOptions, type ScanJob } from 
 import { ParserProcess } from './parser-process.js';
 import type { Settings } from './settings.js';
 
-/** Up to this length, the limit on expansion keeps the memory of a parser small. */
-export const SMALL_DOCUMENT_BYTES = 128 * 1024;
+/** Up to this length, the limit on expansion bounds a parser's memory, and a process takes longer to start than the work. */
+const SMALL_DOCUMENT_BYTES = 2 ** 20;
 
 /** After this long without a document, the process gives its memory back. */
 const IDLE_MS = 30_000;

@@ -12,7 +12,7 @@ import {
   SLACK,
   type Syntax,
   type Term,
-  TermTable,
+  TermList,
 } from '../rdf/index.js';
 import type { LineBlock } from './line-blocks.js';
 
@@ -30,7 +30,7 @@ export interface ParseOptions {
   readonly skipInvalid: boolean;
 }
 
-/** Some quads of a document, in a form that is cheap to send. */
+/** Some quads of a document, in a form that is cheap to send. One term may have several ids. */
 export interface ParsedChunk {
   /** Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. Ids count from 1, and slack follows the text. */
   readonly text: Uint8Array;
@@ -42,7 +42,7 @@ export interface ParsedChunk {
 }
 
 const CHUNK_QUADS = 2 ** 13;
-const CHUNK_BYTES = 2 ** 19;
+const CHUNK_LENGTH = 2 ** 17;
 /** The parsers give the quads of one piece at once. */
 const PIECE_BYTES = 2 ** 16;
 
@@ -76,15 +76,26 @@ export async function* parsedChunks(
   { graph: defaultGraph, oneGraph, skipInvalid, ...options }: ParseOptions,
   contexts?: JsonLdContexts,
 ): AsyncIterable<ParsedChunk> {
-  const terms = new TermTable();
+  const terms = new TermList();
+  const texts: Term[] = [];
   const ids: number[] = [];
+  const predicates = new Map<Term, number>();
   const skipped: ParsedChunk['skipped'][number][] = [];
   let previous: Quad | undefined;
+  let length = 0;
+
+  /** Only the cheapest repeats are found here. The receiver finds the rest, which on two cores is done meanwhile. */
+  function add(term: Term): number {
+    length += term.length;
+    return texts.push(term);
+  }
 
   function take(): ParsedChunk {
+    terms.addAll(texts.splice(0));
     const chunk = copyOf({ terms, quads: new Int32Array(ids.splice(0)) }, options.file, skipped.splice(0));
     terms.clear();
-    previous = undefined;
+    predicates.clear();
+    [previous, length] = [undefined, 0];
     return chunk;
   }
 
@@ -94,15 +105,15 @@ export async function* parsedChunks(
   const reading = { ...options, onlyGraph, contexts, skip: skipInvalid ? skip : undefined };
   for await (const quads of readQuads(inSmallPieces(input), reading)) {
     for (const quad of quads) {
-      const graph = quad.graph === DEFAULT_GRAPH ? defaultGraph : quad.graph;
+      const { subject, predicate, object, graph } = quad;
       ids.push(
-        quad.subject === previous?.subject ? ids[ids.length - 4] : terms.internTerm(quad.subject),
-        terms.internTerm(quad.predicate),
-        terms.internTerm(quad.object),
-        quad.graph === previous?.graph ? ids[ids.length - 1] : terms.internTerm(graph),
+        subject === previous?.subject ? ids[ids.length - 4] : add(subject),
+        predicates.get(predicate) ?? predicates.set(predicate, add(predicate)).get(predicate)!,
+        add(object),
+        graph === previous?.graph ? ids[ids.length - 1] : add(graph === DEFAULT_GRAPH ? defaultGraph : graph),
       );
       previous = quad;
-      if (ids.length >= CHUNK_QUADS * 4 || terms.pool.length >= CHUNK_BYTES) yield take();
+      if (ids.length >= CHUNK_QUADS * 4 || length >= CHUNK_LENGTH) yield take();
     }
     if (skipped.length > 0) yield take();
   }

@@ -102,17 +102,18 @@ export class InputReader {
     const document = { file: nameOfInput(path), reader: this.watched(opened.reader), blankPrefix, graph };
     try {
       const syntax = chooseSyntax(path, opened.content, settings.syntax);
+      const length = opened.length ?? (opened.isPacked ? undefined : size);
       // The scanner does not look at which graphs it finds.
       if (syntax === 'nt' || (syntax === 'nq' && !settings.oneGraph)) {
-        await this.scan(document, syntax, opened.length ?? (opened.isPacked ? undefined : size));
+        await this.scan(document, syntax, length);
       } else {
         // An earlier input's error comes first.
         await this.pipeline.finish();
         const { file, reader } = document;
         const { base = url, oneGraph, skipInvalid } = settings;
         const options = { syntax, file, base, blankPrefix, graph, oneGraph, skipInvalid };
-        const pieces = piecesOf(reader, Math.min((opened.length ?? Infinity) + 1, PARSER_READ_BYTES));
-        await this.parser.parse(pieces, opened.length, options, settings, (chunk) => this.addParsed(chunk, file));
+        const pieces = piecesOf(reader, Math.min((length ?? Infinity) + 1, PARSER_READ_BYTES));
+        await this.parser.parse(pieces, length, options, settings, (chunk) => this.addParsed(chunk, file));
       }
     } catch (error) {
       const isGarbled = error instanceof RiqError && error.code === 'DATA_SYNTAX' && error.place.file === document.file;

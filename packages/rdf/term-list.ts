@@ -15,6 +15,27 @@ export class TermList {
     return this.count;
   }
 
+  /** Encodes the terms in one call, which costs far less than a call for each. */
+  addAll(terms: readonly Term[]): void {
+    const { pool } = this;
+    const text = terms.join('');
+    let end = pool.length;
+    pool.appendText(text);
+    const { bytes } = pool;
+    const isAscii = pool.length - end === text.length;
+    const offsets = (this.offsets = withRoom(this.offsets, this.count + terms.length + 2));
+    for (const { length } of terms) {
+      if (isAscii) end += length;
+      // A character of four bytes is two units of UTF-16.
+      for (let units = isAscii ? 0 : length; units > 0;) {
+        const size = bytes[end] < 0x80 ? 1 : bytes[end] < 0xe0 ? 2 : bytes[end] < 0xf0 ? 3 : 4;
+        end += size;
+        units -= size === 4 ? 2 : 1;
+      }
+      offsets[++this.count + 1] = end;
+    }
+  }
+
   lengthOf(id: number): number {
     return this.offsets[id + 1] - this.offsets[id];
   }

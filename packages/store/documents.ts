@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
 import { open, rm, type FileHandle } from 'node:fs/promises';
-import { SMALL_DOCUMENT_BYTES } from '../indexer/index.js';
 import type { Syntax, Term } from '../rdf/index.js';
 import {
   ensureFolder,
@@ -28,6 +27,9 @@ export interface Document {
 /** A document that has arrived whole, and is not parsed yet: a small one in memory, and any other in a file. */
 export type Received = Omit<Document, 'body'> & ({ readonly bytes: Uint8Array } | { readonly path: string });
 
+/** Up to this length, a document is cheaper to insert than to index. */
+const SMALL_BYTES = 128 * 1024;
+
 /** The indexer also knows archives and other encodings, and can say what else some bytes are. */
 export const isPlainText = (bytes: Uint8Array): boolean => isUtf8(bytes) && !bytes.includes(0);
 
@@ -42,7 +44,7 @@ export async function receive(document: Document, folder: StoreFolder, signal?: 
     for await (const chunk of body) {
       signal?.throwIfAborted();
       chunks.push(chunk);
-      if ((length += chunk.length) <= SMALL_DOCUMENT_BYTES) continue;
+      if ((length += chunk.length) <= SMALL_BYTES) continue;
       if (!file) ensureFolder(scratchPath(folder));
       file ??= await open(path, 'w');
       for (const each of chunks.splice(0)) await file.appendFile(each);
