@@ -19,6 +19,8 @@ const env = {
   npm_config_local_prefix: undefined,
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
+  // The default from npm 12 on.
+  npm_config_allow_git: 'none',
 };
 
 const run = (cwd: string, command: string, ...args: string[]) => outputOf(start(command, args, { cwd, env }).finished);
@@ -33,7 +35,7 @@ beforeAll(async () => {
 });
 
 /** Installs riq into a new project and uses it there. The program is the example in the library's manual. */
-async function checkInstallation(name: string, spec: string) {
+async function checkInstallation(name: string, ...spec: string[]) {
   const project = join(folder, name);
   const example = /```js\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/library.md'), 'utf8'))![1];
   const files = {
@@ -45,7 +47,7 @@ async function checkInstallation(name: string, spec: string) {
   };
   mkdirSync(project);
   for (const [file, text] of Object.entries(files)) writeFileSync(join(project, file), text);
-  await run(project, 'npm', 'install', spec);
+  await run(project, 'npm', 'install', ...spec);
 
   const riq = join(project, 'node_modules/.bin/riq');
   await run(project, riq, 'index', 'more.nq');
@@ -96,6 +98,7 @@ test('the tarball holds nothing stale, and works when installed', async () => {
   await checkInstallation('from-tarball', join(source, filename));
 });
 
-test('riq works when installed from a git URL', async () => {
-  await checkInstallation('from-git', `git+${pathToFileURL(source)}`);
+test("riq works when installed from a git URL by the README's command, where npm fetches nothing from git unasked", async () => {
+  const flags = /^npm install (.*) git\+URL$/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'))![1].split(' ');
+  await checkInstallation('from-git', ...flags, `git+${pathToFileURL(source)}`);
 });
