@@ -17,11 +17,13 @@ const XML_PROLOGUE = /^(?:\s*(?:<\?[^>]*\?>|<!--[^]*?-->))*\s*/;
 const XML_START = /^(?:<\?xml\s|<!--|<!DOCTYPE\s|<[\w.:-]+\s+[\w.:-]+\s*=\s*["'])/;
 const STATEMENT = /^\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>\s*(?:<[^>]*>|_:\S+|".*"\S*)\s*(?:<[^>]*>|_:\S+)?\s*\.\s*(?:#.*)?$/s;
 const DIRECTIVE = /^\s*(?:@(?:prefix|base|version)\b|(?:PREFIX\s+\S*:|BASE|GRAPH)\s*<|VERSION\s*["'])/i;
+const GRAPH_BLOCK = /^\s*(?:<[^>]*>|_:\S+)\s*\{/;
 
 function isHtml(text: string): boolean {
   const start = text.replace(XML_PROLOGUE, '');
-  // Alone, `<html>` could be a relative IRI.
-  const hasElement = /^<(?:html|head|body|title|h1)\b/i.test(start) && /<\/(?:html|head|body|title|h1)>/i.test(start);
+  // Alone, `<html>` could be a relative IRI, and `<title:a>` is an absolute one.
+  const hasElement =
+    /^<(?:html|head|body|title|h1)[\s>]/i.test(start) && /<\/(?:html|head|body|title|h1)>/i.test(start);
   return hasElement || /^<(?:!doctype\s+html|html\s+[\w:]+\s*=)/i.test(start);
 }
 
@@ -35,7 +37,7 @@ export function contentOf(start: string, isWhole: boolean): Content {
   }
   const lines = text.split(/[\r\n]+/).filter((line) => !/^\s*(?:#|$)/.test(line));
   if (lines.length === 0) return 'blank';
-  if (DIRECTIVE.test(lines[0])) return 'trig';
+  if (DIRECTIVE.test(lines[0]) || GRAPH_BLOCK.test(lines[0])) return 'trig';
   if (!isWhole && lines.length > 1) lines.pop();
   const statements = lines.filter((line) => line.length < 4096 && STATEMENT.test(line)).length;
   if (statements === lines.length) return 'nq';

@@ -13,7 +13,7 @@ import { randomWrite, WAYS_IN } from './odd-writes.js';
 const histories = Number(process.env.RIQ_HISTORIES ?? 12);
 const seed = Number(process.env.RIQ_SEED ?? 1);
 
-const { newPath, file, open } = workshop();
+const { newPath, file, open, discard } = workshop();
 
 /** From the dictionaries, and so without any writer or reader of a syntax. */
 async function datasetOf(store: Store) {
@@ -32,7 +32,7 @@ async function expectRoundTrip(store: Store, note = '') {
     // Without a telling name, as on standard input.
     await copy.index(file('export', await textOf(store.export({ format }))));
     expect(await datasetOf(copy), `${format} ${note}`).toEqual(dataset);
-    await copy.close();
+    await discard(copy);
   }
 }
 
@@ -61,7 +61,7 @@ test('an export loads again after any writes that were accepted', { timeout: 120
       }
     }
     await expectRoundTrip(store, `in history ${history}, after\n${log.join('\n')}`);
-    await store.close();
+    await discard(store);
   }
   expect([...accepted].sort()).toEqual([...WAYS_IN, 'jsonld', 'nq', 'rdfxml', 'trig'].sort());
 });

@@ -73,11 +73,16 @@ test.each([
   ['dump', '<urn:s> <urn:p> "cut\n<urn:s> <urn:p> <urn:o> <urn:g> .', 1],
   ['dump', '<urn:s> <urn:p> <urn:o> .\n<urn:s> <urn:p> "cut', 1],
   ['a.ttl', '<html> <head> <body> .', 1],
+  ['a.nt', '<title:a> <urn:p> "</title>" .', 1],
   ['a.trig', '{}', 0],
   ['a.ttl', '<urn:s> <urn:p> < urn:o>, <a b/../c>, <c> .', 1],
   ['dump', '', 0],
 ])('the syntax of %s is told from %j', async (name, text, quadsRead) => {
   expect(await load(name, text, { skipInvalid: true })).toMatchObject({ quadsRead });
+});
+
+test('TriG is told by its first graph, however long its first statement is', async () => {
+  expect(await load('dump', `<urn:g> {\n<urn:s> <urn:p> "${'x'.repeat(1e6)}"\n}`)).toMatchObject({ quadsRead: 1 });
 });
 
 function folderOf(files: Record<string, string | Buffer>) {

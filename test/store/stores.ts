@@ -13,8 +13,8 @@ export const times = <Item>(count: number, make: (index: number) => Item) =>
 /** Makes files and stores that last as long as the test file. */
 export function workshop() {
   const root = scratchFolder();
-  const opened: Store[] = [];
-  afterAll(() => Promise.all(opened.map((store) => store.close())));
+  const opened = new Set<Store>();
+  afterAll(() => Promise.all([...opened].map((store) => store.close())));
   const newPath = (name: string) => join(mkdtempSync(join(root, 'case-')), name);
 
   function file(name: string, contents: string | Buffer) {
@@ -25,8 +25,14 @@ export function workshop() {
 
   async function open(folder = newPath('store'), options = {}) {
     const store = await Store.open(folder, { create: true, workers: 0, cache: 1 << 26, ...options });
-    opened.push(store);
+    opened.add(store);
     return store;
+  }
+
+  /** Closes a store early, and lets its cache go. */
+  async function discard(store: Store) {
+    opened.delete(store);
+    await store.close();
   }
 
   /** A store of some TriG, which may use the usual prefixes. */
@@ -35,7 +41,7 @@ export function workshop() {
     await store.index(file('data.trig', PREFIXES + trig), indexOptions);
     return store;
   }
-  return { newPath, file, open, storeOf };
+  return { newPath, file, open, discard, storeOf };
 }
 
 /** Each row as its values with spaces between them: an IRI as `:name`, and `-` for unbound. */
