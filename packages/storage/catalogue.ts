@@ -34,6 +34,7 @@ import {
   syncFolder,
 } from './store-folder.js';
 import type { WrittenSegment } from './write-segment.js';
+import { cutLink } from './writer-link.js';
 
 /** Keeps a snapshot's files and filters from being removed. */
 export interface Hold {
@@ -239,7 +240,9 @@ export class Catalogue {
     try {
       await this.tidy(() => this.replaceLostLog(this.root));
       await this.database.close();
-      if (remove && this.root.commit === 0 && this.mayRemoveFiles) await removeStore(this.folder);
+      const isToRemove = remove && this.root.commit === 0 && this.mayRemoveFiles;
+      cutLink(this.folder);
+      if (isToRemove) await removeStore(this.folder);
     } finally {
       await this.held.release();
     }
@@ -256,7 +259,7 @@ export class Catalogue {
     throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder.name} has failed: open it again first.`);
   }
 
-  /** Once another writer has opened the catalogue, this one's LevelDB writes to no avail, and would delete its files. */
+  /** Once another writer has opened the catalogue, this one's LevelDB writes to no avail, or worse where it has no link. */
   private checkHeld(): void {
     if (isTakenOver(this.folder)) throw replaced(this.folder, this.isInDoubt);
   }

@@ -1,13 +1,13 @@
 import { accessSync, constants, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Level } from 'level';
+import type { Level, OpenOptions } from 'level';
 import type { Shape } from '../pv-index/index.js';
 import { RiqError } from '../rdf/index.js';
 import { Checksums, EMPTY_ROOT, filterKey, GRAPHS, ROOT_KEY, unseal, type Root } from './catalogue-records.js';
-import type { StoreFolder } from './held-folder.js';
+import { databasePath, type StoreFolder } from './held-folder.js';
 import { causeIn, damaged, isDiskFault, locked, unreadable } from './store-errors.js';
-import { cataloguePath, exists, removeSpills } from './store-folder.js';
+import { cataloguePath, ensureFolder, exists, removeSpills } from './store-folder.js';
 import { malformedTable } from './table-structure.js';
 
 /** Under Node, `level` is `classic-level`, which has more than its types say. */
@@ -23,19 +23,32 @@ export const logsOf = (folder: StoreFolder): string[] =>
     .sort((a, b) => parseInt(a, 10) - parseInt(b, 10))
     .map((name) => join(cataloguePath(folder), name));
 
-export async function openDatabase(folder: StoreFolder, createIfMissing: boolean): Promise<Database> {
-  const path = cataloguePath(folder);
-  if (!createIfMissing && !exists(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
-  if (exists(path)) {
-    const table = malformedTable(path);
-    if (table) throw damaged(folder, `the catalogue's table ${table} is malformed`);
-    // LevelDB would pass over a log that it may not read, and then delete it.
-    for (const log of logsOf(folder)) if (exists(log)) accessSync(log, constants.R_OK);
-  }
+async function newDatabase(path: string, options: OpenOptions): Promise<Database> {
   // Threads import this package too, and have no use for LevelDB.
   const { Level } = await import('level');
   // Filters do not compress.
-  const database = new Level(path, { valueEncoding: 'view', createIfMissing, compression: false }) as Database;
+  return new Level(path, { ...options, valueEncoding: 'view', compression: false }) as Database;
+}
+
+/** Throws if another process has LevelDB's lock. LevelDB takes it before it finds that it may neither make nor open. */
+export async function checkUnlocked(folder: StoreFolder): Promise<void> {
+  if (!exists(cataloguePath(folder))) return;
+  const database = await newDatabase(cataloguePath(folder), { createIfMissing: false, errorIfExists: true });
+  await database.open().catch((error: Error) => {
+    const cause = (error.cause ?? error) as Error;
+    if (!cause.message.startsWith('Invalid argument')) throw cause;
+  });
+}
+
+export async function openDatabase(folder: StoreFolder, createIfMissing: boolean): Promise<Database> {
+  const path = cataloguePath(folder);
+  if (!createIfMissing && !exists(join(path, 'CURRENT'))) throw damaged(folder, 'the catalogue is missing');
+  ensureFolder(path);
+  const table = malformedTable(path);
+  if (table) throw damaged(folder, `the catalogue's table ${table} is malformed`);
+  // LevelDB would pass over a log that it may not read, and then delete it.
+  for (const log of logsOf(folder)) if (exists(log)) accessSync(log, constants.R_OK);
+  const database = await newDatabase(databasePath(folder), { createIfMissing });
   try {
     await database.open().catch(async (error: Error) => {
       // LevelDB writes when it opens, once it has the lock, and what fills the disk may be the litter of a killed run.

@@ -16,11 +16,15 @@ export interface StoreFolder {
   readonly name: string;
   /** The path for all calls. On Linux it leads through a descriptor, and so follows the folder wherever it is moved. */
   readonly root: string;
+  /** The name of this process's own link to the catalogue, if it has one. */
+  readonly link?: string;
   /** Identifies this process's opening of the catalogue, once there is one. */
   readonly stamp?: string;
 }
 
 export interface HeldFolder extends StoreFolder {
+  /** False where the system has no lock of this kind. */
+  readonly isLocked: boolean;
   /** Afterwards `root` must not be used, since its descriptor may be another folder's. */
   readonly release: () => Promise<void>;
 }
@@ -44,10 +48,10 @@ export function holdFolder(name: string): Promise<HeldFolder | undefined> {
 function holdByFlock(name: string, root: string): HeldFolder | undefined {
   try {
     const descriptor = openSync(root, constants.O_DIRECTORY | constants.O_NONBLOCK | O_EXLOCK);
-    return { name, root, release: () => Promise.resolve(closeSync(descriptor)) };
+    return { name, root, isLocked: true, release: () => Promise.resolve(closeSync(descriptor)) };
   } catch (error) {
     if (codeOf(error) === 'EAGAIN') return undefined;
-    if (NO_SUCH_LOCK.includes(codeOf(error))) return { name, root, release: () => Promise.resolve() };
+    if (NO_SUCH_LOCK.includes(codeOf(error))) return { name, root, isLocked: false, release: () => Promise.resolve() };
     throw error;
   }
 }
@@ -67,14 +71,14 @@ async function holdBySocket(name: string, real: string): Promise<HeldFolder | un
     await once(lock.listen({ path, exclusive: true }), 'listening');
   } catch (error) {
     // Under its real path, LevelDB refuses a second opening in this process.
-    if (NO_SUCH_LOCK.includes(codeOf(error))) return { name, root: real, release };
+    if (NO_SUCH_LOCK.includes(codeOf(error))) return { name, root: real, isLocked: false, release };
     await release();
     if (codeOf(error) === 'EADDRINUSE') return undefined;
     throw error;
   }
   lock.on('error', () => undefined);
-  const link = `/proc/self/fd/${descriptor}`;
-  return { name, root: leadsTo(link, inode) ? link : real, release };
+  const byDescriptor = `/proc/self/fd/${descriptor}`;
+  return { name, root: leadsTo(byDescriptor, inode) ? byDescriptor : real, isLocked: true, release };
 }
 
 function leadsTo(path: string, inode: string): boolean {
@@ -85,9 +89,12 @@ function leadsTo(path: string, inode: string): boolean {
   }
 }
 
+/** The path by which this process's LevelDB knows the catalogue. */
+export const databasePath = ({ root, link }: StoreFolder): string => join(root, link ?? 'catalogue');
+
 /** LevelDB writes the file `CURRENT` anew each time that it opens, and at no other time. */
-export function stampOf({ root }: StoreFolder): string {
-  const stats = statSync(join(root, 'catalogue', 'CURRENT'), { bigint: true });
+export function stampOf(folder: StoreFolder): string {
+  const stats = statSync(join(databasePath(folder), 'CURRENT'), { bigint: true });
   return `${stats.ino}-${stats.mtimeNs}`;
 }
 

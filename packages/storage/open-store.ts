@@ -9,6 +9,7 @@ import { readMarker, writeMarker } from './marker.js';
 import type { Snapshot } from './snapshot.js';
 import { damaged, locked } from './store-errors.js';
 import { exists, makeFolders, MARKER_DRAFT, removeSpools } from './store-folder.js';
+import { cutEarlierLinks, cutLink, isCutOff, makeLink } from './writer-link.js';
 
 /** A store that this process has locked, and whose catalogue has proved whole. */
 export interface OpenedStore {
@@ -54,21 +55,27 @@ async function markAsStore(folder: StoreFolder): Promise<void> {
 }
 
 async function openCatalogue(held: HeldFolder, lastCommit: number): Promise<OpenedStore> {
-  const kept = new KeptFiles(held);
+  const linked = { name: held.name, root: held.root, link: makeLink(held) };
+  let kept: KeptFiles | undefined;
   let database: Database | undefined;
   try {
-    database = await openDatabase(held, lastCommit === 0);
-    const folder = { name: held.name, root: held.root, stamp: stampOf(held) };
+    await cutEarlierLinks(linked);
+    kept = new KeptFiles(held);
+    database = await openDatabase(linked, lastCommit === 0);
+    if (isCutOff(linked)) throw locked(held.name);
+    const folder = { ...linked, stamp: stampOf(linked) };
     const contents = await load(database, folder, lastCommit);
     await removeSpools(folder);
     kept.discardAll();
     return { held, folder, database, ...contents };
   } catch (error) {
-    const failure = openingFailure(held, error);
     await database?.close();
+    const isOusted = isCutOff(linked);
+    const failure = isOusted ? locked(held.name) : openingFailure(linked, error);
     // Whatever went wrong, LevelDB may have dropped what it could not read.
-    if (database || (failure as RiqError).code === 'STORE_DAMAGED') kept.putBack();
-    else kept.discard();
+    if (!isOusted && (database || (failure as RiqError).code === 'STORE_DAMAGED')) kept?.putBack();
+    else kept?.discard();
+    cutLink(linked);
     throw failure;
   }
 }

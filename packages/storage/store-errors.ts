@@ -11,8 +11,9 @@ export const isDiskFault = (error: unknown): boolean =>
   (SYSTEM_MESSAGE.test(error.message) || error.message.startsWith('IO error'));
 
 /** LevelDB's messages hold paths, which are given as the user knows them. */
-export function causeIn({ name, root }: StoreFolder, error: unknown): string {
-  return SYSTEM_MESSAGE.exec((error as Error).message)?.[1] ?? systemCause(error).replaceAll(root, () => name);
+export function causeIn({ name, root, link = 'catalogue' }: StoreFolder, error: unknown): string {
+  const cause = SYSTEM_MESSAGE.exec((error as Error).message)?.[1] ?? systemCause(error);
+  return cause.replaceAll(link, 'catalogue').replaceAll(root, () => name);
 }
 
 const doubt = (isInDoubt: boolean): string =>

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
@@ -17,6 +17,7 @@ const BLOCK_TRAILER_BYTES = 5;
 /** Ends a key: whether it is a deletion, and its sequence number. */
 const TAG_BYTES = 8;
 const SNAPPY = 1;
+const TABLE_NAME = /^\d+\.ldb$/;
 const PAGE_BYTES = 8192;
 
 interface Handle {
@@ -46,15 +47,13 @@ class Table {
     private readonly size: number,
   ) {}
 
+  hasFooter(): boolean {
+    return this.size >= FOOTER_BYTES && MAGIC.equals(this.at(this.size - MAGIC.length).bytes(MAGIC.length));
+  }
+
   /** LevelDB itself reports a table without a footer, unless a kill has left it unfinished and unused. */
   walk(): void {
-    if (
-      this.size < FOOTER_BYTES ||
-      !this.at(this.size - MAGIC.length)
-        .bytes(MAGIC.length)
-        .equals(MAGIC)
-    )
-      return;
+    if (!this.hasFooter()) return;
     const [meta, index] = [this.at(this.size - FOOTER_BYTES).handle(), this.handle()];
     this.eachEntry(meta, () => this.handle());
     const blocks: [limit: Buffer, block: Handle][] = [];
@@ -143,7 +142,7 @@ const varintOf = (value: number): number[] =>
 export function malformedTable(path: string): string | undefined {
   const names = readdirSync(path);
   return names.find((name) => {
-    if (!/^\d+\.ldb$/.test(name)) return false;
+    if (!TABLE_NAME.test(name)) return false;
     let file: number | undefined;
     let size = 0;
     try {
@@ -160,4 +159,23 @@ export function malformedTable(path: string): string | undefined {
       if (file !== undefined) closeSync(file);
     }
   });
+}
+
+/** The paths of the tables in LevelDB's folder that lack a footer, which it writes last. */
+export function unfinishedTables(path: string): string[] {
+  const names = existsSync(path) ? readdirSync(path).filter((name) => TABLE_NAME.test(name)) : [];
+  return names
+    .map((name) => join(path, name))
+    .filter((table) => {
+      let file: number | undefined;
+      try {
+        file = openSync(table, 'r');
+        return !new Table(file, fstatSync(file).size).hasFooter();
+      } catch {
+        // LevelDB reports what it cannot read.
+        return false;
+      } finally {
+        if (file !== undefined) closeSync(file);
+      }
+    });
 }

@@ -31,7 +31,7 @@ export async function onFaultyDisk(folder: string, fault: Fault | Event | undefi
       const path = given?.replace(/^\/proc\/self\/fd\/\d+/, (link) => fs.readlinkSync(link));
       const call = () => original.apply(this, args);
       if (!path?.startsWith(folder)) return call();
-      const step = steps.push(`${name} ${relative(folder, path) || '.'}`) - 1;
+      const step = steps.push(`${name} ${relative(folder, path).replace(/^writer-.*/, 'catalogue') || '.'}`) - 1;
       if (fault && 'happen' in fault) return (step === fault.step && fault.happen(), call());
       if (!fault || (fault.manner === 'full' ? step < fault.step || name === 'remove' : step !== fault.step))
         return call();

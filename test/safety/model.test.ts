@@ -12,7 +12,7 @@ import { textOf, times, workshop } from '../store/stores.js';
 import { assertSameLines, lineOf, Model, type Quad } from './model.js';
 import { documentOf, inGraph, PREDICATES, RandomUpdates } from './random-updates.js';
 
-// A long run: RIQ_HISTORIES=200 RIQ_SEED=7 npx vitest run test/safety/model
+// A long run: RIQ_HISTORIES=60 RIQ_SEED=7 npx vitest run test/safety/model
 const histories = Number(process.env.RIQ_HISTORIES ?? 2);
 const seed = Number(process.env.RIQ_SEED ?? 1);
 const STEPS = 70;
