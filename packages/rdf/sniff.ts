@@ -15,7 +15,12 @@ export const COMPRESSED_STARTS = {
 
 const XML_PROLOGUE = /^(?:\s*(?:<\?[^>]*\?>|<!--[^]*?-->))*\s*/;
 const XML_START = /^(?:<\?xml\s|<!--|<!DOCTYPE\s|<[\w.:-]+\s+[\w.:-]+\s*=\s*["'])/;
-const STATEMENT = /^\s*(?:<[^>]*>|_:\S+)\s*<[^>]*>\s*(?:<[^>]*>|_:\S+|".*"\S*)\s*(?:<[^>]*>|_:\S+)?\s*\.\s*(?:#.*)?$/s;
+const RESOURCE = /(?:<[^>]*>|_:[^\s,;]+)/.source;
+const LITERAL = /"(?:[^"\\]|\\.)*"(?:@[\w-]+|\^\^<[^>]*>)?/.source;
+const STATEMENT = new RegExp(
+  String.raw`^\s*${RESOURCE}\s*<[^>]*>\s*(?:${RESOURCE}|${LITERAL})\s*${RESOURCE}?\s*\.\s*(?:#.*)?$`,
+  's',
+);
 const DIRECTIVE = /^\s*(?:@(?:prefix|base|version)\b|(?:PREFIX\s+\S*:|BASE|GRAPH)\s*<|VERSION\s*["'])/i;
 const GRAPH_BLOCK = /^\s*(?:<[^>]*>|_:\S+)\s*\{/;
 

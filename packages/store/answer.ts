@@ -12,6 +12,7 @@ import {
   type Quad,
   type RowFormat,
   type Term,
+  RDF,
 } from '../rdf/index.js';
 import { memoized } from '../sparql/index.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
@@ -112,7 +113,8 @@ export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]):
 
 export function* exported(run: QueryRun, format: GraphFormat, graph: Term | undefined): Answer {
   yield { type: 'bytes', format, warnings: [] };
-  return yield* quadBytes(allQuads(run, graph), format, {});
+  // A directive tells TriG from N-Quads, which its first lines may also be, for a reader that has no file name to go by.
+  return yield* quadBytes(allQuads(run, graph), format, format === 'trig' && graph === undefined ? { rdf: RDF } : {});
 }
 
 function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {

@@ -5,7 +5,7 @@ import { RiqError, type Store } from '../../dist/index.js';
 import { fromRdfJs } from '../../packages/rdf/index.js';
 import { canonicalForm } from '../canonical-form.js';
 import { riq } from '../processes.js';
-import { textOf, workshop } from '../store/stores.js';
+import { textOf, times, workshop } from '../store/stores.js';
 import { seededDice } from './dice.js';
 import { randomWrite, WAYS_IN } from './odd-writes.js';
 
@@ -93,6 +93,13 @@ test.each([
   expect(await textOf(store.export())).toBe(line);
   await expectRoundTrip(store);
   expect((await riq(['index', '-', '--store', newPath('copy')], { input: line })).status).toBe(0);
+});
+
+test('a TriG export loads without its name, however long it looks like N-Triples', async () => {
+  const store = await open();
+  const triples = times(5000, (at) => `<u:s${at}> <u:p> "${at}" .`).join('\n');
+  await store.update(`INSERT DATA { ${triples} GRAPH <u:g> { <u:s> <u:p> <u:o> } }`);
+  await expectRoundTrip(store);
 });
 
 test('a statement whose export would be too long to read is refused by every way in', async () => {
