@@ -71,7 +71,8 @@ export class ParserProcess {
   async stop(): Promise<void> {
     this.hasEnded = true;
     this.keepProgramAlive(true);
-    this.child.kill('SIGKILL');
+    // Until Node has reported that a process did not start, a signal for it would go to a stray id.
+    if (this.child.pid !== undefined) this.child.kill('SIGKILL');
     await this.ended;
   }
 

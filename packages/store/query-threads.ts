@@ -124,7 +124,10 @@ export class QueryThreads<Job extends Load> {
     const post = (command: Command): void => worker.postMessage(command, transfersOf(command));
     const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
     worker.on('message', (report: Report) => this.events.onReport(thread, report));
-    worker.on('error', (error) => this.events.onDeath(thread, threadFailure(error, 'The query')));
+    worker.on('error', (error) => {
+      const isWrite = [...thread.jobs.values()].some(({ lane }) => lane === 'write');
+      this.events.onDeath(thread, threadFailure(error, isWrite ? 'The update' : 'The query'));
+    });
     worker.on('exit', () => this.events.onDeath(thread, new Error('A query thread ended.')));
     // Only a reply that is being waited for keeps the program alive.
     worker.unref();
