@@ -8,8 +8,11 @@ import { textOf, times, workshop } from '../store/stores.js';
 const { newPath, file, open } = workshop();
 const pages = (first: number, count: number) =>
   times(count * 5, (at) => `<u:s${first * 5 + at}> <u:p> "${at}" <u:g${first + (at % count)}> .\n`).join('');
+// Each opening has a link of its own. One that a killed writer left behind would show as a second.
 const filesIn = (folder: string) =>
-  ['', 'segments', 'scratch'].flatMap((name) => readdirSync(join(folder, name)).sort());
+  ['', 'segments', 'scratch']
+    .flatMap((name) => readdirSync(join(folder, name)).sort())
+    .map((name) => name.replace(/^writer-.*/, 'writer-ID'));
 
 /** Lets something go wrong with an addition, which touches stored graphs, and then lets the addition succeed. */
 async function expectNoTrace(fail: (folder: string, input: string) => Promise<void>) {
