@@ -18,7 +18,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['packages/**/*.{ts,tsx}', 'scripts/bench/*.ts'],
+    files: ['packages/**/*.{ts,tsx}', 'scripts/bench/**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {

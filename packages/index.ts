@@ -1,2 +1,3 @@
-export { RiqError, type ErrorCode, type GraphFormat, type Place, type RowFormat } from './rdf/index.js';
+export { RiqError, type ErrorCode, type Place } from './base/index.js';
+export type { GraphFormat, RowFormat } from './rdf/index.js';
 export * from './store/index.js';

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 
 /** From the bottom up: a package may import only those before it. */
 const LAYERS = [
+  'base',
   'rdf',
   'sparql',
   'pv-index',
@@ -18,10 +19,13 @@ const LAYERS = [
 ];
 const PACKAGES = fileURLToPath(new URL('../packages', import.meta.url));
 
+/** For a path within packages/. The library's entry is in none. */
+const packageOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
+
 /** What is wrong with a relative import, if anything. `file` is the importer's path within packages/. */
 function faultOf(file, specifier) {
   const target = posix.join(posix.dirname(file), specifier);
-  const [own, other] = [file, target].map((path) => posix.dirname(path));
+  const [own, other] = [file, target].map(packageOf);
   if (other === own) return undefined;
   if (!LAYERS.includes(other)) return `${specifier} is in no package.`;
   // The library's entry, packages/index.ts, stands on the store.
@@ -35,7 +39,7 @@ export const layers = {
   meta: { type: 'problem', schema: [] },
   create(context) {
     const file = relative(PACKAGES, context.filename).replaceAll(sep, '/');
-    const folder = posix.dirname(file);
+    const folder = packageOf(file);
     return {
       Program(node) {
         if (folder !== '.' && !LAYERS.includes(folder)) context.report({ node, message: `${folder} is not a layer.` });

@@ -1,16 +1,16 @@
 import { render, type VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { ActivityView } from './activity-view.js';
-import { DataView } from './data-view.js';
-import { Empty } from './elements.js';
-import { GroupView } from './group-view.js';
-import { GroupsView } from './groups-view.js';
-import { Overview } from './overview.js';
-import { PathsView } from './paths-view.js';
-import { QueryView } from './query-view.js';
+import { Empty } from './components/elements.js';
+import { TokenPrompt } from './components/token-prompt.js';
 import { useRoute, type Route } from './route.js';
-import { TokenPrompt } from './token-prompt.js';
 import { refusals, storedToken, storeToken } from './token.js';
+import { ActivityView } from './views/activity-view.js';
+import { DataView } from './views/data-view.js';
+import { GroupView } from './views/group-view.js';
+import { GroupsView } from './views/groups-view.js';
+import { Overview } from './views/overview.js';
+import { PathsView } from './views/paths-view.js';
+import { QueryView } from './views/query-view.js';
 
 const VIEWS = new Map([
   ['', 'Overview'],

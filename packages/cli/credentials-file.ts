@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { RiqError, systemCause } from '../rdf/index.js';
+import { RiqError, systemCause } from '../base/index.js';
 
 /** By URL prefix, from a file with a prefix and its credentials on each line. No message quotes a line. */
 export function readCredentials(path: string): Record<string, string> {

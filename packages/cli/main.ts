@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { RiqError } from '../rdf/index.js';
+import { RiqError } from '../base/index.js';
 import { OutputClosed, report } from './output.js';
 import { program } from './program.js';
 

@@ -1,14 +1,14 @@
 import { InvalidArgumentError } from 'commander';
+import { allowedPrefix } from '../base/index.js';
 import {
-  allowedPrefix,
   GRAPH_FORMATS,
-  type GraphFormat,
   isValidIri,
   ROW_FORMATS,
-  type RowFormat,
-  type Syntax,
   SYNTAX_NAMES,
   syntaxNamed,
+  type GraphFormat,
+  type RowFormat,
+  type Syntax,
 } from '../rdf/index.js';
 
 export const RESULT_FORMATS = [...ROW_FORMATS, ...GRAPH_FORMATS];

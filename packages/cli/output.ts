@@ -1,5 +1,6 @@
 import { writeSync } from 'node:fs';
-import { RiqError, systemCause, unicodeEscape } from '../rdf/index.js';
+import { RiqError, systemCause } from '../base/index.js';
+import { unicodeEscape } from '../rdf/index.js';
 
 /** The reader of standard output has gone, as `head` does when it has enough. That is no failure. */
 export class OutputClosed extends Error {}

@@ -1,8 +1,12 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
-import { index } from './index-command.js';
-import { connect, path, trial } from './navigation-commands.js';
+import { index } from './commands/index-command.js';
+import { connect, path, trial } from './commands/navigation-commands.js';
+import { explain, exportStore, query, stats } from './commands/read-commands.js';
+import { backup, check } from './commands/safety-commands.js';
+import { serve } from './commands/serve-command.js';
+import { compact, update } from './commands/write-commands.js';
 import {
   absoluteIri,
   absoluteIris,
@@ -18,10 +22,6 @@ import {
   wholeNumber,
 } from './option-values.js';
 import { say } from './output.js';
-import { explain, exportStore, query, stats } from './read-commands.js';
-import { backup, check } from './safety-commands.js';
-import { serve } from './serve-command.js';
-import { compact, update } from './write-commands.js';
 
 const withUnion = (command: Command): Command =>
   command.option('--union-default-graph', 'make the default graph the merge of all graphs');

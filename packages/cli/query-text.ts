@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
-import { RiqError, systemCause } from '../rdf/index.js';
+import { RiqError, systemCause } from '../base/index.js';
 
 /** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
 const MOST_BYTES = 1 << 28;

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { RiqError } from '../rdf/index.js';
+import { RiqError } from '../base/index.js';
 import type { OpenOptions } from '../store/index.js';
-import type { CommandStore } from './calls.js';
+import type { CommandStore } from './control/calls.js';
+import { servedStore } from './control/control-client.js';
 import { printable, report, say } from './output.js';
-import { servedStore } from './served-store.js';
 
 const RETRY_MS = 100;
 

@@ -1,12 +1,12 @@
 import { DEFAULT_GRAPH, isBlank, isIri, isLiteral, Tag, type Quad, type Term } from '../rdf/index.js';
 import { isVariable, type TriplePattern } from '../sparql/index.js';
 import { BATCH_ROWS, newColumn } from '../storage/index.js';
-import { columnsOf, onlySlots, translate, type Rows, type Slot } from './batch.js';
-import type { Slots } from './context.js';
-import { GraphSet } from './graph-set.js';
-import { MergedView } from './merged-view.js';
-import type { QueryRun } from './query-run.js';
-import { RowSet } from './row-set.js';
+import { GraphSet } from './dataset/graph-set.js';
+import { MergedView } from './dataset/merged-view.js';
+import type { Slots } from './operators/context.js';
+import { columnsOf, onlySlots, translate, type Rows, type Slot } from './runtime/batch.js';
+import type { QueryRun } from './runtime/query-run.js';
+import { RowSet } from './runtime/row-set.js';
 
 /** Fills the template with each solution. A triple is given once, and one that is not valid RDF is left out. */
 export function* construct(

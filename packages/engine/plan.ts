@@ -1,18 +1,18 @@
 import type { Quad } from '../rdf/index.js';
 import { doomedCallsIn, hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
-import { unitBatch, type Rows, type Slot } from './batch.js';
-import { compile } from './compile.js';
-import { Slots, type Context } from './context.js';
+import { GraphSet } from './dataset/graph-set.js';
+import { MergedView } from './dataset/merged-view.js';
+import type { OperatorRecord } from './explain/operator-record.js';
+import { ServiceResolver } from './federation/service-resolver.js';
 import { construct, describe } from './graph-forms.js';
-import { GraphSet } from './graph-set.js';
-import { JoinOrders } from './join-orders.js';
-import { MergedView } from './merged-view.js';
-import { Scope, type Operator } from './operator.js';
-import type { OperatorRecord } from './operator-record.js';
-import type { QueryRun } from './query-run.js';
-import { rewrite } from './rewrite.js';
-import { ServiceResolver } from './services.js';
-import { helpWith, type HelpRequest, type Parcel, type SharedBlock } from './sharing.js';
+import { compile } from './operators/compile.js';
+import { Slots, type Context } from './operators/context.js';
+import { Scope, type Operator } from './operators/operator.js';
+import { JoinOrders } from './optimizer/join-order/join-order-cache.js';
+import { rewrite } from './optimizer/rewrite.js';
+import { unitBatch, type Rows, type Slot } from './runtime/batch.js';
+import type { QueryRun } from './runtime/query-run.js';
+import { helpWith, type HelpRequest, type Parcel, type SharedBlock } from './runtime/work-stealing.js';
 
 const MOST_REUSED_SLOTS = 1000;
 

@@ -3,10 +3,10 @@ import { changeBetween, withChange, type Catalogue, type Snapshot } from '../sto
 import type { Budget } from './budget.js';
 import { nextStep, type Thoroughness } from './compaction.js';
 import { indexingCancelled } from './indexing-run.js';
-import { IndexingThread } from './indexing-thread.js';
 import { LocalWork, type IndexingWork } from './indexing-work.js';
-import type { ParseOptions } from './parsed-chunks.js';
+import type { ParseOptions } from './input/parsed-chunks.js';
 import { defaultMemory, defaultParserMemory, settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
+import { IndexingThread } from './threads/indexing-thread.js';
 
 export interface IndexerOptions {
   /** Keeps the work off the calling thread. */

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
-import { RiqError } from '../rdf/index.js';
+import { RiqError } from '../base/index.js';
 import { countQuads, withChange, type Snapshot } from '../storage/index.js';
-import { changedSpreadGraphs, type Overlap } from './absorb.js';
 import { budgetOf, type Budget } from './budget.js';
-import { GraphCensus } from './graph-census.js';
-import { GroupBuilder } from './group-builder.js';
+import { GroupBuilder } from './build/group-builder.js';
+import { changedSpreadGraphs, type Overlap } from './build/merge-segments.js';
+import { GraphCensus } from './grouping/graph-census.js';
 import type { IndexOptions, IndexProgress, Settings } from './settings.js';
-import { Pipeline, TaskPool, type Staging } from './task-pool.js';
+import { Pipeline, TaskPool, type Staging } from './threads/task-pool.js';
 
 /** Below this many absorbed quads, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 14;

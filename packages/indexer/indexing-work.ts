@@ -1,16 +1,16 @@
 import { Readable } from 'node:stream';
 import type { Quad } from '../rdf/index.js';
 import { countQuads, type Snapshot } from '../storage/index.js';
-import { overlapOf, overlapOfSegments } from './absorb.js';
 import type { Budget } from './budget.js';
-import { DocumentParser } from './document-parser.js';
+import { overlapOf, overlapOfSegments } from './build/merge-segments.js';
 import { IndexingRun } from './indexing-run.js';
-import { findInputs } from './inputs.js';
-import { type ParseOptions, quadsOfChunk } from './parsed-chunks.js';
-import { InputReader } from './read-inputs.js';
-import { Rejects } from './rejects.js';
+import { DocumentParser } from './input/document-parser.js';
+import { findInputs } from './input/inputs.js';
+import { quadsOfChunk, type ParseOptions } from './input/parsed-chunks.js';
+import { InputReader } from './input/read-inputs.js';
+import { Rejects } from './input/rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
-import type { Staging } from './task-pool.js';
+import type { Staging } from './threads/task-pool.js';
 
 /** `limits` replace those that follow from the memory, and let small inputs take the paths of large ones. */
 export type IndexingJob =

@@ -1,19 +1,9 @@
 import type { Readable } from 'node:stream';
 import { getHeapStatistics } from 'node:v8';
+import { RiqError, usableMemory, type RemotePolicy } from '../base/index.js';
 import { DEFAULT_FALSE_POSITIVE_RATE, type LshOptions } from '../pv-index/index.js';
-import {
-  checkIriOption,
-  DEFAULT_GRAPH,
-  iri,
-  type RemotePolicy,
-  RiqError,
-  SYNTAX_NAMES,
-  syntaxNamed,
-  type Syntax,
-  type Term,
-  usableMemory,
-} from '../rdf/index.js';
-import type { Rejected } from './rejects.js';
+import { checkIriOption, DEFAULT_GRAPH, iri, SYNTAX_NAMES, syntaxNamed, type Syntax, type Term } from '../rdf/index.js';
+import type { Rejected } from './input/rejects.js';
 
 export interface IndexOptions {
   /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl`, `jsonld` or `rdfxml`), in place of what they seem to be. */

@@ -1,15 +1,6 @@
 import { createRequire } from 'node:module';
-import {
-  DEFAULT_GRAPH,
-  iri,
-  isValidIri,
-  languageLiteral,
-  RDF,
-  RiqError,
-  typedLiteral,
-  XSD,
-  type Term,
-} from '../rdf/index.js';
+import { RiqError } from '../base/index.js';
+import { DEFAULT_GRAPH, iri, isValidIri, languageLiteral, RDF, typedLiteral, XSD, type Term } from '../rdf/index.js';
 import type { PathQuery, Statement } from './syntax-tree.js';
 
 /** Parsing is one step, which no timeout interrupts. */

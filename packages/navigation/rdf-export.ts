@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
+import { RiqError } from '../base/index.js';
 import {
   DEFAULT_GRAPH,
   iri,
   isIri,
   isLiteral,
   RDF,
-  RiqError,
   textOf,
   toNTriples,
   typedLiteral,

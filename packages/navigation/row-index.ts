@@ -1,5 +1,5 @@
+import { withRoom } from '../base/index.js';
 import { RowSet, type MemoryAccount } from '../engine/index.js';
-import { withRoom } from '../rdf/index.js';
 import { BATCH_ROWS, newColumn } from '../storage/index.js';
 
 /** The column with room for `length` numbers. The account pays for its growth. */

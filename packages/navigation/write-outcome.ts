@@ -1,10 +1,9 @@
+import { ByteBuffer, RiqError } from '../base/index.js';
 import { TermSpace, type QueryRun } from '../engine/index.js';
 import {
-  ByteBuffer,
   DEFAULT_GRAPH,
   graphWriter,
   jsonTerm,
-  RiqError,
   ROW_SYNTAXES,
   stringLiteral,
   SyntaxWriter,

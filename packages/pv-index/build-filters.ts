@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { viewOf } from '../rdf/index.js';
+import { viewOf } from '../base/index.js';
 import { cellOf, FILTER_HEADER_BYTES } from './filter.js';
 import { keysByShape, type GroupQuads, type Keys } from './group-keys.js';
 import { Shape } from './pattern-key.js';

@@ -1,4 +1,4 @@
-import { viewOf } from '../rdf/index.js';
+import { viewOf } from '../base/index.js';
 
 /** Bits in a cell, number of cells, hashes for each key and number of keys, as 32-bit integers. The cells follow. */
 export const FILTER_HEADER_BYTES = 16;

@@ -1,4 +1,4 @@
-import { mix } from '../rdf/index.js';
+import { mix } from '../base/index.js';
 import { KeyTable } from './key-table.js';
 import { Shape } from './pattern-key.js';
 import { SHAPES, type Signatures } from './signatures.js';

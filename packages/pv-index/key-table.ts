@@ -1,4 +1,4 @@
-import { withRoom } from '../rdf/index.js';
+import { withRoom } from '../base/index.js';
 
 /** Numbers 64-bit keys from 0 in order of arrival. The keys must already be well mixed. */
 export class KeyTable {

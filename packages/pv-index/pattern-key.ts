@@ -1,4 +1,5 @@
-import { mix, type Term } from '../rdf/index.js';
+import { mix } from '../base/index.js';
+import type { Term } from '../rdf/index.js';
 import { fingerprintTerm } from './rabin.js';
 
 /**

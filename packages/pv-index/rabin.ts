@@ -1,4 +1,5 @@
-import { ByteBuffer, mix, type Term } from '../rdf/index.js';
+import { ByteBuffer, mix } from '../base/index.js';
+import type { Term } from '../rdf/index.js';
 
 /** An irreducible polynomial of degree 64 over GF(2), without its leading term. Stored filters depend on it. */
 export const RABIN_POLYNOMIAL = 0xad93d23594c935a9n;

@@ -1,4 +1,4 @@
-import { mix } from '../rdf/index.js';
+import { mix } from '../base/index.js';
 import { keyHalf, Shape } from './pattern-key.js';
 
 export interface LshOptions {

@@ -1,33 +1,24 @@
-export * from './errors.js';
-export * from './archive-errors.js';
-export { ARCHIVE_EXPANSION, isBeyond } from './expansion.js';
-export { gunzip } from './gzip.js';
-export { usableMemory } from './usable-memory.js';
-export * from './term.js';
-export { checkLineLengths, isLanguageTag } from './term-rules.js';
-export * from './iri.js';
 export * from './formats.js';
-export { graphWriter } from './graph-writer.js';
-export { fromRdfJs, quadToRdfJs, toRdfJs } from './rdfjs.js';
-export { escapeXml } from './rdfxml-writer.js';
-export { JsonLdContexts } from './jsonld-contexts.js';
-export { fetchDocument, fetchRemote, type RemoteDocument } from './remote.js';
-export {
-  allowedPrefix,
-  checkedContact,
-  credentialFor,
-  NOTHING_REMOTE,
-  RemoteError,
-  type RemotePolicy,
-} from './remote-policy.js';
-export { afterSeconds } from './timeouts.js';
-export { readQuads } from './read-quads.js';
-export { readResults } from './read-results.js';
-export { COMPRESSED_STARTS, contentOf, type Content } from './sniff.js';
-export { dataSyntaxError, type Fault, type RejectCause, SyntaxFault } from './syntax-fault.js';
-export { LONGEST_TEXT, tooLong } from './text-parser.js';
+export * from './model/iri.js';
+export { fromRdfJs, quadToRdfJs, toRdfJs } from './model/rdfjs.js';
+export * from './model/term-list.js';
+export { checkLineLengths, isLanguageTag } from './model/term-rules.js';
+export { codePointHex, toNTriples, toTurtle, unicodeEscape } from './model/term-syntax.js';
+export * from './model/term.js';
+export { fetchDocument, type RemoteDocument } from './parse/fetch-document.js';
+export { JsonLdContexts } from './parse/jsonld-contexts.js';
+export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './parse/nquads-scanner.js';
+export { readQuads } from './parse/read-quads.js';
+export { contentOf, type Content } from './parse/sniff.js';
+export { dataSyntaxError, type Fault, type RejectCause, SyntaxFault } from './parse/syntax-fault.js';
+export { LONGEST_TEXT, tooLong } from './parse/text-parser.js';
+export { readResults } from './results/read-results.js';
+export { jsonTerm, ROW_SYNTAXES } from './results/row-syntax.js';
+export { SyntaxWriter, type TermReader } from './results/row-writer.js';
+export { TableWriter } from './results/table-writer.js';
+export { graphWriter } from './serialize/graph-writer.js';
+export { escapeXml } from './serialize/rdfxml-writer.js';
 export { type Syntax, SYNTAX_NAMES, syntaxNamed, syntaxOfFile } from './syntax.js';
-export { codePointHex, toNTriples, toTurtle, unicodeEscape } from './term-syntax.js';
 export {
   addDecimals,
   addIntegers,
@@ -42,7 +33,7 @@ export {
   negateDecimal,
   parseDecimal,
   parseScientific,
-} from './decimal.js';
+} from './xsd/decimal.js';
 export {
   type ExactValue,
   exactValue,
@@ -54,13 +45,7 @@ export {
   integerValue,
   type NumericValue,
   shortestDigits,
-} from './numeric.js';
-export { formatTemporal, MAX_ZONE_OFFSET, type TemporalValue, zoneOffset } from './temporal.js';
-export * from './value.js';
-export * from './value-order.js';
-export * from './bytes.js';
-export * from './term-list.js';
-export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './nquads-scanner.js';
-export { jsonTerm, ROW_SYNTAXES } from './row-syntax.js';
-export { SyntaxWriter, type TermReader } from './row-writer.js';
-export { TableWriter } from './table-writer.js';
+} from './xsd/numeric.js';
+export { formatTemporal, MAX_ZONE_OFFSET, type TemporalValue, zoneOffset } from './xsd/temporal.js';
+export * from './xsd/value-order.js';
+export * from './xsd/value.js';

@@ -1,11 +1,11 @@
 import type { FastifyReply } from 'fastify';
-import { RiqError } from '../rdf/index.js';
+import { RiqError } from '../base/index.js';
 import type { UpdateSummary } from '../store/index.js';
-import type { Outcome, TrackedQuery } from './activity.js';
 import type { ServerContext } from './context.js';
-import { causeOf, HttpError } from './http-error.js';
-import type { Work } from './metrics.js';
-import { asHeaderValue } from './send-result.js';
+import { causeOf, HttpError } from './http/http-error.js';
+import { asHeaderValue } from './http/send-result.js';
+import type { Outcome, TrackedQuery } from './monitoring/activity.js';
+import type { Work } from './monitoring/metrics.js';
 
 function outcomeOf(error: unknown): Outcome {
   if (error instanceof HttpError && error.statusCode === 503) return 'refused';

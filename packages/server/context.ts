@@ -1,8 +1,8 @@
 import type { Store } from '../store/index.js';
-import type { Access } from './access.js';
-import type { Activity } from './activity.js';
-import type { Log } from './log.js';
-import type { Metrics } from './metrics.js';
+import type { Access } from './http/access.js';
+import type { Activity } from './monitoring/activity.js';
+import type { Log } from './monitoring/log.js';
+import type { Metrics } from './monitoring/metrics.js';
 import type { QueryQueue } from './query-queue.js';
 
 /**

@@ -1,3 +1,3 @@
-export { checkAccessOptions } from './access.js';
-export { Log, type LogLevel } from './log.js';
+export { checkAccessOptions } from './http/access.js';
+export { Log, type LogLevel } from './monitoring/log.js';
 export { type Server, startServer } from './server.js';

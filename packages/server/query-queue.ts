@@ -1,5 +1,5 @@
-import type { TrackedQuery } from './activity.js';
-import { busy } from './http-error.js';
+import { busy } from './http/http-error.js';
+import type { TrackedQuery } from './monitoring/activity.js';
 
 /** So many may wait for each place, and as many again may be sending to slow readers. */
 const QUEUED_PER_PLACE = 4;

@@ -1,23 +1,23 @@
 import type { AddressInfo, Socket } from 'node:net';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Store } from '../store/index.js';
-import { Access, type AccessOptions } from './access.js';
-import { Activity } from './activity.js';
-import { addAdminRoutes } from './admin-routes.js';
-import { addBackupRoutes } from './backup-routes.js';
-import { Connections } from './connections.js';
 import type { ServerContext } from './context.js';
-import { shareAcrossOrigins } from './cors.js';
-import { addGraphRoutes } from './graph-routes.js';
-import { addHealthRoute } from './health-route.js';
-import type { Log } from './log.js';
-import { Metrics } from './metrics.js';
-import { addNavigationRoutes } from './navigation-routes.js';
+import { Access, type AccessOptions } from './http/access.js';
+import { Connections } from './http/connections.js';
+import { shareAcrossOrigins } from './http/cors.js';
+import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './http/refusals.js';
+import { PATIENCE_MS, readBodiesAsBytes } from './http/request-body.js';
+import { Activity } from './monitoring/activity.js';
+import type { Log } from './monitoring/log.js';
+import { Metrics } from './monitoring/metrics.js';
 import { QueryQueue } from './query-queue.js';
-import { addQueryRoutes } from './query-routes.js';
-import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './refusals.js';
-import type { StoreFeatures } from './service-description.js';
-import { PATIENCE_MS, readBodiesAsBytes } from './request-body.js';
+import { addAdminRoutes } from './routes/admin-routes.js';
+import { addBackupRoutes } from './routes/backup-routes.js';
+import { addGraphRoutes } from './routes/graph-routes.js';
+import { addHealthRoute } from './routes/health-route.js';
+import { addNavigationRoutes } from './routes/navigation-routes.js';
+import { addQueryRoutes } from './routes/query-routes.js';
+import type { StoreFeatures } from './routes/service-description.js';
 
 export interface ServerOptions extends AccessOptions, StoreFeatures {
   /** With 0 the system picks a free port. */

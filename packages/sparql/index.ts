@@ -1,9 +1,9 @@
-export * from './algebra.js';
-export * from './analysis.js';
-export { formatExpression, formatInline, formatPattern, formatTriple, headingOf } from './format-algebra.js';
-export { joinOf } from './join.js';
-export { parseQuery } from './parse-query.js';
-export { parseUpdate } from './parse-update.js';
+export * from './algebra/algebra.js';
+export * from './algebra/analysis.js';
+export { formatExpression, formatInline, formatPattern, formatTriple, headingOf } from './algebra/format-algebra.js';
+export { joinOf } from './algebra/join.js';
+export { parseQuery } from './parser/parse-query.js';
+export { parseUpdate } from './parser/parse-update.js';
 export {
   MAX_ALGEBRA_DEPTH,
   MAX_DATA_TRIPLES,
@@ -12,11 +12,11 @@ export {
   MAX_QUERY_PATTERNS,
   MAX_QUERY_TOKENS,
   MAX_QUERY_VARIABLES,
-} from './query-limits.js';
-export { isSendable, type ServiceBindings, serviceQuery } from './service-query.js';
-export { type Accumulator, createAccumulator } from './accumulators.js';
-export { equals, order } from './comparison.js';
-export { compileCondition, compileExpression, type RowAccess } from './expression.js';
-export { unsupportedFunction } from './functions.js';
-export { doomedCallsIn } from './doomed-calls.js';
-export type * from './update-algebra.js';
+} from './parser/query-limits.js';
+export { isSendable, type ServiceBindings, serviceQuery } from './parser/service-query.js';
+export { type Accumulator, createAccumulator } from './functions/accumulators.js';
+export { equals, order } from './functions/comparison.js';
+export { compileCondition, compileExpression, type RowAccess } from './functions/compile-expression.js';
+export { unsupportedFunction } from './functions/function-table.js';
+export { doomedCallsIn } from './functions/invalid-calls.js';
+export type * from './algebra/update-algebra.js';

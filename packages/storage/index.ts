@@ -1,17 +1,17 @@
-export { Arena, MOST_THREADS } from './arena.js';
-export { backUp } from './backup.js';
-export { Catalogue, type Hold } from './catalogue.js';
-export { checkSnapshot } from './check-snapshot.js';
+export { Arena, MOST_THREADS } from './cache/buffer-pool.js';
+export { backUp } from './maintenance/backup.js';
+export { Catalogue, type Hold } from './catalogue/catalogue.js';
+export { checkSnapshot } from './maintenance/check-snapshot.js';
 export { sortRows } from './counting-sort.js';
-export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './dictionary.js';
-export { filtersThrough, offerFilters, type FilterLink } from './filter-link.js';
+export { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from './segment/dictionary.js';
+export { filtersThrough, offerFilters, type FilterLink } from './cache/filter-link.js';
 export { BATCH_ROWS, gather, newColumn, rowNumbers } from './id-column.js';
-export * from './scan.js';
-export { Segment } from './segment.js';
-export { bitsFor, LABEL_BITS, Section } from './segment-format.js';
-export { SegmentSource } from './segment-source.js';
+export * from './scan/scan.js';
+export { Segment } from './segment/segment.js';
+export { bitsFor, LABEL_BITS, Section } from './segment/segment-format.js';
+export { SegmentSource } from './scan/segment-source.js';
 export * from './snapshot.js';
-export type { StoreFolder } from './held-folder.js';
+export type { StoreFolder } from './catalogue/held-folder.js';
 export { isDiskFault, writeFailure } from './store-errors.js';
 export {
   ensureFolder,
@@ -21,13 +21,13 @@ export {
   scratchPath,
   sizeOnDisk,
   spillPath,
-} from './store-folder.js';
-export { readRange, StoreReader, type FilterSource } from './store-reader.js';
-export { familyOfTag } from './write-dictionary.js';
-export { writeSegment, type GroupContents, type WrittenSegment } from './write-segment.js';
-export { deleteQuads } from './delete-quads.js';
-export { Draft } from './draft.js';
-export { insertQuads } from './insert-quads.js';
-export { inlineSegment, type SegmentSink } from './loose-segments.js';
-export { QuadFinder } from './quad-finder.js';
-export { QuadList } from './quad-list.js';
+} from './catalogue/store-folder.js';
+export { readRange, StoreReader, type FilterSource } from './cache/store-reader.js';
+export { familyOfTag } from './segment/write-dictionary.js';
+export { writeSegment, type GroupContents, type WrittenSegment } from './segment/write-segment.js';
+export { deleteQuads } from './write/delete-quads.js';
+export { Draft } from './write/draft.js';
+export { insertQuads } from './write/insert-quads.js';
+export { inlineSegment, type SegmentSink } from './write/delta-segments.js';
+export { QuadFinder } from './write/quad-finder.js';
+export { QuadList } from './write/quad-list.js';

@@ -1,5 +1,5 @@
-import { RiqError, systemCause } from '../rdf/index.js';
-import { isTakenOver, type StoreFolder } from './held-folder.js';
+import { RiqError, systemCause } from '../base/index.js';
+import { isTakenOver, type StoreFolder } from './catalogue/held-folder.js';
 
 /** An error from another thread has lost its number, and has only its message to go by. */
 const SYSTEM_MESSAGE = /^E[A-Z]+: ([^,]+)/;

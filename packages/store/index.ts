@@ -1,11 +1,11 @@
 export type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../engine/index.js';
 export type { IndexOptions, IndexProgress, IndexSummary } from '../indexer/index.js';
-export type * from './api.js';
+export type * from './api/types.js';
 /** @internal */
-export type * as Report from './inspection-reports.js';
+export type * as Report from './inspection/inspection-reports.js';
 /** @internal */
-export type { UploadedDocument } from './writes.js';
-export type * from './navigation-api.js';
+export type { UploadedDocument } from './write/writes.js';
+export type * from './api/navigation-types.js';
 /** @internal */
-export type { NavigationRequest } from './navigation.js';
+export type { NavigationRequest } from './api/navigation.js';
 export { Store } from './store.js';

@@ -1,10 +1,28 @@
 import { resolve } from 'node:path';
 import type * as RDF from '@rdfjs/types';
+import { RiqError } from '../base/index.js';
 import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, RiqError, type Term } from '../rdf/index.js';
+import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, type Term } from '../rdf/index.js';
 import type { Operation, Query } from '../sparql/index.js';
 import { backUp, Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
+import { countMatchingQuads, matchingQuads } from './api/match.js';
+import {
+  Navigation,
+  type NavigateOptions,
+  type NavigationRequest,
+  type SerializedNavigation,
+} from './api/navigation.js';
+import type {
+  ConnectOptions,
+  ConnectResult,
+  PathOptions,
+  PathResult,
+  TrialOptions,
+  TrialResult,
+} from './api/navigation-types.js';
+import { checkDefaults, poolSettings, runSettings, timeoutOf } from './api/options.js';
+import { queryResult, serializedResult } from './api/results.js';
 import type {
   BackupSummary,
   CheckReport,
@@ -20,25 +38,13 @@ import type {
   Stats,
   UpdateOptions,
   UpdateSummary,
-} from './api.js';
-import type { Findings, Question } from './findings.js';
-import { Inspection } from './inspection.js';
-import { countMatchingQuads, matchingQuads } from './match.js';
-import type {
-  ConnectOptions,
-  ConnectResult,
-  PathOptions,
-  PathResult,
-  TrialOptions,
-  TrialResult,
-} from './navigation-api.js';
-import { Navigation, type NavigateOptions, type NavigationRequest, type SerializedNavigation } from './navigation.js';
-import { checkDefaults, poolSettings, runSettings, timeoutOf } from './options.js';
-import type { Format, Head } from './protocol.js';
-import { QueryPool } from './query-pool.js';
-import type { Reply } from './reply.js';
-import { queryResult, serializedResult } from './results.js';
-import { Writes, type Upload } from './writes.js';
+} from './api/types.js';
+import { Inspection } from './inspection/inspection.js';
+import type { Findings, Question } from './jobs/inspect-job.js';
+import type { Format, Head } from './workers/protocol.js';
+import { QueryPool } from './workers/query-pool.js';
+import type { Reply } from './workers/reply.js';
+import { Writes, type Upload } from './write/writes.js';
 
 /** On fewer quads, even code that is not compiled yet answers at once. */
 const WORTH_A_WARM_UP = 100_000;

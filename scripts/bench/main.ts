@@ -2,18 +2,18 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
-import { GENERATORS } from './data-files.js';
-import { killChildren } from './processes.js';
+import { GENERATORS } from './data/data-files.js';
+import { killChildren } from './engines/processes.js';
 import { progress } from './report.js';
 import { PEERS, runSuite, type Suite } from './run-suite.js';
-import { clients } from './suite-clients.js';
-import { compare, oneGraph } from './suite-compare.js';
-import { filters } from './suite-filters.js';
-import { navigation } from './suite-navigation.js';
-import { order } from './suite-order.js';
-import { scale } from './suite-scale.js';
-import { updates } from './suite-updates.js';
-import { uploads } from './suite-uploads.js';
+import { clients } from './suites/clients.js';
+import { compare, oneGraph } from './suites/compare.js';
+import { filters } from './suites/filters.js';
+import { navigation } from './suites/navigation.js';
+import { order } from './suites/order.js';
+import { scale } from './suites/scale.js';
+import { updates } from './suites/updates.js';
+import { uploads } from './suites/uploads.js';
 import type { Options } from './workload.js';
 
 const HELP = `

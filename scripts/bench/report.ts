@@ -1,5 +1,5 @@
 import { availableParallelism, cpus, machine, release, totalmem, type } from 'node:os';
-import type { Engine } from './engine.js';
+import type { Engine } from './engines/engine.js';
 
 export interface Report {
   /** Paragraphs and tables of Markdown. */

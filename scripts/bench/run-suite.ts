@@ -1,11 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { GENERATORS, type Shape } from './data-files.js';
-import { findJena } from './engine-jena.js';
-import { findOxigraph } from './engine-oxigraph.js';
-import { riqEngine } from './engine-riq.js';
-import { findVirtuoso } from './engine-virtuoso.js';
-import type { Engine } from './engine.js';
+import { GENERATORS, type Shape } from './data/data-files.js';
+import type { Engine } from './engines/engine.js';
+import { findJena } from './engines/jena.js';
+import { findOxigraph } from './engines/oxigraph.js';
+import { riqEngine } from './engines/riq.js';
+import { findVirtuoso } from './engines/virtuoso.js';
 import { describeSetting, escaped, list, progress, type Report } from './report.js';
 import { workloadOf, type Engines, type Options, type Workload } from './workload.js';
 

@@ -1,5 +1,5 @@
-import type { Counts } from './engine-riq.js';
-import { firstMs, type Outcome, type Session } from './measure.js';
+import { firstMs, type Outcome, type Session } from './client/measure.js';
+import type { Counts } from './engines/riq.js';
 import { figure, megabytes, table, whole } from './report.js';
 import { geometricMean } from './statistics.js';
 

@@ -1,6 +1,6 @@
 import { join, parse } from 'node:path';
-import { generatedFile, type Shape } from './data-files.js';
-import { ROOT, type Engine } from './engine.js';
+import { generatedFile, type Shape } from './data/data-files.js';
+import { ROOT, type Engine } from './engines/engine.js';
 import { readQueries, type Query } from './queries.js';
 import { progress } from './report.js';
 

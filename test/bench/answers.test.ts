@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { answerOf, isRefuted } from '../../scripts/bench/answers.js';
-import { Fingerprint } from '../../scripts/bench/fingerprint.js';
+import { answerOf, isRefuted } from '../../scripts/bench/client/answers.js';
+import { Fingerprint } from '../../scripts/bench/client/fingerprint.js';
 import { queryOf, withoutGraphClauses } from '../../scripts/bench/queries.js';
 
 const iri = (value) => ({ type: 'uri', value });

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { crowd, referenceFor } from '../../scripts/bench/crowd.js';
-import { measure, refutations } from '../../scripts/bench/measure.js';
+import { crowd, referenceFor } from '../../scripts/bench/client/crowd.js';
+import { measure, refutations } from '../../scripts/bench/client/measure.js';
 import { queryOf } from '../../scripts/bench/queries.js';
 
 const OPTIONS = { skip: ['mock:skipped'], runs: 1, budget: 1, settle: 0, timeout: 2 };

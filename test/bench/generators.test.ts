@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Parser } from 'n3';
 import { describe, expect, test } from 'vitest';
-import { GENERATORS, oneGraphFile, shuffledFile } from '../../scripts/bench/data-files.js';
+import { GENERATORS, oneGraphFile, shuffledFile } from '../../scripts/bench/data/data-files.js';
 import { scratchFolder } from '../processes.js';
 
 const folder = scratchFolder();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ProgressDisplay } from '../../packages/cli/index-progress.js';
+import { ProgressDisplay } from '../../packages/cli/commands/index-progress.js';
 
 const MIB = 2 ** 20;
 

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { quadsOfSegment } from '../../dist/indexer/absorb.js';
+import { quadsOfSegment } from '../../dist/indexer/build/merge-segments.js';
 import { Indexer } from '../../dist/indexer/index.js';
 import { Arena, Catalogue, StoreReader } from '../../dist/storage/index.js';
 

@@ -1,4 +1,4 @@
-import { mix } from '../../packages/rdf/index.js';
+import { mix } from '../../packages/base/index.js';
 
 /** The choices that the generators make, drawn from fast-check's seeded source. */
 export class Dice {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { RiqError, type Quad } from '../../packages/rdf/index.js';
+import { RiqError } from '../../packages/base/index.js';
+import type { Quad } from '../../packages/rdf/index.js';
 import { parseQuery } from '../../packages/sparql/index.js';
 import { evaluateQuery, TooCostly, type Answer } from '../reference/index.js';
 import { generateData, quadsOf, smallerData, writtenTerms, type Data, type Size } from './data.js';

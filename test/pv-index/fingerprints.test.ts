@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { rabin, RABIN_POLYNOMIAL } from '../../packages/pv-index/rabin.js';
 import { patternKey } from '../../packages/pv-index/index.js';
+import { rabin, RABIN_POLYNOMIAL } from '../../packages/pv-index/rabin.js';
 
 const MODULUS = (1n << 64n) | RABIN_POLYNOMIAL;
 const degree = (polynomial: bigint) => (polynomial === 0n ? -1 : polynomial.toString(2).length - 1);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Level } from 'level';
 import { describe, expect, test } from 'vitest';
 import { Store } from '../../dist/index.js';
-import { seal } from '../../dist/storage/catalogue-records.js';
+import { seal } from '../../dist/storage/catalogue/catalogue-records.js';
 import { Catalogue, withChange } from '../../dist/storage/index.js';
 import { outputOf, riq } from '../processes.js';
 import { send, servers } from '../server/serving.js';

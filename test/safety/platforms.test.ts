@@ -1,7 +1,7 @@
 // What differs on macOS and Windows, as far as it shows on Linux under their names.
 import { readdirSync } from 'node:fs';
 import { afterEach, expect, test } from 'vitest';
-import { answerCommands } from '../../dist/cli/answer-commands.js';
+import { answerCommands } from '../../dist/cli/control/control-server.js';
 import { workshop } from '../store/stores.js';
 import { onFaultyDisk } from './faulty-disk.js';
 

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Activity } from '../../packages/server/activity.js';
+import { Activity } from '../../packages/server/monitoring/activity.js';
 import { QueryQueue } from '../../packages/server/query-queue.js';
 
 const SOCKET = { remoteAddress: '127.0.0.1' } as never;

@@ -1,6 +1,15 @@
 import { expect } from 'vitest';
-import { blank, datatypeOf, isBlank, isLiteral, textOf, typedLiteral, XSD } from '../../packages/rdf/index.js';
-import type { Quad, Term } from '../../packages/rdf/index.js';
+import {
+  blank,
+  datatypeOf,
+  isBlank,
+  isLiteral,
+  textOf,
+  typedLiteral,
+  XSD,
+  type Quad,
+  type Term,
+} from '../../packages/rdf/index.js';
 import type { OrderKey } from '../../packages/sparql/index.js';
 import { canonicalForm } from '../canonical-form.js';
 import type { Result, Row } from './read-results.js';

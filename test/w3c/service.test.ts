@@ -1,7 +1,7 @@
 import { Readable, Writable } from 'node:stream';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Log, startServer } from '../../dist/server/index.js';
-import { loopbackServers } from '../federation/loopback.js';
+import { loopbackServers } from '../engine/federation/loopback.js';
 import { shared } from '../shared-data.js';
 import { textOf, workshop } from '../store/stores.js';
 import { expectSameResult } from './compare-results.js';

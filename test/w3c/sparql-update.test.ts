@@ -5,8 +5,8 @@ import { parseUpdate } from '../../packages/sparql/index.js';
 import { canonicalForm } from '../canonical-form.js';
 import { shared } from '../shared-data.js';
 import { textOf } from '../store/stores.js';
-import { type DataFile, LoadedStore } from './loaded-store.js';
-import { readManifest, type Resource, textAt } from './manifest.js';
+import { LoadedStore, type DataFile } from './loaded-store.js';
+import { readManifest, textAt, type Resource } from './manifest.js';
 
 const entries = shared ? readManifest('sparql/sparql11/manifest-sparql11-update.ttl') : [];
 const ofType = (pattern: RegExp) =>

@@ -1,0 +1,120 @@
+import Yasgui from '@zazuko/yasgui';
+import { authorization } from '../token.js';
+import { ResultTable } from './result-table.js';
+
+/** What the page needs of YASGUI, which is large and so is loaded with this module, on first use. */
+export interface Editor {
+  text(): string;
+  /** Shows the query in a tab of its own, so that nothing that the user typed is lost. */
+  open(name: string, text: string): void;
+  run(): void;
+  stop(): void;
+  /** After the editor was hidden, when it could not measure itself. */
+  refresh(): void;
+}
+
+/** Of the last query of the tab that is shown. */
+export interface Progress {
+  readonly isRunning?: boolean;
+  readonly warning?: string | null;
+}
+
+export interface EditorEvents {
+  /** A query was sent, or another tab was chosen. */
+  readonly onTurn: () => void;
+  readonly onProgress: (progress: Progress) => void;
+  readonly onExplain: () => void;
+}
+
+type Tab = InstanceType<typeof Yasgui.Tab>;
+
+const FIRST_QUERY = 'SELECT * WHERE {\n  GRAPH ?graph { ?s ?p ?o }\n}\nLIMIT 10';
+
+const PREFIXES = [
+  'dcat: <http://www.w3.org/ns/dcat#>',
+  'dcterms: <http://purl.org/dc/terms/>',
+  'foaf: <http://xmlns.com/foaf/0.1/>',
+  'owl: <http://www.w3.org/2002/07/owl#>',
+  'prov: <http://www.w3.org/ns/prov#>',
+  'rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>',
+  'rdfs: <http://www.w3.org/2000/01/rdf-schema#>',
+  'schema: <http://schema.org/>',
+  'skos: <http://www.w3.org/2004/02/skos/core#>',
+  'xsd: <http://www.w3.org/2001/XMLSchema#>',
+];
+
+const { Yasqe, Yasr } = Yasgui;
+// The completers of classes and properties ask a service on the internet. Lists in a configuration are merged with
+// these defaults, so they cannot be taken away there.
+Yasqe.defaults.autocompleters = ['prefixes', 'variables'];
+// YASGUI's own prefixes are the result of an open vote, with spam among them, and it declares them unasked.
+Yasqe.forkAutocompleter('prefixes', { name: 'prefixes', get: () => PREFIXES, persistenceId: undefined });
+Yasqe.defaults.editorHeight = '190px';
+Yasr.registerPlugin('table', ResultTable as unknown as Parameters<typeof Yasr.registerPlugin>[1]);
+
+/** What to say in the place of the browser's own words for a request that got no whole answer. */
+function causeOf(error: Error): string | undefined {
+  if (error.name === 'AbortError') return 'The query was stopped.';
+  return error instanceof TypeError ? 'The server does not answer, or the query failed half way.' : undefined;
+}
+
+function followProgress(yasgui: Yasgui, onProgress: EditorEvents['onProgress']): void {
+  const progress = new Map<Tab, Progress>();
+  function update(tab: Tab, latest: Progress): void {
+    progress.set(tab, latest);
+    if (tab === yasgui.getTab()) onProgress(latest);
+  }
+  yasgui.on('query', (_, tab) => {
+    if (!progress.has(tab)) {
+      tab.getYasqe().on('queryResponse', (_, response: Error | Pick<Response, 'headers'>) => {
+        const cause = response instanceof Error && causeOf(response);
+        if (cause) tab.getYasr().setResponse(new Error(cause));
+        update(tab, response instanceof Error ? {} : { warning: response.headers.get('riq-warning') });
+      });
+    }
+    update(tab, { isRunning: true });
+  });
+  yasgui.on('tabSelect', (_, id) => onProgress(progress.get(yasgui.getTab(id)!) ?? {}));
+  yasgui.on('tabAdd', () => onProgress({}));
+}
+
+export function createEditor(parent: HTMLElement, { onTurn, onProgress, onExplain }: EditorEvents): Editor {
+  const endpoint = new URL('sparql', location.href).href;
+  const yasgui = new Yasgui(parent, {
+    autofocus: false,
+    // A link could otherwise run a query, or send the token to an endpoint of its choice.
+    populateFromUrl: false,
+    persistenceId: `riq ${endpoint}`,
+    endpointCatalogueOptions: { getData: () => [] },
+    // YASGUI writes plain values into local storage, and not functions.
+    requestConfig: { endpoint: () => endpoint, headers: () => authorization() },
+    yasr: { maxPersistentResponseSize: 0 },
+    yasqe: {
+      value: FIRST_QUERY,
+
+      showQueryButton: false,
+      screenReaderLabel: 'Query',
+      // Tab has to lead out of the editor.
+      extraKeys: { Tab: false, 'Shift-Tab': false, 'Shift-Ctrl-Enter': onExplain, 'Shift-Cmd-Enter': onExplain },
+    },
+  });
+  for (const event of ['query', 'tabSelect', 'tabAdd']) yasgui.on(event, onTurn);
+  followProgress(yasgui, onProgress);
+
+  const current = (): Tab => yasgui.getTab() ?? yasgui.addTab(true);
+  return {
+    text: () => current().getQuery(),
+    open(name, text) {
+      const same = Object.values(yasgui._tabs).find((tab) => tab.getPersistedJson().yasqe.value === text);
+      if (same) same.select();
+      else yasgui.addTab(true, { name: yasgui.createTabName(name), yasqe: { value: text } });
+    },
+    // A failure is shown in the place of the result.
+    run: () =>
+      void current()
+        .query()
+        .catch(() => undefined),
+    stop: () => current().getYasqe().abortQuery(),
+    refresh: () => yasgui.getTab()?.getYasqe().refresh(),
+  };
+}

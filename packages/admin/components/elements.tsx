@@ -1,0 +1,123 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { count } from '../figures.js';
+import type { Remote } from '../requests.js';
+
+interface Parent {
+  readonly children?: ComponentChildren;
+}
+
+export function Card({ title, note, children }: Parent & { title: string; note?: string }): VNode {
+  return (
+    <section class="card" aria-label={title}>
+      <h2>{title}</h2>
+      {note && <p class="note">{note}</p>}
+      {children}
+    </section>
+  );
+}
+
+export function Figure({ label, value, children }: Parent & { label: string; value: string }): VNode {
+  return (
+    <div class="figure">
+      <dt>{label}</dt>
+      <dd class="value">{value}</dd>
+      {children && <dd class="note">{children}</dd>}
+    </div>
+  );
+}
+
+/** A picture of a number that stands beside it as text. */
+export function Bar({ share }: { share: number }): VNode {
+  return (
+    <span class="bar" aria-hidden="true">
+      {share > 0 && <span style={{ width: `${100 * Math.min(share, 1)}%` }} />}
+    </span>
+  );
+}
+
+export const Empty = ({ children }: Parent): VNode => <p class="empty">{children}</p>;
+
+export const EmptyStore = (): VNode => (
+  <Empty>
+    This store is empty. Add data to it with <code>riq index FILE</code>.
+  </Empty>
+);
+
+export function Failure({ message, retry }: { message: string; retry?: () => void }): VNode {
+  return (
+    <div class="failure" role="alert">
+      <span>{message}</span>
+      {retry && <button onClick={retry}>Try again</button>}
+    </div>
+  );
+}
+
+export const Waiting = ({ children = 'Loading…' }: Parent): VNode => (
+  <p class="empty waiting" role="status">
+    {children}
+  </p>
+);
+
+export function Loaded<Value>({ from, children }: { from: Remote<Value>; children: (value: Value) => VNode }): VNode {
+  const { value, error, reload } = from;
+  if (error) return <Failure message={error.message} retry={error.status === 404 ? undefined : reload} />;
+  return value === undefined ? <Waiting /> : children(value);
+}
+
+/** Lets a wide table scroll by itself in a narrow window. */
+export function Table({ label, kind, children }: Parent & { label: string; kind?: string }): VNode {
+  return (
+    <div class="scroller">
+      <table aria-label={label} class={kind}>
+        {children}
+      </table>
+    </div>
+  );
+}
+
+interface Paging {
+  /** From 1. */
+  readonly page: number;
+  readonly size: number;
+  readonly total: number;
+  readonly turnTo: (page: number) => void;
+}
+
+export function Pager({ page, size, total, turnTo }: Paging): VNode | null {
+  const last = Math.max(Math.ceil(total / size), 1);
+  if (last === 1 && page === 1) return null;
+  // Not `disabled`, which would take the keyboard's focus away on the last page.
+  const button = (label: string, target: number, isOff: boolean): VNode => (
+    <button aria-disabled={isOff} onClick={() => isOff || turnTo(target)}>
+      {label}
+    </button>
+  );
+  const stretch = page > last ? 'None' : `${count((page - 1) * size + 1)}–${count(Math.min(page * size, total))}`;
+  return (
+    <div class="pager">
+      <span role="status">{`${stretch} of ${count(total)}`}</span>
+      {button('First', 1, page === 1)}
+      {button('Previous', Math.min(page - 1, last), page === 1)}
+      {button('Next', page + 1, page >= last)}
+      {button('Last', last, page === last)}
+    </div>
+  );
+}
+
+/** An IRI in N-Triples as its namespace and its last part. Any other term is all last part. */
+export function splitTerm(term: string): readonly [namespace: string, name: string] {
+  if (!term.startsWith('<')) return ['', term || 'default graph'];
+  const iri = term.slice(1, -1);
+  const at = iri.slice(0, -1).search(/[#/:][^#/:]*$/) + 1;
+  return [iri.slice(0, at), iri.slice(at)];
+}
+
+export function Term({ term }: { term: string }): VNode {
+  const [namespace, name] = splitTerm(term);
+  return (
+    <span class="term">
+      <span class="muted">{namespace}</span>
+      {name}
+    </span>
+  );
+}

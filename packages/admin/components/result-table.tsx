@@ -1,0 +1,109 @@
+import type { DownloadInfo, Parser, Plugin, Yasr } from '@zazuko/yasr';
+import { render, type VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { count, counted } from '../figures.js';
+import type { UpdateCounts } from '../index.js';
+import { Empty, Pager, Table } from './elements.js';
+
+const PAGE_SIZE = 50;
+const XSD = 'http://www.w3.org/2001/XMLSchema#';
+
+type Prefixes = Readonly<Record<string, string>>;
+
+function Iri({ value, prefixes }: { value: string; prefixes: Prefixes }): VNode {
+  const known = Object.entries(prefixes).find(([, namespace]) => value.startsWith(namespace));
+  const text = known ? `${known[0]}:${value.slice(known[1].length)}` : `<${value}>`;
+  if (!/^https?:\/\//i.test(value)) return <span>{text}</span>;
+  return (
+    <a href={value} target="_blank" rel="noopener noreferrer">
+      {text}
+    </a>
+  );
+}
+
+function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: Prefixes }): VNode {
+  const { type, value, datatype, 'xml:lang': language } = term;
+  if (type === 'uri') return <Iri value={value} prefixes={prefixes} />;
+  if (type === 'bnode') return <span class="muted">_:{value}</span>;
+  const isTyped = !language && datatype && datatype !== `${XSD}string`;
+  return (
+    <>
+      <span class="literal">{value}</span>
+      {language && <small>@{language}</small>}
+      {isTyped && <small>{datatype.startsWith(XSD) ? `xsd:${datatype.slice(XSD.length)}` : `<${datatype}>`}</small>}
+    </>
+  );
+}
+
+function Rows({ results, prefixes }: { results: Parser.SparqlResults; prefixes: Prefixes }): VNode {
+  const [page, setPage] = useState(1);
+  const { vars } = results.head;
+  const rows = results.results?.bindings ?? [];
+  if (rows.length === 0) return <Empty>The query has no results.</Empty>;
+  const first = (page - 1) * PAGE_SIZE;
+  return (
+    <>
+      <Table label="Results" kind="results">
+        <thead>
+          <tr>
+            <td />
+            {vars.map((name) => (
+              <th>{name}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.slice(first, first + PAGE_SIZE).map((row, at) => (
+            <tr>
+              <th scope="row" class="number muted">
+                {first + at + 1}
+              </th>
+              {vars.map((name) => (
+                <td>{Object.hasOwn(row, name) && <Value term={row[name]} prefixes={prefixes} />}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </Table>
+      <Pager page={page} size={PAGE_SIZE} total={rows.length} turnTo={setPage} />
+    </>
+  );
+}
+
+/**
+ * Takes the place of YASGUI's table, which puts IRIs into HTML unescaped and cleans up afterwards, expands `{{name}}`
+ * in literals, and needs inline styles. Here every term stays the text that it is, and only web addresses are links.
+ */
+export class ResultTable implements Plugin<never> {
+  readonly label = 'Table';
+  readonly priority = 10;
+
+  constructor(private readonly yasr: Yasr) {}
+
+  getIcon(): undefined {
+    return undefined;
+  }
+
+  canHandleResults(): boolean {
+    const { results } = this.yasr;
+    return results !== undefined && !results.hasError() && results.getBoolean() === undefined;
+  }
+
+  draw(): void {
+    const response = this.yasr.results!;
+    const results =
+      response.getContentType()?.includes('json') === true
+        ? (JSON.parse(response.getOriginalResponseAsString()) as Parser.SparqlResults | UpdateCounts)
+        : { head: { vars: ['subject', 'predicate', 'object'] }, results: { bindings: response.getBindings() ?? [] } };
+    const parent = this.yasr.resultsEl.appendChild(document.createElement('div'));
+    if ('inserted' in results) {
+      const { inserted, deleted } = results;
+      return render(<Empty>{`Inserted ${counted(inserted, 'quad')} and deleted ${count(deleted)}.`}</Empty>, parent);
+    }
+    render(<Rows results={results} prefixes={this.yasr.getPrefixes()} />, parent);
+  }
+
+  download(filename?: string): DownloadInfo | undefined {
+    return this.yasr.plugins.response.download?.(filename);
+  }
+}

@@ -1,0 +1,18 @@
+export * from './bytes.js';
+export * from './compression/compression-errors.js';
+export * from './compression/expansion.js';
+export { gunzip } from './compression/gzip.js';
+export { COMPRESSED_STARTS } from './compression/magic-numbers.js';
+export * from './errors.js';
+export type { Bytes } from './remote/content-encoding.js';
+export { fetchRemote } from './remote/fetch.js';
+export {
+  allowedPrefix,
+  checkedContact,
+  credentialFor,
+  NOTHING_REMOTE,
+  RemoteError,
+  type RemotePolicy,
+} from './remote/policy.js';
+export { afterSeconds } from './timers.js';
+export { usableMemory } from './usable-memory.js';

@@ -1,0 +1,63 @@
+import { pipeline } from 'node:stream';
+import { createBrotliDecompress, createInflate, createInflateRaw } from 'node:zlib';
+import { overlargeArchive } from '../compression/compression-errors.js';
+import { ARCHIVE_EXPANSION, isBeyond } from '../compression/expansion.js';
+import { gunzip } from '../compression/gzip.js';
+import { COMPRESSED_STARTS } from '../compression/magic-numbers.js';
+
+export type Bytes = AsyncIterable<Uint8Array>;
+
+/** The subject of messages. */
+const NAME = 'it';
+const MOST_ENCODINGS = 3;
+
+/** The first bytes as Latin-1, and all of the bytes again. */
+async function peek(bytes: Bytes): Promise<[start: string, whole: Bytes]> {
+  const rest = bytes[Symbol.asyncIterator]();
+  let head = Buffer.alloc(0);
+  while (head.length < 4) {
+    const next = await rest.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  async function* whole(): Bytes {
+    yield head;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  return [head.toString('latin1', 0, 4), whole()];
+}
+
+/** Servers put all sorts of things into `Content-Encoding`, such as a charset, and those change nothing. */
+async function decoded(bytes: Bytes, encoding: string): Promise<Bytes> {
+  if (encoding === 'gzip' || encoding === 'x-gzip') return gunzip(bytes, NAME);
+  if (encoding === 'br') return pipeline(bytes, createBrotliDecompress(), () => undefined);
+  if (encoding !== 'deflate') return bytes;
+  const [start, whole] = await peek(bytes);
+  // Some servers leave out zlib's header.
+  return pipeline(whole, (start.charCodeAt(0) & 15) === 8 ? createInflate() : createInflateRaw(), () => undefined);
+}
+
+/** Undoes a reply's `Content-Encoding`, and then the gzip in which dumps come. Data that is cut off is an error. */
+export async function* unpacked(body: Bytes, contentEncoding: string): Bytes {
+  let [packedLength, length] = [0, 0];
+  async function* counted(): Bytes {
+    for await (const piece of body) {
+      packedLength += piece.length;
+      yield piece;
+    }
+  }
+  const encodings = contentEncoding.toLowerCase().split(/\s*,\s*/);
+  if (encodings.length > MOST_ENCODINGS) throw new Error(`it is compressed more than ${MOST_ENCODINGS} times over`);
+  let bytes = counted();
+  for (const encoding of encodings.reverse()) bytes = await decoded(bytes, encoding);
+  let [start, whole] = await peek(bytes);
+  if (COMPRESSED_STARTS.gzip.test(start)) [start, whole] = await peek(gunzip(whole, NAME));
+  // The readers of files would unpack these, where `--remote-size` does not count the bytes.
+  if (Object.values(COMPRESSED_STARTS).some((known) => known.test(start))) {
+    throw new Error('it is compressed, and not just with gzip: add it with riq index');
+  }
+  for await (const piece of whole) {
+    if (isBeyond(ARCHIVE_EXPANSION, (length += piece.length), packedLength)) throw overlargeArchive(NAME);
+    yield piece;
+  }
+}

@@ -1,0 +1,65 @@
+import type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../../store/index.js';
+import { counted, formatBytes, formatCount, printable } from '../output.js';
+
+/** Group numbers with each run shortened, as in `0-3, 7`. */
+function ranges(groups: readonly number[]): string {
+  const runs: [first: number, last: number][] = [];
+  for (const group of groups.toSorted((a, b) => a - b)) {
+    const run = runs.at(-1);
+    if (run?.[1] === group - 1) run[1] = group;
+    else runs.push([group, group]);
+  }
+  return runs.map(([first, last]) => (first === last ? first : `${first}-${last}`)).join(', ');
+}
+
+function share(kept: Pick<Explanation, 'groupsKept' | 'quadsKept'>, { groupsTotal, quadsTotal }: Explanation): string {
+  const groups = `${formatCount(kept.groupsKept)} of ${counted(groupsTotal, 'group')}`;
+  const quads = `${formatCount(kept.quadsKept)} of ${counted(quadsTotal, 'quad')}`;
+  return `${groups}, ${quads}${quadsTotal > 0 ? ` (${((100 * kept.quadsKept) / quadsTotal).toFixed(1)}%)` : ''}`;
+}
+
+function treeLines({ groups, tree, dropped }: ExplainedTree): string[] {
+  return [
+    '',
+    `  ${groups.length === 1 ? 'Group' : 'Groups'} ${ranges(groups)}:`,
+    ...tree.map((line) => `    ${line}`),
+    ...dropped.map((line) => `    dropped: ${line}`),
+  ];
+}
+
+function blockLines(block: ExplainedBlock, whole: Explanation): string[] {
+  return [
+    '',
+    `${block.scope}${block.merged ? ' (merged view)' : ''} keeps ${share(block, whole)}`,
+    ...(block.groupsKept === 0 ? ['  No group can match.'] : block.trees.flatMap(treeLines)),
+  ];
+}
+
+function operatorCells(analyzed: AnalyzedOperator, indent: string): string[][] {
+  const { operator, estimatedRows, rows, milliseconds, children } = analyzed;
+  return [
+    [formatCount(estimatedRows), formatCount(rows), milliseconds.toFixed(2), indent + operator],
+    ...children.flatMap((child) => operatorCells(child, `${indent}  `)),
+  ];
+}
+
+function analysisLines({ rows, milliseconds, bytesRead, groupsOpened, groupsMatched, operators }: Analysis): string[] {
+  const table = [['Estimated', 'Rows', 'ms', 'Operator'], ...operators.flatMap((each) => operatorCells(each, ''))];
+  const widths = [0, 1, 2].map((at) => table.reduce((widest, cells) => Math.max(widest, cells[at].length), 0));
+  const groups = `opened ${counted(groupsOpened.length, 'group')}, matched in ${formatCount(groupsMatched.length)}`;
+  return [
+    '',
+    `It gave ${counted(rows, 'row')} in ${milliseconds.toFixed(1)} ms, ${groups} and read ${formatBytes(bytesRead)}`,
+    '',
+    ...table.map((cells) => `  ${cells.map((cell, at) => cell.padStart(widths[at] ?? 0)).join('  ')}`),
+  ];
+}
+
+export function explanationText(explanation: Explanation): string {
+  const lines = [
+    `The query keeps ${share(explanation, explanation)}`,
+    ...explanation.blocks.flatMap((block) => blockLines(block, explanation)),
+    ...(explanation.analysis ? analysisLines(explanation.analysis) : []),
+  ];
+  return `${lines.map(printable).join('\n')}\n`;
+}

@@ -1,0 +1,80 @@
+import type { IndexProgress } from '../../store/index.js';
+import { counted, formatBytes, formatCount } from '../output.js';
+
+/** Where progress goes. Only a terminal has `columns`. Times are seconds. */
+export interface ProgressOutput {
+  readonly columns: () => number | undefined;
+  readonly now: () => number;
+  readonly write: (text: string) => void;
+}
+
+const CLEAR_LINE = '\r\x1b[K';
+const BAR_SECONDS = 0.1;
+const FIRST_LINE_SECONDS = 1;
+const LINE_SECONDS = 10;
+/** A rate over less time than this says little. */
+const RATE_SECONDS = 0.5;
+const WIDEST_BAR = 30;
+/** The most that the text beside the bar usually takes. A bar that followed its length would jitter. */
+const TEXT_COLUMNS = 68;
+
+function formatDuration(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
+}
+
+/** Shows progress as a bar on a terminal, and elsewhere as a line for each phase and every ten seconds. */
+export class ProgressDisplay {
+  private phase: IndexProgress['phase'] | undefined;
+  private phaseStart = 0;
+  private nextShown: number;
+  private isShown = false;
+
+  constructor(private readonly output: ProgressOutput) {
+    // A run that is over at once needs only its summary.
+    this.nextShown = output.now() + (output.columns() === undefined ? FIRST_LINE_SECONDS : 0);
+  }
+
+  update(progress: IndexProgress): void {
+    const now = this.output.now();
+    if (progress.phase !== this.phase) {
+      [this.phase, this.phaseStart] = [progress.phase, now];
+      if (this.isShown) this.nextShown = now;
+    }
+    if (now < this.nextShown) return;
+    const columns = this.output.columns();
+    this.isShown = true;
+    this.nextShown = now + (columns === undefined ? LINE_SECONDS : BAR_SECONDS);
+    const figures = figuresOf(progress, now - this.phaseStart);
+    if (columns === undefined) return this.output.write(`${progress.phase}: ${figures}\n`);
+    // A line that wraps could not be drawn over.
+    const line = `${progress.phase.padEnd(8)} ${barOf(progress, columns - TEXT_COLUMNS)}${figures}`;
+    this.output.write(CLEAR_LINE + line.slice(0, columns - 1));
+  }
+
+  /** Takes the bar away. */
+  finish(): void {
+    if (this.isShown && this.output.columns() !== undefined) this.output.write(CLEAR_LINE);
+  }
+}
+
+const shareOf = (done: number, total: number): number => Math.min(1, done / total);
+
+function barOf({ done, total }: IndexProgress, room: number): string {
+  const width = Math.min(room, WIDEST_BAR);
+  if (!total || width < 5) return '';
+  return `[${'#'.repeat(Math.floor(shareOf(done, total) * width)).padEnd(width, '-')}] `;
+}
+
+function figuresOf({ phase, done, total }: IndexProgress, seconds: number): string {
+  const amount = (count: number): string => (phase === 'reading' ? formatBytes(count) : counted(count, 'quad'));
+  const figures = [total ? `${Math.floor(100 * shareOf(done, total))}% of ${amount(total)}` : amount(done)];
+  if (seconds >= RATE_SECONDS && done > 0) {
+    const rate = Math.round(done / seconds);
+    figures.push(`${phase === 'reading' ? formatBytes(rate) : formatCount(rate)}/s`);
+    if (total && done < total) figures.push(`${formatDuration(((total - done) * seconds) / done)} left`);
+  }
+  return figures.join(', ');
+}

@@ -1,0 +1,66 @@
+import type { GraphFormat, RowFormat } from '../../rdf/index.js';
+import type { Stats } from '../../store/index.js';
+import type { CommandStore } from '../control/calls.js';
+import { counted, defaultRowFormat, formatBytes, formatCount, jsonText, print, printResult } from '../output.js';
+import { openOptions, queryOptions, type QueryFlags, type SettingFlags } from '../query-settings.js';
+import { queryText } from '../query-text.js';
+import { withStore } from '../with-store.js';
+import { explanationText } from './explanation-text.js';
+
+/**
+ * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
+ * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
+ */
+function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
+  return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);
+}
+
+function statsText({ quads, graphs, groups, bytes, filterBytes, pendingCompaction: pending }: Stats): string {
+  const size = (total: number): string =>
+    formatBytes(total) + (quads > 0 ? ` (${(total / quads).toFixed(1)} bytes a quad)` : '');
+  return [
+    `Quads         ${formatCount(quads)}`,
+    `Named graphs  ${formatCount(graphs)}`,
+    `Groups        ${formatCount(groups)}`,
+    ...(pending.groups > 0
+      ? [`To compact    ${counted(pending.groups, 'group')}, with ${counted(pending.deletedQuads, 'deleted quad')}`]
+      : []),
+    `Size          ${size(bytes)}`,
+    `Filters       ${size(filterBytes)}\n`,
+  ].join('\n');
+}
+
+export async function query(
+  argument: string | undefined,
+  flags: QueryFlags & { format?: RowFormat | GraphFormat },
+): Promise<void> {
+  const text = await queryText(argument, flags.file);
+  const format = flags.format ?? ([defaultRowFormat(), 'ttl'] as const);
+  await reading(flags, async (store) => {
+    await printResult(await store.serialize(text, { ...queryOptions(flags), format }));
+  });
+}
+
+export async function explain(
+  argument: string | undefined,
+  flags: QueryFlags & { json?: boolean; analyze?: boolean },
+): Promise<void> {
+  const text = await queryText(argument, flags.file);
+  await reading(flags, async (store) => {
+    const explanation = await store.explain(text, { ...queryOptions(flags), analyze: flags.analyze });
+    await print(flags.json ? jsonText(explanation) : explanationText(explanation));
+  });
+}
+
+export function stats(flags: { store: string; json?: boolean }): Promise<void> {
+  return reading(flags, async (store) => {
+    const counts = await store.stats();
+    await print(flags.json ? jsonText(counts) : statsText(counts));
+  });
+}
+
+export function exportStore(flags: { store: string; format: 'nq' | 'trig' }): Promise<void> {
+  return reading(flags, async (store) => {
+    for await (const chunk of await store.export({ format: flags.format })) await print(chunk);
+  });
+}

@@ -1,0 +1,95 @@
+import { graphKey } from '../../pv-index/index.js';
+import { DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
+import { isVariable } from '../../sparql/index.js';
+import { SegmentSource, soughtTerm, type Segment, type SegmentInfo, type SoughtTerm } from '../../storage/index.js';
+import type { QueryRun } from '../runtime/query-run.js';
+
+const SOUGHT_DEFAULT_GRAPH = soughtTerm(DEFAULT_GRAPH);
+
+/** Some of a snapshot's graphs, seen as a set of named graphs or merged into one. */
+export class GraphSet {
+  /** Those that may hold any of the graphs. */
+  readonly segments: readonly SegmentInfo[];
+  /** The members that do not lie in exactly one segment. */
+  readonly spread: readonly Term[];
+  /** By segment id: the listed members that it may hold, and the spread graphs that it does. */
+  private readonly listedIn = new Map<number, SoughtTerm[]>();
+  private readonly spreadIn = new Map<number, SoughtTerm[]>();
+
+  constructor(
+    private readonly run: QueryRun,
+    /** Listed without repeats, or all named graphs, or those and the default graph. */
+    readonly members: readonly Term[] | 'named' | 'all',
+    readonly isNamed: boolean,
+    /** Fewer, where pruning has ruled some out. */
+    segments = run.snapshot.segments,
+  ) {
+    const { spreadGraphs } = run.snapshot;
+    const note = (lists: Map<number, SoughtTerm[]>, ids: readonly number[], graph: Term): void => {
+      if (ids.length === 0) return;
+      const sought = soughtTerm(graph);
+      for (const id of ids)
+        lists
+          .set(id, lists.get(id) ?? [])
+          .get(id)!
+          .push(sought);
+    };
+    if (typeof members === 'string') {
+      this.spread = [...spreadGraphs.keys()].filter((graph) => members === 'all' || graph !== DEFAULT_GRAPH);
+      this.segments = segments.filter(({ namedGraphs }) => members === 'all' || namedGraphs > 0);
+    } else {
+      this.spread = members.filter((graph) => spreadGraphs.has(graph));
+      for (const graph of members) {
+        const key = graphKey(graph);
+        const homes =
+          spreadGraphs.get(graph) ?? segments.filter((each) => run.count(each, key) > 0).map(({ id }) => id);
+        note(this.listedIn, homes, graph);
+      }
+      this.segments = segments.filter(({ id }) => this.listedIn.has(id));
+    }
+    for (const graph of this.spread) note(this.spreadIn, spreadGraphs.get(graph)!, graph);
+  }
+
+  /** The graphs that `GRAPH name` reads, or that make up the default graph. Nothing if the dataset excludes the name. */
+  static of(name: string, run: QueryRun): GraphSet | undefined {
+    const { dataset, unionDefaultGraph, defaultGraph } = run.settings;
+    if (isVariable(name)) return new GraphSet(run, dataset ? [...new Set(dataset.namedGraphs)] : 'named', true);
+    if (name !== DEFAULT_GRAPH)
+      return !dataset || dataset.namedGraphs.includes(name) ? new GraphSet(run, [name], false) : undefined;
+    if (dataset) return new GraphSet(run, [...new Set(dataset.defaultGraphs)], false);
+    if (defaultGraph) return new GraphSet(run, [defaultGraph], false);
+    return new GraphSet(run, unionDefaultGraph ? 'all' : [DEFAULT_GRAPH], false);
+  }
+
+  /** Whether it is one graph made of several, which may share triples. */
+  get isMerge(): boolean {
+    return !this.isNamed && (typeof this.members === 'string' || this.members.length > 1);
+  }
+
+  /** The spread members alone. */
+  spreadPart(): GraphSet {
+    return new GraphSet(this.run, this.spread, this.isNamed);
+  }
+
+  /** A segment's share of the graphs, with or without the spread ones. Nothing if it has none. */
+  sourceIn(segment: Segment, withSpread: boolean): SegmentSource | undefined {
+    const { directory, info } = segment;
+    const numbersOf = (names: readonly SoughtTerm[] = []): number[] =>
+      names
+        .map((name) => segment.dictionary.find(name))
+        .flatMap((id) => (segment.quadsIn(id) > 0 ? [directory.graphNumbers[id] - 1] : []));
+    const hidden = withSpread ? [] : numbersOf(this.spreadIn.get(info.id));
+    if (this.members === 'named' && directory.graphNumbers[segment.dictionary.findNamed(SOUGHT_DEFAULT_GRAPH)] > 0) {
+      hidden.push(...numbersOf([SOUGHT_DEFAULT_GRAPH]));
+    }
+    if (typeof this.members === 'string' && hidden.length === 0) return new SegmentSource(segment);
+
+    const listed = typeof this.members === 'string' ? undefined : numbersOf(this.listedIn.get(info.id));
+    if (!this.isNamed && listed?.length === 1 && hidden.length === 0)
+      return new SegmentSource(segment, { only: listed[0] });
+    const visible = new Uint8Array(directory.graphs.length).fill(listed ? 0 : 1);
+    for (const number of listed ?? []) visible[number] = 1;
+    for (const number of hidden) visible[number] = 0;
+    return visible.includes(1) ? new SegmentSource(segment, { visible }) : undefined;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Query } from '../../sparql/index.js';
+import { Plan } from '../plan.js';
+import type { QueryRun } from '../runtime/query-run.js';
+import { OperatorRecord, type AnalyzedOperator } from './operator-record.js';
+
+/** One run of a query on one thread, without the writing of its result. */
+export interface Analysis {
+  /** The solutions, also for CONSTRUCT and DESCRIBE. */
+  readonly rows: number;
+  readonly milliseconds: number;
+  /** Of segments and filters that were not in the cache. */
+  readonly bytesRead: number;
+  readonly groupsOpened: readonly number[];
+  /** Where a block had solutions, or a look-up through the merged view had matches. */
+  readonly groupsMatched: readonly number[];
+  readonly operators: readonly AnalyzedOperator[];
+}
+
+/** It yields only pauses, whose time and reading are those of other queries. */
+export function* analyze(query: Query, run: QueryRun): Generator<undefined, Analysis> {
+  const { reader } = run;
+  const record = new OperatorRecord(query.prefixes);
+  let [rows, bytesRead] = [0, -reader.bytesRead];
+  for (const { length } of new Plan(query, record).rows(run)) {
+    rows += length;
+    bytesRead += reader.bytesRead;
+    yield;
+    bytesRead -= reader.bytesRead;
+  }
+  const operators = record.analyzedChildren();
+  const ascending = (ids: ReadonlySet<number>): number[] => [...ids].sort((a, b) => a - b);
+  return {
+    rows,
+    milliseconds: Number(operators.reduce((sum, { milliseconds }) => sum + milliseconds, 0).toFixed(3)),
+    bytesRead: bytesRead + reader.bytesRead,
+    groupsOpened: ascending(run.opened),
+    groupsMatched: ascending(run.matched),
+    operators,
+  };
+}

@@ -1,0 +1,109 @@
+import { keyRequirement, mayBeMet, type PrunedTree } from '../../pruner/index.js';
+import { DEFAULT_GRAPH, toTurtle } from '../../rdf/index.js';
+import {
+  formatInline,
+  formatPattern,
+  isVariable,
+  subpatternsOf,
+  type Path,
+  type Pattern,
+  type PatternOf,
+  type TriplePattern,
+} from '../../sparql/index.js';
+import { countQuads, type SegmentInfo } from '../../storage/index.js';
+import { partsOfBlock } from '../operators/graph/block-parts.js';
+import type { Plan } from '../plan.js';
+import type { QueryRun } from '../runtime/query-run.js';
+import type { Analysis } from './analyze.js';
+
+/** The groups that run the same pruned tree. */
+export interface ExplainedTree {
+  readonly groups: readonly number[];
+  /** What is left of the block, one line for each node, indented by depth. */
+  readonly tree: readonly string[];
+  /** The branches that cannot match in these groups, one line each. */
+  readonly dropped: readonly string[];
+}
+
+/** A part of a query that reads one graph at a time, or one merge of graphs. */
+export interface ExplainedBlock {
+  /** `GRAPH ?g`, `GRAPH <iri>` or `default graph`. */
+  readonly scope: string;
+  /** Whether it reads graphs that lie in several groups through the merged view. */
+  readonly merged: boolean;
+  readonly groupsKept: number;
+  readonly quadsKept: number;
+  readonly trees: readonly ExplainedTree[];
+}
+
+export interface Explanation {
+  readonly groupsTotal: number;
+  /** The groups that any block may have to open. Bindings from other blocks may spare more as the query runs. */
+  readonly groupsKept: number;
+  readonly quadsTotal: number;
+  readonly quadsKept: number;
+  readonly blocks: readonly ExplainedBlock[];
+  /** What happened when the query ran, if that was asked for. */
+  readonly analysis?: Analysis;
+}
+
+export function explain(plan: Plan, run: QueryRun): Explanation {
+  const { prefixes } = plan.query;
+  const keptByAny = new Set<SegmentInfo>();
+  const blocks = blocksIn(plan.pattern).map((block): ExplainedBlock => {
+    const { candidates, merged } = partsOfBlock(block, run);
+    const groups = new Map<PrunedTree, Set<SegmentInfo>>();
+    const keep = (tree: PrunedTree, segments: readonly SegmentInfo[]): void => {
+      const list = groups.get(tree) ?? new Set();
+      groups.set(tree, list);
+      for (const segment of segments) list.add(segment);
+    };
+    for (const { tree, segment } of candidates) keep(tree, [segment]);
+    if (merged) {
+      const parts = lookupsIn(merged.tree.pattern).map((triple) => keyRequirement(triple));
+      const mayAnswer = (segment: SegmentInfo): boolean =>
+        parts.length === 0 || mayBeMet({ type: 'any', parts }, (key) => run.count(segment, key));
+      keep(merged.tree, merged.graphs.segments.filter(mayAnswer));
+    }
+    const kept = new Set([...groups.values()].flatMap((segments) => [...segments]));
+    for (const segment of kept) keptByAny.add(segment);
+    const { name } = block;
+    return {
+      scope: name === DEFAULT_GRAPH ? 'default graph' : `GRAPH ${isVariable(name) ? name : toTurtle(name, {})}`,
+      merged: merged !== undefined,
+      groupsKept: kept.size,
+      quadsKept: countQuads(kept),
+      trees: [...groups].map(([{ pattern, dropped }, segments]) => ({
+        groups: [...segments].map(({ id }) => id),
+        tree: formatPattern(pattern, prefixes),
+        dropped: dropped.map((branch) => formatInline(branch, prefixes)),
+      })),
+    };
+  });
+  const { segments } = run.snapshot;
+  return {
+    groupsTotal: segments.length,
+    groupsKept: keptByAny.size,
+    quadsTotal: countQuads(segments),
+    quadsKept: countQuads(keptByAny),
+    blocks,
+  };
+}
+
+function blocksIn(pattern: Pattern): PatternOf<'graph'>[] {
+  const inner = subpatternsOf(pattern).flatMap(blocksIn);
+  return pattern.type === 'graph' ? [pattern, ...inner] : inner;
+}
+
+/** The triple patterns that a pattern may look up in its active graph. */
+function lookupsIn(pattern: Pattern): readonly TriplePattern[] {
+  if (pattern.type === 'bgp') return pattern.triples;
+  if (pattern.type === 'path') return predicatesOf(pattern.path).map((predicate) => ['?', predicate, '?']);
+  return pattern.type === 'graph' ? [] : subpatternsOf(pattern).flatMap(lookupsIn);
+}
+
+function predicatesOf(path: Path): string[] {
+  if (path.type === 'link') return [path.predicate];
+  if (path.type === 'negated') return ['?'];
+  return 'paths' in path ? path.paths.flatMap(predicatesOf) : predicatesOf(path.path);
+}

@@ -1,0 +1,170 @@
+import { Family, keyMargin, orderKey, Tag, textOf, type Term } from '../../rdf/index.js';
+import type { Expression } from '../../sparql/index.js';
+import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
+
+export const Verdict = { no: 0, yes: 1, ask: 2 } as const;
+
+/**
+ * What a dictionary's order tells of a condition on one variable: ascending ids, each followed by the verdict on the ids
+ * below it that no earlier pair covers. The last id is one past the dictionary's.
+ */
+export type Zones = readonly number[];
+
+export type ZoneFinder = (dictionary: Dictionary) => Zones;
+
+export type Stretch = readonly [start: number, end: number, verdict: number];
+
+/** The stretches must ascend. All other ids get the verdict `elsewhere`. */
+export function zonesOf(dictionary: Dictionary, stretches: readonly Stretch[], elsewhere: number = Verdict.no): Zones {
+  const zones: number[] = [];
+  for (const [start, end, verdict] of stretches) if (start < end) zones.push(start, elsewhere, end, verdict);
+  zones.push(dictionary.count + 1, elsewhere);
+  return zones;
+}
+
+/** The ids that none of the zones refuses, as pairs of the first and one past the last. */
+export function possibleIds(all: readonly Zones[]): number[] {
+  const ranges: number[] = [];
+  const places = all.map(() => 0);
+  for (let start = 1; start < all[0][all[0].length - 2];) {
+    let end = Infinity;
+    let isPossible = true;
+    all.forEach((zones, index) => {
+      while (zones[places[index]] <= start) places[index] += 2;
+      end = Math.min(end, zones[places[index]]);
+      isPossible &&= zones[places[index] + 1] !== Verdict.no;
+    });
+    if (isPossible) ranges.push(start, end);
+    start = end;
+  }
+  return ranges;
+}
+
+const families = ({ familyStarts }: Dictionary, first: number, last: number, verdict: number): Stretch => [
+  familyStarts[first],
+  familyStarts[last + 1],
+  verdict,
+];
+
+const FAMILIES_OF_TEST = new Map([
+  ['isblank', [Family.blank, Family.blank]],
+  ['isiri', [Family.iri, Family.iri]],
+  ['isliteral', [Family.numeric, Family.other]],
+]);
+
+/** For a condition that reads one variable. Nothing if the order of terms says nothing about it. */
+export function zoneFinderOf(condition: Expression): ZoneFinder | undefined {
+  if (condition.type !== 'call') return undefined;
+  const { name, args } = condition;
+  const tested = FAMILIES_OF_TEST.get(name);
+  if (tested && args[0].type === 'variable') {
+    return (dictionary) => zonesOf(dictionary, [families(dictionary, tested[0], tested[1], Verdict.yes)]);
+  }
+  if (args.length !== 2) return undefined;
+  const isComparison = verdictsOf(name) !== undefined;
+  const swapped = isComparison && args[0].type === 'term';
+  const [operand, constant] = swapped ? args.toReversed() : args;
+  if (constant.type !== 'term') return undefined;
+  if (isComparison && operand.type === 'variable') return comparedWith(constant.term, swapped ? mirrored(name) : name);
+
+  const applied = operand.type === 'call' && operand.args[0]?.type === 'variable' ? operand.name : undefined;
+  if (isComparison && applied === 'year') return inYear(constant.term, swapped ? mirrored(name) : name);
+
+  if (constant.term.charCodeAt(0) !== Tag.string) return undefined;
+  const text = textOf(constant.term);
+  if (applied === 'lang' && /^[a-z][a-z\d-]*$/i.test(text)) {
+    if (name === '=') return startingWith([`@${text}"`]);
+    if (name === 'langmatches') return startingWith([`@${text.toLowerCase()}"`, `@${text.toLowerCase()}-`]);
+  }
+  if (operand.type !== 'variable' && applied !== 'str') return undefined;
+  if (name === '=') return withPrefix(text, true, Verdict.ask);
+  if (name === 'strstarts') return withPrefix(text, applied === 'str', Verdict.yes);
+  // What a pattern without alternatives must begin with: its plain characters, but for one that a quantifier follows.
+  const prefix = name === 'regex' && !text.includes('|') && /^\^([\w ,:;/#@=%&'"<>!~-]+)(?![?*{])/.exec(text)?.[1];
+  return prefix ? withPrefix(prefix, applied === 'str', Verdict.ask) : undefined;
+}
+
+/** For a comparison operator: whether it holds where its left operand is the lesser, and where it is the greater. */
+export function verdictsOf(name: string): { less: boolean; greater: boolean } | undefined {
+  if (!/^(?:[<>]=?|!?=)$/.test(name)) return undefined;
+  return { less: name[0] === '<' || name === '!=', greater: name[0] === '>' || name === '!=' };
+}
+
+/** The comparison with its operands exchanged. */
+export const mirrored = (name: string): string => name.replace(/[<>]/, (sign) => (sign === '<' ? '>' : '<'));
+
+function comparedWith(term: Term, name: string): ZoneFinder | undefined {
+  const { less, greater } = verdictsOf(name)!;
+  const { family, key } = orderKey(term);
+  const margin = keyMargin(family, key);
+  if (margin === Infinity && family !== Family.string) return undefined;
+  const sought = soughtTerm(term);
+  return (dictionary) => {
+    let lessEnd: number;
+    let greaterStart: number;
+    if (isValueFamily(family)) {
+      lessEnd = dictionary.seekKey(family, key - margin, false);
+      greaterStart = dictionary.seekKey(family, key + margin, true);
+    } else {
+      const id = dictionary.seek(sought);
+      [lessEnd, greaterStart] = id < 0 ? [~id, ~id] : [id, id + 1];
+    }
+    const stretches: Stretch[] = [
+      [dictionary.familyStarts[family], lessEnd, Number(less)],
+      [lessEnd, greaterStart, Verdict.ask],
+      [greaterStart, dictionary.familyStarts[family + 1], Number(greater)],
+    ];
+    // A term of another family is unequal, or not comparable.
+    return zonesOf(dictionary, stretches, name === '!=' ? Verdict.ask : Verdict.no);
+  };
+}
+
+/** A time zone moves an instant by less than this. */
+const DAY_MS = 86_400_000;
+
+function inYear(term: Term, name: string): ZoneFinder | undefined {
+  const { family, key: year } = orderKey(term);
+  if (family !== Family.numeric || !/^[1-9]\d{3}$/.test(textOf(term))) return undefined;
+  const { less, greater } = verdictsOf(name)!;
+  const limits = [year, year + 1].flatMap((each) => [Date.UTC(each, 0) - DAY_MS, Date.UTC(each, 0) + DAY_MS]);
+  const verdicts = [
+    Number(less),
+    Verdict.ask,
+    Number(name.endsWith('=') && name !== '!='),
+    Verdict.ask,
+    Number(greater),
+  ];
+  return (dictionary) => {
+    const stretches = [Family.dateTime, Family.date, Family.gYear].flatMap((kind) => {
+      const { familyStarts } = dictionary;
+      const ids = [
+        familyStarts[kind],
+        ...limits.map((key) => dictionary.seekKey(kind, key, false)),
+        familyStarts[kind + 1],
+      ];
+      return verdicts.map((verdict, at): Stretch => [ids[at], ids[at + 1], verdict]);
+    });
+    return zonesOf(dictionary, stretches);
+  };
+}
+
+function startingWith(starts: readonly string[]): ZoneFinder {
+  return (dictionary) =>
+    zonesOf(
+      dictionary,
+      starts.map((start) => [...dictionary.idsStartingWith(start), Verdict.yes]),
+    );
+}
+
+/** Strings whose text starts with the prefix, and with `anyTerm` also IRIs and other literals. */
+function withPrefix(prefix: string, anyTerm: boolean, verdict: number): ZoneFinder {
+  return (dictionary) => {
+    const matching = (start: string): Stretch => [...dictionary.idsStartingWith(start + prefix), verdict];
+    const stretches = [matching('"'), ...dictionary.languages().map(({ start }) => matching(start))];
+    if (anyTerm) {
+      stretches.unshift(matching('<'), families(dictionary, Family.numeric, Family.boolean, Verdict.ask));
+      stretches.push(families(dictionary, Family.other, Family.other, Verdict.ask));
+    }
+    return zonesOf(dictionary, stretches);
+  };
+}

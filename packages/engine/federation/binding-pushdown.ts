@@ -1,0 +1,148 @@
+import {
+  certainVariables,
+  childrenOf,
+  conjunctsOf,
+  existsPatternsOf,
+  expressionVariables,
+  isRepeatable,
+  isVolatile,
+  joinOf,
+  possibleVariables,
+  unionOf,
+  type Expression,
+  type Pattern,
+  type Select,
+  type Variable,
+  type Variables,
+} from '../../sparql/index.js';
+import { outside, within } from '../operators/context.js';
+
+/** A pattern, with the name of the graph that it reads unless that is the default graph. */
+interface Part {
+  readonly pattern: Pattern;
+  readonly graph: string | undefined;
+}
+
+/** Parts that are linked by their variables. */
+interface Component {
+  readonly parts: readonly Part[];
+  readonly variables: Variables;
+}
+
+/**
+ * What is known around a place in a query: a solution there makes no difference to the answer unless it agrees with a
+ * solution of all the parts that meets the conditions. That still holds if any part or condition is left out.
+ */
+export interface Surroundings {
+  readonly parts: readonly Part[];
+  readonly conditions: readonly Expression[];
+  /** The active graph's name, or a variable that nothing else uses. */
+  readonly graph: string | undefined;
+  /** Inside EXISTS, most patterns mean something else for each outer row. */
+  readonly inExists: boolean;
+}
+
+export const TOP: Surroundings = { parts: [], conditions: [], graph: undefined, inExists: false };
+
+export function selectOf(variables: readonly Variable[], input: Pattern, distinct: boolean): Select {
+  return { type: 'select', input, variables, distinct, order: [], offset: 0, limit: Infinity };
+}
+
+/** Whether giving its variables values can only take solutions away. */
+const isMonotone = (pattern: Pattern): boolean =>
+  ['bgp', 'values', 'join', 'union', 'graph'].includes(pattern.type) && childrenOf(pattern).every(isMonotone);
+
+function partsOf(pattern: Pattern, around: Surroundings): Part[] {
+  const { graph, inExists } = around;
+  if (pattern.type === 'join') return pattern.inputs.flatMap((input) => partsOf(input, around));
+  if (pattern.type === 'bgp')
+    return pattern.triples.map((triple) => ({ pattern: { ...pattern, triples: [triple] }, graph }));
+  if (pattern.type === 'values') return [{ pattern, graph: undefined }];
+  return (inExists ? isMonotone(pattern) : isRepeatable(pattern)) ? [{ pattern, graph }] : [];
+}
+
+/** For a place that is joined with the pattern. */
+export function joinedWith(pattern: Pattern, around: Surroundings): Surroundings {
+  return { ...around, parts: [...around.parts, ...partsOf(pattern, around)] };
+}
+
+const readsOnly = (condition: Expression, variables: Variables): boolean =>
+  outside(expressionVariables(condition), variables).length === 0;
+
+/** For the input of a filter. */
+export function filteredBy(condition: Expression, input: Pattern, around: Surroundings): Surroundings {
+  const usable = conjunctsOf(condition).filter(
+    (each) => !isVolatile(each) && existsPatternsOf(each).length === 0 && readsOnly(each, certainVariables(input)),
+  );
+  return { ...around, conditions: [...around.conditions, ...usable] };
+}
+
+/**
+ * For a place whose solutions are matched against each row of `left`, as in OPTIONAL, MINUS and EXISTS. What lies further
+ * out counts only through the variables that `left` always binds: having no match is an outcome too.
+ */
+export function matchedAgainst(left: Pattern, around: Surroundings): Surroundings {
+  const certain = certainVariables(left);
+  const parts = componentsOf(around.parts).flatMap((component) => {
+    const shared = within(component.variables, certain);
+    return shared.length > 0 ? [{ pattern: projected(component, shared, around), graph: undefined }] : [];
+  });
+  const conditions = around.conditions.filter((condition) => readsOnly(condition, certain));
+  return joinedWith(left, { ...around, parts, conditions });
+}
+
+function componentsOf(parts: readonly Part[]): Component[] {
+  let components: Component[] = [];
+  for (const part of parts) {
+    const own = possibleVariables(part.pattern);
+    const linked = components.filter(({ variables }) => within(own, variables).length > 0);
+    components = components.filter((component) => !linked.includes(component));
+    components.push({
+      parts: [...linked.flatMap((component) => component.parts), part],
+      variables: unionOf([...linked.map(({ variables }) => variables), own]),
+    });
+  }
+  return components;
+}
+
+function projected({ parts }: Component, variables: Variable[], around: Surroundings, endpoint?: Variable): Select {
+  const blocks = [...new Set(parts.map(({ graph }) => graph))].map((name): Pattern => {
+    const input = joinOf(parts.flatMap(({ pattern, graph }) => (graph === name ? [pattern] : [])));
+    return name === undefined ? input : { type: 'graph', name, input };
+  });
+  const joined = joinOf(blocks);
+  // A row without an endpoint is an error, unless a filter removes it.
+  const bound = unionOf([certainVariables(joined), variables.filter((variable) => variable === endpoint)]);
+  const filtered = around.conditions
+    .filter((condition) => readsOnly(condition, bound))
+    .reduce((input: Pattern, condition): Pattern => ({ type: 'filter', input, condition }), joined);
+  return selectOf(variables, filtered, true);
+}
+
+/**
+ * A query for the values that matter of the endpoint's variable and of some of the `wanted` ones, if any are known. These
+ * come from one component, since all their combinations would be far more than the service has solutions.
+ */
+export function valuesAround(
+  around: Surroundings,
+  wanted: readonly Variable[],
+  endpoint: Variable | undefined,
+): Select | undefined {
+  const components = componentsOf(around.parts);
+  const use = ({ variables }: Component): number => within(wanted, variables).length;
+  const naming = components.find(({ variables }) => endpoint !== undefined && variables.has(endpoint));
+  const best = components
+    .filter((each) => use(each) > 0)
+    .sort((a, b) => use(a) - use(b))
+    .at(-1);
+  const asked = new Set(endpoint ? [endpoint, ...wanted] : wanted);
+  const selects = [...new Set([naming, best])].flatMap((component) =>
+    component ? [projected(component, within(asked, component.variables), around, endpoint)] : [],
+  );
+  if (selects.length < 2) return selects[0];
+  return selectOf(
+    selects.flatMap(({ variables }) => variables),
+    joinOf(selects),
+    false,
+  );
+}

@@ -1,0 +1,254 @@
+import type { PrunedTree } from '../../../pruner/index.js';
+import {
+  hasVolatileExpression,
+  isVariable,
+  mentionedVariables,
+  possibleVariables,
+  type PatternOf,
+} from '../../../sparql/index.js';
+import { countQuads, type Segment } from '../../../storage/index.js';
+import { MergedView } from '../../dataset/merged-view.js';
+import { catalogueCountOf, type CatalogueCount } from '../../optimizer/catalogue-counts.js';
+import { inStarBlocks } from '../../optimizer/subject-stars.js';
+import {
+  GRAPH,
+  isUnit,
+  keepRows,
+  PAUSE,
+  REPEATS,
+  sampleOf,
+  splitByBoundness,
+  translate,
+  unitBatch,
+  withColumn,
+  type Batch,
+  type Columns,
+  type Rows,
+  type Slot,
+} from '../../runtime/batch.js';
+import type { QueryRun } from '../../runtime/query-run.js';
+import { TermSpace } from '../../runtime/term-space.js';
+import { Leader, unpack, type Parcel, type SharedBlock } from '../../runtime/work-stealing.js';
+import { within, type Context } from '../context.js';
+import { passSideways } from '../join/adaptive-join.js';
+import { narrow, rejoin } from '../join/correlate.js';
+import { Scope, type Operator } from '../operator.js';
+import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js';
+import { routerInto } from './block-routing.js';
+import { compileTree } from './block-tree.js';
+
+/** A block in one run. Scopes are kept from one input batch to the next, with their join orders and hash tables. */
+interface BlockState {
+  readonly parts: BlockParts;
+  readonly scopes: Map<Candidate, { readonly segment: Segment; readonly scope: Scope }>;
+  readonly mergedScope: Scope | undefined;
+  size: number | undefined;
+}
+
+/** Looking up one row in a group costs about as much as putting this many rows into a hash table. */
+const LOOKUP_COST = 2;
+/** So few look-ups are made whatever the block's size. */
+const FEW_LOOKUPS = 1000;
+const ROUTED_SAMPLE_ROWS = 16;
+
+export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Operator {
+  const block = new GraphBlock(pattern, context);
+  return passSideways(block, pattern, context, {
+    unsafe: [],
+    lookupsWorthMaking: (scope) => Math.max(block.size(scope) / LOOKUP_COST, FEW_LOOKUPS),
+    lookupsFor: (input, scope) => block.lookupsFor(input, scope),
+    ignoresGraph: true,
+  });
+}
+
+/**
+ * `GRAPH`, or a part of the query that reads the default graph: runs its pruned tree on each candidate group, and on the
+ * merged view for graphs that no one group holds. Without input, its batches stay in each segment's own ids.
+ */
+class GraphBlock implements Operator, SharedBlock {
+  readonly sharedSlots: readonly Slot[];
+  private readonly nameSlot: Slot | undefined;
+  private readonly passedSlots: Slot[];
+  /** By which other threads know the block, if they can help with it. */
+  private readonly number: number | undefined;
+  private readonly catalogueCount: CatalogueCount | undefined;
+  private readonly operators = new WeakMap<PrunedTree, Operator>();
+  private readonly operatorsByStars = new WeakMap<PrunedTree, Operator>();
+
+  constructor(
+    private readonly pattern: PatternOf<'graph'>,
+    private readonly context: Context,
+  ) {
+    const { slots, needed } = context;
+    [this.nameSlot] = slots.ofAll([pattern.name].filter(isVariable));
+    this.passedSlots = slots.ofAll(mentionedVariables(pattern));
+    this.sharedSlots = [REPEATS, ...slots.ofAll(within(possibleVariables(pattern), needed))];
+    this.number = hasVolatileExpression(pattern) ? undefined : context.onBlock(this);
+    this.catalogueCount = catalogueCountOf(pattern, context);
+  }
+
+  run(input: Batch, scope: Scope): Rows {
+    const state = this.stateIn(scope);
+    return isUnit(input) ? this.runAlone(state, scope.run) : this.runUnder(input, state, scope.run);
+  }
+
+  /** Counts in one group, and scales up. */
+  size(scope: Scope): number {
+    const state = this.stateIn(scope);
+    if (state.size !== undefined) return state.size;
+    const { candidates } = state.parts;
+    state.size = state.mergedScope ? this.mergedOperator(state.parts).size(state.mergedScope) : 0;
+    const sample = candidates.find(({ segment }) => scope.run.hasOpened(segment)) ?? candidates[candidates.length >> 1];
+    for (const inner of sample ? this.enter(state, sample, scope.run, false) : []) {
+      const scale = countQuads(candidates.map(({ segment }) => segment)) / sample.segment.quads;
+      state.size += Math.max(this.operatorOf(sample.tree).size(inner), 1) * scale;
+    }
+    return state.size;
+  }
+
+  /** A row is looked up in each group whose filters let it in. A sample shows how many these are. */
+  lookupsFor(input: Batch, scope: Scope): number {
+    const { candidates, merged } = this.stateIn(scope).parts;
+    if (input.length * candidates.length <= FEW_LOOKUPS) return input.length;
+    let lookups = 0;
+    const sample = sampleOf(input, ROUTED_SAMPLE_ROWS);
+    for (const part of splitByBoundness(sample, this.passedSlots)) {
+      const router = routerInto(this.pattern.input, this.seedsOf(part), this.context.slots, scope.run);
+      for (const { segment } of candidates) lookups += router.rowsFor(segment).length;
+    }
+    return input.length * Math.max(lookups / sample.length + Number(merged !== undefined), 1);
+  }
+
+  groupRunner(run: QueryRun): (place: number) => Rows {
+    const parts = partsOfBlock(this.pattern, run);
+    const state = { parts, scopes: new Map(), mergedScope: undefined, size: undefined };
+    return (place) => this.runGroup(state, parts.candidates[place], undefined, run);
+  }
+
+  private stateIn(scope: Scope): BlockState {
+    return scope.stateOf(this, () => {
+      const { run } = scope;
+      const parts = partsOfBlock(this.pattern, run);
+      const mergedScope =
+        parts.merged && new Scope(run, new MergedView(run, parts.merged.graphs), run.terms, scope.memory);
+      return { parts, scopes: new Map(), mergedScope, size: undefined };
+    });
+  }
+
+  private *runAlone(state: BlockState, run: QueryRun): Rows {
+    const { parts } = state;
+    const { candidates } = parts;
+    const leader =
+      run.askForHelp && this.number !== undefined && candidates.length > 2
+        ? new Leader(run, { block: this.number, orders: this.context.orders.known }, candidates.length)
+        : undefined;
+    try {
+      for (let place = 0; place < candidates.length; place++) {
+        const candidate = candidates[place];
+        const parcel = leader?.parcelAt(place);
+        const count = this.catalogueCount?.(candidate.segment, parts, run);
+        if (count !== undefined) yield countedRow(count, run);
+        else if (parcel) yield* this.openParcel(parcel, candidate, run);
+        else if (leader) yield* leader.timed(this.runGroup(state, candidate, undefined, run));
+        else yield* this.runGroup(state, candidate, undefined, run);
+      }
+    } finally {
+      leader?.close();
+    }
+    if (state.mergedScope) yield* runOn(this.mergedOperator(parts), unitBatch(run.terms), state.mergedScope);
+  }
+
+  private *runUnder(input: Batch, state: BlockState, run: QueryRun): Rows {
+    for (const part of splitByBoundness(input, this.passedSlots)) {
+      for (const derived of this.runRouted(this.seedsOf(part), state, run)) {
+        yield rejoin(part, derived, this.passedSlots).batch;
+      }
+    }
+  }
+
+  private seedsOf(input: Batch): Batch {
+    const names = this.nameSlot === undefined ? undefined : input.columns[this.nameSlot];
+    return withColumn(narrow(input, this.passedSlots), GRAPH, names);
+  }
+
+  private *runRouted(seeds: Batch, state: BlockState, run: QueryRun): Rows {
+    const router = routerInto(this.pattern.input, seeds, this.context.slots, run);
+    for (const candidate of state.parts.candidates) {
+      const rows = router.rowsFor(candidate.segment);
+      if (rows.length > 0) yield* this.runGroup(state, candidate, keepRows(seeds, rows), run);
+    }
+    if (state.mergedScope) yield* runOn(this.mergedOperator(state.parts), seeds, state.mergedScope);
+  }
+
+  /** With seeds the group's scope is kept, since more may follow. */
+  private *runGroup(state: BlockState, candidate: Candidate, seeds: Batch | undefined, run: QueryRun): Rows {
+    for (const scope of this.enter(state, candidate, run, seeds !== undefined)) {
+      const input = seeds ? translate(seeds, scope.terms) : unitBatch(scope.terms);
+      for (const batch of runOn(this.operatorOf(candidate.tree), input, scope)) {
+        if (batch.length > 0) run.matched.add(candidate.segment.id);
+        yield batch;
+      }
+    }
+    yield PAUSE;
+  }
+
+  private *openParcel(parcel: Parcel, candidate: Candidate, run: QueryRun): Rows {
+    const segment = run.open(candidate.segment);
+    if (parcel.cells.length === 0) return;
+    const memory = run.account();
+    try {
+      yield* unpack(parcel, this.sharedSlots, new TermSpace(memory, segment));
+    } finally {
+      segment.release();
+      memory.release();
+    }
+  }
+
+  /** Gives the group's scope, if it has any of the graphs, and unpins its segment afterwards. */
+  private *enter(state: BlockState, candidate: Candidate, run: QueryRun, keep: boolean): Iterable<Scope> {
+    let entered = state.scopes.get(candidate);
+    const segment = entered?.segment ?? run.open(candidate.segment);
+    try {
+      if (!entered) {
+        const source = state.parts.graphs!.sourceIn(segment, state.parts.withSpread);
+        if (!source) return;
+        const memory = run.account();
+        entered = { segment, scope: new Scope(run, source, new TermSpace(memory, segment), memory) };
+        if (keep) state.scopes.set(candidate, entered);
+      }
+      yield entered.scope;
+    } finally {
+      segment.release();
+      if (!state.scopes.has(candidate)) entered?.scope.memory.release();
+    }
+  }
+
+  private operatorOf(tree: PrunedTree): Operator {
+    let operator = this.operators.get(tree);
+    if (!operator) this.operators.set(tree, (operator = compileTree(tree.pattern, this.pattern.name, this.context)));
+    return operator;
+  }
+
+  private mergedOperator({ merged }: BlockParts): Operator {
+    const { tree, byStars } = merged!;
+    if (!byStars) return this.operatorOf(tree);
+    const { name } = this.pattern;
+    let operator = this.operatorsByStars.get(tree);
+    if (!operator) {
+      this.operatorsByStars.set(tree, (operator = compileTree(inStarBlocks(tree.pattern, name), name, this.context)));
+    }
+    return operator;
+  }
+}
+
+function runOn(operator: Operator, seeds: Batch, scope: Scope): Rows {
+  const names = seeds.columns[GRAPH];
+  const inGraphs = names ? keepRows(seeds, scope.source.rowsNamingGraphs(names)) : seeds;
+  return inGraphs.length === 0 ? [] : operator.run(inGraphs, scope);
+}
+
+function countedRow(count: number, { terms }: QueryRun): Batch {
+  const columns: Columns = [];
+  columns[REPEATS] = Int32Array.of(count - 1);
+  return { length: 1, columns, terms };
+}

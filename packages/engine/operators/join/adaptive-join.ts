@@ -1,0 +1,110 @@
+import {
+  certainVariables,
+  hasVolatileExpression,
+  mentionedVariables,
+  type Pattern,
+  type Variable,
+} from '../../../sparql/index.js';
+import {
+  allPairs,
+  GRAPH,
+  isUnit,
+  ORIGIN,
+  PAUSE,
+  pickRows,
+  unitBatch,
+  withColumn,
+  type Batch,
+  type Rows,
+  type Slot,
+} from '../../runtime/batch.js';
+import { outside, within, type Context } from '../context.js';
+import type { Operator, Scope } from '../operator.js';
+import { rejoin, runSeeing } from './correlate.js';
+import { JoinTable } from './hash-join.js';
+
+export interface SidewaysRules {
+  /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
+  readonly unsafe: readonly Variable[] | 'all';
+  /** The number of look-ups beyond which one evaluation and a hash join are cheaper than one for each row. */
+  readonly lookupsWorthMaking?: (scope: Scope) => number;
+  /** The look-ups that some rows would take, if that is not one each. */
+  readonly lookupsFor?: (input: Batch, scope: Scope) => number;
+  /** Whether the pattern is the same in every active graph. */
+  readonly ignoresGraph?: boolean;
+}
+
+interface JoinState {
+  /** For the input rows so far. */
+  lookups: number;
+  /** Whether a whole evaluation has shown that the solutions are few. */
+  isSmall?: boolean;
+  table?: JoinTable;
+}
+
+/** For this few rows, evaluating a pattern once for each beats holding its solutions in memory. */
+const FEW_ROWS = 2;
+const SMALL_TABLE_ROWS = 2 ** 16;
+
+/** Whether putting terms in the place of its variables comes to the same as joining its solutions with them. */
+const isOnlyJoined = (pattern: Pattern): boolean =>
+  pattern.type === 'values' || (pattern.type === 'graph' && pattern.input.type === 'bgp');
+
+/**
+ * Makes an operator right for any input. SPARQL evaluates a pattern alone and joins afterwards; passing the input's
+ * bindings in is only a short cut, and only for safe variables. Unsafe ones are hidden and compared afterwards, and where
+ * nothing useful can be passed the pattern is evaluated once and hash-joined.
+ */
+export function passSideways(inner: Operator, pattern: Pattern, context: Context, rules: SidewaysRules): Operator {
+  const { slots, pinned } = context;
+  const closed = rules.unsafe === 'all';
+  const mentioned = mentionedVariables(pattern);
+  const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, pinned));
+  const mentionedSlots = slots.ofAll(mentioned);
+  const unsafeSlots = slots.ofAll(unsafe);
+  const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
+  const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));
+  // Under EXISTS a pattern that names an outer variable means something else for each row.
+  const correlated = within(mentioned, pinned).length > 0 && !isOnlyJoined(pattern);
+  const onceOnly = closed || hasVolatileExpression(pattern);
+
+  function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
+    state.table ??= yield* JoinTable.collect(inner.run(unitBatch(scope.terms), scope), scope);
+    yield* state.table.join(input);
+  }
+
+  /** Pairs the pattern's solutions with the input's rows as they come, which takes no memory. */
+  function* crossJoin(state: JoinState, input: Batch, scope: Scope): Rows {
+    let solutions = 0;
+    for (const batch of inner.run(unitBatch(scope.terms), scope)) {
+      solutions += batch.length;
+      yield PAUSE;
+      for (const [rows, origins] of allPairs(batch.length, input.length)) {
+        yield rejoin(input, withColumn(pickRows(batch, rows), ORIGIN, origins), []).batch;
+      }
+    }
+    state.isSmall = solutions <= SMALL_TABLE_ROWS;
+  }
+
+  const operator: Operator = {
+    size: (scope) => inner.size(scope),
+    run(input, scope) {
+      if (isUnit(input)) return inner.run(input, scope);
+      const binds = (slot: Slot): boolean => input.columns[slot] !== undefined;
+      const hiding = closed || unsafeSlots.some(binds);
+      if (!correlated) {
+        const state = scope.stateOf(operator, (): JoinState => ({ lookups: 0 }));
+        if (onceOnly || state.table) return hashJoin(state, input, scope);
+        const inGraph = !rules.ignoresGraph && binds(GRAPH);
+        if (!inGraph && !mentionedSlots.some(binds)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
+        state.lookups += rules.lookupsFor?.(input, scope) ?? input.length;
+        const linked = linkSlots.some(binds) || (inGraph && !hiding);
+        if (state.lookups > FEW_ROWS && (!linked || state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity))) {
+          return hashJoin(state, input, scope);
+        }
+      }
+      return hiding ? runSeeing(inner, safeSlots, input, scope) : inner.run(input, scope);
+    },
+  };
+  return operator;
+}

@@ -1,0 +1,84 @@
+import { gather, newColumn, rowNumbers } from '../../../storage/index.js';
+import {
+  holdsIds,
+  keepRows,
+  keepWhere,
+  onlySlots,
+  ORIGIN,
+  PAUSE,
+  pickRows,
+  withColumn,
+  type Batch,
+  type Rows,
+  type Slot,
+} from '../../runtime/batch.js';
+import type { Scope, Step } from '../operator.js';
+
+/** Some columns of a batch, with each row's number as its origin: the input for a pattern that runs under each row. */
+export function narrow(input: Batch, slots: readonly Slot[]): Batch {
+  return withColumn(onlySlots(input, slots), ORIGIN, rowNumbers(input.length));
+}
+
+/**
+ * Joins each derived row with its origin, and drops it if the two disagree. The `agreed` slots are known to be the same
+ * wherever the origin binds them. `origins` are those of the rows that remain.
+ */
+export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): { batch: Batch; origins: Int32Array } {
+  const { length } = derived;
+  const origins = derived.columns[ORIGIN] ?? newColumn(0);
+  if (length === 0) return { batch: PAUSE, origins };
+  const columns = pickRows(input, origins).columns.slice();
+  let conflicts: Int32Array | undefined;
+  for (let slot = 0; slot < derived.columns.length; slot++) {
+    const [outer, found] = [columns[slot], derived.columns[slot]];
+    if (slot === ORIGIN || !found || (outer && agreed.includes(slot) && !outer.includes(0))) continue;
+    const inner = holdsIds(slot) ? input.terms.adopt(derived.terms, found) : found;
+    if (!outer) {
+      columns[slot] = inner;
+      continue;
+    }
+    for (let row = 0; row < length; row++) {
+      if (outer[row] === 0) outer[row] = inner[row];
+      else if (inner[row] !== 0 && inner[row] !== outer[row]) (conflicts ??= newColumn(length))[row] = 1;
+    }
+  }
+  const batch = { length, columns, terms: input.terms };
+  if (!conflicts) return { batch, origins };
+  const rows = rowNumbers(length).filter((row) => conflicts[row] === 0);
+  return { batch: keepRows(batch, rows), origins: gather(origins, rows) };
+}
+
+/** Runs a step that sees only some of the input's columns. */
+export function* runSeeing(step: Step, slots: readonly Slot[], input: Batch, scope: Scope): Rows {
+  for (const derived of step.run(narrow(input, slots), scope)) yield rejoin(input, derived, slots).batch;
+}
+
+/** For each row of the input, 1 if the step gives any row for it. It yields only pauses. */
+export function* findMatched(
+  step: Step,
+  slots: readonly Slot[],
+  input: Batch,
+  scope: Scope,
+): Generator<Batch, Int32Array> {
+  const matched = newColumn(input.length);
+  const all = narrow(input, slots);
+  let open = all;
+  let unmatched = input.length;
+  // Rows that have their match would go on producing more. When that has cost enough, start again without them.
+  for (let patience = 4 * input.length; open.length > 0; patience *= 2) {
+    let produced = 0;
+    for (const { length, columns } of step.run(open, scope)) {
+      const origins = columns[ORIGIN]!;
+      for (let row = 0; row < length; row++) {
+        unmatched -= 1 - matched[origins[row]];
+        matched[origins[row]] = 1;
+      }
+      if (unmatched === 0) return matched;
+      if ((produced += length) > patience) break;
+      yield PAUSE;
+    }
+    if (produced <= patience) break;
+    open = keepWhere(all, (row) => matched[row] === 0);
+  }
+  return matched;
+}

@@ -1,0 +1,108 @@
+import { mix } from '../../../base/index.js';
+import { possibleIds } from '../../expressions/id-ranges.js';
+import type { Item, RangeItem } from '../../operators/join/conjuncts.js';
+import { NO_SLOT, sampleTriple } from '../../operators/join/index-join.js';
+import type { Scope } from '../../operators/operator.js';
+import {
+  allPairs,
+  evenlyBelow,
+  PAUSE,
+  pickRows,
+  withColumn,
+  type Batch,
+  type Rows,
+  type Slot,
+} from '../../runtime/batch.js';
+import type { Relation, Trial } from './beam-search.js';
+
+/** What is known of a conjunction's items in one scope. */
+export interface Statistics {
+  /** For a triple pattern the ids of its terms, with 0 for a variable. For a range, pairs of first id and end. */
+  readonly ids: readonly (readonly number[])[];
+  readonly relations: readonly Relation[];
+  /** The same for scopes of one kind whose sizes are of the same magnitudes. */
+  readonly likeness: number;
+}
+
+export const SAMPLE_ROWS = 48;
+/** The size of a range where there is no dictionary to list it, which keeps it from ever being the way in. */
+const ENDLESS = 1e30;
+
+/** Nothing if an item has no match at all. */
+export function statisticsOf(items: readonly Item[], scope: Scope): Statistics | undefined {
+  const { terms, source } = scope;
+  const ids: number[][] = [];
+  for (const item of items) {
+    const found: number[] = [];
+    if (item.type === 'triple') {
+      for (const term of item.terms) found.push(term ? terms.idInQuads(term) || -1 : 0);
+      if (found.includes(-1)) return undefined;
+    }
+    ids.push(item.type === 'range' ? rangesOf(item, scope) : found);
+  }
+  const relations: Relation[] = [];
+  let likeness = source.lists ? 1 : 0;
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    const distinct: number[] = [];
+    let size: number;
+    if (item.type === 'triple') {
+      const { matches, subjects, predicates, objects, graphs } = source.estimate(
+        ids[index][0],
+        ids[index][1],
+        ids[index][2],
+      );
+      const counts = [subjects, predicates, objects, graphs];
+      for (let at = 0; at < 4; at++) if (item.positions[at] !== NO_SLOT) distinct.push(counts[at]);
+      size = matches;
+    } else {
+      if (item.type === 'range') size = terms.dictionary ? countIds(ids[index]) : ENDLESS;
+      // With nothing to order, an operator is spared the look at its data.
+      else size = items.length > 1 ? item.operator.size(scope) : 1;
+      for (let at = 0; at < item.binds.length; at++) distinct.push(size);
+    }
+    if (size === 0 && item.type !== 'pattern') return undefined;
+    relations.push({ size, slots: item.binds, distinct });
+    // Sizes within a factor of four are alike, and so are all small ones.
+    likeness = mix(likeness * 31 + (Math.clz32(Math.max(size, 15)) >> 1)) >> 1;
+  }
+  return { ids, relations, likeness: source.lists ? likeness | 1 : likeness & ~1 };
+}
+
+function rangesOf({ finders }: RangeItem, { terms: { dictionary } }: Scope): number[] {
+  return dictionary ? possibleIds(finders.map((find) => find(dictionary))) : [];
+}
+
+function countIds(ranges: readonly number[]): number {
+  let count = 0;
+  for (let at = 0; at < ranges.length; at += 2) count += ranges[at + 1] - ranges[at];
+  return count;
+}
+
+/** Turns ascending positions among the ids of the ranges into those ids. */
+function idsAt(ranges: readonly number[], positions: Int32Array): Int32Array {
+  for (let row = 0, at = 0, before = 0; row < positions.length; row++) {
+    for (; positions[row] - before >= ranges[at + 1] - ranges[at]; at += 2) before += ranges[at + 1] - ranges[at];
+    positions[row] += ranges[at] - before;
+  }
+  return positions;
+}
+
+/** Each row of the input with each id of the ranges. */
+export function* withEachId(input: Batch, slot: Slot, ranges: readonly number[]): Rows {
+  for (const [positions, rows] of allPairs(countIds(ranges), input.length)) {
+    yield withColumn(pickRows(input, rows), slot, idsAt(ranges, positions));
+  }
+}
+
+/** Joins sample rows with an item, if that takes no more than a few look-ups. */
+export function tryJoin(item: Item, ids: readonly number[], sample: Batch, scope: Scope): Trial | undefined {
+  if (item.type === 'triple') return sampleTriple(item.positions, ids, sample, scope, SAMPLE_ROWS);
+  if (item.type === 'pattern' || !scope.terms.dictionary) return undefined;
+  const [slot] = item.binds;
+  if (sample.columns[slot]) return { fanOut: 1, sample };
+  const fanOut = countIds(ids);
+  const chosen = idsAt(ids, evenlyBelow(fanOut, SAMPLE_ROWS));
+  const rows = chosen.map((_, at) => at % sample.length);
+  return { fanOut, sample: chosen.length > 0 ? withColumn(pickRows(sample, rows), slot, chosen) : PAUSE };
+}

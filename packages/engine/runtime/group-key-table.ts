@@ -1,0 +1,62 @@
+import { withRoom } from '../../base/index.js';
+import { gather } from '../../storage/index.js';
+import type { Scope } from '../operators/operator.js';
+import { columnsOf, translate, type Batch, type Columns, type Slot } from './batch.js';
+import type { MemoryAccount } from './memory-budget.js';
+import { firstOccurrences, RowSet } from './row-set.js';
+import type { TermSpace } from './term-space.js';
+
+/** The keys of one group, in its own ids, and the number that each has among all keys. */
+interface LocalKeys {
+  readonly terms: TermSpace;
+  readonly keys: RowSet;
+  numbers: Int32Array;
+}
+
+/**
+ * Numbers the distinct keys in rows from any number of groups. Rows are first gathered within their group, by its own
+ * ids, and only each group's distinct keys are merged by their terms.
+ */
+export class KeyNumbers {
+  /** In the scope's space. */
+  readonly all: RowSet;
+  private local: LocalKeys | undefined;
+  private readonly localMemory: MemoryAccount;
+
+  constructor(
+    private readonly slots: readonly Slot[],
+    private readonly scope: Scope,
+    memory: MemoryAccount,
+  ) {
+    this.all = new RowSet(slots.length, memory);
+    this.localMemory = memory.subaccount();
+  }
+
+  /** Each row's number. New keys get the next numbers, in the order of their rows. */
+  add(batch: Batch): Int32Array {
+    const { slots, all } = this;
+    const { terms, length } = batch;
+    if (terms === this.scope.terms) return all.add(columnsOf(batch, slots), length);
+    if (this.local?.terms !== terms) {
+      this.localMemory.release();
+      this.local = { terms, keys: new RowSet(slots.length, this.localMemory), numbers: new Int32Array(0) };
+    }
+    const { local } = this;
+    const before = local.keys.count;
+    const numbers = local.keys.add(columnsOf(batch, slots), length);
+    const { count } = local.keys;
+    if (count > before) {
+      const columns: Columns = [];
+      slots.forEach((slot, index) => (columns[slot] = local.keys.column(index, before, count)));
+      const fresh = translate({ length: count - before, columns, terms }, this.scope.terms);
+      local.numbers = withRoom(local.numbers, count);
+      local.numbers.set(all.add(columnsOf(fresh, slots), fresh.length), before);
+    }
+    return gather(local.numbers, numbers);
+  }
+
+  /** Adds the rows, and returns the positions of those whose keys were new. */
+  addNew(batch: Batch): Int32Array {
+    return firstOccurrences(this.all.count, this.add(batch));
+  }
+}

@@ -1,0 +1,117 @@
+import type { RemotePolicy } from '../../base/index.js';
+import type { PatternKey } from '../../pv-index/index.js';
+import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../../rdf/index.js';
+import type { Dataset } from '../../sparql/index.js';
+import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
+import type { Cutoff } from '../operators/sort/top-k-threshold.js';
+import { PAUSE, type Batch } from './batch.js';
+import { MemoryAccount, MemoryBudget } from './memory-budget.js';
+import { KNOWN_TERMS_BYTES, KnownTerms } from './term-cache.js';
+import { TermSpace } from './term-space.js';
+import type { Help, HelpRequest } from './work-stealing.js';
+
+export interface RunSettings {
+  readonly dataset: Dataset | undefined;
+  readonly unionDefaultGraph: boolean;
+  /** Whether to use the filters at all. */
+  readonly filter: boolean;
+  readonly queryMemory: number;
+  /** Without a dataset, the graph that takes the place of the default graph. */
+  readonly defaultGraph?: Term;
+  /** For new blank nodes that may be stored. */
+  readonly blankPrefix?: string;
+  /** Without one, nothing outside the store is reached. */
+  readonly remote?: RemotePolicy;
+}
+
+/** What a run is given by the thread that it is on. */
+interface Host {
+  readonly askForHelp?: (request: HelpRequest) => Help;
+  readonly helping?: HelpRequest;
+  /** Is told that the run has nothing to do until the promise, which never rejects, resolves. */
+  readonly onWait?: (until: Promise<unknown>) => void;
+}
+
+/** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
+export class QueryRun {
+  /** The ids of all that crosses groups. */
+  readonly terms: TermSpace;
+  /** The ids of the groups that were opened, and of those in which a block had solutions. */
+  readonly opened = new Set<number>();
+  readonly matched = new Set<number>();
+  readonly cutoffs = new Map<Term, Cutoff>();
+  readonly startedAt: number;
+  /** Where other threads may help. */
+  readonly askForHelp: Host['askForHelp'];
+  /** In a helper's run, the join orders of the leader. */
+  readonly borrowedOrders: HelpRequest['orders'] | undefined;
+  private readonly budget: MemoryBudget;
+  private readonly pinning = new Set<Segment>();
+  private readonly onWait: Host['onWait'];
+  private requests: AbortController | undefined;
+  private nowValue: Value | undefined;
+  private blankNodes = 0;
+
+  constructor(
+    readonly reader: StoreReader,
+    readonly snapshot: Snapshot,
+    readonly settings: RunSettings,
+    { askForHelp, helping, onWait }: Host = {},
+  ) {
+    this.startedAt = helping?.startedAt ?? Date.now();
+    this.askForHelp = askForHelp;
+    this.onWait = onWait;
+    this.borrowedOrders = helping?.orders;
+    this.budget = new MemoryBudget(settings.queryMemory);
+    // What a query finds in the shared table is free, which would make a small limit depend on the queries before it.
+    const known = settings.queryMemory > KNOWN_TERMS_BYTES ? KnownTerms.shared() : new KnownTerms();
+    this.terms = new TermSpace(this.account(), undefined, known);
+  }
+
+  get now(): Value {
+    return (this.nowValue ??= valueOf(typedLiteral(new Date(this.startedAt).toISOString(), `${XSD}dateTime`)));
+  }
+
+  /** Pauses until work that `close` can abort is done. Its reader must pass each pause on, or the work never gets a turn. */
+  *waitFor<Result>(work: (signal: AbortSignal) => Promise<Result>): Generator<Batch, Result> {
+    this.requests = new AbortController();
+    let outcome: PromiseSettledResult<Result> | undefined;
+    const settled = Promise.allSettled([work(this.requests.signal)]).then((all) => ([outcome] = all));
+    this.onWait?.(settled);
+    while (!outcome) yield PAUSE;
+    // A reply that was given up half way still has its connection.
+    this.requests.abort();
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
+  }
+
+  /** The labels of stored blank nodes start with another letter. */
+  newBlankNode(): Term {
+    return blank(`${this.settings.blankPrefix ?? 'q'}${this.blankNodes++}`);
+  }
+
+  account(): MemoryAccount {
+    return new MemoryAccount(this.budget);
+  }
+
+  /** An upper bound on how often the key occurs in any one graph of the group. */
+  count(segment: SegmentInfo, key: PatternKey): number {
+    return this.settings.filter ? this.reader.count(segment, key) : Infinity;
+  }
+
+  hasOpened(info: SegmentInfo): boolean {
+    return this.opened.has(info.id);
+  }
+
+  /** The caller releases the segment when it turns to another. Whatever is still pinned goes with `close`. */
+  open(info: SegmentInfo): Segment {
+    this.opened.add(info.id);
+    return new Segment(this.reader, info, this.pinning);
+  }
+
+  close(): void {
+    this.requests?.abort();
+    for (const segment of this.pinning) segment.release();
+    KnownTerms.trim();
+  }
+}

@@ -1,0 +1,89 @@
+import { doubledTable, mix } from '../../base/index.js';
+import { TermTable } from '../../rdf/index.js';
+import type { Dictionary } from '../../storage/index.js';
+
+/** Beyond this, the next query starts a new table. */
+export const KNOWN_TERMS_BYTES = 48 * 2 ** 20;
+
+/** Ids by other ids, for a few of very many. */
+export class IdMap {
+  /** Open addressing over pairs of mixed key, which stands for the key since mixing loses nothing, and value. */
+  private slots: Int32Array = new Int32Array(1024);
+  private count = 0;
+
+  /** 0 if there is none. */
+  get(key: number): number {
+    return this.slots[this.slotOf(mix(key)) + 1];
+  }
+
+  /** For a new key. Returns the bytes by which the map has grown. */
+  set(key: number, value: number): number {
+    const slot = this.slotOf(mix(key));
+    this.slots[slot] = mix(key);
+    this.slots[slot + 1] = value;
+    if (++this.count * 4 <= this.slots.length) return 0;
+    this.slots = doubledTable(this.slots, 2);
+    return this.slots.byteLength / 2;
+  }
+
+  private slotOf(hash: number): number {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    while (slots[slot + 1] !== 0 && slots[slot] !== hash) slot = (slot + 2) & mask;
+    return slot;
+  }
+}
+
+/**
+ * The terms that have crossed groups on this thread, under ids that outlast a query, and what they are called in the
+ * dictionaries that gave or took many of them. Each group has ids of its own, so joining or grouping across groups means
+ * comparing bytes; this does that once for a term, where a store with one dictionary does it while loading.
+ */
+export class KnownTerms {
+  private static current: KnownTerms | undefined;
+  readonly table = new TermTable();
+  /** Two halves at twice the id, or zeros. */
+  fingerprints: Int32Array = new Int32Array(0);
+  mapBytes = 0;
+  private readonly inward = new WeakMap<Dictionary, Int32Array>();
+  private readonly outward = new WeakMap<Dictionary, IdMap>();
+
+  /** The table that this thread's queries share. */
+  static shared(): KnownTerms {
+    KnownTerms.trim();
+    return (KnownTerms.current ??= new KnownTerms());
+  }
+
+  /** Leaves a table that has grown too large to the queries that are using it. */
+  static trim(): void {
+    if (KnownTerms.current?.isFull) KnownTerms.current = undefined;
+  }
+
+  get isFull(): boolean {
+    const { table, fingerprints, mapBytes } = this;
+    return (
+      table.pool.length + table.count * TermTable.BYTES_PER_TERM + fingerprints.byteLength + mapBytes >
+      KNOWN_TERMS_BYTES
+    );
+  }
+
+  /** By the dictionary's id: the id here, or 0. It is only made for many ids, and while there is room. */
+  idsFrom(dictionary: Dictionary, isWorthMaking: boolean): Int32Array | undefined {
+    if (isWorthMaking && !this.inward.has(dictionary) && !this.isFull) {
+      this.inward.set(dictionary, new Int32Array(dictionary.count + 1));
+      this.mapBytes += dictionary.count * 4;
+    }
+    return this.inward.get(dictionary);
+  }
+
+  /** The other way round. */
+  idsIn(dictionary: Dictionary, isWorthMaking: boolean): IdMap | undefined {
+    if (this.isFull) return undefined;
+    if (isWorthMaking && !this.outward.has(dictionary)) {
+      this.outward.set(dictionary, new IdMap());
+      this.mapBytes += 4096;
+    }
+    return this.outward.get(dictionary);
+  }
+}

@@ -1,0 +1,177 @@
+import type { Term } from '../../rdf/index.js';
+import type { JoinOrder } from '../optimizer/join-order/beam-search.js';
+import { Unplanned } from '../optimizer/join-order/join-order-cache.js';
+import { translate, type Batch, type Columns, type Rows, type Slot } from './batch.js';
+import type { QueryRun } from './query-run.js';
+import type { TermSpace } from './term-space.js';
+
+/**
+ * How idle threads help with a heavy block. The thread that leads the query takes its groups from the first on, and
+ * helpers take them from the last backwards, until they meet. The leader never waits: where a helper's parcel has not
+ * come, it runs the group itself. So rows come in the same order as on one thread, and a helper may fail or stop at will.
+ */
+
+/** What a helper needs to know, beside the query and its settings. */
+export interface HelpRequest {
+  /** The block's number in the plan. */
+  readonly block: number;
+  /** In shared memory: where the leader and the helpers are among the block's candidate groups. */
+  readonly progress: Int32Array;
+  readonly orders: ReadonlyMap<string, JoinOrder>;
+  readonly startedAt: number;
+}
+
+/** All of a block's rows in one group. Ids are those of the segment, which all threads share, or else of `added`. */
+export interface Parcel {
+  readonly place: number;
+  /** For each batch its length, and then for each slot either 0, or 1 and the column. */
+  readonly cells: Int32Array;
+  readonly added: readonly Term[];
+}
+
+/** The leader's line to its helpers. */
+export interface Help {
+  /** A parcel that has come, without waiting for one. */
+  receive(): Parcel | undefined;
+  close(): void;
+}
+
+export interface SharedBlock {
+  /** The columns that matter, in an order that is the same on all threads. */
+  readonly sharedSlots: readonly Slot[];
+  /** A function that runs the block on the candidate group at a place. All its batches are in one space. */
+  groupRunner(run: QueryRun): (place: number) => Rows;
+}
+
+// The words of `progress`.
+const LEADER = 0;
+/** The lowest place that a helper has taken. */
+const TAKEN = 1;
+const CELLS_LEFT = 2;
+
+/** Help is asked for this many groups at a time, so that parcels do not wait for long. */
+const STRETCH = 128;
+const MOST_CELLS = 2 ** 23;
+/** A block gets help once it has run for this long, if what remains should take long enough to be worth the messages. */
+const PATIENCE_MS = 2;
+const WORTH_HELP_MS = 6;
+
+/** The leader's side, for one run of a block. */
+export class Leader {
+  private readonly startedAt = performance.now();
+  private readonly parcels = new Map<number, Parcel>();
+  private ownMs = 0;
+  private ownGroups = 0;
+  private stretch: { readonly help: Help; readonly progress: Int32Array; readonly end: number } | undefined;
+
+  constructor(
+    private readonly run: QueryRun,
+    private readonly request: Pick<HelpRequest, 'block' | 'orders'>,
+    private readonly groups: number,
+  ) {}
+
+  /** Call it for each place in turn. Without a parcel, the leader must run the group itself. */
+  parcelAt(place: number): Parcel | undefined {
+    if (place === this.stretch?.end) this.close();
+    if (!this.stretch && this.isWorthHelp(place)) this.askForHelp(place);
+    if (!this.stretch) return undefined;
+    const { help, progress } = this.stretch;
+    Atomics.store(progress, LEADER, place);
+    if (place < Atomics.load(progress, TAKEN)) return undefined;
+    for (let parcel = help.receive(); parcel; parcel = help.receive()) this.parcels.set(parcel.place, parcel);
+    return this.parcels.get(place);
+  }
+
+  /** A group's rows, timed without what their reader does with them. */
+  *timed(rows: Rows): Rows {
+    this.ownGroups++;
+    let since = performance.now();
+    for (const batch of rows) {
+      this.ownMs += performance.now() - since;
+      yield batch;
+      since = performance.now();
+    }
+    this.ownMs += performance.now() - since;
+  }
+
+  close(): void {
+    if (!this.stretch) return;
+    Atomics.store(this.stretch.progress, LEADER, this.groups);
+    this.stretch.help.close();
+    this.stretch = undefined;
+    this.parcels.clear();
+  }
+
+  /** Where writing the result takes most of the time, a helper would only compete with the threads that send it. */
+  private isWorthHelp(place: number): boolean {
+    const { ownMs } = this;
+    const left = this.groups - place;
+    if (left < 2 || ownMs < PATIENCE_MS || (ownMs / this.ownGroups) * left < WORTH_HELP_MS) return false;
+    return ownMs > (performance.now() - this.startedAt) * 0.6;
+  }
+
+  private askForHelp(first: number): void {
+    const { askForHelp, startedAt, settings } = this.run;
+    const end = Math.min(first + STRETCH, this.groups);
+    const progress = new Int32Array(new SharedArrayBuffer(12));
+    progress.set([first, end, Math.min(MOST_CELLS, settings.queryMemory / 32)]);
+    this.stretch = { help: askForHelp!({ ...this.request, progress, startedAt }), progress, end };
+  }
+}
+
+/** A helper's side: parcels, with undefined for a pause. */
+export function* helpWith(block: SharedBlock, { progress }: HelpRequest, run: QueryRun): Iterable<Parcel | undefined> {
+  const runGroup = block.groupRunner(run);
+  const isWanted = (place: number): boolean => place > Atomics.load(progress, LEADER) && progress[CELLS_LEFT] > 0;
+  for (let place; isWanted((place = Atomics.sub(progress, TAKEN, 1) - 1));) {
+    const batches: Batch[] = [];
+    try {
+      for (const batch of runGroup(place)) {
+        if (batch.length > 0) batches.push(batch);
+        Atomics.sub(progress, CELLS_LEFT, batch.length * block.sharedSlots.length);
+        if (!isWanted(place)) return;
+        yield;
+      }
+    } catch (error) {
+      if (error instanceof Unplanned) continue;
+      throw error;
+    }
+    const parcel = pack(place, batches, block.sharedSlots);
+    const addedCells = parcel.added.reduce((cells, term) => cells + term.length / 2, 0);
+    Atomics.sub(progress, CELLS_LEFT, Math.min(addedCells, MOST_CELLS));
+    yield parcel;
+  }
+}
+
+function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]): Parcel {
+  const sizeOf = ({ length, columns }: Batch): number =>
+    slots.reduce((size, slot) => size + (columns[slot] ? length + 1 : 1), 1);
+  const cells = new Int32Array(batches.reduce((size, batch) => size + sizeOf(batch), 0));
+  const terms = batches[0]?.terms;
+  let at = 0;
+  for (const batch of batches) {
+    const { length, columns } = translate(batch, terms);
+    cells[at++] = length;
+    for (const slot of slots) {
+      const column = columns[slot];
+      if (!(cells[at++] = Number(column !== undefined))) continue;
+      cells.set(column!, at);
+      at += length;
+    }
+  }
+  const added = Array.from({ length: terms ? terms.count - terms.stored : 0 }, (_, index) =>
+    terms.term(terms.stored + index + 1),
+  );
+  return { place, cells, added };
+}
+
+/** `terms` is a new space on the parcel's segment, in which its added terms get the ids that they had. */
+export function* unpack({ cells, added }: Parcel, slots: readonly Slot[], terms: TermSpace): Rows {
+  for (const term of added) terms.idOf(term);
+  for (let at = 0; at < cells.length;) {
+    const length = cells[at++];
+    const columns: Columns = [];
+    for (const slot of slots) if (cells[at++] === 1) columns[slot] = cells.subarray(at, (at += length));
+    yield { length, columns, terms };
+  }
+}

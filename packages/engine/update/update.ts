@@ -1,0 +1,132 @@
+import { RiqError } from '../../base/index.js';
+import { blank, checkLineLengths, DEFAULT_GRAPH, isBlank, toNTriples, type Quad, type Term } from '../../rdf/index.js';
+import { doomedCallsIn, type Operation, type Pattern } from '../../sparql/index.js';
+import {
+  blankPrefixOf,
+  deleteQuads,
+  insertQuads,
+  QuadList,
+  type Draft,
+  type SegmentSink,
+} from '../../storage/index.js';
+import { Plan } from '../plan.js';
+import type { QueryRun, RunSettings } from '../runtime/query-run.js';
+import { withMarkers } from './failed-expressions.js';
+import { Template } from './template.js';
+
+/** Every operation but LOAD, which needs what only the store's own thread has. */
+export type Edit = Exclude<Operation, { type: 'load' }>;
+
+type Modify = Extract<Operation, { type: 'modify' }>;
+
+export interface Editing {
+  readonly draft: Draft;
+  readonly sink: SegmentSink;
+  /** Takes a sentence for each way in which an operation did less than it says. */
+  readonly warnings: string[];
+  /** A run on the draft as it is now, with the request's settings apart from these. */
+  readonly newRun: (settings: Partial<RunSettings>) => QueryRun;
+}
+
+/** Applies an operation to a draft. It yields only pauses. */
+export function* applyEdit(edit: Edit, editing: Editing): Generator<undefined, void> {
+  const { draft } = editing;
+  switch (edit.type) {
+    case 'insert':
+      return yield* insert(QuadList.of(edit.stored ? edit.quads : relabelled(edit.quads, draft)), editing);
+    case 'delete':
+      return yield* deleteQuads(draft, QuadList.of(edit.quads));
+    case 'modify':
+      return yield* modify(edit, editing, {});
+    case 'create':
+      if (!draft.hasGraph(edit.graph)) draft.createGraph(edit.graph);
+      else if (!edit.silent)
+        throw new RiqError('GRAPH_EXISTS', `CREATE failed, since the graph ${toNTriples(edit.graph)} exists already.`);
+      return;
+    case 'clear':
+    case 'drop':
+      if (edit.graph === 'all') draft.clearGraph(DEFAULT_GRAPH, true);
+      if (edit.graph === 'all' || edit.graph === 'named') yield* draft.clearNamedGraphs(edit.type === 'drop');
+      else if (isThere(edit.graph, edit, draft)) draft.clearGraph(edit.graph, edit.type === 'drop');
+      return;
+    case 'add':
+    case 'copy':
+    case 'move':
+      if (!isThere(edit.from, edit, draft) || edit.from === edit.to) return;
+      if (edit.type !== 'add') draft.clearGraph(edit.to, false);
+      yield* modify(copying(edit.from, edit.to), editing, { unionDefaultGraph: false, dataset: undefined });
+      draft.createGraph(edit.to);
+      if (edit.type === 'move') draft.clearGraph(edit.from, true);
+  }
+}
+
+function* insert(quads: QuadList, { draft, sink }: Editing): Generator<undefined, void> {
+  const { terms, columns } = quads.contents();
+  checkLineLengths(terms, columns[0].length, (row, place) => columns[place][row], 'the update');
+  yield* insertQuads(draft, quads, sink);
+}
+
+function isThere(graph: Term, { type, silent }: Edit & { silent: boolean }, draft: Draft): boolean {
+  const found = draft.hasGraph(graph);
+  if (found || silent) return found;
+  const name = type.toUpperCase();
+  throw new RiqError(
+    'GRAPH_MISSING',
+    `${name} failed, since there is no graph ${toNTriples(graph)}: ${name} SILENT allows that.`,
+  );
+}
+
+/** With labels that no stored blank node has. */
+function relabelled(quads: readonly Quad[], draft: Draft): Quad[] {
+  const labels = new Map<Term, Term>();
+  let prefix: string | undefined;
+  const fresh = (term: Term): Term => {
+    if (!isBlank(term)) return term;
+    if (!labels.has(term)) labels.set(term, blank((prefix ??= blankPrefixOf(draft.newReading())) + labels.size));
+    return labels.get(term)!;
+  };
+  return quads.map(({ subject, predicate, object, graph }) => ({
+    subject: fresh(subject),
+    predicate,
+    object: fresh(object),
+    graph: fresh(graph),
+  }));
+}
+
+function copying(from: Term, to: Term): Modify {
+  const variables = ['?s', '?p', '?o'] as const;
+  const bgp: Pattern = { type: 'bgp', triples: [variables] };
+  const input: Pattern = from === DEFAULT_GRAPH ? bgp : { type: 'graph', name: from, input: bgp };
+  const select = { type: 'select', input, variables, order: [], distinct: false, offset: 0, limit: Infinity } as const;
+  return { type: 'modify', delete: [], insert: [[...variables, to]], select };
+}
+
+/** All solutions are found before anything changes, and all deletions come before the insertions. */
+function* modify(edit: Modify, editing: Editing, settings: Partial<RunSettings>): Generator<undefined, void> {
+  const { draft, newRun, warnings } = editing;
+  const { dataset } = edit;
+  // A query gets a warning. Here that would come too late: DELETE would have run, and INSERT not.
+  const [fault] = doomedCallsIn(edit.select);
+  if (fault) throw new RiqError('UNSUPPORTED', `${fault}, so the update was not run.`);
+  const { select, attempts } = withMarkers(edit.select);
+  const plan = new Plan({ form: 'select', select, prefixes: {} });
+  const blankPrefix = blankPrefixOf(draft.newReading());
+  const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: edit.with, blankPrefix });
+  const deleted = new Template('DELETE', edit.delete, plan, attempts);
+  const inserted = new Template('INSERT', edit.insert, plan, attempts);
+  const bytes = (): number => deleted.quads.bytes + inserted.quads.bytes;
+  try {
+    const memory = run.account();
+    for (const batch of plan.rows(run)) {
+      const before = bytes();
+      if (batch.length > 0) for (const template of [deleted, inserted]) template.fill(batch, run);
+      memory.add(bytes() - before);
+      yield;
+    }
+  } finally {
+    run.close();
+  }
+  warnings.push(...deleted.warnings, ...inserted.warnings);
+  yield* deleteQuads(draft, deleted.quads);
+  yield* insert(inserted.quads, editing);
+}

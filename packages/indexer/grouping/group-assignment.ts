@@ -1,0 +1,67 @@
+import { mix } from '../../base/index.js';
+import { keyHalf, KeyTable } from '../../pv-index/index.js';
+import type { Chunk } from '../build/chunk.js';
+
+/** Which group each graph goes to, in shared memory so that every thread can read it. */
+export interface Placement {
+  /** Those of a KeyTable of the fingerprints of the graphs' names. */
+  readonly keys: Int32Array;
+  readonly slots: Int32Array;
+  /** By graph number. */
+  readonly firstGroups: Int32Array;
+  /** By graph number: the number of consecutive groups over which it is split. */
+  readonly parts: Int32Array;
+}
+
+/** What quads that stay together have in common. Repeats of a quad always do. */
+export type Unit = 'graph' | 'subject' | 'triple';
+
+/** How quads are dealt to a number of targets. */
+export type Routing = { readonly targets: number } & (
+  | {
+      readonly by: 'group';
+      readonly placement: Placement;
+      /** Each target takes `step` consecutive groups, from this one on. */
+      readonly first: number;
+      readonly step: number;
+    }
+  | {
+      readonly by: Unit;
+      /** Quads that one hash has brought together need another to part them. */
+      readonly salt: number;
+    }
+);
+
+/** The target of each quad. */
+export function targetsOf(chunk: Chunk, routing: Routing): Int32Array {
+  return routing.by === 'group'
+    ? byGroup(chunk, routing.placement, routing.first, routing.step)
+    : byHash(chunk, routing.by, routing.salt, routing.targets);
+}
+
+/** A large graph is split by subject, which keeps all that is said of one subject in one segment. */
+function byGroup({ quads, fingerprints }: Chunk, placement: Placement, first: number, step: number): Int32Array {
+  const graphs = new KeyTable(placement.keys, placement.slots);
+  const targets = new Int32Array(quads.length / 4);
+  for (let row = 0, name = 0, graph = 0; row < targets.length; row++) {
+    if (quads[row * 4 + 3] !== name) {
+      name = quads[row * 4 + 3];
+      graph = graphs.find(fingerprints[name * 2], fingerprints[name * 2 + 1]);
+    }
+    const parts = placement.parts[graph];
+    const part = parts === 1 ? 0 : (fingerprints[quads[row * 4] * 2] >>> 1) % parts;
+    targets[row] = ((placement.firstGroups[graph] + part - first) / step) | 0;
+  }
+  return targets;
+}
+
+function byHash({ quads, fingerprints }: Chunk, unit: Unit, salt: number, count: number): Int32Array {
+  const targets = new Int32Array(quads.length / 4);
+  const hashAt = (at: number): number => mix(fingerprints[quads[at] * 2] + salt) ^ fingerprints[quads[at] * 2 + 1];
+  for (let row = 0, at = 0; row < targets.length; row++, at += 4) {
+    const hash =
+      unit === 'triple' ? keyHalf(hashAt(at), hashAt(at + 1), hashAt(at + 2)) : hashAt(unit === 'graph' ? at + 3 : at);
+    targets[row] = (hash >>> 1) % count;
+  }
+  return targets;
+}

@@ -1,0 +1,132 @@
+import { SLACK } from '../../base/index.js';
+import {
+  checkLineLengths,
+  DEFAULT_GRAPH,
+  NQuadsScanner,
+  readQuads,
+  TermList,
+  type Fault,
+  type JsonLdContexts,
+  type Quad,
+  type QuadChunk,
+  type ScanOptions,
+  type ScanReport,
+  type Syntax,
+  type Term,
+} from '../../rdf/index.js';
+import type { LineBlock } from './line-blocks.js';
+
+/** How to read one document. It is plain data. */
+export interface ParseOptions {
+  readonly syntax: Syntax;
+  /** For messages. */
+  readonly file: string;
+  readonly base: string | undefined;
+  readonly blankPrefix: string;
+  /** Takes the triples that name no graph. */
+  readonly graph: Term;
+  /** Whether it is an error to name any other. */
+  readonly oneGraph: boolean;
+  readonly skipInvalid: boolean;
+}
+
+/** Some quads of a document, in a form that is cheap to send. One term may have several ids. */
+export interface ParsedChunk {
+  /** Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. Ids count from 1, and slack follows the text. */
+  readonly text: Uint8Array;
+  readonly offsets: Int32Array;
+  /** Four ids each: subject, predicate, object, graph. */
+  readonly quads: Int32Array;
+  /** What was left out since the chunk before. */
+  readonly skipped: readonly { readonly fault: Fault; readonly text: string }[];
+}
+
+const CHUNK_QUADS = 2 ** 13;
+const CHUNK_LENGTH = 2 ** 17;
+/** The parsers give the quads of one piece at once. */
+const PIECE_BYTES = 2 ** 16;
+
+async function* inSmallPieces(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
+  for await (const bytes of input) {
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
+  }
+}
+
+function copyOf({ terms, quads }: QuadChunk, file: string, skipped: ParsedChunk['skipped']): ParsedChunk {
+  const { pool, offsets, count } = terms;
+  checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
+  const text = new Uint8Array(pool.bytes.subarray(0, pool.length + SLACK));
+  return { text, offsets: offsets.slice(0, count + 2), quads, skipped };
+}
+
+export interface ScanJob extends LineBlock {
+  readonly options: ScanOptions;
+  /** For messages. */
+  readonly file: string;
+}
+
+export function scannedChunk({ bytes, length, options, file }: ScanJob): ScanReport & { chunk: ParsedChunk } {
+  const { terms, quads, ...report } = new NQuadsScanner().scan(bytes, length, options);
+  return { ...report, chunk: copyOf({ terms, quads }, file, []) };
+}
+
+/** Parses a document on this thread. */
+export async function* parsedChunks(
+  input: AsyncIterable<Uint8Array>,
+  { graph: defaultGraph, oneGraph, skipInvalid, ...options }: ParseOptions,
+  contexts?: JsonLdContexts,
+): AsyncIterable<ParsedChunk> {
+  const terms = new TermList();
+  const texts: Term[] = [];
+  const ids: number[] = [];
+  const predicates = new Map<Term, number>();
+  const skipped: ParsedChunk['skipped'][number][] = [];
+  let previous: Quad | undefined;
+  let length = 0;
+
+  /** Only the cheapest repeats are found here. The receiver finds the rest, which on two cores is done meanwhile. */
+  function add(term: Term): number {
+    length += term.length;
+    return texts.push(term);
+  }
+
+  function take(): ParsedChunk {
+    terms.addAll(texts.splice(0));
+    const chunk = copyOf({ terms, quads: new Int32Array(ids.splice(0)) }, options.file, skipped.splice(0));
+    terms.clear();
+    predicates.clear();
+    [previous, length] = [undefined, 0];
+    return chunk;
+  }
+
+  const skip = ({ line, column, kind, reason, skippable }: Fault, text: string): void =>
+    void skipped.push({ fault: { line, column, kind, reason, skippable }, text });
+  const onlyGraph = oneGraph ? defaultGraph : undefined;
+  const reading = { ...options, onlyGraph, contexts, skip: skipInvalid ? skip : undefined };
+  for await (const quads of readQuads(inSmallPieces(input), reading)) {
+    for (const quad of quads) {
+      const { subject, predicate, object, graph } = quad;
+      ids.push(
+        subject === previous?.subject ? ids[ids.length - 4] : add(subject),
+        predicates.get(predicate) ?? predicates.set(predicate, add(predicate)).get(predicate)!,
+        add(object),
+        graph === previous?.graph ? ids[ids.length - 1] : add(graph === DEFAULT_GRAPH ? defaultGraph : graph),
+      );
+      previous = quad;
+      if (ids.length >= CHUNK_QUADS * 4 || length >= CHUNK_LENGTH) yield take();
+    }
+    if (skipped.length > 0) yield take();
+  }
+  if (ids.length + skipped.length > 0) yield take();
+}
+
+export function quadsOfChunk({ text, offsets, quads }: ParsedChunk): Quad[] {
+  const bytes = Buffer.from(text.buffer, text.byteOffset, text.length);
+  const terms = Array.from(offsets, (start, id) => bytes.toString('utf8', start, offsets[id + 1] ?? start));
+  return Array.from({ length: quads.length / 4 }, (_, row) => ({
+    subject: terms[quads[row * 4]],
+    predicate: terms[quads[row * 4 + 1]],
+    object: terms[quads[row * 4 + 2]],
+    graph: terms[quads[row * 4 + 3]],
+  }));
+}

@@ -1,0 +1,91 @@
+import { appendFileSync, constants, createReadStream, createWriteStream, existsSync } from 'node:fs';
+import { access, rename, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { RiqError, systemCause } from '../../base/index.js';
+import { unicodeEscape, type Fault, type RejectCause } from '../../rdf/index.js';
+import { rejectsDraftPath, type StoreFolder } from '../../storage/index.js';
+
+export const REJECTS_NAME = /\.rejects$/;
+
+/** What `skipInvalid` left out. */
+export interface Rejected {
+  /** Lines of N-Quads and N-Triples, and statements or values of other syntaxes. */
+  readonly count: number;
+  readonly causes: Readonly<Partial<Record<RejectCause, number>>>;
+  /** Holds each of them, below a comment with its place and its fault. */
+  readonly file: string;
+}
+
+const BATCH_BYTES = 2 ** 20;
+const LINE_END = Buffer.from('\n');
+
+/** Counts what is skipped and writes it to the store's scratch space, so that a run that fails leaves no file. */
+export class Rejects {
+  private readonly draft: string;
+  private readonly causes: Partial<Record<RejectCause, number>> = {};
+  private count = 0;
+  private batch: Uint8Array[] = [];
+  private batchBytes = 0;
+
+  /** Without a `target`, the file gets a new name in the store's folder. */
+  constructor(
+    private readonly folder: StoreFolder,
+    private readonly target: string | undefined,
+  ) {
+    this.draft = rejectsDraftPath(folder);
+  }
+
+  /** Fails now for what would otherwise fail, or destroy a file, after all the reading. */
+  async checkTarget(inputs: readonly { path: string }[]): Promise<void> {
+    const { target } = this;
+    if (target === undefined) return;
+    const existing = await stat(target).catch(() => undefined);
+    await access(existing ? target : dirname(target), constants.W_OK).catch((error: unknown) => {
+      throw unwritable(target, error);
+    });
+    if (existing?.isDirectory()) throw unwritable(target, new Error('it is a folder'));
+    for (const { path } of existing ? inputs : []) {
+      const { dev, ino } = (await stat(path).catch(() => undefined)) ?? {};
+      if (dev === existing?.dev && ino === existing?.ino)
+        throw unwritable(target, new Error('it is one of the inputs'));
+    }
+  }
+
+  add(file: string, { line, column, kind, reason }: Fault, text: Uint8Array): void {
+    this.count++;
+    this.causes[kind] = (this.causes[kind] ?? 0) + 1;
+    const note = `# ${file}:${line}:${column}: ${kind}: ${reason}`.replace(/\p{Cc}/gu, unicodeEscape);
+    const entry = Buffer.concat([Buffer.from(note), LINE_END, text, LINE_END]);
+    this.batch.push(entry);
+    if ((this.batchBytes += entry.length) >= BATCH_BYTES) this.flush();
+  }
+
+  /** Puts the file in its place, if anything was skipped. */
+  async publish(): Promise<Rejected | undefined> {
+    if (this.count === 0) return undefined;
+    this.flush();
+    let number = 1;
+    while (existsSync(join(this.folder.root, `${number}.rejects`))) number++;
+    const file = this.target ?? join(this.folder.name, `${number}.rejects`);
+    // The user's own path may be on another disk, or be a link or a device.
+    const writing =
+      this.target === undefined
+        ? rename(this.draft, join(this.folder.root, `${number}.rejects`))
+        : pipeline(createReadStream(this.draft), createWriteStream(file));
+    await writing.catch((error: unknown) => {
+      throw unwritable(file, error);
+    });
+    return { count: this.count, causes: this.causes, file };
+  }
+
+  private flush(): void {
+    appendFileSync(this.draft, Buffer.concat(this.batch));
+    this.batch = [];
+    this.batchBytes = 0;
+  }
+}
+
+function unwritable(file: string, error: unknown): RiqError {
+  return new RiqError('WRITE_FAILED', `Cannot write the rejects file ${file}: ${systemCause(error)}.`, { file });
+}

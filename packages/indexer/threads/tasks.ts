@@ -1,0 +1,131 @@
+import { withRoom } from '../../base/index.js';
+import { fingerprintBytes } from '../../pv-index/index.js';
+import {
+  checkLineLengths,
+  NQuadsScanner,
+  TermTable,
+  type QuadChunk,
+  type ScanReport,
+  type Term,
+} from '../../rdf/index.js';
+import {
+  Arena,
+  StoreReader,
+  writeSegment,
+  type FilterSource,
+  type SegmentInfo,
+  type SpreadGraph,
+  type StoreFolder,
+  type WrittenSegment,
+} from '../../storage/index.js';
+import { chunkWords, newChunk } from '../build/chunk.js';
+import { collectGroup } from '../build/collect-group.js';
+import { quadsOfSegment } from '../build/merge-segments.js';
+import { Splitter, type SplitTask } from '../build/partition-chunks.js';
+import { Spill, type Spilled } from '../build/spill.js';
+import { withoutStoredQuads } from '../build/stored-quads.js';
+import type { LineBlock } from '../input/line-blocks.js';
+import type { ScanJob } from '../input/parsed-chunks.js';
+
+/** What every thread of one indexing run is told. */
+export interface TaskContext {
+  readonly folder: StoreFolder;
+  readonly falsePositiveRate: number;
+}
+
+/** The block comes back, to be used again. */
+export interface ScanResult extends ScanReport, Pick<LineBlock, 'bytes'> {
+  readonly spilled: Spilled;
+}
+
+interface BuildTask {
+  readonly id: number;
+  readonly pieces: readonly Spilled[];
+  readonly mostQuads: number;
+  /** The stored segments that may hold some of the quads. */
+  readonly sharing: readonly SegmentInfo[];
+  /** Whether other new segments may have quads of the same graphs. */
+  readonly isPart: boolean;
+}
+
+export interface BuiltGroup {
+  readonly segment: WrittenSegment;
+  /** Its graphs that may have quads elsewhere too, each with the older segments that do. */
+  readonly sharedGraphs: ReadonlyMap<Term, SpreadGraph>;
+}
+
+const CACHE_BYTES = 16 * 2 ** 20;
+
+/** The parts of indexing that run in parallel. Each thread has one of these, with the memory that it reuses. */
+export class Tasks {
+  readonly spill: Spill;
+  private readonly scanner = new NQuadsScanner();
+  private readonly terms = new TermTable();
+  private memory: Int32Array = new Int32Array(0);
+  private readonly splitter: Splitter;
+  private storeReader: StoreReader | undefined;
+
+  constructor(
+    private readonly context: TaskContext,
+    thread: number,
+    private readonly filterSource: FilterSource,
+  ) {
+    this.spill = new Spill(context.folder, thread);
+    this.splitter = new Splitter(this.spill);
+  }
+
+  get reader(): StoreReader {
+    const { folder } = this.context;
+    return (this.storeReader ??= new StoreReader(
+      folder,
+      new Arena(Arena.createMemory(CACHE_BYTES), 0),
+      this.filterSource,
+    ));
+  }
+
+  scan({ bytes, length, options, file }: ScanJob): ScanResult {
+    const { terms, quads, ...report } = this.scanner.scan(bytes, length, options);
+    checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
+    return { ...report, spilled: this.spillQuads({ terms, quads }), bytes };
+  }
+
+  spillQuads({ terms, quads }: QuadChunk): Spilled {
+    const sizes = [terms.count, quads.length / 4, terms.pool.length] as const;
+    this.memory = withRoom(this.memory, chunkWords(...sizes));
+    const chunk = newChunk(this.memory, ...sizes);
+    chunk.offsets.set(terms.offsets.subarray(0, terms.count + 2));
+    chunk.quads.set(quads);
+    chunk.text.set(terms.pool.contents());
+    for (let id = 1; id <= terms.count; id++) {
+      fingerprintBytes(chunk.textView, chunk.offsets[id], chunk.offsets[id + 1], chunk.fingerprints, id * 2);
+    }
+    return this.spill.write([[chunk]])[0];
+  }
+
+  /** Spills the quads of a stored segment. */
+  unpack(info: SegmentInfo): Spilled {
+    return this.spillQuads(quadsOfSegment(info, this.reader));
+  }
+
+  split(task: SplitTask): [number, Spilled][] {
+    return this.splitter.split(task);
+  }
+
+  /** Builds nothing if the store has all of the group's quads. */
+  build({ id, pieces, mostQuads, sharing, isPart }: BuildTask): BuiltGroup | undefined {
+    const { folder, falsePositiveRate } = this.context;
+    let group = collectGroup(pieces, mostQuads, this.spill, this.terms);
+    let storedGraphs: BuiltGroup['sharedGraphs'] = new Map();
+    if (sharing.length > 0) ({ group, storedGraphs } = withoutStoredQuads(group, sharing, this.reader));
+    const graphs = group.columns[3];
+    if (graphs.length === 0) return undefined;
+    const splitGraphs = [...new Set(isPart ? graphs : [])].map((graph): [Term, SpreadGraph] => [
+      this.terms.term(graph),
+      { segments: [], subjectLocal: true },
+    ]);
+    return {
+      segment: writeSegment(folder, id, group, falsePositiveRate),
+      sharedGraphs: new Map([...splitGraphs, ...storedGraphs]),
+    };
+  }
+}

@@ -1,0 +1,56 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { isValidIri } from '../../rdf/index.js';
+import type { QueryOptions } from '../../store/index.js';
+import { HttpError } from './http-error.js';
+import { onlyValueOf, valuesOf, type Parameter } from './parameters.js';
+
+/** The server as the client called it. */
+export const originOf = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
+  `${scheme === 'https' ? 'https' : 'http'}://${host}`;
+
+/** It is also the base of a query's relative IRIs. */
+export const endpointIri = (headers: IncomingHttpHeaders): string => `${originOf(headers)}/sparql`;
+
+export function checkGraphName(name: string): string {
+  if (isValidIri(name)) return name;
+  throw new HttpError(400, `The graph name ${JSON.stringify(name)} is not an absolute IRI.`);
+}
+
+/** The parameters that name the default graphs and the named graphs. */
+const DATASET_PARAMETERS = {
+  query: ['default-graph-uri', 'named-graph-uri'],
+  update: ['using-graph-uri', 'using-named-graph-uri'],
+};
+
+interface Operation {
+  readonly text: string;
+  readonly dataset: QueryOptions['dataset'];
+}
+
+export const isUpdate = (parameters: readonly Parameter[]): boolean => parameters.some(([name]) => name === 'update');
+
+function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update'): Operation {
+  const text = onlyValueOf(parameters, kind);
+  // HTML forms send the fields that were left blank.
+  const [defaultGraphs, namedGraphs] = DATASET_PARAMETERS[kind].map((name) =>
+    valuesOf(parameters, name).filter(Boolean).map(checkGraphName),
+  );
+  const hasDataset = defaultGraphs.length + namedGraphs.length > 0;
+  return { text, dataset: hasDataset ? { defaultGraphs, namedGraphs } : undefined };
+}
+
+export const queryOf = (parameters: readonly Parameter[]): Operation => operationOf(parameters, 'query');
+
+export function updateOf(parameters: readonly Parameter[]): Operation {
+  // Were they ignored, the update would run on other graphs than its sender thinks.
+  const stray = parameters.find(
+    ([name, value]) => value && (name === 'query' || DATASET_PARAMETERS.query.includes(name)),
+  );
+  if (stray) {
+    throw new HttpError(
+      400,
+      `An update takes ${DATASET_PARAMETERS.update.join(' and ')}, but no ${stray[0]} parameter.`,
+    );
+  }
+  return operationOf(parameters, 'update');
+}

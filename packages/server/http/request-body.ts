@@ -1,0 +1,50 @@
+import type { IncomingMessage } from 'node:http';
+import type { FastifyInstance } from 'fastify';
+import { MAX_QUERY_LENGTH } from '../../sparql/index.js';
+import { busy, HttpError } from './http-error.js';
+
+/** A body may have as many bytes as a query may have characters. */
+const LARGEST_BODY = MAX_QUERY_LENGTH;
+/** For all bodies that are arriving. A small one is always taken, so that large ones cannot keep it out. */
+const MOST_ARRIVING_BYTES = 4 * LARGEST_BODY;
+const SMALL_BODY = 64 * 1024;
+
+/** For a whole body, and for each pause in an upload. */
+export const PATIENCE_MS = 60_000;
+
+export const bodyTooLarge = (limit: number): HttpError =>
+  new HttpError(413, `The request body is larger than ${limit} bytes.`);
+export const bodyBrokeOff = (): HttpError => new HttpError(400, 'The request body broke off.');
+export const tooSlow = (): HttpError =>
+  new HttpError(408, 'The request took too long to arrive.', { connection: 'close' });
+
+/** Leaves every body as bytes, whatever its type. */
+export function readBodiesAsBytes(app: FastifyInstance): void {
+  let arriving = 0;
+  function read(request: IncomingMessage, done: (error: Error | null, body?: Buffer) => void): void {
+    if (Number(request.headers['content-length']) > LARGEST_BODY) return done(bodyTooLarge(LARGEST_BODY));
+    let chunks: Buffer[] | undefined = [];
+    let length = 0;
+    const timer = setTimeout(() => finish(tooSlow()), PATIENCE_MS);
+    function finish(error?: Error): void {
+      if (!chunks) return;
+      const body = error ? undefined : chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+      chunks = undefined;
+      clearTimeout(timer);
+      arriving -= length;
+      done(error ?? null, body);
+    }
+    request.on('data', (chunk: Buffer) => {
+      if (!chunks) return;
+      chunks.push(chunk);
+      length += chunk.length;
+      arriving += chunk.length;
+      if (length > LARGEST_BODY) finish(bodyTooLarge(LARGEST_BODY));
+      else if (length > SMALL_BODY && arriving > MOST_ARRIVING_BYTES) finish(busy());
+    });
+    request.on('end', finish);
+    request.on('error', () => finish(bodyBrokeOff()));
+  }
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', (request, _, done) => read(request.raw, done));
+}

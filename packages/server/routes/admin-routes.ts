@@ -1,0 +1,89 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { Abilities, ActivityReport } from '../../admin/index.js';
+import { blank, iri, type Term } from '../../rdf/index.js';
+import type { ServerContext } from '../context.js';
+import { HttpError } from '../http/http-error.js';
+import { parametersOf, valuesOf } from '../http/parameters.js';
+import { addAdminFiles } from './admin-files.js';
+
+const LONGEST_PAGE = 100;
+
+const parameter = (request: FastifyRequest, wanted: string): string | undefined =>
+  valuesOf(parametersOf(request), wanted).at(0);
+
+function choice<Option extends string>(request: FastifyRequest, name: string, options: readonly Option[]): Option {
+  const value = parameter(request, name) ?? options[0];
+  if (options.includes(value as Option)) return value as Option;
+  throw new HttpError(400, `The ${name} must be one of ${options.join(', ')}.`);
+}
+
+function rangeOf(request: FastifyRequest): { offset: number; limit: number } {
+  const [offset, limit] = [parameter(request, 'offset') ?? '0', parameter(request, 'limit') ?? `${LONGEST_PAGE}`];
+  if (/^\d+$/.test(offset) && /^\d+$/.test(limit) && Number(limit) <= LONGEST_PAGE) {
+    return { offset: Number(offset), limit: Number(limit) };
+  }
+  throw new HttpError(400, `The offset and the limit must be whole numbers, the limit at most ${LONGEST_PAGE}.`);
+}
+
+const idOf = (request: FastifyRequest): number => Number((request.params as { id: string }).id);
+
+function existing<Found>(found: Found | undefined): Found {
+  if (found === undefined) throw new HttpError(404, 'This store has no such group.');
+  return found;
+}
+
+/** An IRI, with or without angle brackets, or a blank node as results show it. */
+function graphOf(request: FastifyRequest): Term {
+  const name = parameter(request, 'name');
+  if (!name) throw new HttpError(400, 'The name of the graph is missing.');
+  return name.startsWith('_:') ? blank(name.slice(2)) : iri(name.replace(/^<(.*)>$/s, '$1'));
+}
+
+/** The admin page, and the routes under /admin/api, which are its own and change with it. */
+export function addAdminRoutes(
+  app: FastifyInstance,
+  { store: { inspection }, access, activity }: ServerContext,
+  largestUpload: number,
+): void {
+  addAdminFiles(app);
+
+  function add(method: 'GET' | 'DELETE', path: string, answer: (request: FastifyRequest) => unknown): void {
+    app.route({
+      method,
+      url: `/admin/api/${path}`,
+      handler(request, reply) {
+        reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
+        return answer(request);
+      },
+    });
+  }
+
+  function checkOverseer(request: FastifyRequest): void {
+    if (access.mayOversee(request)) return;
+    const ways = 'start the server with a token, or open this page on its own machine while it listens on loopback';
+    throw new HttpError(403, `To see and cancel other people's queries, ${ways}.`);
+  }
+
+  add('GET', 'layout', () => inspection.layout());
+  add('GET', 'filters', () => inspection.filters());
+  add('GET', 'examples', () => inspection.examples());
+  add('GET', 'graph', (request) => inspection.locate(graphOf(request)));
+  add('GET', 'groups', (request) => {
+    const sort = choice(request, 'sort', ['id', 'quads', 'graphs', 'bytes']);
+    const order = choice(request, 'order', ['ascending', 'descending']);
+    return inspection.groups(sort, order === 'descending', rangeOf(request));
+  });
+  add('GET', 'groups/:id', async (request) => existing(await inspection.group(idOf(request))));
+  add('GET', 'groups/:id/graphs', async (request) =>
+    existing(await inspection.graphsOf(idOf(request), rangeOf(request))),
+  );
+  add('GET', 'abilities', (request): Abilities => ({ writeRefusal: access.writeRefusal(request), largestUpload }));
+  add('GET', 'activity', (request): ActivityReport => {
+    checkOverseer(request);
+    return { running: activity.running(), slow: activity.slow() };
+  });
+  add('DELETE', 'activity/:id', (request) => {
+    checkOverseer(request);
+    return { cancelled: activity.cancel(idOf(request)) };
+  });
+}

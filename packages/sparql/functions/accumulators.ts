@@ -1,0 +1,162 @@
+import {
+  compareCodePoints,
+  compareValues,
+  exactValue,
+  integerValue,
+  isExact,
+  lexicalOf,
+  stringValue,
+  termOf,
+  type ExactValue,
+  type Value,
+} from '../../rdf/index.js';
+import type { Aggregate } from '../algebra/algebra.js';
+import { add, divide } from './arithmetic.js';
+import { append } from './string-functions.js';
+
+/** The state of one aggregate for one group. Undefined stands for an error or an unbound variable. */
+export interface Accumulator {
+  add(value: Value | undefined): void;
+  result(): Value | undefined;
+}
+
+// Classes, because a closure would cost each of millions of groups its own functions.
+
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
+const ZERO = integerValue(0);
+
+class Count implements Accumulator {
+  private count = 0;
+
+  add(value: Value | undefined): void {
+    if (value !== undefined) this.count++;
+  }
+
+  result(): Value {
+    return integerValue(this.count);
+  }
+}
+
+class Sum implements Accumulator {
+  /** While the total is exact and has few digits, it is these two plain numbers. */
+  private digits = 0;
+  private scale = 0;
+  private type: ExactValue['type'] = 'integer';
+  private isPlain = true;
+  /** Otherwise this, which is undefined after an error. */
+  private total: Value | undefined;
+
+  add(value: Value | undefined): void {
+    if (
+      this.isPlain &&
+      value &&
+      isExact(value) &&
+      typeof value.digits === 'number' &&
+      value.scale < POWERS_OF_TEN.length
+    ) {
+      const scale = Math.max(this.scale, value.scale);
+      const before = this.digits * POWERS_OF_TEN[scale - this.scale];
+      const added = value.digits * POWERS_OF_TEN[scale - value.scale];
+      if (Math.abs(before) + Math.abs(added) <= Number.MAX_SAFE_INTEGER) {
+        this.digits = before + added;
+        this.scale = scale;
+        if (value.type === 'decimal') this.type = 'decimal';
+        return;
+      }
+    }
+    const sum = this.sum();
+    this.total = sum && value && add(sum, value);
+    this.isPlain = false;
+  }
+
+  result(): Value | undefined {
+    return this.sum();
+  }
+
+  private sum(): Value | undefined {
+    return this.isPlain ? exactValue(this.type, { digits: this.digits, scale: this.scale }) : this.total;
+  }
+}
+
+class Average extends Sum {
+  private count = 0;
+
+  override add(value: Value | undefined): void {
+    super.add(value);
+    this.count++;
+  }
+
+  override result(): Value | undefined {
+    if (this.count === 0) return ZERO;
+    const sum = super.result();
+    return sum && divide(sum, integerValue(this.count));
+  }
+}
+
+class Extreme implements Accumulator {
+  private best: Value | undefined;
+
+  constructor(private readonly direction: -1 | 1) {}
+
+  add(value: Value | undefined): void {
+    const { best } = this;
+    if (value === undefined || value === best) return;
+    // Among equal values such as 1 and 1.0 the term decides, so that the order of the rows does not.
+    const sign = best && (compareValues(value, best) || compareCodePoints(termOf(value), termOf(best)));
+    if (sign === undefined || sign === this.direction) this.best = value;
+  }
+
+  result(): Value | undefined {
+    return this.best;
+  }
+}
+
+class Sample implements Accumulator {
+  private sample: Value | undefined;
+
+  add(value: Value | undefined): void {
+    this.sample ??= value;
+  }
+
+  result(): Value | undefined {
+    return this.sample;
+  }
+}
+
+class GroupConcat implements Accumulator {
+  /** Undefined after an error. */
+  private text: string | undefined = '';
+  private started = false;
+
+  constructor(private readonly separator: string) {}
+
+  add(value: Value | undefined): void {
+    if (this.text === undefined || value === undefined || value.type === 'blank') this.text = undefined;
+    else this.text = append(this.started ? append(this.text, this.separator) : '', lexicalOf(value));
+    this.started = true;
+  }
+
+  result(): Value | undefined {
+    return this.text === undefined ? undefined : stringValue(this.text);
+  }
+}
+
+/** The caller removes duplicates for DISTINCT, and for `COUNT(*)` adds any value once a row. */
+export function createAccumulator({ name, separator = ' ' }: Aggregate): Accumulator {
+  switch (name) {
+    case 'count':
+      return new Count();
+    case 'sum':
+      return new Sum();
+    case 'avg':
+      return new Average();
+    case 'min':
+      return new Extreme(-1);
+    case 'max':
+      return new Extreme(1);
+    case 'sample':
+      return new Sample();
+    case 'group_concat':
+      return new GroupConcat(separator);
+  }
+}

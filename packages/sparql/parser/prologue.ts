@@ -1,0 +1,45 @@
+import { checkIriOption, isAbsoluteIri, resolveIri } from '../../rdf/index.js';
+import type { Token } from './lexer.js';
+import { MAX_QUERY_LENGTH } from './query-limits.js';
+import type { QuerySource } from './query-source.js';
+import { excerpt } from './unexpected-token.js';
+
+/** A query's base and prefixes, as declared so far. */
+export class Prologue {
+  readonly prefixes = new Map<string, string>();
+  private spelledOut = 0;
+
+  constructor(
+    private readonly source: QuerySource,
+    public base: string | undefined,
+  ) {
+    checkIriOption('base', base);
+  }
+
+  resolve({ value, start }: Token): string {
+    if (isAbsoluteIri(value)) return value;
+    if (this.base === undefined) {
+      throw this.source.syntaxError(start, `the relative IRI <${excerpt(value)}> needs a BASE to resolve against`);
+    }
+    this.count(this.base);
+    return resolveIri(value, this.base);
+  }
+
+  expand({ value, start }: Token): string {
+    const colon = value.indexOf(':');
+    const prefix = value.slice(0, colon);
+    const namespace = this.prefixes.get(prefix);
+    if (namespace === undefined) {
+      throw this.source.syntaxError(start, `the prefix "${excerpt(prefix)}:" is not declared`);
+    }
+    this.count(namespace);
+    return namespace + value.slice(colon + 1);
+  }
+
+  /** A long namespace that is used often makes a short text large. */
+  private count(namespace: string): void {
+    this.spelledOut += namespace.length;
+    if (this.spelledOut > MAX_QUERY_LENGTH)
+      throw this.source.tooLarge(MAX_QUERY_LENGTH, 'characters with its IRIs spelled out');
+  }
+}

@@ -1,0 +1,70 @@
+import type { Term } from '../../../rdf/index.js';
+import type { Path, Pattern, TriplePattern } from '../../algebra/algebra.js';
+import type { Leaf, PathNode, TripleNode } from '../syntax-tree.js';
+import type { Translation } from './translation.js';
+
+const REPETITIONS = { '?': 'zeroOrOne', '*': 'zeroOrMore', '+': 'oneOrMore' } as const;
+
+function negatedSet(set: PathNode, translation: Translation): Path {
+  const forwards: Term[] = [];
+  const backwards: Term[] = [];
+  for (const member of set.type === 'path' && set.pathType === '|' ? set.items : [set]) {
+    translation.countPathStep();
+    if (member.type === 'term') forwards.push(member.term);
+    else if (member.items[0].type === 'term') backwards.push(member.items[0].term);
+  }
+  const forward: Path = { type: 'negated', predicates: forwards };
+  if (backwards.length === 0) return forward;
+  const backward: Path = { type: 'inverse', path: { type: 'negated', predicates: backwards } };
+  return forwards.length === 0 ? backward : { type: 'alternative', paths: [forward, backward] };
+}
+
+/** Section 18.2.2.3. */
+function translatePath(node: PathNode, translation: Translation): Path {
+  translation.countPathStep();
+  if (node.type === 'term') return { type: 'link', predicate: node.term };
+  switch (node.pathType) {
+    case '!':
+      return negatedSet(node.items[0], translation);
+    case '^':
+      return { type: 'inverse', path: translatePath(node.items[0], translation) };
+    case '/':
+    case '|': {
+      const type = node.pathType === '/' ? 'sequence' : 'alternative';
+      const paths = node.items.map((item) => translatePath(item, translation));
+      return { type, paths: paths.flatMap((path) => (path.type === type ? path.paths : path)) };
+    }
+    default:
+      return { type: REPETITIONS[node.pathType], path: translatePath(node.items[0], translation) };
+  }
+}
+
+/** A block of triples as one BGP followed by the paths that are more than triples (section 18.2.2.4). */
+export function translateTriples(nodes: readonly TripleNode[], scope: object, translation: Translation): Pattern[] {
+  const triples: TriplePattern[] = [];
+  const patterns: Pattern[] = [{ type: 'bgp', triples }];
+
+  function position(leaf: Leaf): string {
+    if (leaf.type === 'term') return leaf.term;
+    return leaf.type === 'variable' ? translation.bind(leaf) : translation.blankVariable(leaf, scope);
+  }
+
+  function addPath(subject: string, path: Path, object: string): void {
+    if (path.type === 'link') triples.push([subject, path.predicate, object]);
+    else if (path.type === 'inverse') addPath(object, path.path, subject);
+    else if (path.type === 'sequence') {
+      let from = subject;
+      for (const [index, step] of path.paths.entries()) {
+        const to = index === path.paths.length - 1 ? object : translation.hiddenVariable('p');
+        addPath(from, step, to);
+        from = to;
+      }
+    } else patterns.push({ type: 'path', subject, path, object });
+  }
+
+  for (const { subject, predicate, object } of nodes) {
+    if (predicate.type === 'path') addPath(position(subject), translatePath(predicate, translation), position(object));
+    else triples.push([position(subject), position(predicate), position(object)]);
+  }
+  return patterns;
+}

@@ -1,0 +1,87 @@
+import { columnsIn, layOut, layoutSize } from '../segment/section-codec.js';
+import type { Arena } from './buffer-pool.js';
+
+/** A part that is ready to be put into memory. */
+export interface LoadedPart {
+  /** Of its columns, in words. */
+  readonly lengths: readonly number[];
+  fill(columns: readonly Int32Array[]): void;
+}
+
+/** One of the things that are cached for each segment: a section, a filter or an order derived from a section. */
+export interface PartKind<View, Origin> {
+  /** Below `PARTS_PER_SEGMENT`. */
+  readonly number: number;
+  load(origin: Origin): LoadedPart;
+  view(columns: readonly Int32Array[]): View;
+}
+
+/** A part's view is valid only between `pin` and `unpin`. */
+export interface Pinned<View> {
+  readonly view: View;
+  /** 0 for a part that did not fit into the arena, and lives only as long as it is pinned. */
+  readonly block: number;
+  readonly key: number;
+  pins: number;
+}
+
+const PARTS_PER_SEGMENT = 16;
+
+/** One thread's way into the arena: it counts the thread's pins, and keeps the views of blocks that stay put. */
+export class PartCache {
+  private readonly parts = new Map<number, Pinned<unknown>>();
+  private readonly owned = new WeakMap<object, Pinned<unknown>[]>();
+
+  constructor(private readonly arena: Arena) {}
+
+  pin<View, Origin>(segment: number, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    const key = segment * PARTS_PER_SEGMENT + kind.number;
+    let part = this.parts.get(key) as Pinned<View> | undefined;
+    if (part === undefined || part.pins === 0) {
+      let block = this.arena.acquire(segment, kind.number);
+      if (block === 0 || block !== part?.block) {
+        let memory: Int32Array | undefined;
+        if (block === 0) ({ block, memory } = this.load(segment, kind.number, kind.load(origin)));
+        part = { view: kind.view(columnsIn(memory ?? this.arena.contentsOf(block))), block, key, pins: 0 };
+        this.parts.set(key, part);
+      }
+    }
+    part.pins++;
+    return part;
+  }
+
+  /** The parts of a small segment that soon goes would only clog the arena, so each thread has its own, as long as the owner. */
+  pinOwned<View, Origin>(owner: object, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    let parts = this.owned.get(owner);
+    if (!parts) this.owned.set(owner, (parts = []));
+    if (!parts[kind.number]) {
+      const loaded = kind.load(origin);
+      const columns = layOut(new Int32Array(layoutSize(loaded.lengths)), loaded.lengths);
+      loaded.fill(columns);
+      parts[kind.number] = { view: kind.view(columns), block: 0, key: -1, pins: 1 };
+    }
+    parts[kind.number].pins++;
+    return parts[kind.number] as Pinned<View>;
+  }
+
+  /** Drops the views of a segment that has left the store. */
+  forget(segment: number): void {
+    for (let key = segment * PARTS_PER_SEGMENT; key < (segment + 1) * PARTS_PER_SEGMENT; key++) {
+      if (this.parts.get(key)?.pins === 0) this.parts.delete(key);
+    }
+  }
+
+  unpin(part: Pinned<unknown>): void {
+    if (--part.pins > 0) return;
+    if (part.block === 0) this.parts.delete(part.key);
+    else this.arena.release(part.block);
+  }
+
+  private load(segment: number, number: number, part: LoadedPart): { block: number; memory?: Int32Array } {
+    const size = layoutSize(part.lengths);
+    const block = this.arena.allocate(size);
+    const memory = block === 0 ? new Int32Array(size) : this.arena.contentsOf(block);
+    part.fill(layOut(memory, part.lengths));
+    return block === 0 ? { block, memory } : { block: this.arena.publish(block, segment, number) };
+  }
+}

@@ -1,0 +1,125 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { ByteBuffer, SLACK } from '../../base/index.js';
+import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../../pv-index/index.js';
+import type { StoreFolder } from '../catalogue/held-folder.js';
+import { segmentName, segmentPath } from '../catalogue/store-folder.js';
+import { bytesOf, columnLengths, decodeSection } from '../segment/section-codec.js';
+import { inlineFilter, type SegmentInfo } from '../snapshot.js';
+import { damaged, readFailure } from '../store-errors.js';
+import { Arena } from './buffer-pool.js';
+import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
+
+export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
+
+/** Parts below this number belong to the segment itself. */
+const FIRST_FILTER_PART = 8;
+
+/** One thread's read access to a store's segments and filters. Every byte is checked before it is used. */
+export class StoreReader {
+  readonly cache: PartCache;
+  /** From disk and LevelDB, since this reader was made. */
+  bytesRead = 0;
+  /** By segment, the filters that a write on this thread has made, and that LevelDB does not have yet. */
+  readonly unstaged = new Map<number, readonly Uint8Array[]>();
+  private readonly encoded = new ByteBuffer();
+  private readonly filterKinds: readonly PartKind<Filter, SegmentInfo>[];
+
+  constructor(
+    private readonly folder: StoreFolder,
+    private readonly arena: Arena,
+    private readonly filterSource: FilterSource,
+  ) {
+    this.cache = new PartCache(arena);
+    this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
+      number: FIRST_FILTER_PART + shape,
+      load: (info): LoadedPart => {
+        const bytes = info.inline
+          ? inlineFilter(info, shape)
+          : (this.unstaged.get(info.id)?.[shape] ?? filterSource(info.id, shape));
+        if (!info.inline) this.countRead(bytes.length);
+        return { lengths: [Math.ceil(bytes.length / 4)], fill: ([column]) => bytesOf(column).set(bytes) };
+      },
+      view: ([column]): Filter => new Filter(bytesOf(column)),
+    }));
+  }
+
+  pin<View, Origin>({ id, inline, isLoose }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
+    return inline && isLoose ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
+  }
+
+  /** A reader that takes everything from the disk, and leaves the shared cache alone. */
+  uncached(): StoreReader {
+    return new StoreReader(this.folder, new Arena(Arena.createMemory(0), 0), this.filterSource);
+  }
+
+  withFilter(segment: SegmentInfo, shape: Shape, use: (filter: Filter) => void): void {
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
+    use(filter.view);
+    this.cache.unpin(filter);
+  }
+
+  /** An upper bound on how often the key occurs in any one graph of the group. */
+  count(segment: SegmentInfo, { shape, high, low }: PatternKey): number {
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
+    const count = filter.view.count(high, low);
+    this.cache.unpin(filter);
+    return count;
+  }
+
+  /** Keeps those of the rows whose key the group may hold, in place. `keys` has two halves for each row number. */
+  sift(segment: SegmentInfo, shape: Shape, keys: Int32Array, rows: Int32Array): Int32Array {
+    const filter = this.pin(segment, this.filterKinds[shape], segment);
+    let kept = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
+      if (filter.view.count(keys[row * 2], keys[row * 2 + 1]) > 0) rows[kept++] = row;
+    }
+    this.cache.unpin(filter);
+    return rows.subarray(0, kept);
+  }
+
+  loadSection({ id, sections, inline }: SegmentInfo, section: number): LoadedPart {
+    const { length, checksum } = sections[section];
+    const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
+    // The catalogue has checked these bytes.
+    if (inline) return partOf(inline.bytes.subarray(position));
+    const { folder } = this;
+    this.encoded.reserve(length);
+    const bytes = this.encoded.bytes.subarray(0, length + SLACK);
+    let read: number;
+    try {
+      read = readRange(segmentPath(folder, id), bytes.subarray(0, length), position);
+    } catch (error) {
+      throw readFailure(folder, segmentName(id), error);
+    }
+    if (read < length) throw damaged(folder, `${segmentName(id)} is cut short`);
+    if (crc32(bytes.subarray(0, length)) !== checksum) throw damaged(folder, `${segmentName(id)} fails its checksum`);
+    this.countRead(length);
+    return partOf(bytes);
+  }
+
+  private countRead(bytes: number): void {
+    this.bytesRead += bytes;
+    this.arena.countRead(bytes);
+  }
+}
+
+const partOf = (section: Uint8Array): LoadedPart => ({
+  lengths: columnLengths(section),
+  fill: (columns) => decodeSection(section, columns),
+});
+
+/** Fills the target from a file, as far as the file goes. Returns the number of bytes read. */
+export function readRange(path: string, target: Uint8Array, position: number): number {
+  const file = openSync(path, 'r');
+  try {
+    let done = 0;
+    for (let read = 1; read > 0 && done < target.length; done += read) {
+      read = readSync(file, target, done, target.length - done, position + done);
+    }
+    return done;
+  } finally {
+    closeSync(file);
+  }
+}

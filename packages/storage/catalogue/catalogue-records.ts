@@ -1,0 +1,142 @@
+import { crc32 } from 'node:zlib';
+import type { LshOptions, Shape } from '../../pv-index/index.js';
+import type { Term } from '../../rdf/index.js';
+import {
+  EMPTY_SNAPSHOT,
+  withChange,
+  type Change,
+  type SegmentInfo,
+  type Snapshot,
+  type SpreadGraph,
+} from '../snapshot.js';
+import { FORMAT_VERSION } from './store-folder.js';
+
+/** How the last run of the indexer made groups, which is how updates and compaction go on. */
+export interface Grouping {
+  readonly groupSize: number;
+  readonly lsh: LshOptions;
+  readonly falsePositiveRate: number;
+}
+
+/** The record that every commit rewrites. */
+export interface Root {
+  readonly format: number;
+  readonly commit: number;
+  readonly nextSegment: number;
+  readonly nextReading: number;
+  readonly digest: number;
+  /** Segments that have left the store, but whose files and filters a running query may still read. */
+  readonly retired?: readonly number[];
+  readonly grouping?: Grouping;
+}
+
+export const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
+
+/**
+ *     root                            the root, as JSON
+ *     filter/<id>/<shape>             a filter of a segment that has a file
+ *     segment/<id>                    what is known of a segment, as JSON
+ *     segment/<id>/bytes              a small segment itself
+ *     segment/<id>/marks/<position>   the deletion marks that one commit added to it
+ *     graph/<name>                    the segments of a spread or empty graph, as JSON
+ */
+export const ROOT_KEY = 'root';
+export const FILTERS = 'filter/';
+export const SEGMENTS = 'segment/';
+export const GRAPHS = 'graph/';
+
+export const padded = (id: number): string => String(id).padStart(10, '0');
+export const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
+export const under = (prefix: string): { gte: string; lt: string } => ({ gte: prefix, lt: `${prefix.slice(0, -1)}0` });
+
+/** LevelDB returns damaged values without an error, so each starts with a checksum of its key and its contents. */
+export function seal(key: string, contents: Uint8Array): Buffer {
+  const value = Buffer.concat([Buffer.alloc(4), contents]);
+  value.writeUInt32LE(crc32(contents, crc32(key)));
+  return value;
+}
+
+/** The contents of a value, if its checksum is right. */
+export function unseal(key: string, value: Uint8Array): Buffer | undefined {
+  const bytes = Buffer.from(value.buffer, value.byteOffset, value.length);
+  return bytes.length >= 4 && bytes.readUInt32LE() === crc32(bytes.subarray(4), crc32(key))
+    ? bytes.subarray(4)
+    : undefined;
+}
+
+export const asJson = (record: unknown): Buffer => Buffer.from(JSON.stringify(record));
+
+/** The record that a key belongs to. */
+const ownerOf = (key: string): string => (key.startsWith(SEGMENTS) ? key.slice(0, SEGMENTS.length + 10) : key);
+
+/** The checksums of all records. XORed they are the digest, which a lost or outdated record changes. */
+export class Checksums {
+  digest = 0;
+  private readonly byOwner = new Map<string, Map<string, number>>();
+
+  /** What the digest would be with some values written, or removed where they are undefined. */
+  digestWith(values: readonly (readonly [string, Buffer | undefined])[]): number {
+    const before = (key: string): number => this.byOwner.get(ownerOf(key))?.get(key) ?? 0;
+    return values.reduce((digest, [key, value]) => digest ^ before(key) ^ (value?.readInt32LE() ?? 0), this.digest);
+  }
+
+  update(values: readonly (readonly [string, Buffer | undefined])[]): void {
+    this.digest = this.digestWith(values);
+    for (const [key, value] of values) {
+      const owner = ownerOf(key);
+      const checksums = this.byOwner.get(owner) ?? new Map<string, number>();
+      if (value) checksums.set(key, value.readInt32LE());
+      else checksums.delete(key);
+      if (checksums.size > 0) this.byOwner.set(owner, checksums);
+      else this.byOwner.delete(owner);
+    }
+  }
+
+  keysOfSegment(id: number): Iterable<string> {
+    return this.byOwner.get(SEGMENTS + padded(id))?.keys() ?? [];
+  }
+}
+
+/** The keys and contents that a commit writes, with undefined for a key that it removes. */
+export function* recordsOf(
+  change: Change,
+  before: Snapshot,
+  checksums: Checksums,
+): Iterable<[string, Uint8Array | undefined]> {
+  const storedById = new Map(before.segments.map((info) => [info.id, info]));
+  for (const info of change.segments) {
+    const key = SEGMENTS + padded(info.id);
+    const stored = storedById.get(info.id);
+    const { inline, deletions } = info;
+    yield [key, asJson({ ...info, inline: inline && { filterLengths: inline.filterLengths }, deletions: undefined })];
+    if (inline && !stored) yield [`${key}/bytes`, inline.bytes];
+    const known = stored?.deletions?.length ?? 0;
+    if (deletions && deletions.length > known) {
+      yield [`${key}/marks/${padded(known)}`, new Uint8Array(deletions.slice(known).buffer)];
+    }
+  }
+  for (const id of change.removed) for (const key of checksums.keysOfSegment(id)) yield [key, undefined];
+  for (const [graph, record] of change.graphs) yield [GRAPHS + graph, record && asJson(record)];
+}
+
+/** From all records, in the order of their keys. */
+export function snapshotOf(
+  records: readonly (readonly [string, Buffer])[],
+  commit: number,
+  readings: number,
+): Snapshot {
+  const parts: { info: SegmentInfo; marks: Buffer[] }[] = [];
+  const graphs = new Map<Term, SpreadGraph>();
+  for (const [key, contents] of records) {
+    const last = parts[parts.length - 1];
+    if (key.startsWith(GRAPHS)) graphs.set(key.slice(GRAPHS.length), JSON.parse(contents.toString()) as SpreadGraph);
+    else if (key.includes('/marks/')) last.marks.push(contents);
+    else if (key.endsWith('/bytes'))
+      last.info = { ...last.info, inline: { ...last.info.inline!, bytes: new Uint8Array(contents) } };
+    else parts.push({ info: JSON.parse(contents.toString()) as SegmentInfo, marks: [] });
+  }
+  const segments = parts.map(({ info, marks }) =>
+    marks.length === 0 ? info : { ...info, deletions: new Int32Array(new Uint8Array(Buffer.concat(marks)).buffer) },
+  );
+  return withChange(EMPTY_SNAPSHOT, { commit, segments, graphs, readings });
+}

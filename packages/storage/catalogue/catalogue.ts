@@ -1,0 +1,317 @@
+import { RiqError } from '../../base/index.js';
+import type { Shape } from '../../pv-index/index.js';
+import type { WrittenSegment } from '../segment/write-segment.js';
+import { changeBetween, type Snapshot } from '../snapshot.js';
+import { causeOfDamage, isDiskFault, replaced, writeFailure } from '../store-errors.js';
+import {
+  asJson,
+  filterKey,
+  FILTERS,
+  GRAPHS,
+  padded,
+  recordsOf,
+  ROOT_KEY,
+  seal,
+  SEGMENTS,
+  under,
+  type Checksums,
+  type Grouping,
+  type Root,
+} from './catalogue-records.js';
+import { isTakenOver, type HeldFolder, type StoreFolder } from './held-folder.js';
+import { explained, logsOf, openingFailure, readFilter, readRecords, type Database } from './leveldb/database.js';
+import { cutLink } from './leveldb/writer-link.js';
+import { draftMarker, publishMarker, readMarker } from './marker.js';
+import { openStore, type OpenedStore } from './open-store.js';
+import {
+  checkSegmentFiles,
+  ensureFolder,
+  exists,
+  FORMAT_VERSION,
+  hasSpills,
+  removeLitter,
+  removeStore,
+  scratchPath,
+  segmentsPath,
+  syncFolder,
+} from './store-folder.js';
+
+/** Keeps a snapshot's files and filters from being removed. */
+export interface Hold {
+  readonly snapshot: Snapshot;
+  release(): void;
+}
+
+/** The owner of a store's LevelDB, and of its lock: it holds the current snapshot and makes commits. */
+export class Catalogue {
+  readonly folder: StoreFolder;
+  snapshot: Snapshot;
+  /** The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them. */
+  readonly segmentIds = new Int32Array(new SharedArrayBuffer(4));
+  private readonly held: HeldFolder;
+  private readonly database: Database;
+  private root: Root;
+  private readonly checksums: Checksums;
+  private readonly staged = new Set<number>();
+  /** By segment, the first commit without it. */
+  private readonly retiredAt = new Map<number, number>();
+  private readonly holds = new Set<Hold>();
+  /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
+  private isInDoubt = false;
+  /** A failed write can leave half a record in LevelDB's log, which would hide all that is written after it. */
+  private hasFailed = false;
+  /** The file to which LevelDB was last seen to append. */
+  private log: string | undefined;
+
+  private constructor({ held, folder, database, root, checksums, snapshot }: OpenedStore) {
+    this.held = held;
+    this.folder = folder;
+    this.database = database;
+    this.root = root;
+    this.checksums = checksums;
+    this.snapshot = snapshot;
+    this.segmentIds[0] = root.nextSegment;
+  }
+
+  static async open(path: string, create: boolean): Promise<Catalogue> {
+    const catalogue = new Catalogue(await openStore(path, create));
+    try {
+      await catalogue.discardUncommitted();
+      await catalogue.discardRetired();
+      return catalogue;
+    } catch (error) {
+      await catalogue.close();
+      throw openingFailure(catalogue.folder, error);
+    }
+  }
+
+  /** Throws if the store's files are no longer all there, or no longer this process's. It reads none of them. */
+  async checkPresent(): Promise<void> {
+    if (isTakenOver(this.folder)) throw replaced(this.folder);
+    const hold = this.hold();
+    await checkSegmentFiles(this.folder, hold.snapshot).finally(() => hold.release());
+  }
+
+  get grouping(): Grouping | undefined {
+    return this.root.grouping;
+  }
+
+  /** Whether there are files to remove, once nobody holds them. */
+  get hasRetired(): boolean {
+    return (this.root.retired?.length ?? 0) > 0 && !this.hasFailed && this.mayRemoveFiles;
+  }
+
+  hold(): Hold {
+    const hold: Hold = { snapshot: this.snapshot, release: () => void this.holds.delete(hold) };
+    this.holds.add(hold);
+    return hold;
+  }
+
+  /** Of a segment that has a file. */
+  readonly readFilter = (segment: number, shape: Shape): Uint8Array =>
+    readFilter(this.database, this.folder, segment, shape);
+
+  /** Stores a new segment's filters ahead of the commit that names it, so that they need not wait in memory. */
+  async stage({ info, filters }: WrittenSegment): Promise<void> {
+    this.checkWritable();
+    const batch = this.database.batch();
+    filters.forEach((filter, shape) => batch.put(filterKey(info.id, shape), seal(filterKey(info.id, shape), filter)));
+    await this.guarded(() => batch.write({ sync: true }));
+    this.staged.add(info.id);
+  }
+
+  /** Makes a snapshot that was derived from the current one current, durably. Its new files are synced and staged. */
+  async commit(next: Snapshot, grouping = this.root.grouping): Promise<void> {
+    const { snapshot, folder } = this;
+    const commit = this.root.commit + 1;
+    this.checkWritable();
+    if (this.staged.size > 0) await syncFolder(segmentsPath(folder));
+    await draftMarker(folder, commit);
+    this.checkHeld();
+    const values = Array.from(
+      recordsOf(changeBetween(snapshot, next), snapshot, this.checksums),
+      ([key, contents]) => [key, contents && seal(key, contents)] as const,
+    );
+    const staying = new Set(next.segments.map(({ id }) => id));
+    const withFiles = [...snapshot.segments.filter(({ inline }) => !inline).map(({ id }) => id), ...this.staged];
+    const gone = withFiles.filter((id) => !staying.has(id));
+    const root: Root = {
+      format: FORMAT_VERSION,
+      commit,
+      nextSegment: Atomics.load(this.segmentIds, 0),
+      nextReading: next.readings,
+      digest: this.checksums.digestWith(values),
+      retired: [...(this.root.retired ?? []), ...gone],
+      grouping,
+    };
+    const batch = this.database.batch().put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
+    for (const [key, value] of values) {
+      if (value) batch.put(key, value);
+      else batch.del(key);
+    }
+    this.isInDoubt = true;
+    await this.guarded(async () => {
+      await batch.write({ sync: true });
+      await this.replaceLostLog(root);
+      this.checkHeld();
+      // A marker that lags is safe, and the next commit or opening brings it up to date.
+      await publishMarker(folder).catch(() => undefined);
+      // A writer that was opening the store meanwhile either shows now, or sees the marker and backs off.
+      this.checkHeld();
+    });
+    // The commit stands, and nothing from here on may fail.
+    this.isInDoubt = false;
+    this.root = root;
+    this.checksums.update(values);
+    this.staged.clear();
+    for (const id of gone) this.retiredAt.set(id, commit);
+    this.snapshot = { ...next, commit };
+  }
+
+  /** Does a write, and then removes its scratch files and all that it made but did not commit. */
+  async tidyAfter<Result>(write: () => Promise<Result>): Promise<Result> {
+    this.checkWritable();
+    try {
+      ensureFolder(scratchPath(this.folder));
+      ensureFolder(segmentsPath(this.folder));
+      return await write();
+    } catch (error) {
+      throw isDiskFault(error) ? writeFailure(this.folder, error, this.isInDoubt) : error;
+    } finally {
+      await this.discardLeftovers().catch(() => undefined);
+    }
+  }
+
+  /** An update that stays within its commit is the usual one, and leaves nothing. */
+  private async discardLeftovers(): Promise<void> {
+    if (this.staged.size > 0 || Atomics.load(this.segmentIds, 0) > this.root.nextSegment || hasSpills(this.folder)) {
+      await this.discardUncommitted();
+    }
+  }
+
+  private async discardUncommitted(): Promise<void> {
+    if (!this.mayRemoveFiles) return;
+    const { retired = [], nextSegment } = this.root;
+    this.staged.clear();
+    await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
+    await this.tidy(() => this.dropFilters([[FILTERS + padded(nextSegment), under(FILTERS).lt]]));
+  }
+
+  /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. It never fails. */
+  async discardRetired(): Promise<void> {
+    const oldest = [...this.holds].reduce((least, { snapshot }) => Math.min(least, snapshot.commit), Infinity);
+    const { retired = [] } = this.root;
+    const held = retired.filter((id) => (this.retiredAt.get(id) ?? 0) > oldest);
+    if (held.length === retired.length || !this.mayRemoveFiles) return;
+    const free = retired.filter((id) => !held.includes(id));
+    try {
+      await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
+    } catch {
+      // The write that retired them stands, and they stay listed for the next attempt.
+      return;
+    }
+    await this.tidy(async () => {
+      await this.dropFilters(free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)]));
+      const root = { ...this.root, retired: held };
+      this.checkHeld();
+      await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
+      this.root = root;
+      for (const id of free) this.retiredAt.delete(id);
+    });
+  }
+
+  /** Frees the space of the small segments and marks that are gone, which LevelDB would do in its own time. */
+  async reclaim(): Promise<void> {
+    await this.tidy(() => this.compactRange(GRAPHS, under(SEGMENTS).lt));
+  }
+
+  /** What is wrong with the marker and the records as they are stored now. Writes may go on meanwhile. */
+  async faults(): Promise<string[]> {
+    const faults: string[] = [];
+    const note = (error: unknown): undefined => void faults.push(causeOfDamage(explained(this.folder, error)));
+    const { commit } = this.root;
+    const marked = await readMarker(this.folder).catch(note);
+    const stored = await readRecords(this.database, Math.max(commit, marked ?? 0)).catch(note);
+    return [...faults, ...(stored?.faults ?? [])];
+  }
+
+  /** With `remove`, a store that has never had a commit is deleted, before another process can write to it. */
+  async close(remove = false): Promise<void> {
+    try {
+      await this.tidy(() => this.replaceLostLog(this.root));
+      await this.database.close();
+      const isToRemove = remove && this.root.commit === 0 && this.mayRemoveFiles;
+      cutLink(this.folder);
+      if (isToRemove) await removeStore(this.folder);
+    } finally {
+      await this.held.release();
+    }
+  }
+
+  /** Otherwise the files that this process does not know may be a commit's, or another writer's. */
+  private get mayRemoveFiles(): boolean {
+    return !this.isInDoubt && !isTakenOver(this.folder);
+  }
+
+  private checkWritable(): void {
+    this.checkHeld();
+    if (!this.hasFailed) return;
+    throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder.name} has failed: open it again first.`);
+  }
+
+  /** Once another writer has opened the catalogue, this one's LevelDB writes to no avail, or worse where it has no link. */
+  private checkHeld(): void {
+    if (isTakenOver(this.folder)) throw replaced(this.folder, this.isInDoubt);
+  }
+
+  /** A cleaner of old logs may take LevelDB's for one. Its commits are still in memory, and a flush saves them. */
+  private async replaceLostLog(root: Root): Promise<void> {
+    if (!this.hasLostLog()) return;
+    await this.compactRange('', '');
+    // A flush tells of its failure only through the next write.
+    await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)), { sync: true });
+  }
+
+  /** A fault of the system is no sign of that. */
+  private hasLostLog(): boolean {
+    try {
+      if (this.log === undefined || !exists(this.log)) this.log = logsOf(this.folder).at(-1);
+      return this.log === undefined;
+    } catch {
+      return false;
+    }
+  }
+
+  private async compactRange(start: string, end: string): Promise<void> {
+    this.checkHeld();
+    await this.database.compactRange(start, end);
+  }
+
+  private async guarded(write: () => Promise<void>): Promise<void> {
+    try {
+      await write();
+    } catch (error) {
+      this.hasFailed = true;
+      throw error;
+    }
+  }
+
+  /** The store is right without this work, so a failure, as on a full disk, only leaves it to the next opening. */
+  private async tidy(work: () => Promise<void>): Promise<void> {
+    if (!this.hasFailed && this.mayRemoveFiles) await this.guarded(work).catch(() => undefined);
+  }
+
+  /** LevelDB frees the space of deleted values only when it compacts them. */
+  private async dropFilters(ranges: readonly (readonly [gte: string, lt: string])[]): Promise<void> {
+    const { database } = this;
+    let isFlushed = false;
+    for (const [gte, lt] of ranges) {
+      if ((await database.keys({ gte, lt, limit: 1 }).all()).length === 0) continue;
+      // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
+      if (!isFlushed) await this.compactRange('', '');
+      isFlushed = true;
+      await database.clear({ gte, lt });
+      await this.compactRange(gte, lt);
+    }
+  }
+}

@@ -1,0 +1,65 @@
+/**
+ * LevelDB makes and deletes files in the background, where no check of riq's can stop it. So each opening reaches the
+ * catalogue through a symbolic link of its own, and first cuts those of earlier ones. A writer that has lost its locks
+ * is then fenced off: its LevelDB can no longer name a file.
+ */
+import { randomUUID } from 'node:crypto';
+import { copyFileSync, lstatSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { HeldFolder, StoreFolder } from '../held-folder.js';
+import { cataloguePath, ensureFolder, newSpoolPath, scratchPath } from '../store-folder.js';
+import { checkUnlocked } from './database.js';
+import { unfinishedTables } from './table-structure.js';
+
+const LINK_NAME = /^writer-[\da-f-]{36}$/;
+
+/** Gives the link's name, or undefined where there can be none, as on a file system without links. */
+export function makeLink(held: HeldFolder): string | undefined {
+  // Without riq's own lock, only the real path makes LevelDB refuse a second opening in this process.
+  if (!held.isLocked || process.platform === 'win32') return undefined;
+  const link = `writer-${randomUUID()}`;
+  try {
+    symlinkSync(basename(cataloguePath(held)), join(held.root, link));
+    return link;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Throws, and cuts nothing, if another process has LevelDB's lock. Most such links are those of killed processes. */
+export async function cutEarlierLinks(folder: StoreFolder): Promise<void> {
+  const earlier = readdirSync(folder.root).filter((name) => LINK_NAME.test(name) && name !== folder.link);
+  if (earlier.length === 0) return;
+  await checkUnlocked(folder);
+  for (const link of earlier) remove(join(folder.root, link));
+  for (const path of unfinishedTables(cataloguePath(folder))) replaceByCopy(folder, path);
+}
+
+/** A program that has copied the store may have made a folder of the link. */
+const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
+
+/** For a writer whose LevelDB is closed. */
+export function cutLink({ root, link }: StoreFolder): void {
+  try {
+    if (link) remove(join(root, link));
+  } catch {
+    // It is left to the next opening.
+  }
+}
+
+/** Given a link that is gone, LevelDB makes a folder in its place. */
+export const isCutOff = ({ root, link }: StoreFolder): boolean =>
+  link !== undefined && !lstatSync(join(root, link), { throwIfNoEntry: false })?.isSymbolicLink();
+
+/** An earlier writer may still have the table open, and this one may give its number to a new table. */
+function replaceByCopy(folder: StoreFolder, path: string): void {
+  const copy = newSpoolPath(folder);
+  try {
+    ensureFolder(scratchPath(folder));
+    copyFileSync(path, copy);
+    renameSync(copy, path);
+  } catch {
+    // A full disk must not keep a store from opening after a kill.
+    rmSync(copy, { force: true });
+  }
+}

@@ -1,0 +1,55 @@
+/**
+ * `riq.json` marks a folder as a store, and has the number of its last commit. That is kept outside LevelDB, which drops
+ * the rest of its log without a word when one record is damaged.
+ */
+import { open, readFile, rename } from 'node:fs/promises';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { RiqError } from '../../base/index.js';
+import { damaged } from '../store-errors.js';
+import type { StoreFolder } from './held-folder.js';
+import { cataloguePath, exists, FORMAT_VERSION, MARKER, MARKER_DRAFT, syncFolder } from './store-folder.js';
+
+const markerText = (commit: number): string =>
+  `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
+
+/** The number of the last commit, or undefined where there is no store. */
+export async function readMarker(folder: StoreFolder): Promise<number | undefined> {
+  const path = join(folder.root, MARKER);
+  if (!exists(path)) {
+    if (exists(join(cataloguePath(folder), 'CURRENT'))) throw damaged(folder, `${MARKER} is missing`);
+    return undefined;
+  }
+  const text = await readFile(path, 'utf8');
+  const format = Number(/"format": ?(\d+)/.exec(text)?.[1]);
+  if (format > FORMAT_VERSION) {
+    const message = `The store in ${folder.name} has format ${format}, and this riq reads up to format ${FORMAT_VERSION}: upgrade riq.`;
+    throw new RiqError('STORE_VERSION', message);
+  }
+  const commit = Number(/"commit":(\d+)/.exec(text)?.[1]);
+  if (text !== markerText(commit)) throw damaged(folder, `${MARKER} fails its checksum`);
+  return commit;
+}
+
+export async function writeMarker(folder: StoreFolder, commit: number): Promise<void> {
+  await draftMarker(folder, commit);
+  await publishMarker(folder);
+}
+
+/** The half of writing the marker that needs room on the disk, and so comes before the commit itself. */
+export async function draftMarker({ root }: StoreFolder, commit: number): Promise<void> {
+  const file = await open(join(root, MARKER_DRAFT), 'w');
+  try {
+    await file.writeFile(markerText(commit));
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+export async function publishMarker({ root }: StoreFolder): Promise<void> {
+  // On macOS LevelDB's `fsync` stops at the drive's cache, where the marker could overtake it. Node's empties that cache.
+  if (process.platform === 'darwin') await syncFolder(root);
+  await rename(join(root, MARKER_DRAFT), join(root, MARKER));
+  await syncFolder(root);
+}

@@ -1,0 +1,148 @@
+import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { RiqError } from '../../base/index.js';
+import { SHAPE_COUNT } from '../../pv-index/index.js';
+import type { Catalogue } from '../catalogue/catalogue.js';
+import { asJson, Checksums, filterKey, recordsOf, ROOT_KEY, seal, type Root } from '../catalogue/catalogue-records.js';
+import { holdFolder, type StoreFolder } from '../catalogue/held-folder.js';
+import { openDatabase } from '../catalogue/leveldb/database.js';
+import { writeMarker } from '../catalogue/marker.js';
+import {
+  cataloguePath,
+  exists,
+  FORMAT_VERSION,
+  makeFolders,
+  removeStore,
+  segmentName,
+  segmentPath,
+  segmentsPath,
+  sizeOnDisk,
+  syncFolder,
+} from '../catalogue/store-folder.js';
+import { changeBetween, EMPTY_SNAPSHOT, type SegmentInfo, type Snapshot } from '../snapshot.js';
+import { causeIn, damaged, readFailure } from '../store-errors.js';
+
+/** Small enough for its checksum not to hold up the thread's other work. */
+const PIECE_BYTES = 2 ** 20;
+
+/**
+ * Copies the current snapshot into a new or empty folder, and checks every byte on the way. The marker comes last, so
+ * that the folder is no store until it is a whole one. Gives the snapshot and the size of the copy.
+ */
+export async function backUp(
+  catalogue: Catalogue,
+  path: string,
+  signal: AbortSignal | undefined,
+): Promise<{ snapshot: Snapshot; bytes: number }> {
+  const hold = catalogue.hold();
+  const { snapshot } = hold;
+  const { grouping } = catalogue;
+  const nextSegment = Atomics.load(catalogue.segmentIds, 0);
+  let claim: Claim | undefined;
+  try {
+    claim = await claimFolder(path);
+    const { target } = claim;
+    const database = await openDatabase(target, true);
+    try {
+      for (const info of snapshot.segments.filter(({ inline }) => !inline)) {
+        await copySegment(info, catalogue.folder, target, signal);
+        const filters = Array.from({ length: SHAPE_COUNT }, (_, shape) => {
+          const key = filterKey(info.id, shape);
+          return { type: 'put', key, value: seal(key, catalogue.readFilter(info.id, shape)) } as const;
+        });
+        await database.batch(filters, { sync: true });
+      }
+      const checksums = new Checksums();
+      const records = recordsOf(changeBetween(EMPTY_SNAPSHOT, snapshot), EMPTY_SNAPSHOT, checksums);
+      const values = Array.from(records, ([key, contents]) => [key, seal(key, contents!)] as const);
+      const { commit, readings: nextReading } = snapshot;
+      const digest = checksums.digestWith(values);
+      const root: Root = { format: FORMAT_VERSION, commit, nextSegment, nextReading, digest, grouping };
+      const batch = database.batch().put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
+      for (const [key, value] of values) batch.put(key, value);
+      await batch.write({ sync: true });
+    } finally {
+      await database.close();
+    }
+    for (const folder of [segmentsPath(target), cataloguePath(target), dirname(path)]) await syncFolder(folder);
+    signal?.throwIfAborted();
+    await writeMarker(target, snapshot.commit);
+    return { snapshot, bytes: await sizeOnDisk(target) };
+  } catch (error) {
+    await claim?.undo().catch(() => undefined);
+    if (signal?.aborted) throw new RiqError('CANCELLED', 'The backup was cancelled.');
+    if (error instanceof RiqError) throw error;
+    const cause = causeIn(claim?.target ?? { name: path, root: path }, error);
+    throw new RiqError('WRITE_FAILED', `Cannot write the backup to ${path}: ${cause}.`);
+  } finally {
+    hold.release();
+    await claim?.release();
+  }
+}
+
+/** A folder that is held for one backup. */
+interface Claim {
+  readonly target: StoreFolder;
+  /** Leaves it as it was found. */
+  undo(): Promise<void>;
+  release(): Promise<void>;
+}
+
+async function claimFolder(path: string): Promise<Claim> {
+  const inUse = (): RiqError =>
+    new RiqError('INVALID_OPTION', `${path} is not empty, and a backup overwrites nothing: name a new folder.`);
+  const wasThere = exists(path);
+  await makeFolders(path);
+  const target = await holdFolder(path);
+  if (!target) throw inUse();
+  try {
+    if ((await readdir(target.root)).some((name) => name !== 'lost+found')) throw inUse();
+    await mkdir(segmentsPath(target));
+  } catch (error) {
+    await target.release();
+    throw error;
+  }
+  const undo = async (): Promise<void> => {
+    await removeStore(target);
+    if (!wasThere) await rmdir(path);
+  };
+  return { target, undo, release: target.release };
+}
+
+async function copySegment(
+  info: SegmentInfo,
+  folder: StoreFolder,
+  target: StoreFolder,
+  signal?: AbortSignal,
+): Promise<void> {
+  const path = segmentPath(folder, info.id);
+  const fault = (problem: string): RiqError => damaged(folder, `${segmentName(info.id)} ${problem}`);
+  const unreadable = (error: unknown): never => {
+    throw readFailure(folder, segmentName(info.id), error);
+  };
+  const piece = Buffer.allocUnsafe(PIECE_BYTES);
+  const source = await open(path, 'r').catch(unreadable);
+  try {
+    const copy = await open(segmentPath(target, info.id), 'wx');
+    try {
+      for (const { length, checksum } of info.sections) {
+        let sum = 0;
+        for (let left = length; left > 0;) {
+          signal?.throwIfAborted();
+          const { bytesRead } = await source.read(piece, 0, Math.min(left, PIECE_BYTES)).catch(unreadable);
+          if (bytesRead === 0) throw fault('is cut short');
+          sum = crc32(piece.subarray(0, bytesRead), sum);
+          await copy.writeFile(piece.subarray(0, bytesRead));
+          left -= bytesRead;
+        }
+        if (sum !== checksum) throw fault('fails its checksum');
+      }
+      await copy.sync();
+    } finally {
+      await copy.close();
+    }
+  } finally {
+    await source.close();
+  }
+}

@@ -1,0 +1,53 @@
+import { withRoom } from '../../base/index.js';
+import { BATCH_ROWS, gather, head, newColumn } from '../id-column.js';
+import type { Stretches } from './row-ranges.js';
+import type { Matches } from './scan.js';
+
+/** Each row that has any matches, once, with their number. */
+export function countsByRow({ starts, ends }: Stretches): Matches {
+  const rows = newColumn(starts.length);
+  const repeats = newColumn(starts.length);
+  let count = 0;
+  for (let row = 0; row < starts.length; row++) {
+    if (ends[row] === starts[row]) continue;
+    rows[count] = row;
+    repeats[count++] = ends[row] - starts[row] - 1;
+  }
+  const found = [undefined, undefined, undefined, undefined] as const;
+  return { rows: rows.subarray(0, count), found, repeats: repeats.subarray(0, count) };
+}
+
+/** Distinct values, and how often each occurs. */
+export interface Tally {
+  readonly values: Int32Array;
+  readonly counts: Int32Array;
+}
+
+/** By value. It is all zeros between two calls. */
+let occurrences: Int32Array = new Int32Array(0);
+
+/** Tallies some bits of a column's values, which are then below `range`. */
+export function tallyOf(column: Int32Array, shift: number, mask: number, range: number): Tally {
+  const seen = (occurrences = withRoom(occurrences, range));
+  const values = newColumn(Math.min(column.length, range));
+  let count = 0;
+  for (let at = 0; at < column.length; at++) {
+    const value = (column[at] >> shift) & mask;
+    if (seen[value]++ === 0) values[count++] = value;
+  }
+  const counts = gather(seen, values, count);
+  for (let at = 0; at < count; at++) seen[values[at]] = 0;
+  return { values: values.subarray(0, count), counts };
+}
+
+/** The matches of a scan of one row, from the tally of the ids at its one wanted position. */
+export function* countsByValue({ values, counts }: Tally, position: number): Iterable<Matches> {
+  for (let start = 0; start < values.length; start += BATCH_ROWS) {
+    const length = Math.min(BATCH_ROWS, values.length - start);
+    const ids = head(values.subarray(start), length);
+    const repeats = head(counts.subarray(start), length);
+    for (let at = 0; at < length; at++) repeats[at]--;
+    const idsIf = (wanted: number): Int32Array | undefined => (position === wanted ? ids : undefined);
+    yield { rows: newColumn(length), found: [idsIf(0), idsIf(1), idsIf(2), idsIf(3)], repeats };
+  }
+}

@@ -1,0 +1,138 @@
+import type { PartKind, Pinned } from '../cache/part-cache.js';
+import type { StoreReader } from '../cache/store-reader.js';
+import { sortRows, type SortedRows } from '../counting-sort.js';
+import { rowNumbers } from '../id-column.js';
+import type { SegmentInfo } from '../snapshot.js';
+import { Dictionary } from './dictionary.js';
+import {
+  bitsFor,
+  DIRECTORY_COLUMNS,
+  Section,
+  type Adjacency,
+  type Directory,
+  type EdgeList,
+} from './segment-format.js';
+import { Deletions } from './tombstones.js';
+
+function section<View>(number: number, view: (columns: readonly Int32Array[]) => View): PartKind<View, Segment> {
+  return { number, view, load: ({ reader, info }) => reader.loadSection(info, number) };
+}
+
+const adjacency = ([offsets, labels, neighbours]: readonly Int32Array[]): Adjacency => ({
+  offsets,
+  labels,
+  neighbours,
+});
+
+const DICTIONARY = section(Section.dictionary, (columns) => new Dictionary(columns));
+const DIRECTORY = section(Section.directory, (columns) => {
+  const entries = DIRECTORY_COLUMNS.map((name, index) => [name, columns[index]]);
+  return Object.fromEntries(entries) as Record<keyof Directory, Int32Array>;
+});
+const BY_SUBJECT = section(Section.bySubject, adjacency);
+const BY_OBJECT = section(Section.byObject, adjacency);
+const BY_PREDICATE = section(Section.byPredicate, ([labels, subjects, objects]) => ({ labels, subjects, objects }));
+
+/** Few queries read a whole graph, and one pass derives this order, so it is not stored. */
+const BY_GRAPH: PartKind<SortedRows, Segment> = {
+  number: Section.byPredicate + 1,
+  load({ byPredicate: { labels }, directory, graphBits }) {
+    const graphs = labels.map((label) => label & ((1 << graphBits) - 1));
+    const { rows, offsets } = sortRows(rowNumbers(labels.length), graphs, directory.graphs.length);
+    const fill = (columns: readonly Int32Array[]): void => [rows, offsets].forEach((from, at) => columns[at].set(from));
+    return { lengths: [rows.length, offsets.length], fill };
+  },
+  view: ([rows, offsets]) => ({ rows, offsets }),
+};
+
+const deletionsByMarks = new WeakMap<Int32Array, Deletions>();
+
+/**
+ * A segment in use. Each section is loaded and pinned when it is first asked for, and what was handed out is valid until
+ * `release`. The segment can be used again afterwards.
+ */
+export class Segment {
+  private readonly pinned: (Pinned<unknown> | undefined)[] = new Array<undefined>(BY_GRAPH.number + 1).fill(undefined);
+
+  /** The segment is in `holders` while it has anything pinned. */
+  constructor(
+    readonly reader: StoreReader,
+    readonly info: SegmentInfo,
+    private readonly holders?: Set<Segment>,
+  ) {}
+
+  get dictionary(): Dictionary {
+    return this.part(DICTIONARY);
+  }
+
+  get directory(): Directory {
+    return this.part(DIRECTORY);
+  }
+
+  get bySubject(): Adjacency {
+    return this.part(BY_SUBJECT);
+  }
+
+  get byObject(): Adjacency {
+    return this.part(BY_OBJECT);
+  }
+
+  get byPredicate(): EdgeList {
+    return this.part(BY_PREDICATE);
+  }
+
+  /** One of the two, if it is in use already. */
+  pinnedAdjacency(bySubject: boolean): Adjacency | undefined {
+    return this.pinned[bySubject ? Section.bySubject : Section.byObject]?.view as Adjacency | undefined;
+  }
+
+  /** The positions in `byPredicate` of each graph's quads. */
+  get byGraph(): SortedRows {
+    return this.part(BY_GRAPH);
+  }
+
+  /** The low bits of an edge label that number its graph. */
+  get graphBits(): number {
+    return bitsFor(this.directory.graphs.length);
+  }
+
+  get deletions(): Deletions | undefined {
+    const marks = this.info.deletions;
+    if (!marks) return undefined;
+    let deletions = deletionsByMarks.get(marks);
+    if (!deletions) deletionsByMarks.set(marks, (deletions = new Deletions(marks, this.directory)));
+    return deletions;
+  }
+
+  /** The number of quads, deleted ones apart, in the graph whose name has this id. */
+  quadsIn(name: number): number {
+    const { directory, deletions } = this;
+    const number = directory.graphNumbers[name] - 1;
+    if (number < 0 || deletions?.alive?.[number] === 0) return 0;
+    return directory.graphSizes[number] - (deletions?.deletedIn?.[number] ?? 0);
+  }
+
+  /** The ids of the names of the graphs that are not deleted. */
+  liveGraphs(): Int32Array {
+    const alive = this.deletions?.alive;
+    return this.directory.graphs.filter((_, number) => alive?.[number] !== 0);
+  }
+
+  release(): void {
+    for (let number = 0; number < this.pinned.length; number++) {
+      const part = this.pinned[number];
+      if (part !== undefined) this.reader.cache.unpin(part);
+      this.pinned[number] = undefined;
+    }
+    this.holders?.delete(this);
+  }
+
+  private part<View>(kind: PartKind<View, Segment>): View {
+    return (this.pinned[kind.number] ?? this.pin(kind)).view as View;
+  }
+
+  private pin(kind: PartKind<unknown, Segment>): Pinned<unknown> {
+    this.holders?.add(this);
+    return (this.pinned[kind.number] = this.reader.pin(this.info, kind, this));
+  }
+}

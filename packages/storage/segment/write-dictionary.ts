@@ -1,0 +1,87 @@
+import { ByteBuffer } from '../../base/index.js';
+import { Family, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
+import { sortRows } from '../counting-sort.js';
+import { FAMILY_COUNT, isValueFamily, TERMS_PER_BLOCK } from './dictionary.js';
+import { commonPrefix, sortByBytes } from './radix-sort.js';
+import type { Column } from './section-codec.js';
+
+/** The family of the terms with this first byte. Typed literals have to be parsed instead. */
+export function familyOfTag(tag: number): number {
+  if (tag === Tag.iri) return Family.iri;
+  if (tag === Tag.string) return Family.string;
+  if (tag === Tag.blank) return Family.blank;
+  return tag === Tag.language ? Family.language : Family.other;
+}
+
+/**
+ * Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of
+ * each new one.
+ */
+export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Column[]; oldIds: Int32Array } {
+  const keys = new Float64Array(terms.count + 1);
+  const families = familiesOf(terms, ids, keys);
+
+  // Each sort is stable, so the least significant criterion comes first. Id 0 is empty and stays in front.
+  sortByBytes(ids, terms);
+  const { rows: oldIds, offsets: familyStarts } = sortRows(ids, families, FAMILY_COUNT);
+  familyStarts[0] = 1;
+  for (let family = 0; family < FAMILY_COUNT; family++) {
+    if (isValueFamily(family)) sortByKeys(oldIds.subarray(familyStarts[family], familyStarts[family + 1]), keys);
+  }
+  const valueIds = oldIds.subarray(familyStarts[Family.numeric], familyStarts[Family.boolean + 1]);
+  const valueKeys = new Float64Array(valueIds.length).map((_, at) => keys[valueIds[at]]);
+  const offsets = new Int32Array(oldIds.length + 1);
+  const shared = new Int32Array(oldIds.length);
+  const text = new ByteBuffer(terms.pool.length);
+  frontCode(terms, oldIds, offsets, shared, text);
+  return { columns: [familyStarts, offsets, shared, text.contents(), valueKeys], oldIds };
+}
+
+/** By id. The order keys of typed literals go to `keys`. */
+function familiesOf(terms: TermList, ids: Int32Array, keys: Float64Array): Int32Array {
+  const families = new Int32Array(keys.length);
+  for (let at = 1; at < ids.length; at++) {
+    const id = ids[at];
+    const tag = terms.pool.bytes[terms.offsets[id]];
+    if (tag === Tag.typed) ({ family: families[id], key: keys[id] } = orderKey(terms.term(id)));
+    else families[id] = familyOfTag(tag);
+  }
+  return families;
+}
+
+/** Stably. A term's rank among the keys is found by a search, since sorting bare numbers is many times faster. */
+function sortByKeys(ids: Int32Array, keys: Float64Array): void {
+  const sorted = new Float64Array(ids.length).map((_, at) => keys[ids[at]]).sort();
+  const taken = new Int32Array(ids.length);
+  const unsorted = ids.slice();
+  for (let at = 0; at < unsorted.length; at++) {
+    const key = keys[unsorted[at]];
+    let rank = 0;
+    for (let high = sorted.length; rank < high;) {
+      const middle = (rank + high) >>> 1;
+      if (sorted[middle] < key) rank = middle + 1;
+      else high = middle;
+    }
+    ids[rank + taken[rank]++] = unsorted[at];
+  }
+}
+
+function frontCode(
+  terms: TermList,
+  oldIds: Int32Array,
+  offsets: Int32Array,
+  shared: Int32Array,
+  text: ByteBuffer,
+): void {
+  const { pool } = terms;
+  for (let id = 1; id < oldIds.length; id++) {
+    const old = oldIds[id];
+    const head = oldIds[id & -TERMS_PER_BLOCK];
+    const start = terms.offsets[old];
+    const end = terms.offsets[old + 1];
+    const prefix = head === old ? 0 : commonPrefix(terms, head, old, 0, terms.lengthOf(head));
+    shared[id] = prefix * 2 + (isPlainTerm(pool, start, end) ? 1 : 0);
+    text.append(pool.view, start + prefix, end - start - prefix);
+    offsets[id + 1] = text.length;
+  }
+}

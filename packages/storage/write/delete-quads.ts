@@ -1,0 +1,20 @@
+import { Shape } from '../../pv-index/index.js';
+import type { Draft } from './draft.js';
+import { QuadFinder } from './quad-finder.js';
+import type { QuadList } from './quad-list.js';
+
+/** One step of a draft: marks those of the quads that it has. It yields only pauses. */
+export function* deleteQuads(draft: Draft, list: QuadList): Generator<undefined, void> {
+  if (list.length === 0) return;
+  const quads = list.contents(list.distinctRows());
+  const finder = new QuadFinder(quads, draft.reader);
+  for (const shared of finder.sharing(draft.snapshot.segments)) {
+    const marks: number[] = [];
+    for (const row of shared.holding(Shape.SPO, finder.rowsIn(shared.graphs))) {
+      for (const column of quads.columns) marks.push(shared.idOf(column[row]));
+    }
+    draft.deleted += draft.mark(shared.segment, marks);
+    yield;
+  }
+  draft.endStep();
+}

@@ -1,0 +1,84 @@
+import { availableParallelism } from 'node:os';
+import type * as RDF from '@rdfjs/types';
+import {
+  allowedPrefix,
+  checkedContact,
+  credentialFor,
+  NOTHING_REMOTE,
+  RiqError,
+  usableMemory,
+  type RemotePolicy,
+} from '../../base/index.js';
+import type { RunSettings } from '../../engine/index.js';
+import { checkedMemory } from '../../indexer/index.js';
+import { checkIriOption, fromRdfJs, iri, type Term } from '../../rdf/index.js';
+import { memoized } from '../../sparql/index.js';
+import { MOST_WORKERS } from '../workers/query-threads.js';
+import type { OpenOptions, QueryOptions } from './types.js';
+
+const DEFAULT_MOST_WORKERS = 8;
+const MEMORY_PER_WORKER = 2 ** 28;
+
+/** For the cache, and again for one query. */
+const DEFAULT_MEMORY = Math.min(2 ** 30, Math.floor(usableMemory() / 4));
+
+function positive<Value extends number | undefined>(name: string, value: Value): Value {
+  if (value === undefined || value > 0) return value;
+  throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
+}
+
+/** A caller without types may well give an IRI as a string. */
+export function givenTerm(name: string, term: RDF.Term): Term {
+  if (typeof term.termType === 'string') return fromRdfJs(term);
+  throw new RiqError('INVALID_OPTION', `The ${name} must be an RDF/JS term, such as a data factory's namedNode makes.`);
+}
+
+export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
+
+export function poolSettings({ workers, cache = DEFAULT_MEMORY, leadsHere = false }: OpenOptions): PoolSettings {
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MOST_WORKERS)) {
+    throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MOST_WORKERS}, not ${workers}.`);
+  }
+  return {
+    workers:
+      workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS, Math.ceil(usableMemory() / MEMORY_PER_WORKER)),
+    cache: positive('cache size', cache),
+    leadsHere,
+  };
+}
+
+export const remotePolicy: (options: OpenOptions) => RemotePolicy = memoized(
+  ({ allowRemote, remoteTimeout, remoteSize, remoteContact = process.env.RIQ_CONTACT, remoteCredentials = {} }) => ({
+    allowed: allowRemote === true || [allowRemote || []].flat().map(allowedPrefix),
+    seconds: positive('remote timeout', remoteTimeout ?? NOTHING_REMOTE.seconds),
+    bytes: positive('remote size', remoteSize ?? NOTHING_REMOTE.bytes),
+    contact: checkedContact(remoteContact),
+    credentials: Object.entries(remoteCredentials).map(([prefix, secret]) => credentialFor(prefix, secret)),
+  }),
+);
+
+export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number | undefined =>
+  positive('timeout', options.timeout ?? defaults.timeout);
+
+export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSettings {
+  const graphs = (names: readonly string[] = []): Term[] => {
+    for (const name of names) checkIriOption('graph', name);
+    return names.map(iri);
+  };
+  const { dataset } = options;
+  return {
+    dataset: dataset && { defaultGraphs: graphs(dataset.defaultGraphs), namedGraphs: graphs(dataset.namedGraphs) },
+    unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
+    filter: options.filter ?? defaults.filter ?? true,
+    queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
+    remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
+  };
+}
+
+/** Refuses bad defaults when a store is opened, and not at its first query. */
+export function checkDefaults(defaults: OpenOptions): void {
+  remotePolicy(defaults);
+  checkedMemory(defaults.memory);
+  runSettings({}, defaults);
+  timeoutOf({}, defaults);
+}

@@ -1,0 +1,139 @@
+import type * as RDF from '@rdfjs/types';
+import type { GraphFormat, RowFormat } from '../../rdf/index.js';
+
+/** How a query reads the store. Given to `Store.open`, these are the defaults of its queries. */
+export interface QuerySettings {
+  /** Make the default graph the merge of the stored default graph and all named graphs. */
+  readonly unionDefaultGraph?: boolean;
+  /** Set to false to run on every group, without pruning. The answers are the same. */
+  readonly filter?: boolean;
+  /** Seconds after which a query fails. There is no limit by default. */
+  readonly timeout?: number;
+  /** Bytes that one query may hold for sorting, grouping, joining and removing duplicates. The default is that of `cache`. */
+  readonly queryMemory?: number;
+}
+
+export interface OpenOptions extends QuerySettings {
+  /** Make an empty store if the folder is missing or empty. */
+  readonly create?: boolean;
+  /** Bytes of segments and filters kept in memory, shared by all threads. By default 1 GiB, or a quarter of the usable memory if that is less. */
+  readonly cache?: number;
+  /** Bytes for parsing and indexing what LOAD fetches, for compaction, and for an `index` that is given none. The default is that of `index`. */
+  readonly memory?: number;
+  /** Threads that run queries: by default one for each core, up to 8. With 0, queries and indexing run on the calling thread. */
+  readonly workers?: number;
+  /** Makes the calling thread the first of them, so that only a heavy query starts any other. @internal */
+  readonly leadsHere?: boolean;
+  /** Told when a step of background compaction fails, which changes nothing. @internal */
+  readonly onCompactionFailure?: (error: unknown) => void;
+  /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
+  readonly allowRemote?: boolean | readonly string[];
+  /** Seconds that one reply from the web may take. 60 by default. */
+  readonly remoteTimeout?: number;
+  /** Bytes that one reply from the web may have after decompression. 1 GiB by default. */
+  readonly remoteSize?: number;
+  /** A URL or an email address for the `User-Agent`, by which an endpoint's operator can reach you. `RIQ_CONTACT` by default. */
+  readonly remoteContact?: string;
+  /** By URL prefix, what to send there as `Authorization`: `Bearer TOKEN`, or `USER:PASSWORD` for Basic authentication. */
+  readonly remoteCredentials?: Readonly<Record<string, string>>;
+}
+
+export interface QueryOptions extends QuerySettings {
+  /** The IRI against which the query's relative IRIs resolve. */
+  readonly base?: string;
+  /** Graph IRIs that replace the query's FROM and FROM NAMED clauses. */
+  readonly dataset?: { readonly defaultGraphs?: readonly string[]; readonly namedGraphs?: readonly string[] };
+  readonly signal?: AbortSignal;
+  /** Called each time that the query begins to wait for another endpoint. @internal */
+  readonly onWait?: () => void;
+}
+
+export interface ExplainOptions extends QueryOptions {
+  /** Also run the query, and report each operator's estimated rows, actual rows and time. */
+  readonly analyze?: boolean;
+}
+
+/** `dataset` takes the place of USING and USING NAMED. */
+export type UpdateOptions = QueryOptions;
+
+/** The quads that were really added and removed, summed over the operations. */
+export interface UpdateSummary {
+  readonly inserted: number;
+  readonly deleted: number;
+  /** There if triples of a template were left out for an error: a sentence for each cause, with their number. */
+  readonly warnings?: readonly string[];
+}
+
+export interface CompactionSummary {
+  readonly groupsBefore: number;
+  readonly groupsAfter: number;
+  readonly bytesBefore: number;
+  readonly bytesAfter: number;
+}
+
+export interface CheckReport {
+  readonly quads: number;
+  readonly groups: number;
+  /** What is wrong, for people. A sound store has none. */
+  readonly faults: readonly string[];
+}
+
+export interface BackupSummary {
+  readonly quads: number;
+  /** The size of the copy's files. */
+  readonly bytes: number;
+}
+
+/** One solution: the terms of its bound variables, by name without the question mark. */
+export type Row = Record<string, RDF.Term | undefined>;
+
+interface WithWarnings {
+  /** Sentences on what is legal in the query but probably a mistake, such as a call to an unknown function. */
+  readonly warnings: readonly string[];
+}
+
+/** Rows and quads stream: iterate once, and leave the loop early to stop the query. */
+export type QueryResult = WithWarnings &
+  (
+    | ({ readonly type: 'rows'; readonly variables: readonly string[] } & AsyncIterable<Row>)
+    | ({ readonly type: 'quads' } & AsyncIterable<RDF.Quad>)
+    | { readonly type: 'boolean'; readonly value: boolean }
+  );
+
+/** One position of a quad pattern. Null, undefined and any variable match every term. */
+export type PatternTerm = RDF.Term | null | undefined;
+
+/** An RDF/JS stream of quads, which can be iterated too. Destroying it stops the search. */
+export type QuadStream = RDF.Stream<RDF.Quad> & AsyncIterable<RDF.Quad> & { destroy(error?: Error): void };
+
+export interface SerializeOptions extends QueryOptions {
+  /**
+   * The format, or several in order of preference, of which the first that suits the query's form is taken.
+   * By default `json` for SELECT and ASK, and `ttl` for CONSTRUCT and DESCRIBE.
+   */
+  readonly format?: RowFormat | GraphFormat | readonly (RowFormat | GraphFormat)[];
+}
+
+/** A result as UTF-8 bytes. The iteration throws if the query fails half way. */
+export interface SerializedResult extends WithWarnings, AsyncIterable<Uint8Array> {
+  readonly format: RowFormat | GraphFormat;
+  readonly mediaType: string;
+  /** The whole result, where it was small enough to arrive in one piece. @internal */
+  readonly whole?: Uint8Array;
+  /** Gives a chunk's memory up for reuse. @internal */
+  readonly recycle?: (chunk: Uint8Array) => void;
+}
+
+export interface Stats {
+  readonly quads: number;
+  /** Named graphs. */
+  readonly graphs: number;
+  readonly groups: number;
+  /** The size of the store's files, filters included. */
+  readonly bytes: number;
+  readonly filterBytes: number;
+  /** The groups that updates have made or deleted from, and the deleted quads that still take space. */
+  readonly pendingCompaction: { readonly groups: number; readonly deletedQuads: number };
+  /** In bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
+  readonly cache: { readonly capacity: number; readonly used: number; readonly bytesRead: number };
+}

@@ -1,0 +1,172 @@
+import type { QueryRun } from '../../engine/index.js';
+import { patternKey } from '../../pv-index/index.js';
+import { DEFAULT_GRAPH, iri, isIri, textOf, toTurtle, type Term } from '../../rdf/index.js';
+import { SegmentSource, type Segment, type SegmentInfo } from '../../storage/index.js';
+import { classTally, predicateTally } from './group-contents.js';
+import type { Example } from './inspection-reports.js';
+
+const SAMPLED_GROUPS = 8;
+const PREDICATES_TRIED = 12;
+/** A predicate that is in at most this share of the groups shows pruning well. */
+const RARE = 1 / 4;
+
+/** One quad of a group, whose predicate is common there and rare elsewhere. */
+interface Specimen {
+  readonly group: SegmentInfo;
+  readonly subject: Term;
+  readonly predicate: Term;
+  readonly graph: Term;
+  /** The group's commonest class. */
+  readonly type: Term | undefined;
+  /** Whether few groups may have the predicate. */
+  readonly isRare: boolean;
+  /** With the predicate, in this group. */
+  readonly quads: number;
+}
+
+export function evenSample<Item>(items: readonly Item[], most: number): readonly Item[] {
+  if (items.length <= most) return items;
+  return Array.from({ length: most }, (_, at) => items[Math.floor((at * items.length) / most)]);
+}
+
+const mayHave = (run: QueryRun, group: SegmentInfo, predicate: Term): boolean =>
+  run.reader.count(group, patternKey([undefined, predicate, undefined])) > 0;
+
+function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Specimen> {
+  const few = Math.ceil(RARE * run.snapshot.segments.length);
+  let best = { id: 0, quads: 0, reach: Infinity };
+  for (const [id, quads] of predicateTally(segment).slice(0, PREDICATES_TRIED)) {
+    const predicate = segment.dictionary.term(id);
+    let reach = 0;
+    for (const group of run.snapshot.segments) {
+      if (mayHave(run, group, predicate)) reach++;
+      yield;
+    }
+    if (reach < best.reach) best = { id, quads, reach };
+    if (reach <= few) break;
+  }
+  const { dictionary } = segment;
+  const wanted = [true, false, false, true] as const;
+  const scan = { length: 1, bound: [0, best.id, 0, 0] as const, wanted, once: true, counted: false };
+  const { found } = [...new SegmentSource(segment).match(scan)].find(({ rows }) => rows.length > 0)!;
+  const [type] = classTally(segment).at(0) ?? [];
+  return {
+    group: segment.info,
+    subject: dictionary.term(found[0]![0]),
+    predicate: dictionary.term(best.id),
+    graph: dictionary.term(found[3]![0]),
+    type: type === undefined ? undefined : dictionary.term(type),
+    isRare: best.reach <= few,
+    quads: best.quads,
+  };
+}
+
+const namespaceOf = (term: Term): string => /^.*[#/:]/s.exec(textOf(term))?.[0] ?? '';
+const localName = (term: Term): string => textOf(term).slice(namespaceOf(term).length) || textOf(term);
+
+/** The namespace's last word that says something. */
+function prefixFor(namespace: string): string {
+  const words =
+    namespace
+      .toLowerCase()
+      .replace('rdf-schema', 'rdfs')
+      .match(/[a-z][a-z\d]+/g) ?? [];
+  return (
+    words.findLast((word) => !/^(https?|www|org|com|net|example|ns|syntax|terms|elements|core)$/.test(word)) ?? 'ns'
+  );
+}
+
+/** The query that `write` makes, after the prefixes that it used. */
+function withPrefixes(write: (name: (term: Term) => string) => string): string {
+  const prefixes = new Map<string, string>();
+  const body = write((term) => {
+    const namespace = namespaceOf(term);
+    const stem = prefixFor(namespace);
+    const prefix = (prefixes.get(stem) ?? namespace) === namespace ? stem : `${stem}${prefixes.size + 1}`;
+    const text = toTurtle(term, { [prefix]: namespace });
+    if (!text.startsWith('<')) prefixes.set(prefix, namespace);
+    return text;
+  });
+  const lines = [...prefixes].map(([prefix, namespace]) => `PREFIX ${prefix}: ${toTurtle(iri(namespace), {})}`);
+  return [...lines, body].join('\n');
+}
+
+/** A WHERE clause that reads the kind of graph in which the specimen lies. */
+function where({ graph }: Specimen, ...lines: string[]): string {
+  const block = graph === DEFAULT_GRAPH ? lines : ['GRAPH ?graph {', ...lines.map((line) => `  ${line}`), '}'];
+  return ['WHERE {', ...block.map((line) => `  ${line}`), '}'].join('\n');
+}
+
+const select = (specimen: Specimen, variables: string): string =>
+  `SELECT ${variables}${specimen.graph === DEFAULT_GRAPH ? '' : ' ?graph'}`;
+
+const commonValues = (specimen: Specimen): Example => ({
+  title: `Values of ${localName(specimen.predicate)}`,
+  note: 'Only the groups whose ?P? filter has the predicate are opened.',
+  query: withPrefixes(
+    (name) =>
+      `SELECT ?value (COUNT(*) AS ?uses)\n${where(specimen, `?thing ${name(specimen.predicate)} ?value`)}\n` +
+      'GROUP BY ?value ORDER BY DESC(?uses) LIMIT 20',
+  ),
+});
+
+const either = (one: Specimen, other: Specimen): Example => ({
+  title: `${localName(one.predicate)} or ${localName(other.predicate)}`,
+  note: 'Each group runs only the branches of the UNION that can match in it.',
+  query: withPrefixes((name) => {
+    const [first, second] = [one, other].map(({ predicate }) => name(predicate));
+    const pattern = where(one, `{ ?thing ${first} ?value } UNION { ?thing ${second} ?value }`);
+    return `SELECT (COUNT(*) AS ?uses)\n${pattern}`;
+  }),
+});
+
+const instances = (specimen: Specimen, type: Term): Example => ({
+  title: `Instances of ${localName(type)}`,
+  note: 'The ?PO filters tell which groups have the class.',
+  query: withPrefixes(
+    (name) => `${select(specimen, '?thing')}\n${where(specimen, `?thing a ${name(type)}`)}\nLIMIT 100`,
+  ),
+});
+
+const resource = (specimen: Specimen): Example => ({
+  title: 'One resource',
+  note: 'The S?? filters tell which groups speak of it.',
+  query: [
+    select(specimen, '?property ?value'),
+    where(specimen, `${toTurtle(specimen.subject, {})} ?property ?value`),
+    'LIMIT 100',
+  ].join('\n'),
+});
+
+const wholeGraph = ({ graph }: Specimen): Example => ({
+  title: 'One graph',
+  note: 'The filters of graph names lead to its group.',
+  query: `CONSTRUCT { ?s ?p ?o }\nWHERE {\n  GRAPH ${toTurtle(graph, {})} { ?s ?p ?o }\n}\nLIMIT 1000`,
+});
+
+/** Queries that have answers in this store, and that show its filters at work. */
+export function* exampleQueries(run: QueryRun): Generator<undefined, Example[]> {
+  const specimens: Specimen[] = [];
+  for (const info of evenSample(run.snapshot.segments, SAMPLED_GROUPS)) {
+    const segment = run.open(info);
+    specimens.push(yield* specimenOf(segment, run));
+    segment.release();
+  }
+  const isDefault = ({ graph }: Specimen): number => Number(graph === DEFAULT_GRAPH);
+  specimens.sort((a, b) => isDefault(a) - isDefault(b) || Number(b.isRare) - Number(a.isRare) || b.quads - a.quads);
+  const first = specimens.at(0);
+  if (!first) return [];
+  const unlike = specimens.find(
+    (other) => isDefault(other) === isDefault(first) && !mayHave(run, other.group, first.predicate),
+  );
+  const typed = specimens.find(({ type }) => type !== undefined && isIri(type));
+  const named = specimens.find(({ subject }) => isIri(subject));
+  const inGraph = specimens.find(({ graph }) => isIri(graph));
+  return [
+    commonValues(first),
+    unlike && either(first, unlike),
+    typed && instances(typed, typed.type!),
+    named && resource(named),
+    inGraph && wholeGraph(inGraph),
+  ].filter((example) => example !== undefined);
+}

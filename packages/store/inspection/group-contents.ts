@@ -1,0 +1,63 @@
+import type { QueryRun } from '../../engine/index.js';
+import { graphKey } from '../../pv-index/index.js';
+import { iri, RDF, toNTriples, type Term } from '../../rdf/index.js';
+import { SegmentSource, soughtTerm, type Segment } from '../../storage/index.js';
+import type { Counted, GraphPart, Page, Range, Vocabulary } from './inspection-reports.js';
+
+const RDF_TYPE = iri(`${RDF}type`);
+
+const TOP: Range = { offset: 0, limit: 10 };
+
+/** Term ids, each with a number of quads. */
+type Tally = (readonly [id: number, quads: number])[];
+
+const largestFirst = (tally: Tally): Tally => tally.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+
+/** Of the ids at one position of the quads with a predicate, or of all. */
+function tallyOf(segment: Segment, predicate: number, position: number): Tally {
+  const wanted = [false, position === 1, position === 2, false] as const;
+  const scan = { length: 1, bound: [0, predicate, 0, 0] as const, wanted, once: false, counted: true };
+  const counts = new Map<number, number>();
+  for (const { found, repeats } of new SegmentSource(segment).match(scan)) {
+    found[position]!.forEach((id, at) => counts.set(id, (counts.get(id) ?? 0) + 1 + (repeats?.[at] ?? 0)));
+  }
+  return largestFirst([...counts]);
+}
+
+export const predicateTally = (segment: Segment): Tally => tallyOf(segment, 0, 1);
+
+export function classTally(segment: Segment): Tally {
+  const type = segment.dictionary.find(soughtTerm(RDF_TYPE));
+  return type === 0 ? [] : tallyOf(segment, type, 2);
+}
+
+function pageOf(tally: Tally, { dictionary }: Segment, { offset, limit }: Range): Page<Counted> {
+  const items = tally.slice(offset, offset + limit);
+  return { total: tally.length, items: items.map(([id, quads]) => ({ term: toNTriples(dictionary.term(id)), quads })) };
+}
+
+export function vocabularyOf(segment: Segment): Vocabulary {
+  return {
+    predicates: pageOf(predicateTally(segment), segment, TOP),
+    classes: pageOf(classTally(segment), segment, TOP),
+  };
+}
+
+export function graphsIn(segment: Segment, range: Range): Page<Counted> {
+  return pageOf(largestFirst(Array.from(segment.liveGraphs(), (id) => [id, segment.quadsIn(id)])), segment, range);
+}
+
+/** Opens only the groups whose filter of graph names has the name. */
+export function* partsOfGraph(graph: Term, run: QueryRun): Generator<undefined, GraphPart[]> {
+  const key = graphKey(graph);
+  const parts: GraphPart[] = [];
+  for (const info of run.snapshot.segments) {
+    yield;
+    if (run.reader.count(info, key) === 0) continue;
+    const segment = run.open(info);
+    const quads = segment.quadsIn(segment.dictionary.find(soughtTerm(graph)));
+    if (quads > 0) parts.push({ group: info.id, quads });
+    segment.release();
+  }
+  return parts;
+}

@@ -1,0 +1,151 @@
+import { setImmediate } from 'node:timers/promises';
+import { Filter, Shape } from '../../pv-index/index.js';
+import type { Term } from '../../rdf/index.js';
+import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../../storage/index.js';
+import type { Findings, Question } from '../jobs/inspect-job.js';
+import { evenSample } from './example-queries.js';
+import type * as Report from './inspection-reports.js';
+
+/** Measuring reads whole filters, so a store with more groups is sampled. */
+const MOST_MEASURED_GROUPS = 512;
+
+const SHAPES: readonly (readonly [name: string, shape: Shape])[] = [
+  ['SPO', Shape.SPO],
+  ['SP?', Shape.SP],
+  ['S?O', Shape.SO],
+  ['?PO', Shape.PO],
+  ['S??', Shape.S],
+  ['?P?', Shape.P],
+  ['??O', Shape.O],
+  ['graph', Shape.graphName],
+];
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+const segmentBytes = ({ sections }: SegmentInfo): number => sum(sections.map(({ length }) => length));
+
+const spreadOf = (values: readonly number[]): Report.Spread => ({
+  least: Math.min(...values),
+  mean: sum(values) / values.length,
+  most: Math.max(...values),
+});
+
+const summaryOf = (info: SegmentInfo): Report.GroupSummary => ({
+  id: info.id,
+  quads: info.quads,
+  graphs: info.namedGraphs,
+  bytes: segmentBytes(info) + info.filterBytes,
+});
+
+/** Segments and snapshots never change, so what was learnt of one holds. A failure is not kept. */
+function remembered<Key extends object, Value>(compute: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
+  const known = new WeakMap<Key, Promise<Value>>();
+  return (key) => {
+    let value = known.get(key);
+    if (!value) {
+      known.set(key, (value = compute(key)));
+      value.catch(() => known.delete(key));
+    }
+    return value;
+  };
+}
+
+/** The inside of a store, for the admin page. Whatever reads a segment is asked of a query thread. */
+export class Inspection {
+  private lastAnswer: Promise<unknown> = Promise.resolve();
+  private readonly vocabularyOf = remembered(({ id }: SegmentInfo) => this.ask({ topic: 'vocabulary', group: id }));
+  private readonly examplesOf = remembered<Snapshot, Report.Example[]>(() => this.ask({ topic: 'examples' }));
+  private readonly filtersOf = remembered((info: SegmentInfo) => this.measureHeld([info]));
+  private readonly surveyOf = remembered(({ segments }: Snapshot) =>
+    this.measureHeld(evenSample(segments, MOST_MEASURED_GROUPS)),
+  );
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly submit: <Asked extends Question>(question: Asked) => Promise<Findings[Asked['topic']]>,
+  ) {}
+
+  layout(): Report.Layout {
+    const { segments } = this.catalogue.snapshot;
+    const bytesIn = (section: number): number => sum(segments.map(({ sections }) => sections[section].length));
+    const [dictionaries, directories] = [Section.dictionary, Section.directory].map(bytesIn);
+    const quads = sum(segments.map(segmentBytes)) - dictionaries - directories;
+    const filters = sum(segments.map(({ filterBytes }) => filterBytes));
+    return { disk: { dictionaries, quads, directories, filters }, groups: segments.map(summaryOf) };
+  }
+
+  filters(): Promise<Report.FilterSurvey> {
+    return this.surveyOf(this.catalogue.snapshot);
+  }
+
+  async groups(
+    sort: keyof Report.GroupSummary,
+    descending: boolean,
+    { offset, limit }: Report.Range,
+  ): Promise<Report.Page<Report.Group>> {
+    const all = this.catalogue.snapshot.segments.map((info) => ({ info, summary: summaryOf(info) }));
+    all.sort((a, b) => (a.summary[sort] - b.summary[sort]) * (descending ? -1 : 1));
+    const items = all
+      .slice(offset, offset + limit)
+      .map(async ({ info, summary }) => ({ ...summary, ...(await this.vocabularyOf(info)) }));
+    return { total: all.length, items: await Promise.all(items) };
+  }
+
+  async group(id: number): Promise<(Report.Group & Report.FilterSurvey) | undefined> {
+    const info = this.segment(id);
+    return (
+      info && Object.assign(summaryOf(info), ...(await Promise.all([this.vocabularyOf(info), this.filtersOf(info)])))
+    );
+  }
+
+  /** The largest first. */
+  async graphsOf(group: number, range: Report.Range): Promise<Report.Page<Report.Counted> | undefined> {
+    return this.segment(group) && this.ask({ topic: 'graphs', group, range });
+  }
+
+  /** Most graphs lie in one group. A very large one, or one that was added to, lies in several. */
+  locate(graph: Term): Promise<Report.GraphPart[]> {
+    return this.ask({ topic: 'location', graph });
+  }
+
+  examples(): Promise<Report.Example[]> {
+    return this.examplesOf(this.catalogue.snapshot);
+  }
+
+  private segment(id: number): SegmentInfo | undefined {
+    return this.catalogue.snapshot.segments.find((info) => info.id === id);
+  }
+
+  /** One question at a time, however many are asked, which leaves the other threads to queries. */
+  private ask<Asked extends Question>(question: Asked): Promise<Findings[Asked['topic']]> {
+    const answer = this.lastAnswer.then(() => this.submit(question));
+    this.lastAnswer = answer.catch(() => undefined);
+    return answer;
+  }
+
+  private measureHeld(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
+    const hold = this.catalogue.hold();
+    return this.measure(segments).finally(() => hold.release());
+  }
+
+  /** Reads past the cache, from which so many filters would push out what queries use, and pauses after each. */
+  private async measure(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
+    const filters: Report.FilterReport[] = [];
+    for (const [name, shape] of segments.length > 0 ? SHAPES : []) {
+      const total = { keys: 0, bytes: 0 };
+      const fills: number[] = [];
+      const rates: number[] = [];
+      for (const info of segments) {
+        const bytes = info.inline ? inlineFilter(info, shape) : this.catalogue.readFilter(info.id, shape);
+        const filter = new Filter(bytes);
+        const fill = filter.fill();
+        total.keys += filter.keys;
+        total.bytes += bytes.length;
+        fills.push(fill);
+        rates.push(fill ** filter.hashes);
+        await setImmediate();
+      }
+      filters.push({ shape: name, ...total, fill: spreadOf(fills), falsePositiveRate: spreadOf(rates) });
+    }
+    return { groupsMeasured: segments.length, filters };
+  }
+}

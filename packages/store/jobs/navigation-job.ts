@@ -1,0 +1,104 @@
+import { ByteBuffer } from '../../base/index.js';
+import type { QueryRun } from '../../engine/index.js';
+import {
+  answerPath,
+  connect,
+  CUT_OFF_NOTES,
+  formatFor,
+  inPortions,
+  parsePath,
+  parseProgram,
+  ProgramRun,
+  writeOutcome,
+  type Connection,
+  type CutOff,
+  type Outcome,
+  type PathLimits,
+  type Work,
+} from '../../navigation/index.js';
+import type { Term } from '../../rdf/index.js';
+import type { Operation } from '../../sparql/index.js';
+import type { Format } from '../workers/protocol.js';
+import { newPiece, PIECE_BYTES } from './piece-memory.js';
+import type { Answer } from './query-job.js';
+
+export interface NavigationJob extends PathLimits {
+  readonly task:
+    { readonly language: 'path' | 'trial'; readonly text: string } | ({ readonly language: 'connect' } & Connection);
+  /** In order of preference. Without any, the answer is plain data. */
+  readonly formats: readonly Format[] | undefined;
+  /** Whether the caller has its turn to write. Without it, a program that writes is only parsed. */
+  readonly mayWrite: boolean;
+}
+
+/** All of the answer but its items, which follow in pieces. */
+export interface Navigated {
+  /** `none` for a program that ends with a write, and `needs write` for one that was only parsed. */
+  readonly kind: Outcome['type'] | 'none' | 'needs write';
+  readonly format?: Format;
+  readonly cutOff?: CutOff;
+  readonly variables?: readonly string[];
+  readonly value?: Term;
+  readonly operations?: readonly Operation[];
+}
+
+function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
+  try {
+    for (;;) {
+      const { done, value } = work.next();
+      if (done) return value;
+      yield;
+    }
+  } finally {
+    work.return(undefined as Result);
+  }
+}
+
+/** A list is complete before its first item is sent, so that its head can say whether it is cut off. */
+export function* navigated(job: NavigationJob, run: QueryRun): Answer {
+  const { task, formats } = job;
+  let outcome: Outcome | undefined;
+  let prefixes = {};
+  let hasGraphs = false;
+  let warnings: readonly string[] = [];
+  let operations: readonly Operation[] | undefined;
+  if (task.language === 'connect') {
+    outcome = yield* pausing(connect(task, job.withinGraph, job.maxDepth ?? Infinity, run));
+  } else if (task.language === 'path') {
+    const parsed = parsePath(task.text);
+    const { result } = parsed.tree;
+    prefixes = parsed.prefixes;
+    hasGraphs = result.type === 'export' && result.form === 'quad';
+    outcome = yield* pausing(answerPath(parsed.tree, job, run));
+  } else {
+    const parsed = parseProgram(task.text);
+    if (!job.mayWrite && parsed.tree.some(({ type }) => type !== 'assign')) {
+      return void (yield { type: 'navigated', navigated: { kind: 'needs write' }, warnings });
+    }
+    prefixes = parsed.prefixes;
+    const execution = new ProgramRun(run).execute(parsed.tree, job.maxResults ?? Infinity);
+    ({ outcome, operations, warnings } = yield* pausing(execution));
+  }
+  if (!outcome) return void (yield { type: 'navigated', navigated: { kind: 'none', operations }, warnings });
+
+  const { type: kind, cutOff } = outcome;
+  const format = formats && formatFor(kind, hasGraphs, formats);
+  const variables = kind === 'rows' ? outcome.variables : undefined;
+  const value = kind === 'value' ? outcome.value : undefined;
+  if (format && cutOff) warnings = [CUT_OFF_NOTES[cutOff], ...warnings];
+  yield { type: 'navigated', navigated: { kind, format, cutOff, variables, value, operations }, warnings };
+  if (format) return yield* inPieces(writeOutcome(outcome, format, prefixes, run));
+  if (kind !== 'value') for (const items of inPortions<unknown>(outcome.items)) yield { items };
+  return undefined;
+}
+
+function* inPieces(parts: Iterable<string>): Answer {
+  let out = new ByteBuffer();
+  for (const part of parts) {
+    out.appendText(part);
+    const isFull = out.length >= PIECE_BYTES;
+    yield isFull ? out.contents() : undefined;
+    if (isFull) out = newPiece();
+  }
+  return out.contents();
+}

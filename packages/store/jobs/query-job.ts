@@ -1,0 +1,176 @@
+import { ByteBuffer, RiqError } from '../../base/index.js';
+import { allQuads, analyze, explain, type Plan, type QueryRun } from '../../engine/index.js';
+import {
+  GRAPH_FORMATS,
+  graphWriter,
+  RDF,
+  ROW_FORMATS,
+  ROW_SYNTAXES,
+  SyntaxWriter,
+  TableWriter,
+  type GraphFormat,
+  type Quad,
+  type RowFormat,
+  type Term,
+} from '../../rdf/index.js';
+import { memoized } from '../../sparql/index.js';
+import type { Format, Head, Piece, TermRows } from '../workers/protocol.js';
+import { newPiece, PIECE_BYTES } from './piece-memory.js';
+
+/** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
+export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
+
+/** Most answers are small. */
+const FIRST_CAPACITY = 4096;
+const PIECE_TERMS = 4096;
+/** A reader in the same program gets the rows that there are after this long. */
+const PATIENCE_MS = 20;
+
+const namesOf = ({ query }: Plan): string[] => query.select.variables.map((variable) => variable.slice(1));
+
+function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> {
+  for (const batch of plan.rows(run)) {
+    if (batch.length > 0) return true;
+    yield;
+  }
+  return false;
+}
+
+export function* explanation(plan: Plan, run: QueryRun, withAnalysis: boolean): Answer {
+  const analysis = withAnalysis ? { analysis: yield* analyze(plan.query, run) } : {};
+  yield { type: 'explanation', explanation: { ...explain(plan, run), ...analysis }, warnings: plan.warnings };
+  return undefined;
+}
+
+export function* asTerms(plan: Plan, run: QueryRun): Answer {
+  const { warnings } = plan;
+  const { form } = plan.query;
+  if (form === 'ask') {
+    yield { type: 'boolean', value: yield* hasSolution(plan, run), warnings };
+    return undefined;
+  }
+  yield form === 'select' ? { type: 'rows', variables: namesOf(plan), warnings } : { type: 'quads', warnings };
+  let piece = { count: 0, terms: [] as Term[] };
+  let since = performance.now();
+  for (const { count, terms } of form === 'select' ? termsOfRows(plan, run) : termsOfQuads(plan.quads(run))) {
+    piece.count += count;
+    for (const term of terms) piece.terms.push(term);
+    const isDue = piece.terms.length >= PIECE_TERMS || (piece.count > 0 && performance.now() - since > PATIENCE_MS);
+    yield isDue ? piece : undefined;
+    if (isDue) [piece, since] = [{ count: 0, terms: [] }, performance.now()];
+  }
+  return piece;
+}
+
+function* termsOfRows(plan: Plan, run: QueryRun): Iterable<TermRows> {
+  for (const batch of plan.rows(run)) {
+    const terms: Term[] = [];
+    for (let row = 0; row < batch.length; row++) {
+      for (const slot of plan.slots) {
+        const id = batch.columns[slot]?.[row];
+        terms.push(id ? batch.terms.term(id) : '');
+      }
+    }
+    yield { count: batch.length, terms };
+  }
+}
+
+function* termsOfQuads(batches: Iterable<readonly Quad[]>): Iterable<TermRows> {
+  for (const quads of batches) {
+    yield {
+      count: quads.length,
+      terms: quads.flatMap(({ subject, predicate, object, graph }) => [subject, predicate, object, graph]),
+    };
+  }
+}
+
+function firstSuitable<Suitable extends Format>(
+  formats: readonly Format[],
+  suitable: readonly Suitable[],
+  plan: Plan,
+): Suitable {
+  const format = formats.find((each): each is Suitable => suitable.includes(each as Suitable));
+  if (format) return format;
+  const [form, asked] = [plan.query.form.toUpperCase(), formats.join(' or ')];
+  throw new RiqError(
+    'INVALID_OPTION',
+    `The result of ${form} cannot be written as ${asked}: use one of ${suitable.join(', ')}.`,
+  );
+}
+
+export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]): Answer {
+  const { query, warnings } = plan;
+  if (query.form === 'select' || query.form === 'ask') {
+    const format = firstSuitable(formats, ROW_FORMATS, plan);
+    yield { type: 'bytes', format, warnings };
+    return yield* (query.form === 'ask' ? booleanBytes : rowBytes)(plan, run, format);
+  }
+  const format = firstSuitable(formats, GRAPH_FORMATS, plan);
+  yield { type: 'bytes', format, warnings };
+  return yield* quadBytes(plan.quads(run), format, query.prefixes);
+}
+
+export function* exported(run: QueryRun, format: GraphFormat, graph: Term | undefined): Answer {
+  yield { type: 'bytes', format, warnings: [] };
+  // A directive tells TriG from N-Quads, which its first lines may also be, for a reader that has no file name to go by.
+  return yield* quadBytes(allQuads(run, graph), format, format === 'trig' && graph === undefined ? { rdf: RDF } : {});
+}
+
+function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+  return new TextEncoder().encode(
+    ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(plan, run)),
+  );
+}
+
+/** Setting a writer up takes longer than a light query does, so it is kept as long as its plan. */
+const writersOf: (plan: Plan) => Partial<Record<RowFormat, SyntaxWriter>> = memoized(() => ({}));
+
+function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+  const writer =
+    format === 'table'
+      ? new TableWriter(namesOf(plan), plan.query.prefixes)
+      : (writersOf(plan)[format] ??= new SyntaxWriter(ROW_SYNTAXES[format], namesOf(plan)));
+  let out = new ByteBuffer(FIRST_CAPACITY);
+  let rowsBefore = 0;
+  writer.start(out);
+  for (const { length, columns, terms } of plan.rows(run)) {
+    for (let row = 0; row < length;) {
+      if (out.length >= PIECE_BYTES) {
+        yield out.contents();
+        out = newPiece();
+      }
+      const rows = { length, columns: plan.slots.map((slot) => columns[slot]), terms: terms.reader, rowsBefore };
+      row = writer.write(rows, row, out, PIECE_BYTES);
+    }
+    rowsBefore += length;
+    yield;
+  }
+  writer.end(out);
+  return out.contents();
+}
+
+/** Cuts batches of long literals, whose text would outgrow a string. */
+function* inPortions(batches: Iterable<readonly Quad[]>): Iterable<readonly Quad[]> {
+  for (const quads of batches) {
+    let start = 0;
+    for (let end = 1, length = 0; end < quads.length; end++) {
+      if ((length += quads[end - 1].object.length) < PIECE_BYTES) continue;
+      yield quads.slice(start, end);
+      [start, length] = [end, 0];
+    }
+    yield quads.slice(start);
+  }
+}
+
+function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, prefixes: Record<string, string>): Answer {
+  const writer = graphWriter(format, prefixes);
+  let out = new ByteBuffer(FIRST_CAPACITY);
+  for (const quads of inPortions(batches)) {
+    if (quads.length > 0) out.appendText(writer.write(quads));
+    const isFull = out.length >= PIECE_BYTES;
+    yield isFull ? out.contents() : undefined;
+    if (isFull) out = newPiece();
+  }
+  out.appendText(writer.end());
+  return out.contents();
+}

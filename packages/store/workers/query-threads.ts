@@ -1,0 +1,151 @@
+import { Worker, type TransferListItem } from 'node:worker_threads';
+import { threadFailure } from '../../base/index.js';
+import {
+  Arena,
+  EMPTY_SNAPSHOT,
+  MOST_THREADS,
+  offerFilters,
+  StoreReader,
+  type Catalogue,
+  type Snapshot,
+} from '../../storage/index.js';
+import type { PoolSettings } from '../api/options.js';
+import type { Command, Report, WorkerSetup } from './protocol.js';
+import { Runner } from './runner.js';
+
+/** A worker that is being replaced still has its number. */
+export const MOST_WORKERS = MOST_THREADS / 2 - 1;
+
+/** What the choice of a thread needs to know of a job. */
+export interface Load {
+  /**
+   * Jobs share a thread only within their lane. A regular expression can keep a thread from ever turning to its other
+   * jobs, and a write has long steps, such as parsing its text and building a segment.
+   */
+  readonly lane: 'query' | 'regex' | 'write';
+  /** Work that its leader can do without. */
+  readonly isHelp: boolean;
+}
+
+export interface Thread<Job> {
+  readonly number: number;
+  readonly worker: Worker | undefined;
+  readonly post: (command: Command) => void;
+  readonly jobs: Map<number, Job>;
+  snapshot: Snapshot;
+}
+
+export interface ThreadEvents<Job> {
+  onReport(thread: Thread<Job>, report: Report): void;
+  onDeath(thread: Thread<Job>, cause: Error): void;
+}
+
+function transfersOf(command: Command): TransferListItem[] | undefined {
+  if (command.type === 'more') return command.spares;
+  return command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined;
+}
+
+/** Worker threads, which start as they are needed, and if so asked a runner on this thread. */
+export class QueryThreads<Job extends Load> {
+  readonly arena: Arena;
+  readonly living: Thread<Job>[] = [];
+  private readonly size: number;
+  private readonly hasWorkers: boolean;
+  private readonly memory: SharedArrayBuffer;
+  /** Those that are being stopped, whose numbers are not free yet. */
+  private readonly stopping = new Map<number, Promise<void>>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    { workers, cache, leadsHere }: PoolSettings,
+    private readonly events: ThreadEvents<Job>,
+  ) {
+    this.memory = Arena.createMemory(cache);
+    this.arena = new Arena(this.memory, 0);
+    this.size = Math.max(workers, 1);
+    this.hasWorkers = workers > 0;
+    if (workers === 0 || leadsHere) this.living.push(this.localThread());
+    else this.start();
+  }
+
+  /** The first idle thread is preferred, so that a quiet store keeps using the one whose code and plans are warm. */
+  chooseFor({ lane }: Load): Thread<Job> {
+    const { living, size } = this;
+    const idle = living.find(({ jobs }) => jobs.size === 0);
+    if (idle || !this.hasWorkers) return idle ?? living[0];
+    const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.lane === lane));
+    if (alike.length < size && living.length < MOST_WORKERS) return this.start();
+    const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
+    return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
+  }
+
+  /** A thread with nothing to do, unless as many as there should be are at work. */
+  spare(): Thread<Job> | undefined {
+    const idle = this.living.filter(({ jobs }) => jobs.size === 0);
+    return this.living.length - idle.length < this.size ? (idle[0] ?? this.start()) : undefined;
+  }
+
+  /** Starts all workers now. */
+  fill(): void {
+    while (this.living.length < this.size) this.start();
+  }
+
+  /** Tells whether the thread was still living. */
+  stop(thread: Thread<Job>): boolean {
+    if (!this.living.includes(thread)) return false;
+    this.living.splice(this.living.indexOf(thread), 1);
+    if (thread.worker) this.stopping.set(thread.number, this.terminate(thread.worker, thread.number));
+    return true;
+  }
+
+  async stopped(): Promise<void> {
+    await Promise.all(this.stopping.values());
+  }
+
+  private async terminate(worker: Worker, number: number): Promise<void> {
+    this.arena.bar(number);
+    worker.ref();
+    await worker.terminate();
+    this.arena.forget(number);
+    this.stopping.delete(number);
+  }
+
+  private start(): Thread<Job> {
+    let number = 1;
+    while (this.stopping.has(number) || this.living.some((thread) => thread.number === number)) number++;
+    const filters = offerFilters(this.catalogue.readFilter);
+    const { folder } = this.catalogue;
+    const setup: WorkerSetup = { folder, arena: this.memory, thread: number, filters, helpers: this.size - 1 };
+    const worker = new Worker(new URL('./worker.js', import.meta.url), {
+      workerData: setup,
+      transferList: [filters.port],
+      execArgv: [],
+    });
+    const post = (command: Command): void => worker.postMessage(command, transfersOf(command));
+    const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
+    worker.on('message', (report: Report) => this.events.onReport(thread, report));
+    worker.on('error', (error) => {
+      const isWrite = [...thread.jobs.values()].some(({ lane }) => lane === 'write');
+      this.events.onDeath(thread, threadFailure(error, isWrite ? 'The update' : 'The query'));
+    });
+    worker.on('exit', () => this.events.onDeath(thread, new Error('A query thread ended.')));
+    // Only a reply that is being waited for keeps the program alive.
+    worker.unref();
+    this.living.push(thread);
+    return thread;
+  }
+
+  private localThread(): Thread<Job> {
+    const { catalogue } = this;
+    const reader = new StoreReader(catalogue.folder, this.arena, catalogue.readFilter);
+    const runner = new Runner(reader, this.size - 1, (report) => this.events.onReport(thread, report));
+    const thread: Thread<Job> = {
+      number: 0,
+      worker: undefined,
+      jobs: new Map(),
+      snapshot: EMPTY_SNAPSHOT,
+      post: (command) => runner.receive(command),
+    };
+    return thread;
+  }
+}

@@ -1,0 +1,174 @@
+import { createRequire } from 'node:module';
+import { errorToRecord, RiqError } from '../../base/index.js';
+import { QueryRun, type Help, type HelpRequest } from '../../engine/index.js';
+import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
+import { finding } from '../jobs/inspect-job.js';
+import type * as NavigationJob from '../jobs/navigation-job.js';
+import { reuse } from '../jobs/piece-memory.js';
+import { PlanCache } from '../jobs/plan-cache.js';
+import { asBytes, asTerms, explanation, exported, type Answer } from '../jobs/query-job.js';
+import { edited } from '../jobs/update-job.js';
+import { help, openHelpLine } from './helper-channel.js';
+import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
+
+/** How long a job runs before the thread turns to its messages and its other jobs. */
+const TURN_MS = 4;
+
+/** Loaded by its first job, since every thread would otherwise start slower. */
+const navigation = (): typeof NavigationJob =>
+  createRequire(import.meta.url)('../jobs/navigation-job.js') as typeof NavigationJob;
+
+interface Task {
+  readonly id: number;
+  readonly job: Job;
+  readonly answer: Answer;
+  /** Until it is sent, which is with the first piece, so that an early failure is still the whole answer. */
+  head?: Head;
+  /** The pieces that it may still send. */
+  credit: number;
+  hasTurnComing: boolean;
+  /** While it waits for another endpoint. */
+  awaited?: Promise<unknown>;
+}
+
+/** Runs jobs on one thread, in turns. A job whose reader is slow, or that waits for an endpoint, simply gets no turn. */
+export class Runner {
+  private readonly plans = new PlanCache();
+  private readonly tasks = new Map<number, Task>();
+  private snapshot = EMPTY_SNAPSHOT;
+
+  constructor(
+    private readonly reader: StoreReader,
+    /** How many other threads there may be to help with a heavy query. */
+    private readonly helpers: number,
+    private readonly send: (report: Report) => void,
+  ) {}
+
+  receive(command: Command): void {
+    if (command.type === 'snapshot') {
+      this.snapshot = withChange(this.snapshot, {
+        ...command.change,
+        segments: command.change.segments.map(inOneShape),
+      });
+      for (const id of command.change.removed) this.reader.cache.forget(id);
+      return;
+    }
+    if (command.type === 'more') command.spares.forEach(reuse);
+    const { id } = command;
+    if (command.type === 'start') {
+      const { job } = command;
+      const answer = this.answer(id, job, this.snapshot);
+      this.tasks.set(id, { id, job, answer, head: undefined, credit: PIECES_AHEAD, hasTurnComing: false });
+    }
+    const task = this.tasks.get(id);
+    if (!task) return;
+    if (command.type === 'cancel') {
+      task.answer.return(undefined);
+      this.finish(task, { id, last: true });
+      return;
+    }
+    if (command.type === 'more') task.credit++;
+    if (!task.hasTurnComing) this.takeTurn(task);
+  }
+
+  private *answer(id: number, job: Job, snapshot: Snapshot): Answer {
+    const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
+    const askForHelp = (request: HelpRequest): Help =>
+      openHelpLine(this.helpers, (ports) =>
+        this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
+      );
+    const onWait = (until: Promise<unknown>): void => {
+      this.tasks.get(id)!.awaited = until;
+      this.send({ id, isWaiting: true, last: false });
+    };
+    const mayShare = this.helpers > 0 && (job.type === 'bytes' || job.type === 'terms');
+    const run = new QueryRun(
+      this.reader,
+      snapshot,
+      job.settings.dataset || !plan?.query.dataset ? job.settings : { ...job.settings, dataset: plan.query.dataset },
+      { askForHelp: mayShare ? askForHelp : undefined, helping: job.type === 'help' ? job.request : undefined, onWait },
+    );
+    try {
+      switch (job.type) {
+        case 'bytes':
+          return yield* asBytes(plan!, run, job.formats);
+        case 'terms':
+          return yield* asTerms(plan!, run);
+        case 'explain':
+        case 'analyze':
+          return yield* explanation(plan!, run, job.type === 'analyze');
+        case 'help':
+          return yield* help(plan!, run, job.request, job.port);
+        case 'edit':
+          return yield* edited(
+            job,
+            this.reader,
+            snapshot,
+            (draft, settings) => new QueryRun(this.reader, draft, settings, { onWait }),
+          );
+        case 'export':
+          return yield* exported(run, job.format, job.graph);
+        case 'navigate':
+          return yield* navigation().navigated(job, run);
+        case 'inspect':
+          return yield* finding(job.question, run);
+      }
+    } finally {
+      run.close();
+    }
+  }
+
+  private takeTurn(task: Task): void {
+    const { id } = task;
+    const end = performance.now() + TURN_MS;
+    try {
+      while (task.credit > 0 && !task.awaited && performance.now() < end) {
+        const { done, value } = task.answer.next();
+        if (done) return this.finish(task, { id, head: task.head, piece: value, last: true });
+        if (value === undefined) continue;
+        if ('type' in value) {
+          task.head = value;
+          continue;
+        }
+        this.send({ id, head: task.head, piece: value, last: false });
+        task.head = undefined;
+        task.credit--;
+      }
+    } catch (error) {
+      return this.finish(task, { id, error: errorToRecord(explained(error)), last: true });
+    }
+    if (task.credit === 0 && !task.awaited) return;
+    task.hasTurnComing = true;
+    const nextTurn = (): void => {
+      task.hasTurnComing = false;
+      task.awaited = undefined;
+      if (this.tasks.has(id)) this.takeTurn(task);
+    };
+    // Even a promise that is already settled goes through the event loop, so that messages are not kept waiting.
+    if (task.awaited) void task.awaited.then(() => setImmediate(nextTurn));
+    else setImmediate(nextTurn);
+  }
+
+  private finish({ id, job }: Task, report: Report): void {
+    this.tasks.delete(id);
+    this.send(report);
+    if (job.type === 'help') job.port.close();
+  }
+}
+
+/** Compiled code is thrown away when it meets other fields than those that it has seen, or an integer as a double. */
+function inOneShape(info: SegmentInfo): SegmentInfo {
+  const { isLoose, inline, deletions, deletedQuads } = info;
+  const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);
+  const sections = info.sections.map(({ checksum, length }) => ({ checksum, length: length | 0 }));
+  return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads };
+}
+
+function explained(error: unknown): unknown {
+  if (!(error instanceof RangeError)) return error;
+  if (error.message.includes('call stack')) return new RiqError('QUERY_TOO_LARGE', 'The query is nested too deeply.');
+  const isMemory = /allocation failed|Invalid (?:typed array|array buffer|string) length|maximum size/.test(
+    error.message,
+  );
+  return isMemory ? new RiqError('MEMORY_LIMIT', 'The query needs more memory than this process can get.') : error;
+}

@@ -1,0 +1,22 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { Arena, filtersThrough, StoreReader } from '../../storage/index.js';
+import type { Command, Report, WarmUpCommand, WorkerSetup } from './protocol.js';
+import { Runner } from './runner.js';
+
+const { folder, arena, thread, filters, helpers } = workerData as WorkerSetup;
+const reader = new StoreReader(folder, new Arena(arena, thread), filtersThrough(filters));
+const runner = new Runner(reader, helpers, (report) => {
+  const { piece, helpWanted } = report;
+  parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);
+});
+parentPort!.on('message', (command: Command | WarmUpCommand) => {
+  if (command.type !== 'warm-up') return runner.receive(command);
+  void import('./warm-up.js').then(({ warmUp }) => {
+    parentPort!.postMessage({ id: 0, last: true } satisfies Report);
+    return warmUp(command, reader, helpers);
+  });
+});
+
+// The first transfer of a buffer makes V8 throw away all compiled code that reads a typed array, so it comes before any.
+const first = new ArrayBuffer(1);
+structuredClone(first, { transfer: [first] });

@@ -1,0 +1,121 @@
+import { createReadStream } from 'node:fs';
+import { Readable } from 'node:stream';
+import { RiqError, type RemotePolicy } from '../../base/index.js';
+import type { RunSettings } from '../../engine/index.js';
+import type { Indexer } from '../../indexer/index.js';
+import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
+import { DEFAULT_GRAPH, fetchDocument, textOf, type Term } from '../../rdf/index.js';
+import type { Operation } from '../../sparql/index.js';
+import { changeBetween, withChange, type Catalogue, type Snapshot } from '../../storage/index.js';
+import type { EditJob } from '../jobs/update-job.js';
+import type { Head } from '../workers/protocol.js';
+import type { QueryPool } from '../workers/query-pool.js';
+import { discard, isPlainText, receive, type Received } from './documents.js';
+
+/** The failures that are a document's, and that LOAD SILENT passes over. */
+const SILENCED = new Set(['REMOTE_REFUSED', 'REMOTE_FAILED', 'DATA_SYNTAX', 'INPUT_UNREADABLE', 'UNSUPPORTED']);
+
+const SPOOL_READ_BYTES = 2 ** 20;
+
+/** One write, from the committed snapshot to the next. Until `commit`, nobody else sees any of it. */
+export class Transaction {
+  inserted = 0;
+  deleted = 0;
+  readonly warnings: string[] = [];
+  private snapshot: Snapshot;
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly pool: QueryPool,
+    private readonly indexer: Indexer,
+    private readonly settings: RunSettings,
+    private readonly remote: RemotePolicy,
+    private readonly signal: AbortSignal,
+  ) {
+    this.snapshot = catalogue.snapshot;
+  }
+
+  /** Tells whether the watched graph was there before. */
+  async apply(operations: EditJob['operations'], watched?: Term): Promise<boolean> {
+    const { wasThere, rest } = await this.edit(operations, watched);
+    for (let remaining = rest; remaining.length > 0;) {
+      const [first, ...others] = remaining;
+      if (first.type === 'load') await this.load(first);
+      remaining = first.type === 'load' ? others : (await this.edit(remaining, undefined)).rest;
+    }
+    return wasThere;
+  }
+
+  /** Applies some operations and then adds a document, whose graph is there afterwards even if it is empty. */
+  async add(before: readonly Operation[], document: Received, graph: Term): Promise<boolean> {
+    const create: Operation = { type: 'create', graph, silent: true };
+    const { indexer, remote, signal } = this;
+    const { name, syntax, base, oneGraph = false } = document;
+    if ('bytes' in document && syntax && isPlainText(document.bytes)) {
+      const reading = { syntax, file: name, base, blankPrefix: 'u_', graph, oneGraph, skipInvalid: false };
+      const quads = await indexer.parse(document.bytes, reading, { remote, signal });
+      if (quads) return this.apply([...before, { type: 'insert', quads }, create], graph);
+    }
+    const wasThere = await this.apply([...before, create], graph);
+    const stream =
+      'bytes' in document
+        ? Readable.from([document.bytes])
+        : createReadStream(document.path, { highWaterMark: SPOOL_READ_BYTES });
+    // Whoever reads it learns of an error, which may come before that.
+    stream.on('error', () => undefined);
+    const options = {
+      ...{ format: syntax, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },
+      graph: graph === DEFAULT_GRAPH ? undefined : textOf(graph),
+    };
+    const { snapshot, added } = await indexer.add(this.snapshot, name, options).finally(() => stream.destroy());
+    this.snapshot = snapshot;
+    this.inserted += added;
+    return wasThere;
+  }
+
+  async commit(): Promise<void> {
+    this.signal.throwIfAborted();
+    const { segments, removed, graphs } = changeBetween(this.catalogue.snapshot, this.snapshot);
+    if (segments.length + removed.length + graphs.size > 0) await this.catalogue.commit(this.snapshot);
+  }
+
+  private async edit(
+    operations: EditJob['operations'],
+    watched: Term | undefined,
+  ): Promise<{ wasThere: boolean; rest: readonly Operation[] }> {
+    const { catalogue, settings } = this;
+    const { folder, segmentIds, grouping } = catalogue;
+    const earlier = changeBetween(catalogue.snapshot, this.snapshot);
+    const falsePositiveRate = grouping?.falsePositiveRate ?? DEFAULT_FALSE_POSITIVE_RATE;
+    const job = {
+      type: 'edit',
+      operations,
+      earlier,
+      watched,
+      folder,
+      falsePositiveRate,
+      segmentIds,
+      settings,
+    } as const;
+    const head = await this.pool.submit(job, undefined, this.signal).started();
+    const { edited, warnings } = head as Head & { type: 'edited' };
+    for (const segment of edited.written) await catalogue.stage(segment);
+    this.snapshot = withChange(this.snapshot, edited.change);
+    this.inserted += edited.inserted;
+    this.deleted += edited.deleted;
+    this.warnings.push(...warnings);
+    return edited;
+  }
+
+  private async load({ source, graph, silent }: Operation & { type: 'load' }): Promise<void> {
+    const { catalogue, remote, signal, snapshot, inserted } = this;
+    try {
+      const { body, syntax, url } = await fetchDocument(source, remote, signal);
+      const document = await receive({ body, syntax, name: url, base: url, graph }, catalogue.folder, signal);
+      await this.add([], document, graph).finally(() => discard(document));
+    } catch (error) {
+      if (!(silent && error instanceof RiqError && SILENCED.has(error.code))) throw error;
+      [this.snapshot, this.inserted] = [snapshot, inserted];
+    }
+  }
+}
