@@ -1,9 +1,9 @@
 /** Node fires a timer of more than this at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** For a timer. Undefined without a time limit, or for one that is as good as none. */
 export const milliseconds = (seconds: number | undefined): number | undefined =>
-  seconds !== undefined && seconds * 1000 < LONGEST_TIMER_MS ? seconds * 1000 : undefined;
+  seconds !== undefined && seconds * 1000 < MAX_TIMER_MS ? seconds * 1000 : undefined;
 
 export function afterSeconds(seconds: number | undefined, onTimeout: () => void): NodeJS.Timeout | undefined {
   const delay = milliseconds(seconds);

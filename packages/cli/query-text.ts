@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { RiqError, systemCause } from '../base/index.js';
 
 /** Far above what the parser takes. It only keeps a data file, given by mistake, from being read whole. */
-const MOST_BYTES = 1 << 28;
+const MAX_BYTES = 1 << 28;
 
 /** No text in any of the languages looks like this. */
 const FILE_NAME = /^[\w./\\-]+\.(?:rq|ru|sparql|trial|txt)$/i;
@@ -17,13 +17,13 @@ async function readAll(input: AsyncIterable<Buffer>, name: string, kind: Kind): 
   let length = 0;
   try {
     for await (const chunk of input) {
-      if ((length += chunk.length) > MOST_BYTES) break;
+      if ((length += chunk.length) > MAX_BYTES) break;
       chunks.push(chunk);
     }
   } catch (error) {
     throw new RiqError('INPUT_UNREADABLE', `Cannot read the ${kind} from ${name}: ${systemCause(error)}.`);
   }
-  if (length > MOST_BYTES) throw new RiqError('QUERY_TOO_LARGE', `The text in ${name} is too long to be ${ONE[kind]}.`);
+  if (length > MAX_BYTES) throw new RiqError('QUERY_TOO_LARGE', `The text in ${name} is too long to be ${ONE[kind]}.`);
   const bytes = Buffer.concat(chunks);
   if (!isUtf8(bytes)) throw new RiqError('QUERY_SYNTAX', `The ${kind} in ${name} is not valid UTF-8.`);
   return bytes.toString().replace(/^\uFEFF/, '');

@@ -4,8 +4,8 @@ export { allQuads } from './graph-forms.js';
 export type { AnalyzedOperator } from './explain/operator-record.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './runtime/query-run.js';
-export type { Help, HelpRequest, Parcel } from './runtime/work-stealing.js';
-export { applyEdit } from './update/update.js';
+export type { HelperChannel, HelpRequest, GroupResult } from './runtime/work-stealing.js';
+export { applyUpdate } from './update/update.js';
 
 // What the navigation languages are built from.
 export * from './runtime/batch.js';

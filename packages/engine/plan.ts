@@ -1,5 +1,5 @@
 import type { Quad } from '../rdf/index.js';
-import { doomedCallsIn, hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
+import { invalidCallsIn, hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
 import { GraphSet } from './dataset/graph-set.js';
 import { MergedView } from './dataset/merged-view.js';
 import type { OperatorRecord } from './explain/operator-record.js';
@@ -12,9 +12,9 @@ import { JoinOrders } from './optimizer/join-order/join-order-cache.js';
 import { rewrite } from './optimizer/rewrite.js';
 import { unitBatch, type Rows, type Slot } from './runtime/batch.js';
 import type { QueryRun } from './runtime/query-run.js';
-import { helpWith, type HelpRequest, type Parcel, type SharedBlock } from './runtime/work-stealing.js';
+import { helpWith, type HelpRequest, type GroupResult, type SharedBlock } from './runtime/work-stealing.js';
 
-const MOST_REUSED_SLOTS = 1000;
+const MAX_REUSED_SLOTS = 1000;
 
 /** A query ready to run, on any snapshot and any number of times. */
 export class Plan {
@@ -45,7 +45,7 @@ export class Plan {
       slots,
       compile,
       needed,
-      pinned: new Set(),
+      substituted: new Set(),
       perGraph: false,
       asSet: form === 'describe',
       counted: false,
@@ -60,14 +60,14 @@ export class Plan {
 
   /** What SPARQL allows, but would look like missing data to the user. */
   get warnings(): readonly string[] {
-    return (this.knownWarnings ??= [...new Set(doomedCallsIn(this.query.select))].map(
+    return (this.knownWarnings ??= [...new Set(invalidCallsIn(this.query.select))].map(
       (fault) => `${fault}, so each call is an error, which fails a FILTER and leaves a BIND unbound.`,
     ));
   }
 
   /** Parts of a plan are compiled as the data calls for them, and add columns. A new plan would be leaner than this. */
   get isOvergrown(): boolean {
-    return this.context.slots.count > MOST_REUSED_SLOTS;
+    return this.context.slots.count > MAX_REUSED_SLOTS;
   }
 
   /** The solutions. A batch must be read before the next is asked for. */
@@ -90,7 +90,7 @@ export class Plan {
   }
 
   /** Parcels for the thread that leads this query, with undefined for a pause. */
-  help(request: HelpRequest, run: QueryRun): Iterable<Parcel | undefined> {
+  help(request: HelpRequest, run: QueryRun): Iterable<GroupResult | undefined> {
     return helpWith(this.blocks[request.block], request, run);
   }
 

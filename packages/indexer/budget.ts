@@ -24,10 +24,10 @@ export interface Budget {
   readonly mostPieces: number;
 }
 
-const LARGEST_UNSPLIT_GRAPH = 2 ** 20;
-const LARGEST_RUN_BYTES = 32 * 2 ** 20;
+const MAX_UNSPLIT_GRAPH_QUADS = 2 ** 20;
+const MAX_RUN_BYTES = 32 * 2 ** 20;
 /** Well within the length of a typed array. */
-const MOST_SIGNATURE_BYTES = 2 ** 31;
+const MAX_SIGNATURE_BYTES = 2 ** 31;
 
 // Resident bytes, with the garbage that has not been collected yet.
 const BYTES_FOR_NODE = 128 * 2 ** 20;
@@ -40,7 +40,7 @@ const BYTES_PER_PIECE = 128;
 export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
   const share = (fraction: number, bytesEach: number): number =>
     Math.max(1, Math.floor(((memory - BYTES_FOR_NODE) * fraction) / bytesEach));
-  const segmentQuads = Math.min(Math.max(groupSize, LARGEST_UNSPLIT_GRAPH), share(1 / 2, BYTES_PER_BUILT_QUAD));
+  const segmentQuads = Math.min(Math.max(groupSize, MAX_UNSPLIT_GRAPH_QUADS), share(1 / 2, BYTES_PER_BUILT_QUAD));
   const buildBytes = segmentQuads * BYTES_PER_BUILT_QUAD;
   const signatureBytes = Signatures.bytesPerGraph(lsh);
   return {
@@ -48,9 +48,9 @@ export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
     heavyThreads: share(1 / 2, buildBytes),
     segmentQuads,
     segmentBytes: buildBytes / BYTES_PER_BUILT_BYTE,
-    windowGraphs: Math.min(share(1 / 8, signatureBytes), Math.floor(MOST_SIGNATURE_BYTES / signatureBytes)),
+    windowGraphs: Math.min(share(1 / 8, signatureBytes), Math.floor(MAX_SIGNATURE_BYTES / signatureBytes)),
     mostGraphs: Math.min(share(1 / 8, BYTES_PER_GRAPH), 2 ** 27),
-    runBytes: Math.min(share(1 / 32, 1), LARGEST_RUN_BYTES),
+    runBytes: Math.min(share(1 / 32, 1), MAX_RUN_BYTES),
     mostPieces: share(1 / 32, BYTES_PER_PIECE),
   };
 }

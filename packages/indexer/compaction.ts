@@ -13,13 +13,13 @@ interface Step {
 
 /** Loose segments are grouped by LSH once they fill this many groups. Until then they are only merged. */
 const GROUPS_WORTH_SORTING = 4;
-const FEWEST_SORTED_QUADS = 2 ** 14;
-const MOST_LOOSE_SEGMENTS = 12;
+const MIN_SORTED_QUADS = 2 ** 14;
+const MAX_DELTA_SEGMENTS = 12;
 /** A segment is rewritten once this share of it is deleted, or it has more marks than a thread sorts in no time. */
 const DELETED_SHARE = { due: 0.25, idle: 0.1 };
-const MOST_MARKS = 16_384;
+const MAX_MARKS = 16_384;
 /** Under a stream of writes, spread graphs are only brought together when there are this many. */
-const MOST_SPREAD_GRAPHS = 64;
+const MAX_SPREAD_GRAPHS = 64;
 
 /** The segments of each spread graph that would fit into one. With `all` also of those that have a subject in two. */
 function reunions(
@@ -52,7 +52,7 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
     return chosen.size > 0 ? { segments: [...chosen], staysLoose: false } : undefined;
   }
 
-  const worthSorting = Math.max(GROUPS_WORTH_SORTING * settings.groupSize, FEWEST_SORTED_QUADS);
+  const worthSorting = Math.max(GROUPS_WORTH_SORTING * settings.groupSize, MIN_SORTED_QUADS);
   /** The first ones, up to as many quads as a step should take. */
   const some = (lists: readonly (readonly SegmentInfo[])[]): SegmentInfo[] => {
     const chosen = new Set<SegmentInfo>();
@@ -61,17 +61,16 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
   };
   const loose = segments.filter(({ isLoose }) => isLoose).sort((a, b) => a.quads - b.quads);
   if (countQuads(loose) >= worthSorting) return { segments: some(loose.map((info) => [info])), staysLoose: false };
-  if (loose.length > MOST_LOOSE_SEGMENTS) {
+  if (loose.length > MAX_DELTA_SEGMENTS) {
     const merged = smallestAlike(loose, settings.groupSize);
     if (merged.length > 1) return { segments: merged, staysLoose: true };
   }
-  if (spread.length > (thoroughness === 'idle' ? 0 : MOST_SPREAD_GRAPHS))
+  if (spread.length > (thoroughness === 'idle' ? 0 : MAX_SPREAD_GRAPHS))
     return { segments: some(spread), staysLoose: false };
   const worn = segments.find(
     ({ quads, deletedQuads = 0, deletions, inline }) =>
       !inline &&
-      (deletedQuads > (quads + deletedQuads) * DELETED_SHARE[thoroughness] ||
-        (deletions?.length ?? 0) > 4 * MOST_MARKS),
+      (deletedQuads > (quads + deletedQuads) * DELETED_SHARE[thoroughness] || (deletions?.length ?? 0) > 4 * MAX_MARKS),
   );
   return worn && { segments: [worn], staysLoose: !!worn.isLoose || worn.quads < settings.groupSize / 4 };
 }

@@ -33,8 +33,8 @@ export interface IndexingWork {
 }
 
 /** Of the quads that `parse` gives, which are copied from thread to thread as strings. */
-const MOST_PARSED_QUADS = 2 ** 14;
-const MOST_PARSED_TEXT = 2 ** 22;
+const MAX_PARSED_QUADS = 2 ** 14;
+const MAX_PARSED_TEXT = 2 ** 22;
 
 /** Does the work on the calling thread, and on the workers that a large input starts. */
 export class LocalWork implements IndexingWork {
@@ -58,7 +58,7 @@ export class LocalWork implements IndexingWork {
     await this.parser.parse(Readable.from([bytes]), bytes.length, document, settingsOf(options), (chunk) => {
       if (!quads) return;
       for (const id of chunk.quads) text += chunk.offsets[id + 1] - chunk.offsets[id];
-      const isSmall = text <= MOST_PARSED_TEXT && quads.length + chunk.quads.length / 4 <= MOST_PARSED_QUADS;
+      const isSmall = text <= MAX_PARSED_TEXT && quads.length + chunk.quads.length / 4 <= MAX_PARSED_QUADS;
       quads = isSmall ? quads.concat(quadsOfChunk(chunk)) : undefined;
     });
     return quads;

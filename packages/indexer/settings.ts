@@ -80,11 +80,11 @@ export interface Settings {
   readonly signal: AbortSignal | undefined;
 }
 
-const LARGEST_GROUP = 2 ** 22;
+const MAX_GROUP_SIZE = 2 ** 22;
 /** Node itself and one thread take most of this. */
-const LEAST_MEMORY = 256 * 2 ** 20;
+const MIN_MEMORY = 256 * 2 ** 20;
 
-export const defaultMemory = (): number => Math.max(LEAST_MEMORY, Math.min(2 ** 31, Math.floor(usableMemory() / 2)));
+export const defaultMemory = (): number => Math.max(MIN_MEMORY, Math.min(2 ** 31, Math.floor(usableMemory() / 2)));
 
 /** Whoever has limited the heap of this process has not meant another to have more. */
 export const defaultParserMemory = (): number => Math.min(defaultMemory(), getHeapStatistics().heap_size_limit);
@@ -99,7 +99,7 @@ const whole = (name: string, value: number, most = Infinity): number =>
     : invalid(`The ${name} must be a whole number from 1${most < Infinity ? ` to ${most}` : ' up'}, not ${value}.`);
 
 export function checkedMemory(memory = defaultMemory()): number {
-  if (whole('memory in bytes', memory) >= LEAST_MEMORY) return memory;
+  if (whole('memory in bytes', memory) >= MIN_MEMORY) return memory;
   return invalid(`The memory for indexing must be at least 256M, not ${memory} bytes.`);
 }
 
@@ -121,7 +121,7 @@ export function settingsOf(options: IndexOptions): Settings {
     invalid(`The false-positive rate must be from 0.000001 to 0.5, not ${falsePositiveRate}.`);
   }
   const memory = checkedMemory(options.memory ?? undefined);
-  const groupSize = Math.min(whole('group size', options.groupSize ?? 2 ** 17), LARGEST_GROUP);
+  const groupSize = Math.min(whole('group size', options.groupSize ?? 2 ** 17), MAX_GROUP_SIZE);
   return {
     syntax:
       format === undefined

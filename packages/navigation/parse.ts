@@ -4,7 +4,7 @@ import { DEFAULT_GRAPH, iri, isValidIri, languageLiteral, RDF, typedLiteral, XSD
 import type { PathQuery, Statement } from './syntax-tree.js';
 
 /** Parsing is one step, which no timeout interrupts. */
-const LONGEST_TEXT = 1_000_000;
+const MAX_TEXT_LENGTH = 1_000_000;
 const KNOWN_PREFIXES = { rdf: RDF, rdfs: 'http://www.w3.org/2000/01/rdf-schema#', xsd: XSD };
 
 /** How the grammar makes terms. */
@@ -35,8 +35,8 @@ export interface Parsed<Tree> {
 }
 
 function parse(text: string, startRule: Reading['startRule'], what: string): Parsed<unknown> {
-  if (text.length > LONGEST_TEXT) {
-    const limit = LONGEST_TEXT.toLocaleString('en');
+  if (text.length > MAX_TEXT_LENGTH) {
+    const limit = MAX_TEXT_LENGTH.toLocaleString('en');
     throw new RiqError('QUERY_TOO_LARGE', `The ${what} is too large: it has more than ${limit} characters.`);
   }
   const known: Record<string, string> = KNOWN_PREFIXES;

@@ -16,7 +16,7 @@ import {
 import type { DerivedTriple } from './outcome.js';
 
 const RDFP = 'urn:riq:rdfp:';
-const LONGEST_EXCERPT = 100;
+const MAX_EXCERPT_LENGTH = 100;
 
 /** The properties that tie a witness to its triple. */
 export const TRIPLE_PROPERTIES = ['subject', 'predicate', 'object'].map((name) => iri(RDF + name));
@@ -34,7 +34,7 @@ const nameOf = (terms: unknown): Term =>
 export function checkedQuad(subject: Term, predicate: Term, object: Term, graph: Term): Quad {
   if (!isLiteral(subject) && isIri(predicate)) return { subject, predicate, object, graph };
   const [term, role] = isLiteral(subject) ? [subject, 'subject'] : [predicate, 'predicate'];
-  const shown = toNTriples(term).slice(0, LONGEST_EXCERPT);
+  const shown = toNTriples(term).slice(0, MAX_EXCERPT_LENGTH);
   throw new RiqError('UNSUPPORTED', `The result is not RDF, since ${shown} cannot be the ${role} of a triple.`);
 }
 

@@ -11,10 +11,10 @@ import {
 } from './requirement.js';
 
 /** A longer VALUES list is not turned into keys here. Its rows are still probed for, in batches, as the query runs. */
-export const MOST_PROBED_VALUES = 64;
+export const MAX_PROBED_VALUES = 64;
 
 /** Each tree gets a plan of its own. Further kinds of group run the whole tree, which gives the same rows. */
-const MOST_TREES = 256;
+const MAX_TREES = 256;
 const NO_VALUES: KnownValues = new Map();
 
 /** The pattern of one GRAPH block, with the keys that each of its nodes requires. */
@@ -46,7 +46,7 @@ export class BgpTree {
     }
     if (this.trees.has(signature)) return this.trees.get(signature);
     const tree = dropDead(this.whole.pattern, dead);
-    if (this.trees.size === MOST_TREES) return tree && this.whole;
+    if (this.trees.size === MAX_TREES) return tree && this.whole;
     this.trees.set(signature, tree);
     return tree;
   }
@@ -84,7 +84,7 @@ function withValuesOf(node: Pattern, known: KnownValues): KnownValues {
   if (node.type !== 'join') return known;
   const more = new Map(known);
   for (const input of node.inputs) {
-    if (input.type !== 'values' || input.rows.length > MOST_PROBED_VALUES) continue;
+    if (input.type !== 'values' || input.rows.length > MAX_PROBED_VALUES) continue;
     input.variables.forEach((variable, column) => {
       const terms = input.rows.map((row) => row[column]);
       if (terms.every((term) => term !== undefined)) more.set(variable, terms);

@@ -9,7 +9,7 @@ import {
 import { keyRequirement, type Requirement } from './requirement.js';
 
 /** The search for triples that must all differ is cubic in this. */
-const MOST_TRIPLES_OF_A_KEY = 12;
+const MAX_TRIPLES_OF_A_KEY = 12;
 
 /**
  * The sound use of the counters: a key is required two or three times only where the filter forces that many patterns
@@ -28,7 +28,7 @@ export function countedRequirement({ input, condition }: PatternOf<'filter'>): R
   const byKey = new Map<string, TriplePattern[]>();
   for (const triple of triples) {
     const key = JSON.stringify(triple.map((node) => (isVariable(node) ? null : node)));
-    byKey.set(key, [...(byKey.get(key) ?? []), triple].slice(0, MOST_TRIPLES_OF_A_KEY));
+    byKey.set(key, [...(byKey.get(key) ?? []), triple].slice(0, MAX_TRIPLES_OF_A_KEY));
   }
   const differ = (a: TriplePattern, b: TriplePattern): boolean =>
     a !== b && a.some((node, position) => unequal.has(`${node} ${b[position]}`));

@@ -1,3 +1,3 @@
-export { BgpTree, MOST_PROBED_VALUES } from './bgp-tree.js';
+export { BgpTree, MAX_PROBED_VALUES } from './bgp-tree.js';
 export type { PrunedTree } from './drop-dead.js';
 export { keyRequirement, mayBeMet, type Requirement } from './requirement.js';

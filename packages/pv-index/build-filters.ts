@@ -12,7 +12,7 @@ interface Formulas {
 export const DEFAULT_FALSE_POSITIVE_RATE = 0.01;
 
 /** Few keys cost few bytes anyway, and a false positive for a predicate would keep a group for many queries. */
-const FEWEST_KEYS = 256;
+const MIN_KEYS = 256;
 
 /**
  * The bytes of a group's filters, by shape. `bloom-filters` sizes them, but the cells are set here: its Bloom filter
@@ -25,7 +25,7 @@ export function buildFilters(quads: GroupQuads, falsePositiveRate: number): Uint
   for (const [shape, keys] of keysByShape(quads)) {
     // Every graph that is looked up or added to probes every group, so these filters are made more exact.
     const rate = shape === Shape.graphName ? falsePositiveRate / 1000 : falsePositiveRate;
-    const room = Math.max(keys.count, FEWEST_KEYS);
+    const room = Math.max(keys.count, MIN_KEYS);
     const cells = formulas.optimalFilterSize(room, rate);
     const hashes = formulas.optimalHashes(cells, room);
     const cellBits = shape === Shape.graphName || shape === Shape.SPO ? 1 : 2;

@@ -10,10 +10,10 @@ export interface GroupLimits {
 }
 
 /** Sharing a band of a specific pattern says more than sharing predicates, so those get the room in a group first. */
-const MOST_SPECIFIC_FIRST = [Shape.SPO, Shape.SP, Shape.SO, Shape.S, Shape.PO, Shape.O, Shape.P];
+const SHAPES_BY_SPECIFICITY = [Shape.SPO, Shape.SP, Shape.SO, Shape.S, Shape.PO, Shape.O, Shape.P];
 
 /** Below this estimated Jaccard similarity of their predicates, two components hold different kinds of graph. */
-const LEAST_LIKENESS = 0.5;
+const MIN_SIMILARITY = 0.5;
 
 /**
  * Union-find that refuses to grow a component past the limits, or to join different kinds of graph: among millions of
@@ -49,7 +49,7 @@ class Components {
     const quads = this.quads[rootA] + this.quads[rootB];
     const graphs = this.graphs[rootA] + this.graphs[rootB];
     if (quads > this.limits.quads || graphs > this.limits.graphs) return;
-    if (this.signatures.predicateLikeness(rootA, rootB) < LEAST_LIKENESS) return;
+    if (this.signatures.predicateLikeness(rootA, rootB) < MIN_SIMILARITY) return;
     const root = Math.min(rootA, rootB);
     this.parents[rootA] = this.parents[rootB] = root;
     this.quads[root] = quads;
@@ -87,7 +87,7 @@ function connect(signatures: Signatures, count: number, components: Components):
   const hashes = new Int32Array(count * bands * SHAPES);
   const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 4)));
   for (let graph = 0; graph < count; graph++) signatures.bandHashes(graph, hashes, count);
-  for (const shape of MOST_SPECIFIC_FIRST) {
+  for (const shape of SHAPES_BY_SPECIFICITY) {
     for (let band = (shape - 1) * bands; band < shape * bands; band++) {
       connectByBand(hashes.subarray(band * count, (band + 1) * count), buckets.fill(-1), components);
     }

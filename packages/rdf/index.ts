@@ -11,7 +11,7 @@ export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from
 export { readQuads } from './parse/read-quads.js';
 export { contentOf, type Content } from './parse/sniff.js';
 export { dataSyntaxError, type Fault, type RejectCause, SyntaxFault } from './parse/syntax-fault.js';
-export { LONGEST_TEXT, tooLong } from './parse/text-parser.js';
+export { MAX_TEXT_LENGTH, tooLong } from './parse/text-parser.js';
 export { readResults } from './results/read-results.js';
 export { jsonTerm, ROW_SYNTAXES } from './results/row-syntax.js';
 export { SyntaxWriter, type TermReader } from './results/row-writer.js';

@@ -3,7 +3,7 @@ import type { TrackedQuery } from './monitoring/activity.js';
 
 /** So many may wait for each place, and as many again may be sending to slow readers. */
 const QUEUED_PER_PLACE = 4;
-const LONGEST_WAIT_MS = 10_000;
+const MAX_WAIT_MS = 10_000;
 
 /** Bounds the queries that the store works on, and so their memory. The others wait in order of arrival, or get 503. */
 export class QueryQueue {
@@ -58,7 +58,7 @@ export class QueryQueue {
         else resolve();
       };
       const start = (): void => stopWaiting();
-      const timer = setTimeout(() => stopWaiting(busy()), LONGEST_WAIT_MS);
+      const timer = setTimeout(() => stopWaiting(busy()), MAX_WAIT_MS);
       signal.addEventListener('abort', start);
       this.waiting.set(query, start);
       if (signal.aborted) start();

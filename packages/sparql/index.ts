@@ -18,5 +18,5 @@ export { type Accumulator, createAccumulator } from './functions/accumulators.js
 export { equals, order } from './functions/comparison.js';
 export { compileCondition, compileExpression, type RowAccess } from './functions/compile-expression.js';
 export { unsupportedFunction } from './functions/function-table.js';
-export { doomedCallsIn } from './functions/invalid-calls.js';
+export { invalidCallsIn } from './functions/invalid-calls.js';
 export type * from './algebra/update-algebra.js';

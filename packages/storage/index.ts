@@ -1,4 +1,4 @@
-export { Arena, MOST_THREADS } from './cache/buffer-pool.js';
+export { BufferPool, MAX_THREADS } from './cache/buffer-pool.js';
 export { backUp } from './maintenance/backup.js';
 export { Catalogue, type Hold } from './catalogue/catalogue.js';
 export { checkSnapshot } from './maintenance/check-snapshot.js';

@@ -1,5 +1,5 @@
 import type { RunSettings } from '../../dist/engine/index.js';
-import { Arena, Catalogue, StoreReader } from '../../dist/storage/index.js';
+import { BufferPool, Catalogue, StoreReader } from '../../dist/storage/index.js';
 
 export const SETTINGS: RunSettings = {
   dataset: undefined,
@@ -12,8 +12,8 @@ export const SETTINGS: RunSettings = {
 export async function withReader<Result>(folder: string, use: (reader: StoreReader, catalogue: Catalogue) => Result) {
   const catalogue = await Catalogue.open(folder, false);
   try {
-    const arena = new Arena(Arena.createMemory(1 << 24), 0);
-    return await use(new StoreReader(catalogue.folder, arena, catalogue.readFilter), catalogue);
+    const bufferPool = new BufferPool(BufferPool.createMemory(1 << 24), 0);
+    return await use(new StoreReader(catalogue.folder, bufferPool, catalogue.readFilter), catalogue);
   } finally {
     await catalogue.close();
   }

@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { quadsOfSegment } from '../../dist/indexer/build/merge-segments.js';
 import { Indexer } from '../../dist/indexer/index.js';
-import { Arena, Catalogue, StoreReader } from '../../dist/storage/index.js';
+import { BufferPool, Catalogue, StoreReader } from '../../dist/storage/index.js';
 
 /** Adds files in a session of its own, and returns what the next one finds, with each segment's quads as encoded terms. */
 export async function layoutAfter(folder: string, paths: string[], options = {}, limits = {}) {
@@ -12,8 +12,8 @@ export async function layoutAfter(folder: string, paths: string[], options = {},
   try {
     const { snapshot } = catalogue;
     expect(snapshot).toEqual(writer.snapshot);
-    const arena = new Arena(Arena.createMemory(1 << 20), 0);
-    const reader = new StoreReader(catalogue.folder, arena, catalogue.readFilter);
+    const bufferPool = new BufferPool(BufferPool.createMemory(1 << 20), 0);
+    const reader = new StoreReader(catalogue.folder, bufferPool, catalogue.readFilter);
     const segments = snapshot.segments.map((info) => {
       const { terms, quads } = quadsOfSegment(info, reader);
       const quadAt = (row: number) => Array.from(quads.subarray(row * 4, row * 4 + 4), (id) => terms.term(id));

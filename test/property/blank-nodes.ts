@@ -4,7 +4,7 @@ import { shortForm } from './terms.js';
 type Statement = readonly Term[];
 
 /** Generated data and templates connect at most three blank nodes, so a wrong answer shows without trying more. */
-const MOST_CONNECTED = 5;
+const MAX_CONNECTED = 5;
 
 function permutations(items: readonly Term[]): Term[][] {
   if (items.length === 0) return [[]];
@@ -29,7 +29,7 @@ function components(statements: readonly Statement[], isAnonymous: (term: Term) 
 export function canonicalLines(statements: readonly Statement[], isAnonymous: (term: Term) => boolean): string[] {
   const lines = components(statements, isAnonymous).map((component) => {
     const nodes = [...new Set(component.flat().filter(isAnonymous))];
-    const spellings = (nodes.length > MOST_CONNECTED ? [nodes] : permutations(nodes)).map((order) => {
+    const spellings = (nodes.length > MAX_CONNECTED ? [nodes] : permutations(nodes)).map((order) => {
       const spell = (term: Term): string => (order.includes(term) ? `[${order.indexOf(term)}]` : shortForm(term));
       return component
         .map((statement) => statement.map(spell).join(' '))

@@ -78,11 +78,11 @@ export function differenceOf(outcome: Outcome, { head, ties }: Expectation): str
   return undefined;
 }
 
-const MOST_LINES_SHOWN = 80;
+const MAX_LINES_SHOWN = 80;
 
 export function indented(lines: readonly string[]): string {
-  const more = lines.length > MOST_LINES_SHOWN ? [`… and ${lines.length - MOST_LINES_SHOWN} more`] : [];
-  return [...lines.slice(0, MOST_LINES_SHOWN), ...more].map((line) => `\n  ${line}`).join('');
+  const more = lines.length > MAX_LINES_SHOWN ? [`… and ${lines.length - MAX_LINES_SHOWN} more`] : [];
+  return [...lines.slice(0, MAX_LINES_SHOWN), ...more].map((line) => `\n  ${line}`).join('');
 }
 
 export const showOutcome = ({ head, lines }: Outcome): string => head + indented(lines);

@@ -25,7 +25,7 @@ const BOX = { width: 128, height: 30 };
 const COLUMN = 236;
 const LINE = 50;
 const MARGIN = 4;
-const LONGEST_LABEL = 16;
+const MAX_LABEL_LENGTH = 16;
 
 /** Much as in N-Triples, and the default graph as nothing. */
 export function textOf(term: JsonTerm | undefined): string {
@@ -37,8 +37,8 @@ export function textOf(term: JsonTerm | undefined): string {
 
 function labelOf(term: JsonTerm): string {
   const characters = [...(term.type === 'literal' ? `"${term.value}"` : splitTerm(textOf(term))[1])];
-  return characters.length > LONGEST_LABEL
-    ? `${characters.slice(0, LONGEST_LABEL - 1).join('')}…`
+  return characters.length > MAX_LABEL_LENGTH
+    ? `${characters.slice(0, MAX_LABEL_LENGTH - 1).join('')}…`
     : characters.join('');
 }
 

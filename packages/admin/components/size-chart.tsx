@@ -4,13 +4,13 @@ import { count, counted, largest, short } from '../figures.js';
 import { groupLink } from '../route.js';
 
 /** More would be thinner than a pixel. */
-const MOST_COLUMNS = 500;
+const MAX_COLUMNS = 500;
 
 /** The groups as columns, the largest first. The table of groups has the same figures for the keyboard. */
 export function SizeChart(props: { groups: readonly Report.GroupSummary[]; measure: 'quads' | 'graphs' }): VNode {
   const { groups, measure } = props;
   const sorted = groups.toSorted((a, b) => b[measure] - a[measure]);
-  const stride = Math.ceil(sorted.length / MOST_COLUMNS);
+  const stride = Math.ceil(sorted.length / MAX_COLUMNS);
   const shown = sorted.filter((_, rank) => rank % stride === 0);
   const top = largest(shown.map((group) => group[measure]));
   const [most, median, least] = [0, sorted.length >> 1, sorted.length - 1].map((rank) => count(sorted[rank][measure]));

@@ -9,7 +9,7 @@ export type Bytes = AsyncIterable<Uint8Array>;
 
 /** The subject of messages. */
 const NAME = 'it';
-const MOST_ENCODINGS = 3;
+const MAX_ENCODINGS = 3;
 
 /** The first bytes as Latin-1, and all of the bytes again. */
 async function peek(bytes: Bytes): Promise<[start: string, whole: Bytes]> {
@@ -47,7 +47,7 @@ export async function* unpacked(body: Bytes, contentEncoding: string): Bytes {
     }
   }
   const encodings = contentEncoding.toLowerCase().split(/\s*,\s*/);
-  if (encodings.length > MOST_ENCODINGS) throw new Error(`it is compressed more than ${MOST_ENCODINGS} times over`);
+  if (encodings.length > MAX_ENCODINGS) throw new Error(`it is compressed more than ${MAX_ENCODINGS} times over`);
   let bytes = counted();
   for (const encoding of encodings.reverse()) bytes = await decoded(bytes, encoding);
   let [start, whole] = await peek(bytes);

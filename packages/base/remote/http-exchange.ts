@@ -12,9 +12,9 @@ export interface RemoteRequest {
 }
 
 const REDIRECTS = [301, 302, 303, 307, 308];
-const MOST_REDIRECTS = 10;
-const MOST_RETRIES = 8;
-const LONGEST_QUOTATION = 200;
+const MAX_REDIRECTS = 10;
+const MAX_RETRIES = 8;
+const MAX_QUOTATION_LENGTH = 200;
 /** Doubles with each retry. The shorter one is the least wait, for a server that keeps saying `Retry-After: 0`. */
 const BACKOFF_MS = { unasked: 1000, least: 50 };
 
@@ -26,7 +26,7 @@ export const mediaTypeOf = (response: WebResponse): string =>
 
 /** A server's own words, fit for a message. */
 function quoted(text: string): string {
-  const words = text.slice(0, LONGEST_QUOTATION).replace(/[\p{C}\s]+/gu, ' ');
+  const words = text.slice(0, MAX_QUOTATION_LENGTH).replace(/[\p{C}\s]+/gu, ' ');
   return words.trim() && ` (${words.trim()})`;
 }
 
@@ -92,11 +92,11 @@ export async function askWeb(
     const wait = waitAskedBy(response, retries);
     if (wait !== undefined) notBefore.set(url.href, { time: Date.now() + wait, status });
     if (location) {
-      if (++redirects > MOST_REDIRECTS) throw new Error(`it redirects more than ${MOST_REDIRECTS} times`);
+      if (++redirects > MAX_REDIRECTS) throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
       url = permittedUrl(location, policy, url);
       // Unlike a browser, this keeps the form when an endpoint has moved: without it there would be no query.
       if (status === 303) form = undefined;
-    } else if (wait === undefined || ++retries > MOST_RETRIES) {
+    } else if (wait === undefined || ++retries > MAX_RETRIES) {
       const fault = status >= 300 ? await complaintOf(response) : partialityOf(response);
       if (fault) throw new Error(fault);
       return { response, url };

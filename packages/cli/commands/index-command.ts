@@ -10,7 +10,7 @@ import { ProgressDisplay } from './index-progress.js';
 
 type IndexFlags = Omit<IndexOptions, 'signal' | 'onProgress'> & RemoteFlags & { readonly store: string };
 
-const MOST_NAMED_FILES = 3;
+const MAX_NAMED_FILES = 3;
 
 const now = (): number => performance.now() / 1000;
 
@@ -28,8 +28,8 @@ function rejectedText({ count, causes, file }: NonNullable<IndexSummary['rejecte
 }
 
 function passedOverText(paths: readonly string[]): string {
-  const names = paths.slice(0, MOST_NAMED_FILES).map(printable).join(', ');
-  const more = paths.length > MOST_NAMED_FILES ? ` and ${formatCount(paths.length - MOST_NAMED_FILES)} more` : '';
+  const names = paths.slice(0, MAX_NAMED_FILES).map(printable).join(', ');
+  const more = paths.length > MAX_NAMED_FILES ? ` and ${formatCount(paths.length - MAX_NAMED_FILES)} more` : '';
   return `Passed over ${counted(paths.length, 'file')} with no sign of RDF: ${names}${more}.\n`;
 }
 

@@ -14,7 +14,7 @@ const FIRST_LINE_SECONDS = 1;
 const LINE_SECONDS = 10;
 /** A rate over less time than this says little. */
 const RATE_SECONDS = 0.5;
-const WIDEST_BAR = 30;
+const MAX_BAR_WIDTH = 30;
 /** The most that the text beside the bar usually takes. A bar that followed its length would jitter. */
 const TEXT_COLUMNS = 68;
 
@@ -63,7 +63,7 @@ export class ProgressDisplay {
 const shareOf = (done: number, total: number): number => Math.min(1, done / total);
 
 function barOf({ done, total }: IndexProgress, room: number): string {
-  const width = Math.min(room, WIDEST_BAR);
+  const width = Math.min(room, MAX_BAR_WIDTH);
   if (!total || width < 5) return '';
   return `[${'#'.repeat(Math.floor(shareOf(done, total) * width)).padEnd(width, '-')}] `;
 }

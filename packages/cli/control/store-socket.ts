@@ -10,12 +10,12 @@ import { join, resolve } from 'node:path';
 const controlFolder = (dir: string): string => resolve(dir, 'control');
 const SOCKET_NAME = 'riq.sock';
 /** The least that any system allows. Node cuts a longer address without a word. */
-const LONGEST_ADDRESS = 100;
+const MAX_ADDRESS_LENGTH = 100;
 
 /** Calls `use` with an address of the socket, through a short-lived link if its path is too long for one. */
 async function withAddress<Result>(dir: string, use: (address: string) => Promise<Result>): Promise<Result> {
   const path = join(controlFolder(dir), SOCKET_NAME);
-  if (Buffer.byteLength(path) <= LONGEST_ADDRESS) return use(path);
+  if (Buffer.byteLength(path) <= MAX_ADDRESS_LENGTH) return use(path);
   // Not in TMPDIR, which may be as long.
   const shortcut = mkdtempSync('/tmp/riq-');
   try {

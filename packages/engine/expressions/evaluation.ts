@@ -18,7 +18,7 @@ import { GRAPH, keepWhere, splitByBoundness, withColumn, type Batch, type Slot }
 import type { QueryRun } from '../runtime/query-run.js';
 
 /** The row that an expression is being evaluated on. One object moves through a whole batch. */
-export interface Cursor {
+export interface CurrentRow {
   readonly batch: Batch;
   readonly run: QueryRun;
   row: number;
@@ -29,7 +29,7 @@ export interface Cursor {
  * is decided beforehand for whole batches, into columns of its own.
  */
 export interface Evaluation {
-  readonly access: RowAccess<Cursor>;
+  readonly access: RowAccess<CurrentRow>;
   /** The steps to run once before all of the expressions. */
   readonly setUp: readonly Step[];
   /** The steps to run just before one of them. */
@@ -51,7 +51,7 @@ export function evaluationOf(expressions: readonly Expression[], context: Contex
   const solution = expressions.some(labelsBlankNodes) ? slots.of(slots.fresh()) : undefined;
   if (solution !== undefined) setUp.push(nameSolutions(solution));
 
-  const access: RowAccess<Cursor> = {
+  const access: RowAccess<CurrentRow> = {
     variable(variable) {
       const slot = slots.of(variable);
       return ({ batch, row }): Value | undefined => batch.terms.value(batch.columns[slot]?.[row] ?? 0);
@@ -86,16 +86,16 @@ function nameSolutions(slot: Slot): Step {
 function existsStep(pattern: Pattern, slot: Slot, context: Context): Step {
   const variables = [...mentionedVariables(pattern)];
   const slots = context.slots.ofAll(variables);
-  const byPinned = new Map<string, Operator>();
+  const bySubstituted = new Map<string, Operator>();
   return {
     *run(input, scope) {
       for (const part of splitByBoundness(input, slots)) {
         const bound = variables.filter((_, index) => part.columns[slots[index]]);
-        let operator = byPinned.get(bound.join());
+        let operator = bySubstituted.get(bound.join());
         if (!operator) {
-          const pinned = new Set(bound);
-          operator = context.compile(pattern, { ...context, pinned, needed: pinned, asSet: true });
-          byPinned.set(bound.join(), operator);
+          const substituted = new Set(bound);
+          operator = context.compile(pattern, { ...context, substituted, needed: substituted, asSet: true });
+          bySubstituted.set(bound.join(), operator);
         }
         const matched = yield* findMatched(operator, [GRAPH, ...slots], part, scope);
         const yes = scope.terms.idOf(TRUE);
@@ -123,9 +123,9 @@ export function extendSteps(bindings: readonly Binding[], context: Context): Ste
     const bind: Step = {
       rowWise: true,
       run(input, { run }) {
-        const [pinned, computed] = [input.columns[slot], compute(input, run)];
-        if (!pinned) return [withColumn(input, slot, computed)];
-        return [keepWhere(input, (row) => !computed?.[row] || computed[row] === pinned[row])];
+        const [substituted, computed] = [input.columns[slot], compute(input, run)];
+        if (!substituted) return [withColumn(input, slot, computed)];
+        return [keepWhere(input, (row) => !computed?.[row] || computed[row] === substituted[row])];
       },
     };
     return [...stepsBefore(expression), bind];
@@ -135,7 +135,7 @@ export function extendSteps(bindings: readonly Binding[], context: Context): Ste
 
 function columnOf(
   expression: Expression,
-  access: RowAccess<Cursor>,
+  access: RowAccess<CurrentRow>,
   { slots }: Context,
 ): (batch: Batch, run: QueryRun) => Int32Array | undefined {
   const inputs = slots.ofAll(expressionVariables(expression));
@@ -143,12 +143,12 @@ function columnOf(
   const evaluate = compileExpression(expression, access);
   return (batch, run) => {
     const column = newColumn(batch.length);
-    const cursor = { batch, run, row: 0 };
-    for (let last: Value | undefined, id = 0; cursor.row < batch.length; cursor.row++) {
-      const value = evaluate(cursor);
+    const current = { batch, run, row: 0 };
+    for (let last: Value | undefined, id = 0; current.row < batch.length; current.row++) {
+      const value = evaluate(current);
       if (value !== last) id = value ? batch.terms.idOfValue(value) : 0;
       last = value;
-      column[cursor.row] = id;
+      column[current.row] = id;
     }
     return column;
   };

@@ -8,31 +8,35 @@ export const Verdict = { no: 0, yes: 1, ask: 2 } as const;
  * What a dictionary's order tells of a condition on one variable: ascending ids, each followed by the verdict on the ids
  * below it that no earlier pair covers. The last id is one past the dictionary's.
  */
-export type Zones = readonly number[];
+export type IdRanges = readonly number[];
 
-export type ZoneFinder = (dictionary: Dictionary) => Zones;
+export type IdRangeFinder = (dictionary: Dictionary) => IdRanges;
 
-export type Stretch = readonly [start: number, end: number, verdict: number];
+export type IdRange = readonly [start: number, end: number, verdict: number];
 
 /** The stretches must ascend. All other ids get the verdict `elsewhere`. */
-export function zonesOf(dictionary: Dictionary, stretches: readonly Stretch[], elsewhere: number = Verdict.no): Zones {
-  const zones: number[] = [];
-  for (const [start, end, verdict] of stretches) if (start < end) zones.push(start, elsewhere, end, verdict);
-  zones.push(dictionary.count + 1, elsewhere);
-  return zones;
+export function idRangesOf(
+  dictionary: Dictionary,
+  ranges: readonly IdRange[],
+  elsewhere: number = Verdict.no,
+): IdRanges {
+  const idRanges: number[] = [];
+  for (const [start, end, verdict] of ranges) if (start < end) idRanges.push(start, elsewhere, end, verdict);
+  idRanges.push(dictionary.count + 1, elsewhere);
+  return idRanges;
 }
 
 /** The ids that none of the zones refuses, as pairs of the first and one past the last. */
-export function possibleIds(all: readonly Zones[]): number[] {
+export function possibleIds(all: readonly IdRanges[]): number[] {
   const ranges: number[] = [];
   const places = all.map(() => 0);
   for (let start = 1; start < all[0][all[0].length - 2];) {
     let end = Infinity;
     let isPossible = true;
-    all.forEach((zones, index) => {
-      while (zones[places[index]] <= start) places[index] += 2;
-      end = Math.min(end, zones[places[index]]);
-      isPossible &&= zones[places[index] + 1] !== Verdict.no;
+    all.forEach((idRanges, index) => {
+      while (idRanges[places[index]] <= start) places[index] += 2;
+      end = Math.min(end, idRanges[places[index]]);
+      isPossible &&= idRanges[places[index] + 1] !== Verdict.no;
     });
     if (isPossible) ranges.push(start, end);
     start = end;
@@ -40,7 +44,7 @@ export function possibleIds(all: readonly Zones[]): number[] {
   return ranges;
 }
 
-const families = ({ familyStarts }: Dictionary, first: number, last: number, verdict: number): Stretch => [
+const families = ({ familyStarts }: Dictionary, first: number, last: number, verdict: number): IdRange => [
   familyStarts[first],
   familyStarts[last + 1],
   verdict,
@@ -53,12 +57,12 @@ const FAMILIES_OF_TEST = new Map([
 ]);
 
 /** For a condition that reads one variable. Nothing if the order of terms says nothing about it. */
-export function zoneFinderOf(condition: Expression): ZoneFinder | undefined {
+export function idRangeFinderOf(condition: Expression): IdRangeFinder | undefined {
   if (condition.type !== 'call') return undefined;
   const { name, args } = condition;
   const tested = FAMILIES_OF_TEST.get(name);
   if (tested && args[0].type === 'variable') {
-    return (dictionary) => zonesOf(dictionary, [families(dictionary, tested[0], tested[1], Verdict.yes)]);
+    return (dictionary) => idRangesOf(dictionary, [families(dictionary, tested[0], tested[1], Verdict.yes)]);
   }
   if (args.length !== 2) return undefined;
   const isComparison = verdictsOf(name) !== undefined;
@@ -93,7 +97,7 @@ export function verdictsOf(name: string): { less: boolean; greater: boolean } | 
 /** The comparison with its operands exchanged. */
 export const mirrored = (name: string): string => name.replace(/[<>]/, (sign) => (sign === '<' ? '>' : '<'));
 
-function comparedWith(term: Term, name: string): ZoneFinder | undefined {
+function comparedWith(term: Term, name: string): IdRangeFinder | undefined {
   const { less, greater } = verdictsOf(name)!;
   const { family, key } = orderKey(term);
   const margin = keyMargin(family, key);
@@ -109,20 +113,20 @@ function comparedWith(term: Term, name: string): ZoneFinder | undefined {
       const id = dictionary.seek(sought);
       [lessEnd, greaterStart] = id < 0 ? [~id, ~id] : [id, id + 1];
     }
-    const stretches: Stretch[] = [
+    const ranges: IdRange[] = [
       [dictionary.familyStarts[family], lessEnd, Number(less)],
       [lessEnd, greaterStart, Verdict.ask],
       [greaterStart, dictionary.familyStarts[family + 1], Number(greater)],
     ];
     // A term of another family is unequal, or not comparable.
-    return zonesOf(dictionary, stretches, name === '!=' ? Verdict.ask : Verdict.no);
+    return idRangesOf(dictionary, ranges, name === '!=' ? Verdict.ask : Verdict.no);
   };
 }
 
 /** A time zone moves an instant by less than this. */
 const DAY_MS = 86_400_000;
 
-function inYear(term: Term, name: string): ZoneFinder | undefined {
+function inYear(term: Term, name: string): IdRangeFinder | undefined {
   const { family, key: year } = orderKey(term);
   if (family !== Family.numeric || !/^[1-9]\d{3}$/.test(textOf(term))) return undefined;
   const { less, greater } = verdictsOf(name)!;
@@ -135,36 +139,36 @@ function inYear(term: Term, name: string): ZoneFinder | undefined {
     Number(greater),
   ];
   return (dictionary) => {
-    const stretches = [Family.dateTime, Family.date, Family.gYear].flatMap((kind) => {
+    const ranges = [Family.dateTime, Family.date, Family.gYear].flatMap((kind) => {
       const { familyStarts } = dictionary;
       const ids = [
         familyStarts[kind],
         ...limits.map((key) => dictionary.seekKey(kind, key, false)),
         familyStarts[kind + 1],
       ];
-      return verdicts.map((verdict, at): Stretch => [ids[at], ids[at + 1], verdict]);
+      return verdicts.map((verdict, at): IdRange => [ids[at], ids[at + 1], verdict]);
     });
-    return zonesOf(dictionary, stretches);
+    return idRangesOf(dictionary, ranges);
   };
 }
 
-function startingWith(starts: readonly string[]): ZoneFinder {
+function startingWith(starts: readonly string[]): IdRangeFinder {
   return (dictionary) =>
-    zonesOf(
+    idRangesOf(
       dictionary,
       starts.map((start) => [...dictionary.idsStartingWith(start), Verdict.yes]),
     );
 }
 
 /** Strings whose text starts with the prefix, and with `anyTerm` also IRIs and other literals. */
-function withPrefix(prefix: string, anyTerm: boolean, verdict: number): ZoneFinder {
+function withPrefix(prefix: string, anyTerm: boolean, verdict: number): IdRangeFinder {
   return (dictionary) => {
-    const matching = (start: string): Stretch => [...dictionary.idsStartingWith(start + prefix), verdict];
-    const stretches = [matching('"'), ...dictionary.languages().map(({ start }) => matching(start))];
+    const matching = (start: string): IdRange => [...dictionary.idsStartingWith(start + prefix), verdict];
+    const ranges = [matching('"'), ...dictionary.languages().map(({ start }) => matching(start))];
     if (anyTerm) {
-      stretches.unshift(matching('<'), families(dictionary, Family.numeric, Family.boolean, Verdict.ask));
-      stretches.push(families(dictionary, Family.other, Family.other, Verdict.ask));
+      ranges.unshift(matching('<'), families(dictionary, Family.numeric, Family.boolean, Verdict.ask));
+      ranges.push(families(dictionary, Family.other, Family.other, Verdict.ask));
     }
-    return zonesOf(dictionary, stretches);
+    return idRangesOf(dictionary, ranges);
   };
 }

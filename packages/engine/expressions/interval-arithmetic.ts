@@ -1,7 +1,7 @@
 import { Family, orderKey } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
 import type { Slots } from '../operators/context.js';
-import type { Cursor } from './evaluation.js';
+import type { CurrentRow } from './evaluation.js';
 
 /**
  * Compares sums, differences, products and quotients of stored numbers by their nearest doubles, which the dictionary has,
@@ -9,7 +9,7 @@ import type { Cursor } from './evaluation.js';
  */
 
 /** Returns an approximation, or NaN if it has none, and leaves how far off that may be in `error`. */
-type Approximation = (cursor: Cursor) => number;
+type Approximation = (current: CurrentRow) => number;
 
 let error = 0;
 
@@ -17,11 +17,11 @@ let error = 0;
 const RELATIVE_ERROR = 2 ** -20;
 const ABSOLUTE_ERROR = 1e-12;
 /** Larger numbers may overflow a float. */
-const LARGEST = 1e30;
+const MAX_MAGNITUDE = 1e30;
 
 function rounded(value: number, inherited: number): number {
   error = inherited * (1 + RELATIVE_ERROR) + Math.abs(value) * RELATIVE_ERROR + ABSOLUTE_ERROR;
-  return Math.abs(value) + error < LARGEST ? value : NaN;
+  return Math.abs(value) + error < MAX_MAGNITUDE ? value : NaN;
 }
 
 function approximationOf(expression: Expression, slots: Slots): Approximation | undefined {
@@ -37,10 +37,10 @@ function approximationOf(expression: Expression, slots: Slots): Approximation | 
   const [left, right] = expression.args.map((operand) => approximationOf(operand, slots));
   if (!left || !right) return undefined;
   const { name } = expression;
-  return (cursor) => {
-    const a = left(cursor);
+  return (current) => {
+    const a = left(current);
     const aError = error;
-    const b = right(cursor);
+    const b = right(current);
     const bError = error;
     if (name === '+') return rounded(a + b, aError + bError);
     if (name === '-') return rounded(a - b, aError + bError);
@@ -52,13 +52,16 @@ function approximationOf(expression: Expression, slots: Slots): Approximation | 
 }
 
 /** For a comparison with arithmetic in it: -1 or 1 where its left side is certainly the lesser or the greater, or else 0. */
-export function roughOrderOf(operands: readonly Expression[], slots: Slots): ((cursor: Cursor) => number) | undefined {
+export function approximateOrderOf(
+  operands: readonly Expression[],
+  slots: Slots,
+): ((current: CurrentRow) => number) | undefined {
   const [left, right] = operands.map((operand) => approximationOf(operand, slots));
   if (!left || !right || operands.every(({ type }) => type !== 'call')) return undefined;
-  return (cursor) => {
-    const a = left(cursor);
+  return (current) => {
+    const a = left(current);
     const aError = error;
-    const difference = a - right(cursor);
+    const difference = a - right(current);
     return Math.abs(difference) > aError + error ? Math.sign(difference) : 0;
   };
 }

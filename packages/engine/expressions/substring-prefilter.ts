@@ -4,7 +4,7 @@ import type { Expression } from '../../sparql/index.js';
 import type { TermSpace } from '../runtime/term-space.js';
 
 /** False only for a term that certainly fails the condition. */
-export type TextSieve = (terms: TermSpace, id: number) => boolean;
+export type SubstringPrefilter = (terms: TermSpace, id: number) => boolean;
 
 /** Setting this bit makes a capital of ASCII small. It confuses some other bytes too, which only lets more through. */
 const SMALL = 0x20;
@@ -18,7 +18,7 @@ const scratch = new ByteBuffer();
  * For a condition on one variable that holds only where the term's text has a certain part. Looking for that part in the
  * term's bytes takes a fraction of the time that decoding it does.
  */
-export function textSieveOf(condition: Expression): TextSieve | undefined {
+export function substringPrefilterOf(condition: Expression): SubstringPrefilter | undefined {
   if (condition.type !== 'call' || !SEARCHES.has(condition.name)) return undefined;
   const [operand, ...constants] = condition.args;
   const [text, flags = ''] = constants.map(stringIn);

@@ -33,7 +33,7 @@ interface Component {
  * What is known around a place in a query: a solution there makes no difference to the answer unless it agrees with a
  * solution of all the parts that meets the conditions. That still holds if any part or condition is left out.
  */
-export interface Surroundings {
+export interface OuterBindings {
   readonly parts: readonly Part[];
   readonly conditions: readonly Expression[];
   /** The active graph's name, or a variable that nothing else uses. */
@@ -42,7 +42,7 @@ export interface Surroundings {
   readonly inExists: boolean;
 }
 
-export const TOP: Surroundings = { parts: [], conditions: [], graph: undefined, inExists: false };
+export const TOP: OuterBindings = { parts: [], conditions: [], graph: undefined, inExists: false };
 
 export function selectOf(variables: readonly Variable[], input: Pattern, distinct: boolean): Select {
   return { type: 'select', input, variables, distinct, order: [], offset: 0, limit: Infinity };
@@ -52,7 +52,7 @@ export function selectOf(variables: readonly Variable[], input: Pattern, distinc
 const isMonotone = (pattern: Pattern): boolean =>
   ['bgp', 'values', 'join', 'union', 'graph'].includes(pattern.type) && childrenOf(pattern).every(isMonotone);
 
-function partsOf(pattern: Pattern, around: Surroundings): Part[] {
+function partsOf(pattern: Pattern, around: OuterBindings): Part[] {
   const { graph, inExists } = around;
   if (pattern.type === 'join') return pattern.inputs.flatMap((input) => partsOf(input, around));
   if (pattern.type === 'bgp')
@@ -62,7 +62,7 @@ function partsOf(pattern: Pattern, around: Surroundings): Part[] {
 }
 
 /** For a place that is joined with the pattern. */
-export function joinedWith(pattern: Pattern, around: Surroundings): Surroundings {
+export function joinedWith(pattern: Pattern, around: OuterBindings): OuterBindings {
   return { ...around, parts: [...around.parts, ...partsOf(pattern, around)] };
 }
 
@@ -70,7 +70,7 @@ const readsOnly = (condition: Expression, variables: Variables): boolean =>
   outside(expressionVariables(condition), variables).length === 0;
 
 /** For the input of a filter. */
-export function filteredBy(condition: Expression, input: Pattern, around: Surroundings): Surroundings {
+export function filteredBy(condition: Expression, input: Pattern, around: OuterBindings): OuterBindings {
   const usable = conjunctsOf(condition).filter(
     (each) => !isVolatile(each) && existsPatternsOf(each).length === 0 && readsOnly(each, certainVariables(input)),
   );
@@ -81,7 +81,7 @@ export function filteredBy(condition: Expression, input: Pattern, around: Surrou
  * For a place whose solutions are matched against each row of `left`, as in OPTIONAL, MINUS and EXISTS. What lies further
  * out counts only through the variables that `left` always binds: having no match is an outcome too.
  */
-export function matchedAgainst(left: Pattern, around: Surroundings): Surroundings {
+export function matchedAgainst(left: Pattern, around: OuterBindings): OuterBindings {
   const certain = certainVariables(left);
   const parts = componentsOf(around.parts).flatMap((component) => {
     const shared = within(component.variables, certain);
@@ -105,7 +105,7 @@ function componentsOf(parts: readonly Part[]): Component[] {
   return components;
 }
 
-function projected({ parts }: Component, variables: Variable[], around: Surroundings, endpoint?: Variable): Select {
+function projected({ parts }: Component, variables: Variable[], around: OuterBindings, endpoint?: Variable): Select {
   const blocks = [...new Set(parts.map(({ graph }) => graph))].map((name): Pattern => {
     const input = joinOf(parts.flatMap(({ pattern, graph }) => (graph === name ? [pattern] : [])));
     return name === undefined ? input : { type: 'graph', name, input };
@@ -124,7 +124,7 @@ function projected({ parts }: Component, variables: Variable[], around: Surround
  * come from one component, since all their combinations would be far more than the service has solutions.
  */
 export function valuesAround(
-  around: Surroundings,
+  around: OuterBindings,
   wanted: readonly Variable[],
   endpoint: Variable | undefined,
 ): Select | undefined {

@@ -18,7 +18,7 @@ export type TermRow = readonly (Term | undefined)[];
 const BINDINGS_IN_BATCH = 256;
 /** Endpoints limit the size of a request. */
 const CHARACTERS_IN_BATCH = 2 ** 16;
-const MOST_BINDINGS_IN_REQUEST = 4096;
+const MAX_BINDINGS_IN_REQUEST = 4096;
 /** What a parser may hold for each byte of a row that has not ended. */
 const PARSED_BYTES = 16;
 const ACCEPT = `${MEDIA_TYPES.json}, ${MEDIA_TYPES.xml};q=0.9`;
@@ -73,7 +73,7 @@ export class ServiceCall {
       const reply = await this.ask({ variables, rows: batch });
       if (reply.hasBlankNodes) blank.push({ batch, reply });
       else plain.push(reply);
-      if (blank.length * BINDINGS_IN_BATCH <= MOST_BINDINGS_IN_REQUEST) continue;
+      if (blank.length * BINDINGS_IN_BATCH <= MAX_BINDINGS_IN_REQUEST) continue;
       this.memory.release();
       return [await this.ask()];
     }

@@ -33,7 +33,7 @@ import {
   selectOf,
   TOP,
   valuesAround,
-  type Surroundings,
+  type OuterBindings,
 } from './binding-pushdown.js';
 import { bytesOf, ServiceCall, type TermRow } from './service-call.js';
 
@@ -72,7 +72,7 @@ export class ServiceResolver {
     return (yield* this.resolve(pushFilters(select), TOP)) as Select;
   }
 
-  private *resolve(pattern: Pattern, around: Surroundings): Work<Pattern> {
+  private *resolve(pattern: Pattern, around: OuterBindings): Work<Pattern> {
     if (!hasService(pattern)) return pattern;
     if (pattern.type === 'service') return yield* this.solutionsOf(pattern, around);
     if (pattern.type === 'join') return yield* this.resolveJoin(pattern.inputs, around);
@@ -99,7 +99,7 @@ export class ServiceResolver {
   }
 
   /** The surroundings of a pattern's first input. */
-  private inside(pattern: Pattern, around: Surroundings): Surroundings {
+  private inside(pattern: Pattern, around: OuterBindings): OuterBindings {
     if (pattern.type === 'filter') return filteredBy(pattern.condition, pattern.input, around);
     if (pattern.type === 'select' || pattern.type === 'group') return { ...around, parts: [], conditions: [] };
     if (pattern.type !== 'graph') return around;
@@ -107,7 +107,7 @@ export class ServiceResolver {
   }
 
   /** A service gets the bindings of VALUES and of what is written before it. It waits for whatever names its endpoint. */
-  private *resolveJoin(written: readonly Pattern[], outer: Surroundings): Work<Pattern> {
+  private *resolveJoin(written: readonly Pattern[], outer: OuterBindings): Work<Pattern> {
     const waiting = [
       ...written.filter(({ type }) => type === 'values'),
       ...written.filter(({ type }) => type !== 'values'),
@@ -126,7 +126,7 @@ export class ServiceResolver {
   }
 
   /** A pattern that could give other rows the second time, as with LIMIT, is evaluated once if services need its bindings. */
-  private *settled(pattern: Pattern, later: readonly Pattern[], { graph, inExists }: Surroundings): Work<Pattern> {
+  private *settled(pattern: Pattern, later: readonly Pattern[], { graph, inExists }: OuterBindings): Work<Pattern> {
     if (isRepeatable(pattern) || graph !== undefined || inExists) return pattern;
     const variables = possibleVariables(pattern);
     const wanted = unionOf(
@@ -148,11 +148,11 @@ export class ServiceResolver {
       yield PAUSE;
     }
     // The next plan numbers its own from the start.
-    this.run.cutoffs.clear();
+    this.run.thresholds.clear();
     return { type: 'values', variables: select.variables, rows };
   }
 
-  private *solutionsOf(service: Service, around: Surroundings): Work<Values> {
+  private *solutionsOf(service: Service, around: OuterBindings): Work<Values> {
     const { run, record } = this;
     const since = performance.now();
     const named = isVariable(service.endpoint) ? service.endpoint : undefined;

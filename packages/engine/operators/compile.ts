@@ -11,10 +11,10 @@ import { BATCH_ROWS, newColumn } from '../../storage/index.js';
 import { compileRecorded } from '../explain/recorded-operator.js';
 import { extendSteps, type Binding } from '../expressions/evaluation.js';
 import type { Batch, Columns, Rows } from '../runtime/batch.js';
-import { compileGroup } from './aggregate/aggregate.js';
+import { compileAggregate } from './aggregate/aggregate.js';
 import { needing, outside, type Context } from './context.js';
 import { compileGraph } from './graph/graph-block.js';
-import { passSideways } from './join/adaptive-join.js';
+import { adaptiveJoin } from './join/adaptive-join.js';
 import { Conjunction } from './join/conjunction.js';
 import { followedBy, type Operator, type Scope } from './operator.js';
 import { compileMinus, compileOptional } from './optional.js';
@@ -49,7 +49,7 @@ function compileNode(pattern: Pattern, context: Context): Operator {
     case 'graph':
       return compileGraph(pattern, context);
     case 'group':
-      return compileGroup(pattern, context);
+      return compileAggregate(pattern, context);
     case 'select':
       return compileSelect(pattern, context);
     case 'service':
@@ -66,7 +66,7 @@ function compileFilter(pattern: PatternOf<'filter'>, context: Context): Operator
     certainVariables(input),
   );
   const asSet = context.asSet && !conditions.some(isVolatile);
-  return passSideways(new Conjunction(input, conditions, { ...context, asSet }), pattern, context, { unsafe });
+  return adaptiveJoin(new Conjunction(input, conditions, { ...context, asSet }), pattern, context, { unsafe });
 }
 
 function compileExtend(pattern: PatternOf<'extend'>, context: Context): Operator {
@@ -77,7 +77,7 @@ function compileExtend(pattern: PatternOf<'extend'>, context: Context): Operator
   const unsafe = [...outside(read, certainVariables(input)), ...bindings.map(({ variable }) => variable)];
   const asSet = context.asSet && !bindings.some(({ expression }) => isVolatile(expression));
   const operator = followedBy(compile(input, needing({ ...context, asSet }, read)), extendSteps(bindings, context));
-  return passSideways(operator, pattern, context, { unsafe });
+  return adaptiveJoin(operator, pattern, context, { unsafe });
 }
 
 function union(branches: readonly Operator[]): Operator {
@@ -101,5 +101,5 @@ function compileValues(pattern: PatternOf<'values'>, context: Context): Operator
       yield { length: rows.length, columns, terms };
     }
   }
-  return passSideways({ run, size: () => pattern.rows.length }, pattern, context, { unsafe: 'all' });
+  return adaptiveJoin({ run, size: () => pattern.rows.length }, pattern, context, { unsafe: 'all' });
 }

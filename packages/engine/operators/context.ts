@@ -38,7 +38,7 @@ export interface Context {
   /** The variables that something else reads or joins on. Columns of others may be dropped. */
   readonly needed: Variables;
   /** The variables that an enclosing EXISTS has replaced with values: they are bound in every input row. */
-  readonly pinned: Variables;
+  readonly substituted: Variables;
   /** Whether the source is a set of named graphs, so that rows have a GRAPH column. */
   readonly perGraph: boolean;
   /** Whether it makes no difference how often a row is repeated. */

@@ -13,7 +13,7 @@ import { newColumn } from '../../storage/index.js';
 import { filterSteps } from '../expressions/filter.js';
 import { concat, GRAPH, keepWhere, PAUSE, splitByBoundness } from '../runtime/batch.js';
 import { needing, outside, within, type Context } from './context.js';
-import { passSideways } from './join/adaptive-join.js';
+import { adaptiveJoin } from './join/adaptive-join.js';
 import { findMatched, narrow, rejoin } from './join/correlate.js';
 import { bindGraph, followedBy, type Operator, type Step } from './operator.js';
 
@@ -24,7 +24,7 @@ function leftThen(step: Step, pattern: PatternOf<'optional' | 'minus'>, context:
   const unsafe = outside([...possibleVariables(right), ...tested], certainVariables(left));
   const leftOperator = context.compile(left, needing(context, mentionedVariables(right), tested));
   const operator = followedBy(leftOperator, context.perGraph ? [bindGraph, step] : [step]);
-  return passSideways(operator, pattern, context, { unsafe });
+  return adaptiveJoin(operator, pattern, context, { unsafe });
 }
 
 export function compileOptional(pattern: PatternOf<'optional'>, context: Context): Operator {
@@ -62,10 +62,10 @@ export function compileOptional(pattern: PatternOf<'optional'>, context: Context
 /** Removes the rows that agree with a row of the right side on at least one variable, and differ from it on none. */
 export function compileMinus(pattern: PatternOf<'minus'>, context: Context): Operator {
   const { left, right } = pattern;
-  const shared = outside(within(possibleVariables(right), possibleVariables(left)), context.pinned);
+  const shared = outside(within(possibleVariables(right), possibleVariables(left)), context.substituted);
   const sharedSlots = context.slots.ofAll(shared);
-  const seen = [GRAPH, ...context.slots.ofAll([...shared, ...context.pinned])];
-  const rightContext = needing({ ...context, needed: context.pinned, asSet: true }, shared);
+  const seen = [GRAPH, ...context.slots.ofAll([...shared, ...context.substituted])];
+  const rightContext = needing({ ...context, needed: context.substituted, asSet: true }, shared);
   const byBound = new Map<string, Operator>();
 
   const step: Step = {

@@ -10,13 +10,13 @@ import {
   type Rows,
   type Slot,
 } from '../runtime/batch.js';
-import { KeyNumbers } from '../runtime/group-key-table.js';
+import { GroupKeyTable } from '../runtime/group-key-table.js';
 import { partitionSlots } from './aggregate/aggregate.js';
 import { within, type Context } from './context.js';
-import { passSideways } from './join/adaptive-join.js';
+import { adaptiveJoin } from './join/adaptive-join.js';
 import { bindGraph, followedBy, type Operator, type Scope } from './operator.js';
 import { sortBatches } from './sort/sort.js';
-import { cutoffCondition, cutoffKey } from './sort/top-k-threshold.js';
+import { thresholdCondition, thresholdKey } from './sort/top-k-threshold.js';
 
 /** A query or subquery: its pattern, then ORDER BY, projection, DISTINCT, OFFSET and LIMIT. */
 export function compileSelect(select: Select, context: Context): Operator {
@@ -39,19 +39,19 @@ export function compileSelect(select: Select, context: Context): Operator {
   // Duplicates can go before the sort, unless they may differ in a sort key: then the first in order must stay.
   const distinctFirst = distinct && sortVariables.every((variable) => select.variables.includes(variable));
   const wanted = partition.length > 0 || distinct !== distinctFirst ? Infinity : offset + limit;
-  let cutoff: string | undefined;
+  let threshold: string | undefined;
   if (keys.length > 0 && wanted < Infinity) {
     // The other columns break ties, so that the first rows, and so the pages, do not depend on the order of arrival.
     for (const slot of projected) if (keys.every((key) => key.slot !== slot)) keys.push({ slot, descending: false });
     if (!hasVolatileExpression(input)) {
-      const condition = cutoffCondition(sortVariables[0], slots.fresh());
-      [input, cutoff] = [pushCondition(input, condition), cutoffKey(condition)];
+      const condition = thresholdCondition(sortVariables[0], slots.fresh());
+      [input, threshold] = [pushCondition(input, condition), thresholdKey(condition)];
     }
   }
   const inner = context.compile(input, {
     ...context,
     needed: new Set([...select.variables, ...sortVariables]),
-    pinned: new Set(within(select.variables, context.pinned)),
+    substituted: new Set(within(select.variables, context.substituted)),
     asSet: distinct || (offset === 0 && limit <= 1) || (context.asSet && !sliced),
   });
   const source = followedBy(inner, context.perGraph && (distinct || sliced) ? [bindGraph] : []);
@@ -60,13 +60,13 @@ export function compileSelect(select: Select, context: Context): Operator {
     if (limit === 0) return [];
     let rows = project(source.run(seed, scope), sorted);
     if (distinctFirst) rows = withoutDuplicates(rows, projected, scope);
-    if (keys.length > 0) rows = project(sortBatches(rows, { keys, wanted, cutoff }, scope), projected);
+    if (keys.length > 0) rows = project(sortBatches(rows, { keys, wanted, threshold }, scope), projected);
     if (distinct && !distinctFirst) rows = withoutDuplicates(rows, projected, scope);
     if (!sliced) return rows;
     return partition.length === 0 ? slice(rows, select) : sliceEachPart(rows, select, partition, scope);
   }
   const size = (scope: Scope): number => Math.min(source.size(scope), context.perGraph ? Infinity : limit);
-  return passSideways({ run, size }, select, context, { unsafe: 'all' });
+  return adaptiveJoin({ run, size }, select, context, { unsafe: 'all' });
 }
 
 function* project(rows: Rows, slots: readonly Slot[]): Rows {
@@ -76,7 +76,7 @@ function* project(rows: Rows, slots: readonly Slot[]): Rows {
 export function* withoutDuplicates(rows: Rows, slots: readonly Slot[], scope: Scope): Rows {
   const memory = scope.run.account();
   try {
-    const seen = new KeyNumbers(slots, scope, memory);
+    const seen = new GroupKeyTable(slots, scope, memory);
     for (const batch of rows) yield batch.length === 0 ? PAUSE : keepRows(onlySlots(batch, slots), seen.addNew(batch));
   } finally {
     memory.release();
@@ -95,7 +95,7 @@ function* slice(rows: Rows, { offset, limit }: Select): Rows {
 function* sliceEachPart(rows: Rows, { offset, limit }: Select, partition: readonly Slot[], scope: Scope): Rows {
   const memory = scope.run.account();
   try {
-    const parts = new KeyNumbers(partition, scope, memory);
+    const parts = new GroupKeyTable(partition, scope, memory);
     const passed: number[] = [];
     for (const batch of rows) {
       const numbers = parts.add(batch);

@@ -1,4 +1,4 @@
-import { MOST_PROBED_VALUES } from '../../pruner/index.js';
+import { MAX_PROBED_VALUES } from '../../pruner/index.js';
 import { DEFAULT_GRAPH, Tag, type Term } from '../../rdf/index.js';
 import {
   certainVariables,
@@ -133,7 +133,7 @@ function hoistValues(original: Pattern): Pattern {
   const pattern = mapBelow(original, hoistValues);
   if (pattern.type === 'join') return joinOf(pattern.inputs);
   if (pattern.type !== 'graph' || pattern.input.type !== 'join') return pattern;
-  const isLong = (input: Pattern): boolean => input.type === 'values' && input.rows.length > MOST_PROBED_VALUES;
+  const isLong = (input: Pattern): boolean => input.type === 'values' && input.rows.length > MAX_PROBED_VALUES;
   const { inputs } = pattern.input;
   if (!inputs.some(isLong) || inputs.every(isLong)) return pattern;
   return joinOf([...inputs.filter(isLong), { ...pattern, input: joinOf(inputs.filter((input) => !isLong(input))) }]);

@@ -17,7 +17,7 @@ interface LocalKeys {
  * Numbers the distinct keys in rows from any number of groups. Rows are first gathered within their group, by its own
  * ids, and only each group's distinct keys are merged by their terms.
  */
-export class KeyNumbers {
+export class GroupKeyTable {
   /** In the scope's space. */
   readonly all: RowSet;
   private local: LocalKeys | undefined;

@@ -3,12 +3,12 @@ import type { PatternKey } from '../../pv-index/index.js';
 import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../../rdf/index.js';
 import type { Dataset } from '../../sparql/index.js';
 import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
-import type { Cutoff } from '../operators/sort/top-k-threshold.js';
+import type { Threshold } from '../operators/sort/top-k-threshold.js';
 import { PAUSE, type Batch } from './batch.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
-import { KNOWN_TERMS_BYTES, KnownTerms } from './term-cache.js';
+import { TERM_CACHE_BYTES, TermCache } from './term-cache.js';
 import { TermSpace } from './term-space.js';
-import type { Help, HelpRequest } from './work-stealing.js';
+import type { HelperChannel, HelpRequest } from './work-stealing.js';
 
 export interface RunSettings {
   readonly dataset: Dataset | undefined;
@@ -26,7 +26,7 @@ export interface RunSettings {
 
 /** What a run is given by the thread that it is on. */
 interface Host {
-  readonly askForHelp?: (request: HelpRequest) => Help;
+  readonly askForHelp?: (request: HelpRequest) => HelperChannel;
   readonly helping?: HelpRequest;
   /** Is told that the run has nothing to do until the promise, which never rejects, resolves. */
   readonly onWait?: (until: Promise<unknown>) => void;
@@ -39,7 +39,7 @@ export class QueryRun {
   /** The ids of the groups that were opened, and of those in which a block had solutions. */
   readonly opened = new Set<number>();
   readonly matched = new Set<number>();
-  readonly cutoffs = new Map<Term, Cutoff>();
+  readonly thresholds = new Map<Term, Threshold>();
   readonly startedAt: number;
   /** Where other threads may help. */
   readonly askForHelp: Host['askForHelp'];
@@ -64,7 +64,7 @@ export class QueryRun {
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
     // What a query finds in the shared table is free, which would make a small limit depend on the queries before it.
-    const known = settings.queryMemory > KNOWN_TERMS_BYTES ? KnownTerms.shared() : new KnownTerms();
+    const known = settings.queryMemory > TERM_CACHE_BYTES ? TermCache.shared() : new TermCache();
     this.terms = new TermSpace(this.account(), undefined, known);
   }
 
@@ -112,6 +112,6 @@ export class QueryRun {
   close(): void {
     this.requests?.abort();
     for (const segment of this.pinning) segment.release();
-    KnownTerms.trim();
+    TermCache.trim();
   }
 }

@@ -3,7 +3,7 @@ import { TermTable } from '../../rdf/index.js';
 import type { Dictionary } from '../../storage/index.js';
 
 /** Beyond this, the next query starts a new table. */
-export const KNOWN_TERMS_BYTES = 48 * 2 ** 20;
+export const TERM_CACHE_BYTES = 48 * 2 ** 20;
 
 /** Ids by other ids, for a few of very many. */
 export class IdMap {
@@ -40,8 +40,8 @@ export class IdMap {
  * dictionaries that gave or took many of them. Each group has ids of its own, so joining or grouping across groups means
  * comparing bytes; this does that once for a term, where a store with one dictionary does it while loading.
  */
-export class KnownTerms {
-  private static current: KnownTerms | undefined;
+export class TermCache {
+  private static current: TermCache | undefined;
   readonly table = new TermTable();
   /** Two halves at twice the id, or zeros. */
   fingerprints: Int32Array = new Int32Array(0);
@@ -50,21 +50,20 @@ export class KnownTerms {
   private readonly outward = new WeakMap<Dictionary, IdMap>();
 
   /** The table that this thread's queries share. */
-  static shared(): KnownTerms {
-    KnownTerms.trim();
-    return (KnownTerms.current ??= new KnownTerms());
+  static shared(): TermCache {
+    TermCache.trim();
+    return (TermCache.current ??= new TermCache());
   }
 
   /** Leaves a table that has grown too large to the queries that are using it. */
   static trim(): void {
-    if (KnownTerms.current?.isFull) KnownTerms.current = undefined;
+    if (TermCache.current?.isFull) TermCache.current = undefined;
   }
 
   get isFull(): boolean {
     const { table, fingerprints, mapBytes } = this;
     return (
-      table.pool.length + table.count * TermTable.BYTES_PER_TERM + fingerprints.byteLength + mapBytes >
-      KNOWN_TERMS_BYTES
+      table.pool.length + table.count * TermTable.BYTES_PER_TERM + fingerprints.byteLength + mapBytes > TERM_CACHE_BYTES
     );
   }
 

@@ -21,11 +21,11 @@ import {
   type SoughtTerm,
 } from '../../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
-import type { IdMap, KnownTerms } from './term-cache.js';
-import { ParsedValues } from './value-cache.js';
+import type { IdMap, TermCache } from './term-cache.js';
+import { ValueCache } from './value-cache.js';
 
 const VALUE_CACHE_SIZE = 512;
-const MOST_KEPT_INTEGERS = 4096;
+const MAX_KEPT_INTEGERS = 4096;
 /** Translating this many ids at once makes it worth remembering them. */
 const LONG_COLUMN = 64;
 
@@ -47,7 +47,7 @@ export class TermSpace implements TermReader {
   private added: TermTable | undefined;
   private valueIds: Int32Array | undefined;
   private values: Value[] = [];
-  private parsed: ParsedValues | undefined;
+  private parsed: ValueCache | undefined;
   /** The ids of small whole numbers that were computed. */
   private integers: Map<number, number> | undefined;
 
@@ -55,7 +55,7 @@ export class TermSpace implements TermReader {
     private readonly memory: MemoryAccount,
     private readonly segment?: Segment,
     /** For the space of a whole query. */
-    private readonly known?: KnownTerms,
+    private readonly known?: TermCache,
   ) {
     this.added = known?.table;
     this.stored = segment?.dictionary.count ?? 0;
@@ -125,7 +125,7 @@ export class TermSpace implements TermReader {
   value(id: number): Value | undefined {
     if (id === 0) return undefined;
     if (id <= this.stored) {
-      const parsed = (this.parsed ??= new ParsedValues(this.segment!.dictionary));
+      const parsed = (this.parsed ??= new ValueCache(this.segment!.dictionary));
       if (id >= parsed.first && id < parsed.end) return parsed.known(id) ?? parsed.parse(id, this.segment!.dictionary);
     }
     if (this.valueIds === undefined) {
@@ -148,7 +148,7 @@ export class TermSpace implements TermReader {
   }
 
   idOfValue(value: Value): number {
-    if (value.type !== 'integer' || value.term !== undefined || Math.abs(value.number) > MOST_KEPT_INTEGERS)
+    if (value.type !== 'integer' || value.term !== undefined || Math.abs(value.number) > MAX_KEPT_INTEGERS)
       return this.idOf(termOf(value));
     let id = (this.integers ??= new Map<number, number>()).get(value.number);
     if (id === undefined) this.integers.set(value.number, (id = this.idOf(termOf(value))));

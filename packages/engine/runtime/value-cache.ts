@@ -2,13 +2,13 @@ import { Family, valueOf, type Value } from '../../rdf/index.js';
 import type { Dictionary } from '../../storage/index.js';
 
 /** About 30 MB. */
-const MOST_VALUES = 200_000;
+const MAX_VALUES = 200_000;
 /** Parsing a number or a date takes ten times as long as adding or comparing it, so this thread keeps what it has parsed. */
 let parsed = new WeakMap<Dictionary, (Value | undefined)[]>();
 let count = 0;
 
 /** The values of one dictionary's numbers, dates and booleans. */
-export class ParsedValues {
+export class ValueCache {
   readonly first: number;
   readonly end: number;
   private values: (Value | undefined)[] | undefined;
@@ -30,7 +30,7 @@ export class ParsedValues {
       parsed.set(dictionary, (this.values = new Array<Value | undefined>(this.end - this.first).fill(undefined)));
       count += this.values.length / 16;
     }
-    if ((count += 1 + dictionary.lengthOf(id) / 256) > MOST_VALUES) [parsed, count] = [new WeakMap(), 0];
+    if ((count += 1 + dictionary.lengthOf(id) / 256) > MAX_VALUES) [parsed, count] = [new WeakMap(), 0];
     return (this.values[id - this.first] = value);
   }
 }

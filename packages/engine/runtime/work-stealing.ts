@@ -22,7 +22,7 @@ export interface HelpRequest {
 }
 
 /** All of a block's rows in one group. Ids are those of the segment, which all threads share, or else of `added`. */
-export interface Parcel {
+export interface GroupResult {
   readonly place: number;
   /** For each batch its length, and then for each slot either 0, or 1 and the column. */
   readonly cells: Int32Array;
@@ -30,9 +30,9 @@ export interface Parcel {
 }
 
 /** The leader's line to its helpers. */
-export interface Help {
+export interface HelperChannel {
   /** A parcel that has come, without waiting for one. */
-  receive(): Parcel | undefined;
+  receive(): GroupResult | undefined;
   close(): void;
 }
 
@@ -50,8 +50,8 @@ const TAKEN = 1;
 const CELLS_LEFT = 2;
 
 /** Help is asked for this many groups at a time, so that parcels do not wait for long. */
-const STRETCH = 128;
-const MOST_CELLS = 2 ** 23;
+const WINDOW_GROUPS = 128;
+const MAX_CELLS = 2 ** 23;
 /** A block gets help once it has run for this long, if what remains should take long enough to be worth the messages. */
 const PATIENCE_MS = 2;
 const WORTH_HELP_MS = 6;
@@ -59,10 +59,10 @@ const WORTH_HELP_MS = 6;
 /** The leader's side, for one run of a block. */
 export class Leader {
   private readonly startedAt = performance.now();
-  private readonly parcels = new Map<number, Parcel>();
+  private readonly results = new Map<number, GroupResult>();
   private ownMs = 0;
   private ownGroups = 0;
-  private stretch: { readonly help: Help; readonly progress: Int32Array; readonly end: number } | undefined;
+  private window: { readonly help: HelperChannel; readonly progress: Int32Array; readonly end: number } | undefined;
 
   constructor(
     private readonly run: QueryRun,
@@ -71,15 +71,15 @@ export class Leader {
   ) {}
 
   /** Call it for each place in turn. Without a parcel, the leader must run the group itself. */
-  parcelAt(place: number): Parcel | undefined {
-    if (place === this.stretch?.end) this.close();
-    if (!this.stretch && this.isWorthHelp(place)) this.askForHelp(place);
-    if (!this.stretch) return undefined;
-    const { help, progress } = this.stretch;
+  resultAt(place: number): GroupResult | undefined {
+    if (place === this.window?.end) this.close();
+    if (!this.window && this.isWorthHelp(place)) this.askForHelp(place);
+    if (!this.window) return undefined;
+    const { help, progress } = this.window;
     Atomics.store(progress, LEADER, place);
     if (place < Atomics.load(progress, TAKEN)) return undefined;
-    for (let parcel = help.receive(); parcel; parcel = help.receive()) this.parcels.set(parcel.place, parcel);
-    return this.parcels.get(place);
+    for (let result = help.receive(); result; result = help.receive()) this.results.set(result.place, result);
+    return this.results.get(place);
   }
 
   /** A group's rows, timed without what their reader does with them. */
@@ -95,11 +95,11 @@ export class Leader {
   }
 
   close(): void {
-    if (!this.stretch) return;
-    Atomics.store(this.stretch.progress, LEADER, this.groups);
-    this.stretch.help.close();
-    this.stretch = undefined;
-    this.parcels.clear();
+    if (!this.window) return;
+    Atomics.store(this.window.progress, LEADER, this.groups);
+    this.window.help.close();
+    this.window = undefined;
+    this.results.clear();
   }
 
   /** Where writing the result takes most of the time, a helper would only compete with the threads that send it. */
@@ -112,15 +112,19 @@ export class Leader {
 
   private askForHelp(first: number): void {
     const { askForHelp, startedAt, settings } = this.run;
-    const end = Math.min(first + STRETCH, this.groups);
+    const end = Math.min(first + WINDOW_GROUPS, this.groups);
     const progress = new Int32Array(new SharedArrayBuffer(12));
-    progress.set([first, end, Math.min(MOST_CELLS, settings.queryMemory / 32)]);
-    this.stretch = { help: askForHelp!({ ...this.request, progress, startedAt }), progress, end };
+    progress.set([first, end, Math.min(MAX_CELLS, settings.queryMemory / 32)]);
+    this.window = { help: askForHelp!({ ...this.request, progress, startedAt }), progress, end };
   }
 }
 
 /** A helper's side: parcels, with undefined for a pause. */
-export function* helpWith(block: SharedBlock, { progress }: HelpRequest, run: QueryRun): Iterable<Parcel | undefined> {
+export function* helpWith(
+  block: SharedBlock,
+  { progress }: HelpRequest,
+  run: QueryRun,
+): Iterable<GroupResult | undefined> {
   const runGroup = block.groupRunner(run);
   const isWanted = (place: number): boolean => place > Atomics.load(progress, LEADER) && progress[CELLS_LEFT] > 0;
   for (let place; isWanted((place = Atomics.sub(progress, TAKEN, 1) - 1));) {
@@ -136,14 +140,14 @@ export function* helpWith(block: SharedBlock, { progress }: HelpRequest, run: Qu
       if (error instanceof Unplanned) continue;
       throw error;
     }
-    const parcel = pack(place, batches, block.sharedSlots);
-    const addedCells = parcel.added.reduce((cells, term) => cells + term.length / 2, 0);
-    Atomics.sub(progress, CELLS_LEFT, Math.min(addedCells, MOST_CELLS));
-    yield parcel;
+    const result = pack(place, batches, block.sharedSlots);
+    const addedCells = result.added.reduce((cells, term) => cells + term.length / 2, 0);
+    Atomics.sub(progress, CELLS_LEFT, Math.min(addedCells, MAX_CELLS));
+    yield result;
   }
 }
 
-function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]): Parcel {
+function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]): GroupResult {
   const sizeOf = ({ length, columns }: Batch): number =>
     slots.reduce((size, slot) => size + (columns[slot] ? length + 1 : 1), 1);
   const cells = new Int32Array(batches.reduce((size, batch) => size + sizeOf(batch), 0));
@@ -166,7 +170,7 @@ function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]):
 }
 
 /** `terms` is a new space on the parcel's segment, in which its added terms get the ids that they had. */
-export function* unpack({ cells, added }: Parcel, slots: readonly Slot[], terms: TermSpace): Rows {
+export function* unpack({ cells, added }: GroupResult, slots: readonly Slot[], terms: TermSpace): Rows {
   for (const term of added) terms.idOf(term);
   for (let at = 0; at < cells.length;) {
     const length = cells[at++];

@@ -1,6 +1,6 @@
 import { RiqError } from '../../base/index.js';
 import { blank, checkLineLengths, DEFAULT_GRAPH, isBlank, toNTriples, type Quad, type Term } from '../../rdf/index.js';
-import { doomedCallsIn, type Operation, type Pattern } from '../../sparql/index.js';
+import { invalidCallsIn, type Operation, type Pattern } from '../../sparql/index.js';
 import {
   blankPrefixOf,
   deleteQuads,
@@ -15,11 +15,11 @@ import { withMarkers } from './failed-expressions.js';
 import { Template } from './template.js';
 
 /** Every operation but LOAD, which needs what only the store's own thread has. */
-export type Edit = Exclude<Operation, { type: 'load' }>;
+export type LocalOperation = Exclude<Operation, { type: 'load' }>;
 
 type Modify = Extract<Operation, { type: 'modify' }>;
 
-export interface Editing {
+export interface UpdateContext {
   readonly draft: Draft;
   readonly sink: SegmentSink;
   /** Takes a sentence for each way in which an operation did less than it says. */
@@ -29,44 +29,51 @@ export interface Editing {
 }
 
 /** Applies an operation to a draft. It yields only pauses. */
-export function* applyEdit(edit: Edit, editing: Editing): Generator<undefined, void> {
-  const { draft } = editing;
-  switch (edit.type) {
+export function* applyUpdate(operation: LocalOperation, context: UpdateContext): Generator<undefined, void> {
+  const { draft } = context;
+  switch (operation.type) {
     case 'insert':
-      return yield* insert(QuadList.of(edit.stored ? edit.quads : relabelled(edit.quads, draft)), editing);
+      return yield* insert(
+        QuadList.of(operation.stored ? operation.quads : relabelled(operation.quads, draft)),
+        context,
+      );
     case 'delete':
-      return yield* deleteQuads(draft, QuadList.of(edit.quads));
+      return yield* deleteQuads(draft, QuadList.of(operation.quads));
     case 'modify':
-      return yield* modify(edit, editing, {});
+      return yield* modify(operation, context, {});
     case 'create':
-      if (!draft.hasGraph(edit.graph)) draft.createGraph(edit.graph);
-      else if (!edit.silent)
-        throw new RiqError('GRAPH_EXISTS', `CREATE failed, since the graph ${toNTriples(edit.graph)} exists already.`);
+      if (!draft.hasGraph(operation.graph)) draft.createGraph(operation.graph);
+      else if (!operation.silent)
+        throw new RiqError(
+          'GRAPH_EXISTS',
+          `CREATE failed, since the graph ${toNTriples(operation.graph)} exists already.`,
+        );
       return;
     case 'clear':
     case 'drop':
-      if (edit.graph === 'all') draft.clearGraph(DEFAULT_GRAPH, true);
-      if (edit.graph === 'all' || edit.graph === 'named') yield* draft.clearNamedGraphs(edit.type === 'drop');
-      else if (isThere(edit.graph, edit, draft)) draft.clearGraph(edit.graph, edit.type === 'drop');
+      if (operation.graph === 'all') draft.clearGraph(DEFAULT_GRAPH, true);
+      if (operation.graph === 'all' || operation.graph === 'named')
+        yield* draft.clearNamedGraphs(operation.type === 'drop');
+      else if (isThere(operation.graph, operation, draft)) draft.clearGraph(operation.graph, operation.type === 'drop');
       return;
     case 'add':
     case 'copy':
     case 'move':
-      if (!isThere(edit.from, edit, draft) || edit.from === edit.to) return;
-      if (edit.type !== 'add') draft.clearGraph(edit.to, false);
-      yield* modify(copying(edit.from, edit.to), editing, { unionDefaultGraph: false, dataset: undefined });
-      draft.createGraph(edit.to);
-      if (edit.type === 'move') draft.clearGraph(edit.from, true);
+      if (!isThere(operation.from, operation, draft) || operation.from === operation.to) return;
+      if (operation.type !== 'add') draft.clearGraph(operation.to, false);
+      yield* modify(copying(operation.from, operation.to), context, { unionDefaultGraph: false, dataset: undefined });
+      draft.createGraph(operation.to);
+      if (operation.type === 'move') draft.clearGraph(operation.from, true);
   }
 }
 
-function* insert(quads: QuadList, { draft, sink }: Editing): Generator<undefined, void> {
+function* insert(quads: QuadList, { draft, sink }: UpdateContext): Generator<undefined, void> {
   const { terms, columns } = quads.contents();
   checkLineLengths(terms, columns[0].length, (row, place) => columns[place][row], 'the update');
   yield* insertQuads(draft, quads, sink);
 }
 
-function isThere(graph: Term, { type, silent }: Edit & { silent: boolean }, draft: Draft): boolean {
+function isThere(graph: Term, { type, silent }: LocalOperation & { silent: boolean }, draft: Draft): boolean {
   const found = draft.hasGraph(graph);
   if (found || silent) return found;
   const name = type.toUpperCase();
@@ -102,18 +109,22 @@ function copying(from: Term, to: Term): Modify {
 }
 
 /** All solutions are found before anything changes, and all deletions come before the insertions. */
-function* modify(edit: Modify, editing: Editing, settings: Partial<RunSettings>): Generator<undefined, void> {
-  const { draft, newRun, warnings } = editing;
-  const { dataset } = edit;
+function* modify(
+  operation: Modify,
+  context: UpdateContext,
+  settings: Partial<RunSettings>,
+): Generator<undefined, void> {
+  const { draft, newRun, warnings } = context;
+  const { dataset } = operation;
   // A query gets a warning. Here that would come too late: DELETE would have run, and INSERT not.
-  const [fault] = doomedCallsIn(edit.select);
+  const [fault] = invalidCallsIn(operation.select);
   if (fault) throw new RiqError('UNSUPPORTED', `${fault}, so the update was not run.`);
-  const { select, attempts } = withMarkers(edit.select);
+  const { select, attempts } = withMarkers(operation.select);
   const plan = new Plan({ form: 'select', select, prefixes: {} });
   const blankPrefix = blankPrefixOf(draft.newReading());
-  const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: edit.with, blankPrefix });
-  const deleted = new Template('DELETE', edit.delete, plan, attempts);
-  const inserted = new Template('INSERT', edit.insert, plan, attempts);
+  const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: operation.with, blankPrefix });
+  const deleted = new Template('DELETE', operation.delete, plan, attempts);
+  const inserted = new Template('INSERT', operation.insert, plan, attempts);
   const bytes = (): number => deleted.quads.bytes + inserted.quads.bytes;
   try {
     const memory = run.account();
@@ -128,5 +139,5 @@ function* modify(edit: Modify, editing: Editing, settings: Partial<RunSettings>)
   }
   warnings.push(...deleted.warnings, ...inserted.warnings);
   yield* deleteQuads(draft, deleted.quads);
-  yield* insert(inserted.quads, editing);
+  yield* insert(inserted.quads, context);
 }

@@ -5,7 +5,7 @@ import type { Chunk } from './chunk.js';
 import { totalOf, type Spill, type Spilled } from './spill.js';
 
 /** A segment addresses its text with 31 bits. */
-const MOST_TEXT_BYTES = 1.5 * 2 ** 30;
+const MAX_TEXT_BYTES = 1.5 * 2 ** 30;
 
 /**
  * Reads a group's pieces into one set of columns over the table of terms, which it clears first. More than `mostQuads`
@@ -32,7 +32,7 @@ export function collectGroup(
         limit = Math.max(limit, length * 2);
       }
       fingerprints = withRoom(fingerprints, (terms.count + chunk.termCount + 1) * 2);
-      if (terms.pool.length + chunk.text.length > MOST_TEXT_BYTES) {
+      if (terms.pool.length + chunk.text.length > MAX_TEXT_BYTES) {
         throw new RiqError('UNSUPPORTED', 'One group holds over 1.5 GB of text: lower --group-size.');
       }
       const ids = internTerms(chunk, terms, fingerprints);

@@ -15,7 +15,7 @@ const LEEWAY = 1.25;
 /** What a group that is too large is cut by, in turn. A second cut by triple parts long literals that met by chance. */
 const CUTS: readonly Unit[] = ['graph', 'subject', 'triple', 'triple'];
 const TARGETS_PER_CUT = 8;
-const MOST_TARGETS = 4096;
+const MAX_TARGETS = 4096;
 
 /** What a segment may share with the others that are made with it. */
 type Shared = 'nothing' | 'graphs' | 'subjects';
@@ -89,7 +89,7 @@ export class GroupBuilder {
     const load = this.loadOf(pieces);
     if (load <= LEEWAY || cut === CUTS.length) return this.buildSegment(pieces, shared);
     const by = CUTS[cut];
-    const targets = Math.min(Math.ceil(load) * TARGETS_PER_CUT, MOST_TARGETS);
+    const targets = Math.min(Math.ceil(load) * TARGETS_PER_CUT, MAX_TARGETS);
     const parts = this.packed(await this.split(pieces, { by, salt: cut + 1, targets }));
     const sharedNow = by === 'graph' || parts.length === 1 ? shared : by === 'subject' ? 'graphs' : 'subjects';
     for (const part of parts) await this.buildGroup(part, sharedNow, cut + 1);

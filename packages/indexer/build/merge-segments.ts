@@ -23,7 +23,7 @@ export interface Overlap {
 }
 
 /** A segment with more text is left alone, however few its quads. */
-const MOST_DICTIONARY_BYTES = 2 ** 25;
+const MAX_DICTIONARY_BYTES = 2 ** 25;
 const BYTES_PER_QUAD = 256;
 /** A small segment joins new quads that are at least half as many, so each quad is rewritten only a few times. */
 const GROWTH = 2;
@@ -55,7 +55,7 @@ export async function overlapOf(
     for (const info of segments) {
       if (absorbed.has(info) || !mayHoldAny(info, names, reader)) continue;
       const shared = sharedGraphs(info, names, reader);
-      const isMovable = info.quads <= groupSize && textOf(info) <= MOST_DICTIONARY_BYTES;
+      const isMovable = info.quads <= groupSize && textOf(info) <= MAX_DICTIONARY_BYTES;
       if (isMovable && shared.some((graph) => !spreadGraphs.has(graph))) absorbed.add(info);
       else if (shared.length > 0) sharing.add(info);
       await pause();

@@ -19,7 +19,7 @@ export const totalOf = (pieces: readonly Spilled[], field: 'length' | 'quads'): 
   pieces.reduce((sum, piece) => sum + piece[field], 0);
 
 /** Keeps the numbers of the threads' files apart. */
-const MOST_THREADS = 10_000;
+const MAX_THREADS = 10_000;
 
 const asBytes = (words: Int32Array): Uint8Array => new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
 
@@ -37,7 +37,7 @@ export class Spill {
 
   /** Writes a new file of lists of chunks, each list to be read back as one. */
   write(lists: readonly (readonly Chunk[])[]): Spilled[] {
-    const file = ++this.files * MOST_THREADS + this.thread;
+    const file = ++this.files * MAX_THREADS + this.thread;
     const parts = lists.flat().map(({ words }) => asBytes(words));
     const fileLength = parts.reduce((sum, part) => sum + part.length, 0);
     const descriptor = openSync(spillPath(this.folder, file), 'w');

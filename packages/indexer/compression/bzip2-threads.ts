@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
-const MOST_THREADS = 8;
+const MAX_THREADS = 8;
 
 interface Thread {
   readonly worker: Worker;
@@ -14,7 +14,7 @@ interface Thread {
  * must stay off the caller's thread in any case, because it installs handlers for uncaught errors.
  */
 export class Bzip2Threads {
-  readonly size = Math.min(availableParallelism(), MOST_THREADS);
+  readonly size = Math.min(availableParallelism(), MAX_THREADS);
   private readonly threads = new Set<Thread>();
 
   /** Gives nothing for a stream that is not valid. */

@@ -11,7 +11,7 @@ const END_MARK = 0x177245385090;
 const HEADING_BITS = 80;
 const STREAM_START = /^BZh[1-9]/;
 /** 900,000 symbols of up to 20 bits, and their tables. */
-const LONGEST_BLOCK_BITS = 19e6;
+const MAX_BLOCK_BITS = 19e6;
 
 /** For the two bytes that follow the one in which a mark starts, a flag for each bit at which it may start there. */
 const SHIFTS = new Uint8Array(2 ** 16);
@@ -72,7 +72,7 @@ async function* sectionsOf(pieces: AsyncIterable<Buffer>, file: string): AsyncGe
     searched = Math.max(searched, (bytes.length - 6) * 8) - used * 8;
     start -= used * 8;
     bytes = bytes.subarray(used);
-    if (bytes.length * 8 > LONGEST_BLOCK_BITS) throw damagedArchive(file, 'bzip2', BAD_BLOCK);
+    if (bytes.length * 8 > MAX_BLOCK_BITS) throw damagedArchive(file, 'bzip2', BAD_BLOCK);
   }
   yield sectionOf(bytes, start, Math.max(start, bytes.length * 8), true);
 }

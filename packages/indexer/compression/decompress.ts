@@ -37,7 +37,7 @@ const REFUSED: readonly [start: RegExp, what: string][] = [
 
 const COMPRESSED_NAME = /(?:\.(?:gz|gzip|bz2|bzip2|zst|zstd|xz|lzma|lz|lz4|sz|br|z|zip|7z|rar|tar|tgz))+$/i;
 /** A server may compress a compressed file again. */
-const MOST_LAYERS = 3;
+const MAX_LAYERS = 3;
 const INPUT_BYTES = 2 ** 18;
 
 /** The name that a file had before it was packed. */
@@ -83,13 +83,13 @@ export async function unpack(
   for (let layers = 0; ; layers++) {
     const start = input.head.toString('latin1', 0, 512);
     const found = COMPRESSIONS.find(({ compression }) => COMPRESSED_STARTS[compression].test(start));
-    if (found && layers < MOST_LAYERS) {
+    if (found && layers < MAX_LAYERS) {
       const pieces = (await unpacker(found.compression))(piecesOf(input.reader, INPUT_BYTES), file, threads);
       input = await peek(counting(readerOf(pieces, input.reader), checkSize));
       continue;
     }
     const error = found
-      ? new RiqError('UNSUPPORTED', `${file} is compressed more than ${MOST_LAYERS} times over: unpack it first.`, {
+      ? new RiqError('UNSUPPORTED', `${file} is compressed more than ${MAX_LAYERS} times over: unpack it first.`, {
           file,
         })
       : refusal(start, file, layers);

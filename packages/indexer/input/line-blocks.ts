@@ -1,5 +1,5 @@
 import { SLACK } from '../../base/index.js';
-import { LONGEST_TEXT } from '../../rdf/index.js';
+import { MAX_TEXT_LENGTH } from '../../rdf/index.js';
 import { readFully, type ByteReader } from './byte-reader.js';
 
 /** Whole lines, the last one ended, with slack after them. The bytes have a buffer of their own, to be shared or transferred. */
@@ -38,7 +38,7 @@ export async function* lineBlocks(
 ): AsyncIterable<LineBlock> {
   let rest: Uint8Array = new Uint8Array(0);
   for (;;) {
-    const capacity = Math.min(Math.max(blockBytes, rest.length * 2), LONGEST_TEXT + 2);
+    const capacity = Math.min(Math.max(blockBytes, rest.length * 2), MAX_TEXT_LENGTH + 2);
     const bytes = capacity === BLOCK_BYTES ? (recycled.pop() ?? newUsualBlock()) : new Uint8Array(capacity + SPARE);
     bytes.set(rest);
     let length = rest.length + (await readFully(reader, bytes.subarray(rest.length, capacity)));
@@ -50,7 +50,7 @@ export async function* lineBlocks(
     // A CR at the very end may be the first half of a CRLF.
     let end = bytes[length - 1] === CR ? length - 1 : length;
     while (end > 0 && bytes[end - 1] !== LF && bytes[end - 1] !== CR) end--;
-    if (length - end > LONGEST_TEXT + 1) throw new OverlongLine(Buffer.from(bytes.buffer, end, 1024).toString());
+    if (length - end > MAX_TEXT_LENGTH + 1) throw new OverlongLine(Buffer.from(bytes.buffer, end, 1024).toString());
     rest = end === 0 ? bytes.subarray(0, length) : bytes.slice(end, length);
     if (end > 0) yield { bytes, length: end };
   }

@@ -20,7 +20,7 @@ const WORTH_THREADS = 4 * 2 ** 20;
 const PARSED_CHUNK_QUADS = 2 ** 16;
 const PARSER_READ_BYTES = 2 ** 20;
 /** Bounds the report of one scan, since a block may hold millions of bad lines. */
-const MOST_BAD_LINES = 2 ** 14;
+const MAX_BAD_LINES = 2 ** 14;
 /** Only a very long line makes a block longer than this. */
 const LONG_BLOCK_BYTES = BLOCK_BYTES * 4;
 /** How far an archive is read on behind a syntax error, in case damage caused it. */
@@ -131,7 +131,7 @@ export class InputReader {
     size = Infinity,
   ): Promise<void> {
     const { skipInvalid } = this.settings;
-    const options: ScanOptions = { syntax, blankPrefix, graph, mostBadLines: skipInvalid ? MOST_BAD_LINES : 1 };
+    const options: ScanOptions = { syntax, blankPrefix, graph, mostBadLines: skipInvalid ? MAX_BAD_LINES : 1 };
     let linesBefore = 0;
 
     const take = async (task: Promise<Scanned>, length: number): Promise<void> => {

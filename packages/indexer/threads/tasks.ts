@@ -9,7 +9,7 @@ import {
   type Term,
 } from '../../rdf/index.js';
 import {
-  Arena,
+  BufferPool,
   StoreReader,
   writeSegment,
   type FilterSource,
@@ -78,7 +78,7 @@ export class Tasks {
     const { folder } = this.context;
     return (this.storeReader ??= new StoreReader(
       folder,
-      new Arena(Arena.createMemory(CACHE_BYTES), 0),
+      new BufferPool(BufferPool.createMemory(CACHE_BYTES), 0),
       this.filterSource,
     ));
   }

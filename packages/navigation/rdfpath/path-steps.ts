@@ -30,7 +30,7 @@ import { CUT, type PathTree } from './path-tree.js';
 export const PATH = AFTER_EDGE;
 
 /** Up to this many repetitions of one hop run as a pipeline, so that the first paths come before a level is complete. */
-const MOST_UNROLLED = 64;
+const MAX_UNROLLED = 64;
 
 export interface Walk {
   readonly tree: PathTree;
@@ -72,7 +72,7 @@ function compileStep(step: PathStep, walk: Walk): Step {
     case 'repeat': {
       const body = compileSteps(step.steps, walk);
       // Branches may give one path in many ways, which only the search's levels keep from multiplying.
-      const mayUnroll = step.least <= (step.steps.some(({ type }) => type === 'branches') ? 1 : MOST_UNROLLED);
+      const mayUnroll = step.least <= (step.steps.some(({ type }) => type === 'branches') ? 1 : MAX_UNROLLED);
       const unrolled = mayUnroll ? step.least : 0;
       const [least, most] = [step.least - unrolled, step.most - unrolled];
       const space = { step: body, stateSlots: [ORIGIN, PATH] };

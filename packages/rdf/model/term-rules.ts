@@ -5,7 +5,7 @@
  */
 import { RiqError } from '../../base/index.js';
 import { shortened } from '../parse/syntax-fault.js';
-import { LONGEST_TEXT, tooLong } from '../parse/text-parser.js';
+import { MAX_TEXT_LENGTH, tooLong } from '../parse/text-parser.js';
 import { Tag } from './term.js';
 import type { TermList } from './term-list.js';
 import { toNTriples } from './term-syntax.js';
@@ -27,7 +27,7 @@ const FRAMING: Readonly<Record<number, number>> = {
 const ESCAPING = Uint8Array.from({ length: 128 }, (_, byte) => toNTriples(`"${String.fromCharCode(byte)}`).length - 3);
 
 /** A term may stand in all four places, and an object may grow sixfold. */
-const MOST_GROWTH = 10;
+const MAX_GROWTH = 10;
 
 /**
  * Refuses quads whose line of N-Quads would be too long to be read again. `idAt` gives the term in a place of a row, and
@@ -40,17 +40,17 @@ export function checkLineLengths(
   origin: string,
 ): void {
   const { pool, offsets } = terms;
-  if (pool.length * MOST_GROWTH <= LONGEST_TEXT) return;
+  if (pool.length * MAX_GROWTH <= MAX_TEXT_LENGTH) return;
   const written = new Int32Array(terms.count + 1);
   for (let id = 1; id <= terms.count; id++) {
     let length = terms.lengthOf(id) + FRAMING[pool.bytes[offsets[id]]];
     for (let at = offsets[id] + 1; at < offsets[id + 1]; at++) length += ESCAPING[pool.bytes[at]] ?? 0;
-    written[id] = Math.min(length, LONGEST_TEXT + 1);
+    written[id] = Math.min(length, MAX_TEXT_LENGTH + 1);
   }
   for (let row = 0; row < rows; row++) {
     let length = 1;
     for (let place = 0; place < 4; place++) length += written[idAt(row, place)];
-    if (length <= LONGEST_TEXT) continue;
+    if (length <= MAX_TEXT_LENGTH) continue;
     const [subject, predicate] = [0, 1].map((place) => shortened(toNTriples(terms.term(idAt(row, place)))));
     const fault = `${tooLong(`the statement ${subject} ${predicate}`)} as a line of N-Quads`;
     throw new RiqError('DATA_SYNTAX', `In ${origin}, ${fault}.`);

@@ -3,7 +3,7 @@ import { iri, languageLiteral, stringLiteral, textOf, typedLiteral, type Quad, t
 import { isLanguageTag } from '../model/term-rules.js';
 import { codePointHex, toNTriples } from '../model/term-syntax.js';
 import { NO_DIRECTIONS, shortened, SyntaxFault, type Position, type RejectCause } from './syntax-fault.js';
-import { LONGEST_TEXT, tooLong, type Reading } from './text-parser.js';
+import { MAX_TEXT_LENGTH, tooLong, type Reading } from './text-parser.js';
 
 /** Stands for a term that is not RDF, until the statements that hold it are skipped. */
 interface BadTerm {
@@ -77,7 +77,7 @@ export class CheckedTerms {
 
   limited(term: Term): Term {
     this.reading.source.expandTo(term, this.position);
-    if (term.length * 3 <= LONGEST_TEXT || Buffer.byteLength(term) <= LONGEST_TEXT + 1) return term;
+    if (term.length * 3 <= MAX_TEXT_LENGTH || Buffer.byteLength(term) <= MAX_TEXT_LENGTH + 1) return term;
     throw new SyntaxFault(tooLong('a term'), this.position());
   }
 

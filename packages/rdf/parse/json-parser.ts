@@ -1,5 +1,5 @@
 import { shortened, SyntaxFault, type Position } from './syntax-fault.js';
-import { LONGEST_TEXT, tooDeep, tooLong, type Reading } from './text-parser.js';
+import { MAX_TEXT_LENGTH, tooDeep, tooLong, type Reading } from './text-parser.js';
 
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 export interface JsonObject {
@@ -20,7 +20,7 @@ export interface OpenValue {
 export type JsonListener = (value: Json, start: Position, open: readonly OpenValue[]) => boolean;
 
 /** JSON-LD expansion recurses. */
-const DEEPEST_JSON = 500;
+const MAX_JSON_NESTING = 500;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 const WORDS = new Map<string, Json>([
   ['true', true],
@@ -89,7 +89,7 @@ export class JsonParser {
     const isString = (this.token.at(0) ?? text[from]).startsWith('"');
     const end = isString ? this.endOfString(text, at) : search(END_OF_WORD, text, at);
     this.token.push(text.slice(from, end < 0 ? undefined : end));
-    if ((this.tokenLength += this.token.at(-1)!.length) > LONGEST_TEXT) this.fail(tooLong('a term'));
+    if ((this.tokenLength += this.token.at(-1)!.length) > MAX_TEXT_LENGTH) this.fail(tooLong('a term'));
     if (end < 0) return text.length;
     const token = this.token.join('');
     this.token = [];
@@ -148,8 +148,8 @@ export class JsonParser {
     const { expected, open } = this;
     const inArray = Array.isArray(open.at(-1)?.value);
     if ((char === '{' || char === '[') && (expected === 'value' || expected === 'firstValue')) {
-      if (open.push({ value: char === '{' ? {} : [], start: this.start, key: '' }) > DEEPEST_JSON) {
-        this.fail(tooDeep(DEEPEST_JSON));
+      if (open.push({ value: char === '{' ? {} : [], start: this.start, key: '' }) > MAX_JSON_NESTING) {
+        this.fail(tooDeep(MAX_JSON_NESTING));
       }
       this.expected = char === '{' ? 'firstKey' : 'firstValue';
     } else if (char === (inArray ? ']' : '}') && (expected === 'comma' || expected.startsWith('first'))) {

@@ -7,11 +7,11 @@ interface LoadedContext {
   readonly tag?: 'static';
 }
 
-const LARGEST_CONTEXT = 16 * 2 ** 20;
-const TOO_LARGE = `it is larger than ${LARGEST_CONTEXT / 2 ** 20} MB`;
+const MAX_CONTEXT_BYTES = 16 * 2 ** 20;
+const TOO_LARGE = `it is larger than ${MAX_CONTEXT_BYTES / 2 ** 20} MB`;
 const ANY_CONTEXT: RemotePolicy = { ...NOTHING_REMOTE, allowed: true };
 const ACCEPT_JSON = 'application/ld+json, application/json;q=0.9';
-const MOST_PROCESSED = 256;
+const MAX_PROCESSED = 256;
 
 function parsed(bytes: Uint8Array): unknown {
   try {
@@ -36,7 +36,7 @@ export class JsonLdContexts {
 
   /** The library's cache for this run. Its usual one is shared by the process, and so by runs that may not fetch. */
   get cache(): Map<string, unknown> {
-    if (this.processed.size > MOST_PROCESSED) this.processed.clear();
+    if (this.processed.size > MAX_PROCESSED) this.processed.clear();
     return this.processed;
   }
 
@@ -69,7 +69,7 @@ export class JsonLdContexts {
     const pieces: Uint8Array[] = [];
     let length = 0;
     for await (const piece of reply.body) {
-      if ((length += piece.length) > LARGEST_CONTEXT) throw new Error(TOO_LARGE);
+      if ((length += piece.length) > MAX_CONTEXT_BYTES) throw new Error(TOO_LARGE);
       pieces.push(piece);
     }
     // schema.org, among others, answers with a page that links to the context.

@@ -1,7 +1,7 @@
 import { TermList } from '../model/term-list.js';
 import { isObject, JsonParser, type Json, type JsonObject, type OpenValue } from './json-parser.js';
 import { SyntaxFault, type Position } from './syntax-fault.js';
-import { LONGEST_TEXT, tooLong, type Reading, type TextParser } from './text-parser.js';
+import { MAX_TEXT_LENGTH, tooLong, type Reading, type TextParser } from './text-parser.js';
 
 export interface HeldNode {
   readonly json: string;
@@ -90,11 +90,11 @@ export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
       parser.write(text);
       const top = depthOfOutermost(parser.open);
       const outermost = parser.open.at(top);
-      if (outermost && nodes.count > 0 && (held > LONGEST_TEXT || outermost.value === streamed)) {
+      if (outermost && nodes.count > 0 && (held > MAX_TEXT_LENGTH || outermost.value === streamed)) {
         streamed = outermost.value as JsonObject;
         release({ ...streamed, '@graph': [] }, outermost.start, top === 0);
       }
-      if (outermost && held > LONGEST_TEXT) {
+      if (outermost && held > MAX_TEXT_LENGTH) {
         const { start } = (outermost.key === '@graph' && parser.open.at(top + 2)) || outermost;
         throw new SyntaxFault(tooLong('the object'), start);
       }

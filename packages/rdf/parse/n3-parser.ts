@@ -5,7 +5,7 @@ import type { BlankLabels } from '../model/names.js';
 import { blank, DEFAULT_GRAPH, type Quad } from '../model/term.js';
 import { CheckedTerms, type CheckedTerm } from './checked-terms.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, shortened, SyntaxFault, type Position } from './syntax-fault.js';
-import { DEEPEST_NESTING, LONGEST_TEXT, tooDeep, tooLong, type Reading, type TextParser } from './text-parser.js';
+import { MAX_NESTING, MAX_TEXT_LENGTH, tooDeep, tooLong, type Reading, type TextParser } from './text-parser.js';
 
 /** All that n3 reads of a term: the `value` of an IRI, and an `id` for messages. */
 class Node {
@@ -177,7 +177,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
         // The parser would give up at a subtag that is too long.
         [language, token.value] = [token.value.slice(1), 'und'];
       } else if (type === '[' || type === '(') {
-        if (++depth > DEEPEST_NESTING) throw new SyntaxFault(tooDeep(), positionOf(token));
+        if (++depth > MAX_NESTING) throw new SyntaxFault(tooDeep(), positionOf(token));
       } else if (type === ']' || type === ')') {
         depth--;
       } else if (type === '<<(' || type === '<<' || type === '{|' || type === '~' || type === 'dircode') {
@@ -186,7 +186,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
     },
   });
 
-  const isOverlong = (): boolean => (lexer._input?.length ?? 0) > LONGEST_TEXT;
+  const isOverlong = (): boolean => (lexer._input?.length ?? 0) > MAX_TEXT_LENGTH;
   return {
     write(text): Quad[] {
       input.emit('data', text);

@@ -7,7 +7,7 @@ import type { BlankLabels } from '../model/names.js';
 import { blank, DEFAULT_GRAPH, RDF, type Quad } from '../model/term.js';
 import { CheckedTerms, type CheckedTerm } from './checked-terms.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, SyntaxFault, type Position } from './syntax-fault.js';
-import { DEEPEST_NESTING, LONGEST_TEXT, tooDeep, tooLong, type Reading, type TextParser } from './text-parser.js';
+import { MAX_NESTING, MAX_TEXT_LENGTH, tooDeep, tooLong, type Reading, type TextParser } from './text-parser.js';
 import { XmlLiteral, type XmlAttribute, type XmlTag } from './xml-literal.js';
 
 type SaxTag = Parameters<RdfXmlParser['onTag']>[0];
@@ -26,7 +26,7 @@ interface Sax {
   close(): void;
 }
 
-const LONGEST_ENTITY = 1 << 16;
+const MAX_ENTITY_LENGTH = 1 << 16;
 const UNQUALIFIED_ATTRIBUTES = ['ID', 'about', 'resource', 'parseType', 'type'];
 const ROOT = { name: 'rdf:RDF', prefix: 'rdf', local: 'RDF', uri: RDF, attributes: {}, ns: {}, isSelfClosing: false };
 
@@ -111,7 +111,7 @@ class MendedParser extends RdfXmlParser {
   }
 
   protected override onTag(tag: SaxTag): void {
-    if (this.elements.length + (this.literal?.depth ?? 0) >= DEEPEST_NESTING) throw new Error(tooDeep());
+    if (this.elements.length + (this.literal?.depth ?? 0) >= MAX_NESTING) throw new Error(tooDeep());
     if (this.literal) return this.literal.openTag(tag);
     this.sinceTag = 0;
     if (attributeOf(tag, RdfXmlParser.ITS, 'dir')) throw new Error(NO_DIRECTIONS);
@@ -185,7 +185,7 @@ class MendedParser extends RdfXmlParser {
     if (this.literal) this.literal.addText(text);
     else if (element?.state.predicate && !element.state.hadChildren) element.text += text;
     else refuseStrayText(text);
-    if ((this.literal ?? element ?? { text }).text.length > LONGEST_TEXT) throw new Error(tooLong('a term'));
+    if ((this.literal ?? element ?? { text }).text.length > MAX_TEXT_LENGTH) throw new Error(tooLong('a term'));
   }
 
   protected override onCloseTag(): void {
@@ -211,8 +211,8 @@ class MendedParser extends RdfXmlParser {
       this.sax.ENTITIES[name] = declared.replace(/&([^&;]+);/g, (_, reference: string) => {
         const text = reference.startsWith('#') ? characterOf(reference) : this.sax.ENTITIES[reference];
         if (text === undefined) throw new Error(`the entity ${name} refers to &${reference};, which is not defined`);
-        if ((length += text.length) > LONGEST_ENTITY) {
-          throw new Error(`the entity ${name} expands to more than ${LONGEST_ENTITY} characters`);
+        if ((length += text.length) > MAX_ENTITY_LENGTH) {
+          throw new Error(`the entity ${name} expands to more than ${MAX_ENTITY_LENGTH} characters`);
         }
         return text;
       });
@@ -262,7 +262,7 @@ export function rdfXmlParser(reading: Reading): TextParser {
         isEmpty &&= text.trim() === '';
         parser.sinceTag += text.length;
         parser.sax.write(text);
-        if (Math.max(parser.sinceTag, parser.sax.text.length) > LONGEST_TEXT)
+        if (Math.max(parser.sinceTag, parser.sax.text.length) > MAX_TEXT_LENGTH)
           throw new Error(tooLong('a term, tag or comment'));
       }),
     // The library never closes its XML parser, and so takes a cut-off document for a whole one.

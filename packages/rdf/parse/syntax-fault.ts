@@ -27,7 +27,7 @@ export interface Fault extends Position {
   readonly skippable: boolean;
 }
 
-const LONGEST_REASON = 200;
+const MAX_REASON_LENGTH = 200;
 const EXCERPT = 240;
 
 /** Bad input, as a parser sees it. The reader adds the file. */
@@ -43,7 +43,7 @@ export class SyntaxFault extends Error implements Fault {
     readonly skippable = false,
   ) {
     // A reason may quote a token, and a token may be as long as the file.
-    super(reason.length > LONGEST_REASON ? `${reason.slice(0, LONGEST_REASON)}…` : reason);
+    super(reason.length > MAX_REASON_LENGTH ? `${reason.slice(0, MAX_REASON_LENGTH)}…` : reason);
     this.reason = this.message;
     this.line = line;
     this.column = column;

@@ -19,9 +19,9 @@ export interface Reading {
 }
 
 /** The limit, in bytes, for a term and for anything else that has to be held whole, such as a line of N-Quads. */
-export const LONGEST_TEXT = 64 * 2 ** 20;
-export const tooLong = (what: string): string => `${what} is longer than the limit of ${LONGEST_TEXT / 2 ** 20} MB`;
+export const MAX_TEXT_LENGTH = 64 * 2 ** 20;
+export const tooLong = (what: string): string => `${what} is longer than the limit of ${MAX_TEXT_LENGTH / 2 ** 20} MB`;
 
 /** The limit for brackets and XML elements inside one another, each of which a parser holds until it is closed. */
-export const DEEPEST_NESTING = 10_000;
-export const tooDeep = (limit = DEEPEST_NESTING): string => `the nesting is deeper than the limit of ${limit} levels`;
+export const MAX_NESTING = 10_000;
+export const tooDeep = (limit = MAX_NESTING): string => `the nesting is deeper than the limit of ${limit} levels`;

@@ -69,7 +69,7 @@ interface Frame {
 const PLACEHOLDER = '\uE000';
 /** A few frames are searched by their bytes, and more by their text. */
 const FEW_FRAMES = 8;
-const MOST_FRAMES = 256;
+const MAX_FRAMES = 256;
 const scratch = new ByteBuffer();
 
 /** Writes one variable's cells, straight from the dictionary's bytes wherever nothing needs escaping. */
@@ -161,7 +161,7 @@ class CellWriter {
       before: parts.length === 2 ? new Phrase(parts[0]) : undefined,
       after: new Phrase(parts[1] ?? ''),
     };
-    if (this.frames.size < MOST_FRAMES) this.frames.set(text, frame);
+    if (this.frames.size < MAX_FRAMES) this.frames.set(text, frame);
     return frame;
   }
 }

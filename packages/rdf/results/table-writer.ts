@@ -7,7 +7,7 @@ import type { IdRows, RowWriter } from './row-writer.js';
 
 /** Columns are as wide as these first rows need, so that the table streams. A longer cell is never cut. */
 const MEASURED_ROWS = 1000;
-const WIDEST_COLUMN = 100;
+const MAX_COLUMN_WIDTH = 100;
 
 /** What a terminal would obey rather than show, beyond what Turtle escapes anyway. */
 const INVISIBLE = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
@@ -60,7 +60,7 @@ export class TableWriter implements RowWriter {
   private flush(out: ByteBuffer): void {
     const isFirst = !this.widths;
     const widths = (this.widths ??= this.variables.map((_, index) =>
-      Math.min(Math.max(...this.waiting.map((cells) => widthOf(cells[index]))), WIDEST_COLUMN),
+      Math.min(Math.max(...this.waiting.map((cells) => widthOf(cells[index]))), MAX_COLUMN_WIDTH),
     ));
     for (const [number, cells] of this.waiting.splice(0).entries()) {
       const padded = cells.map((cell, index) => cell + ' '.repeat(Math.max(widths[index] - widthOf(cell), 0)));

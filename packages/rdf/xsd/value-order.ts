@@ -19,7 +19,7 @@ export const Family = {
 } as const;
 
 const GREATEST_FLOAT = 2 ** 128 - 2 ** 104;
-const LEAST_FLOAT = 2 ** -149;
+const MIN_FLOAT = 2 ** -149;
 
 function familyOf(value: Value): number {
   switch (value.type) {
@@ -55,7 +55,7 @@ export function keyMargin(family: number, key: number): number {
   switch (family) {
     case Family.numeric:
       // Beside a float an exact number is rounded to a float, which may be infinite.
-      return size >= GREATEST_FLOAT ? Infinity : size * 2 ** -23 + LEAST_FLOAT;
+      return size >= GREATEST_FLOAT ? Infinity : size * 2 ** -23 + MIN_FLOAT;
     case Family.dateTime:
     case Family.date:
     case Family.gYear:

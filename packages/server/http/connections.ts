@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
 /** Descriptors for the store's files, for threads, uploads and calls to other endpoints: this many, or half of all. */
-const MOST_RESERVED = 1024;
+const MAX_RESERVED = 1024;
 
 /** Node has no public way from a socket to its response. */
 export const responseOn = (socket: Socket & { _httpMessage?: ServerResponse | null }): ServerResponse | undefined =>
@@ -28,7 +28,7 @@ export class Connections {
   /** `onBusy` gets a new connection for which there is no room, and must close it. */
   constructor(private readonly onBusy: (socket: Socket) => void) {
     const limit = descriptorLimit();
-    this.most = limit - Math.min(Math.floor(limit / 2), MOST_RESERVED);
+    this.most = limit - Math.min(Math.floor(limit / 2), MAX_RESERVED);
   }
 
   /** At the cap, the oldest connection without a request makes room, so that idle ones cannot keep clients out. */

@@ -13,7 +13,7 @@ export interface Part {
 }
 
 const LINE_END = '\r\n';
-const LONGEST_HEAD = 16 * 1024;
+const MAX_HEAD_BYTES = 16 * 1024;
 
 const malformed = (fault: string): HttpError => new HttpError(400, `The multipart body ${fault}.`);
 
@@ -44,7 +44,8 @@ class Cutter {
     let text = Buffer.alloc(0);
     for await (const bytes of this.upTo(mark)) {
       text = Buffer.concat([text, bytes]);
-      if (text.length > LONGEST_HEAD) throw malformed(`has more than ${LONGEST_HEAD} bytes before a part's content`);
+      if (text.length > MAX_HEAD_BYTES)
+        throw malformed(`has more than ${MAX_HEAD_BYTES} bytes before a part's content`);
     }
     return text.toString();
   }

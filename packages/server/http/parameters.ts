@@ -4,7 +4,7 @@ import { HttpError } from './http-error.js';
 
 export type Parameter = readonly [name: string, value: string];
 
-const MOST_PARAMETERS = 100_000;
+const MAX_PARAMETERS = 100_000;
 
 const OTHER_CHARSET = /;\s*charset=(?!"?(utf-?8|us-ascii)\b)/i;
 
@@ -44,9 +44,9 @@ function decodeForm(form: Buffer): Parameter[] {
     const mark = field.includes(EQUALS) ? field.indexOf(EQUALS) : field.length;
     if (
       parameters.push([decodeComponent(field.subarray(0, mark)), decodeComponent(field.subarray(mark + 1))]) >
-      MOST_PARAMETERS
+      MAX_PARAMETERS
     ) {
-      throw new HttpError(400, `There are more than ${MOST_PARAMETERS} parameters.`);
+      throw new HttpError(400, `There are more than ${MAX_PARAMETERS} parameters.`);
     }
   }
   return parameters;

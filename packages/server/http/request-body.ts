@@ -4,9 +4,9 @@ import { MAX_QUERY_LENGTH } from '../../sparql/index.js';
 import { busy, HttpError } from './http-error.js';
 
 /** A body may have as many bytes as a query may have characters. */
-const LARGEST_BODY = MAX_QUERY_LENGTH;
+const MAX_BODY_BYTES = MAX_QUERY_LENGTH;
 /** For all bodies that are arriving. A small one is always taken, so that large ones cannot keep it out. */
-const MOST_ARRIVING_BYTES = 4 * LARGEST_BODY;
+const MAX_ARRIVING_BYTES = 4 * MAX_BODY_BYTES;
 const SMALL_BODY = 64 * 1024;
 
 /** For a whole body, and for each pause in an upload. */
@@ -22,7 +22,7 @@ export const tooSlow = (): HttpError =>
 export function readBodiesAsBytes(app: FastifyInstance): void {
   let arriving = 0;
   function read(request: IncomingMessage, done: (error: Error | null, body?: Buffer) => void): void {
-    if (Number(request.headers['content-length']) > LARGEST_BODY) return done(bodyTooLarge(LARGEST_BODY));
+    if (Number(request.headers['content-length']) > MAX_BODY_BYTES) return done(bodyTooLarge(MAX_BODY_BYTES));
     let chunks: Buffer[] | undefined = [];
     let length = 0;
     const timer = setTimeout(() => finish(tooSlow()), PATIENCE_MS);
@@ -39,8 +39,8 @@ export function readBodiesAsBytes(app: FastifyInstance): void {
       chunks.push(chunk);
       length += chunk.length;
       arriving += chunk.length;
-      if (length > LARGEST_BODY) finish(bodyTooLarge(LARGEST_BODY));
-      else if (length > SMALL_BODY && arriving > MOST_ARRIVING_BYTES) finish(busy());
+      if (length > MAX_BODY_BYTES) finish(bodyTooLarge(MAX_BODY_BYTES));
+      else if (length > SMALL_BODY && arriving > MAX_ARRIVING_BYTES) finish(busy());
     });
     request.on('end', finish);
     request.on('error', () => finish(bodyBrokeOff()));

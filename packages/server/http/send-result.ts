@@ -7,10 +7,10 @@ import type { SerializedResult } from '../../store/index.js';
 import { prefersGzip } from './negotiation.js';
 
 /** Less than this fits in one packet anyway. */
-const LEAST_COMPRESSED_BYTES = 1400;
+const MIN_COMPRESSED_BYTES = 1400;
 /** Results are so repetitive that the fastest level gets most of the gain. */
 const GZIP = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
-const LONGEST_HEADER_TEXT = 300;
+const MAX_HEADER_TEXT_LENGTH = 300;
 /** A client counts as slow when its query has waited this long for it, in all. */
 const SLOW_READER_MS = 1000;
 const STALL_SECONDS = 60;
@@ -20,7 +20,7 @@ const compress = promisify(gzip);
 /** A header holds a few thousand characters of printable ASCII at most. */
 export function asHeaderValue(text: string): string {
   return [...text]
-    .slice(0, LONGEST_HEADER_TEXT)
+    .slice(0, MAX_HEADER_TEXT_LENGTH)
     .join('')
     .replace(/[^ -~]/gu, encodeURIComponent);
 }
@@ -52,7 +52,7 @@ export function sendWhole(
     response.writeHead(200, headers).end(bytes);
     if (response.writableLength > 0) limitLastWait(response);
   };
-  if (body.length < LEAST_COMPRESSED_BYTES || !prefersGzip(response.req.headers['accept-encoding'])) {
+  if (body.length < MIN_COMPRESSED_BYTES || !prefersGzip(response.req.headers['accept-encoding'])) {
     return void send(body);
   }
   headers['content-encoding'] = 'gzip';

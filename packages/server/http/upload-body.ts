@@ -14,7 +14,7 @@ export interface Upload {
   readonly documents: (signal: AbortSignal) => AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
 }
 
-const MOST_PARTS = 100;
+const MAX_PARTS = 100;
 
 const SYNTAXES = new Map<string, Syntax>(GRAPH_FORMATS.map((format) => [MEDIA_TYPES[format], format]));
 /** General types, which the name of a file outweighs. */
@@ -78,7 +78,7 @@ async function* bytesOf(request: IncomingMessage, limit: number, signal: AbortSi
 async function* documentsIn(body: AsyncIterable<Uint8Array>, boundary: string): AsyncGenerator<UploadedDocument, void> {
   let count = 0;
   for await (const part of partsOf(body, boundary)) {
-    if (++count > MOST_PARTS) throw new HttpError(413, `The multipart body has more than ${MOST_PARTS} parts.`);
+    if (++count > MAX_PARTS) throw new HttpError(413, `The multipart body has more than ${MAX_PARTS} parts.`);
     const name = `part ${count}${part.name && ` (${part.name})`}`;
     yield { name, syntax: syntaxOf(mediaTypeOf(part.contentType), name, part.name), body: part.body };
   }

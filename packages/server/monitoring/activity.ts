@@ -19,11 +19,11 @@ export interface TrackedQuery {
 
 const SLOW_MS = 1000;
 const SLOW_QUERIES_KEPT = 50;
-const LONGEST_TEXT = 10_000;
+const MAX_TEXT_LENGTH = 10_000;
 
 function described({ id, text, start, client }: TrackedQuery): ListedQuery {
   // A plain slice would keep the whole of a long text in memory.
-  const shown = text.length > LONGEST_TEXT ? `${Buffer.from(text.slice(0, LONGEST_TEXT - 1)).toString()}…` : text;
+  const shown = text.length > MAX_TEXT_LENGTH ? `${Buffer.from(text.slice(0, MAX_TEXT_LENGTH - 1)).toString()}…` : text;
   return { id, text: shown, start, client, milliseconds: Math.max(0, Date.now() - start) };
 }
 

@@ -7,9 +7,9 @@ export type LogLevel = (typeof LEVELS)[number];
 type Fields = Readonly<Record<string, string | number | undefined>>;
 
 const FLUSH_MS = 100;
-const LONGEST_VALUE = 2000;
+const MAX_VALUE_LENGTH = 2000;
 /** When the log's reader is this far behind, records are counted and dropped: they must not stop or fill the server. */
-const MOST_UNWRITTEN_BYTES = 4 << 20;
+const MAX_UNWRITTEN_BYTES = 4 << 20;
 
 /** One JSON object a line. A request only notes its record; they are formatted and written in batches. */
 export class Log {
@@ -37,7 +37,7 @@ export class Log {
   flush(): void {
     const { records, dropped } = this;
     this.records = [];
-    if (this.output.writableLength > MOST_UNWRITTEN_BYTES) this.dropped += records.length;
+    if (this.output.writableLength > MAX_UNWRITTEN_BYTES) this.dropped += records.length;
     else if (records.length > 0) {
       if (dropped > 0) records.push({ time: Date.now(), level: 'warn', event: 'log overflow', fields: { dropped } });
       this.dropped = 0;
@@ -52,7 +52,7 @@ export class Log {
   /** No header is ever logged, but a client may put the token into a path or a query. */
   private cleaned(fields: Fields): Fields {
     const clean = (text: string): string =>
-      this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '[token]'), text).slice(0, LONGEST_VALUE);
+      this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '[token]'), text).slice(0, MAX_VALUE_LENGTH);
     return Object.fromEntries(
       Object.entries(fields).map(([name, value]) => [name, typeof value === 'string' ? clean(value) : value]),
     );

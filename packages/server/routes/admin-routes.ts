@@ -6,7 +6,7 @@ import { HttpError } from '../http/http-error.js';
 import { parametersOf, valuesOf } from '../http/parameters.js';
 import { addAdminFiles } from './admin-files.js';
 
-const LONGEST_PAGE = 100;
+const MAX_PAGE_SIZE = 100;
 
 const parameter = (request: FastifyRequest, wanted: string): string | undefined =>
   valuesOf(parametersOf(request), wanted).at(0);
@@ -18,11 +18,11 @@ function choice<Option extends string>(request: FastifyRequest, name: string, op
 }
 
 function rangeOf(request: FastifyRequest): { offset: number; limit: number } {
-  const [offset, limit] = [parameter(request, 'offset') ?? '0', parameter(request, 'limit') ?? `${LONGEST_PAGE}`];
-  if (/^\d+$/.test(offset) && /^\d+$/.test(limit) && Number(limit) <= LONGEST_PAGE) {
+  const [offset, limit] = [parameter(request, 'offset') ?? '0', parameter(request, 'limit') ?? `${MAX_PAGE_SIZE}`];
+  if (/^\d+$/.test(offset) && /^\d+$/.test(limit) && Number(limit) <= MAX_PAGE_SIZE) {
     return { offset: Number(offset), limit: Number(limit) };
   }
-  throw new HttpError(400, `The offset and the limit must be whole numbers, the limit at most ${LONGEST_PAGE}.`);
+  throw new HttpError(400, `The offset and the limit must be whole numbers, the limit at most ${MAX_PAGE_SIZE}.`);
 }
 
 const idOf = (request: FastifyRequest): number => Number((request.params as { id: string }).id);

@@ -33,8 +33,8 @@ function faultOf({ name, args }: Call): string | undefined {
  * Why some calls in a pattern are errors whatever the data, each as a sentence without its full stop: unknown functions,
  * and constant regular expressions, flags and replacements that are invalid. A SERVICE's pattern is its endpoint's affair.
  */
-export function doomedCallsIn(pattern: Pattern): string[] {
+export function invalidCallsIn(pattern: Pattern): string[] {
   const inExpression = (expression: Expression): string[] =>
     expression.type === 'call' ? [faultOf(expression) ?? [], ...expression.args.map(inExpression)].flat() : [];
-  return [...expressionsOf(pattern).flatMap(inExpression), ...subpatternsOf(pattern).flatMap(doomedCallsIn)];
+  return [...expressionsOf(pattern).flatMap(inExpression), ...subpatternsOf(pattern).flatMap(invalidCallsIn)];
 }

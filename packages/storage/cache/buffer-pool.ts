@@ -23,9 +23,9 @@ const NEXT_IN_BUCKET = 5;
 const HEADER = 6;
 
 /** Pins are bits of one word. */
-export const MOST_THREADS = 32;
+export const MAX_THREADS = 32;
 
-const LARGEST_BYTES = 2 ** 33 - 8;
+const MAX_POOL_BYTES = 2 ** 33 - 8;
 
 /**
  * One piece of shared memory that caches decoded parts of segments for all threads, under one budget. It is allocated
@@ -34,7 +34,7 @@ const LARGEST_BYTES = 2 ** 33 - 8;
  * A clock hand both allocates and evicts: it sweeps over the blocks, spares those that are pinned or were used since it
  * last came by, and joins the others until the space suffices. Blocks are addressed by their position in words; 0 is none.
  */
-export class Arena {
+export class BufferPool {
   private readonly words: Int32Array;
   private readonly bytesRead: BigInt64Array;
   private readonly buckets: number;
@@ -42,14 +42,14 @@ export class Arena {
   private readonly pin: number;
 
   static createMemory(bytes: number): SharedArrayBuffer {
-    const memory = new SharedArrayBuffer(Math.floor(Math.min(Math.max(bytes, 1024), LARGEST_BYTES) / 8) * 8);
-    const { words, firstBlock } = new Arena(memory, 0);
+    const memory = new SharedArrayBuffer(Math.floor(Math.min(Math.max(bytes, 1024), MAX_POOL_BYTES) / 8) * 8);
+    const { words, firstBlock } = new BufferPool(memory, 0);
     words[HAND] = firstBlock;
     words[firstBlock + SIZE] = words.length - firstBlock;
     return memory;
   }
 
-  /** `thread` is a number below `MOST_THREADS` that no other living thread has. */
+  /** `thread` is a number below `MAX_THREADS` that no other living thread has. */
   constructor(memory: SharedArrayBuffer, thread: number) {
     this.words = new Int32Array(memory);
     this.bytesRead = new BigInt64Array(memory, BYTES_READ * 4, 1);

@@ -1,5 +1,5 @@
 import { columnsIn, layOut, layoutSize } from '../segment/section-codec.js';
-import type { Arena } from './buffer-pool.js';
+import type { BufferPool } from './buffer-pool.js';
 
 /** A part that is ready to be put into memory. */
 export interface LoadedPart {
@@ -32,17 +32,17 @@ export class PartCache {
   private readonly parts = new Map<number, Pinned<unknown>>();
   private readonly owned = new WeakMap<object, Pinned<unknown>[]>();
 
-  constructor(private readonly arena: Arena) {}
+  constructor(private readonly bufferPool: BufferPool) {}
 
   pin<View, Origin>(segment: number, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
     const key = segment * PARTS_PER_SEGMENT + kind.number;
     let part = this.parts.get(key) as Pinned<View> | undefined;
     if (part === undefined || part.pins === 0) {
-      let block = this.arena.acquire(segment, kind.number);
+      let block = this.bufferPool.acquire(segment, kind.number);
       if (block === 0 || block !== part?.block) {
         let memory: Int32Array | undefined;
         if (block === 0) ({ block, memory } = this.load(segment, kind.number, kind.load(origin)));
-        part = { view: kind.view(columnsIn(memory ?? this.arena.contentsOf(block))), block, key, pins: 0 };
+        part = { view: kind.view(columnsIn(memory ?? this.bufferPool.contentsOf(block))), block, key, pins: 0 };
         this.parts.set(key, part);
       }
     }
@@ -74,14 +74,14 @@ export class PartCache {
   unpin(part: Pinned<unknown>): void {
     if (--part.pins > 0) return;
     if (part.block === 0) this.parts.delete(part.key);
-    else this.arena.release(part.block);
+    else this.bufferPool.release(part.block);
   }
 
   private load(segment: number, number: number, part: LoadedPart): { block: number; memory?: Int32Array } {
     const size = layoutSize(part.lengths);
-    const block = this.arena.allocate(size);
-    const memory = block === 0 ? new Int32Array(size) : this.arena.contentsOf(block);
+    const block = this.bufferPool.allocate(size);
+    const memory = block === 0 ? new Int32Array(size) : this.bufferPool.contentsOf(block);
     part.fill(layOut(memory, part.lengths));
-    return block === 0 ? { block, memory } : { block: this.arena.publish(block, segment, number) };
+    return block === 0 ? { block, memory } : { block: this.bufferPool.publish(block, segment, number) };
   }
 }

@@ -7,7 +7,7 @@ import { segmentName, segmentPath } from '../catalogue/store-folder.js';
 import { bytesOf, columnLengths, decodeSection } from '../segment/section-codec.js';
 import { inlineFilter, type SegmentInfo } from '../snapshot.js';
 import { damaged, readFailure } from '../store-errors.js';
-import { Arena } from './buffer-pool.js';
+import { BufferPool } from './buffer-pool.js';
 import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
 
 export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
@@ -27,10 +27,10 @@ export class StoreReader {
 
   constructor(
     private readonly folder: StoreFolder,
-    private readonly arena: Arena,
+    private readonly bufferPool: BufferPool,
     private readonly filterSource: FilterSource,
   ) {
-    this.cache = new PartCache(arena);
+    this.cache = new PartCache(bufferPool);
     this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
       number: FIRST_FILTER_PART + shape,
       load: (info): LoadedPart => {
@@ -50,7 +50,7 @@ export class StoreReader {
 
   /** A reader that takes everything from the disk, and leaves the shared cache alone. */
   uncached(): StoreReader {
-    return new StoreReader(this.folder, new Arena(Arena.createMemory(0), 0), this.filterSource);
+    return new StoreReader(this.folder, new BufferPool(BufferPool.createMemory(0), 0), this.filterSource);
   }
 
   withFilter(segment: SegmentInfo, shape: Shape, use: (filter: Filter) => void): void {
@@ -101,7 +101,7 @@ export class StoreReader {
 
   private countRead(bytes: number): void {
     this.bytesRead += bytes;
-    this.arena.countRead(bytes);
+    this.bufferPool.countRead(bytes);
   }
 }
 

@@ -10,7 +10,7 @@ import { QuadList } from '../write/quad-list.js';
 import { checkSegment, type OnFault } from './check-segment.js';
 
 /** The parts of a graph are compared in pairs, which would take too long for more. */
-const MOST_COMPARED_PARTS = 16;
+const MAX_COMPARED_PARTS = 16;
 
 const nameOf = (graph: Term): string => (graph === DEFAULT_GRAPH ? 'the default graph' : `graph ${toNTriples(graph)}`);
 const listed = (ids: readonly number[]): string => `[${ids.toSorted((a, b) => a - b).join(', ')}]`;
@@ -101,7 +101,7 @@ function* checkOverlap(
   const { id } = segment.info;
   const compared = new Map(
     [...spreadGraphs].filter(
-      ([, ids]) => ids.length <= MOST_COMPARED_PARTS && ids.includes(id) && ids.some((other) => other > id),
+      ([, ids]) => ids.length <= MAX_COMPARED_PARTS && ids.includes(id) && ids.some((other) => other > id),
     ),
   );
   if (compared.size === 0) return;

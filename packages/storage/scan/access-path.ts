@@ -2,12 +2,12 @@ import { lowerBound } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import { LABEL_BITS } from '../segment/segment-format.js';
 import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
-import { locate, narrowTo, type LabelRange, type Stretches } from './row-ranges.js';
+import { locate, narrowTo, type LabelRange, type RowRanges } from './row-ranges.js';
 import type { Bound, Scan } from './scan.js';
 import { ABSENT, ANY, forAllRows, UNCONSTRAINED, ZERO, type RowValues, type Walk } from './segment-cursor.js';
 
 /** A walk, and the columns that the positions of its matches lead to. */
-export interface Route extends Walk {
+export interface AccessPath extends Walk {
   readonly subjects: Int32Array | undefined;
   readonly objects: Int32Array | undefined;
   /** Where the walk's positions are not those of the columns. */
@@ -26,7 +26,7 @@ export function predicateNumber({ directory: { predicates } }: Segment, id: numb
 }
 
 /** Chooses the order of the quads that a scan enters, and where. */
-export function routeOf(scan: Scan, choice: GraphChoice, segment: Segment): Route {
+export function accessPathOf(scan: Scan, choice: GraphChoice, segment: Segment): AccessPath {
   const subject = scan.bound[0];
   const predicate = scan.bound[1];
   const object = scan.bound[2];
@@ -99,14 +99,14 @@ export function labelsOf(predicate: number, graphs: RowValues, graphBits: number
 }
 
 /** Where each row's matches lie, if they lie side by side. Those in graphs that are not visible may be among them. */
-export function stretchesOf(route: Route): Stretches | undefined {
+export function rowRangesOf(route: AccessPath): RowRanges | undefined {
   const { predicates, graphs, targets, graphBits } = route;
   if (predicates.mask !== 0) return undefined;
   const predicate = predicates.values[0];
   const hasOneLabel = predicate !== ANY && (graphs !== UNCONSTRAINED || graphBits === 0);
   if (!hasOneLabel && (graphs !== UNCONSTRAINED || targets !== ZERO)) return undefined;
   const labels = labelsOf(predicate, graphs, graphBits);
-  const stretches = locate(route.length, route.entries, route.offsets, route.labels, labels);
-  if (targets !== ZERO) narrowTo(stretches, route.neighbours, targets);
-  return stretches;
+  const ranges = locate(route.length, route.entries, route.offsets, route.labels, labels);
+  if (targets !== ZERO) narrowTo(ranges, route.neighbours, targets);
+  return ranges;
 }

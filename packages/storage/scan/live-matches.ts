@@ -1,15 +1,15 @@
 import { newColumn } from '../id-column.js';
-import type { Deletions } from '../segment/tombstones.js';
-import type { Route } from './access-path.js';
+import type { Tombstones } from '../segment/tombstones.js';
+import type { AccessPath } from './access-path.js';
 import { matchedPositions, matchedRows, type RowValues } from './segment-cursor.js';
 import { matchedGraphs, matchedNodes } from './star-cursor.js';
 
 /** Of the matches that a cursor has just found, keeps those that are visible and not deleted. Returns their number. */
 export function keepLive(
   count: number,
-  route: Route,
+  route: AccessPath,
   visible: Uint8Array | undefined,
-  deletions: Deletions | undefined,
+  deletions: Tombstones | undefined,
 ): number {
   const { labels, subjects, objects, indirection, entries } = route;
   const graphMask = (1 << route.graphBits) - 1;
@@ -57,7 +57,7 @@ export function keepLiveInStar(
   count: number,
   arms: readonly ArmEdges[],
   graphs: RowValues | undefined,
-  deletions: Deletions,
+  deletions: Tombstones,
 ): number {
   let kept = 0;
   for (let at = 0; at < count; at++) {

@@ -1,10 +1,10 @@
 import { withRoom } from '../../base/index.js';
 import { BATCH_ROWS, gather, head, newColumn } from '../id-column.js';
-import type { Stretches } from './row-ranges.js';
+import type { RowRanges } from './row-ranges.js';
 import type { Matches } from './scan.js';
 
 /** Each row that has any matches, once, with their number. */
-export function countsByRow({ starts, ends }: Stretches): Matches {
+export function countsByRow({ starts, ends }: RowRanges): Matches {
   const rows = newColumn(starts.length);
   const repeats = newColumn(starts.length);
   let count = 0;
@@ -18,7 +18,7 @@ export function countsByRow({ starts, ends }: Stretches): Matches {
 }
 
 /** Distinct values, and how often each occurs. */
-export interface Tally {
+export interface ValueCounts {
   readonly values: Int32Array;
   readonly counts: Int32Array;
 }
@@ -27,7 +27,7 @@ export interface Tally {
 let occurrences: Int32Array = new Int32Array(0);
 
 /** Tallies some bits of a column's values, which are then below `range`. */
-export function tallyOf(column: Int32Array, shift: number, mask: number, range: number): Tally {
+export function valueCountsOf(column: Int32Array, shift: number, mask: number, range: number): ValueCounts {
   const seen = (occurrences = withRoom(occurrences, range));
   const values = newColumn(Math.min(column.length, range));
   let count = 0;
@@ -41,7 +41,7 @@ export function tallyOf(column: Int32Array, shift: number, mask: number, range: 
 }
 
 /** The matches of a scan of one row, from the tally of the ids at its one wanted position. */
-export function* countsByValue({ values, counts }: Tally, position: number): Iterable<Matches> {
+export function* countsByValue({ values, counts }: ValueCounts, position: number): Iterable<Matches> {
   for (let start = 0; start < values.length; start += BATCH_ROWS) {
     const length = Math.min(BATCH_ROWS, values.length - start);
     const ids = head(values.subarray(start), length);

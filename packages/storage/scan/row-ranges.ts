@@ -2,7 +2,7 @@ import { BATCH_ROWS, gallop, lowerBound, newColumn } from '../id-column.js';
 import { matchedPositions, matchedRows, type Cursor, type RowValues } from './segment-cursor.js';
 
 /** For each row, the positions in a segment's sorted quads from its start up to its end. */
-export interface Stretches {
+export interface RowRanges {
   readonly starts: Int32Array;
   readonly ends: Int32Array;
 }
@@ -22,8 +22,8 @@ export function locate(
   offsets: Int32Array,
   labels: Int32Array,
   { base, span, graphs: { values: graphs, mask: graphMask } }: LabelRange,
-  required?: Stretches,
-): Stretches {
+  required?: RowRanges,
+): RowRanges {
   const starts = newColumn(length);
   const ends = newColumn(length);
   const entryCount = offsets.length - 1;
@@ -52,7 +52,7 @@ export function locate(
 }
 
 /** Cuts stretches under one label down to each row's target. */
-export function narrowTo({ starts, ends }: Stretches, neighbours: Int32Array, { values, mask }: RowValues): void {
+export function narrowTo({ starts, ends }: RowRanges, neighbours: Int32Array, { values, mask }: RowValues): void {
   for (let row = 0; row < starts.length; row++) {
     const target = values[row & mask];
     const end = ends[row];
@@ -63,17 +63,17 @@ export function narrowTo({ starts, ends }: Stretches, neighbours: Int32Array, { 
 }
 
 /** Goes through every position of the stretches, or only the first of each. It uses them up. */
-export class StretchCursor implements Cursor {
+export class RowRangeCursor implements Cursor {
   done = false;
   private row = 0;
 
   constructor(
-    private readonly stretches: Stretches,
+    private readonly ranges: RowRanges,
     private readonly once: boolean,
   ) {}
 
   advance(): number {
-    const { starts, ends } = this.stretches;
+    const { starts, ends } = this.ranges;
     const most = this.once ? 1 : BATCH_ROWS;
     let { row } = this;
     let count = 0;
@@ -96,7 +96,7 @@ export class StretchCursor implements Cursor {
   }
 }
 
-export function totalOf({ starts, ends }: Stretches): number {
+export function totalOf({ starts, ends }: RowRanges): number {
   let total = 0;
   for (let row = 0; row < starts.length; row++) total += ends[row] - starts[row];
   return total;
@@ -105,7 +105,7 @@ export function totalOf({ starts, ends }: Stretches): number {
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
 /** Puts one position from each of `count` equal shares of the stretches among the matched ones. */
-export function pickEvenly({ starts, ends }: Stretches, total: number, count: number): void {
+export function pickEvenly({ starts, ends }: RowRanges, total: number, count: number): void {
   for (let picked = 0, row = 0, before = 0; picked < count; picked++) {
     // Data often repeats with a period, which a fixed stride could fall in with.
     const wanted = Math.floor(((picked + ((picked * GOLDEN_RATIO) % 1)) * total) / count);

@@ -1,12 +1,12 @@
 import { BATCH_ROWS, gallop, gather, head, lowerBound, newColumn, rowNumbers } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import type { Adjacency } from '../segment/segment-format.js';
-import type { Deletions } from '../segment/tombstones.js';
-import { predicateNumber, routeOf, stretchesOf, type Route } from './access-path.js';
+import type { Tombstones } from '../segment/tombstones.js';
+import { predicateNumber, accessPathOf, rowRangesOf, type AccessPath } from './access-path.js';
 import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
 import { inVisibleGraphs, keepLive } from './live-matches.js';
-import { countsByRow, countsByValue, tallyOf } from './range-counts.js';
-import { pickEvenly, StretchCursor, totalOf, type Stretches } from './row-ranges.js';
+import { countsByRow, countsByValue, valueCountsOf } from './range-counts.js';
+import { pickEvenly, RowRangeCursor, totalOf, type RowRanges } from './row-ranges.js';
 import {
   NO_MATCHES,
   type Estimate,
@@ -35,7 +35,7 @@ export class SegmentSource implements Source, SortedLists {
   /** A choice may hide most graphs, which a cursor must then skip. Deleted ones are few, and dropped afterwards. */
   private readonly skipsGraphs: boolean;
   /** Only if there are deleted quads in graphs that are alive. */
-  private readonly deletions: Deletions | undefined;
+  private readonly deletions: Tombstones | undefined;
 
   constructor(
     private readonly segment: Segment,
@@ -54,14 +54,17 @@ export class SegmentSource implements Source, SortedLists {
   match(scan: Scan): Iterable<Matches> {
     const known = scan.counted ? this.countsInDirectory(scan) : undefined;
     if (known) return known;
-    const route = routeOf(this.deletions && scan.once ? { ...scan, once: false } : scan, this.choice, this.segment);
+    const route = accessPathOf(
+      this.deletions && scan.once ? { ...scan, once: false } : scan,
+      this.choice,
+      this.segment,
+    );
     const visible = route.graphs === UNCONSTRAINED ? route.visible : undefined;
-    const stretches = visible && this.skipsGraphs ? undefined : stretchesOf(route);
-    if (!stretches) return this.follow(new SegmentCursor(route), scan, route, undefined);
+    const ranges = visible && this.skipsGraphs ? undefined : rowRangesOf(route);
+    if (!ranges) return this.follow(new SegmentCursor(route), scan, route, undefined);
     const isExact = !visible && !this.deletions;
-    const counts =
-      scan.counted && !this.deletions ? this.countsInStretches(scan, route, stretches, visible) : undefined;
-    return counts ?? this.follow(new StretchCursor(stretches, scan.once && isExact), scan, route, visible);
+    const counts = scan.counted && !this.deletions ? this.countsInStretches(scan, route, ranges, visible) : undefined;
+    return counts ?? this.follow(new RowRangeCursor(ranges, scan.once && isExact), scan, route, visible);
   }
 
   intersect(star: Star): Iterable<Matches> {
@@ -69,11 +72,11 @@ export class SegmentSource implements Source, SortedLists {
   }
 
   sample(scan: Scan, most: number): (Matches & { total: number }) | undefined {
-    const route = routeOf(scan, this.choice, this.segment);
-    const stretches = stretchesOf(route);
-    if (!stretches) return undefined;
-    const total = totalOf(stretches);
-    pickEvenly(stretches, total, Math.min(total, most));
+    const route = accessPathOf(scan, this.choice, this.segment);
+    const ranges = rowRangesOf(route);
+    if (!ranges) return undefined;
+    const total = totalOf(ranges);
+    pickEvenly(ranges, total, Math.min(total, most));
     const { rows, found, repeats } = this.matched(Math.min(total, most), scan, route);
     return { rows, found, repeats, total };
   }
@@ -115,7 +118,7 @@ export class SegmentSource implements Source, SortedLists {
     return rowNumbers(names.length).filter((row) => values[row] !== ABSENT);
   }
 
-  private *follow(cursor: Cursor, scan: Scan, route: Route, visible: Uint8Array | undefined): Iterable<Matches> {
+  private *follow(cursor: Cursor, scan: Scan, route: AccessPath, visible: Uint8Array | undefined): Iterable<Matches> {
     const { deletions } = this;
     while (!cursor.done) {
       const count = cursor.advance();
@@ -124,7 +127,7 @@ export class SegmentSource implements Source, SortedLists {
   }
 
   /** What a cursor has just found. */
-  private matched(count: number, { wanted }: Scan, { labels, subjects, objects, indirection }: Route): Matches {
+  private matched(count: number, { wanted }: Scan, { labels, subjects, objects, indirection }: AccessPath): Matches {
     const positions = indirection ? gather(indirection, matchedPositions, count) : matchedPositions;
     return {
       rows: head(matchedRows, count),
@@ -152,8 +155,8 @@ export class SegmentSource implements Source, SortedLists {
 
   private countsInStretches(
     { length, wanted }: Scan,
-    route: Route,
-    at: Stretches,
+    route: AccessPath,
+    at: RowRanges,
     visible: Uint8Array | undefined,
   ): Iterable<Matches> | undefined {
     const position = wanted.indexOf(true);
@@ -164,7 +167,7 @@ export class SegmentSource implements Source, SortedLists {
     const ids = [undefined, directory.predicates, undefined, directory.graphs][position];
     const column = ids ? route.labels : position === 0 ? route.subjects! : route.objects!;
     const stretch = (of: Int32Array): Int32Array => of.subarray(at.starts[0], at.ends[0]);
-    const { values, counts } = tallyOf(
+    const { values, counts } = valueCountsOf(
       visible
         ? inVisibleGraphs(stretch(column), stretch(route.labels), (1 << graphBits) - 1, visible)
         : stretch(column),

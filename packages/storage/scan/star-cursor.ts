@@ -1,9 +1,9 @@
 import { BATCH_ROWS, gallop } from '../id-column.js';
-import type { Stretches } from './row-ranges.js';
+import type { RowRanges } from './row-ranges.js';
 import { matchedRows, WORK_PER_STEP, type Cursor } from './segment-cursor.js';
 
 /** One arm of a star: each row's stretch is sorted by graph and then by neighbour. */
-export interface ArmLists extends Stretches {
+export interface ArmLists extends RowRanges {
   readonly labels: Int32Array;
   readonly neighbours: Int32Array;
 }

@@ -1,7 +1,7 @@
 import { gallop, gather, head, lowerBound } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import type { Adjacency } from '../segment/segment-format.js';
-import type { Deletions } from '../segment/tombstones.js';
+import type { Tombstones } from '../segment/tombstones.js';
 import { labelsOf, predicateNumber, rowValues } from './access-path.js';
 import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
 import { keepLiveInStar, type ArmEdges } from './live-matches.js';
@@ -28,7 +28,7 @@ export function* intersectIn(
   segment: Segment,
   { length, arms, graph }: Star,
   choice: GraphChoice,
-  deletions: Deletions | undefined,
+  deletions: Tombstones | undefined,
 ): Iterable<Matches> {
   const graphs = graphNumbersOf(graph, choice, segment);
   const lists: ArmLists[] = [];
@@ -47,10 +47,10 @@ export function* intersectIn(
       continue;
     }
     const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
-    const stretches = locate(length, otherEnds, offsets, labels, wanted, lists.at(-1));
-    mostNodes = Math.min(mostNodes, totalOf(stretches));
+    const ranges = locate(length, otherEnds, offsets, labels, wanted, lists.at(-1));
+    mostNodes = Math.min(mostNodes, totalOf(ranges));
     if (mostNodes === 0) return;
-    lists.push({ starts: stretches.starts, ends: stretches.ends, labels, neighbours });
+    lists.push({ starts: ranges.starts, ends: ranges.ends, labels, neighbours });
   }
   const isFree = graph === 0 && choice.only === undefined;
   const cursor = new StarCursor(lists, isFree ? (1 << segment.graphBits) - 1 : 0, isFree ? choice.visible : undefined);

@@ -35,8 +35,8 @@ export function soughtTerm(term: Term): SoughtTerm {
   return { bytes, length: bytes.length, family, key, term };
 }
 
-const MOST_NAMED_TERMS = 64;
-const LONGEST_NAMED_TERM = 256;
+const MAX_NAMED_TERMS = 64;
+const MAX_NAMED_TERM_LENGTH = 256;
 
 const decoded = new ByteBuffer();
 
@@ -157,9 +157,9 @@ export class Dictionary {
     let id = this.named.get(sought.term);
     if (id === undefined) {
       id = this.find(sought);
-      if (this.named.size === MOST_NAMED_TERMS) this.named.clear();
+      if (this.named.size === MAX_NAMED_TERMS) this.named.clear();
       // The bytes make a copy, since a term that was cut from a query would keep all its text alive.
-      if (sought.length <= LONGEST_NAMED_TERM) this.named.set(Buffer.from(sought.bytes).toString(), id);
+      if (sought.length <= MAX_NAMED_TERM_LENGTH) this.named.set(Buffer.from(sought.bytes).toString(), id);
     }
     return id;
   }

@@ -12,7 +12,7 @@ export type Column = Int32Array | Uint8Array | Float64Array;
 const BLOCK = 128;
 const DIFFERENCES = 0x80;
 /** The widest value that one unaligned 32-bit read can hold. Wider ones take whole words. */
-const WIDEST_PACKED = 25;
+const MAX_PACKED_BITS = 25;
 
 export function encodeSection(columns: readonly Column[]): Uint8Array {
   const out = new ByteBuffer(columns.reduce((sum, column) => sum + column.byteLength * 1.02 + 32, 4) | 0);
@@ -33,7 +33,7 @@ export function encodeSection(columns: readonly Column[]): Uint8Array {
 }
 
 function widthOf(span: number): number {
-  return span >= 2 ** WIDEST_PACKED ? 32 : 32 - Math.clz32(span);
+  return span >= 2 ** MAX_PACKED_BITS ? 32 : 32 - Math.clz32(span);
 }
 
 function packBlock(column: Int32Array, start: number, end: number, out: ByteBuffer): void {

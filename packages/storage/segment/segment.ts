@@ -12,7 +12,7 @@ import {
   type Directory,
   type EdgeList,
 } from './segment-format.js';
-import { Deletions } from './tombstones.js';
+import { Tombstones } from './tombstones.js';
 
 function section<View>(number: number, view: (columns: readonly Int32Array[]) => View): PartKind<View, Segment> {
   return { number, view, load: ({ reader, info }) => reader.loadSection(info, number) };
@@ -45,7 +45,7 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
   view: ([rows, offsets]) => ({ rows, offsets }),
 };
 
-const deletionsByMarks = new WeakMap<Int32Array, Deletions>();
+const deletionsByMarks = new WeakMap<Int32Array, Tombstones>();
 
 /**
  * A segment in use. Each section is loaded and pinned when it is first asked for, and what was handed out is valid until
@@ -96,11 +96,11 @@ export class Segment {
     return bitsFor(this.directory.graphs.length);
   }
 
-  get deletions(): Deletions | undefined {
+  get deletions(): Tombstones | undefined {
     const marks = this.info.deletions;
     if (!marks) return undefined;
     let deletions = deletionsByMarks.get(marks);
-    if (!deletions) deletionsByMarks.set(marks, (deletions = new Deletions(marks, this.directory)));
+    if (!deletions) deletionsByMarks.set(marks, (deletions = new Tombstones(marks, this.directory)));
     return deletions;
   }
 

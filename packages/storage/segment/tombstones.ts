@@ -3,7 +3,7 @@ import { lowerBound } from '../id-column.js';
 import { bitsFor, type Directory } from './segment-format.js';
 
 /** A segment's deletion marks in the form in which scans test them. */
-export class Deletions {
+export class Tombstones {
   /** By graph number, if any graph is deleted as a whole: 0 for those, and 1 for the others. */
   readonly alive: Uint8Array | undefined;
   /** By graph number, if any of the others has deleted quads: how many. */

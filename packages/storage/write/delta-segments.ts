@@ -16,15 +16,15 @@ export interface SegmentSink {
 }
 
 /** A segment within these limits goes into the commit itself, which spares a file and three syncs. */
-export const MOST_INLINE_QUADS = 2048;
-const MOST_INLINE_TEXT = 2 ** 19;
+export const MAX_INLINE_QUADS = 2048;
+const MAX_INLINE_TEXT = 2 ** 19;
 
 /** Building one takes a query thread about a tenth of a second. */
 const SEGMENT_QUADS = 2 ** 16;
 const SEGMENT_TEXT = 2 ** 25;
 
 /** Puts some rows of a list into new segments of a draft, cut between graphs or else between subjects where possible. */
-export function* writeLooseSegments(
+export function* writeDeltaSegments(
   draft: Draft,
   list: QuadList,
   rows: Int32Array,
@@ -51,7 +51,7 @@ export function* writeLooseSegments(
       seenGraphs.add(graphs[row]);
       text += terms.lengthOf(subjects[row]) + terms.lengthOf(objects[row]);
     }
-    const isSmall = end - start <= MOST_INLINE_QUADS && text <= MOST_INLINE_TEXT;
+    const isSmall = end - start <= MAX_INLINE_QUADS && text <= MAX_INLINE_TEXT;
     const info = (isSmall ? inlineSegment : fileSegment)(list.contents(sorted.subarray(start, end)), sink);
     draft.addSegment({ ...info, isLoose: true });
     if (continues(end, graphs)) draft.noteHome(terms.term(graphs[sorted[end]]), info.id, !continues(end, subjects));

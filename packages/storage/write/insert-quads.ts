@@ -4,7 +4,7 @@ import type { Bound } from '../scan/scan.js';
 import { SegmentSource } from '../scan/segment-source.js';
 import { Segment } from '../segment/segment.js';
 import type { SegmentInfo } from '../snapshot.js';
-import { MOST_INLINE_QUADS, writeLooseSegments, type SegmentSink } from './delta-segments.js';
+import { MAX_INLINE_QUADS, writeDeltaSegments, type SegmentSink } from './delta-segments.js';
 import type { Draft } from './draft.js';
 import { QuadFinder, type SharingSegment } from './quad-finder.js';
 import type { QuadList } from './quad-list.js';
@@ -62,7 +62,7 @@ export function* insertQuads(draft: Draft, list: QuadList, sink: SegmentSink): G
   const rows = rowNumbers(fresh.length + list.length - firstTaken).map((at) =>
     at < fresh.length ? fresh[at] : firstTaken + at - fresh.length,
   );
-  yield* writeLooseSegments(draft, list, rows, sink);
+  yield* writeDeltaSegments(draft, list, rows, sink);
   draft.endStep();
 }
 
@@ -70,7 +70,7 @@ function absorbedBy(quads: number, segments: readonly SegmentInfo[]): SegmentInf
   const absorbed: SegmentInfo[] = [];
   let total = quads;
   for (const info of segments.filter(({ inline }) => inline).sort((a, b) => a.quads - b.quads)) {
-    if (info.quads > Math.max(total, SMALL_QUADS / 4) * GROWTH || total + info.quads > MOST_INLINE_QUADS) break;
+    if (info.quads > Math.max(total, SMALL_QUADS / 4) * GROWTH || total + info.quads > MAX_INLINE_QUADS) break;
     absorbed.push(info);
     total += info.quads;
   }

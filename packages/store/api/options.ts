@@ -13,10 +13,10 @@ import type { RunSettings } from '../../engine/index.js';
 import { checkedMemory } from '../../indexer/index.js';
 import { checkIriOption, fromRdfJs, iri, type Term } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
-import { MOST_WORKERS } from '../workers/query-threads.js';
+import { MAX_WORKERS } from '../workers/query-threads.js';
 import type { OpenOptions, QueryOptions } from './types.js';
 
-const DEFAULT_MOST_WORKERS = 8;
+const DEFAULT_MAX_WORKERS = 8;
 const MEMORY_PER_WORKER = 2 ** 28;
 
 /** For the cache, and again for one query. */
@@ -36,12 +36,12 @@ export function givenTerm(name: string, term: RDF.Term): Term {
 export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
 
 export function poolSettings({ workers, cache = DEFAULT_MEMORY, leadsHere = false }: OpenOptions): PoolSettings {
-  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MOST_WORKERS)) {
-    throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MOST_WORKERS}, not ${workers}.`);
+  if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MAX_WORKERS)) {
+    throw new RiqError('INVALID_OPTION', `The number of workers must be from 0 to ${MAX_WORKERS}, not ${workers}.`);
   }
   return {
     workers:
-      workers ?? Math.min(availableParallelism(), DEFAULT_MOST_WORKERS, Math.ceil(usableMemory() / MEMORY_PER_WORKER)),
+      workers ?? Math.min(availableParallelism(), DEFAULT_MAX_WORKERS, Math.ceil(usableMemory() / MEMORY_PER_WORKER)),
     cache: positive('cache size', cache),
     leadsHere,
   };

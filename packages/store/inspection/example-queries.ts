@@ -2,7 +2,7 @@ import type { QueryRun } from '../../engine/index.js';
 import { patternKey } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, iri, isIri, textOf, toTurtle, type Term } from '../../rdf/index.js';
 import { SegmentSource, type Segment, type SegmentInfo } from '../../storage/index.js';
-import { classTally, predicateTally } from './group-contents.js';
+import { classCounts, predicateCounts } from './group-contents.js';
 import type { Example } from './inspection-reports.js';
 
 const SAMPLED_GROUPS = 8;
@@ -35,7 +35,7 @@ const mayHave = (run: QueryRun, group: SegmentInfo, predicate: Term): boolean =>
 function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Specimen> {
   const few = Math.ceil(RARE * run.snapshot.segments.length);
   let best = { id: 0, quads: 0, reach: Infinity };
-  for (const [id, quads] of predicateTally(segment).slice(0, PREDICATES_TRIED)) {
+  for (const [id, quads] of predicateCounts(segment).slice(0, PREDICATES_TRIED)) {
     const predicate = segment.dictionary.term(id);
     let reach = 0;
     for (const group of run.snapshot.segments) {
@@ -49,7 +49,7 @@ function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Spec
   const wanted = [true, false, false, true] as const;
   const scan = { length: 1, bound: [0, best.id, 0, 0] as const, wanted, once: true, counted: false };
   const { found } = [...new SegmentSource(segment).match(scan)].find(({ rows }) => rows.length > 0)!;
-  const [type] = classTally(segment).at(0) ?? [];
+  const [type] = classCounts(segment).at(0) ?? [];
   return {
     group: segment.info,
     subject: dictionary.term(found[0]![0]),

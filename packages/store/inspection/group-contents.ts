@@ -9,12 +9,12 @@ const RDF_TYPE = iri(`${RDF}type`);
 const TOP: Range = { offset: 0, limit: 10 };
 
 /** Term ids, each with a number of quads. */
-type Tally = (readonly [id: number, quads: number])[];
+type QuadCounts = (readonly [id: number, quads: number])[];
 
-const largestFirst = (tally: Tally): Tally => tally.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
+const largestFirst = (counts: QuadCounts): QuadCounts => counts.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 
 /** Of the ids at one position of the quads with a predicate, or of all. */
-function tallyOf(segment: Segment, predicate: number, position: number): Tally {
+function tallyOf(segment: Segment, predicate: number, position: number): QuadCounts {
   const wanted = [false, position === 1, position === 2, false] as const;
   const scan = { length: 1, bound: [0, predicate, 0, 0] as const, wanted, once: false, counted: true };
   const counts = new Map<number, number>();
@@ -24,22 +24,25 @@ function tallyOf(segment: Segment, predicate: number, position: number): Tally {
   return largestFirst([...counts]);
 }
 
-export const predicateTally = (segment: Segment): Tally => tallyOf(segment, 0, 1);
+export const predicateCounts = (segment: Segment): QuadCounts => tallyOf(segment, 0, 1);
 
-export function classTally(segment: Segment): Tally {
+export function classCounts(segment: Segment): QuadCounts {
   const type = segment.dictionary.find(soughtTerm(RDF_TYPE));
   return type === 0 ? [] : tallyOf(segment, type, 2);
 }
 
-function pageOf(tally: Tally, { dictionary }: Segment, { offset, limit }: Range): Page<Counted> {
-  const items = tally.slice(offset, offset + limit);
-  return { total: tally.length, items: items.map(([id, quads]) => ({ term: toNTriples(dictionary.term(id)), quads })) };
+function pageOf(counts: QuadCounts, { dictionary }: Segment, { offset, limit }: Range): Page<Counted> {
+  const items = counts.slice(offset, offset + limit);
+  return {
+    total: counts.length,
+    items: items.map(([id, quads]) => ({ term: toNTriples(dictionary.term(id)), quads })),
+  };
 }
 
 export function vocabularyOf(segment: Segment): Vocabulary {
   return {
-    predicates: pageOf(predicateTally(segment), segment, TOP),
-    classes: pageOf(classTally(segment), segment, TOP),
+    predicates: pageOf(predicateCounts(segment), segment, TOP),
+    classes: pageOf(classCounts(segment), segment, TOP),
   };
 }
 

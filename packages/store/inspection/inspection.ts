@@ -7,7 +7,7 @@ import { evenSample } from './example-queries.js';
 import type * as Report from './inspection-reports.js';
 
 /** Measuring reads whole filters, so a store with more groups is sampled. */
-const MOST_MEASURED_GROUPS = 512;
+const MAX_MEASURED_GROUPS = 512;
 
 const SHAPES: readonly (readonly [name: string, shape: Shape])[] = [
   ['SPO', Shape.SPO],
@@ -56,7 +56,7 @@ export class Inspection {
   private readonly examplesOf = remembered<Snapshot, Report.Example[]>(() => this.ask({ topic: 'examples' }));
   private readonly filtersOf = remembered((info: SegmentInfo) => this.measureHeld([info]));
   private readonly surveyOf = remembered(({ segments }: Snapshot) =>
-    this.measureHeld(evenSample(segments, MOST_MEASURED_GROUPS)),
+    this.measureHeld(evenSample(segments, MAX_MEASURED_GROUPS)),
   );
 
   constructor(

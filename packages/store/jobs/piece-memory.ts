@@ -3,7 +3,7 @@ import { ByteBuffer, SLACK } from '../../base/index.js';
 export const PIECE_BYTES = 256 * 1024;
 /** With room for the row that fills it. */
 const CAPACITY = PIECE_BYTES + 16 * 1024;
-const MOST_SPARES = 16;
+const MAX_SPARES = 16;
 
 /**
  * The memory of pieces that have been sent. Left to the garbage collector, a large result would set off a full collection
@@ -14,7 +14,7 @@ const spares: ArrayBuffer[] = [];
 export const isReusable = (memory: ArrayBufferLike): boolean => memory.byteLength === CAPACITY + SLACK;
 
 export function reuse(memory: ArrayBuffer): void {
-  if (spares.length < MOST_SPARES) spares.push(memory);
+  if (spares.length < MAX_SPARES) spares.push(memory);
 }
 
 export const newPiece = (): ByteBuffer => new ByteBuffer(spares.pop() ?? CAPACITY);

@@ -1,8 +1,8 @@
 import { Plan } from '../../engine/index.js';
 import { parseQuery, type Query } from '../../sparql/index.js';
 
-const MOST_PLANS = 256;
-const LONGEST_CACHED_TEXT = 16 * 1024;
+const MAX_PLANS = 256;
+const MAX_CACHED_TEXT_LENGTH = 16 * 1024;
 
 /** The plans of the queries that were used last. Parsing takes longer than many queries do; results are never kept. */
 export class PlanCache {
@@ -15,8 +15,8 @@ export class PlanCache {
     let plan = this.plans.get(key);
     if (!plan || plan.isOvergrown) plan = new Plan(plan?.query ?? parseQuery(text, { base }));
     this.plans.delete(key);
-    if (text.length <= LONGEST_CACHED_TEXT) this.plans.set(key, plan);
-    if (this.plans.size > MOST_PLANS) this.plans.delete(this.plans.keys().next().value!);
+    if (text.length <= MAX_CACHED_TEXT_LENGTH) this.plans.set(key, plan);
+    if (this.plans.size > MAX_PLANS) this.plans.delete(this.plans.keys().next().value!);
     return plan;
   }
 }

@@ -1,5 +1,5 @@
 import { RiqError } from '../../base/index.js';
-import { applyEdit, type QueryRun, type RunSettings } from '../../engine/index.js';
+import { applyUpdate, type QueryRun, type RunSettings } from '../../engine/index.js';
 import type { Term } from '../../rdf/index.js';
 import { parseUpdate, type Operation } from '../../sparql/index.js';
 import {
@@ -15,7 +15,7 @@ import {
 import type { Answer } from './query-job.js';
 
 /** A part of a write that runs on a query thread. It reads the committed snapshot with the write's earlier change on top. */
-export interface EditJob {
+export interface UpdateJob {
   readonly operations: readonly Operation[] | { readonly text: string; readonly base: string | undefined };
   readonly earlier: Change;
   /** A graph of which to tell whether it was there before. */
@@ -39,7 +39,7 @@ export interface Edited {
 }
 
 export function* edited(
-  job: EditJob & { readonly settings: RunSettings },
+  job: UpdateJob & { readonly settings: RunSettings },
   reader: StoreReader,
   committed: Snapshot,
   newRun: (snapshot: Snapshot, settings: RunSettings) => QueryRun,
@@ -70,7 +70,7 @@ export function* edited(
   try {
     for (const operation of operations) {
       if (operation.type === 'load') break;
-      yield* applyEdit(operation, editing);
+      yield* applyUpdate(operation, editing);
       done++;
       yield;
     }

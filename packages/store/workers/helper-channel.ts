@@ -1,16 +1,16 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { Help, HelpRequest, Parcel, Plan, QueryRun } from '../../engine/index.js';
+import type { HelperChannel, HelpRequest, GroupResult, Plan, QueryRun } from '../../engine/index.js';
 import type { Answer } from '../jobs/query-job.js';
 
 /** The leader's end: a channel for each thread that could help. `offer` gets the other ends. */
-export function openHelpLine(helpers: number, offer: (ports: MessagePort[]) => void): Help {
+export function openHelperChannel(helpers: number, offer: (ports: MessagePort[]) => void): HelperChannel {
   const channels = Array.from({ length: helpers }, () => new MessageChannel());
   offer(channels.map(({ port2 }) => port2));
   return {
     receive() {
       for (const { port1 } of channels) {
         const received = receiveMessageOnPort(port1);
-        if (received) return received.message as Parcel;
+        if (received) return received.message as GroupResult;
       }
       return undefined;
     },
@@ -22,8 +22,8 @@ export function openHelpLine(helpers: number, offer: (ports: MessagePort[]) => v
 
 /** A helper's end. Its parcels go straight to the leader, so it has nothing to report but its end. */
 export function* help(plan: Plan, run: QueryRun, request: HelpRequest, port: MessagePort): Answer {
-  for (const parcel of plan.help(request, run)) {
-    if (parcel) port.postMessage(parcel, [parcel.cells.buffer as ArrayBuffer]);
+  for (const result of plan.help(request, run)) {
+    if (result) port.postMessage(result, [result.cells.buffer as ArrayBuffer]);
     yield;
   }
   return undefined;

@@ -6,7 +6,7 @@ import type { Query } from '../../sparql/index.js';
 import type { Change, FilterLink, StoreFolder } from '../../storage/index.js';
 import type { Question } from '../jobs/inspect-job.js';
 import type { Navigated, NavigationJob } from '../jobs/navigation-job.js';
-import type { Edited, EditJob } from '../jobs/update-job.js';
+import type { Edited, UpdateJob } from '../jobs/update-job.js';
 
 export type Format = RowFormat | GraphFormat;
 
@@ -26,7 +26,7 @@ export type Job = { readonly settings: RunSettings } & (
       readonly request: HelpRequest;
       readonly port: MessagePort;
     }
-  | ({ readonly type: 'edit' } & EditJob)
+  | ({ readonly type: 'edit' } & UpdateJob)
   | { readonly type: 'export'; readonly format: GraphFormat; readonly graph?: Term }
   | ({ readonly type: 'navigate' } & NavigationJob)
   | { readonly type: 'inspect'; readonly question: Question }
@@ -97,7 +97,7 @@ export const PIECES_AHEAD = 4;
 
 export interface WorkerSetup {
   readonly folder: StoreFolder;
-  readonly arena: SharedArrayBuffer;
+  readonly bufferPool: SharedArrayBuffer;
   readonly thread: number;
   readonly filters: FilterLink;
   readonly helpers: number;

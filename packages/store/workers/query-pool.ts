@@ -87,7 +87,7 @@ export class QueryPool {
   }
 
   cacheStats(): Stats['cache'] {
-    return this.threads.arena.stats();
+    return this.threads.bufferPool.stats();
   }
 
   async close(): Promise<void> {

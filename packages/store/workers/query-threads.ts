@@ -1,9 +1,9 @@
 import { Worker, type TransferListItem } from 'node:worker_threads';
 import { threadFailure } from '../../base/index.js';
 import {
-  Arena,
+  BufferPool,
   EMPTY_SNAPSHOT,
-  MOST_THREADS,
+  MAX_THREADS,
   offerFilters,
   StoreReader,
   type Catalogue,
@@ -14,7 +14,7 @@ import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
 /** A worker that is being replaced still has its number. */
-export const MOST_WORKERS = MOST_THREADS / 2 - 1;
+export const MAX_WORKERS = MAX_THREADS / 2 - 1;
 
 /** What the choice of a thread needs to know of a job. */
 export interface Load {
@@ -47,7 +47,7 @@ function transfersOf(command: Command): TransferListItem[] | undefined {
 
 /** Worker threads, which start as they are needed, and if so asked a runner on this thread. */
 export class QueryThreads<Job extends Load> {
-  readonly arena: Arena;
+  readonly bufferPool: BufferPool;
   readonly living: Thread<Job>[] = [];
   private readonly size: number;
   private readonly hasWorkers: boolean;
@@ -60,8 +60,8 @@ export class QueryThreads<Job extends Load> {
     { workers, cache, leadsHere }: PoolSettings,
     private readonly events: ThreadEvents<Job>,
   ) {
-    this.memory = Arena.createMemory(cache);
-    this.arena = new Arena(this.memory, 0);
+    this.memory = BufferPool.createMemory(cache);
+    this.bufferPool = new BufferPool(this.memory, 0);
     this.size = Math.max(workers, 1);
     this.hasWorkers = workers > 0;
     if (workers === 0 || leadsHere) this.living.push(this.localThread());
@@ -74,7 +74,7 @@ export class QueryThreads<Job extends Load> {
     const idle = living.find(({ jobs }) => jobs.size === 0);
     if (idle || !this.hasWorkers) return idle ?? living[0];
     const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.lane === lane));
-    if (alike.length < size && living.length < MOST_WORKERS) return this.start();
+    if (alike.length < size && living.length < MAX_WORKERS) return this.start();
     const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
     return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
   }
@@ -103,10 +103,10 @@ export class QueryThreads<Job extends Load> {
   }
 
   private async terminate(worker: Worker, number: number): Promise<void> {
-    this.arena.bar(number);
+    this.bufferPool.bar(number);
     worker.ref();
     await worker.terminate();
-    this.arena.forget(number);
+    this.bufferPool.forget(number);
     this.stopping.delete(number);
   }
 
@@ -115,7 +115,7 @@ export class QueryThreads<Job extends Load> {
     while (this.stopping.has(number) || this.living.some((thread) => thread.number === number)) number++;
     const filters = offerFilters(this.catalogue.readFilter);
     const { folder } = this.catalogue;
-    const setup: WorkerSetup = { folder, arena: this.memory, thread: number, filters, helpers: this.size - 1 };
+    const setup: WorkerSetup = { folder, bufferPool: this.memory, thread: number, filters, helpers: this.size - 1 };
     const worker = new Worker(new URL('./worker.js', import.meta.url), {
       workerData: setup,
       transferList: [filters.port],
@@ -137,7 +137,7 @@ export class QueryThreads<Job extends Load> {
 
   private localThread(): Thread<Job> {
     const { catalogue } = this;
-    const reader = new StoreReader(catalogue.folder, this.arena, catalogue.readFilter);
+    const reader = new StoreReader(catalogue.folder, this.bufferPool, catalogue.readFilter);
     const runner = new Runner(reader, this.size - 1, (report) => this.events.onReport(thread, report));
     const thread: Thread<Job> = {
       number: 0,

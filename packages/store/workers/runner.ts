@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { errorToRecord, RiqError } from '../../base/index.js';
-import { QueryRun, type Help, type HelpRequest } from '../../engine/index.js';
+import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
 import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
 import { finding } from '../jobs/inspect-job.js';
 import type * as NavigationJob from '../jobs/navigation-job.js';
@@ -8,7 +8,7 @@ import { reuse } from '../jobs/piece-memory.js';
 import { PlanCache } from '../jobs/plan-cache.js';
 import { asBytes, asTerms, explanation, exported, type Answer } from '../jobs/query-job.js';
 import { edited } from '../jobs/update-job.js';
-import { help, openHelpLine } from './helper-channel.js';
+import { help, openHelperChannel } from './helper-channel.js';
 import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
 
 /** How long a job runs before the thread turns to its messages and its other jobs. */
@@ -73,8 +73,8 @@ export class Runner {
 
   private *answer(id: number, job: Job, snapshot: Snapshot): Answer {
     const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
-    const askForHelp = (request: HelpRequest): Help =>
-      openHelpLine(this.helpers, (ports) =>
+    const askForHelp = (request: HelpRequest): HelperChannel =>
+      openHelperChannel(this.helpers, (ports) =>
         this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
       );
     const onWait = (until: Promise<unknown>): void => {

@@ -7,7 +7,7 @@ import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, fetchDocument, textOf, type Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
 import { changeBetween, withChange, type Catalogue, type Snapshot } from '../../storage/index.js';
-import type { EditJob } from '../jobs/update-job.js';
+import type { UpdateJob } from '../jobs/update-job.js';
 import type { Head } from '../workers/protocol.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import { discard, isPlainText, receive, type Received } from './documents.js';
@@ -36,7 +36,7 @@ export class Transaction {
   }
 
   /** Tells whether the watched graph was there before. */
-  async apply(operations: EditJob['operations'], watched?: Term): Promise<boolean> {
+  async apply(operations: UpdateJob['operations'], watched?: Term): Promise<boolean> {
     const { wasThere, rest } = await this.edit(operations, watched);
     for (let remaining = rest; remaining.length > 0;) {
       const [first, ...others] = remaining;
@@ -80,7 +80,7 @@ export class Transaction {
   }
 
   private async edit(
-    operations: EditJob['operations'],
+    operations: UpdateJob['operations'],
     watched: Term | undefined,
   ): Promise<{ wasThere: boolean; rest: readonly Operation[] }> {
     const { catalogue, settings } = this;

@@ -52,16 +52,16 @@ function runWithHelper(query: string, stepsPerGroup: number, settings = SETTINGS
     const alone = linesOf(newPlan(), new QueryRun(reader, snapshot, settings));
     let [clock, parcelsTaken] = [0, 0];
     let helper: Iterator<unknown> | undefined;
-    let parcels: unknown[] = [];
+    let results: unknown[] = [];
     vi.spyOn(performance, 'now').mockImplementation(() => clock);
     const leader = new QueryRun(reader, snapshot, settings, {
       askForHelp(request) {
         const copy = { ...request, orders: structuredClone(request.orders) };
         const run = new QueryRun(reader, snapshot, settings, { helping: copy });
         helper = newPlan().help(copy, run)[Symbol.iterator]();
-        parcels = [];
+        results = [];
         return {
-          receive: () => (parcels.length > 0 ? (parcelsTaken++, parcels.shift()) : undefined),
+          receive: () => (results.length > 0 ? (parcelsTaken++, results.shift()) : undefined),
           close: () => undefined,
         };
       },
@@ -70,8 +70,8 @@ function runWithHelper(query: string, stepsPerGroup: number, settings = SETTINGS
     leader.open = (info) => {
       clock += 10;
       for (let step = 0; step < stepsPerGroup; step++) {
-        const parcel = helper?.next().value;
-        if (parcel) parcels.push(structuredClone(parcel));
+        const result = helper?.next().value;
+        if (result) results.push(structuredClone(result));
       }
       return openGroup(info);
     };
@@ -91,7 +91,7 @@ describe.each([
   });
 });
 
-test("parcels stay within a share of the query's memory", async () => {
+test("results stay within a share of the query's memory", async () => {
   const roomy = await runWithHelper(QUERIES[0], 1000);
   const tight = await runWithHelper(QUERIES[0], 1000, { ...SETTINGS, queryMemory: 4096 });
   expect(tight.parcelsTaken).toBeLessThan(roomy.parcelsTaken / 2);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { PartCache } from '../../../packages/storage/cache/part-cache.js';
-import { Arena } from '../../../packages/storage/index.js';
+import { BufferPool } from '../../../packages/storage/index.js';
 
 /** A part whose size and contents follow from its segment's number. */
 function countingKind() {
@@ -20,8 +20,8 @@ function countingKind() {
 test('a pinned part keeps its contents, whatever other threads load and evict', () => {
   const action = fc.record({ thread: fc.nat(2), segment: fc.integer({ min: 1, max: 50 }), pin: fc.boolean() });
   const property = fc.property(fc.array(action, { maxLength: 300, size: 'max' }), (actions) => {
-    const memory = Arena.createMemory(16_000);
-    const caches = [0, 1, 31].map((thread) => new PartCache(new Arena(memory, thread)));
+    const memory = BufferPool.createMemory(16_000);
+    const caches = [0, 1, 31].map((thread) => new PartCache(new BufferPool(memory, thread)));
     const kind = countingKind();
     const pinned = [];
     for (const { thread, segment, pin } of actions) {
@@ -41,16 +41,16 @@ test('a pinned part keeps its contents, whatever other threads load and evict', 
 });
 
 test('threads share one copy', () => {
-  const memory = Arena.createMemory(16_000);
+  const memory = BufferPool.createMemory(16_000);
   const kind = countingKind();
-  const [first, second] = [0, 1].map((thread) => new PartCache(new Arena(memory, thread)).pin(7, kind, 7));
+  const [first, second] = [0, 1].map((thread) => new PartCache(new BufferPool(memory, thread)).pin(7, kind, 7));
   expect(kind.loads).toBe(1);
   expect(second.view.byteOffset).toBe(first.view.byteOffset);
 });
 
 test('the room that a dead thread had pinned comes back', () => {
-  const memory = Arena.createMemory(16_000);
-  const [own, dead] = [0, 1].map((thread) => new Arena(memory, thread));
+  const memory = BufferPool.createMemory(16_000);
+  const [own, dead] = [0, 1].map((thread) => new BufferPool(memory, thread));
   expect(dead.allocate(3000)).not.toBe(0);
   expect(own.allocate(3000)).toBe(0);
   own.bar(1);

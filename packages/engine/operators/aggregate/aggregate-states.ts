@@ -12,13 +12,13 @@ import {
   type Batch,
   type Slot,
 } from '../../runtime/batch.js';
-import { KeyNumbers } from '../../runtime/group-key-table.js';
+import { GroupKeyTable } from '../../runtime/group-key-table.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import type { TermSpace } from '../../runtime/term-space.js';
 import type { Scope } from '../operator.js';
 
 /** One aggregate for all groups of rows. */
-export interface Tally {
+export interface AggregateState {
   /** `groups` has the group of each row. */
   add(batch: Batch, groups: Int32Array): void;
   /** The id of a group's result, or 0. */
@@ -28,32 +28,32 @@ export interface Tally {
 const ACCUMULATOR_BYTES = 96;
 
 /** `read` has the slot of the aggregate's expression, or for `COUNT(DISTINCT *)` those of all variables. */
-export function tallyOf(
+export function aggregateStateOf(
   aggregate: Aggregate,
   read: readonly Slot[],
   isGrouped: boolean,
   scope: Scope,
   memory: MemoryAccount,
-): Tally {
-  const tally =
+): AggregateState {
+  const state =
     aggregate.name === 'count'
       ? counter(aggregate.expression ? read[0] : undefined, scope.terms, memory)
       : accumulator(aggregate, read[0], scope.terms, memory);
-  if (!aggregate.distinct) return tally;
+  if (!aggregate.distinct) return state;
   // The number of a row's group is no id, and neither is an origin.
-  const seen = new KeyNumbers(isGrouped ? [ORIGIN, ...read] : read, scope, memory);
+  const seen = new GroupKeyTable(isGrouped ? [ORIGIN, ...read] : read, scope, memory);
   return {
-    result: (group) => tally.result(group),
+    result: (group) => state.result(group),
     add(batch, groups) {
       const values = onlySlots(batch, read);
       const rows = seen.addNew(withColumn(values, ORIGIN, groups));
-      if (rows.length > 0) tally.add(keepRows(values, rows), gather(groups, rows));
+      if (rows.length > 0) state.add(keepRows(values, rows), gather(groups, rows));
     },
   };
 }
 
 /** Counts the rows that bind the slot, or all rows. No term is decoded. */
-function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount): Tally {
+function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount): AggregateState {
   const counts: number[] = [];
   return {
     add(batch, groups) {
@@ -70,7 +70,7 @@ function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount
   };
 }
 
-function accumulator(aggregate: Aggregate, slot: Slot, terms: TermSpace, memory: MemoryAccount): Tally {
+function accumulator(aggregate: Aggregate, slot: Slot, terms: TermSpace, memory: MemoryAccount): AggregateState {
   const accumulators: Accumulator[] = [];
   const of = (group: number): Accumulator => {
     while (accumulators.length <= group) {

@@ -9,12 +9,12 @@ import {
 } from '../../../sparql/index.js';
 import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
 import { GRAPH, ORIGIN, PAUSE, type Batch, type Columns, type Rows, type Slot } from '../../runtime/batch.js';
-import { KeyNumbers } from '../../runtime/group-key-table.js';
+import { GroupKeyTable } from '../../runtime/group-key-table.js';
 import { within, type Context } from '../context.js';
-import { passSideways } from '../join/adaptive-join.js';
+import { adaptiveJoin } from '../join/adaptive-join.js';
 import { isPlainConjunction } from '../join/conjuncts.js';
 import { bindGraph, followedBy, type Operator, type Scope } from '../operator.js';
-import { tallyOf } from './aggregate-states.js';
+import { aggregateStateOf } from './aggregate-states.js';
 
 /** A guess. */
 export const ROWS_PER_GROUP = 4;
@@ -33,12 +33,12 @@ function simplified(aggregate: Aggregate, input: Pattern): Aggregate {
  * The slots by which a subquery's rows fall into parts that are grouped, deduplicated and sliced apart: one part for each
  * graph inside `GRAPH ?g`, and one for each outer row where the subquery depends on that.
  */
-export function partitionSlots(pattern: Pattern, { perGraph, pinned }: Context): Slot[] {
-  const correlated = within(mentionedVariables(pattern), pinned).length > 0;
+export function partitionSlots(pattern: Pattern, { perGraph, substituted }: Context): Slot[] {
+  const correlated = within(mentionedVariables(pattern), substituted).length > 0;
   return [...(perGraph ? [GRAPH] : []), ...(correlated ? [ORIGIN] : [])];
 }
 
-export function compileGroup(pattern: PatternOf<'group'>, context: Context): Operator {
+export function compileAggregate(pattern: PatternOf<'group'>, context: Context): Operator {
   const { slots, perGraph } = context;
   let { input } = pattern;
   const aggregates = pattern.aggregates.map((original) => {
@@ -50,7 +50,7 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
     else input = { type: 'extend', input, variable: (read = [slots.fresh()])[0], expression };
     return { aggregate, read };
   });
-  const keys = [...new Set([...pattern.keys, ...within(mentionedVariables(pattern), context.pinned)])];
+  const keys = [...new Set([...pattern.keys, ...within(mentionedVariables(pattern), context.substituted)])];
   const keySlots = [...partitionSlots(pattern, context), ...slots.ofAll(keys)];
   const isGrouped = keySlots.length > 0;
   const needed = new Set([...keys, ...aggregates.flatMap(({ read }) => read)]);
@@ -64,21 +64,21 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
   function* run(seed: Batch, scope: Scope): Rows {
     const memory = scope.run.account();
     try {
-      const keyNumbers = new KeyNumbers(keySlots, scope, memory);
-      const groups = keyNumbers.all;
-      const tallies = aggregates.map(({ aggregate, read }) =>
-        tallyOf(aggregate, slots.ofAll(read), isGrouped, scope, memory),
+      const keyTable = new GroupKeyTable(keySlots, scope, memory);
+      const groups = keyTable.all;
+      const states = aggregates.map(({ aggregate, read }) =>
+        aggregateStateOf(aggregate, slots.ofAll(read), isGrouped, scope, memory),
       );
       if (pattern.keys.length === 0) {
         for (const batch of perGraph ? bindGraph.run(seed, scope) : [seed]) {
-          keyNumbers.add(batch);
+          keyTable.add(batch);
           yield PAUSE;
         }
       }
       for (const batch of source.run(seed, scope)) {
         if (batch.length > 0) {
-          const numbers = isGrouped ? keyNumbers.add(batch) : newColumn(batch.length);
-          for (const tally of tallies) tally.add(batch, numbers);
+          const numbers = isGrouped ? keyTable.add(batch) : newColumn(batch.length);
+          for (const state of states) state.add(batch, numbers);
         }
         yield PAUSE;
       }
@@ -87,7 +87,7 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
         const columns: Columns = [];
         keySlots.forEach((slot, index) => (columns[slot] = groups.column(index, start, start + length)));
         aggregates.forEach(({ aggregate }, index) => {
-          columns[slots.of(aggregate.variable)] = newColumn(length).map((_, row) => tallies[index].result(start + row));
+          columns[slots.of(aggregate.variable)] = newColumn(length).map((_, row) => states[index].result(start + row));
         });
         yield { length, columns, terms: scope.terms };
       }
@@ -96,5 +96,5 @@ export function compileGroup(pattern: PatternOf<'group'>, context: Context): Ope
     }
   }
   const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / ROWS_PER_GROUP);
-  return passSideways({ run, size }, pattern, context, { unsafe: 'all' });
+  return adaptiveJoin({ run, size }, pattern, context, { unsafe: 'all' });
 }

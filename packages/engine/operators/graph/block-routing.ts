@@ -6,7 +6,7 @@ import type { QueryRun } from '../../runtime/query-run.js';
 import type { Slots } from '../context.js';
 
 /** More probes for each row would rarely spare another group. */
-const MOST_ROUTING_TRIPLES = 3;
+const MAX_ROUTING_TRIPLES = 3;
 
 /** For rows that enter a block: probes for the graph's name, and for the triples that their bindings make more specific. */
 export function routerInto(pattern: Pattern, seeds: Batch, slots: Slots, run: QueryRun): Router {
@@ -19,7 +19,7 @@ export function routerInto(pattern: Pattern, seeds: Batch, slots: Slots, run: Qu
     .map(boundsOf)
     .filter((bounds) => bounds.some((bound) => typeof bound !== 'number'))
     .sort((a, b) => free(a) - free(b));
-  for (const [subject, predicate, object] of probes.slice(0, MOST_ROUTING_TRIPLES)) {
+  for (const [subject, predicate, object] of probes.slice(0, MAX_ROUTING_TRIPLES)) {
     router.requireTriple(subject, predicate, object);
   }
   return router;

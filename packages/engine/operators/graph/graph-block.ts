@@ -28,9 +28,9 @@ import {
 } from '../../runtime/batch.js';
 import type { QueryRun } from '../../runtime/query-run.js';
 import { TermSpace } from '../../runtime/term-space.js';
-import { Leader, unpack, type Parcel, type SharedBlock } from '../../runtime/work-stealing.js';
+import { Leader, unpack, type GroupResult, type SharedBlock } from '../../runtime/work-stealing.js';
 import { within, type Context } from '../context.js';
-import { passSideways } from '../join/adaptive-join.js';
+import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
 import { Scope, type Operator } from '../operator.js';
 import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js';
@@ -53,7 +53,7 @@ const ROUTED_SAMPLE_ROWS = 16;
 
 export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Operator {
   const block = new GraphBlock(pattern, context);
-  return passSideways(block, pattern, context, {
+  return adaptiveJoin(block, pattern, context, {
     unsafe: [],
     lookupsWorthMaking: (scope) => Math.max(block.size(scope) / LOOKUP_COST, FEW_LOOKUPS),
     lookupsFor: (input, scope) => block.lookupsFor(input, scope),
@@ -145,10 +145,10 @@ class GraphBlock implements Operator, SharedBlock {
     try {
       for (let place = 0; place < candidates.length; place++) {
         const candidate = candidates[place];
-        const parcel = leader?.parcelAt(place);
+        const result = leader?.resultAt(place);
         const count = this.catalogueCount?.(candidate.segment, parts, run);
         if (count !== undefined) yield countedRow(count, run);
-        else if (parcel) yield* this.openParcel(parcel, candidate, run);
+        else if (result) yield* this.unpackResult(result, candidate, run);
         else if (leader) yield* leader.timed(this.runGroup(state, candidate, undefined, run));
         else yield* this.runGroup(state, candidate, undefined, run);
       }
@@ -192,12 +192,12 @@ class GraphBlock implements Operator, SharedBlock {
     yield PAUSE;
   }
 
-  private *openParcel(parcel: Parcel, candidate: Candidate, run: QueryRun): Rows {
+  private *unpackResult(result: GroupResult, candidate: Candidate, run: QueryRun): Rows {
     const segment = run.open(candidate.segment);
-    if (parcel.cells.length === 0) return;
+    if (result.cells.length === 0) return;
     const memory = run.account();
     try {
-      yield* unpack(parcel, this.sharedSlots, new TermSpace(memory, segment));
+      yield* unpack(result, this.sharedSlots, new TermSpace(memory, segment));
     } finally {
       segment.release();
       memory.release();

@@ -20,10 +20,10 @@ import {
 } from '../../runtime/batch.js';
 import { outside, within, type Context } from '../context.js';
 import type { Operator, Scope } from '../operator.js';
-import { rejoin, runSeeing } from './correlate.js';
+import { rejoin, runWithHiddenColumns } from './correlate.js';
 import { JoinTable } from './hash-join.js';
 
-export interface SidewaysRules {
+export interface JoinRules {
   /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
   readonly unsafe: readonly Variable[] | 'all';
   /** The number of look-ups beyond which one evaluation and a hash join are cheaper than one for each row. */
@@ -55,17 +55,17 @@ const isOnlyJoined = (pattern: Pattern): boolean =>
  * bindings in is only a short cut, and only for safe variables. Unsafe ones are hidden and compared afterwards, and where
  * nothing useful can be passed the pattern is evaluated once and hash-joined.
  */
-export function passSideways(inner: Operator, pattern: Pattern, context: Context, rules: SidewaysRules): Operator {
-  const { slots, pinned } = context;
+export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context, rules: JoinRules): Operator {
+  const { slots, substituted } = context;
   const closed = rules.unsafe === 'all';
   const mentioned = mentionedVariables(pattern);
-  const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, pinned));
+  const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, substituted));
   const mentionedSlots = slots.ofAll(mentioned);
   const unsafeSlots = slots.ofAll(unsafe);
   const safeSlots = [GRAPH, ...slots.ofAll(outside(mentioned, unsafe))];
   const linkSlots = slots.ofAll(outside(certainVariables(pattern), unsafe));
   // Under EXISTS a pattern that names an outer variable means something else for each row.
-  const correlated = within(mentioned, pinned).length > 0 && !isOnlyJoined(pattern);
+  const correlated = within(mentioned, substituted).length > 0 && !isOnlyJoined(pattern);
   const onceOnly = closed || hasVolatileExpression(pattern);
 
   function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
@@ -103,7 +103,7 @@ export function passSideways(inner: Operator, pattern: Pattern, context: Context
           return hashJoin(state, input, scope);
         }
       }
-      return hiding ? runSeeing(inner, safeSlots, input, scope) : inner.run(input, scope);
+      return hiding ? runWithHiddenColumns(inner, safeSlots, input, scope) : inner.run(input, scope);
     },
   };
   return operator;

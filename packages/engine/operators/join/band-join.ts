@@ -1,7 +1,7 @@
 import { keyMargin, orderKey, Tag, termOf } from '../../../rdf/index.js';
 import { compileExpression, existsPatternsOf, expressionVariables, type Expression } from '../../../sparql/index.js';
 import { isValueFamily } from '../../../storage/index.js';
-import { evaluationOf, type Cursor } from '../../expressions/evaluation.js';
+import { evaluationOf, type CurrentRow } from '../../expressions/evaluation.js';
 import { mirrored } from '../../expressions/id-ranges.js';
 import { keepWhere, sliceRows, unitBatch, withColumn, type Batch, type Rows, type Slot } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
@@ -9,24 +9,24 @@ import type { Scope, Step } from '../operator.js';
 import { ANY_FAMILY, JoinTable, NO_FAMILY, type Bands } from './hash-join.js';
 
 /** A filter read as a limit on one variable, set by an expression over others: `?b < ?a + 10`, or `?b = ?a`. */
-export interface Limit {
+export interface BandLimit {
   readonly slot: Slot;
   readonly reads: readonly Slot[];
   readonly isLower: boolean;
   readonly isUpper: boolean;
-  readonly orderKeyAt: (cursor: Cursor) => { family: number; key: number } | undefined;
+  readonly orderKeyAt: (current: CurrentRow) => { family: number; key: number } | undefined;
 }
 
-export function limitsOf(condition: Expression, context: Context): Limit[] {
+export function bandLimitsOf(condition: Expression, context: Context): BandLimit[] {
   if (condition.type !== 'call' || !/^(?:[<>]=?|=)$/.test(condition.name)) return [];
   if (existsPatternsOf(condition).length > 0) return [];
-  return [0, 1].flatMap((side): Limit[] => {
+  return [0, 1].flatMap((side): BandLimit[] => {
     const [limited, other] = [condition.args[side], condition.args[1 - side]];
     if (limited.type !== 'variable' || expressionVariables(other).has(limited.variable)) return [];
     const name = side === 0 ? condition.name : mirrored(condition.name);
     const evaluate = compileExpression(other, evaluationOf([other], context).access);
-    const orderKeyAt: Limit['orderKeyAt'] = (cursor) => {
-      const value = evaluate(cursor);
+    const orderKeyAt: BandLimit['orderKeyAt'] = (current) => {
+      const value = evaluate(current);
       return value && orderKey(termOf(value));
     };
     const [slot, reads] = [context.slots.of(limited.variable), context.slots.ofAll(expressionVariables(other))];
@@ -35,14 +35,14 @@ export function limitsOf(condition: Expression, context: Context): Limit[] {
 }
 
 /** Each row's band is a little too wide, as the operators on mixed numbers and on dates demand. The filters still run. */
-function bandsOf(limits: readonly Limit[], batch: Batch, { run }: Scope): Bands {
+function bandsOf(limits: readonly BandLimit[], batch: Batch, { run }: Scope): Bands {
   const families = new Int32Array(batch.length).fill(ANY_FAMILY);
   const lows = new Float64Array(batch.length).fill(-Infinity);
   const highs = new Float64Array(batch.length).fill(Infinity);
   for (const { isLower, isUpper, orderKeyAt } of limits) {
-    for (const cursor = { batch, run, row: 0 }; cursor.row < batch.length; cursor.row++) {
-      const { row } = cursor;
-      const limit = orderKeyAt(cursor);
+    for (const current = { batch, run, row: 0 }; current.row < batch.length; current.row++) {
+      const { row } = current;
+      const limit = orderKeyAt(current);
       if (limit && !isValueFamily(limit.family)) continue;
       families[row] =
         limit && (families[row] === ANY_FAMILY || families[row] === limit.family) ? limit.family : NO_FAMILY;
@@ -58,7 +58,7 @@ function bandsOf(limits: readonly Limit[], batch: Batch, { run }: Scope): Bands 
 /** How a pattern that only comparisons link to its input is joined. */
 export interface BandJoin {
   /** All on one slot, which the pattern binds. */
-  readonly limits: readonly Limit[];
+  readonly limits: readonly BandLimit[];
   /** The pattern as a step, and as one that keeps all its columns. */
   readonly plain: Step;
   readonly whole: Step;

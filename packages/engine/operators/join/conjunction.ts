@@ -5,11 +5,11 @@ import { SAMPLE_ROWS, statisticsOf, tryJoin, type Statistics } from '../../optim
 import { sampleOf, splitByBoundness, type Batch, type Rows, type Slot } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
 import { runSteps, type Operator, type Scope, type Step } from '../operator.js';
-import { isCutoff } from '../sort/top-k-threshold.js';
+import { isThreshold } from '../sort/top-k-threshold.js';
 import { conjunctsIn, type Conjuncts } from './conjuncts.js';
 import { selectivityOf, stepsOf } from './join-steps.js';
 
-const MOST_REMEMBERED_PLANS = 64;
+const MAX_REMEMBERED_PLANS = 64;
 
 /** Triple patterns, other patterns and filters that must all hold. Their order is chosen once for each kind of scope. */
 export class Conjunction implements Operator {
@@ -48,11 +48,11 @@ export class Conjunction implements Operator {
     const { joinSlots } = this;
     const statistics = this.statisticsIn(scope)!;
     // Slots may be numbered otherwise on another thread, but their places here are the same.
-    let key = `${statistics.likeness}`;
+    let key = `${statistics.sizeClass}`;
     for (let at = 0; at < joinSlots.length; at++) if (part.columns[joinSlots[at]]) key += ` ${at}`;
     let plan = this.plans.get(key);
     if (!plan) {
-      if (this.plans.size === MOST_REMEMBERED_PLANS) this.plans.clear();
+      if (this.plans.size === MAX_REMEMBERED_PLANS) this.plans.clear();
       const bound = joinSlots.filter((slot) => part.columns[slot]);
       const choose = (): JoinOrder => this.chooseOrder(bound, part, scope);
       const { context, items } = this.conjuncts;
@@ -90,7 +90,7 @@ export class Conjunction implements Operator {
         return { fanOut: passed.length / sample.length, sample: passed };
       };
       const filter = { narrows: limits.map(({ slot }) => slot), selectivity: selectivityOf(condition) };
-      const isCheap = steps.length === 1 && !isCutoff(expression);
+      const isCheap = steps.length === 1 && !isThreshold(expression);
       return waitsFor ? [{ ...filter, waitsFor, tryOn: isCheap ? tryOn : undefined }] : [];
     });
     return chooseJoinOrder({

@@ -14,11 +14,11 @@ import {
 } from '../../../sparql/index.js';
 import { soughtTerm, type SoughtTerm } from '../../../storage/index.js';
 import { filterSteps } from '../../expressions/filter.js';
-import { zoneFinderOf, type ZoneFinder } from '../../expressions/id-ranges.js';
+import { idRangeFinderOf, type IdRangeFinder } from '../../expressions/id-ranges.js';
 import { GRAPH, type Slot } from '../../runtime/batch.js';
 import { needing, within, type Context } from '../context.js';
 import type { Operator, Step } from '../operator.js';
-import { limitsOf, type Limit } from './band-join.js';
+import { bandLimitsOf, type BandLimit } from './band-join.js';
 import { NO_SLOT } from './index-join.js';
 
 interface Joined {
@@ -39,7 +39,7 @@ export interface TripleItem extends Joined {
 export interface RangeItem extends Joined {
   readonly type: 'range';
   readonly variable: Variable;
-  readonly finders: readonly ZoneFinder[];
+  readonly finders: readonly IdRangeFinder[];
 }
 
 export interface PatternItem extends Joined {
@@ -55,7 +55,7 @@ export interface Condition {
   readonly reads: readonly Slot[];
   /** The slots that must be bound before it can run. Without them it runs last. */
   readonly waitsFor: readonly Slot[] | undefined;
-  readonly limits: readonly Limit[];
+  readonly limits: readonly BandLimit[];
 }
 
 /** Two slots that a filter makes equal, in value or else as terms. */
@@ -84,7 +84,7 @@ export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[]
     return { type: 'pattern', binds, reads, operator: context.compile(part, inner) };
   });
   const certain = certainVariables(pattern);
-  const isSameEachTime = context.pinned.size === 0 && !hasVolatileExpression(pattern);
+  const isSameEachTime = context.substituted.size === 0 && !hasVolatileExpression(pattern);
   const conditions = expressions.map((expression): Condition => {
     const read = expressionVariables(expression);
     const awaited = within(read, possibleVariables(pattern));
@@ -94,7 +94,7 @@ export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[]
       steps: filterSteps(expression, context),
       reads: slots.ofAll(read),
       waitsFor: movable ? slots.ofAll(awaited) : undefined,
-      limits: movable && awaited.length > 1 && isSameEachTime ? limitsOf(expression, context) : [],
+      limits: movable && awaited.length > 1 && isSameEachTime ? bandLimitsOf(expression, context) : [],
     };
   });
   const equalities = expressions.flatMap((expression) => {
@@ -121,9 +121,9 @@ function tripleItem(triple: TriplePattern, { slots, perGraph }: Context): Triple
 }
 
 function rangeItems(items: readonly Item[], expressions: readonly Expression[], { slots }: Context): RangeItem[] {
-  const byVariable = new Map<Variable, ZoneFinder[]>();
+  const byVariable = new Map<Variable, IdRangeFinder[]>();
   for (const expression of expressions) {
-    const finder = zoneFinderOf(expression);
+    const finder = idRangeFinderOf(expression);
     const [variable] = expressionVariables(expression);
     if (finder && items.some((item) => item.type === 'triple' && item.triple.includes(variable))) {
       byVariable.set(variable, [...(byVariable.get(variable) ?? []), finder]);

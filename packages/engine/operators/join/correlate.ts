@@ -49,7 +49,7 @@ export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): {
 }
 
 /** Runs a step that sees only some of the input's columns. */
-export function* runSeeing(step: Step, slots: readonly Slot[], input: Batch, scope: Scope): Rows {
+export function* runWithHiddenColumns(step: Step, slots: readonly Slot[], input: Batch, scope: Scope): Rows {
   for (const derived of step.run(narrow(input, slots), scope)) yield rejoin(input, derived, slots).batch;
 }
 

@@ -17,7 +17,7 @@ import type { Scope } from '../operator.js';
 export const NO_SLOT: Slot = -1;
 
 /** One triple pattern at its place in a join order. */
-export interface TripleStep {
+export interface IndexJoin {
   /** For subject, predicate, object and graph. */
   readonly slots: readonly Slot[];
   /** Whether anything after this step reads a slot. */
@@ -41,7 +41,7 @@ function repeatsVariable(slots: readonly Slot[], { columns }: Batch): boolean {
   );
 }
 
-function scanOf({ slots, isLive, asSet, counted }: TripleStep, ids: readonly number[], input: Batch): Scan {
+function scanOf({ slots, isLive, asSet, counted }: IndexJoin, ids: readonly number[], input: Batch): Scan {
   const bound: [Bound, Bound, Bound, Bound] = [0, 0, 0, 0];
   const wanted: [boolean, boolean, boolean, boolean] = [false, false, false, false];
   const repeated = repeatsVariable(slots, input);
@@ -53,7 +53,7 @@ function scanOf({ slots, isLive, asSet, counted }: TripleStep, ids: readonly num
 }
 
 /** Joins a batch with a triple pattern by looking up each row. `ids` are those of the pattern's terms, 0 for a variable. */
-export function* matchTriple(step: TripleStep, ids: readonly number[], input: Batch, scope: Scope): Rows {
+export function* indexJoin(step: IndexJoin, ids: readonly number[], input: Batch, scope: Scope): Rows {
   const { slots } = step;
   for (const part of step.uncertain ? splitByBoundness(input, slots) : [input]) {
     const repeated = repeatsVariable(slots, part);
@@ -64,7 +64,7 @@ export function* matchTriple(step: TripleStep, ids: readonly number[], input: Ba
   }
 }
 
-/** Some of the rows that `matchTriple` would give, and how many it would give for each. */
+/** Some of the rows that `indexJoin` would give, and how many it would give for each. */
 export function sampleTriple(
   slots: readonly Slot[],
   ids: readonly number[],
@@ -78,7 +78,7 @@ export function sampleTriple(
 }
 
 /** Triple patterns that each lead from a bound end, over a constant predicate, to the same free variable. */
-export interface StarStep {
+export interface IntersectionJoin {
   readonly centre: Slot;
   readonly arms: readonly { readonly item: number; readonly slots: readonly Slot[] }[];
   readonly isLive: (slot: Slot) => boolean;
@@ -86,7 +86,12 @@ export interface StarStep {
 }
 
 /** Joins a batch with all arms at once, by intersecting their lists. `ids` has those of each item's terms. */
-export function* matchStar(star: StarStep, ids: readonly (readonly number[])[], input: Batch, scope: Scope): Rows {
+export function* intersectionJoin(
+  star: IntersectionJoin,
+  ids: readonly (readonly number[])[],
+  input: Batch,
+  scope: Scope,
+): Rows {
   const step = { slots: [star.centre, NO_SLOT, NO_SLOT, star.arms[0].slots[3]], isLive: star.isLive, counted: false };
   for (const part of star.uncertain ? splitByBoundness(input, [GRAPH]) : [input]) {
     const arms: Arm[] = [];
@@ -113,7 +118,7 @@ function isEveryRowOnce(rows: Int32Array, length: number): boolean {
 
 function extendWith(
   { rows, found, repeats }: Matches,
-  { slots, isLive, counted }: Pick<TripleStep, 'slots' | 'isLive' | 'counted'>,
+  { slots, isLive, counted }: Pick<IndexJoin, 'slots' | 'isLive' | 'counted'>,
   input: Batch,
 ): Batch {
   if (rows.length === 0) return PAUSE;

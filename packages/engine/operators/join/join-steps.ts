@@ -3,26 +3,26 @@ import type { JoinOrder } from '../../optimizer/join-order/beam-search.js';
 import { withEachId, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { FIRST_VARIABLE, GRAPH, type Slot } from '../../runtime/batch.js';
 import { runSteps, type Scope, type Step } from '../operator.js';
-import { isCutoff } from '../sort/top-k-threshold.js';
+import { isThreshold } from '../sort/top-k-threshold.js';
 import { bandJoin, copyIdentical } from './band-join.js';
 import type { Condition, Conjuncts, Item, TripleItem } from './conjuncts.js';
-import { matchStar, matchTriple, NO_SLOT } from './index-join.js';
+import { intersectionJoin, indexJoin, NO_SLOT } from './index-join.js';
 
 /** The share of rows that a filter is taken to pass. A cutoff soon passes hardly any. */
-export const selectivityOf = ({ expression }: Condition): number => (isCutoff(expression) ? 0.05 : 0.3);
+export const selectivityOf = ({ expression }: Condition): number => (isThreshold(expression) ? 0.05 : 0.3);
 
 const variableEnds = (item: Item): number =>
   (item as TripleItem).positions.filter((slot, at) => at !== 3 && slot !== NO_SLOT).length;
 
 /** What the steps of a conjunction are made for. */
-export interface Setting {
+export interface StepSetting {
   readonly bound: readonly Slot[];
   readonly hasLists: boolean;
   readonly statisticsIn: (scope: Scope) => Statistics;
 }
 
 /** Turns a join order into steps. Each filter runs as early as it can, and a column is dropped after its last use. */
-export function stepsOf(conjuncts: Conjuncts, joinOrder: JoinOrder, setting: Setting): Step[] {
+export function stepsOf(conjuncts: Conjuncts, joinOrder: JoinOrder, setting: StepSetting): Step[] {
   return new StepList(conjuncts, joinOrder, setting).steps;
 }
 
@@ -39,7 +39,7 @@ class StepList {
   constructor(
     private readonly conjuncts: Conjuncts,
     private readonly joinOrder: JoinOrder,
-    private readonly setting: Setting,
+    private readonly setting: StepSetting,
   ) {
     const { context, items, conditions } = conjuncts;
     this.bound = new Set(setting.bound);
@@ -83,7 +83,7 @@ class StepList {
       const { expression } = condition;
       this.use(condition.reads);
       const label = (prefixes: Query['prefixes']): string =>
-        isCutoff(expression) ? 'cutoff of ORDER BY' : `test ${formatExpression(expression, prefixes)}`;
+        isThreshold(expression) ? 'cutoff of ORDER BY' : `test ${formatExpression(expression, prefixes)}`;
       this.add(condition.steps, selectivityOf(condition), label);
     }
     this.waiting = this.waiting.filter((condition) => !isReady(condition));
@@ -120,7 +120,7 @@ class StepList {
       const asSet = context.asSet && conditions.every(({ waitsFor }) => waitsFor);
       const uncertain = item.binds.some((slot) => this.maybeBound.has(slot));
       const step = { slots: item.positions, isLive, uncertain, asSet, counted };
-      return { run: (input, scope) => matchTriple(step, statisticsIn(scope).ids[number], input, scope) };
+      return { run: (input, scope) => indexJoin(step, statisticsIn(scope).ids[number], input, scope) };
     };
     this.use(item.reads);
     const isLast = [...this.remaining].every((other) => this.conjuncts.items[other].type === 'range');
@@ -161,7 +161,7 @@ class StepList {
     const star = { centre, arms, isLive: this.liveness(), uncertain: this.maybeBound.has(GRAPH) };
     const { statisticsIn } = this.setting;
     this.add(
-      [{ run: (input, scope) => matchStar(star, statisticsIn(scope).ids, input, scope) }],
+      [{ run: (input, scope) => intersectionJoin(star, statisticsIn(scope).ids, input, scope) }],
       numbers.reduce((fanOut, each) => fanOut * this.joinOrder.fanOuts[each], 1),
       (prefixes) => `intersect ${members.map(({ triple }) => formatTriple(triple, prefixes)).join(' . ')}`,
     );

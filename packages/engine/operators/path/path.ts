@@ -9,7 +9,7 @@ import {
 import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
 import { GRAPH, ORIGIN, sliceRows, splitByBoundness, withColumn, type Batch, type Rows } from '../../runtime/batch.js';
 import type { Context, Slots } from '../context.js';
-import { passSideways } from '../join/adaptive-join.js';
+import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
 import { bindGraph, followedBy, runSteps, type Operator, type Scope, type Step } from '../operator.js';
 import { withoutDuplicates } from '../select.js';
@@ -31,7 +31,7 @@ export function compilePath(pattern: PatternOf<'path'>, context: Context): Opera
   }
   const hasConstantEnd = !isVariable(subject) || !isVariable(object);
   const lookupsWorthMaking = (): number => (hasConstantEnd ? ROWS_WORTH_A_SEARCH_EACH : Infinity);
-  return passSideways(repetition(subject, path, object, context), pattern, context, { unsafe: [], lookupsWorthMaking });
+  return adaptiveJoin(repetition(subject, path, object, context), pattern, context, { unsafe: [], lookupsWorthMaking });
 }
 
 /** A path as joins and unions. Only repetitions remain paths. */
@@ -90,8 +90,8 @@ function repetition(subject: string, path: Repetition, object: string, context: 
   const { slots, perGraph } = context;
   const [from, to, target] = [slots.fresh(), slots.fresh(), slots.fresh()];
   const [fromSlot, toSlot, targetSlot] = slots.ofAll([from, to, target]);
-  const compile = (pattern: Pattern, needed: Variable[], pinned: Variable[]): Operator =>
-    context.compile(pattern, { ...context, needed: new Set(needed), pinned: new Set(pinned), asSet: true });
+  const compile = (pattern: Pattern, needed: Variable[], substituted: Variable[]): Operator =>
+    context.compile(pattern, { ...context, needed: new Set(needed), substituted: new Set(substituted), asSet: true });
   // A step from a node that was reached treats it as a constant.
   const forward = lazily(() => compile(expand(from, path.path, to, slots), [from, to], [from]));
   const backward = lazily(() => compile(expand(to, path.path, from, slots), [from, to], [from]));
@@ -106,7 +106,7 @@ function repetition(subject: string, path: Repetition, object: string, context: 
       : expand(from, path.path, to, slots);
     return followedBy(compile(pattern, [from], []), perGraph ? [bindGraph] : []);
   });
-  const isConstant = (end: string): boolean => !isVariable(end) || context.pinned.has(end);
+  const isConstant = (end: string): boolean => !isVariable(end) || context.substituted.has(end);
   const anchored = isConstant(subject) || isConstant(object);
   const endSlots = slots.ofAll([subject, object].filter(isVariable));
 

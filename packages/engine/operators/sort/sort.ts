@@ -12,15 +12,15 @@ export interface Sort {
   /** How many of the first rows are needed. Rows that cannot be among them are dropped as they come. */
   readonly wanted: number;
   /** The key under which to tell the operators below how far the first rows reach. */
-  readonly cutoff: Term | undefined;
+  readonly threshold: Term | undefined;
 }
 
 /** The keys of the last row that is still among the first rows. An unbound key is undefined. */
-type Bound = readonly ({ readonly value: Value; readonly sought: SoughtTerm } | undefined)[];
+type LastKeys = readonly ({ readonly value: Value; readonly sought: SoughtTerm } | undefined)[];
 
 /** Sorts rows, stably if all are wanted. */
-export function* sortBatches(rows: Rows, { keys, wanted, cutoff }: Sort, scope: Scope): Rows {
-  const { cutoffs } = scope.run;
+export function* sortBatches(rows: Rows, { keys, wanted, threshold }: Sort, scope: Scope): Rows {
+  const { thresholds } = scope.run;
   const memory = scope.run.account();
   // The query's own space never forgets a term, so rows that may be dropped again are kept in another.
   const newBuffer = (): RowBuffer =>
@@ -28,7 +28,7 @@ export function* sortBatches(rows: Rows, { keys, wanted, cutoff }: Sort, scope: 
   const capacity = 2 * wanted + 16;
   try {
     let buffer = newBuffer();
-    let bound: Bound | undefined;
+    let bound: LastKeys | undefined;
     for (let batch of rows) {
       while (batch.length > 0) {
         if (bound) batch = beforeBound(batch, keys, bound);
@@ -43,7 +43,7 @@ export function* sortBatches(rows: Rows, { keys, wanted, cutoff }: Sort, scope: 
           const id = best.columns[slot]?.[wanted - 1];
           return id ? { value: best.terms.value(id)!, sought: soughtTerm(best.terms.term(id)) } : undefined;
         });
-        if (cutoff && bound[0]) cutoffs.set(cutoff, { ...bound[0], descending: keys[0].descending });
+        if (threshold && bound[0]) thresholds.set(threshold, { ...bound[0], descending: keys[0].descending });
         memory.release();
         (buffer = newBuffer()).add(best);
       }
@@ -55,13 +55,13 @@ export function* sortBatches(rows: Rows, { keys, wanted, cutoff }: Sort, scope: 
       yield pickRows(all, order.subarray(start, start + BATCH_ROWS));
     }
   } finally {
-    if (cutoff) cutoffs.delete(cutoff);
+    if (threshold) thresholds.delete(threshold);
     memory.release();
   }
 }
 
 /** A row that ties with the bound in all keys is as good as the bound's own. */
-function beforeBound(batch: Batch, keys: readonly SortKey[], bound: Bound): Batch {
+function beforeBound(batch: Batch, keys: readonly SortKey[], bound: LastKeys): Batch {
   const { terms } = batch;
   const comparerOf = (at: number): ((row: number) => number) => {
     const [column] = columnsOf(batch, [keys[at].slot]);

@@ -1,61 +1,62 @@
 import { compareValues, Family, lexicalOf, stringLiteral, type Term, type Value } from '../../../rdf/index.js';
 import type { Expression, Variable } from '../../../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from '../../../storage/index.js';
-import type { Cursor } from '../../expressions/evaluation.js';
-import { Verdict, zonesOf, type Stretch, type Zones } from '../../expressions/id-ranges.js';
+import type { CurrentRow } from '../../expressions/evaluation.js';
+import { Verdict, idRangesOf, type IdRange, type IdRanges } from '../../expressions/id-ranges.js';
 
 /** The first sort key of the last row that ORDER BY with LIMIT still needs. It tightens as the query runs. */
-export interface Cutoff {
+export interface Threshold {
   readonly value: Value;
   readonly sought: SoughtTerm;
   readonly descending: boolean;
 }
 
 /** No query can call it, since only the parser's own names and IRIs name functions. */
-const CUTOFF = 'cutoff';
+const THRESHOLD = 'cutoff';
 
 /**
  * A filter that drops rows which sort after a cutoff. It is pushed down like any other, so those rows go before they are
  * joined. It may let any row pass. The name is unique in the plan.
  */
-export function cutoffCondition(variable: Variable, name: string): Expression {
+export function thresholdCondition(variable: Variable, name: string): Expression {
   const args: Expression[] = [
     { type: 'variable', variable },
     { type: 'term', term: stringLiteral(name) },
   ];
-  return { type: 'call', name: CUTOFF, args };
+  return { type: 'call', name: THRESHOLD, args };
 }
 
-export const isCutoff = (condition: Expression): boolean => condition.type === 'call' && condition.name === CUTOFF;
+export const isThreshold = (condition: Expression): boolean =>
+  condition.type === 'call' && condition.name === THRESHOLD;
 
 /** The key of a cutoff condition's current value in `QueryRun.cutoffs`. */
-export const cutoffKey = (condition: Expression): Term =>
+export const thresholdKey = (condition: Expression): Term =>
   (condition as Expression & { args: [unknown, { term: Term }] }).args[1].term;
 
-export function cutoffZones(condition: Expression, { run, batch }: Cursor): Zones {
-  const cutoff = run.cutoffs.get(cutoffKey(condition));
+export function thresholdIdRanges(condition: Expression, { run, batch }: CurrentRow): IdRanges {
+  const threshold = run.thresholds.get(thresholdKey(condition));
   const { dictionary } = batch.terms;
-  if (!cutoff || !dictionary) return [];
-  const { sought, value, descending } = cutoff;
-  const reaching = (start: number, end: number, [firstTie, afterTies]: readonly number[]): Stretch =>
+  if (!threshold || !dictionary) return [];
+  const { sought, value, descending } = threshold;
+  const reaching = (start: number, end: number, [firstTie, afterTies]: readonly number[]): IdRange =>
     descending ? [firstTie, end, Verdict.yes] : [start, afterTies, Verdict.yes];
   const ties = tiesOf(sought, dictionary);
-  if (sought.family !== Family.language) return zonesOf(dictionary, [reaching(1, dictionary.count + 1, ties)]);
+  if (sought.family !== Family.language) return idRangesOf(dictionary, [reaching(1, dictionary.count + 1, ties)]);
   // Each language has its texts in order.
   const languages = dictionary.languages().map(({ start, first, end }) => {
     const id = dictionary.seek(soughtTerm(start + lexicalOf(value)));
     return reaching(first, end, id < 0 ? [~id, ~id] : [id, id + 1]);
   });
   const rest = reaching(1, dictionary.count + 1, ties.toReversed());
-  return zonesOf(dictionary, descending ? [...languages, rest] : [rest, ...languages]);
+  return idRangesOf(dictionary, descending ? [...languages, rest] : [rest, ...languages]);
 }
 
 /** For the ids that no zone covers: 1 if the term may still be among the first. */
-export function cutoffTest(condition: Expression, { run, batch: { terms } }: Cursor): (id: number) => number {
-  const cutoff = run.cutoffs.get(cutoffKey(condition));
-  if (!cutoff) return () => 1;
-  const sign = cutoff.descending ? -1 : 1;
-  return (id) => Number(id === 0 || sign * compareValues(terms.value(id), cutoff.value) <= 0);
+export function thresholdTest(condition: Expression, { run, batch: { terms } }: CurrentRow): (id: number) => number {
+  const threshold = run.thresholds.get(thresholdKey(condition));
+  if (!threshold) return () => 1;
+  const sign = threshold.descending ? -1 : 1;
+  return (id) => Number(id === 0 || sign * compareValues(terms.value(id), threshold.value) <= 0);
 }
 
 /** The ids from the first number up to the second may tie with the term. Lower ones sort before it, higher ones after. */

@@ -61,7 +61,7 @@ interface Prefix {
 }
 
 /** Rows are never expected to fall below this, so that a cross product after a very selective step still counts. */
-const FEWEST_ROWS = 0.1;
+const MIN_ROWS = 0.1;
 /** Making a row, relative to looking one up. */
 const COST_OF_ROW = 0.5;
 /** A relation that nothing else depends on goes last, unless it drops more rows than this. */
@@ -69,9 +69,9 @@ const NEARLY_ALL = 0.8;
 /** A cross product is only considered beside real joins if it is this small. */
 const SMALL_FAN_OUT = 16;
 /** With more relations the search is greedy and takes no samples, which bounds the work of planning. */
-const MOST_SEARCHED = 32;
+const MAX_SEARCHED_RELATIONS = 32;
 const BEAM_WIDTH = 4;
-const MOST_CHOICES = 6;
+const MAX_CHOICES = 6;
 
 /**
  * The order in which to join relations so that the fewest rows are made on the way. Counts from the index and HSP's
@@ -80,7 +80,7 @@ const MOST_CHOICES = 6;
  */
 export function chooseJoinOrder(problem: JoinProblem): JoinOrder {
   const { length } = problem.relations;
-  const search = new Search(problem);
+  const search = new BeamSearch(problem);
   const levels = Array.from({ length: length + 1 }, () => new Map<number, Prefix>());
   const outlook = ({ cost, rows, remaining }: Prefix): number => cost + (rows * remaining.length) / 2;
   const offer = (prefix: Prefix): void => {
@@ -104,7 +104,7 @@ export function chooseJoinOrder(problem: JoinProblem): JoinOrder {
   return { order: order.reverse(), fanOuts, fanOut: whole.rows };
 }
 
-class Search {
+class BeamSearch {
   private readonly isThorough: boolean;
   /** By slot: how many relations and filters name it. */
   private readonly uses = new Map<Slot, number>();
@@ -112,7 +112,7 @@ class Search {
 
   constructor(private readonly problem: JoinProblem) {
     const { relations, filters, stars, ranks } = problem;
-    this.isThorough = relations.length <= MOST_SEARCHED;
+    this.isThorough = relations.length <= MAX_SEARCHED_RELATIONS;
     for (const slots of [...relations.map((each) => each.slots), ...filters.map((each) => each.waitsFor)]) {
       for (const slot of slots) this.uses.set(slot, (this.uses.get(slot) ?? 0) + 1);
     }
@@ -151,7 +151,7 @@ class Search {
     if (!this.isThorough) return [this.withChecks(this.extend(prefix, (linked[0] ?? choices[0]).number))];
 
     const leaves = linked.filter(({ number }) => this.isLeaf(relations[number], domains));
-    const next = linked.filter((choice) => !leaves.includes(choice)).slice(0, MOST_CHOICES);
+    const next = linked.filter((choice) => !leaves.includes(choice)).slice(0, MAX_CHOICES);
     const [leaf] = leaves.map(({ number }) => this.extend(prefix, number)).sort((a, b) => a.fanOut - b.fanOut);
     const isBeginning = ({ number, guess }: (typeof choices)[number]): boolean =>
       this.beginnings.has(number) && (linked.length === 0 || guess <= SMALL_FAN_OUT);
@@ -204,7 +204,7 @@ class Search {
       remaining: before.remaining.filter((number) => number !== last),
       signature: before.signature ^ mix(last + 1),
       cost: before.cost + before.rows + made * COST_OF_ROW,
-      rows: Math.min(Math.max(rows, FEWEST_ROWS), 1e100),
+      rows: Math.min(Math.max(rows, MIN_ROWS), 1e100),
       domains: this.withEquals(domains),
       sample,
     };

@@ -12,7 +12,7 @@ export interface Heuristics {
 /** By the positions that hold a term, as bits: `spo`, `s?o`, `?po`, `sp?`, `??o`, `s??`, `?p?` and `???`, best first. */
 const SHAPES = [7, 5, 3, 6, 1, 4, 2, 0];
 /** Beyond this many joined variables, the set is taken greedily. */
-const MOST_SEARCHED_VARIABLES = 16;
+const MAX_SEARCHED_VARIABLES = 16;
 
 function rankOf(triple: TriplePattern): number {
   const shape = triple.reduce((bits, node) => bits * 2 + Number(!isVariable(node)), 0);
@@ -44,7 +44,7 @@ export function heuristicsOf(parts: readonly (TriplePattern | undefined)[]): Heu
     .filter((patterns) => patterns.length > 1)
     .map((patterns): Vertex => ({ patterns, weight: patterns.length - 1 + promise(patterns) }))
     .sort((a, b) => b.weight - a.weight);
-  const chosen = vertices.length > MOST_SEARCHED_VARIABLES ? greedySet(vertices) : heaviestSet(vertices);
+  const chosen = vertices.length > MAX_SEARCHED_VARIABLES ? greedySet(vertices) : heaviestSet(vertices);
   return { stars: chosen.map(({ patterns }) => patterns), ranks };
 }
 

@@ -1,7 +1,7 @@
 import type { QueryRun } from '../../runtime/query-run.js';
 import type { JoinOrder } from './beam-search.js';
 
-const MOST_ORDERS = 256;
+const MAX_ORDERS = 256;
 
 /** Thrown in a helper's run, which makes no choice of its own. */
 export class Unplanned extends Error {}
@@ -17,7 +17,7 @@ export class JoinOrders {
     let order = (borrowedOrders ?? this.known).get(key);
     if (!order && borrowedOrders) throw new Unplanned();
     order ??= choose();
-    if (this.known.size < MOST_ORDERS) this.known.set(key, order);
+    if (this.known.size < MAX_ORDERS) this.known.set(key, order);
     return order;
   }
 }

@@ -21,7 +21,7 @@ export interface Statistics {
   readonly ids: readonly (readonly number[])[];
   readonly relations: readonly Relation[];
   /** The same for scopes of one kind whose sizes are of the same magnitudes. */
-  readonly likeness: number;
+  readonly sizeClass: number;
 }
 
 export const SAMPLE_ROWS = 48;
@@ -41,7 +41,7 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
     ids.push(item.type === 'range' ? rangesOf(item, scope) : found);
   }
   const relations: Relation[] = [];
-  let likeness = source.lists ? 1 : 0;
+  let sizeClass = source.lists ? 1 : 0;
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
     const distinct: number[] = [];
@@ -64,9 +64,9 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
     if (size === 0 && item.type !== 'pattern') return undefined;
     relations.push({ size, slots: item.binds, distinct });
     // Sizes within a factor of four are alike, and so are all small ones.
-    likeness = mix(likeness * 31 + (Math.clz32(Math.max(size, 15)) >> 1)) >> 1;
+    sizeClass = mix(sizeClass * 31 + (Math.clz32(Math.max(size, 15)) >> 1)) >> 1;
   }
-  return { ids, relations, likeness: source.lists ? likeness | 1 : likeness & ~1 };
+  return { ids, relations, sizeClass: source.lists ? sizeClass | 1 : sizeClass & ~1 };
 }
 
 function rangesOf({ finders }: RangeItem, { terms: { dictionary } }: Scope): number[] {

@@ -13,7 +13,7 @@ export interface GroupedScope {
 const RENAMED = new Map(Object.entries({ uplus: 'unary+', uminus: 'unary-', isuri: 'isiri', uri: 'iri' }));
 
 /** sparqljs takes any number of arguments for these. Each has this many, or one more. */
-const LEAST_ARGUMENTS = new Map(Object.entries({ substr: 2, regex: 2, replace: 3 }));
+const MIN_ARGUMENTS = new Map(Object.entries({ substr: 2, regex: 2, replace: 3 }));
 
 const call = (name: string, args: readonly Expression[]): Expression => ({ type: 'call', name, args });
 
@@ -86,7 +86,7 @@ export function translateExpression(root: ExpressionNode, translation: Translati
       case 'iri':
         return call(name, translateAll(base ? [...node.args, { type: 'term', term: iri(base) }] : node.args));
     }
-    const least = LEAST_ARGUMENTS.get(name);
+    const least = MIN_ARGUMENTS.get(name);
     const { length } = node.args;
     if (least && length !== least && length !== least + 1) {
       const fault = `expected ${least} or ${least + 1} arguments for ${name.toUpperCase()}, but found ${length}`;
