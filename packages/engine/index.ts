@@ -1,15 +1,17 @@
 export { analyze, type Analysis } from './explain/analyze.js';
 export { explain, type ExplainedBlock, type ExplainedTree, type Explanation } from './explain/explain.js';
-export { allQuads } from './graph-forms.js';
+export { allQuads } from './dataset/all-quads.js';
 export type { AnalyzedOperator } from './explain/operator-record.js';
+export { PASSES, type PassName } from './optimizer/optimizer.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './runtime/query-run.js';
-export type { HelperChannel, HelpRequest, GroupResult } from './runtime/work-stealing.js';
+export type { HelperChannel, HelpRequest, GroupResult } from './runtime/helper-protocol.js';
 export { applyUpdate } from './update/update.js';
 
 // What the navigation languages are built from.
 export * from './runtime/batch.js';
-export { findMatched, narrow, rejoin } from './operators/join/correlate.js';
+export { narrow, rejoin } from './operators/join/correlate.js';
+export { findMatched } from './operators/join/semi-join.js';
 export { GraphSet } from './dataset/graph-set.js';
 export type { MemoryAccount } from './runtime/memory-budget.js';
 export { MergedView } from './dataset/merged-view.js';

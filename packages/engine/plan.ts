@@ -1,20 +1,30 @@
 import type { Quad } from '../rdf/index.js';
-import { invalidCallsIn, hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
+import { hasService, invalidCallsIn, type Pattern, type Query, type Select } from '../sparql/index.js';
 import { GraphSet } from './dataset/graph-set.js';
 import { MergedView } from './dataset/merged-view.js';
 import type { OperatorRecord } from './explain/operator-record.js';
 import { ServiceResolver } from './federation/service-resolver.js';
-import { construct, describe } from './graph-forms.js';
+import { construct } from './forms/construct.js';
+import { describe } from './forms/describe.js';
 import { compile } from './operators/compile.js';
 import { Slots, type Context } from './operators/context.js';
 import { Scope, type Operator } from './operators/operator.js';
 import { JoinOrders } from './optimizer/join-order/join-order-cache.js';
-import { rewrite } from './optimizer/rewrite.js';
+import { optimize, type PassName } from './optimizer/optimizer.js';
 import { unitBatch, type Rows, type Slot } from './runtime/batch.js';
+import type { GroupResult, HelpRequest } from './runtime/helper-protocol.js';
 import type { QueryRun } from './runtime/query-run.js';
-import { helpWith, type HelpRequest, type GroupResult, type SharedBlock } from './runtime/work-stealing.js';
+import { helpWith, type SharedBlock } from './runtime/work-stealing.js';
 
 const MAX_REUSED_SLOTS = 1000;
+
+interface PlanOptions {
+  /** Where the operators add up their rows and times, for `explain --analyze`. */
+  readonly record?: OperatorRecord;
+  /** Other threads can help with a plan only if they can make the same one from the query's text. */
+  readonly mayBeShared?: boolean;
+  readonly disabledPasses?: readonly PassName[];
+}
 
 /** A query ready to run, on any snapshot and any number of times. */
 export class Plan {
@@ -28,15 +38,14 @@ export class Plan {
   private readonly blocks: SharedBlock[] = [];
   private knownWarnings: readonly string[] | undefined;
 
-  /** With a record, its operators add up their rows and times there. Other threads can help only if they can make the same plan. */
   constructor(
     readonly query: Query,
-    record?: OperatorRecord,
-    mayBeShared = true,
+    { record, mayBeShared = true, disabledPasses }: PlanOptions = {},
   ) {
     const { select, form } = query;
     const slots = new Slots();
-    this.pattern = rewrite(form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select);
+    const sliced = form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select;
+    this.pattern = optimize(sliced, disabledPasses);
     this.slots = slots.ofAll(select.variables);
     const needed = new Set(select.variables);
     // Blocks that are compiled later, as the data calls for them, would get other numbers on other threads.
@@ -80,13 +89,14 @@ export class Plan {
 
   private *federatedRows(run: QueryRun): Rows {
     const { query, context } = this;
+    const options = { mayBeShared: false, disabledPasses: run.settings.disabledPasses };
     const evaluate = (select: Select): { rows: Rows; slots: readonly Slot[] } => {
-      const plan = new Plan({ form: 'select', select, prefixes: query.prefixes }, undefined, false);
+      const plan = new Plan({ form: 'select', select, prefixes: query.prefixes }, options);
       return { rows: plan.rows(run), slots: plan.slots };
     };
     const select = yield* new ServiceResolver(run, evaluate, context.record).resolved(query.select);
     // Projected variables get the first slots, and so the same in both plans.
-    yield* new Plan({ ...query, select }, context.record, false).rows(run);
+    yield* new Plan({ ...query, select }, { ...options, record: context.record }).rows(run);
   }
 
   /** Parcels for the thread that leads this query, with undefined for a pause. */

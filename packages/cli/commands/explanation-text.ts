@@ -36,20 +36,23 @@ function blockLines(block: ExplainedBlock, whole: Explanation): string[] {
 }
 
 function operatorCells(analyzed: AnalyzedOperator, indent: string): string[][] {
-  const { operator, estimatedRows, rows, milliseconds, children } = analyzed;
+  const { operator, algorithms, estimatedRows, rows, milliseconds, children } = analyzed;
+  const chosen = algorithms.length > 0 ? `  [${algorithms.join(', ')}]` : '';
   return [
-    [formatCount(estimatedRows), formatCount(rows), milliseconds.toFixed(2), indent + operator],
+    [formatCount(estimatedRows), formatCount(rows), milliseconds.toFixed(2), indent + operator + chosen],
     ...children.flatMap((child) => operatorCells(child, `${indent}  `)),
   ];
 }
 
-function analysisLines({ rows, milliseconds, bytesRead, groupsOpened, groupsMatched, operators }: Analysis): string[] {
+function analysisLines(analysis: Analysis): string[] {
+  const { rows, milliseconds, rowsRead, bytesRead, groupsOpened, groupsMatched, operators } = analysis;
   const table = [['Estimated', 'Rows', 'ms', 'Operator'], ...operators.flatMap((each) => operatorCells(each, ''))];
   const widths = [0, 1, 2].map((at) => table.reduce((widest, cells) => Math.max(widest, cells[at].length), 0));
   const groups = `opened ${counted(groupsOpened.length, 'group')}, matched in ${formatCount(groupsMatched.length)}`;
   return [
     '',
     `It gave ${counted(rows, 'row')} in ${milliseconds.toFixed(1)} ms, ${groups} and read ${formatBytes(bytesRead)}`,
+    `Its scans returned ${counted(rowsRead, 'row')}`,
     '',
     ...table.map((cells) => `  ${cells.map((cell, at) => cell.padStart(widths[at] ?? 0)).join('  ')}`),
   ];

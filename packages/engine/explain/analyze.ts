@@ -8,6 +8,8 @@ export interface Analysis {
   /** The solutions, also for CONSTRUCT and DESCRIBE. */
   readonly rows: number;
   readonly milliseconds: number;
+  /** The matches that index scans returned. An index range that is only counted is one match. */
+  readonly rowsRead: number;
   /** Of segments and filters that were not in the cache. */
   readonly bytesRead: number;
   readonly groupsOpened: readonly number[];
@@ -21,7 +23,7 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
   const { reader } = run;
   const record = new OperatorRecord(query.prefixes);
   let [rows, bytesRead] = [0, -reader.bytesRead];
-  for (const { length } of new Plan(query, record).rows(run)) {
+  for (const { length } of new Plan(query, { record, disabledPasses: run.settings.disabledPasses }).rows(run)) {
     rows += length;
     bytesRead += reader.bytesRead;
     yield;
@@ -32,6 +34,7 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
   return {
     rows,
     milliseconds: Number(operators.reduce((sum, { milliseconds }) => sum + milliseconds, 0).toFixed(3)),
+    rowsRead: run.rowsRead,
     bytesRead: bytesRead + reader.bytesRead,
     groupsOpened: ascending(run.opened),
     groupsMatched: ascending(run.matched),

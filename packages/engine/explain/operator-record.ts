@@ -5,6 +5,8 @@ import type { Batch, Rows } from '../runtime/batch.js';
 /** What one operator did, added up over all groups. */
 export interface AnalyzedOperator {
   readonly operator: string;
+  /** The algorithms that it chose, such as `hash join`. There may be several, since it chooses in each group and as rows come. */
+  readonly algorithms: readonly string[];
   /** For a step of a join, what the planner expected it to make of the rows that it really got. */
   readonly estimatedRows: number;
   readonly rows: number;
@@ -21,6 +23,7 @@ export type Derivation = (estimates: readonly number[]) => number;
 export class OperatorRecord {
   private readonly children = new Set<OperatorRecord>();
   private readonly steps = new Map<string, OperatorRecord>();
+  private readonly algorithms = new Set<string>();
   private estimatedRows = 0;
   private rows = 0;
   private milliseconds = 0;
@@ -41,6 +44,10 @@ export class OperatorRecord {
   step(label: string): OperatorRecord {
     if (!this.steps.has(label)) this.steps.set(label, this.child(label));
     return this.steps.get(label)!;
+  }
+
+  noteAlgorithm(name: string): void {
+    this.algorithms.add(name);
   }
 
   expect(rows: number): void {
@@ -70,6 +77,7 @@ export class OperatorRecord {
       const children = child.analyzedChildren();
       return {
         operator: child.label,
+        algorithms: [...child.algorithms],
         estimatedRows: Math.ceil(child.derive?.(children.map((each) => each.estimatedRows)) ?? child.estimatedRows),
         rows: child.rows,
         milliseconds: Number(child.milliseconds.toFixed(3)),

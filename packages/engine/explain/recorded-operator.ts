@@ -1,6 +1,6 @@
 import { DEFAULT_GRAPH } from '../../rdf/index.js';
 import { headingOf, type Pattern, type Query } from '../../sparql/index.js';
-import { ROWS_PER_GROUP } from '../operators/aggregate/aggregate.js';
+import { ROWS_PER_KEY } from '../operators/aggregate/aggregate.js';
 import type { Context } from '../operators/context.js';
 import type { Operator, Scope } from '../operators/operator.js';
 import { isUnit, type Batch } from '../runtime/batch.js';
@@ -41,7 +41,7 @@ function derivationOf(pattern: Pattern): Derivation | undefined {
     case 'select':
       return ([input = 0]) => Math.min(input, pattern.limit);
     case 'group':
-      return ([input = 0]) => (pattern.keys.length === 0 ? 1 : input / ROWS_PER_GROUP);
+      return ([input = 0]) => (pattern.keys.length === 0 ? 1 : input / ROWS_PER_KEY);
     default:
       return undefined;
   }

@@ -1,20 +1,18 @@
+/** Connects the compiled expressions of the sparql package to batches of ids. */
 import { booleanValue, textOf, valueOf, type Value } from '../../rdf/index.js';
 import {
-  compileExpression,
   existsPatternsOf,
-  expressionVariables,
   isVolatile,
   mentionedVariables,
   type Expression,
   type Pattern,
   type RowAccess,
-  type Variable,
 } from '../../sparql/index.js';
 import { newColumn } from '../../storage/index.js';
 import type { Context } from '../operators/context.js';
-import { findMatched } from '../operators/join/correlate.js';
-import { bindGraph, type Operator, type Step } from '../operators/operator.js';
-import { GRAPH, keepWhere, splitByBoundness, withColumn, type Batch, type Slot } from '../runtime/batch.js';
+import { compileSemiJoin, type SemiJoin } from '../operators/join/semi-join.js';
+import { bindGraph, type Step } from '../operators/operator.js';
+import { splitByBoundness, withColumn, type Batch, type Slot } from '../runtime/batch.js';
 import type { QueryRun } from '../runtime/query-run.js';
 
 /** The row that an expression is being evaluated on. One object moves through a whole batch. */
@@ -82,74 +80,26 @@ function nameSolutions(slot: Slot): Step {
   };
 }
 
-/** Binds the slot in the rows for which the pattern has a solution. The row's bound variables are constants in it. */
+/** Binds the slot in the rows for which the pattern has a solution. The row's bound variables are substituted in it. */
 function existsStep(pattern: Pattern, slot: Slot, context: Context): Step {
   const variables = [...mentionedVariables(pattern)];
   const slots = context.slots.ofAll(variables);
-  const bySubstituted = new Map<string, Operator>();
+  const bySubstituted = new Map<string, SemiJoin>();
   return {
     *run(input, scope) {
       for (const part of splitByBoundness(input, slots)) {
         const bound = variables.filter((_, index) => part.columns[slots[index]]);
-        let operator = bySubstituted.get(bound.join());
-        if (!operator) {
+        let semiJoin = bySubstituted.get(bound.join());
+        if (!semiJoin) {
           const substituted = new Set(bound);
-          operator = context.compile(pattern, { ...context, substituted, needed: substituted, asSet: true });
-          bySubstituted.set(bound.join(), operator);
+          semiJoin = compileSemiJoin(pattern, bound, { ...context, substituted, needed: substituted });
+          bySubstituted.set(bound.join(), semiJoin);
         }
-        const matched = yield* findMatched(operator, [GRAPH, ...slots], part, scope);
+        const matched = yield* semiJoin(part, scope);
         const yes = scope.terms.idOf(TRUE);
         for (let row = 0; row < matched.length; row++) matched[row] *= yes;
         yield withColumn(part, slot, matched);
       }
     },
-  };
-}
-
-export interface Binding {
-  readonly variable: Variable;
-  readonly expression: Expression;
-}
-
-/** BIND, several times over. An error leaves the variable unbound. */
-export function extendSteps(bindings: readonly Binding[], context: Context): Step[] {
-  const { access, setUp, stepsBefore } = evaluationOf(
-    bindings.map(({ expression }) => expression),
-    context,
-  );
-  const steps = bindings.flatMap(({ variable, expression }) => {
-    const slot = context.slots.of(variable);
-    const compute = columnOf(expression, access, context);
-    const bind: Step = {
-      rowWise: true,
-      run(input, { run }) {
-        const [substituted, computed] = [input.columns[slot], compute(input, run)];
-        if (!substituted) return [withColumn(input, slot, computed)];
-        return [keepWhere(input, (row) => !computed?.[row] || computed[row] === substituted[row])];
-      },
-    };
-    return [...stepsBefore(expression), bind];
-  });
-  return [...setUp, ...steps];
-}
-
-function columnOf(
-  expression: Expression,
-  access: RowAccess<CurrentRow>,
-  { slots }: Context,
-): (batch: Batch, run: QueryRun) => Int32Array | undefined {
-  const inputs = slots.ofAll(expressionVariables(expression));
-  if (expression.type === 'variable') return (batch) => batch.columns[inputs[0]];
-  const evaluate = compileExpression(expression, access);
-  return (batch, run) => {
-    const column = newColumn(batch.length);
-    const current = { batch, run, row: 0 };
-    for (let last: Value | undefined, id = 0; current.row < batch.length; current.row++) {
-      const value = evaluate(current);
-      if (value !== last) id = value ? batch.terms.idOfValue(value) : 0;
-      last = value;
-      column[current.row] = id;
-    }
-    return column;
   };
 }

@@ -1,20 +1,15 @@
 import { withRoom } from '../../base/index.js';
 import { Family, keyMargin, Tag } from '../../rdf/index.js';
-import {
-  compileCondition,
-  existsPatternsOf,
-  expressionVariables,
-  isVolatile,
-  type Expression,
-} from '../../sparql/index.js';
+import { compileCondition, expressionVariables, type Expression } from '../../sparql/index.js';
 import { isValueFamily, newColumn } from '../../storage/index.js';
 import type { Context } from '../operators/context.js';
 import type { Step } from '../operators/operator.js';
-import { thresholdTest, thresholdIdRanges, isThreshold } from '../operators/sort/top-k-threshold.js';
+import { thresholdFilter } from '../operators/sort/top-k-threshold.js';
+import { isPure } from '../optimizer/conditions.js';
 import { keepRows, type Batch, type Slot } from '../runtime/batch.js';
 import type { TermSpace } from '../runtime/term-space.js';
 import { evaluationOf, type CurrentRow } from './evaluation.js';
-import { Verdict, verdictsOf, idRangeFinderOf, type IdRangeFinder, type IdRanges } from './id-ranges.js';
+import { idRangeFinderOf, selectByIdRanges, verdictsOf, type IdRangeFinder, type IdRanges } from './id-ranges.js';
 import { approximateOrderOf } from './interval-arithmetic.js';
 import { substringPrefilterOf, type SubstringPrefilter } from './substring-prefilter.js';
 
@@ -26,31 +21,22 @@ type Selector = (current: CurrentRow, rows: Int32Array) => number;
 /** Keeps the rows for which the condition is true. */
 export function filterSteps(condition: Expression, context: Context): Step[] {
   const slots = context.slots.ofAll(expressionVariables(condition));
-  if (isThreshold(condition)) {
-    return [
-      stepOf((current, rows) =>
-        selectByIdRanges(
-          current,
-          rows,
-          slots[0],
-          thresholdIdRanges(condition, current),
-          thresholdTest(condition, current),
-        ),
-      ),
-    ];
-  }
+  if (condition.type === 'threshold') return [thresholdFilter(slots[0], condition.topK)];
   const { access, setUp, stepsBefore } = evaluationOf([condition], context);
   const test = withIntervalArithmetic(compileCondition(condition, access), condition, context);
-  const dependsOnOneTerm = slots.length === 1 && !isVolatile(condition) && existsPatternsOf(condition).length === 0;
-  const select = dependsOnOneTerm
-    ? byTerm(test, slots[0], idRangeFinderOf(condition), substringPrefilterOf(condition))
-    : byRow(withPairShortCut(test, condition, slots));
-  return [...setUp, ...stepsBefore(condition), stepOf(select)];
+  const before = [...setUp, ...stepsBefore(condition)];
+  if (slots.length !== 1 || !isPure(condition)) {
+    return [...before, stepOf(byRow(withIdComparison(test, condition, slots)), 'test for each row')];
+  }
+  const [findIdRanges, prefilter] = [idRangeFinderOf(condition), substringPrefilterOf(condition)];
+  const algorithm = findIdRanges ? 'id ranges' : prefilter ? 'substring prefilter' : 'test for each term';
+  return [...before, stepOf(byTerm(test, slots[0], findIdRanges, prefilter), algorithm)];
 }
 
-function stepOf(select: Selector): Step {
+function stepOf(select: Selector, algorithm: string): Step {
   return {
     rowWise: true,
+    algorithm,
     run(batch: Batch, { run }) {
       const rows = newColumn(batch.length);
       return [keepRows(batch, rows, select({ batch, run, row: 0 }, rows))];
@@ -78,7 +64,7 @@ function withIntervalArithmetic(test: Test, condition: Expression, { slots }: Co
 }
 
 /** Decides a comparison of two variables by their ids wherever that is safe, so that neither term is decoded. */
-function withPairShortCut(test: Test, condition: Expression, slots: readonly Slot[]): Test {
+function withIdComparison(test: Test, condition: Expression, slots: readonly Slot[]): Test {
   const verdicts = condition.type === 'call' && verdictsOf(condition.name);
   if (!verdicts || slots.length !== 2 || condition.args.some(({ type }) => type !== 'variable')) return test;
   const { less, greater } = verdicts;
@@ -128,41 +114,17 @@ function byTerm(
       });
     }
     const verdicts = known.get(terms)!;
-    return selectByIdRanges(current, rows, slot, verdicts.idRanges, (id) => {
+    const ask = (id: number, row: number): number => {
       if (id >> 4 >= verdicts.tested.length) verdicts.tested = withRoom(verdicts.tested, (terms.count >> 4) + 1);
       const { tested } = verdicts;
       const shift = (id & 15) << 1;
       if (((tested[id >> 4] >> shift) & 2) === 0) {
+        current.row = row;
         const passes = (!prefilter || id === 0 || prefilter(terms, id)) && test(current) === true;
         tested[id >> 4] |= (passes ? 3 : 2) << shift;
       }
       return (tested[id >> 4] >> shift) & 1;
-    });
+    };
+    return selectByIdRanges(current.batch, slot, verdicts.idRanges, ask, rows);
   };
-}
-
-/** `ask` gives 1 or 0 for an id on which the zones have no verdict, with the cursor on its row. */
-function selectByIdRanges(
-  current: CurrentRow,
-  rows: Int32Array,
-  slot: Slot,
-  idRanges: IdRanges,
-  ask: (id: number) => number,
-): number {
-  const { length, columns } = current.batch;
-  const column = columns[slot] ?? newColumn(length);
-  let count = 0;
-  for (let row = 0; row < length; row++) {
-    const id = column[row];
-    let at = 0;
-    while (at < idRanges.length && id >= idRanges[at]) at += 2;
-    let verdict: number = id === 0 || at === idRanges.length ? Verdict.ask : idRanges[at + 1];
-    if (verdict === Verdict.ask) {
-      current.row = row;
-      verdict = ask(id);
-    }
-    rows[count] = row;
-    count += verdict;
-  }
-  return count;
 }

@@ -1,6 +1,7 @@
 import { Family, keyMargin, orderKey, Tag, textOf, type Term } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
+import { columnsOf, type Batch, type Slot } from '../runtime/batch.js';
 
 export const Verdict = { no: 0, yes: 1, ask: 2 } as const;
 
@@ -42,6 +43,30 @@ export function possibleIds(all: readonly IdRanges[]): number[] {
     start = end;
   }
   return ranges;
+}
+
+/**
+ * Writes the numbers of the rows that pass, and returns how many did. `ask` gives 1 or 0 for an id on which the ranges have
+ * no verdict.
+ */
+export function selectByIdRanges(
+  batch: Batch,
+  slot: Slot,
+  idRanges: IdRanges,
+  ask: (id: number, row: number) => number,
+  rows: Int32Array,
+): number {
+  const [column] = columnsOf(batch, [slot]);
+  let count = 0;
+  for (let row = 0; row < batch.length; row++) {
+    const id = column[row];
+    let at = 0;
+    while (at < idRanges.length && id >= idRanges[at]) at += 2;
+    const verdict: number = id === 0 || at === idRanges.length ? Verdict.ask : idRanges[at + 1];
+    rows[count] = row;
+    count += verdict === Verdict.ask ? ask(id, row) : verdict;
+  }
+  return count;
 }
 
 const families = ({ familyStarts }: Dictionary, first: number, last: number, verdict: number): IdRange => [

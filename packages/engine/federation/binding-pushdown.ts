@@ -2,31 +2,29 @@ import {
   certainVariables,
   childrenOf,
   conjunctsOf,
+  connectedComponents,
   existsPatternsOf,
   expressionVariables,
   isRepeatable,
   isVolatile,
   joinOf,
+  outside,
   possibleVariables,
+  selectOf,
   unionOf,
+  within,
+  type Component,
   type Expression,
   type Pattern,
   type Select,
   type Variable,
   type Variables,
 } from '../../sparql/index.js';
-import { outside, within } from '../operators/context.js';
 
 /** A pattern, with the name of the graph that it reads unless that is the default graph. */
 interface Part {
   readonly pattern: Pattern;
   readonly graph: string | undefined;
-}
-
-/** Parts that are linked by their variables. */
-interface Component {
-  readonly parts: readonly Part[];
-  readonly variables: Variables;
 }
 
 /**
@@ -43,10 +41,6 @@ export interface OuterBindings {
 }
 
 export const TOP: OuterBindings = { parts: [], conditions: [], graph: undefined, inExists: false };
-
-export function selectOf(variables: readonly Variable[], input: Pattern, distinct: boolean): Select {
-  return { type: 'select', input, variables, distinct, order: [], offset: 0, limit: Infinity };
-}
 
 /** Whether giving its variables values can only take solutions away. */
 const isMonotone = (pattern: Pattern): boolean =>
@@ -91,21 +85,15 @@ export function matchedAgainst(left: Pattern, around: OuterBindings): OuterBindi
   return joinedWith(left, { ...around, parts, conditions });
 }
 
-function componentsOf(parts: readonly Part[]): Component[] {
-  let components: Component[] = [];
-  for (const part of parts) {
-    const own = possibleVariables(part.pattern);
-    const linked = components.filter(({ variables }) => within(own, variables).length > 0);
-    components = components.filter((component) => !linked.includes(component));
-    components.push({
-      parts: [...linked.flatMap((component) => component.parts), part],
-      variables: unionOf([...linked.map(({ variables }) => variables), own]),
-    });
-  }
-  return components;
-}
+const componentsOf = (parts: readonly Part[]): Component<Part>[] =>
+  connectedComponents(parts, ({ pattern }) => possibleVariables(pattern));
 
-function projected({ parts }: Component, variables: Variable[], around: OuterBindings, endpoint?: Variable): Select {
+function projected(
+  { parts }: Component<Part>,
+  variables: Variable[],
+  around: OuterBindings,
+  endpoint?: Variable,
+): Select {
   const blocks = [...new Set(parts.map(({ graph }) => graph))].map((name): Pattern => {
     const input = joinOf(parts.flatMap(({ pattern, graph }) => (graph === name ? [pattern] : [])));
     return name === undefined ? input : { type: 'graph', name, input };
@@ -129,7 +117,7 @@ export function valuesAround(
   endpoint: Variable | undefined,
 ): Select | undefined {
   const components = componentsOf(around.parts);
-  const use = ({ variables }: Component): number => within(wanted, variables).length;
+  const use = ({ variables }: Component<Part>): number => within(wanted, variables).length;
   const naming = components.find(({ variables }) => endpoint !== undefined && variables.has(endpoint));
   const best = components
     .filter((each) => use(each) > 0)

@@ -11,9 +11,12 @@ import {
   isVariable,
   mapExists,
   mapPattern,
+  outside,
   possibleVariables,
+  selectOf,
   subpatternsOf,
   unionOf,
+  within,
   type Pattern,
   type PatternOf,
   type Select,
@@ -21,20 +24,12 @@ import {
   type Variable,
 } from '../../sparql/index.js';
 import type { OperatorRecord } from '../explain/operator-record.js';
-import { outside, within } from '../operators/context.js';
-import { pushFilters } from '../optimizer/rewrite.js';
+import { filtersToValues } from '../optimizer/passes/filters-to-values.js';
+import { pushFilters } from '../optimizer/passes/push-filters.js';
 import { PAUSE, type Batch, type Rows } from '../runtime/batch.js';
 import type { MemoryAccount } from '../runtime/memory-budget.js';
 import type { QueryRun } from '../runtime/query-run.js';
-import {
-  filteredBy,
-  joinedWith,
-  matchedAgainst,
-  selectOf,
-  TOP,
-  valuesAround,
-  type OuterBindings,
-} from './binding-pushdown.js';
+import { filteredBy, joinedWith, matchedAgainst, TOP, valuesAround, type OuterBindings } from './binding-pushdown.js';
 import { bytesOf, ServiceCall, type TermRow } from './service-call.js';
 
 type Service = PatternOf<'service'>;
@@ -69,7 +64,7 @@ export class ServiceResolver {
 
   *resolved(select: Select): Work<Select> {
     // This turns a filter that lists terms into VALUES, which can be sent.
-    return (yield* this.resolve(pushFilters(select), TOP)) as Select;
+    return (yield* this.resolve(filtersToValues(pushFilters(select)), TOP)) as Select;
   }
 
   private *resolve(pattern: Pattern, around: OuterBindings): Work<Pattern> {
@@ -147,8 +142,6 @@ export class ServiceResolver {
       }
       yield PAUSE;
     }
-    // The next plan numbers its own from the start.
-    this.run.thresholds.clear();
     return { type: 'values', variables: select.variables, rows };
   }
 

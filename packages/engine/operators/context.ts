@@ -57,9 +57,3 @@ export interface Context {
 export function needing(context: Context, ...more: readonly Iterable<Variable>[]): Context {
   return { ...context, needed: unionOf([context.needed, ...more]) };
 }
-
-export const within = (variables: Iterable<Variable>, set: Variables): Variable[] =>
-  [...variables].filter((variable) => set.has(variable));
-
-export const outside = (variables: Iterable<Variable>, set: Variables): Variable[] =>
-  [...variables].filter((variable) => !set.has(variable));

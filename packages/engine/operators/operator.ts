@@ -39,6 +39,8 @@ export interface Step {
   run(input: Batch, scope: Scope): Rows;
   /** It takes a batch in any space, and gains nothing from a fuller one. Other steps need the scope's space. */
   readonly rowWise?: boolean;
+  /** Its name in `explain --analyze`. A step that chooses while it runs tells its record instead. */
+  readonly algorithm?: string;
 }
 
 /** A compiled pattern. Running it gives the join of the input with the pattern's solutions. */

@@ -1,6 +1,5 @@
 import { withRoom } from '../../base/index.js';
 import { gather } from '../../storage/index.js';
-import type { Scope } from '../operators/operator.js';
 import { columnsOf, translate, type Batch, type Columns, type Slot } from './batch.js';
 import type { MemoryAccount } from './memory-budget.js';
 import { firstOccurrences, RowSet } from './row-set.js';
@@ -18,14 +17,14 @@ interface LocalKeys {
  * ids, and only each group's distinct keys are merged by their terms.
  */
 export class GroupKeyTable {
-  /** In the scope's space. */
+  /** The distinct keys, in the table's own term space. */
   readonly all: RowSet;
   private local: LocalKeys | undefined;
   private readonly localMemory: MemoryAccount;
 
   constructor(
     private readonly slots: readonly Slot[],
-    private readonly scope: Scope,
+    private readonly terms: TermSpace,
     memory: MemoryAccount,
   ) {
     this.all = new RowSet(slots.length, memory);
@@ -36,7 +35,7 @@ export class GroupKeyTable {
   add(batch: Batch): Int32Array {
     const { slots, all } = this;
     const { terms, length } = batch;
-    if (terms === this.scope.terms) return all.add(columnsOf(batch, slots), length);
+    if (terms === this.terms) return all.add(columnsOf(batch, slots), length);
     if (this.local?.terms !== terms) {
       this.localMemory.release();
       this.local = { terms, keys: new RowSet(slots.length, this.localMemory), numbers: new Int32Array(0) };
@@ -48,7 +47,7 @@ export class GroupKeyTable {
     if (count > before) {
       const columns: Columns = [];
       slots.forEach((slot, index) => (columns[slot] = local.keys.column(index, before, count)));
-      const fresh = translate({ length: count - before, columns, terms }, this.scope.terms);
+      const fresh = translate({ length: count - before, columns, terms }, this.terms);
       local.numbers = withRoom(local.numbers, count);
       local.numbers.set(all.add(columnsOf(fresh, slots), fresh.length), before);
     }

@@ -2,13 +2,13 @@ import type { RemotePolicy } from '../../base/index.js';
 import type { PatternKey } from '../../pv-index/index.js';
 import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../../rdf/index.js';
 import type { Dataset } from '../../sparql/index.js';
-import { Segment, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
-import type { Threshold } from '../operators/sort/top-k-threshold.js';
+import { Segment, type SegmentInfo, type Snapshot, type SoughtTerm, type StoreReader } from '../../storage/index.js';
+import type { PassName } from '../optimizer/optimizer.js';
 import { PAUSE, type Batch } from './batch.js';
+import type { HelperChannel, HelpRequest } from './helper-protocol.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 import { TERM_CACHE_BYTES, TermCache } from './term-cache.js';
 import { TermSpace } from './term-space.js';
-import type { HelperChannel, HelpRequest } from './work-stealing.js';
 
 export interface RunSettings {
   readonly dataset: Dataset | undefined;
@@ -22,6 +22,15 @@ export interface RunSettings {
   readonly blankPrefix?: string;
   /** Without one, nothing outside the store is reached. */
   readonly remote?: RemotePolicy;
+  /** Tests switch passes off, to show that no answer depends on one. */
+  readonly disabledPasses?: readonly PassName[];
+}
+
+/** The first sort key of the last row that ORDER BY with LIMIT still needs. It tightens as the query runs. */
+export interface Threshold {
+  readonly value: Value;
+  readonly sought: SoughtTerm;
+  readonly descending: boolean;
 }
 
 /** What a run is given by the thread that it is on. */
@@ -39,7 +48,10 @@ export class QueryRun {
   /** The ids of the groups that were opened, and of those in which a block had solutions. */
   readonly opened = new Set<number>();
   readonly matched = new Set<number>();
-  readonly thresholds = new Map<Term, Threshold>();
+  /** By the number of their top-k. */
+  readonly thresholds = new Map<number, Threshold>();
+  /** The matches that index scans have returned. */
+  rowsRead = 0;
   readonly startedAt: number;
   /** Where other threads may help. */
   readonly askForHelp: Host['askForHelp'];

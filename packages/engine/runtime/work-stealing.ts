@@ -1,40 +1,14 @@
-import type { Term } from '../../rdf/index.js';
-import type { JoinOrder } from '../optimizer/join-order/beam-search.js';
+/**
+ * Work stealing between the threads of one query. The leader takes a block's groups from the first on, and idle
+ * threads, its helpers, take them from the last backwards until they meet. The leader never waits: where a helper's
+ * result has not come, it runs the group itself. So rows come in the same order as on one thread, and a helper may fail
+ * or stop at will.
+ */
 import { Unplanned } from '../optimizer/join-order/join-order-cache.js';
 import { translate, type Batch, type Columns, type Rows, type Slot } from './batch.js';
+import type { GroupResult, HelperChannel, HelpRequest } from './helper-protocol.js';
 import type { QueryRun } from './query-run.js';
 import type { TermSpace } from './term-space.js';
-
-/**
- * How idle threads help with a heavy block. The thread that leads the query takes its groups from the first on, and
- * helpers take them from the last backwards, until they meet. The leader never waits: where a helper's parcel has not
- * come, it runs the group itself. So rows come in the same order as on one thread, and a helper may fail or stop at will.
- */
-
-/** What a helper needs to know, beside the query and its settings. */
-export interface HelpRequest {
-  /** The block's number in the plan. */
-  readonly block: number;
-  /** In shared memory: where the leader and the helpers are among the block's candidate groups. */
-  readonly progress: Int32Array;
-  readonly orders: ReadonlyMap<string, JoinOrder>;
-  readonly startedAt: number;
-}
-
-/** All of a block's rows in one group. Ids are those of the segment, which all threads share, or else of `added`. */
-export interface GroupResult {
-  readonly place: number;
-  /** For each batch its length, and then for each slot either 0, or 1 and the column. */
-  readonly cells: Int32Array;
-  readonly added: readonly Term[];
-}
-
-/** The leader's line to its helpers. */
-export interface HelperChannel {
-  /** A parcel that has come, without waiting for one. */
-  receive(): GroupResult | undefined;
-  close(): void;
-}
 
 export interface SharedBlock {
   /** The columns that matter, in an order that is the same on all threads. */
@@ -49,7 +23,7 @@ const LEADER = 0;
 const TAKEN = 1;
 const CELLS_LEFT = 2;
 
-/** Help is asked for this many groups at a time, so that parcels do not wait for long. */
+/** Help is asked for this many groups at a time, so that results do not wait for long. */
 const WINDOW_GROUPS = 128;
 const MAX_CELLS = 2 ** 23;
 /** A block gets help once it has run for this long, if what remains should take long enough to be worth the messages. */
@@ -70,7 +44,7 @@ export class Leader {
     private readonly groups: number,
   ) {}
 
-  /** Call it for each place in turn. Without a parcel, the leader must run the group itself. */
+  /** Call it for each place in turn. Without a result, the leader must run the group itself. */
   resultAt(place: number): GroupResult | undefined {
     if (place === this.window?.end) this.close();
     if (!this.window && this.isWorthHelp(place)) this.askForHelp(place);
@@ -119,7 +93,7 @@ export class Leader {
   }
 }
 
-/** A helper's side: parcels, with undefined for a pause. */
+/** A helper's side: results, with undefined for a pause. */
 export function* helpWith(
   block: SharedBlock,
   { progress }: HelpRequest,
@@ -169,7 +143,7 @@ function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]):
   return { place, cells, added };
 }
 
-/** `terms` is a new space on the parcel's segment, in which its added terms get the ids that they had. */
+/** `terms` is a new space on the result's segment, in which its added terms get the ids that they had. */
 export function* unpack({ cells, added }: GroupResult, slots: readonly Slot[], terms: TermSpace): Rows {
   for (const term of added) terms.idOf(term);
   for (let at = 0; at < cells.length;) {

@@ -1,8 +1,9 @@
 import { DEFAULT_GRAPH, isBlank, Tag } from '../../rdf/index.js';
 import { isVariable, type QuadPattern, type Variable } from '../../sparql/index.js';
 import { QuadList } from '../../storage/index.js';
+import { templatePartsOf, type TemplatePart } from '../forms/template-parts.js';
 import type { Plan } from '../plan.js';
-import { columnsOf, type Batch } from '../runtime/batch.js';
+import { columnsOf, keepRows, type Batch, type Slot } from '../runtime/batch.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import { ALWAYS, type Attempts } from './failed-expressions.js';
 
@@ -16,13 +17,17 @@ export class Template {
   private readonly failedVariables = new Set<Variable>();
   /** Those that were left out because they are not RDF. */
   private invalid = 0;
+  private readonly parts: readonly TemplatePart<QuadPattern>[];
 
   constructor(
     private readonly clause: 'DELETE' | 'INSERT',
-    private readonly patterns: readonly QuadPattern[],
+    patterns: readonly QuadPattern[],
     private readonly plan: Plan,
     private readonly attempts: Attempts,
-  ) {}
+    private readonly run: QueryRun,
+  ) {
+    this.parts = templatePartsOf(patterns, (variable) => this.slotOf(variable), run.account());
+  }
 
   /** A variable that is unbound because an OPTIONAL did not match is as it should be, and is not mentioned. */
   get warnings(): string[] {
@@ -41,9 +46,17 @@ export class Template {
     return warnings;
   }
 
+  fill(batch: Batch): void {
+    for (const { patterns, rowsToFill } of this.parts) {
+      this.countFailures(patterns, batch);
+      const rows = rowsToFill(batch);
+      if (rows.length > 0) this.addQuads(patterns, keepRows(batch, rows));
+    }
+  }
+
   /** A quad with an unbound variable, or that is not valid RDF, is left out. */
-  fill(batch: Batch, run: QueryRun): void {
-    const { quads } = this;
+  private addQuads(patterns: readonly QuadPattern[], batch: Batch): void {
+    const { quads, run } = this;
     const { terms } = quads;
     const known = new Map<string, Int32Array>();
     const newColumn = (node: string): Int32Array => {
@@ -55,32 +68,42 @@ export class Template {
     };
     const tagOf = (id: number): number => terms.pool.bytes[terms.offsets[id]];
     const isNode = (id: number): boolean => tagOf(id) === Tag.iri || tagOf(id) === Tag.blank;
-    for (const pattern of this.patterns) {
-      const columns = pattern.map((node) => known.get(node) ?? known.set(node, newColumn(node)).get(node)!);
-      const [s, p, o, g] = columns;
+    for (const pattern of patterns) {
+      const [s, p, o, g] = pattern.map((node) => known.get(node) ?? known.set(node, newColumn(node)).get(node)!);
       const inDefaultGraph = pattern[3] === DEFAULT_GRAPH;
-      const computed = pattern.flatMap((node, place) =>
-        isVariable(node) && this.attempts.has(node)
-          ? { node, ids: columns[place], was: this.attempted(node, batch) }
-          : [],
-      );
       for (let row = 0; row < batch.length; row++) {
-        if (s[row] === 0 || p[row] === 0 || o[row] === 0 || g[row] === 0) {
-          const cause = computed.find(({ ids, was }) => ids[row] === 0 && was(row));
-          if (cause) this.failedVariables.add(cause.node);
-          if (cause) this.failed++;
-        } else if (isNode(s[row]) && tagOf(p[row]) === Tag.iri && (inDefaultGraph || isNode(g[row]))) {
-          quads.push(s[row], p[row], o[row], g[row]);
-        } else {
-          this.invalid++;
-        }
+        if (s[row] === 0 || p[row] === 0 || o[row] === 0 || g[row] === 0) continue;
+        const isValid = isNode(s[row]) && tagOf(p[row]) === Tag.iri && (inDefaultGraph || isNode(g[row]));
+        if (isValid) quads.push(s[row], p[row], o[row], g[row]);
+        else this.invalid++;
       }
     }
   }
 
-  private columnOf(variable: Variable, batch: Batch): Int32Array {
+  /** A failure counts in each solution, since each might have given another triple. */
+  private countFailures(patterns: readonly QuadPattern[], batch: Batch): void {
+    for (const pattern of this.attempts.size > 0 ? patterns : []) {
+      const computed = pattern.flatMap((node) =>
+        isVariable(node) && this.attempts.has(node) && this.columnOf(node, batch).includes(0)
+          ? { node, ids: this.columnOf(node, batch), was: this.attempted(node, batch) }
+          : [],
+      );
+      for (let row = 0; computed.length > 0 && row < batch.length; row++) {
+        const cause = computed.find(({ ids, was }) => ids[row] === 0 && was(row));
+        if (!cause) continue;
+        this.failedVariables.add(cause.node);
+        this.failed++;
+      }
+    }
+  }
+
+  private slotOf(variable: Variable): Slot {
     const { slots, query } = this.plan;
-    return columnsOf(batch, [slots[query.select.variables.indexOf(variable)]])[0];
+    return slots[query.select.variables.indexOf(variable)];
+  }
+
+  private columnOf(variable: Variable, batch: Batch): Int32Array {
+    return columnsOf(batch, [this.slotOf(variable)])[0];
   }
 
   /** Whether an expression was evaluated into the variable, by row. */

@@ -1,6 +1,6 @@
 import { RiqError } from '../../base/index.js';
 import { blank, checkLineLengths, DEFAULT_GRAPH, isBlank, toNTriples, type Quad, type Term } from '../../rdf/index.js';
-import { invalidCallsIn, type Operation, type Pattern } from '../../sparql/index.js';
+import { invalidCallsIn, selectOf, type Operation, type Pattern } from '../../sparql/index.js';
 import {
   blankPrefixOf,
   deleteQuads,
@@ -104,7 +104,7 @@ function copying(from: Term, to: Term): Modify {
   const variables = ['?s', '?p', '?o'] as const;
   const bgp: Pattern = { type: 'bgp', triples: [variables] };
   const input: Pattern = from === DEFAULT_GRAPH ? bgp : { type: 'graph', name: from, input: bgp };
-  const select = { type: 'select', input, variables, order: [], distinct: false, offset: 0, limit: Infinity } as const;
+  const select = selectOf(variables, input, false);
   return { type: 'modify', delete: [], insert: [[...variables, to]], select };
 }
 
@@ -123,14 +123,14 @@ function* modify(
   const plan = new Plan({ form: 'select', select, prefixes: {} });
   const blankPrefix = blankPrefixOf(draft.newReading());
   const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: operation.with, blankPrefix });
-  const deleted = new Template('DELETE', operation.delete, plan, attempts);
-  const inserted = new Template('INSERT', operation.insert, plan, attempts);
+  const deleted = new Template('DELETE', operation.delete, plan, attempts, run);
+  const inserted = new Template('INSERT', operation.insert, plan, attempts, run);
   const bytes = (): number => deleted.quads.bytes + inserted.quads.bytes;
   try {
     const memory = run.account();
     for (const batch of plan.rows(run)) {
       const before = bytes();
-      if (batch.length > 0) for (const template of [deleted, inserted]) template.fill(batch, run);
+      if (batch.length > 0) for (const template of [deleted, inserted]) template.fill(batch);
       memory.add(bytes() - before);
       yield;
     }

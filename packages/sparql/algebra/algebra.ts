@@ -1,3 +1,4 @@
+/** The SPARQL algebra, as immutable trees: what the parser gives, and what the optimiser and the pruner rewrite. */
 import type { Term } from '../../rdf/index.js';
 
 /**
@@ -26,6 +27,11 @@ export type Expression =
   /** `NOT EXISTS` is `!` of this. */
   | { readonly type: 'exists'; readonly pattern: Pattern }
   /**
+   * A dynamic filter, which only the optimiser makes: the variable does not sort after the last row that the top-k of this
+   * number holds so far. It may be true for any row, since the top-k itself decides.
+   */
+  | { readonly type: 'threshold'; readonly variable: Variable; readonly topK: number }
+  /**
    * `name` is an operator (`&&` and `||` with two or more operands, `!`, `=`, `!=`, `<`, `<=`, `>`, `>=`, `+`, `-`,
    * `*`, `/`, `unary+`, `unary-`), `in` or `notin` (the tested value first), a built-in in lower case (`isuri` and
    * `uri` become `isiri` and `iri`), or a function's IRI as a term. `iri` gets the query's base, if it has one, as a
@@ -42,6 +48,9 @@ export interface Aggregate {
   readonly expression?: Expression;
   readonly separator?: string;
 }
+
+export const ignoresRepeats = ({ distinct, name }: Aggregate): boolean =>
+  distinct || name === 'min' || name === 'max' || name === 'sample';
 
 export interface OrderKey {
   readonly expression: Expression;
@@ -61,6 +70,16 @@ export interface Select {
   /** Infinity without LIMIT. */
   readonly limit: number;
 }
+
+export function selectOf(variables: readonly Variable[], input: Pattern, distinct: boolean): Select {
+  return { type: 'select', input, variables, distinct, order: [], offset: 0, limit: Infinity };
+}
+
+export const isSliced = ({ offset, limit }: Select): boolean => offset > 0 || limit < Infinity;
+
+/** Whether every sort key is a projected variable, so that DISTINCT may come before the sort. */
+export const sortsByProjection = ({ order, variables }: Select): boolean =>
+  order.every(({ expression }) => expression.type === 'variable' && variables.includes(expression.variable));
 
 /** A group in braces that means the same under any prologue, but for the base that its calls of IRI need. */
 export interface ServiceGroup {

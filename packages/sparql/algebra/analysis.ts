@@ -1,6 +1,6 @@
-import { isVariable, type Expression, type Pattern, type TriplePattern, type Variable } from './algebra.js';
-
-export type Variables = ReadonlySet<Variable>;
+/** Static analysis of the algebra: walking and copying trees, the variables of a pattern, and what may be moved. */
+import { isSliced, isVariable, type Expression, type Pattern, type TriplePattern, type Variable } from './algebra.js';
+import { unionOf, type Variables } from './variable-sets.js';
 
 /** Trees are immutable, so each analysis runs once for a node. */
 export function memoized<Node extends object, Result>(compute: (node: Node) => Result): (node: Node) => Result {
@@ -10,12 +10,6 @@ export function memoized<Node extends object, Result>(compute: (node: Node) => R
     if (result === undefined) results.set(node, (result = compute(node)));
     return result;
   };
-}
-
-export function unionOf(sets: readonly Iterable<Variable>[]): Variables {
-  const all = new Set<Variable>();
-  for (const set of sets) for (const variable of set) all.add(variable);
-  return all;
 }
 
 /** The patterns directly below a pattern, without those inside its expressions. */
@@ -190,6 +184,7 @@ export const expressionVariables: (expression: Expression) => Variables = memoiz
     case 'term':
       return new Set<Variable>();
     case 'variable':
+    case 'threshold':
       return new Set([expression.variable]);
     case 'exists':
       return mentionedVariables(expression.pattern);
@@ -248,7 +243,7 @@ export const hasService: (pattern: Pattern) => boolean = memoized(
 
 /** Whether every evaluation gives the same solutions. A slice, and any aggregate but a count, may depend on their order. */
 export const isRepeatable: (pattern: Pattern) => boolean = memoized((pattern) => {
-  if (pattern.type === 'select' && (pattern.offset > 0 || pattern.limit < Infinity)) return false;
+  if (pattern.type === 'select' && isSliced(pattern)) return false;
   if (pattern.type === 'group' && pattern.aggregates.some(({ name }) => name !== 'count')) return false;
   if (pattern.type === 'service') return pattern.bindable.length > 0;
   return !expressionsOf(pattern).some(isVolatile) && subpatternsOf(pattern).every(isRepeatable);

@@ -1,3 +1,4 @@
+/** Prints the algebra, for `explain`. */
 import { isIri, RDF, toTurtle } from '../../rdf/index.js';
 import {
   isVariable,
@@ -60,6 +61,7 @@ function formatOperand(expression: Expression, prefixes: Prefixes): string {
 export function formatExpression(expression: Expression, prefixes: Prefixes): string {
   if (expression.type === 'term') return formatNode(expression.term, prefixes);
   if (expression.type === 'variable') return expression.variable;
+  if (expression.type === 'threshold') return `TOP-K THRESHOLD ${expression.variable}`;
   if (expression.type === 'exists') return `EXISTS { ${formatInline(expression.pattern, prefixes)} }`;
   const { name, args } = expression;
   const list = (items: readonly Expression[]): string =>

@@ -42,6 +42,7 @@ export function compileExpression<Row>(expression: Expression, access: RowAccess
     const value = valueOf(expression.term);
     return () => value;
   }
+  if (expression.type === 'threshold') return () => booleanValue(true);
   if (expression.type === 'exists') return valueOfTest(access.exists(expression.pattern));
   const test = compileTest(expression, access);
   const evaluate = test ? valueOfTest(test) : compileCall(expression, access);

@@ -2,7 +2,7 @@ import { BATCH_ROWS, gallop, gather, head, lowerBound, newColumn, rowNumbers } f
 import type { Segment } from '../segment/segment.js';
 import type { Adjacency } from '../segment/segment-format.js';
 import type { Tombstones } from '../segment/tombstones.js';
-import { predicateNumber, accessPathOf, rowRangesOf, type AccessPath } from './access-path.js';
+import { accessPathOf, predicateNumber, rowRangesOf, type AccessPath } from './access-path.js';
 import { graphNumbersOf, type GraphChoice } from './graph-choice.js';
 import { inVisibleGraphs, keepLive } from './live-matches.js';
 import { countsByRow, countsByValue, valueCountsOf } from './range-counts.js';

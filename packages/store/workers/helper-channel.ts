@@ -1,5 +1,5 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { HelperChannel, HelpRequest, GroupResult, Plan, QueryRun } from '../../engine/index.js';
+import type { GroupResult, HelperChannel, HelpRequest, Plan, QueryRun } from '../../engine/index.js';
 import type { Answer } from '../jobs/query-job.js';
 
 /** The leader's end: a channel for each thread that could help. `offer` gets the other ends. */

@@ -41,7 +41,7 @@ export function aggregateStateOf(
       : accumulator(aggregate, read[0], scope.terms, memory);
   if (!aggregate.distinct) return state;
   // The number of a row's group is no id, and neither is an origin.
-  const seen = new GroupKeyTable(isGrouped ? [ORIGIN, ...read] : read, scope, memory);
+  const seen = new GroupKeyTable(isGrouped ? [ORIGIN, ...read] : read, scope.terms, memory);
   return {
     result: (group) => state.result(group),
     add(batch, groups) {

@@ -1,48 +1,29 @@
+/** Hash aggregation, for GROUP BY. Each distinct key gets a number, and each aggregate keeps its state by that number. */
 import {
-  certainVariables,
+  ignoresRepeats,
   mentionedVariables,
   possibleVariables,
-  type Aggregate,
-  type Pattern,
+  within,
   type PatternOf,
   type Variable,
 } from '../../../sparql/index.js';
 import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
-import { GRAPH, ORIGIN, PAUSE, type Batch, type Columns, type Rows, type Slot } from '../../runtime/batch.js';
+import { hintsOf } from '../../optimizer/hints.js';
+import { PAUSE, type Batch, type Columns, type Rows } from '../../runtime/batch.js';
 import { GroupKeyTable } from '../../runtime/group-key-table.js';
-import { within, type Context } from '../context.js';
-import { adaptiveJoin } from '../join/adaptive-join.js';
+import type { Context } from '../context.js';
 import { isPlainConjunction } from '../join/conjuncts.js';
+import { partitionSlots, subqueryJoin } from '../join/subquery-join.js';
 import { bindGraph, followedBy, type Operator, type Scope } from '../operator.js';
 import { aggregateStateOf } from './aggregate-states.js';
 
-/** A guess. */
-export const ROWS_PER_GROUP = 4;
-
-const ignoresRepeats = ({ distinct, name }: Aggregate): boolean =>
-  distinct || name === 'min' || name === 'max' || name === 'sample';
-
-/** Counting a variable that is always bound is counting rows, which needs no column. */
-function simplified(aggregate: Aggregate, input: Pattern): Aggregate {
-  const { name, distinct, expression } = aggregate;
-  const isCertain = expression?.type === 'variable' && certainVariables(input).has(expression.variable);
-  return name === 'count' && !distinct && isCertain ? { ...aggregate, expression: undefined } : aggregate;
-}
-
-/**
- * The slots by which a subquery's rows fall into parts that are grouped, deduplicated and sliced apart: one part for each
- * graph inside `GRAPH ?g`, and one for each outer row where the subquery depends on that.
- */
-export function partitionSlots(pattern: Pattern, { perGraph, substituted }: Context): Slot[] {
-  const correlated = within(mentionedVariables(pattern), substituted).length > 0;
-  return [...(perGraph ? [GRAPH] : []), ...(correlated ? [ORIGIN] : [])];
-}
+/** A guess, for estimates. */
+export const ROWS_PER_KEY = 4;
 
 export function compileAggregate(pattern: PatternOf<'group'>, context: Context): Operator {
   const { slots, perGraph } = context;
   let { input } = pattern;
-  const aggregates = pattern.aggregates.map((original) => {
-    const aggregate = simplified(original, pattern.input);
+  const aggregates = pattern.aggregates.map((aggregate) => {
     const { expression, distinct } = aggregate;
     let read: Variable[];
     if (!expression) read = distinct ? [...possibleVariables(pattern.input)] : [];
@@ -51,20 +32,21 @@ export function compileAggregate(pattern: PatternOf<'group'>, context: Context):
     return { aggregate, read };
   });
   const keys = [...new Set([...pattern.keys, ...within(mentionedVariables(pattern), context.substituted)])];
-  const keySlots = [...partitionSlots(pattern, context), ...slots.ofAll(keys)];
-  const isGrouped = keySlots.length > 0;
+  const ownSlots = slots.ofAll(keys);
   const needed = new Set([...keys, ...aggregates.flatMap(({ read }) => read)]);
   const asSet = pattern.aggregates.every(ignoresRepeats);
-  const counted =
-    (input.type === 'graph' || isPlainConjunction(input)) &&
-    pattern.aggregates.every((aggregate) => aggregate.name === 'count' || ignoresRepeats(aggregate));
+  // Only the last step of one conjunction can give a row's repeats, since joins do not multiply them.
+  const counted = !!hintsOf(pattern).acceptsRepeats && (input.type === 'graph' || isPlainConjunction(input));
   const rows = context.compile(input, { ...context, needed, asSet, counted });
   const source = followedBy(rows, perGraph ? [bindGraph] : []);
 
   function* run(seed: Batch, scope: Scope): Rows {
+    const keySlots = [...partitionSlots(seed, context), ...ownSlots];
+    const isGrouped = keySlots.length > 0;
+    context.record?.noteAlgorithm(isGrouped ? 'hash aggregate' : 'scalar aggregate');
     const memory = scope.run.account();
     try {
-      const keyTable = new GroupKeyTable(keySlots, scope, memory);
+      const keyTable = new GroupKeyTable(keySlots, scope.terms, memory);
       const groups = keyTable.all;
       const states = aggregates.map(({ aggregate, read }) =>
         aggregateStateOf(aggregate, slots.ofAll(read), isGrouped, scope, memory),
@@ -95,6 +77,6 @@ export function compileAggregate(pattern: PatternOf<'group'>, context: Context):
       memory.release();
     }
   }
-  const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / ROWS_PER_GROUP);
-  return adaptiveJoin({ run, size }, pattern, context, { unsafe: 'all' });
+  const size = (scope: Scope): number => (pattern.keys.length === 0 ? 1 : source.size(scope) / ROWS_PER_KEY);
+  return subqueryJoin({ run, size }, pattern, context);
 }

@@ -3,7 +3,8 @@ import { DEFAULT_GRAPH } from '../../../rdf/index.js';
 import { existsPatternsOf, hasGraphBlock, memoized, type Pattern, type PatternOf } from '../../../sparql/index.js';
 import type { SegmentInfo } from '../../../storage/index.js';
 import { GraphSet } from '../../dataset/graph-set.js';
-import { soleSubjectOf } from '../../optimizer/subject-stars.js';
+import { hintsOf } from '../../optimizer/hints.js';
+import { soleSubjectOf } from '../../optimizer/passes/subject-stars.js';
 import type { QueryRun } from '../../runtime/query-run.js';
 
 /** A group that may match, and what is left of the block there. */
@@ -32,7 +33,8 @@ function readsOneQuad(pattern: Pattern): boolean {
 }
 
 /** The filtering step: prunes the block for each group. No segment is opened, unless a graph's existence is in doubt. */
-export function partsOfBlock({ name, input }: PatternOf<'graph'>, run: QueryRun): BlockParts {
+export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockParts {
+  const { name, input } = block;
   const graphs = GraphSet.of(name, run);
   if (!graphs) return { graphs, candidates: [], withSpread: false, merged: undefined };
   const bgpTree = treeOf(input);
@@ -42,7 +44,8 @@ export function partsOfBlock({ name, input }: PatternOf<'graph'>, run: QueryRun)
     const tree = run.settings.filter
       ? bgpTree.prune((key) => (set.segments.some((segment) => run.count(segment, key) > 0) ? Infinity : 0))
       : bgpTree.whole;
-    return tree && { graphs: set, tree, byStars: isSplitBySubject && !set.isNamed && set.spread.length > 0 };
+    const byStars = !!hintsOf(block).splitsIntoStars && isSplitBySubject && set.spread.length > 0;
+    return tree && { graphs: set, tree, byStars };
   };
 
   const withSpread = readsOneQuad(input) || (isSplitBySubject && soleSubjectOf(input) !== null);

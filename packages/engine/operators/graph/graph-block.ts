@@ -4,12 +4,13 @@ import {
   isVariable,
   mentionedVariables,
   possibleVariables,
+  within,
   type PatternOf,
 } from '../../../sparql/index.js';
 import { countQuads, type Segment } from '../../../storage/index.js';
 import { MergedView } from '../../dataset/merged-view.js';
-import { catalogueCountOf, type CatalogueCount } from '../../optimizer/catalogue-counts.js';
-import { inStarBlocks } from '../../optimizer/subject-stars.js';
+import { hintsOf, type Hints } from '../../optimizer/hints.js';
+import { inStarBlocks } from '../../optimizer/passes/subject-stars.js';
 import {
   GRAPH,
   isUnit,
@@ -26,16 +27,18 @@ import {
   type Rows,
   type Slot,
 } from '../../runtime/batch.js';
+import type { GroupResult } from '../../runtime/helper-protocol.js';
 import type { QueryRun } from '../../runtime/query-run.js';
 import { TermSpace } from '../../runtime/term-space.js';
-import { Leader, unpack, type GroupResult, type SharedBlock } from '../../runtime/work-stealing.js';
-import { within, type Context } from '../context.js';
+import { Leader, unpack, type SharedBlock } from '../../runtime/work-stealing.js';
+import type { Context } from '../context.js';
 import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
 import { Scope, type Operator } from '../operator.js';
 import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js';
 import { routerInto } from './block-routing.js';
 import { compileTree } from './block-tree.js';
+import { catalogueCountOf } from './catalogue-counts.js';
 
 /** A block in one run. Scopes are kept from one input batch to the next, with their join orders and hash tables. */
 interface BlockState {
@@ -71,7 +74,7 @@ class GraphBlock implements Operator, SharedBlock {
   private readonly passedSlots: Slot[];
   /** By which other threads know the block, if they can help with it. */
   private readonly number: number | undefined;
-  private readonly catalogueCount: CatalogueCount | undefined;
+  private readonly catalogueCount: Hints['catalogueCount'];
   private readonly operators = new WeakMap<PrunedTree, Operator>();
   private readonly operatorsByStars = new WeakMap<PrunedTree, Operator>();
 
@@ -84,7 +87,8 @@ class GraphBlock implements Operator, SharedBlock {
     this.passedSlots = slots.ofAll(mentionedVariables(pattern));
     this.sharedSlots = [REPEATS, ...slots.ofAll(within(possibleVariables(pattern), needed))];
     this.number = hasVolatileExpression(pattern) ? undefined : context.onBlock(this);
-    this.catalogueCount = catalogueCountOf(pattern, context);
+    // Under EXISTS, the block's variables may be needed to join with the outer row.
+    this.catalogueCount = this.sharedSlots.length === 1 ? hintsOf(pattern).catalogueCount : undefined;
   }
 
   run(input: Batch, scope: Scope): Rows {
@@ -129,6 +133,7 @@ class GraphBlock implements Operator, SharedBlock {
     return scope.stateOf(this, () => {
       const { run } = scope;
       const parts = partsOfBlock(this.pattern, run);
+      if (parts.merged) this.context.record?.noteAlgorithm(parts.merged.byStars ? 'subject stars' : 'merged view');
       const mergedScope =
         parts.merged && new Scope(run, new MergedView(run, parts.merged.graphs), run.terms, scope.memory);
       return { parts, scopes: new Map(), mergedScope, size: undefined };
@@ -146,7 +151,8 @@ class GraphBlock implements Operator, SharedBlock {
       for (let place = 0; place < candidates.length; place++) {
         const candidate = candidates[place];
         const result = leader?.resultAt(place);
-        const count = this.catalogueCount?.(candidate.segment, parts, run);
+        const count = catalogueCountOf(this.catalogueCount, candidate.segment, parts, run);
+        if (count !== undefined) this.context.record?.noteAlgorithm('count from catalogue');
         if (count !== undefined) yield countedRow(count, run);
         else if (result) yield* this.unpackResult(result, candidate, run);
         else if (leader) yield* leader.timed(this.runGroup(state, candidate, undefined, run));
@@ -182,6 +188,7 @@ class GraphBlock implements Operator, SharedBlock {
 
   /** With seeds the group's scope is kept, since more may follow. */
   private *runGroup(state: BlockState, candidate: Candidate, seeds: Batch | undefined, run: QueryRun): Rows {
+    this.context.record?.noteAlgorithm('in each group');
     for (const scope of this.enter(state, candidate, run, seeds !== undefined)) {
       const input = seeds ? translate(seeds, scope.terms) : unitBatch(scope.terms);
       for (const batch of runOn(this.operatorOf(candidate.tree), input, scope)) {

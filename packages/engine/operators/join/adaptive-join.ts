@@ -1,7 +1,16 @@
+/**
+ * The adaptive join of an input with a pattern that is not a triple: it chooses between a bind join, a hash join and a
+ * cross product as the rows come. SPARQL evaluates a pattern alone and joins afterwards, so the bind join, which passes
+ * the input's bindings in (sideways information passing), is only a short cut. Unsafe variables are hidden from the
+ * pattern and compared afterwards. Once the look-ups have cost as much as one evaluation would, it switches to the hash
+ * join.
+ */
 import {
   certainVariables,
   hasVolatileExpression,
   mentionedVariables,
+  outside,
+  within,
   type Pattern,
   type Variable,
 } from '../../../sparql/index.js';
@@ -18,10 +27,10 @@ import {
   type Rows,
   type Slot,
 } from '../../runtime/batch.js';
-import { outside, within, type Context } from '../context.js';
+import type { Context } from '../context.js';
 import type { Operator, Scope } from '../operator.js';
 import { rejoin, runWithHiddenColumns } from './correlate.js';
-import { JoinTable } from './hash-join.js';
+import { JoinTable, materialize } from './hash-join.js';
 
 export interface JoinRules {
   /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
@@ -50,13 +59,9 @@ const SMALL_TABLE_ROWS = 2 ** 16;
 const isOnlyJoined = (pattern: Pattern): boolean =>
   pattern.type === 'values' || (pattern.type === 'graph' && pattern.input.type === 'bgp');
 
-/**
- * Makes an operator right for any input. SPARQL evaluates a pattern alone and joins afterwards; passing the input's
- * bindings in is only a short cut, and only for safe variables. Unsafe ones are hidden and compared afterwards, and where
- * nothing useful can be passed the pattern is evaluated once and hash-joined.
- */
+/** Wraps an operator so that it is right for any input, and chooses how to join with it. */
 export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context, rules: JoinRules): Operator {
-  const { slots, substituted } = context;
+  const { slots, substituted, record } = context;
   const closed = rules.unsafe === 'all';
   const mentioned = mentionedVariables(pattern);
   const unsafe = new Set(outside(rules.unsafe === 'all' ? mentioned : rules.unsafe, substituted));
@@ -68,13 +73,18 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
   const correlated = within(mentioned, substituted).length > 0 && !isOnlyJoined(pattern);
   const onceOnly = closed || hasVolatileExpression(pattern);
 
+  const isLinked = ({ columns }: Batch): boolean =>
+    (!rules.ignoresGraph && !!columns[GRAPH]) || mentionedSlots.some((slot) => columns[slot]);
+
   function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
-    state.table ??= yield* JoinTable.collect(inner.run(unitBatch(scope.terms), scope), scope);
+    record?.noteAlgorithm(isLinked(input) ? 'hash join' : 'cross product');
+    state.table ??= new JoinTable(yield* materialize(inner.run(unitBatch(scope.terms), scope), scope), scope);
     yield* state.table.join(input);
   }
 
   /** Pairs the pattern's solutions with the input's rows as they come, which takes no memory. */
   function* crossJoin(state: JoinState, input: Batch, scope: Scope): Rows {
+    record?.noteAlgorithm('cross product');
     let solutions = 0;
     for (const batch of inner.run(unitBatch(scope.terms), scope)) {
       solutions += batch.length;
@@ -96,13 +106,17 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
         const state = scope.stateOf(operator, (): JoinState => ({ lookups: 0 }));
         if (onceOnly || state.table) return hashJoin(state, input, scope);
         const inGraph = !rules.ignoresGraph && binds(GRAPH);
-        if (!inGraph && !mentionedSlots.some(binds)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
+        if (!isLinked(input)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
         state.lookups += rules.lookupsFor?.(input, scope) ?? input.length;
-        const linked = linkSlots.some(binds) || (inGraph && !hiding);
-        if (state.lookups > FEW_ROWS && (!linked || state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity))) {
+        const isSelective = linkSlots.some(binds) || (inGraph && !hiding);
+        if (
+          state.lookups > FEW_ROWS &&
+          (!isSelective || state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity))
+        ) {
           return hashJoin(state, input, scope);
         }
       }
+      record?.noteAlgorithm('bind join');
       return hiding ? runWithHiddenColumns(inner, safeSlots, input, scope) : inner.run(input, scope);
     },
   };

@@ -1,29 +1,73 @@
-import { formatExpression, formatInline, type Expression, type Pattern } from '../../../sparql/index.js';
+/**
+ * The join of triple patterns and other patterns under filters, as a left-deep pipeline of steps. The join order is chosen
+ * when rows first come, from the statistics of the segment at hand, and is reused for segments of like sizes.
+ */
+import {
+  certainVariables,
+  conjunctsOf,
+  expressionVariables,
+  formatExpression,
+  formatInline,
+  isVolatile,
+  outside,
+  type Expression,
+  type Pattern,
+  type PatternOf,
+  type Variable,
+} from '../../../sparql/index.js';
 import { chooseJoinOrder, type JoinOrder, type PlannedFilter } from '../../optimizer/join-order/beam-search.js';
 import { heuristicsOf } from '../../optimizer/join-order/hsp.js';
 import { SAMPLE_ROWS, statisticsOf, tryJoin, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { sampleOf, splitByBoundness, type Batch, type Rows, type Slot } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
 import { runSteps, type Operator, type Scope, type Step } from '../operator.js';
-import { isThreshold } from '../sort/top-k-threshold.js';
-import { conjunctsIn, type Conjuncts } from './conjuncts.js';
-import { selectivityOf, stepsOf } from './join-steps.js';
+import { adaptiveJoin } from './adaptive-join.js';
+import { conjunctsIn, joinSlotsOf, type Condition, type Conjuncts } from './conjuncts.js';
+import { selectivityOf, stepsOf, type StepSetting } from './join-steps.js';
 
 const MAX_REMEMBERED_PLANS = 64;
 
-/** Triple patterns, other patterns and filters that must all hold. Their order is chosen once for each kind of scope. */
-export class Conjunction implements Operator {
-  private readonly conjuncts: Conjuncts;
+/** The variables that the conditions read, and that the pattern may leave unbound. */
+const uncertainIn = (pattern: Pattern, conditions: readonly Expression[]): Variable[] =>
+  outside(
+    conditions.flatMap((condition) => [...expressionVariables(condition)]),
+    certainVariables(pattern),
+  );
+
+/** A FILTER sees only the variables of its own group, so the input's others are hidden from it. */
+export function compileFilter(pattern: PatternOf<'filter'>, context: Context): Operator {
+  let conditions: Expression[] = [];
+  let input: Pattern = pattern;
+  for (; input.type === 'filter'; input = input.input) conditions = [...conjunctsOf(input.condition), ...conditions];
+  const unsafe = uncertainIn(input, conditions);
+  return adaptiveJoin(compileJoin(input, conditions, context), pattern, context, { unsafe });
+}
+
+/** Joins the input with a pattern, and keeps the rows that meet the conditions. These see the input's variables too. */
+export function compileJoin(pattern: Pattern, conditions: readonly Expression[], context: Context): Operator {
+  if (pattern.type === 'filter') {
+    const { input, condition } = pattern;
+    const meansTheSameHere = !isVolatile(condition) && uncertainIn(input, [condition]).length === 0;
+    if (meansTheSameHere) return compileJoin(input, [...conjunctsOf(condition), ...conditions], context);
+  }
+  const asSet = context.asSet && !conditions.some(isVolatile);
+  const name = (): string =>
+    [formatInline(pattern, {}), ...conditions.map((condition) => formatExpression(condition, {}))].join(' ');
+  return new Conjunction(conjunctsIn(pattern, conditions, { ...context, asSet }), name);
+}
+
+class Conjunction implements Operator {
+  /** The slots whose being bound in the input changes the plan. */
   private readonly joinSlots: Slot[];
   private readonly plans = new Map<string, { readonly steps: readonly Step[]; readonly fanOut: number }>();
 
+  /** Conjunctions with the same name have the same items, on any thread. */
   constructor(
-    private readonly pattern: Pattern,
-    conditions: readonly Expression[],
-    context: Context,
+    private readonly conjuncts: Conjuncts,
+    private readonly name: () => string,
   ) {
-    this.conjuncts = conjunctsIn(pattern, conditions, context);
-    this.joinSlots = [...new Set(this.conjuncts.items.flatMap(({ binds }) => binds))];
+    const compared = conjuncts.conditions.flatMap(({ joins }) => joins.flatMap(({ probe }) => probe.slots));
+    this.joinSlots = [...new Set([...conjuncts.items.flatMap(joinSlotsOf), ...compared])];
   }
 
   run(input: Batch, scope: Scope): Rows {
@@ -56,24 +100,30 @@ export class Conjunction implements Operator {
       const bound = joinSlots.filter((slot) => part.columns[slot]);
       const choose = (): JoinOrder => this.chooseOrder(bound, part, scope);
       const { context, items } = this.conjuncts;
-      const order = items.length < 2 ? choose() : context.orders.of(`${key} ${this.text()}`, scope.run, choose);
-      const setting = {
+      const order =
+        items.length < 2
+          ? choose()
+          : context.orders.of(`${key} ${items.length} ${this.name()}`, scope.run.borrowedOrders, choose);
+      const setting: StepSetting = {
         bound,
         hasLists: !!scope.source.lists,
         statisticsIn: (each: Scope) => this.statisticsIn(each)!,
+        remainder: (numbers, conditions) => this.remainder(numbers, conditions),
       };
       this.plans.set(key, (plan = { steps: stepsOf(this.conjuncts, order, setting), fanOut: order.fanOut }));
     }
     const { steps, fanOut } = plan;
-    this.conjuncts.context.record?.expect(part.length * fanOut);
+    // The rows of a remainder are in the estimate of its conjunction.
+    if (!this.conjuncts.isRemainder) this.conjuncts.context.record?.expect(part.length * fanOut);
     if (steps.length === 0) return [part];
     return steps.length === 1 ? steps[0].run(part, scope) : runSteps(steps, part, scope);
   }
 
-  /** Conjunctions with the same text have the same items. */
-  private text(): string {
-    const conditions = this.conjuncts.conditions.map(({ expression }) => formatExpression(expression, {}));
-    return [this.conjuncts.items.length, formatInline(this.pattern, {}), ...conditions].join(' ');
+  /** The join of the items that are left at some point of the pipeline, planned by what the rows bind there. */
+  private remainder(numbers: readonly number[], conditions: readonly Condition[]): Step {
+    const { context, items, equalities } = this.conjuncts;
+    const rest = { context, items: numbers.map((number) => items[number]), conditions, equalities, isRemainder: true };
+    return new Conjunction(rest, () => `${this.name()} from ${numbers.join()}`);
   }
 
   private statisticsIn(scope: Scope): Statistics | undefined {
@@ -84,14 +134,22 @@ export class Conjunction implements Operator {
     const { items, conditions, equalities } = this.conjuncts;
     const { relations, ids } = this.statisticsIn(scope)!;
     const filters = conditions.flatMap((condition): PlannedFilter[] => {
-      const { waitsFor, limits, steps, expression } = condition;
+      const { waitsFor, reads, joins, steps, expression } = condition;
+      if (!waitsFor) return [];
       const tryOn: PlannedFilter['tryOn'] = (sample) => {
         const [passed] = steps[0].run(sample, scope);
         return { fanOut: passed.length / sample.length, sample: passed };
       };
-      const filter = { narrows: limits.map(({ slot }) => slot), selectivity: selectivityOf(condition) };
-      const isCheap = steps.length === 1 && !isThreshold(expression);
-      return waitsFor ? [{ ...filter, waitsFor, tryOn: isCheap ? tryOn : undefined }] : [];
+      const isCheap = steps.length === 1 && expression.type !== 'threshold';
+      return [
+        {
+          // A variable of the input links a comparison to the input, as one of an item links it to that item.
+          waitsFor: reads.filter((slot) => waitsFor.includes(slot) || (joins.length > 0 && bound.includes(slot))),
+          joins: joins.map(({ build, probe, isEquality }) => ({ build: build.slots, probe: probe.slots, isEquality })),
+          selectivity: selectivityOf(condition),
+          tryOn: isCheap ? tryOn : undefined,
+        },
+      ];
     });
     return chooseJoinOrder({
       ...heuristicsOf(items.map((item) => (item.type === 'triple' ? item.triple : undefined))),

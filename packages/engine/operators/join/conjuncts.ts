@@ -1,29 +1,36 @@
+/** A conjunction taken apart into what the join order is chosen over: its items, and the conditions on them. */
 import {
   certainVariables,
-  existsPatternsOf,
   expressionVariables,
   hasVolatileExpression,
   isVariable,
   isVolatile,
   mentionedVariables,
+  outside,
   possibleVariables,
+  unionOf,
+  within,
   type Expression,
   type Pattern,
   type TriplePattern,
   type Variable,
+  type Variables,
 } from '../../../sparql/index.js';
 import { soughtTerm, type SoughtTerm } from '../../../storage/index.js';
 import { filterSteps } from '../../expressions/filter.js';
 import { idRangeFinderOf, type IdRangeFinder } from '../../expressions/id-ranges.js';
+import { isEquality, isPure } from '../../optimizer/conditions.js';
+import { hintsOf } from '../../optimizer/hints.js';
 import { GRAPH, type Slot } from '../../runtime/batch.js';
-import { needing, within, type Context } from '../context.js';
+import { needing, type Context } from '../context.js';
 import type { Operator, Step } from '../operator.js';
-import { bandLimitsOf, type BandLimit } from './band-join.js';
+import { joinConditionsOf, type JoinCondition } from './comparison-join.js';
 import { NO_SLOT } from './index-join.js';
 
 interface Joined {
-  /** The slots that it binds in every row, and all that it reads. */
+  /** The slots that it binds in every row. */
   readonly binds: readonly Slot[];
+  /** All the slots that it names. */
   readonly reads: readonly Slot[];
 }
 
@@ -45,6 +52,10 @@ export interface RangeItem extends Joined {
 export interface PatternItem extends Joined {
   readonly type: 'pattern';
   readonly operator: Operator;
+  /** The slots that only some of its rows may bind, as under OPTIONAL, UNION or BIND, and that something else here names. */
+  readonly mayBind: readonly Slot[];
+  /** Whether it has the same solutions under every input row, so that a join may keep them in a table. */
+  readonly isInvariant: boolean;
 }
 
 export type Item = TripleItem | RangeItem | PatternItem;
@@ -53,9 +64,9 @@ export interface Condition {
   readonly expression: Expression;
   readonly steps: readonly Step[];
   readonly reads: readonly Slot[];
-  /** The slots that must be bound before it can run. Without them it runs last. */
+  /** The slots that must be bound before it can run. A volatile condition has none, and runs last. */
   readonly waitsFor: readonly Slot[] | undefined;
-  readonly limits: readonly BandLimit[];
+  readonly joins: readonly JoinCondition[];
 }
 
 /** Two slots that a filter makes equal, in value or else as terms. */
@@ -70,46 +81,58 @@ export interface Conjuncts {
   readonly context: Context;
   readonly items: readonly Item[];
   readonly conditions: readonly Condition[];
-  /** Each both ways round. */
+  /** Each is listed in both directions. */
   readonly equalities: readonly Equality[];
+  /** Whether these are the items that were left half way through another conjunction. */
+  readonly isRemainder?: boolean;
 }
 
 export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[], context: Context): Conjuncts {
   const { slots } = context;
   const parts = partsOf(pattern);
-  const inner = needing(context, sharedVariables(parts), ...expressions.map(expressionVariables));
-  const items = parts.map((part): Item => {
-    if (!('type' in part)) return tripleItem(part, context);
-    const [binds, reads] = [slots.ofAll(certainVariables(part)), slots.ofAll(mentionedVariables(part))];
-    return { type: 'pattern', binds, reads, operator: context.compile(part, inner) };
-  });
-  const certain = certainVariables(pattern);
-  const isSameEachTime = context.substituted.size === 0 && !hasVolatileExpression(pattern);
+  const linking = unionOf([sharedVariables(parts), ...expressions.map(expressionVariables)]);
+  const inner = needing(context, linking);
+  const items = parts.map((part) => ('type' in part ? patternItem(part, linking, inner) : tripleItem(part, context)));
   const conditions = expressions.map((expression): Condition => {
     const read = expressionVariables(expression);
-    const awaited = within(read, possibleVariables(pattern));
-    const movable = !isVolatile(expression) && awaited.every((variable) => certain.has(variable));
     return {
       expression,
       steps: filterSteps(expression, context),
       reads: slots.ofAll(read),
-      waitsFor: movable ? slots.ofAll(awaited) : undefined,
-      limits: movable && awaited.length > 1 && isSameEachTime ? bandLimitsOf(expression, context) : [],
+      waitsFor: isVolatile(expression) ? undefined : slots.ofAll(within(read, possibleVariables(pattern))),
+      joins: joinConditionsOf(expression, context),
     };
   });
   const equalities = expressions.flatMap((expression) => {
-    const pair = slots.ofAll(within(equatedVariables(expression), certain));
-    const byValue = expression.type === 'call' && expression.name === '=';
-    return pair.length === 2 ? pair.map((from, at): Equality => ({ from, to: pair[1 - at], byValue })) : [];
+    if (!hintsOf(expression).isJoinCondition || !isEquality(expression)) return [];
+    if (expression.args.some(({ type }) => type !== 'variable')) return [];
+    const pair = slots.ofAll(expressionVariables(expression));
+    return pair.map((from, at): Equality => ({ from, to: pair[1 - at], byValue: expression.name === '=' }));
   });
   return { context, items: [...items, ...rangeItems(items, expressions, context)], conditions, equalities };
 }
 
+/** The slots through which an item can be joined with others. */
+export const joinSlotsOf = (item: Item): readonly Slot[] =>
+  item.type === 'pattern' ? [...item.binds, ...item.mayBind] : item.binds;
+
 /** Whether the pattern is only triple patterns, at least one, under filters that read nothing but their rows. */
 export function isPlainConjunction(pattern: Pattern): boolean {
   if (pattern.type !== 'filter') return pattern.type === 'bgp' && pattern.triples.length > 0;
-  const { condition, input } = pattern;
-  return !isVolatile(condition) && existsPatternsOf(condition).length === 0 && isPlainConjunction(input);
+  return isPure(pattern.condition) && isPlainConjunction(pattern.input);
+}
+
+function patternItem(pattern: Pattern, linking: Variables, context: Context): PatternItem {
+  const { slots, substituted } = context;
+  const [certain, mentioned] = [certainVariables(pattern), mentionedVariables(pattern)];
+  return {
+    type: 'pattern',
+    binds: slots.ofAll(certain),
+    reads: slots.ofAll(mentioned),
+    mayBind: slots.ofAll(within(outside(possibleVariables(pattern), certain), linking)),
+    isInvariant: within(mentioned, substituted).length === 0 && !hasVolatileExpression(pattern),
+    operator: context.compile(pattern, context),
+  };
 }
 
 function tripleItem(triple: TriplePattern, { slots, perGraph }: Context): TripleItem {
@@ -147,9 +170,4 @@ function sharedVariables(parts: readonly (TriplePattern | Pattern)[]): Variable[
     ...('type' in part ? mentionedVariables(part) : new Set(part.filter(isVariable))),
   ]);
   return variables.filter((variable) => seen.has(variable) || !seen.add(variable));
-}
-
-function equatedVariables(condition: Expression): Iterable<Variable> {
-  const isEquality = condition.type === 'call' && (condition.name === '=' || condition.name === 'sameterm');
-  return isEquality && condition.args.every(({ type }) => type === 'variable') ? expressionVariables(condition) : [];
 }

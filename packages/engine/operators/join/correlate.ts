@@ -2,7 +2,6 @@ import { gather, newColumn, rowNumbers } from '../../../storage/index.js';
 import {
   holdsIds,
   keepRows,
-  keepWhere,
   onlySlots,
   ORIGIN,
   PAUSE,
@@ -51,34 +50,4 @@ export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): {
 /** Runs a step that sees only some of the input's columns. */
 export function* runWithHiddenColumns(step: Step, slots: readonly Slot[], input: Batch, scope: Scope): Rows {
   for (const derived of step.run(narrow(input, slots), scope)) yield rejoin(input, derived, slots).batch;
-}
-
-/** For each row of the input, 1 if the step gives any row for it. It yields only pauses. */
-export function* findMatched(
-  step: Step,
-  slots: readonly Slot[],
-  input: Batch,
-  scope: Scope,
-): Generator<Batch, Int32Array> {
-  const matched = newColumn(input.length);
-  const all = narrow(input, slots);
-  let open = all;
-  let unmatched = input.length;
-  // Rows that have their match would go on producing more. When that has cost enough, start again without them.
-  for (let patience = 4 * input.length; open.length > 0; patience *= 2) {
-    let produced = 0;
-    for (const { length, columns } of step.run(open, scope)) {
-      const origins = columns[ORIGIN]!;
-      for (let row = 0; row < length; row++) {
-        unmatched -= 1 - matched[origins[row]];
-        matched[origins[row]] = 1;
-      }
-      if (unmatched === 0) return matched;
-      if ((produced += length) > patience) break;
-      yield PAUSE;
-    }
-    if (produced <= patience) break;
-    open = keepWhere(all, (row) => matched[row] === 0);
-  }
-  return matched;
 }

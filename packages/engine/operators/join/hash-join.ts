@@ -1,6 +1,12 @@
-import { BATCH_ROWS, newColumn, rowNumbers, sortRows } from '../../../storage/index.js';
+/**
+ * The build and the probe of a hash join. The table is hashed on the variables that both sides bind, and for a comparison
+ * join also on a hash of the compared values. Inside a bucket, a band join keeps the rows sorted by value.
+ */
+import { BATCH_ROWS, gather, newColumn, rowNumbers, sortRows } from '../../../storage/index.js';
 import {
   columnsOf,
+  holdsIds,
+  onlySlots,
   ORIGIN,
   PAUSE,
   pickRows,
@@ -15,103 +21,113 @@ import { RowSet } from '../../runtime/row-set.js';
 import type { Scope } from '../operator.js';
 import { rejoin } from './correlate.js';
 
-/** In the place of a band's family: the row may meet any solution, or none. */
+/** In the place of a family of terms: the row may meet any row of the other side, or none. */
 export const ANY_FAMILY = -1;
 export const NO_FAMILY = 127;
 
-/** For each row of an input, the family and the order keys that a solution's term in the slot may have. */
-export interface Bands {
-  readonly slot: Slot;
+/** For each row of the table: the hash of its compared values, and the family and order key of the one that has bands. */
+export interface BuildKeys {
+  readonly hashes: Int32Array;
+  readonly families: Int32Array;
+  readonly keys: Float64Array;
+}
+
+/** For each row of an input: the hash, the family and the band of order keys that a row of the table must have. */
+export interface ProbeKeys {
+  readonly hashes: Int32Array;
   readonly families: Int32Array;
   readonly lows: Float64Array;
   readonly highs: Float64Array;
 }
 
-/** The table's rows sorted by their values in some slots. */
+/** For each row of an input, where its partners start and end in a table, or in `rows`, which lists the table's rows. */
+export interface Partners {
+  readonly rows?: Int32Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+}
+
+/** The rows of the table that bind exactly `slots` among the shared ones, by bucket. */
 interface Index {
-  readonly keys: RowSet;
+  readonly slots: readonly Slot[];
+  readonly buckets: RowSet;
   readonly rows: Int32Array;
   readonly offsets: Int32Array;
 }
 
-/** By row of the table, where its term in one slot sorts. */
-interface OrderKeys {
-  readonly families: Uint8Array;
-  readonly keys: Float64Array;
+/** Holds all the rows in the scope's term space and memory. It yields only pauses. */
+export function* materialize(rows: Rows, scope: Scope): Generator<Batch, Batch> {
+  const buffer = new RowBuffer(scope.terms, scope.memory);
+  for (const batch of rows) {
+    buffer.add(batch);
+    yield PAUSE;
+  }
+  return buffer.contents();
 }
 
-/** A pattern's solutions, kept for a scope, to be joined with any number of batches. */
-export class JoinTable {
-  /** The slots that every row binds. Only these can be hashed: an unbound value matches anything. */
-  private readonly fullSlots: Slot[];
-  private readonly indexes = new Map<string, Index>();
-  private orderKeys: OrderKeys | undefined;
+/** Joins each row of the input with its partners in the table. The two are known to agree in the `agreed` slots. */
+export function* joinPartners(input: Batch, table: Batch, partners: Partners, agreed: readonly Slot[]): Rows {
+  const { rows, starts, ends } = partners;
+  const [origins, matches] = [newColumn(BATCH_ROWS), newColumn(BATCH_ROWS)];
+  let count = 0;
+  const joined = (): Batch => {
+    const found = withColumn(pickRows(table, matches, count), ORIGIN, origins.subarray(0, count));
+    count = 0;
+    return rejoin(input, found, agreed).batch;
+  };
+  for (let row = 0; row < input.length; row++) {
+    for (let at = starts[row]; at < ends[row]; at++) {
+      origins[count] = row;
+      matches[count++] = rows ? rows[at] : at;
+      if (count === BATCH_ROWS) yield joined();
+    }
+  }
+  yield joined();
+}
 
-  private constructor(
+/** The build side: a pattern's solutions, kept for a scope, to be probed with any number of batches. */
+export class JoinTable {
+  private readonly slots: Slot[];
+  /** By the slots that an input shares with the table. */
+  private readonly indexes = new Map<string, Index[]>();
+
+  constructor(
     private readonly table: Batch,
     private readonly scope: Scope,
+    private readonly buildKeys?: BuildKeys,
   ) {
-    this.fullSlots = table.columns.flatMap((column, slot) => (column && !column.includes(0) ? [slot] : []));
+    this.slots = table.columns.flatMap((column, slot) => (column && holdsIds(slot) ? [slot] : []));
   }
 
-  /** It yields only pauses. */
-  static *collect(rows: Rows, scope: Scope): Generator<Batch, JoinTable> {
-    const buffer = new RowBuffer(scope.terms, scope.memory);
-    for (const batch of rows) {
-      buffer.add(batch);
-      yield PAUSE;
-    }
-    return new JoinTable(buffer.contents(), scope);
-  }
-
-  /** A table is joined either never with bands, or always with bands on the same slot. */
-  *join(input: Batch, bandsOf?: (part: Batch) => Bands): Rows {
+  /** A table that has build keys needs probe keys. */
+  *join(input: Batch, probeKeysOf?: (part: Batch) => ProbeKeys): Rows {
     if (this.table.length === 0) return;
-    for (const part of splitByBoundness(input, this.fullSlots)) {
-      const slots = this.fullSlots.filter((slot) => part.columns[slot]);
-      const bands = bandsOf?.(part);
-      if (bands) this.orderKeys ??= yield* this.orderKeysOf(bands.slot);
-      const { keys, rows, offsets } = this.indexOn(slots);
-      const buckets = keys.find(columnsOf(part, slots), part.length);
-      const [origins, matches] = [newColumn(BATCH_ROWS), newColumn(BATCH_ROWS)];
-      let count = 0;
-      const joined = (): Batch => {
-        const found = withColumn(pickRows(this.table, matches, count), ORIGIN, origins.subarray(0, count));
-        count = 0;
-        return rejoin(part, found, slots).batch;
-      };
-      for (let row = 0; row < part.length; row++) {
-        if (buckets[row] < 0) continue;
-        let at = offsets[buckets[row]];
-        let end = offsets[buckets[row] + 1];
-        if (bands && bands.families[row] !== ANY_FAMILY) {
-          at = this.seek(rows, at, end, bands.families[row], bands.lows[row], false);
-          end = this.seek(rows, at, end, bands.families[row], bands.highs[row], true);
-        }
-        for (; at < end; at++) {
-          origins[count] = row;
-          matches[count++] = rows[at];
-          if (count === BATCH_ROWS) yield joined();
-        }
+    for (const part of splitByBoundness(input, this.slots)) {
+      const probeKeys = probeKeysOf?.(part);
+      for (const index of this.indexesOn(this.slots.filter((slot) => part.columns[slot]))) {
+        yield* joinPartners(part, this.table, this.probe(index, part, probeKeys), index.slots);
       }
-      yield joined();
     }
   }
 
-  private *orderKeysOf(slot: Slot): Generator<Batch, OrderKeys> {
-    const { length, columns, terms } = this.table;
-    this.scope.memory.add(length * 9);
-    const [families, keys] = [new Uint8Array(length), new Float64Array(length)];
-    for (let row = 0; row < length; row++) {
-      ({ family: families[row], key: keys[row] } = terms.orderKeyOf(columns[slot]![row]));
-      if ((row + 1) % BATCH_ROWS === 0) yield PAUSE;
+  private probe({ slots, buckets, rows, offsets }: Index, input: Batch, probeKeys: ProbeKeys | undefined): Partners {
+    const found = buckets.find([...columnsOf(input, slots), ...(probeKeys ? [probeKeys.hashes] : [])], input.length);
+    const [starts, ends] = [newColumn(input.length), newColumn(input.length)];
+    for (let row = 0; row < input.length; row++) {
+      if (found[row] < 0) continue;
+      starts[row] = offsets[found[row]];
+      ends[row] = offsets[found[row] + 1];
+      if (!probeKeys || probeKeys.families[row] === ANY_FAMILY) continue;
+      const { families, lows, highs } = probeKeys;
+      starts[row] = this.seek(rows, starts[row], ends[row], families[row], lows[row], false);
+      ends[row] = this.seek(rows, starts[row], ends[row], families[row], highs[row], true);
     }
-    return { families, keys };
+    return { rows, starts, ends };
   }
 
-  /** The first position from `start` to `end` whose term is at least the given one, or above it. */
+  /** The first position from `start` to `end` whose value is at least the given one, or with `above` greater. */
   private seek(rows: Int32Array, start: number, end: number, family: number, key: number, above: boolean): number {
-    const { families, keys } = this.orderKeys!;
+    const { families, keys } = this.buildKeys!;
     let low = start;
     for (let high = end; low < high;) {
       const middle = (low + high) >>> 1;
@@ -124,22 +140,37 @@ export class JoinTable {
     return low;
   }
 
-  private indexOn(slots: readonly Slot[]): Index {
-    let index = this.indexes.get(slots.join());
-    if (!index) {
-      const { table, scope } = this;
-      const keys = new RowSet(slots.length, scope.memory);
-      const buckets = keys.add(columnsOf(table, slots), table.length);
-      const rows = rowNumbers(table.length);
-      if (this.orderKeys) {
-        const { families, keys: values } = this.orderKeys;
-        // Two equal infinities differ by NaN.
-        rows.sort((a, b) => families[a] - families[b] || values[a] - values[b] || a - b);
-      }
-      index = { keys, ...sortRows(rows, buckets, keys.count) };
-      scope.memory.add(index.rows.byteLength + index.offsets.byteLength);
-      this.indexes.set(slots.join(), index);
+  /** An unbound variable matches anything, so rows that bind different slots cannot be in one hash table. */
+  private indexesOn(shared: readonly Slot[]): Index[] {
+    let indexes = this.indexes.get(shared.join());
+    if (!indexes) {
+      const numbered = withColumn(onlySlots(this.table, shared), ORIGIN, rowNumbers(this.table.length));
+      indexes = splitByBoundness(numbered, shared).map((part) => this.build(part, shared));
+      this.indexes.set(shared.join(), indexes);
     }
-    return index;
+    return indexes;
+  }
+
+  /** The part's ORIGIN column has its rows' numbers in the table. */
+  private build(part: Batch, shared: readonly Slot[]): Index {
+    const { scope, buildKeys } = this;
+    const slots = shared.filter((slot) => part.columns[slot]);
+    const numbers = part.columns[ORIGIN]!;
+    const columns = [...columnsOf(part, slots), ...(buildKeys ? [gather(buildKeys.hashes, numbers)] : [])];
+    const buckets = new RowSet(columns.length, scope.memory);
+    const bucketOf = buckets.add(columns, part.length);
+    const { rows: positions, offsets } = sortRows(rowNumbers(part.length), bucketOf, buckets.count);
+    const rows = gather(numbers, positions);
+    if (buildKeys) {
+      const { families, keys } = buildKeys;
+      // Two equal infinities differ by NaN.
+      const byValue = (a: number, b: number): number => families[a] - families[b] || keys[a] - keys[b] || a - b;
+      for (let bucket = 0; bucket < buckets.count; bucket++) {
+        if (offsets[bucket + 1] - offsets[bucket] > 1)
+          rows.subarray(offsets[bucket], offsets[bucket + 1]).sort(byValue);
+      }
+    }
+    scope.memory.add(rows.byteLength + offsets.byteLength);
+    return { slots, buckets, rows, offsets };
   }
 }

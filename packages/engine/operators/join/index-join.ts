@@ -58,6 +58,7 @@ export function* indexJoin(step: IndexJoin, ids: readonly number[], input: Batch
   for (const part of step.uncertain ? splitByBoundness(input, slots) : [input]) {
     const repeated = repeatsVariable(slots, part);
     for (const matches of scope.source.match(scanOf(step, ids, part))) {
+      scope.run.rowsRead += matches.rows.length;
       const batch = extendWith(matches, step, part);
       yield repeated && batch.length > 0 ? whereRepeatsAgree(batch, matches, slots) : batch;
     }
@@ -105,6 +106,7 @@ export function* intersectionJoin(
     }
     const graph = boundAt(3, step.slots, [], part);
     for (const matches of scope.source.lists!.intersect({ length: part.length, arms, graph })) {
+      scope.run.rowsRead += matches.rows.length;
       yield extendWith(matches, step, part);
     }
   }

@@ -1,27 +1,42 @@
+/**
+ * Turns a join order into a pipeline, and chooses the join algorithm of each step: an index nested-loop join, a multi-way
+ * intersection or a comparison join. Each filter runs as early as it can, and a column is dropped after its last use.
+ */
 import { formatExpression, formatTriple, type Query } from '../../../sparql/index.js';
+import type { OperatorRecord } from '../../explain/operator-record.js';
 import type { JoinOrder } from '../../optimizer/join-order/beam-search.js';
 import { withEachId, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { FIRST_VARIABLE, GRAPH, type Slot } from '../../runtime/batch.js';
 import { runSteps, type Scope, type Step } from '../operator.js';
-import { isThreshold } from '../sort/top-k-threshold.js';
-import { bandJoin, copyIdentical } from './band-join.js';
-import type { Condition, Conjuncts, Item, TripleItem } from './conjuncts.js';
-import { intersectionJoin, indexJoin, NO_SLOT } from './index-join.js';
+import { comparisonJoin, copyIdentical, type JoinCondition } from './comparison-join.js';
+import {
+  joinSlotsOf,
+  type Condition,
+  type Conjuncts,
+  type Item,
+  type PatternItem,
+  type TripleItem,
+} from './conjuncts.js';
+import { indexJoin, intersectionJoin, NO_SLOT } from './index-join.js';
 
-/** The share of rows that a filter is taken to pass. A cutoff soon passes hardly any. */
-export const selectivityOf = ({ expression }: Condition): number => (isThreshold(expression) ? 0.05 : 0.3);
+/** Each remainder is planned anew, so a longer join keeps its first order throughout. */
+const MAX_REPLANNED_ITEMS = 32;
+
+/** The share of rows that a filter is taken to pass. A top-k's threshold soon passes hardly any. */
+export const selectivityOf = ({ expression }: Condition): number => (expression.type === 'threshold' ? 0.05 : 0.3);
 
 const variableEnds = (item: Item): number =>
   (item as TripleItem).positions.filter((slot, at) => at !== 3 && slot !== NO_SLOT).length;
 
-/** What the steps of a conjunction are made for. */
+/** What a pipeline is made for: the slots that its input binds, and the kind of source. */
 export interface StepSetting {
   readonly bound: readonly Slot[];
   readonly hasLists: boolean;
   readonly statisticsIn: (scope: Scope) => Statistics;
+  /** Makes one step of the items with these numbers and the conditions, with a join order of its own. */
+  readonly remainder: (numbers: readonly number[], conditions: readonly Condition[]) => Step;
 }
 
-/** Turns a join order into steps. Each filter runs as early as it can, and a column is dropped after its last use. */
 export function stepsOf(conjuncts: Conjuncts, joinOrder: JoinOrder, setting: StepSetting): Step[] {
   return new StepList(conjuncts, joinOrder, setting).steps;
 }
@@ -52,7 +67,9 @@ class StepList {
       const mayTest = this.bound.has(GRAPH) || !context.perGraph;
       this.addConditions(({ steps, waitsFor }) => (mayTest || steps.length === 1) && !!waitsFor?.every(this.isBound));
       this.remaining.delete(number);
-      this.addItem(items[number], number);
+      const item = items[number];
+      this.addItem(item, number);
+      if (item.type === 'pattern' && this.needsReplanning(item)) this.addRemainder();
     }
     this.addConditions(() => true);
   }
@@ -70,11 +87,39 @@ class StepList {
     return (slot) => slot < lastUse.length && lastUse[slot] > at;
   }
 
-  private add(steps: readonly Step[], fanOut: number, label: (prefixes: Query['prefixes']) => string): void {
+  /** The record of a step, in a plan that is being analysed. */
+  private recordOf(label: (prefixes: Query['prefixes']) => string): OperatorRecord | undefined {
     const parent = this.conjuncts.context.record;
-    if (!parent) return void this.steps.push(...steps);
+    return parent?.step(label(parent.prefixes));
+  }
+
+  private add(steps: readonly Step[], fanOut: number, record: OperatorRecord | undefined): void {
+    if (!record) return void this.steps.push(...steps);
+    for (const { algorithm } of steps) if (algorithm) record.noteAlgorithm(algorithm);
     const all: Step = { run: (input, scope) => runSteps(steps, input, scope) };
-    this.steps.push({ run: parent.step(label(parent.prefixes)).measure(all, ({ length }) => length * fanOut) });
+    this.steps.push({ run: record.measure(all, ({ length }) => length * fanOut) });
+  }
+
+  /**
+   * Whether the item may or may not have bound a slot that the items after it join on. The order took it to be bound, and
+   * for rows in which it is not, that order could be a cross product.
+   */
+  private needsReplanning({ mayBind }: PatternItem): boolean {
+    const { items } = this.conjuncts;
+    const rest = [...this.remaining].map((number) => items[number]).filter(({ type }) => type !== 'range');
+    if (rest.length === 0 || rest.length > MAX_REPLANNED_ITEMS) return false;
+    const compared = this.waiting.flatMap(({ joins }) => joins.flatMap(({ probe }) => probe.slots));
+    const joined = new Set([...rest.flatMap(joinSlotsOf), ...compared]);
+    return mayBind.some((slot) => !this.bound.has(slot) && joined.has(slot));
+  }
+
+  private addRemainder(): void {
+    const numbers = [...this.remaining].sort((a, b) => a - b);
+    for (const { reads } of [...numbers.map((number) => this.conjuncts.items[number]), ...this.waiting])
+      this.use(reads);
+    this.steps.push(this.setting.remainder(numbers, this.waiting));
+    this.remaining.clear();
+    this.waiting = [];
   }
 
   private addConditions(isReady: (condition: Condition) => boolean): void {
@@ -83,8 +128,8 @@ class StepList {
       const { expression } = condition;
       this.use(condition.reads);
       const label = (prefixes: Query['prefixes']): string =>
-        isThreshold(expression) ? 'cutoff of ORDER BY' : `test ${formatExpression(expression, prefixes)}`;
-      this.add(condition.steps, selectivityOf(condition), label);
+        expression.type === 'threshold' ? 'cutoff of ORDER BY' : `test ${formatExpression(expression, prefixes)}`;
+      this.add(condition.steps, selectivityOf(condition), this.recordOf(label));
     }
     this.waiting = this.waiting.filter((condition) => !isReady(condition));
   }
@@ -101,11 +146,20 @@ class StepList {
     if (item.type === 'range') {
       const [slot] = item.binds;
       if (!hasLists || this.bound.has(slot) || this.maybeBound.has(slot)) return;
-      const step: Step = { run: (input, scope) => withEachId(input, slot, statisticsIn(scope).ids[number]) };
-      this.add([step], fanOut, () => `range of ${item.variable}`);
+      const step: Step = {
+        algorithm: 'id range scan',
+        run: (input, scope) => withEachId(input, slot, statisticsIn(scope).ids[number]),
+      };
+      this.add(
+        [step],
+        fanOut,
+        this.recordOf(() => `range of ${item.variable}`),
+      );
     } else if (item.type === 'pattern') {
       this.use(item.reads);
-      this.steps.push(this.banded(item, number, item.operator, item.operator));
+      const { operator, isInvariant } = item;
+      const { record } = this.conjuncts.context;
+      this.steps.push(isInvariant ? this.withComparisons(number, operator, operator, record) : operator);
       for (const slot of [GRAPH, ...item.reads]) this.maybeBound.add(slot);
     } else if (!this.addStar(item, number)) {
       this.addTriple(item, number);
@@ -114,35 +168,39 @@ class StepList {
   }
 
   private addTriple(item: TripleItem, number: number): void {
-    const { context, conditions } = this.conjuncts;
+    const { context } = this.conjuncts;
     const { statisticsIn } = this.setting;
+    const algorithm = item.binds.some((slot) => slot !== GRAPH && (this.bound.has(slot) || this.maybeBound.has(slot)))
+      ? 'index nested-loop join'
+      : 'index scan';
     const stepKeeping = (isLive: (slot: Slot) => boolean, counted: boolean): Step => {
-      const asSet = context.asSet && conditions.every(({ waitsFor }) => waitsFor);
       const uncertain = item.binds.some((slot) => this.maybeBound.has(slot));
-      const step = { slots: item.positions, isLive, uncertain, asSet, counted };
-      return { run: (input, scope) => indexJoin(step, statisticsIn(scope).ids[number], input, scope) };
+      const step = { slots: item.positions, isLive, uncertain, asSet: context.asSet, counted };
+      return { algorithm, run: (input, scope) => indexJoin(step, statisticsIn(scope).ids[number], input, scope) };
     };
     this.use(item.reads);
     const isLast = [...this.remaining].every((other) => this.conjuncts.items[other].type === 'range');
     const plain = stepKeeping(this.liveness(), !!context.counted && isLast);
-    const step = this.banded(
-      item,
-      number,
-      plain,
-      stepKeeping(() => true, false),
-    );
-    this.add([step], this.joinOrder.fanOuts[number], (prefixes) => formatTriple(item.triple, prefixes));
+    const whole = stepKeeping(() => true, false);
+    const record = this.recordOf((prefixes) => formatTriple(item.triple, prefixes));
+    this.add([this.withComparisons(number, plain, whole, record)], this.joinOrder.fanOuts[number], record);
   }
 
-  /** The item's step, or a band join around it if nothing but comparisons links it to what is bound. */
-  private banded({ binds }: Item, number: number, plain: Step, whole: Step): Step {
-    if (binds.some((slot) => slot !== GRAPH && this.bound.has(slot))) return plain;
-    const usable = this.waiting
-      .flatMap(({ limits }) => limits)
-      .filter(({ slot, reads }) => binds.includes(slot) && reads.every(this.isBound));
-    if (usable.length === 0) return plain;
-    const limits = usable.filter(({ slot }) => slot === usable[0].slot);
-    return bandJoin({ limits, plain, whole, size: (scope) => this.setting.statisticsIn(scope).relations[number].size });
+  /** The item's own step, or a comparison join if nothing but comparisons links the item to what is bound. */
+  private withComparisons(number: number, nestedLoop: Step, whole: Step, record: OperatorRecord | undefined): Step {
+    const { items } = this.conjuncts;
+    const item = items[number];
+    const joins = this.waiting.flatMap((condition) => condition.joins);
+    if (joins.length === 0 || item.binds.some((slot) => slot !== GRAPH && this.bound.has(slot))) return nestedLoop;
+    // A slot that the item leaves unbound must stay so, or the table's key would not be the one that the filter sees.
+    const isFinal = (slot: Slot): boolean =>
+      item.binds.includes(slot) ||
+      (joinSlotsOf(item).includes(slot) && [...this.remaining].every((other) => !items[other].reads.includes(slot)));
+    const isUsable = ({ build, probe }: JoinCondition): boolean =>
+      build.slots.every(isFinal) && probe.slots.every(this.isBound);
+    const conditions = joins.filter(isUsable);
+    const size = (scope: Scope): number => this.setting.statisticsIn(scope).relations[number].size;
+    return conditions.length === 0 ? nestedLoop : comparisonJoin({ conditions, nestedLoop, whole, size, record });
   }
 
   /** Joins the triple together with all that are left and lead to the same variable, if there are any. */
@@ -161,9 +219,16 @@ class StepList {
     const star = { centre, arms, isLive: this.liveness(), uncertain: this.maybeBound.has(GRAPH) };
     const { statisticsIn } = this.setting;
     this.add(
-      [{ run: (input, scope) => intersectionJoin(star, statisticsIn(scope).ids, input, scope) }],
+      [
+        {
+          algorithm: 'multi-way intersection',
+          run: (input, scope) => intersectionJoin(star, statisticsIn(scope).ids, input, scope),
+        },
+      ],
       numbers.reduce((fanOut, each) => fanOut * this.joinOrder.fanOuts[each], 1),
-      (prefixes) => `intersect ${members.map(({ triple }) => formatTriple(triple, prefixes)).join(' . ')}`,
+      this.recordOf(
+        (prefixes) => `intersect ${members.map(({ triple }) => formatTriple(triple, prefixes)).join(' . ')}`,
+      ),
     );
     return true;
   }

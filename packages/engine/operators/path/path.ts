@@ -9,10 +9,10 @@ import {
 import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
 import { GRAPH, ORIGIN, sliceRows, splitByBoundness, withColumn, type Batch, type Rows } from '../../runtime/batch.js';
 import type { Context, Slots } from '../context.js';
+import { withoutDuplicates } from '../distinct.js';
 import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
 import { bindGraph, followedBy, runSteps, type Operator, type Scope, type Step } from '../operator.js';
-import { withoutDuplicates } from '../select.js';
 import { searchBothWays, searchPaths } from './reachability.js';
 
 type Repetition = Extract<Path, { type: 'zeroOrOne' | 'zeroOrMore' | 'oneOrMore' }>;
@@ -144,6 +144,7 @@ function repetition(subject: string, path: Repetition, object: string, context: 
             many: path.type !== 'zeroOrOne',
           };
           const isOnePair = targets && some.length === 1 && shape.many && (!perGraph || some.columns[GRAPH]);
+          context.record?.noteAlgorithm(isOnePair ? 'bidirectional search' : 'breadth-first search');
           const found = isOnePair
             ? searchBothWays(shape, isForward ? backward() : forward(), some, targets, scope)
             : searchPaths(shape, some, targets, scope);

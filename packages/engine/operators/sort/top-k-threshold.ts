@@ -1,43 +1,35 @@
-import { compareValues, Family, lexicalOf, stringLiteral, type Term, type Value } from '../../../rdf/index.js';
-import type { Expression, Variable } from '../../../sparql/index.js';
-import { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from '../../../storage/index.js';
-import type { CurrentRow } from '../../expressions/evaluation.js';
-import { Verdict, idRangesOf, type IdRange, type IdRanges } from '../../expressions/id-ranges.js';
-
-/** The first sort key of the last row that ORDER BY with LIMIT still needs. It tightens as the query runs. */
-export interface Threshold {
-  readonly value: Value;
-  readonly sought: SoughtTerm;
-  readonly descending: boolean;
-}
-
-/** No query can call it, since only the parser's own names and IRIs name functions. */
-const THRESHOLD = 'cutoff';
-
 /**
- * A filter that drops rows which sort after a cutoff. It is pushed down like any other, so those rows go before they are
- * joined. It may let any row pass. The name is unique in the plan.
+ * The dynamic filter of a top-k: it drops rows that sort after the last row which the top-k holds so far. A dictionary is
+ * in sort order, so that is mostly a comparison of ids.
  */
-export function thresholdCondition(variable: Variable, name: string): Expression {
-  const args: Expression[] = [
-    { type: 'variable', variable },
-    { type: 'term', term: stringLiteral(name) },
-  ];
-  return { type: 'call', name: THRESHOLD, args };
+import { compareValues, Family, lexicalOf, type Value } from '../../../rdf/index.js';
+import { isValueFamily, newColumn, soughtTerm, type Dictionary, type SoughtTerm } from '../../../storage/index.js';
+import { idRangesOf, selectByIdRanges, Verdict, type IdRange, type IdRanges } from '../../expressions/id-ranges.js';
+import { keepRows, type Slot } from '../../runtime/batch.js';
+import type { Threshold } from '../../runtime/query-run.js';
+import type { Step } from '../operator.js';
+
+export const isWithin = ({ value, descending }: Threshold, key: Value | undefined): boolean =>
+  descending ? compareValues(key, value) >= 0 : compareValues(key, value) <= 0;
+
+export function thresholdFilter(slot: Slot, topK: number): Step {
+  return {
+    rowWise: true,
+    algorithm: 'top-k threshold',
+    run(batch, { run }) {
+      const threshold = run.thresholds.get(topK);
+      if (!threshold) return [batch];
+      const { terms } = batch;
+      const idRanges = terms.dictionary ? idRangesWithin(threshold, terms.dictionary) : [];
+      const rows = newColumn(batch.length);
+      const ask = (id: number): number => Number(id === 0 || isWithin(threshold, terms.value(id)));
+      return [keepRows(batch, rows, selectByIdRanges(batch, slot, idRanges, ask, rows))];
+    },
+  };
 }
 
-export const isThreshold = (condition: Expression): boolean =>
-  condition.type === 'call' && condition.name === THRESHOLD;
-
-/** The key of a cutoff condition's current value in `QueryRun.cutoffs`. */
-export const thresholdKey = (condition: Expression): Term =>
-  (condition as Expression & { args: [unknown, { term: Term }] }).args[1].term;
-
-export function thresholdIdRanges(condition: Expression, { run, batch }: CurrentRow): IdRanges {
-  const threshold = run.thresholds.get(thresholdKey(condition));
-  const { dictionary } = batch.terms;
-  if (!threshold || !dictionary) return [];
-  const { sought, value, descending } = threshold;
+/** The ids of a dictionary that may still be among the first rows. */
+function idRangesWithin({ sought, value, descending }: Threshold, dictionary: Dictionary): IdRanges {
   const reaching = (start: number, end: number, [firstTie, afterTies]: readonly number[]): IdRange =>
     descending ? [firstTie, end, Verdict.yes] : [start, afterTies, Verdict.yes];
   const ties = tiesOf(sought, dictionary);
@@ -49,14 +41,6 @@ export function thresholdIdRanges(condition: Expression, { run, batch }: Current
   });
   const rest = reaching(1, dictionary.count + 1, ties.toReversed());
   return idRangesOf(dictionary, descending ? [...languages, rest] : [rest, ...languages]);
-}
-
-/** For the ids that no zone covers: 1 if the term may still be among the first. */
-export function thresholdTest(condition: Expression, { run, batch: { terms } }: CurrentRow): (id: number) => number {
-  const threshold = run.thresholds.get(thresholdKey(condition));
-  if (!threshold) return () => 1;
-  const sign = threshold.descending ? -1 : 1;
-  return (id) => Number(id === 0 || sign * compareValues(terms.value(id), threshold.value) <= 0);
 }
 
 /** The ids from the first number up to the second may tie with the term. Lower ones sort before it, higher ones after. */

@@ -5,7 +5,7 @@ import type { Heuristics } from './hsp.js';
 /** One of the things to be joined, as the planner sees it. */
 export interface Relation {
   readonly size: number;
-  /** The slots that it binds in every row, and its number of distinct values in each. */
+  /** The slots through which it can be joined, and its number of distinct values in each. */
   readonly slots: readonly Slot[];
   readonly distinct: readonly number[];
 }
@@ -18,8 +18,8 @@ export interface Trial {
 
 export interface PlannedFilter {
   readonly waitsFor: readonly Slot[];
-  /** The slot whose scan it can narrow, once its others are bound. */
-  readonly narrows: readonly Slot[];
+  /** The ways in which it can drive a join: with a relation that binds the `build` slots, once the `probe` slots are bound. */
+  readonly joins: readonly { build: readonly Slot[]; probe: readonly Slot[]; isEquality: boolean }[];
   /** The share of rows that is taken to pass, where no sample shows it. */
   readonly selectivity: number;
   readonly tryOn?: (sample: Batch) => Trial;
@@ -190,10 +190,15 @@ class BeamSearch {
       measured(mayTry ? this.problem.tryJoin(last, sample) : undefined) ?? guessFanOut(relation, before.domains);
     let rows = before.rows * fanOut;
     let made = rows;
-    for (const { waitsFor, narrows, selectivity, tryOn } of this.completedBy(slots, before.domains)) {
-      const share = measured(holds(waitsFor) ? tryOn?.(sample) : undefined) ?? selectivity;
+    const isBound = (slot: Slot): boolean => before.domains.has(slot);
+    const isOtherwiseUnlinked = !slots.some((slot) => slot !== GRAPH && isBound(slot));
+    for (const { waitsFor, joins, selectivity, tryOn } of this.completedBy(slots, before.domains)) {
+      let share = measured(holds(waitsFor) ? tryOn?.(sample) : undefined) ?? selectivity;
+      const join = joins.find(({ build, probe }) => probe.every(isBound) && !build.some(isBound));
+      // A sample cannot show that an equality keeps about one of the relation's rows.
+      if (join?.isEquality && isOtherwiseUnlinked) share = Math.min(share, 1 / Math.max(fanOut, 1));
       rows *= share;
-      if (narrows.some((slot) => !before.domains.has(slot))) made *= share;
+      if (join) made *= share;
     }
     const domains = new Map(before.domains);
     slots.forEach((slot, at) => domains.set(slot, Math.min(domains.get(slot) ?? Infinity, distinct[at])));

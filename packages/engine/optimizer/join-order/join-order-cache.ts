@@ -1,4 +1,3 @@
-import type { QueryRun } from '../../runtime/query-run.js';
 import type { JoinOrder } from './beam-search.js';
 
 const MAX_ORDERS = 256;
@@ -13,7 +12,7 @@ export class Unplanned extends Error {}
 export class JoinOrders {
   readonly known = new Map<string, JoinOrder>();
 
-  of(key: string, { borrowedOrders }: QueryRun, choose: () => JoinOrder): JoinOrder {
+  of(key: string, borrowedOrders: ReadonlyMap<string, JoinOrder> | undefined, choose: () => JoinOrder): JoinOrder {
     let order = (borrowedOrders ?? this.known).get(key);
     if (!order && borrowedOrders) throw new Unplanned();
     order ??= choose();

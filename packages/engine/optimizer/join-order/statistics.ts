@@ -1,6 +1,6 @@
 import { mix } from '../../../base/index.js';
 import { possibleIds } from '../../expressions/id-ranges.js';
-import type { Item, RangeItem } from '../../operators/join/conjuncts.js';
+import { joinSlotsOf, type Item, type RangeItem } from '../../operators/join/conjuncts.js';
 import { NO_SLOT, sampleTriple } from '../../operators/join/index-join.js';
 import type { Scope } from '../../operators/operator.js';
 import {
@@ -44,6 +44,7 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
   let sizeClass = source.lists ? 1 : 0;
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
+    const slots = joinSlotsOf(item);
     const distinct: number[] = [];
     let size: number;
     if (item.type === 'triple') {
@@ -59,10 +60,10 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
       if (item.type === 'range') size = terms.dictionary ? countIds(ids[index]) : ENDLESS;
       // With nothing to order, an operator is spared the look at its data.
       else size = items.length > 1 ? item.operator.size(scope) : 1;
-      for (let at = 0; at < item.binds.length; at++) distinct.push(size);
+      for (let at = 0; at < slots.length; at++) distinct.push(size);
     }
     if (size === 0 && item.type !== 'pattern') return undefined;
-    relations.push({ size, slots: item.binds, distinct });
+    relations.push({ size, slots, distinct });
     // Sizes within a factor of four are alike, and so are all small ones.
     sizeClass = mix(sizeClass * 31 + (Math.clz32(Math.max(size, 15)) >> 1)) >> 1;
   }

@@ -1,21 +1,24 @@
+/** OPTIONAL as a left outer join, and MINUS as an anti-join. Both run their right side under each batch of left rows. */
 import {
   certainVariables,
   conjunctsOf,
   expressionVariables,
-  isVolatile,
   mentionedVariables,
+  outside,
   possibleVariables,
+  within,
   type Expression,
-  type Pattern,
   type PatternOf,
-} from '../../sparql/index.js';
-import { newColumn } from '../../storage/index.js';
-import { filterSteps } from '../expressions/filter.js';
-import { concat, GRAPH, keepWhere, PAUSE, splitByBoundness } from '../runtime/batch.js';
-import { needing, outside, within, type Context } from './context.js';
-import { adaptiveJoin } from './join/adaptive-join.js';
-import { findMatched, narrow, rejoin } from './join/correlate.js';
-import { bindGraph, followedBy, type Operator, type Step } from './operator.js';
+} from '../../../sparql/index.js';
+import { newColumn } from '../../../storage/index.js';
+import { filtered } from '../../optimizer/conditions.js';
+import { concat, GRAPH, keepWhere, PAUSE, splitByBoundness } from '../../runtime/batch.js';
+import { needing, type Context } from '../context.js';
+import { bindGraph, followedBy, type Operator, type Step } from '../operator.js';
+import { adaptiveJoin } from './adaptive-join.js';
+import { compileJoin } from './conjunction.js';
+import { narrow, rejoin } from './correlate.js';
+import { compileSemiJoin, type SemiJoin } from './semi-join.js';
 
 /** The left side, with each row in a definite graph, and then a step that runs the right side under each of its rows. */
 function leftThen(step: Step, pattern: PatternOf<'optional' | 'minus'>, context: Context): Operator {
@@ -31,19 +34,17 @@ export function compileOptional(pattern: PatternOf<'optional'>, context: Context
   const conditions = pattern.condition ? conjunctsOf(pattern.condition) : [];
   const tested = conditions.flatMap((condition) => [...expressionVariables(condition)]);
   const shared = within(possibleVariables(pattern.right), possibleVariables(pattern.left));
-  const isAboutRight = (condition: Expression): boolean =>
-    !isVolatile(condition) && outside(expressionVariables(condition), certainVariables(pattern.right)).length === 0;
-  const filtered = conditions
-    .filter(isAboutRight)
-    .reduce((input: Pattern, condition): Pattern => ({ type: 'filter', input, condition }), pattern.right);
-  const right = followedBy(
-    context.compile(filtered, needing(context, shared, tested)),
-    conditions.filter((condition) => !isAboutRight(condition)).flatMap((condition) => filterSteps(condition, context)),
-  );
+  const rightContext = needing(context, shared, tested);
+  // The conditions see the left row too, so they are planned with the right side, and may drive its join.
+  const right =
+    conditions.length > 0
+      ? compileJoin(pattern.right, conditions, rightContext)
+      : context.compile(pattern.right, rightContext);
   const seen = [GRAPH, ...context.slots.ofAll([...mentionedVariables(pattern.right), ...tested])];
 
   const step: Step = {
     *run(input, scope) {
+      context.record?.noteAlgorithm('left bind join');
       const matched = newColumn(input.length);
       // The last batch waits for the rows without a match, or each OPTIONAL would halve the size of batches.
       let held = PAUSE;
@@ -64,9 +65,8 @@ export function compileMinus(pattern: PatternOf<'minus'>, context: Context): Ope
   const { left, right } = pattern;
   const shared = outside(within(possibleVariables(right), possibleVariables(left)), context.substituted);
   const sharedSlots = context.slots.ofAll(shared);
-  const seen = [GRAPH, ...context.slots.ofAll([...shared, ...context.substituted])];
-  const rightContext = needing({ ...context, needed: context.substituted, asSet: true }, shared);
-  const byBound = new Map<string, Operator>();
+  const rightContext = needing({ ...context, needed: context.substituted }, shared);
+  const byBound = new Map<string, SemiJoin>();
 
   const step: Step = {
     *run(input, scope) {
@@ -76,8 +76,8 @@ export function compileMinus(pattern: PatternOf<'minus'>, context: Context): Ope
           yield part;
           continue;
         }
-        let operator = byBound.get(bound.join());
-        if (!operator) {
+        let semiJoin = byBound.get(bound.join());
+        if (!semiJoin) {
           const args = bound.map((variable): Expression => ({
             type: 'call',
             name: 'bound',
@@ -85,10 +85,11 @@ export function compileMinus(pattern: PatternOf<'minus'>, context: Context): Ope
           }));
           const condition: Expression = args.length === 1 ? args[0] : { type: 'call', name: '||', args };
           const alwaysShares = within(bound, certainVariables(right)).length > 0;
-          operator = context.compile(alwaysShares ? right : { type: 'filter', input: right, condition }, rightContext);
-          byBound.set(bound.join(), operator);
+          const tested = alwaysShares ? right : filtered(right, [condition]);
+          semiJoin = compileSemiJoin(tested, [...bound, ...context.substituted], rightContext);
+          byBound.set(bound.join(), semiJoin);
         }
-        const matched = yield* findMatched(operator, seen, part, scope);
+        const matched = yield* semiJoin(part, scope);
         yield keepWhere(part, (row) => matched[row] === 0);
       }
     },

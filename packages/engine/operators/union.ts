@@ -1,0 +1,14 @@
+import type { Pattern } from '../../sparql/index.js';
+import type { Context } from './context.js';
+import type { Operator } from './operator.js';
+
+/** Runs the branches one after the other, each on the whole input. */
+export function compileUnion(inputs: readonly Pattern[], context: Context): Operator {
+  const branches = inputs.map((input) => context.compile(input, context));
+  return {
+    size: (scope) => branches.reduce((sum, branch) => sum + branch.size(scope), 0),
+    *run(input, scope) {
+      for (const branch of branches) yield* branch.run(input, scope);
+    },
+  };
+}
