@@ -19,9 +19,9 @@ export {
   newSpoolPath,
   rejectsDraftPath,
   scratchPath,
-  sizeOnDisk,
   spillPath,
 } from './catalogue/store-folder.js';
+export { sizeOnDisk } from './catalogue/stored-files.js';
 export { readRange, StoreReader, type FilterSource } from './cache/store-reader.js';
 export { familyOfTag } from './segment/write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './segment/write-segment.js';

@@ -1,14 +1,13 @@
 import { RiqError, systemCause } from '../base/index.js';
-import { isTakenOver, type StoreFolder } from './catalogue/held-folder.js';
+import type { StoreFolder } from './catalogue/held-folder.js';
+import { damageIn, isIoError, isLockHeld, isTakenOver } from './catalogue/leveldb/index.js';
 
 /** An error from another thread has lost its number, and has only its message to go by. */
 const SYSTEM_MESSAGE = /^E[A-Z]+: ([^,]+)/;
 
 /** Whether a call of the file system failed, riq's own or LevelDB's. */
 export const isDiskFault = (error: unknown): boolean =>
-  error instanceof Error &&
-  !(error instanceof RiqError) &&
-  (SYSTEM_MESSAGE.test(error.message) || error.message.startsWith('IO error'));
+  error instanceof Error && !(error instanceof RiqError) && (SYSTEM_MESSAGE.test(error.message) || isIoError(error));
 
 /** LevelDB's messages hold paths, which are given as the user knows them. */
 export function causeIn({ name, root, link = 'catalogue' }: StoreFolder, error: unknown): string {
@@ -41,7 +40,7 @@ export function damaged(folder: StoreFolder, what: string): RiqError {
 }
 
 /** A fault of the system, such as a lack of descriptors, memory or permissions, says nothing about the store. */
-export function unreadable(folder: StoreFolder, error: unknown): RiqError {
+function unreadable(folder: StoreFolder, error: unknown): RiqError {
   return new RiqError('READ_FAILED', `Cannot read the store in ${folder.name}: ${causeIn(folder, error)}.`);
 }
 
@@ -49,6 +48,22 @@ export function unreadable(folder: StoreFolder, error: unknown): RiqError {
 export function readFailure(folder: StoreFolder, file: string, error: unknown): RiqError {
   const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
   return isMissing ? damaged(folder, `${file} is missing`) : unreadable(folder, error);
+}
+
+/** Turns the errors of LevelDB and of the file system into riq's. */
+export function explained(folder: StoreFolder, error: unknown): unknown {
+  if (isLockHeld(error)) return locked(folder.name);
+  if (error instanceof RiqError) return error;
+  const damage = damageIn(error, (cause) => causeIn(folder, cause));
+  if (damage !== undefined) return damaged(folder, damage);
+  return (error as NodeJS.ErrnoException).syscall || isDiskFault(error) ? unreadable(folder, error) : error;
+}
+
+/** Opening writes too, so a fault of the system is one of writing. */
+export function openingFailure(folder: StoreFolder, error: unknown): unknown {
+  const failure = explained(folder, error);
+  if (failure === error || (failure as RiqError).code !== 'READ_FAILED') return failure;
+  return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder.name}: ${causeIn(folder, error)}.`);
 }
 
 /** What `damaged` was told. Any other error is thrown again. */

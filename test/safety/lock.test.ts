@@ -72,7 +72,7 @@ test("the background work of a first writer's LevelDB cannot touch the second wr
   const catalogue = await Catalogue.open(folder, false);
   await catalogue.commit(catalogue.snapshot);
   expect(intrude(folder, INSERT)).toBe('acknowledged');
-  await catalogue['database'].compactRange('', '~');
+  await catalogue['database'].compact(['', '~'], () => undefined);
   await catalogue.close();
   const store = await open(folder);
   expect([await quadsIn(store), (await store.check()).faults]).toEqual([WITH_THEIRS, []]);

@@ -64,7 +64,13 @@ export function unseal(key: string, value: Uint8Array): Buffer | undefined {
     : undefined;
 }
 
-export const asJson = (record: unknown): Buffer => Buffer.from(JSON.stringify(record));
+const asJson = (record: unknown): Buffer => Buffer.from(JSON.stringify(record));
+
+export const sealedRoot = (root: Root): Buffer => seal(ROOT_KEY, asJson(root));
+
+/** The keys and sealed values of a segment's filters, which are given by shape. */
+export const filterEntries = (segment: number, filters: readonly Uint8Array[]): [string, Buffer][] =>
+  filters.map((filter, shape) => [filterKey(segment, shape), seal(filterKey(segment, shape), filter)]);
 
 /** The record that a key belongs to. */
 const ownerOf = (key: string): string => (key.startsWith(SEGMENTS) ? key.slice(0, SEGMENTS.length + 10) : key);

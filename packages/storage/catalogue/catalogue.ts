@@ -2,31 +2,29 @@ import { RiqError } from '../../base/index.js';
 import type { Shape } from '../../pv-index/index.js';
 import type { WrittenSegment } from '../segment/write-segment.js';
 import { changeBetween, type Snapshot } from '../snapshot.js';
-import { causeOfDamage, isDiskFault, replaced, writeFailure } from '../store-errors.js';
+import { causeOfDamage, explained, isDiskFault, openingFailure, replaced, writeFailure } from '../store-errors.js';
 import {
-  asJson,
-  filterKey,
+  filterEntries,
   FILTERS,
   GRAPHS,
   padded,
   recordsOf,
   ROOT_KEY,
   seal,
+  sealedRoot,
   SEGMENTS,
   under,
   type Checksums,
   type Grouping,
   type Root,
 } from './catalogue-records.js';
-import { isTakenOver, type HeldFolder, type StoreFolder } from './held-folder.js';
-import { explained, logsOf, openingFailure, readFilter, readRecords, type Database } from './leveldb/database.js';
-import { cutLink } from './leveldb/writer-link.js';
+import type { HeldFolder, StoreFolder } from './held-folder.js';
+import { isTakenOver, type Database } from './leveldb/index.js';
 import { draftMarker, publishMarker, readMarker } from './marker.js';
 import { openStore, type OpenedStore } from './open-store.js';
+import { readFilter, readRecords } from './read-records.js';
 import {
-  checkSegmentFiles,
   ensureFolder,
-  exists,
   FORMAT_VERSION,
   hasSpills,
   removeLitter,
@@ -35,6 +33,7 @@ import {
   segmentsPath,
   syncFolder,
 } from './store-folder.js';
+import { checkSegmentFiles } from './stored-files.js';
 
 /** Keeps a snapshot's files and filters from being removed. */
 export interface Hold {
@@ -58,10 +57,8 @@ export class Catalogue {
   private readonly holds = new Set<Hold>();
   /** A commit whose write failed may be on the disk all the same. Only the next opening can tell. */
   private isInDoubt = false;
-  /** A failed write can leave half a record in LevelDB's log, which would hide all that is written after it. */
+  /** After a failed write, the database takes no other until it is opened again. */
   private hasFailed = false;
-  /** The file to which LevelDB was last seen to append. */
-  private log: string | undefined;
 
   private constructor({ held, folder, database, root, checksums, snapshot }: OpenedStore) {
     this.held = held;
@@ -108,15 +105,13 @@ export class Catalogue {
   }
 
   /** Of a segment that has a file. */
-  readonly readFilter = (segment: number, shape: Shape): Uint8Array =>
-    readFilter(this.database, this.folder, segment, shape);
+  readonly readFilter = (segment: number, shape: Shape): Uint8Array => readFilter(this.database, segment, shape);
 
   /** Stores a new segment's filters ahead of the commit that names it, so that they need not wait in memory. */
   async stage({ info, filters }: WrittenSegment): Promise<void> {
     this.checkWritable();
-    const batch = this.database.batch();
-    filters.forEach((filter, shape) => batch.put(filterKey(info.id, shape), seal(filterKey(info.id, shape), filter)));
-    await this.guarded(() => batch.write({ sync: true }));
+    const batch = this.database.batch(filterEntries(info.id, filters));
+    await this.guarded(batch.write);
     this.staged.add(info.id);
   }
 
@@ -144,15 +139,12 @@ export class Catalogue {
       retired: [...(this.root.retired ?? []), ...gone],
       grouping,
     };
-    const batch = this.database.batch().put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
-    for (const [key, value] of values) {
-      if (value) batch.put(key, value);
-      else batch.del(key);
-    }
+    const rootValue = sealedRoot(root);
+    const batch = this.database.batch([[ROOT_KEY, rootValue], ...values]);
     this.isInDoubt = true;
     await this.guarded(async () => {
-      await batch.write({ sync: true });
-      await this.replaceLostLog(root);
+      await batch.write();
+      await this.database.ensureDurable(ROOT_KEY, rootValue, this.checkHeld);
       this.checkHeld();
       // A marker that lags is safe, and the next commit or opening brings it up to date.
       await publishMarker(folder).catch(() => undefined);
@@ -194,7 +186,9 @@ export class Catalogue {
     const { retired = [], nextSegment } = this.root;
     this.staged.clear();
     await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
-    await this.tidy(() => this.dropFilters([[FILTERS + padded(nextSegment), under(FILTERS).lt]]));
+    await this.tidy(() =>
+      this.database.deleteRanges([[FILTERS + padded(nextSegment), under(FILTERS).lt]], this.checkHeld),
+    );
   }
 
   /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. It never fails. */
@@ -211,10 +205,11 @@ export class Catalogue {
       return;
     }
     await this.tidy(async () => {
-      await this.dropFilters(free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)]));
+      const filters = free.map((id) => [FILTERS + padded(id), FILTERS + padded(id + 1)] as const);
+      await this.database.deleteRanges(filters, this.checkHeld);
       const root = { ...this.root, retired: held };
       this.checkHeld();
-      await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
+      await this.database.putUnsynced(ROOT_KEY, sealedRoot(root));
       this.root = root;
       for (const id of free) this.retiredAt.delete(id);
     });
@@ -222,7 +217,7 @@ export class Catalogue {
 
   /** Frees the space of the small segments and marks that are gone, which LevelDB would do in its own time. */
   async reclaim(): Promise<void> {
-    await this.tidy(() => this.compactRange(GRAPHS, under(SEGMENTS).lt));
+    await this.tidy(() => this.database.compact([GRAPHS, under(SEGMENTS).lt], this.checkHeld));
   }
 
   /** What is wrong with the marker and the records as they are stored now. Writes may go on meanwhile. */
@@ -238,11 +233,9 @@ export class Catalogue {
   /** With `remove`, a store that has never had a commit is deleted, before another process can write to it. */
   async close(remove = false): Promise<void> {
     try {
-      await this.tidy(() => this.replaceLostLog(this.root));
-      await this.database.close();
-      const isToRemove = remove && this.root.commit === 0 && this.mayRemoveFiles;
-      cutLink(this.folder);
-      if (isToRemove) await removeStore(this.folder);
+      await this.tidy(() => this.database.ensureDurable(ROOT_KEY, sealedRoot(this.root), this.checkHeld));
+      const { wasTakenOver } = await this.database.close();
+      if (remove && this.root.commit === 0 && !this.isInDoubt && !wasTakenOver) await removeStore(this.folder);
     } finally {
       await this.held.release();
     }
@@ -259,33 +252,10 @@ export class Catalogue {
     throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder.name} has failed: open it again first.`);
   }
 
-  /** Once another writer has opened the catalogue, this one's LevelDB writes to no avail, or worse where it has no link. */
-  private checkHeld(): void {
+  /** Once another writer has opened the catalogue, this one's writes are lost, or do harm where it cannot be fenced off. */
+  private readonly checkHeld = (): void => {
     if (isTakenOver(this.folder)) throw replaced(this.folder, this.isInDoubt);
-  }
-
-  /** A cleaner of old logs may take LevelDB's for one. Its commits are still in memory, and a flush saves them. */
-  private async replaceLostLog(root: Root): Promise<void> {
-    if (!this.hasLostLog()) return;
-    await this.compactRange('', '');
-    // A flush tells of its failure only through the next write.
-    await this.database.put(ROOT_KEY, seal(ROOT_KEY, asJson(root)), { sync: true });
-  }
-
-  /** A fault of the system is no sign of that. */
-  private hasLostLog(): boolean {
-    try {
-      if (this.log === undefined || !exists(this.log)) this.log = logsOf(this.folder).at(-1);
-      return this.log === undefined;
-    } catch {
-      return false;
-    }
-  }
-
-  private async compactRange(start: string, end: string): Promise<void> {
-    this.checkHeld();
-    await this.database.compactRange(start, end);
-  }
+  };
 
   private async guarded(write: () => Promise<void>): Promise<void> {
     try {
@@ -299,19 +269,5 @@ export class Catalogue {
   /** The store is right without this work, so a failure, as on a full disk, only leaves it to the next opening. */
   private async tidy(work: () => Promise<void>): Promise<void> {
     if (!this.hasFailed && this.mayRemoveFiles) await this.guarded(work).catch(() => undefined);
-  }
-
-  /** LevelDB frees the space of deleted values only when it compacts them. */
-  private async dropFilters(ranges: readonly (readonly [gte: string, lt: string])[]): Promise<void> {
-    const { database } = this;
-    let isFlushed = false;
-    for (const [gte, lt] of ranges) {
-      if ((await database.keys({ gte, lt, limit: 1 }).all()).length === 0) continue;
-      // This puts earlier writes into a table of their own: one that held them and the deletions would span many others.
-      if (!isFlushed) await this.compactRange('', '');
-      isFlushed = true;
-      await database.clear({ gte, lt });
-      await this.compactRange(gte, lt);
-    }
   }
 }

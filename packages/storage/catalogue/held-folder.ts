@@ -1,14 +1,11 @@
 /**
- * A process holds a store by its folder's inode, not by its path, which may come to mean another store at any time.
- *
- * The lock is one that belongs to a descriptor. LevelDB's own belongs to the process, which loses it by closing any
- * descriptor of the lock file, and does not keep out a second opening in the process under another path. It still keeps
- * out what this one cannot: other machines, and on Linux other network namespaces.
+ * The store's exclusive lock. A process holds a store by its folder's inode, not by its path, which may come to mean
+ * another store at any time. The lock belongs to a descriptor, so closing other files cannot release it. It does not
+ * keep out other machines, or on Linux other network namespaces: the catalogue's own lock does (see `leveldb/`).
  */
 import { once } from 'node:events';
 import { closeSync, constants, fstatSync, openSync, realpathSync, statSync, type BigIntStats } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
 
 /** A folder that this process holds. It is plain data, for any thread. */
 export interface StoreFolder {
@@ -70,7 +67,7 @@ async function holdBySocket(name: string, real: string): Promise<HeldFolder | un
   try {
     await once(lock.listen({ path, exclusive: true }), 'listening');
   } catch (error) {
-    // Under its real path, LevelDB refuses a second opening in this process.
+    // The catalogue's own lock refuses a second opening in this process only under the real path.
     if (NO_SUCH_LOCK.includes(codeOf(error))) return { name, root: real, isLocked: false, release };
     await release();
     if (codeOf(error) === 'EADDRINUSE') return undefined;
@@ -86,23 +83,5 @@ function leadsTo(path: string, inode: string): boolean {
     return inodeOf(statSync(path, { bigint: true })) === inode;
   } catch {
     return false;
-  }
-}
-
-/** The path by which this process's LevelDB knows the catalogue. */
-export const databasePath = ({ root, link }: StoreFolder): string => join(root, link ?? 'catalogue');
-
-/** LevelDB writes the file `CURRENT` anew each time that it opens, and at no other time. */
-export function stampOf(folder: StoreFolder): string {
-  const stats = statSync(join(databasePath(folder), 'CURRENT'), { bigint: true });
-  return `${stats.ino}-${stats.mtimeNs}`;
-}
-
-/** Whether the catalogue under `root` is known to be gone, to be another one, or to have been opened by another writer. */
-export function isTakenOver(folder: StoreFolder): boolean {
-  try {
-    return folder.stamp !== undefined && stampOf(folder) !== folder.stamp;
-  } catch (error) {
-    return ['ENOENT', 'ENOTDIR', 'ESTALE'].includes(codeOf(error));
   }
 }

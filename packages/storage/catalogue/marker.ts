@@ -8,7 +8,8 @@ import { crc32 } from 'node:zlib';
 import { RiqError } from '../../base/index.js';
 import { damaged } from '../store-errors.js';
 import type { StoreFolder } from './held-folder.js';
-import { cataloguePath, exists, FORMAT_VERSION, MARKER, MARKER_DRAFT, syncFolder } from './store-folder.js';
+import { hasDatabase } from './leveldb/index.js';
+import { exists, FORMAT_VERSION, MARKER, MARKER_DRAFT, syncFolder } from './store-folder.js';
 
 const markerText = (commit: number): string =>
   `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
@@ -17,7 +18,7 @@ const markerText = (commit: number): string =>
 export async function readMarker(folder: StoreFolder): Promise<number | undefined> {
   const path = join(folder.root, MARKER);
   if (!exists(path)) {
-    if (exists(join(cataloguePath(folder), 'CURRENT'))) throw damaged(folder, `${MARKER} is missing`);
+    if (hasDatabase(folder)) throw damaged(folder, `${MARKER} is missing`);
     return undefined;
   }
   const text = await readFile(path, 'utf8');

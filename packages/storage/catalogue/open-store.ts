@@ -2,20 +2,12 @@ import { readdir } from 'node:fs/promises';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
 import type { Snapshot } from '../snapshot.js';
-import { damaged, locked } from '../store-errors.js';
+import { damaged, locked, openingFailure } from '../store-errors.js';
 import { snapshotOf, type Checksums, type Root } from './catalogue-records.js';
-import { holdFolder, stampOf, type HeldFolder, type StoreFolder } from './held-folder.js';
-import {
-  hasSkippedRecords,
-  openDatabase,
-  openingFailure,
-  readFilter,
-  readRecords,
-  type Database,
-} from './leveldb/database.js';
-import { KeptFiles } from './leveldb/kept-files.js';
-import { cutEarlierLinks, cutLink, isCutOff, makeLink } from './leveldb/writer-link.js';
+import { holdFolder, type HeldFolder, type StoreFolder } from './held-folder.js';
+import { FencedOpening, type Database } from './leveldb/index.js';
 import { readMarker, writeMarker } from './marker.js';
+import { readFilter, readRecords } from './read-records.js';
 import { exists, makeFolders, MARKER_DRAFT, removeSpools } from './store-folder.js';
 
 /** A store that this process has locked, and whose catalogue has proved whole. */
@@ -62,45 +54,33 @@ async function markAsStore(folder: StoreFolder): Promise<void> {
 }
 
 async function openCatalogue(held: HeldFolder, lastCommit: number): Promise<OpenedStore> {
-  const linked = { name: held.name, root: held.root, link: makeLink(held) };
-  let kept: KeptFiles | undefined;
-  let database: Database | undefined;
+  const opening = new FencedOpening(held);
   try {
-    await cutEarlierLinks(linked);
-    kept = new KeptFiles(held);
-    database = await openDatabase(linked, lastCommit === 0);
-    if (isCutOff(linked)) throw locked(held.name);
-    const folder = { ...linked, stamp: stampOf(linked) };
-    const contents = await load(database, folder, lastCommit);
+    const database = await opening.open(lastCommit === 0);
+    const { folder } = database;
+    const contents = await load(database, lastCommit);
     await removeSpools(folder);
-    kept.discardAll();
+    opening.accept();
     return { held, folder, database, ...contents };
   } catch (error) {
-    await database?.close();
-    const isOusted = isCutOff(linked);
-    const failure = isOusted ? locked(held.name) : openingFailure(linked, error);
-    // Whatever went wrong, LevelDB may have dropped what it could not read.
-    if (!isOusted && (database || (failure as RiqError).code === 'STORE_DAMAGED')) kept?.putBack();
-    else kept?.discard();
-    cutLink(linked);
-    throw failure;
+    throw openingFailure(opening.folder, await opening.rollBack(error));
   }
 }
 
 async function load(
   database: Database,
-  folder: StoreFolder,
   lastCommit: number,
 ): Promise<Pick<OpenedStore, 'root' | 'checksums' | 'snapshot'>> {
-  const hasSkipped = await hasSkippedRecords(folder);
+  const { folder } = database;
+  const hasSkipped = await database.hasSkippedRecords();
   const { root, records, checksums, faults } = await readRecords(database, lastCommit);
   if (faults.length > 0) throw damaged(folder, faults[0]);
-  // A writer that has lost its lock has made a commit since LevelDB read the log.
+  // A writer that has lost its lock has made a commit since the catalogue was opened.
   if (((await readMarker(folder)) ?? 0) > root.commit) throw locked(folder.name);
   const snapshot = snapshotOf(records, root.commit, root.nextReading);
   // The digest leaves out the filters, which are too large to read at every opening.
   for (const { id } of hasSkipped ? snapshot.segments.filter(({ inline }) => !inline) : []) {
-    for (let shape = 0; shape < SHAPE_COUNT; shape++) readFilter(database, folder, id, shape);
+    for (let shape = 0; shape < SHAPE_COUNT; shape++) readFilter(database, id, shape);
   }
   // A crash between a commit and its marker leaves the marker behind, which is safe.
   if (root.commit > lastCommit) await writeMarker(folder, root.commit).catch(() => undefined);

@@ -4,9 +4,17 @@ import { crc32 } from 'node:zlib';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
-import { asJson, Checksums, filterKey, recordsOf, ROOT_KEY, seal, type Root } from '../catalogue/catalogue-records.js';
+import {
+  Checksums,
+  filterEntries,
+  recordsOf,
+  ROOT_KEY,
+  seal,
+  sealedRoot,
+  type Root,
+} from '../catalogue/catalogue-records.js';
 import { holdFolder, type StoreFolder } from '../catalogue/held-folder.js';
-import { openDatabase } from '../catalogue/leveldb/database.js';
+import { createDatabase } from '../catalogue/leveldb/index.js';
 import { writeMarker } from '../catalogue/marker.js';
 import {
   cataloguePath,
@@ -17,9 +25,9 @@ import {
   segmentName,
   segmentPath,
   segmentsPath,
-  sizeOnDisk,
   syncFolder,
 } from '../catalogue/store-folder.js';
+import { sizeOnDisk } from '../catalogue/stored-files.js';
 import { changeBetween, EMPTY_SNAPSHOT, type SegmentInfo, type Snapshot } from '../snapshot.js';
 import { causeIn, damaged, readFailure } from '../store-errors.js';
 
@@ -43,15 +51,12 @@ export async function backUp(
   try {
     claim = await claimFolder(path);
     const { target } = claim;
-    const database = await openDatabase(target, true);
+    const database = await createDatabase(target);
     try {
       for (const info of snapshot.segments.filter(({ inline }) => !inline)) {
         await copySegment(info, catalogue.folder, target, signal);
-        const filters = Array.from({ length: SHAPE_COUNT }, (_, shape) => {
-          const key = filterKey(info.id, shape);
-          return { type: 'put', key, value: seal(key, catalogue.readFilter(info.id, shape)) } as const;
-        });
-        await database.batch(filters, { sync: true });
+        const filters = Array.from({ length: SHAPE_COUNT }, (_, shape) => catalogue.readFilter(info.id, shape));
+        await database.batch(filterEntries(info.id, filters)).write();
       }
       const checksums = new Checksums();
       const records = recordsOf(changeBetween(EMPTY_SNAPSHOT, snapshot), EMPTY_SNAPSHOT, checksums);
@@ -59,9 +64,7 @@ export async function backUp(
       const { commit, readings: nextReading } = snapshot;
       const digest = checksums.digestWith(values);
       const root: Root = { format: FORMAT_VERSION, commit, nextSegment, nextReading, digest, grouping };
-      const batch = database.batch().put(ROOT_KEY, seal(ROOT_KEY, asJson(root)));
-      for (const [key, value] of values) batch.put(key, value);
-      await batch.write({ sync: true });
+      await database.batch([[ROOT_KEY, sealedRoot(root)], ...values]).write();
     } finally {
       await database.close();
     }

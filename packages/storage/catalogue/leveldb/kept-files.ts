@@ -3,9 +3,8 @@ import { copyFileSync, existsSync, linkSync, mkdirSync, readdirSync, renameSync,
 import { join } from 'node:path';
 import type { StoreFolder } from '../held-folder.js';
 import { cataloguePath, ensureFolder, scratchPath } from '../store-folder.js';
+import { DATA_FILE } from './files.js';
 
-/** The files that hold data, as against LevelDB's lock and its diary. */
-const DATA_FILE = /^(?:CURRENT|MANIFEST-\d+|\d+\.(?:log|ldb))$/;
 const KEPT_FOLDER = /^[\da-f-]{36}\.kept$/;
 
 const dataFilesIn = (path: string): string[] => readdirSync(path).filter((name) => DATA_FILE.test(name));

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { join } from 'node:path';
+import { TABLE_NAME } from './files.js';
 
 /**
  * LevelDB does not verify its tables' checksums, and ends the process when it meets a key that is too short or out of
@@ -17,7 +18,6 @@ const BLOCK_TRAILER_BYTES = 5;
 /** Ends a key: whether it is a deletion, and its sequence number. */
 const TAG_BYTES = 8;
 const SNAPPY = 1;
-const TABLE_NAME = /^\d+\.ldb$/;
 const PAGE_BYTES = 8192;
 
 interface Handle {

@@ -1,14 +1,14 @@
 /**
- * LevelDB makes and deletes files in the background, where no check of riq's can stop it. So each opening reaches the
- * catalogue through a symbolic link of its own, and first cuts those of earlier ones. A writer that has lost its locks
- * is then fenced off: its LevelDB can no longer name a file.
+ * Fencing of stale writers. LevelDB's lock belongs to the process, which loses it by closing any descriptor of the lock
+ * file, and does not keep out a second opening in the process under another path. LevelDB also makes and deletes files
+ * in the background, where no check of riq's can stop it. So each opening reaches the catalogue through a symbolic link
+ * of its own, and first cuts those of earlier ones: the LevelDB of a writer that lost its locks can no longer name a file.
  */
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, lstatSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { HeldFolder, StoreFolder } from '../held-folder.js';
 import { cataloguePath, ensureFolder, newSpoolPath, scratchPath } from '../store-folder.js';
-import { checkUnlocked } from './database.js';
 import { unfinishedTables } from './table-structure.js';
 
 const LINK_NAME = /^writer-[\da-f-]{36}$/;
@@ -26,11 +26,12 @@ export function makeLink(held: HeldFolder): string | undefined {
   }
 }
 
-/** Throws, and cuts nothing, if another process has LevelDB's lock. Most such links are those of killed processes. */
-export async function cutEarlierLinks(folder: StoreFolder): Promise<void> {
-  const earlier = readdirSync(folder.root).filter((name) => LINK_NAME.test(name) && name !== folder.link);
-  if (earlier.length === 0) return;
-  await checkUnlocked(folder);
+/** The links of other openings. Most are those of killed processes. */
+export const earlierLinks = (folder: StoreFolder): string[] =>
+  readdirSync(folder.root).filter((name) => LINK_NAME.test(name) && name !== folder.link);
+
+/** Fences off the writers that made the links. No process may have LevelDB's lock. */
+export function cutEarlierLinks(folder: StoreFolder, earlier: readonly string[]): void {
   for (const link of earlier) remove(join(folder.root, link));
   for (const path of unfinishedTables(cataloguePath(folder))) replaceByCopy(folder, path);
 }
