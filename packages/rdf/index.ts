@@ -16,7 +16,7 @@ export { readResults } from './results/read-results.js';
 export { jsonTerm, ROW_SYNTAXES } from './results/row-syntax.js';
 export { SyntaxWriter, type TermReader } from './results/row-writer.js';
 export { TableWriter } from './results/table-writer.js';
-export { graphWriter } from './serialize/graph-writer.js';
+export { graphWriter } from './serialize/format-writers.js';
 export { escapeXml } from './serialize/rdfxml-writer.js';
 export { type Syntax, SYNTAX_NAMES, syntaxNamed, syntaxOfFile } from './syntax.js';
 export {
