@@ -17,11 +17,11 @@ export interface Budget {
   /** The graphs whose signatures are held at once. */
   readonly windowGraphs: number;
   /** With more graphs than this, the quads are first dealt into heaps, which are indexed one by one. */
-  readonly mostGraphs: number;
+  readonly maxGraphs: number;
   /** The bytes of chunks that one task splits. */
   readonly runBytes: number;
   /** A split that could make more pieces than this goes in two steps. */
-  readonly mostPieces: number;
+  readonly maxPieces: number;
 }
 
 const MAX_UNSPLIT_GRAPH_QUADS = 2 ** 20;
@@ -49,9 +49,9 @@ export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
     segmentQuads,
     segmentBytes: buildBytes / BYTES_PER_BUILT_BYTE,
     windowGraphs: Math.min(share(1 / 8, signatureBytes), Math.floor(MAX_SIGNATURE_BYTES / signatureBytes)),
-    mostGraphs: Math.min(share(1 / 8, BYTES_PER_GRAPH), 2 ** 27),
+    maxGraphs: Math.min(share(1 / 8, BYTES_PER_GRAPH), 2 ** 27),
     runBytes: Math.min(share(1 / 32, 1), MAX_RUN_BYTES),
-    mostPieces: share(1 / 32, BYTES_PER_PIECE),
+    maxPieces: share(1 / 32, BYTES_PER_PIECE),
   };
 }
 

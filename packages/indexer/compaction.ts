@@ -8,7 +8,7 @@ export type Thoroughness = 'due' | 'idle' | 'all';
 /** Segments to group anew, and whether they are too few for LSH to sort out. */
 interface Step {
   readonly segments: readonly SegmentInfo[];
-  readonly staysLoose: boolean;
+  readonly staysDelta: boolean;
 }
 
 /** Loose segments are grouped by LSH once they fill this many groups. Until then they are only merged. */
@@ -17,12 +17,12 @@ const MIN_SORTED_QUADS = 2 ** 14;
 const MAX_DELTA_SEGMENTS = 12;
 /** A segment is rewritten once this share of it is deleted, or it has more marks than a thread sorts in no time. */
 const DELETED_SHARE = { due: 0.25, idle: 0.1 };
-const MAX_MARKS = 16_384;
+const MAX_TOMBSTONES = 16_384;
 /** Under a stream of writes, spread graphs are only brought together when there are this many. */
 const MAX_SPREAD_GRAPHS = 64;
 
 /** The segments of each spread graph that would fit into one. With `all` also of those that have a subject in two. */
-function reunions(
+function graphsToReunite(
   { segments, spreadGraphs, subjectLocal }: Snapshot,
   settings: Settings,
   all: boolean,
@@ -31,10 +31,10 @@ function reunions(
   const byId = new Map(segments.map((info) => [info.id, info]));
   const { segmentQuads } = budgetOf(settings);
   return [...spreadGraphs].flatMap(([graph, ids]) => {
-    const homes = ids.map((id) => byId.get(id)!);
-    const fits = countQuads(homes) <= segmentQuads && homes.some(({ isLoose }) => isLoose);
-    const isAsked = all && (!subjectLocal.has(graph) || countQuads(homes) <= segmentQuads);
-    return homes.length > 1 && (fits || isAsked) ? [homes] : [];
+    const holding = ids.map((id) => byId.get(id)!);
+    const fits = countQuads(holding) <= segmentQuads && holding.some(({ isLoose }) => isLoose);
+    const isAsked = all && (!subjectLocal.has(graph) || countQuads(holding) <= segmentQuads);
+    return holding.length > 1 && (fits || isAsked) ? [holding] : [];
   });
 }
 
@@ -46,10 +46,10 @@ export function pendingSegments({ segments }: Snapshot): SegmentInfo[] {
 /** What compaction should do next, if anything. */
 export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: Thoroughness): Step | undefined {
   const { segments } = snapshot;
-  const spread = reunions(snapshot, settings, thoroughness === 'all');
+  const spread = graphsToReunite(snapshot, settings, thoroughness === 'all');
   if (thoroughness === 'all') {
     const chosen = new Set([...pendingSegments(snapshot), ...spread.flat()]);
-    return chosen.size > 0 ? { segments: [...chosen], staysLoose: false } : undefined;
+    return chosen.size > 0 ? { segments: [...chosen], staysDelta: false } : undefined;
   }
 
   const worthSorting = Math.max(GROUPS_WORTH_SORTING * settings.groupSize, MIN_SORTED_QUADS);
@@ -59,24 +59,30 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
     for (const list of lists) if (countQuads(chosen) < worthSorting) for (const info of list) chosen.add(info);
     return [...chosen];
   };
-  const loose = segments.filter(({ isLoose }) => isLoose).sort((a, b) => a.quads - b.quads);
-  if (countQuads(loose) >= worthSorting) return { segments: some(loose.map((info) => [info])), staysLoose: false };
-  if (loose.length > MAX_DELTA_SEGMENTS) {
-    const merged = smallestAlike(loose, settings.groupSize);
-    if (merged.length > 1) return { segments: merged, staysLoose: true };
+  const deltas = segments.filter(({ isLoose }) => isLoose).sort((a, b) => a.quads - b.quads);
+  if (countQuads(deltas) >= worthSorting) return { segments: some(deltas.map((info) => [info])), staysDelta: false };
+  if (deltas.length > MAX_DELTA_SEGMENTS) {
+    const merged = smallestTier(deltas, settings.groupSize);
+    if (merged.length > 1) return { segments: merged, staysDelta: true };
   }
   if (spread.length > (thoroughness === 'idle' ? 0 : MAX_SPREAD_GRAPHS))
-    return { segments: some(spread), staysLoose: false };
-  const worn = segments.find(
+    return { segments: some(spread), staysDelta: false };
+  const withTombstones = segments.find(
     ({ quads, deletedQuads = 0, deletions, inline }) =>
       !inline &&
-      (deletedQuads > (quads + deletedQuads) * DELETED_SHARE[thoroughness] || (deletions?.length ?? 0) > 4 * MAX_MARKS),
+      (deletedQuads > (quads + deletedQuads) * DELETED_SHARE[thoroughness] ||
+        (deletions?.length ?? 0) > 4 * MAX_TOMBSTONES),
   );
-  return worn && { segments: [worn], staysLoose: !!worn.isLoose || worn.quads < settings.groupSize / 4 };
+  return (
+    withTombstones && {
+      segments: [withTombstones],
+      staysDelta: !!withTombstones.isLoose || withTombstones.quads < settings.groupSize / 4,
+    }
+  );
 }
 
 /** Of segments in ascending size, the first half and then those that are no larger than all before them. */
-function smallestAlike(segments: readonly SegmentInfo[], groupSize: number): SegmentInfo[] {
+function smallestTier(segments: readonly SegmentInfo[], groupSize: number): SegmentInfo[] {
   const chosen: SegmentInfo[] = [];
   for (const info of segments) {
     const total = countQuads(chosen);

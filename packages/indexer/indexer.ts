@@ -74,9 +74,9 @@ export class Indexer {
       const { snapshot: next } = await this.work.build(snapshot, job, options);
       const made = changeBetween(snapshot, next).segments;
       // Segments that will not merge count as grouped, or they would be tried for ever.
-      const staysLoose = step.staysLoose && (made.length === 1 || made.length < step.segments.length);
+      const staysDelta = step.staysDelta && (made.length === 1 || made.length < step.segments.length);
       await catalogue.commit(
-        withChange(next, { segments: staysLoose ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
+        withChange(next, { segments: staysDelta ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
       );
     });
     return true;

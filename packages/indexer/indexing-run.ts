@@ -61,10 +61,10 @@ export class IndexingRun {
   /** The snapshot with staged segments of what the census has seen and of those that it absorbs. Nothing is committed. */
   async build(snapshot: Snapshot, overlap: Overlap): Promise<Snapshot> {
     const { pool, census } = this;
-    const { absorbed, sharing } = overlap;
-    if (countQuads(absorbed) > WORTH_THREADS) pool.startWorkers();
+    const { merged, sharing } = overlap;
+    if (countQuads(merged) > WORTH_THREADS) pool.startWorkers();
     const unpacking = new Pipeline(pool);
-    for (const info of absorbed) {
+    for (const info of merged) {
       await unpacking.add(pool.run('unpack', info), async (task) => {
         census.add(await task);
         await this.pause();
@@ -74,10 +74,10 @@ export class IndexingRun {
 
     const builder = new GroupBuilder(this.staging, pool, this.budget, census, sharing, this.report);
     await builder.buildAll();
-    const graphs = changedSpreadGraphs(snapshot, overlap, builder.homes);
+    const graphs = changedSpreadGraphs(snapshot, overlap, builder.locations);
     return withChange(snapshot, {
       segments: builder.segments,
-      removed: absorbed.map(({ id }) => id),
+      removed: merged.map(({ id }) => id),
       graphs,
     });
   }

@@ -47,8 +47,8 @@ export class LocalWork implements IndexingWork {
     return run.perform(async () => {
       if (job.type === 'add') return this.add(run, before, job.paths);
       const chosen = new Set(job.segments);
-      const absorbed = new Set(before.segments.filter(({ id }) => chosen.has(id)));
-      return { snapshot: await run.build(before, overlapOfSegments(before, absorbed)) };
+      const merged = new Set(before.segments.filter(({ id }) => chosen.has(id)));
+      return { snapshot: await run.build(before, overlapOfSegments(before, merged)) };
     });
   }
 

@@ -47,10 +47,10 @@ function setBits(bytes: Uint8Array, cells: number, hashes: number, { halves, cou
   }
 }
 
-function raiseCounters(bytes: Uint8Array, cells: number, hashes: number, { halves, count, most }: Keys): void {
+function raiseCounters(bytes: Uint8Array, cells: number, hashes: number, { halves, count, maxCounts }: Keys): void {
   for (let key = 0; key < count; key++) {
     const step = halves[key * 2 + 1];
-    const multiplicity = most[key];
+    const multiplicity = maxCounts[key];
     for (let probe = 0, position = halves[key * 2]; probe < hashes; probe++, position = (position + step) | 0) {
       const cell = cellOf(position, cells);
       const byte = bytes[cell >>> 2];

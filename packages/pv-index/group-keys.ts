@@ -17,7 +17,7 @@ export interface Keys {
   /** Two for each key. */
   readonly halves: Int32Array;
   /** Each key's largest multiplicity in any one graph, up to `SATURATED`. */
-  readonly most: Uint8Array;
+  readonly maxCounts: Uint8Array;
 }
 
 /**
@@ -49,7 +49,7 @@ export function* keysByShape(quads: GroupQuads): Iterable<[Shape, Keys]> {
 class Pairs implements Keys {
   count = 0;
   readonly halves: Int32Array;
-  readonly most: Uint8Array;
+  readonly maxCounts: Uint8Array;
   readonly pairOfRow: Int32Array;
   /** A column of wildcards. */
   readonly none: Int32Array;
@@ -61,7 +61,7 @@ class Pairs implements Keys {
 
   constructor(rows: number, idRange: number) {
     this.halves = new Int32Array(rows * 2);
-    this.most = new Uint8Array(rows);
+    this.maxCounts = new Uint8Array(rows);
     this.pairOfRow = new Int32Array(rows);
     this.none = new Int32Array(rows);
     this.latest = new Int32Array(Math.max(rows, idRange));
@@ -71,7 +71,7 @@ class Pairs implements Keys {
 
   /** Rows with the same first value lie side by side, and among them those of the same graph. */
   find(firsts: Int32Array, seconds: Int32Array, graphs: Int32Array): this {
-    const { latest, lastRow, inLastGraph, most, pairOfRow } = this;
+    const { latest, lastRow, inLastGraph, maxCounts, pairOfRow } = this;
     latest.fill(0);
     this.count = 0;
     for (let row = 0, first = -1, firstPair = 0; row < graphs.length; row++) {
@@ -83,11 +83,11 @@ class Pairs implements Keys {
       if (pair < firstPair) {
         pair = this.count++;
         latest[seconds[row]] = pair + 1;
-        most[pair] = inLastGraph[pair] = 1;
+        maxCounts[pair] = inLastGraph[pair] = 1;
       } else {
         const times = graphs[lastRow[pair]] === graphs[row] ? Math.min(inLastGraph[pair] + 1, SATURATED) : 1;
         inLastGraph[pair] = times;
-        most[pair] = Math.max(most[pair], times);
+        maxCounts[pair] = Math.max(maxCounts[pair], times);
       }
       lastRow[pair] = row;
       pairOfRow[row] = pair;

@@ -20,7 +20,7 @@ const MIN_SIMILARITY = 0.5;
  * pairs a few unlike ones share a band by chance, and each would chain two whole components together. A component's
  * root is its first graph, which stands for its kind.
  */
-class Components {
+class UnionFind {
   readonly quads: Float64Array;
   readonly graphs: Int32Array;
   private readonly parents: Int32Array;
@@ -49,7 +49,7 @@ class Components {
     const quads = this.quads[rootA] + this.quads[rootB];
     const graphs = this.graphs[rootA] + this.graphs[rootB];
     if (quads > this.limits.quads || graphs > this.limits.graphs) return;
-    if (this.signatures.predicateLikeness(rootA, rootB) < MIN_SIMILARITY) return;
+    if (this.signatures.predicateSimilarity(rootA, rootB) < MIN_SIMILARITY) return;
     const root = Math.min(rootA, rootB);
     this.parents[rootA] = this.parents[rootB] = root;
     this.quads[root] = quads;
@@ -63,7 +63,7 @@ export function groupGraphs(
   sizes: Float64Array,
   limits: GroupLimits,
 ): { groups: Int32Array; count: number } {
-  const components = new Components(signatures, sizes, limits);
+  const components = new UnionFind(signatures, sizes, limits);
   connect(signatures, sizes.length, components);
 
   // Packing: neighbours in this order use like predicates, and each joins the one before it while there is room.
@@ -82,7 +82,7 @@ export function groupGraphs(
   return { groups: groupOfRoot.map((_, graph) => groupOfRoot[components.rootOf(graph)]), count };
 }
 
-function connect(signatures: Signatures, count: number, components: Components): void {
+function connect(signatures: Signatures, count: number, components: UnionFind): void {
   const { bands } = signatures.lsh;
   const hashes = new Int32Array(count * bands * SHAPES);
   const buckets = new Int32Array(2 ** Math.ceil(Math.log2(count * 4)));
@@ -95,7 +95,7 @@ function connect(signatures: Signatures, count: number, components: Components):
 }
 
 /** Merges each graph with the last one before it that has the same band. */
-function connectByBand(hashes: Int32Array, buckets: Int32Array, components: Components): void {
+function connectByBand(hashes: Int32Array, buckets: Int32Array, components: UnionFind): void {
   const mask = buckets.length - 1;
   for (let graph = 0; graph < hashes.length; graph++) {
     let bucket = hashes[graph] & mask;
@@ -109,7 +109,7 @@ function connectByBand(hashes: Int32Array, buckets: Int32Array, components: Comp
  * The components' roots, sorted as a decision tree would: by whether they use the commonest predicate, then the next
  * commonest, and so on. That keeps the users of each predicate in few runs, which one LSH band does not.
  */
-function orderByPredicates(signatures: Signatures, count: number, components: Components): number[] {
+function orderByPredicates(signatures: Signatures, count: number, components: UnionFind): number[] {
   const roots: number[] = [];
   for (let graph = 0; graph < count; graph++) if (components.rootOf(graph) === graph) roots.push(graph);
   const width = signatures.lsh.bands * signatures.lsh.rows;

@@ -22,22 +22,26 @@ export function keyHalf(subject: number, predicate: number, object: number): num
   return mix((Math.imul(subject, 0x2c1b3c6d) + Math.imul(predicate, 0x297a2d39) + object) | 0);
 }
 
-const prints = new Int32Array(6);
+const fingerprints = new Int32Array(6);
 
 /** The key of a triple pattern with at least one term. */
 export function patternKey(terms: readonly (Term | undefined)[]): PatternKey {
   let shape = 0;
-  prints.fill(0);
+  fingerprints.fill(0);
   terms.forEach((term, position) => {
     if (term === undefined) return;
     shape |= 4 >> position;
-    fingerprintTerm(term, prints, position * 2);
+    fingerprintTerm(term, fingerprints, position * 2);
   });
-  return { shape, high: keyHalf(prints[0], prints[2], prints[4]), low: keyHalf(prints[1], prints[3], prints[5]) };
+  return {
+    shape,
+    high: keyHalf(fingerprints[0], fingerprints[2], fingerprints[4]),
+    low: keyHalf(fingerprints[1], fingerprints[3], fingerprints[5]),
+  };
 }
 
 /** The key of a graph's name is its fingerprint. */
 export function graphKey(graph: Term): PatternKey {
-  fingerprintTerm(graph, prints, 0);
-  return { shape: Shape.graphName, high: prints[0], low: prints[1] };
+  fingerprintTerm(graph, fingerprints, 0);
+  return { shape: Shape.graphName, high: fingerprints[0], low: fingerprints[1] };
 }

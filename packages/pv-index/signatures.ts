@@ -100,7 +100,7 @@ export class Signatures {
   }
 
   /** An estimate of the Jaccard similarity of two graphs' sets of predicates. */
-  predicateLikeness(a: number, b: number): number {
+  predicateSimilarity(a: number, b: number): number {
     const { values } = this;
     const aStart = this.startOf(a, Shape.P);
     const bStart = this.startOf(b, Shape.P);

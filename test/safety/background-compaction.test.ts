@@ -21,7 +21,7 @@ async function expectQuads(store: Store, folder: string, lines: string[]) {
 test.each([
   ['merged', 14, [1, 12]],
   ['grouped by LSH', 15, [0, 0]],
-])('loose segments are %s in the background', async (_name, updates, [least, most]) => {
+])('delta segments are %s in the background', async (_name, updates, [least, most]) => {
   const folder = newPath('store');
   const store = await open(folder);
   // The group size decides how many quads are worth grouping.

@@ -22,8 +22,10 @@ test('the committed store of format 1 has every kind of record, opens, and takes
   const catalogue = await Catalogue.open(folder, false);
   const { segments, spreadGraphs } = catalogue.snapshot;
   await catalogue.close();
-  const kinds = segments.map(({ inline, deletions }) => `${inline ? 'inline' : 'file'}${deletions ? ' marked' : ''}`);
-  expect(new Set(kinds)).toEqual(new Set(['file', 'file marked', 'inline marked']));
+  const kinds = segments.map(
+    ({ inline, deletions }) => `${inline ? 'inline' : 'file'}${deletions ? ' with tombstones' : ''}`,
+  );
+  expect(new Set(kinds)).toEqual(new Set(['file', 'file with tombstones', 'inline with tombstones']));
   expect([...spreadGraphs.values()].map(({ length }) => length).sort()).toEqual([0, 2]);
 
   const store = await open(folder);
@@ -71,14 +73,14 @@ describe('check', () => {
   const record = (make) => (snapshot) => ({
     graphs: new Map([['<u:large', make(snapshot.spreadGraphs.get('<u:large'))]]),
   });
-  const withMarks = (more) =>
+  const withTombstones = (more) =>
     changed(({ deletions }) => ({ deletions: Int32Array.of(...deletions, ...more(deletions)) }));
 
   test.each([
     ['a wrong count of quads', changed(() => ({ quads: 99 })), /quads, but the catalogue says 99/],
     ['a wrong count of graphs', changed(() => ({ namedGraphs: 9 })), /named graphs, but the catalogue says 9/],
-    ['a repeated mark', withMarks((marks) => marks), /deletion marks/],
-    ['a mark of no quad', withMarks((marks) => [marks[0], marks[1], 9999, marks[3]]), /deletion marks/],
+    ['a repeated tombstone', withTombstones((stored) => stored), /deletion marks/],
+    ['a tombstone of no quad', withTombstones((stored) => [stored[0], stored[1], 9999, stored[3]]), /deletion marks/],
     ['a spread graph without a record', record(() => undefined), /<u:large> lies in the groups .* says in one/],
     ['a record that lacks a group', record(() => ({ segments: [] })), /<u:large> lies in the groups .* says \[\]/],
     ['a subject in two groups', record((ids) => ({ segments: [...ids], subjectLocal: true })), /a subject in both/],

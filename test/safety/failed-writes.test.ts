@@ -41,7 +41,7 @@ async function attempt(write: (store: Store) => Promise<unknown>, fault?: Fault)
   store = await open(folder);
   const [stored, { faults }] = [await quadsIn(store), await store.check()];
   await store.close();
-  expect({ faults, litter: readdirSync(join(folder, 'scratch')) }).toEqual({ faults: [], litter: [] });
+  expect({ faults, orphans: readdirSync(join(folder, 'scratch')) }).toEqual({ faults: [], orphans: [] });
   if (refusal) expect(refusal.message).toMatch(/open it again/);
   expect(stored.includes(LATER)).toBe(!refusal);
   return { steps, error, seen, stored: stored.filter((line) => line !== LATER) };

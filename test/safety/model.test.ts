@@ -20,7 +20,7 @@ const STEPS = 70;
 const { newPath, file } = workshop();
 const linesOf = async (result: Promise<AsyncIterable<Uint8Array>>) => (await textOf(result)).split('\n').slice(0, -1);
 
-function tally(keys: readonly string[]) {
+function valueCounts(keys: readonly string[]) {
   const counts = new Map<string, number>();
   for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
   return [...counts].map(([key, count]) => `${key} "${count}"`);
@@ -190,8 +190,11 @@ class History {
     const count = '(STR(COUNT(*)) AS ?n)';
     const queries: [string, string[]][] = [
       ['?g { GRAPH ?g {} }', [...graphs]],
-      [`?g ${count} { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g`, tally(named.map((quad) => quad[3]))],
-      [`?p ${count} { GRAPH ${graph} { ?s ?p ?o } } GROUP BY ?p`, tally(model.quadsIn(graph).map((quad) => quad[1]))],
+      [`?g ${count} { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g`, valueCounts(named.map((quad) => quad[3]))],
+      [
+        `?p ${count} { GRAPH ${graph} { ?s ?p ?o } } GROUP BY ?p`,
+        valueCounts(model.quadsIn(graph).map((quad) => quad[1])),
+      ],
       [
         `?p ?o ?g { GRAPH ?g { ${node} ?p ?o } }`,
         named.filter(([s]) => s === node).map((quad) => quad.slice(1).join(' ')),

@@ -27,7 +27,7 @@ export function copyOfFormat1(folder: string) {
 
 export const quadsIn = async (store: Store) => canonical((await textOf(store.export())).split('\n').slice(0, -1));
 
-/** Without LevelDB's lock and diary. */
+/** Without LevelDB's lock file and info log. */
 export const filesIn = (folder: string) =>
   (readdirSync(folder, { recursive: true }) as string[])
     .filter((name) => statSync(join(folder, name)).isFile() && !/^(?:LOCK|LOG)/.test(basename(name)))

@@ -39,8 +39,8 @@ async function complaintOf(response: WebResponse): Promise<string> {
 
 /** Why a successful reply is not the whole answer, if it says so. The three headers are Virtuoso's. */
 function partialityOf(response: WebResponse): string | undefined {
-  const mostRows = response.header('x-sparql-maxrows');
-  if (mostRows) return `the server cut the result off at its limit on rows${quoted(`X-SPARQL-MaxRows: ${mostRows}`)}`;
+  const maxRows = response.header('x-sparql-maxrows');
+  if (maxRows) return `the server cut the result off at its limit on rows${quoted(`X-SPARQL-MaxRows: ${maxRows}`)}`;
   const timeout = ['x-sql-state', 'x-sparql-anytime'].find((name) => /S1TAT|timeout/.test(response.header(name)));
   if (timeout) {
     const name = timeout === 'x-sql-state' ? 'X-SQL-State' : 'X-SPARQL-Anytime';

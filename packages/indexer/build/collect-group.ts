@@ -8,12 +8,12 @@ import { totalOf, type Spill, type Spilled } from './spill.js';
 const MAX_TEXT_BYTES = 1.5 * 2 ** 30;
 
 /**
- * Reads a group's pieces into one set of columns over the table of terms, which it clears first. More than `mostQuads`
+ * Reads a group's pieces into one set of columns over the table of terms, which it clears first. More than `maxQuads`
  * come only where no cut could part them, so they are repeats, and are dropped on the way.
  */
 export function collectGroup(
   pieces: readonly Spilled[],
-  mostQuads: number,
+  maxQuads: number,
   spill: Spill,
   terms: TermTable,
 ): GroupContents {
@@ -21,9 +21,9 @@ export function collectGroup(
   // In one step, since memory that is never written costs nothing.
   terms.pool.reserve(Math.min(totalOf(pieces, 'length'), 2 ** 28));
   let fingerprints: Int32Array = new Int32Array(2);
-  let columns: Int32Array[] = [0, 1, 2, 3].map(() => new Int32Array(Math.min(totalOf(pieces, 'quads'), mostQuads)));
+  let columns: Int32Array[] = [0, 1, 2, 3].map(() => new Int32Array(Math.min(totalOf(pieces, 'quads'), maxQuads)));
   let length = 0;
-  let limit = mostQuads;
+  let limit = maxQuads;
   for (const piece of pieces) {
     for (const chunk of spill.read(piece)) {
       if (length > limit) {

@@ -3,13 +3,13 @@ import type { Term } from '../../rdf/index.js';
 import type { SegmentInfo, SpreadGraph } from '../../storage/index.js';
 import { isHeavy, type Budget } from '../budget.js';
 import type { GraphCensus, Groups } from '../grouping/graph-census.js';
-import type { Routing, Unit } from '../grouping/group-assignment.js';
+import type { Partitioning, Unit } from '../grouping/group-assignment.js';
 import type { IndexProgress } from '../settings.js';
 import { Pipeline, type Staging, type TaskPool } from '../threads/task-pool.js';
 import { totalOf, type Spilled } from './spill.js';
 
 /** The heaps into which quads of too many graphs are dealt. */
-const HEAPS = 16;
+const GRAPH_PARTITIONS = 16;
 /** The parts of a graph come from a hash, so they are not quite even. */
 const LEEWAY = 1.25;
 /** What a group that is too large is cut by, in turn. A second cut by triple parts long literals that met by chance. */
@@ -24,7 +24,7 @@ type Shared = 'nothing' | 'graphs' | 'subjects';
 export class GroupBuilder {
   readonly segments: SegmentInfo[] = [];
   /** The graphs that may lie in several segments, old or new. `subjectLocal` speaks only of the new quads. */
-  readonly homes = new Map<Term, SpreadGraph>();
+  readonly locations = new Map<Term, SpreadGraph>();
   private readonly builds: Pipeline;
   private readonly total: number;
   private grouped = 0;
@@ -55,9 +55,13 @@ export class GroupBuilder {
       const groups = await census.place(() => this.pause());
       return this.buildRange(census.chunks, groups, 0, groups.kinds.length);
     }
-    for (const heap of await this.split(census.chunks, { by: 'graph', salt: -1 - depth, targets: HEAPS })) {
+    for (const pieces of await this.partition(census.chunks, {
+      by: 'graph',
+      salt: -1 - depth,
+      targets: GRAPH_PARTITIONS,
+    })) {
       census.clear();
-      for (const spilled of heap) {
+      for (const spilled of pieces) {
         census.add(spilled);
         await this.pause();
       }
@@ -69,10 +73,10 @@ export class GroupBuilder {
   private async buildRange(chunks: readonly Spilled[], groups: Groups, first: number, end: number): Promise<void> {
     const runs = Math.ceil(totalOf(chunks, 'length') / this.budget.runBytes);
     const count = end - first;
-    const step = count > 2 && runs * count > this.budget.mostPieces ? Math.ceil(Math.sqrt(count)) : 1;
+    const step = count > 2 && runs * count > this.budget.maxPieces ? Math.ceil(Math.sqrt(count)) : 1;
     const { placement, kinds } = groups;
-    const routing = { by: 'group', placement, first, step, targets: Math.ceil(count / step) } as const;
-    for (const [target, pieces] of (await this.split(chunks, routing)).entries()) {
+    const partitioning = { by: 'group', placement, first, step, targets: Math.ceil(count / step) } as const;
+    for (const [target, pieces] of (await this.partition(chunks, partitioning)).entries()) {
       const group = first + target * step;
       if (step > 1) await this.buildRange(pieces, groups, group, Math.min(group + step, end));
       else
@@ -90,7 +94,7 @@ export class GroupBuilder {
     if (load <= LEEWAY || cut === CUTS.length) return this.buildSegment(pieces, shared);
     const by = CUTS[cut];
     const targets = Math.min(Math.ceil(load) * TARGETS_PER_CUT, MAX_TARGETS);
-    const parts = this.packed(await this.split(pieces, { by, salt: cut + 1, targets }));
+    const parts = this.packed(await this.partition(pieces, { by, salt: cut + 1, targets }));
     const sharedNow = by === 'graph' || parts.length === 1 ? shared : by === 'subject' ? 'graphs' : 'subjects';
     for (const part of parts) await this.buildGroup(part, sharedNow, cut + 1);
   }
@@ -117,9 +121,9 @@ export class GroupBuilder {
     const { pool, budget, sharing } = this;
     const id = Atomics.add(this.staging.segmentIds, 0, 1);
     const quads = totalOf(pieces, 'quads');
-    const mostQuads = Math.ceil(budget.segmentQuads * LEEWAY);
+    const maxQuads = Math.ceil(budget.segmentQuads * LEEWAY);
     const threads = isHeavy(quads, totalOf(pieces, 'length')) ? budget.heavyThreads : budget.threads;
-    const task = pool.run('build', { id, pieces, mostQuads, sharing, isPart: shared !== 'nothing' }, threads);
+    const task = pool.run('build', { id, pieces, maxQuads, sharing, isPart: shared !== 'nothing' }, threads);
     await this.builds.add(task, async () => {
       const group = await task;
       await pool.local.spill.release(pieces);
@@ -127,8 +131,8 @@ export class GroupBuilder {
         await this.staging.stage(group.segment);
         this.segments.push(group.segment.info);
         for (const [graph, older] of group.sharedGraphs) {
-          const before = this.homes.get(graph) ?? older;
-          this.homes.set(graph, {
+          const before = this.locations.get(graph) ?? older;
+          this.locations.set(graph, {
             segments: [...new Set([...before.segments, ...older.segments, id])].sort((a, b) => a - b),
             subjectLocal: before.subjectLocal && older.subjectLocal && shared !== 'subjects',
           });
@@ -140,15 +144,15 @@ export class GroupBuilder {
   }
 
   /** Each target's pieces. The chunks are used up. */
-  private async split(chunks: readonly Spilled[], routing: Routing): Promise<Spilled[][]> {
+  private async partition(chunks: readonly Spilled[], partitioning: Partitioning): Promise<Spilled[][]> {
     const { pool, budget } = this;
-    const pieces = Array.from({ length: routing.targets }, (): Spilled[] => []);
+    const pieces = Array.from({ length: partitioning.targets }, (): Spilled[] => []);
     const pipeline = new Pipeline(pool);
     for (const run of runsOf(chunks, budget.runBytes)) {
       const bufferBytes = Math.min(totalOf(run, 'length') * 8, budget.runBytes * 1.5);
       // Only a very long term makes a run so much longer than usual.
       const threads = totalOf(run, 'length') > budget.runBytes * 1.5 ? budget.heavyThreads : budget.threads;
-      await pipeline.add(pool.run('split', { chunks: run, routing, bufferBytes }, threads), async (task) => {
+      await pipeline.add(pool.run('partition', { chunks: run, partitioning, bufferBytes }, threads), async (task) => {
         for (const [target, spilled] of await task) pieces[target].push(spilled);
         await pool.local.spill.release(run);
         this.grouped = Math.min(this.grouped + totalOf(run, 'quads'), this.total);

@@ -15,7 +15,7 @@ import type { GraphCensus } from '../grouping/graph-census.js';
 /** How an addition bears on the stored segments. */
 export interface Overlap {
   /** Those that it takes in and groups anew with its own quads. */
-  readonly absorbed: readonly SegmentInfo[];
+  readonly merged: readonly SegmentInfo[];
   /** Those that stay although they share a graph with it, and so may hold some of its quads. */
   readonly sharing: readonly SegmentInfo[];
   /** The empty graphs to which it adds. */
@@ -44,44 +44,44 @@ export async function overlapOf(
   pause: () => Promise<void>,
 ): Promise<Overlap> {
   const { segments, spreadGraphs } = snapshot;
-  const absorbed = new Set<SegmentInfo>();
+  const merged = new Set<SegmentInfo>();
   const sharing = new Set<SegmentInfo>();
   const empty = [...spreadGraphs.keys()].filter((graph) => spreadGraphs.get(graph)!.length === 0);
   const filled = new Set<Term>();
-  if (segments.length + empty.length === 0 || census.quads === 0) return { absorbed: [], sharing: [], filled: [] };
+  if (segments.length + empty.length === 0 || census.quads === 0) return { merged: [], sharing: [], filled: [] };
   const { groupSize } = census;
   for (const names of census.graphNames()) {
     for (const graph of empty) if (has(names, graph)) filled.add(graph);
     for (const info of segments) {
-      if (absorbed.has(info) || !mayHoldAny(info, names, reader)) continue;
+      if (merged.has(info) || !mayHoldAny(info, names, reader)) continue;
       const shared = sharedGraphs(info, names, reader);
       const isMovable = info.quads <= groupSize && textOf(info) <= MAX_DICTIONARY_BYTES;
-      if (isMovable && shared.some((graph) => !spreadGraphs.has(graph))) absorbed.add(info);
+      if (isMovable && shared.some((graph) => !spreadGraphs.has(graph))) merged.add(info);
       else if (shared.length > 0) sharing.add(info);
       await pause();
     }
   }
 
-  const small = segments.filter((info) => sizeOf(info) <= groupSize / 2 && !absorbed.has(info));
+  const small = segments.filter((info) => sizeOf(info) <= groupSize / 2 && !merged.has(info));
   let taken = 0;
   for (const info of small.sort((a, b) => sizeOf(a) - sizeOf(b))) {
     if (sizeOf(info) > (census.quads + taken) * GROWTH || taken >= groupSize) break;
-    absorbed.add(info);
+    merged.add(info);
     taken += sizeOf(info);
   }
-  return { ...overlapOfSegments(snapshot, absorbed, sharing), filled: [...filled] };
+  return { ...overlapOfSegments(snapshot, merged, sharing), filled: [...filled] };
 }
 
 /** What is absorbed may be a part of a spread graph, whose other parts then share a graph with it. */
 export function overlapOfSegments(
   { segments, spreadGraphs }: Snapshot,
-  absorbed: ReadonlySet<SegmentInfo>,
+  merged: ReadonlySet<SegmentInfo>,
   sharing: ReadonlySet<SegmentInfo> = new Set(),
 ): Overlap {
-  const relatives = new Set(spreadOver(spreadGraphs, [...absorbed]).flatMap((graph) => spreadGraphs.get(graph)!));
+  const relatives = new Set(spreadOver(spreadGraphs, [...merged]).flatMap((graph) => spreadGraphs.get(graph)!));
   return {
-    absorbed: segments.filter((info) => absorbed.has(info)),
-    sharing: segments.filter((info) => !absorbed.has(info) && (sharing.has(info) || relatives.has(info.id))),
+    merged: segments.filter((info) => merged.has(info)),
+    sharing: segments.filter((info) => !merged.has(info) && (sharing.has(info) || relatives.has(info.id))),
     filled: [],
   };
 }
@@ -149,17 +149,17 @@ export function quadsOfSegment(info: SegmentInfo, reader: StoreReader): QuadChun
 /** The records of the spread graphs that an addition changes: undefined for one that it brings into one segment. */
 export function changedSpreadGraphs(
   { spreadGraphs, subjectLocal }: Snapshot,
-  { absorbed, filled }: Overlap,
-  homes: ReadonlyMap<Term, SpreadGraph>,
+  { merged, filled }: Overlap,
+  locations: ReadonlyMap<Term, SpreadGraph>,
 ): Map<Term, SpreadGraph | undefined> {
   const changed = new Map<Term, SpreadGraph | undefined>();
-  const gone = new Set(absorbed.map(({ id }) => id));
-  for (const graph of [...filled, ...spreadOver(spreadGraphs, absorbed)]) changed.set(graph, undefined);
-  for (const [graph, home] of homes) {
-    if (home.segments.length < 2) continue;
+  const gone = new Set(merged.map(({ id }) => id));
+  for (const graph of [...filled, ...spreadOver(spreadGraphs, merged)]) changed.set(graph, undefined);
+  for (const [graph, location] of locations) {
+    if (location.segments.length < 2) continue;
     const staying = (spreadGraphs.get(graph) ?? []).filter((id) => !gone.has(id));
     const wasLocal = staying.length < 2 || subjectLocal.has(graph);
-    changed.set(graph, { segments: home.segments, subjectLocal: wasLocal && home.subjectLocal });
+    changed.set(graph, { segments: location.segments, subjectLocal: wasLocal && location.subjectLocal });
   }
   return changed;
 }

@@ -1,12 +1,12 @@
 import { copyBytes, withRoom } from '../../base/index.js';
 import { rowNumbers, sortRows } from '../../storage/index.js';
-import { targetsOf, type Routing } from '../grouping/group-assignment.js';
+import { targetsOf, type Partitioning } from '../grouping/group-assignment.js';
 import { chunkWords, newChunk, type Chunk } from './chunk.js';
 import type { Spill, Spilled } from './spill.js';
 
-export interface SplitTask {
+export interface PartitionTask {
   readonly chunks: readonly Spilled[];
-  readonly routing: Routing;
+  readonly partitioning: Partitioning;
   /** The most that waits in memory to be written. Pieces outgrow their chunks, since each has its own copy of a term. */
   readonly bufferBytes: number;
 }
@@ -15,7 +15,7 @@ export interface SplitTask {
 const WORDS_PER_PIECE = 256;
 
 /** Spills chunks again, sorted by target, so that a target's quads take one read. */
-export class Splitter {
+export class Partitioner {
   private buffer = new Int32Array(0);
   private used = 0;
   private readonly waiting = new Map<number, Chunk[]>();
@@ -27,17 +27,17 @@ export class Splitter {
   constructor(private readonly spill: Spill) {}
 
   /** Returns pairs of target and place. */
-  split({ chunks, routing, bufferBytes }: SplitTask): [number, Spilled][] {
+  partition({ chunks, partitioning, bufferBytes }: PartitionTask): [number, Spilled][] {
     if (this.buffer.byteLength < bufferBytes) this.buffer = new Int32Array(Math.ceil(bufferBytes / 4));
     this.written = [];
-    for (const spilled of chunks) for (const chunk of this.spill.read(spilled)) this.deal(chunk, routing);
+    for (const spilled of chunks) for (const chunk of this.spill.read(spilled)) this.distribute(chunk, partitioning);
     this.flush();
     return this.written;
   }
 
-  private deal(chunk: Chunk, routing: Routing): void {
-    const targets = targetsOf(chunk, routing);
-    const { rows, offsets } = sortRows(rowNumbers(targets.length), targets, routing.targets);
+  private distribute(chunk: Chunk, partitioning: Partitioning): void {
+    const targets = targetsOf(chunk, partitioning);
+    const { rows, offsets } = sortRows(rowNumbers(targets.length), targets, partitioning.targets);
     this.newIds = withRoom(this.newIds, chunk.termCount + 1);
     this.oldIds = withRoom(this.oldIds, chunk.termCount + 1);
     for (let start = 0; start < rows.length;) {

@@ -9,7 +9,7 @@ import type { Placement } from './group-assignment.js';
 
 /** A quad counts once more for each 2^9 bytes of its object, so that groups of long texts stay small too. */
 const BYTES_PER_QUAD_LOG = 9;
-const HEAVIEST = 2 ** 31 - 1;
+const MAX_WEIGHT = 2 ** 31 - 1;
 
 /** One whole graph, several, or one of the parts of a graph that is split by subject. */
 export type GroupKind = 'graph' | 'graphs' | 'part';
@@ -61,7 +61,7 @@ export class GraphCensus {
       this.sign(chunk, numbers, 0);
     }
     this.ranges.push(range);
-    this.isOverfull = this.graphs.count > this.budget.mostGraphs;
+    this.isOverfull = this.graphs.count > this.budget.maxGraphs;
   }
 
   /** Makes it ready for other chunks. */
@@ -80,7 +80,7 @@ export class GraphCensus {
   *graphNames(): Iterable<KeyTable> {
     // Only an overfull census has chunks that it has not looked at, and it has no other use for its table.
     for (const spilled of this.chunks.slice(this.ranges.length)) {
-      if (this.graphs.count > this.budget.mostGraphs) {
+      if (this.graphs.count > this.budget.maxGraphs) {
         yield this.graphs;
         this.graphs.clear();
       }
@@ -156,7 +156,7 @@ export class GraphCensus {
       const graph = numbers[row];
       const object = quads[row * 4 + 2];
       const weight = 1 + ((offsets[object + 1] - offsets[object]) >> BYTES_PER_QUAD_LOG);
-      weights[graph] = Math.min(weights[graph] + weight, HEAVIEST);
+      weights[graph] = Math.min(weights[graph] + weight, MAX_WEIGHT);
       if (graph < range.first) range.first = graph;
       if (graph > range.last) range.last = graph;
     }

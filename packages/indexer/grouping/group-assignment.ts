@@ -17,7 +17,7 @@ export interface Placement {
 export type Unit = 'graph' | 'subject' | 'triple';
 
 /** How quads are dealt to a number of targets. */
-export type Routing = { readonly targets: number } & (
+export type Partitioning = { readonly targets: number } & (
   | {
       readonly by: 'group';
       readonly placement: Placement;
@@ -33,10 +33,10 @@ export type Routing = { readonly targets: number } & (
 );
 
 /** The target of each quad. */
-export function targetsOf(chunk: Chunk, routing: Routing): Int32Array {
-  return routing.by === 'group'
-    ? byGroup(chunk, routing.placement, routing.first, routing.step)
-    : byHash(chunk, routing.by, routing.salt, routing.targets);
+export function targetsOf(chunk: Chunk, partitioning: Partitioning): Int32Array {
+  return partitioning.by === 'group'
+    ? byGroup(chunk, partitioning.placement, partitioning.first, partitioning.step)
+    : byHash(chunk, partitioning.by, partitioning.salt, partitioning.targets);
 }
 
 /** A large graph is split by subject, which keeps all that is said of one subject in one segment. */

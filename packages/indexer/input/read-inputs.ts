@@ -131,7 +131,7 @@ export class InputReader {
     size = Infinity,
   ): Promise<void> {
     const { skipInvalid } = this.settings;
-    const options: ScanOptions = { syntax, blankPrefix, graph, mostBadLines: skipInvalid ? MAX_BAD_LINES : 1 };
+    const options: ScanOptions = { syntax, blankPrefix, graph, maxBadLines: skipInvalid ? MAX_BAD_LINES : 1 };
     let linesBefore = 0;
 
     const take = async (task: Promise<Scanned>, length: number): Promise<void> => {

@@ -6,7 +6,7 @@ import { Tasks, type TaskContext } from './tasks.js';
 /** What indexing needs of the catalogue, which may be on another thread. */
 export type Staging = Pick<Catalogue, 'folder' | 'segmentIds' | 'readFilter' | 'stage'>;
 
-type TaskName = 'scan' | 'unpack' | 'split' | 'build';
+type TaskName = 'scan' | 'unpack' | 'partition' | 'build';
 type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
 type Result<Name extends TaskName> = ReturnType<Tasks[Name]>;
 

@@ -21,7 +21,7 @@ import {
 import { chunkWords, newChunk } from '../build/chunk.js';
 import { collectGroup } from '../build/collect-group.js';
 import { quadsOfSegment } from '../build/merge-segments.js';
-import { Splitter, type SplitTask } from '../build/partition-chunks.js';
+import { Partitioner, type PartitionTask } from '../build/partition-chunks.js';
 import { Spill, type Spilled } from '../build/spill.js';
 import { withoutStoredQuads } from '../build/stored-quads.js';
 import type { LineBlock } from '../input/line-blocks.js';
@@ -41,7 +41,7 @@ export interface ScanResult extends ScanReport, Pick<LineBlock, 'bytes'> {
 interface BuildTask {
   readonly id: number;
   readonly pieces: readonly Spilled[];
-  readonly mostQuads: number;
+  readonly maxQuads: number;
   /** The stored segments that may hold some of the quads. */
   readonly sharing: readonly SegmentInfo[];
   /** Whether other new segments may have quads of the same graphs. */
@@ -62,7 +62,7 @@ export class Tasks {
   private readonly scanner = new NQuadsScanner();
   private readonly terms = new TermTable();
   private memory: Int32Array = new Int32Array(0);
-  private readonly splitter: Splitter;
+  private readonly partitioner: Partitioner;
   private storeReader: StoreReader | undefined;
 
   constructor(
@@ -71,7 +71,7 @@ export class Tasks {
     private readonly filterSource: FilterSource,
   ) {
     this.spill = new Spill(context.folder, thread);
-    this.splitter = new Splitter(this.spill);
+    this.partitioner = new Partitioner(this.spill);
   }
 
   get reader(): StoreReader {
@@ -107,14 +107,14 @@ export class Tasks {
     return this.spillQuads(quadsOfSegment(info, this.reader));
   }
 
-  split(task: SplitTask): [number, Spilled][] {
-    return this.splitter.split(task);
+  partition(task: PartitionTask): [number, Spilled][] {
+    return this.partitioner.partition(task);
   }
 
   /** Builds nothing if the store has all of the group's quads. */
-  build({ id, pieces, mostQuads, sharing, isPart }: BuildTask): BuiltGroup | undefined {
+  build({ id, pieces, maxQuads, sharing, isPart }: BuildTask): BuiltGroup | undefined {
     const { folder, falsePositiveRate } = this.context;
-    let group = collectGroup(pieces, mostQuads, this.spill, this.terms);
+    let group = collectGroup(pieces, maxQuads, this.spill, this.terms);
     let storedGraphs: BuiltGroup['sharedGraphs'] = new Map();
     if (sharing.length > 0) ({ group, storedGraphs } = withoutStoredQuads(group, sharing, this.reader));
     const graphs = group.columns[3];

@@ -18,7 +18,7 @@ export interface ScanOptions {
   /** The graph of lines that name none. */
   readonly graph: Term;
   /** The scan stops behind this many bad lines. */
-  readonly mostBadLines: number;
+  readonly maxBadLines: number;
 }
 
 /** A line's number and its place in the bytes count from the start of the scan. */
@@ -74,7 +74,7 @@ export class NQuadsScanner {
     const badLines: BadLine[] = [];
     let lines = 0;
     let start = 0;
-    while (start < length && badLines.length < options.mostBadLines) {
+    while (start < length && badLines.length < options.maxBadLines) {
       lines++;
       this.at = start;
       if (!this.scanLine(graph, options.syntax === 'nq')) {

@@ -131,18 +131,20 @@ export function snapshotOf(
   commit: number,
   readings: number,
 ): Snapshot {
-  const parts: { info: SegmentInfo; marks: Buffer[] }[] = [];
+  const parts: { info: SegmentInfo; tombstones: Buffer[] }[] = [];
   const graphs = new Map<Term, SpreadGraph>();
   for (const [key, contents] of records) {
     const last = parts[parts.length - 1];
     if (key.startsWith(GRAPHS)) graphs.set(key.slice(GRAPHS.length), JSON.parse(contents.toString()) as SpreadGraph);
-    else if (key.includes('/marks/')) last.marks.push(contents);
+    else if (key.includes('/marks/')) last.tombstones.push(contents);
     else if (key.endsWith('/bytes'))
       last.info = { ...last.info, inline: { ...last.info.inline!, bytes: new Uint8Array(contents) } };
-    else parts.push({ info: JSON.parse(contents.toString()) as SegmentInfo, marks: [] });
+    else parts.push({ info: JSON.parse(contents.toString()) as SegmentInfo, tombstones: [] });
   }
-  const segments = parts.map(({ info, marks }) =>
-    marks.length === 0 ? info : { ...info, deletions: new Int32Array(new Uint8Array(Buffer.concat(marks)).buffer) },
+  const segments = parts.map(({ info, tombstones }) =>
+    tombstones.length === 0
+      ? info
+      : { ...info, deletions: new Int32Array(new Uint8Array(Buffer.concat(tombstones)).buffer) },
   );
   return withChange(EMPTY_SNAPSHOT, { commit, segments, graphs, readings });
 }

@@ -27,7 +27,7 @@ import {
   ensureFolder,
   FORMAT_VERSION,
   hasSpills,
-  removeLitter,
+  removeOrphans,
   removeStore,
   scratchPath,
   segmentsPath,
@@ -185,7 +185,7 @@ export class Catalogue {
     if (!this.mayRemoveFiles) return;
     const { retired = [], nextSegment } = this.root;
     this.staged.clear();
-    await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
+    await removeOrphans(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
     await this.tidy(() =>
       this.database.deleteRanges([[FILTERS + padded(nextSegment), under(FILTERS).lt]], this.checkHeld),
     );
@@ -199,7 +199,7 @@ export class Catalogue {
     if (held.length === retired.length || !this.mayRemoveFiles) return;
     const free = retired.filter((id) => !held.includes(id));
     try {
-      await removeLitter(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
+      await removeOrphans(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
     } catch {
       // The write that retired them stands, and they stay listed for the next attempt.
       return;

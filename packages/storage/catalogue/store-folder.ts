@@ -73,7 +73,7 @@ export const hasSpills = (folder: StoreFolder): boolean =>
   readdirSync(scratchPath(folder)).some((name) => SPILL_NAME.test(name));
 
 /** Removes what an interrupted write left: spill files, and segment files that the catalogue does not name. */
-export async function removeLitter(folder: StoreFolder, segmentIds: ReadonlySet<number>): Promise<void> {
+export async function removeOrphans(folder: StoreFolder, segmentIds: ReadonlySet<number>): Promise<void> {
   await rm(join(folder.root, MARKER_DRAFT), { force: true });
   await removeSpills(folder);
   await sweep(segmentsPath(folder), (name) => SEGMENT_NAME.test(name) && !segmentIds.has(parseInt(name, 10)));
@@ -85,9 +85,9 @@ export const removeSpills = (folder: StoreFolder): Promise<void> =>
 export const removeSpools = (folder: StoreFolder): Promise<void> =>
   sweep(scratchPath(folder), (name) => /^[\da-f-]+\.spool$/.test(name));
 
-async function sweep(path: string, isLitter: (name: string) => boolean): Promise<void> {
+async function sweep(path: string, isOrphan: (name: string) => boolean): Promise<void> {
   ensureFolder(path);
-  for (const name of await readdir(path)) if (isLitter(name)) await rm(join(path, name));
+  for (const name of await readdir(path)) if (isOrphan(name)) await rm(join(path, name));
 }
 
 /** Removes a store whose catalogue is closed, and leaves its folder. */

@@ -36,7 +36,7 @@ export function* checkSegment(segment: Segment, onFault: OnFault): Generator<und
   if (!hasSections) return false;
   const inGroup: OnFault = (fault) => onFault(`group ${info.id} ${fault}`);
   yield* checkFilters(segment, shapes, inGroup);
-  if (!checkMarks(segment, inGroup)) return false;
+  if (!checkTombstones(segment, inGroup)) return false;
   checkCounts(segment, inGroup);
   return shapes.length === SHAPE_COUNT;
 }
@@ -58,12 +58,12 @@ function* checkFilters(segment: Segment, shapes: readonly Shape[], onFault: OnFa
     graphs: labels.map((label) => directory.graphs[label & ((1 << graphBits) - 1)]),
     fingerprints,
   };
-  for (const [shape, { count, halves, most }] of keysByShape(quads)) {
+  for (const [shape, { count, halves, maxCounts }] of keysByShape(quads)) {
     if (!shapes.includes(shape)) continue;
     let hidden = 0;
     segment.reader.withFilter(segment.info, shape, (filter) => {
       for (let key = 0; key < count; key++)
-        if (filter.count(halves[key * 2], halves[key * 2 + 1]) < most[key]) hidden++;
+        if (filter.count(halves[key * 2], halves[key * 2 + 1]) < maxCounts[key]) hidden++;
     });
     const name = Object.entries(Shape).find(([, each]) => each === shape)![0];
     if (hidden > 0) onFault(`has a filter, ${name}, that lacks ${hidden} of its ${count} keys`);
@@ -72,26 +72,26 @@ function* checkFilters(segment: Segment, shapes: readonly Shape[], onFault: OnFa
 }
 
 /** Whether each mark names a quad or a graph of the segment, and no two the same. */
-function checkMarks(segment: Segment, onFault: OnFault): boolean {
+function checkTombstones(segment: Segment, onFault: OnFault): boolean {
   const { info, directory, graphBits, bySubject } = segment;
   const { offsets, labels, neighbours } = bySubject;
-  const marks = info.deletions ?? new Int32Array(0);
-  const isMarkedQuad = new Uint8Array(labels.length);
-  const isMarkedGraph = new Uint8Array(directory.graphs.length);
+  const tombstones = info.deletions ?? new Int32Array(0);
+  const isDeletedQuad = new Uint8Array(labels.length);
+  const isDeletedGraph = new Uint8Array(directory.graphs.length);
   const isRight = ([subject, predicate, object, name]: Int32Array): boolean => {
     const graph = (directory.graphNumbers[name] ?? 0) - 1;
     if (graph < 0) return false;
-    if (subject === 0) return isMarkedGraph[graph]++ === 0;
+    if (subject === 0) return isDeletedGraph[graph]++ === 0;
     const number = lowerBound(directory.predicates, 0, directory.predicates.length, predicate);
     if (directory.predicates[number] !== predicate || subject < 0 || subject + 1 >= offsets.length) return false;
     const label = (number << graphBits) | graph;
     const start = lowerBound(labels, offsets[subject], offsets[subject + 1], label);
     const end = lowerBound(labels, start, offsets[subject + 1], label + 1);
     const position = lowerBound(neighbours, start, end, object);
-    return position < end && neighbours[position] === object && isMarkedQuad[position]++ === 0;
+    return position < end && neighbours[position] === object && isDeletedQuad[position]++ === 0;
   };
   let wrong = 0;
-  for (let at = 0; at < marks.length; at += 4) if (!isRight(marks.subarray(at, at + 4))) wrong++;
+  for (let at = 0; at < tombstones.length; at += 4) if (!isRight(tombstones.subarray(at, at + 4))) wrong++;
   if (wrong > 0) onFault(`has deletion marks, ${wrong} in all, that are repeated or name nothing in it`);
   return wrong === 0;
 }

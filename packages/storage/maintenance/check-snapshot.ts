@@ -21,13 +21,13 @@ export function* checkSnapshot(snapshot: Snapshot, cached: StoreReader): Generat
   const faults = new Set<string>();
   const onFault: OnFault = (fault) => void faults.add(fault);
   const sound: SegmentInfo[] = [];
-  const census = new GraphHomes(snapshot);
+  const locations = new GraphLocations(snapshot);
   for (const segment of opened(snapshot.segments, reader)) {
     if (!(yield* checkSegment(segment, onFault))) continue;
     sound.push(segment.info);
-    census.add(segment);
+    locations.add(segment);
   }
-  yield* census.check(sound, reader, onFault);
+  yield* locations.check(sound, reader, onFault);
   for (const segment of opened(sound, reader)) yield* checkOverlap(segment, sound, snapshot, onFault);
   return [...faults];
 }
@@ -46,18 +46,18 @@ function* opened(segments: readonly SegmentInfo[], reader: StoreReader): Iterabl
 const graphsOf = (segment: Segment): Term[] => Array.from(segment.liveGraphs(), (id) => segment.dictionary.term(id));
 
 /** Where the graphs really lie. Of those without a record, which may be many millions, only fingerprints are kept. */
-class GraphHomes {
-  private readonly homes = new Map<Term, number[]>();
+class GraphLocations {
+  private readonly segmentsOfGraph = new Map<Term, number[]>();
   private halves: Int32Array = new Int32Array(0);
   private count = 0;
 
   constructor(private readonly snapshot: Snapshot) {
-    for (const graph of snapshot.spreadGraphs.keys()) this.homes.set(graph, []);
+    for (const graph of snapshot.spreadGraphs.keys()) this.segmentsOfGraph.set(graph, []);
   }
 
   add(segment: Segment): void {
     for (const graph of graphsOf(segment)) {
-      if (this.homes.get(graph)?.push(segment.info.id)) continue;
+      if (this.segmentsOfGraph.get(graph)?.push(segment.info.id)) continue;
       const { high, low } = graphKey(graph);
       this.halves = withRoom(this.halves, 2 * this.count + 2);
       this.halves.set([high, low], 2 * this.count++);
@@ -69,13 +69,13 @@ class GraphHomes {
     const unread = new Set(this.snapshot.segments.map(({ id }) => id));
     for (const { id } of sound) unread.delete(id);
     for (const [graph, ids] of this.snapshot.spreadGraphs) {
-      const [found, recorded] = [this.homes.get(graph)!, ids.filter((id) => !unread.has(id))].map(listed);
+      const [found, recorded] = [this.segmentsOfGraph.get(graph)!, ids.filter((id) => !unread.has(id))].map(listed);
       if (found !== recorded)
         onFault(`${nameOf(graph)} lies in the groups ${found}, but the catalogue says ${recorded}`);
     }
 
-    const prints = new BigInt64Array(this.halves.slice(0, 2 * this.count).buffer).sort();
-    const repeated = new Set(prints.filter((print, at) => print === prints[at - 1]));
+    const fingerprints = new BigInt64Array(this.halves.slice(0, 2 * this.count).buffer).sort();
+    const repeated = new Set(fingerprints.filter((print, at) => print === fingerprints[at - 1]));
     const suspects = new Map<Term, number[]>();
     for (const segment of opened(repeated.size > 0 ? sound : [], reader)) {
       for (const graph of graphsOf(segment)) {

@@ -99,14 +99,14 @@ export function labelsOf(predicate: number, graphs: RowValues, graphBits: number
 }
 
 /** Where each row's matches lie, if they lie side by side. Those in graphs that are not visible may be among them. */
-export function rowRangesOf(route: AccessPath): RowRanges | undefined {
-  const { predicates, graphs, targets, graphBits } = route;
+export function rowRangesOf(path: AccessPath): RowRanges | undefined {
+  const { predicates, graphs, targets, graphBits } = path;
   if (predicates.mask !== 0) return undefined;
   const predicate = predicates.values[0];
   const hasOneLabel = predicate !== ANY && (graphs !== UNCONSTRAINED || graphBits === 0);
   if (!hasOneLabel && (graphs !== UNCONSTRAINED || targets !== ZERO)) return undefined;
   const labels = labelsOf(predicate, graphs, graphBits);
-  const ranges = locate(route.length, route.entries, route.offsets, route.labels, labels);
-  if (targets !== ZERO) narrowTo(ranges, route.neighbours, targets);
+  const ranges = locate(path.length, path.entries, path.offsets, path.labels, labels);
+  if (targets !== ZERO) narrowTo(ranges, path.neighbours, targets);
   return ranges;
 }

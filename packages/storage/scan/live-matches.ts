@@ -7,13 +7,13 @@ import { matchedGraphs, matchedNodes } from './star-cursor.js';
 /** Of the matches that a cursor has just found, keeps those that are visible and not deleted. Returns their number. */
 export function keepLive(
   count: number,
-  route: AccessPath,
+  path: AccessPath,
   visible: Uint8Array | undefined,
-  deletions: Tombstones | undefined,
+  tombstones: Tombstones | undefined,
 ): number {
-  const { labels, subjects, objects, indirection, entries } = route;
-  const graphMask = (1 << route.graphBits) - 1;
-  const deletedIn = deletions?.deletedIn;
+  const { labels, subjects, objects, indirection, entries } = path;
+  const graphMask = (1 << path.graphBits) - 1;
+  const deletedIn = tombstones?.deletedIn;
   let kept = 0;
   for (let at = 0; at < count; at++) {
     const position = indirection ? indirection[matchedPositions[at]] : matchedPositions[at];
@@ -21,7 +21,7 @@ export function keepLive(
     if (visible !== undefined && visible[label & graphMask] === 0) continue;
     if (deletedIn !== undefined && deletedIn[label & graphMask] > 0) {
       const entry = entries.values[matchedRows[at] & entries.mask];
-      if (deletions!.has(subjects ? subjects[position] : entry, label, objects ? objects[position] : entry)) continue;
+      if (tombstones!.has(subjects ? subjects[position] : entry, label, objects ? objects[position] : entry)) continue;
     }
     matchedRows[kept] = matchedRows[at];
     matchedPositions[kept++] = matchedPositions[at];
@@ -57,7 +57,7 @@ export function keepLiveInStar(
   count: number,
   arms: readonly ArmEdges[],
   graphs: RowValues | undefined,
-  deletions: Tombstones,
+  tombstones: Tombstones,
 ): number {
   let kept = 0;
   for (let at = 0; at < count; at++) {
@@ -66,9 +66,9 @@ export function keepLiveInStar(
     const graph = graphs ? graphs.values[row & graphs.mask] : matchedGraphs[at];
     const isDeleted = ({ otherEnds: { values, mask }, firstLabel, seeksObject }: ArmEdges): boolean =>
       seeksObject
-        ? deletions.has(values[row & mask], firstLabel + graph, node)
-        : deletions.has(node, firstLabel + graph, values[row & mask]);
-    if (deletions.deletedIn![graph] > 0 && arms.some(isDeleted)) continue;
+        ? tombstones.has(values[row & mask], firstLabel + graph, node)
+        : tombstones.has(node, firstLabel + graph, values[row & mask]);
+    if (tombstones.deletedIn![graph] > 0 && arms.some(isDeleted)) continue;
     matchedRows[kept] = row;
     matchedNodes[kept] = node;
     matchedGraphs[kept++] = matchedGraphs[at];

@@ -35,49 +35,49 @@ export class SegmentSource implements Source, SortedLists {
   /** A choice may hide most graphs, which a cursor must then skip. Deleted ones are few, and dropped afterwards. */
   private readonly skipsGraphs: boolean;
   /** Only if there are deleted quads in graphs that are alive. */
-  private readonly deletions: Tombstones | undefined;
+  private readonly tombstones: Tombstones | undefined;
 
   constructor(
     private readonly segment: Segment,
     { only, visible }: Partial<GraphChoice> = {},
   ) {
-    const { deletions } = segment;
-    const alive = deletions?.alive;
+    const { tombstones } = segment;
+    const alive = tombstones?.alive;
     this.choice = {
       only,
       visible: visible && alive ? visible.map((flag, at) => flag & alive[at]) : (visible ?? alive),
     };
     this.skipsGraphs = visible !== undefined;
-    this.deletions = deletions?.deletedIn && deletions;
+    this.tombstones = tombstones?.deletedIn && tombstones;
   }
 
   match(scan: Scan): Iterable<Matches> {
     const known = scan.counted ? this.countsInDirectory(scan) : undefined;
     if (known) return known;
-    const route = accessPathOf(
-      this.deletions && scan.once ? { ...scan, once: false } : scan,
+    const path = accessPathOf(
+      this.tombstones && scan.once ? { ...scan, once: false } : scan,
       this.choice,
       this.segment,
     );
-    const visible = route.graphs === UNCONSTRAINED ? route.visible : undefined;
-    const ranges = visible && this.skipsGraphs ? undefined : rowRangesOf(route);
-    if (!ranges) return this.follow(new SegmentCursor(route), scan, route, undefined);
-    const isExact = !visible && !this.deletions;
-    const counts = scan.counted && !this.deletions ? this.countsInStretches(scan, route, ranges, visible) : undefined;
-    return counts ?? this.follow(new RowRangeCursor(ranges, scan.once && isExact), scan, route, visible);
+    const visible = path.graphs === UNCONSTRAINED ? path.visible : undefined;
+    const ranges = visible && this.skipsGraphs ? undefined : rowRangesOf(path);
+    if (!ranges) return this.follow(new SegmentCursor(path), scan, path, undefined);
+    const isExact = !visible && !this.tombstones;
+    const counts = scan.counted && !this.tombstones ? this.countsInRanges(scan, path, ranges, visible) : undefined;
+    return counts ?? this.follow(new RowRangeCursor(ranges, scan.once && isExact), scan, path, visible);
   }
 
   intersect(star: Star): Iterable<Matches> {
-    return intersectIn(this.segment, star, this.choice, this.deletions);
+    return intersectIn(this.segment, star, this.choice, this.tombstones);
   }
 
   sample(scan: Scan, most: number): (Matches & { total: number }) | undefined {
-    const route = accessPathOf(scan, this.choice, this.segment);
-    const ranges = rowRangesOf(route);
+    const path = accessPathOf(scan, this.choice, this.segment);
+    const ranges = rowRangesOf(path);
     if (!ranges) return undefined;
     const total = totalOf(ranges);
     pickEvenly(ranges, total, Math.min(total, most));
-    const { rows, found, repeats } = this.matched(Math.min(total, most), scan, route);
+    const { rows, found, repeats } = this.matched(Math.min(total, most), scan, path);
     return { rows, found, repeats, total };
   }
 
@@ -118,11 +118,11 @@ export class SegmentSource implements Source, SortedLists {
     return rowNumbers(names.length).filter((row) => values[row] !== ABSENT);
   }
 
-  private *follow(cursor: Cursor, scan: Scan, route: AccessPath, visible: Uint8Array | undefined): Iterable<Matches> {
-    const { deletions } = this;
+  private *follow(cursor: Cursor, scan: Scan, path: AccessPath, visible: Uint8Array | undefined): Iterable<Matches> {
+    const { tombstones } = this;
     while (!cursor.done) {
       const count = cursor.advance();
-      yield this.matched(visible || deletions ? keepLive(count, route, visible, deletions) : count, scan, route);
+      yield this.matched(visible || tombstones ? keepLive(count, path, visible, tombstones) : count, scan, path);
     }
   }
 
@@ -144,7 +144,7 @@ export class SegmentSource implements Source, SortedLists {
   /** All quads by predicate or by graph. */
   private countsInDirectory({ length, bound, wanted }: Scan): Iterable<Matches> | undefined {
     const { only, visible } = this.choice;
-    if (length > 1 || only !== undefined || visible || this.deletions || bound.some((each) => each !== 0))
+    if (length > 1 || only !== undefined || visible || this.tombstones || bound.some((each) => each !== 0))
       return undefined;
     if (wanted[0] || wanted[2] || wanted[1] === wanted[3]) return undefined;
     const { predicates, predicateOffsets: offsets, graphs, graphSizes } = this.segment.directory;
@@ -153,24 +153,22 @@ export class SegmentSource implements Source, SortedLists {
     return countsByValue({ values: predicates, counts }, 1);
   }
 
-  private countsInStretches(
+  private countsInRanges(
     { length, wanted }: Scan,
-    route: AccessPath,
+    path: AccessPath,
     at: RowRanges,
     visible: Uint8Array | undefined,
   ): Iterable<Matches> | undefined {
     const position = wanted.indexOf(true);
     if (position < 0) return visible ? undefined : [countsByRow(at)];
     const isLong = length === 1 && at.ends[0] - at.starts[0] > BATCH_ROWS;
-    if (!isLong || position !== wanted.lastIndexOf(true) || route.indirection) return undefined;
+    if (!isLong || position !== wanted.lastIndexOf(true) || path.indirection) return undefined;
     const { graphBits, directory, dictionary } = this.segment;
     const ids = [undefined, directory.predicates, undefined, directory.graphs][position];
-    const column = ids ? route.labels : position === 0 ? route.subjects! : route.objects!;
-    const stretch = (of: Int32Array): Int32Array => of.subarray(at.starts[0], at.ends[0]);
+    const column = ids ? path.labels : position === 0 ? path.subjects! : path.objects!;
+    const inRange = (of: Int32Array): Int32Array => of.subarray(at.starts[0], at.ends[0]);
     const { values, counts } = valueCountsOf(
-      visible
-        ? inVisibleGraphs(stretch(column), stretch(route.labels), (1 << graphBits) - 1, visible)
-        : stretch(column),
+      visible ? inVisibleGraphs(inRange(column), inRange(path.labels), (1 << graphBits) - 1, visible) : inRange(column),
       position === 1 ? graphBits : 0,
       position === 3 ? (1 << graphBits) - 1 : -1,
       ids?.length ?? dictionary.count + 1,

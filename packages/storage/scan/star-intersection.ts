@@ -28,19 +28,19 @@ export function* intersectIn(
   segment: Segment,
   { length, arms, graph }: Star,
   choice: GraphChoice,
-  deletions: Tombstones | undefined,
+  tombstones: Tombstones | undefined,
 ): Iterable<Matches> {
   const graphs = graphNumbersOf(graph, choice, segment);
   const lists: ArmLists[] = [];
   const probes: Probe[] = [];
   const edges: ArmEdges[] = [];
-  let mostNodes = Infinity;
+  let maxNodes = Infinity;
   for (const { otherEnd, predicate, seeksObject } of arms) {
     const wanted = labelsOf(predicateNumber(segment, predicate), graphs, segment.graphBits);
     if (wanted.span === 0) return;
     const otherEnds = rowValues(otherEnd);
     edges.push({ otherEnds, firstLabel: wanted.base, seeksObject });
-    const mayProbe = typeof otherEnd === 'number' && mostNodes <= FEW_NODES * length;
+    const mayProbe = typeof otherEnd === 'number' && maxNodes <= FEW_NODES * length;
     const adjacency = mayProbe ? segment.pinnedAdjacency(!seeksObject) : undefined;
     if (adjacency) {
       probes.push({ adjacency, firstLabel: wanted.base, target: otherEnds.values[0] });
@@ -48,8 +48,8 @@ export function* intersectIn(
     }
     const { offsets, labels, neighbours } = seeksObject ? segment.bySubject : segment.byObject;
     const ranges = locate(length, otherEnds, offsets, labels, wanted, lists.at(-1));
-    mostNodes = Math.min(mostNodes, totalOf(ranges));
-    if (mostNodes === 0) return;
+    maxNodes = Math.min(maxNodes, totalOf(ranges));
+    if (maxNodes === 0) return;
     lists.push({ starts: ranges.starts, ends: ranges.ends, labels, neighbours });
   }
   const isFree = graph === 0 && choice.only === undefined;
@@ -58,7 +58,7 @@ export function* intersectIn(
   while (!cursor.done) {
     let count = cursor.advance();
     for (const probe of probes) count = keepLinked(count, probe, known);
-    if (deletions) count = keepLiveInStar(count, edges, known, deletions);
+    if (tombstones) count = keepLiveInStar(count, edges, known, tombstones);
     const names = isFree ? gather(segment.directory.graphs, matchedGraphs, count) : undefined;
     const found = [head(matchedNodes, count), undefined, undefined, names] as const;
     yield { rows: head(matchedRows, count), found, repeats: undefined };

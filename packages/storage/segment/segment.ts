@@ -45,7 +45,7 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
   view: ([rows, offsets]) => ({ rows, offsets }),
 };
 
-const deletionsByMarks = new WeakMap<Int32Array, Tombstones>();
+const tombstonesByList = new WeakMap<Int32Array, Tombstones>();
 
 /**
  * A segment in use. Each section is loaded and pinned when it is first asked for, and what was handed out is valid until
@@ -96,25 +96,25 @@ export class Segment {
     return bitsFor(this.directory.graphs.length);
   }
 
-  get deletions(): Tombstones | undefined {
-    const marks = this.info.deletions;
-    if (!marks) return undefined;
-    let deletions = deletionsByMarks.get(marks);
-    if (!deletions) deletionsByMarks.set(marks, (deletions = new Tombstones(marks, this.directory)));
-    return deletions;
+  get tombstones(): Tombstones | undefined {
+    const stored = this.info.deletions;
+    if (!stored) return undefined;
+    let tombstones = tombstonesByList.get(stored);
+    if (!tombstones) tombstonesByList.set(stored, (tombstones = new Tombstones(stored, this.directory)));
+    return tombstones;
   }
 
   /** The number of quads, deleted ones apart, in the graph whose name has this id. */
   quadsIn(name: number): number {
-    const { directory, deletions } = this;
+    const { directory, tombstones } = this;
     const number = directory.graphNumbers[name] - 1;
-    if (number < 0 || deletions?.alive?.[number] === 0) return 0;
-    return directory.graphSizes[number] - (deletions?.deletedIn?.[number] ?? 0);
+    if (number < 0 || tombstones?.alive?.[number] === 0) return 0;
+    return directory.graphSizes[number] - (tombstones?.deletedIn?.[number] ?? 0);
   }
 
   /** The ids of the names of the graphs that are not deleted. */
   liveGraphs(): Int32Array {
-    const alive = this.deletions?.alive;
+    const alive = this.tombstones?.alive;
     return this.directory.graphs.filter((_, number) => alive?.[number] !== 0);
   }
 

@@ -11,22 +11,22 @@ export class Tombstones {
   /** Open addressing over subject, edge label and object, with a fourth word to align them. */
   private readonly slots: Int32Array;
 
-  constructor(marks: Int32Array, { predicates, graphs, graphNumbers }: Directory) {
-    let quadMarks = 0;
-    for (let at = 0; at < marks.length; at += 4) {
-      if (marks[at] !== 0) quadMarks++;
-      else (this.alive ??= new Uint8Array(graphs.length).fill(1))[graphNumbers[marks[at + 3]] - 1] = 0;
+  constructor(stored: Int32Array, { predicates, graphs, graphNumbers }: Directory) {
+    let deletedQuads = 0;
+    for (let at = 0; at < stored.length; at += 4) {
+      if (stored[at] !== 0) deletedQuads++;
+      else (this.alive ??= new Uint8Array(graphs.length).fill(1))[graphNumbers[stored[at + 3]] - 1] = 0;
     }
-    this.slots = new Int32Array(4 << bitsFor(2 * quadMarks + 1));
-    for (let at = 0; at < marks.length; at += 4) {
-      const graph = graphNumbers[marks[at + 3]] - 1;
-      if (marks[at] === 0 || this.alive?.[graph] === 0) continue;
+    this.slots = new Int32Array(4 << bitsFor(2 * deletedQuads + 1));
+    for (let at = 0; at < stored.length; at += 4) {
+      const graph = graphNumbers[stored[at + 3]] - 1;
+      if (stored[at] === 0 || this.alive?.[graph] === 0) continue;
       (this.deletedIn ??= new Int32Array(graphs.length))[graph]++;
-      const label = (lowerBound(predicates, 0, predicates.length, marks[at + 1]) << bitsFor(graphs.length)) | graph;
-      const slot = this.slotOf(marks[at], label, marks[at + 2]);
-      this.slots[slot] = marks[at];
+      const label = (lowerBound(predicates, 0, predicates.length, stored[at + 1]) << bitsFor(graphs.length)) | graph;
+      const slot = this.slotOf(stored[at], label, stored[at + 2]);
+      this.slots[slot] = stored[at];
       this.slots[slot + 1] = label;
-      this.slots[slot + 2] = marks[at + 2];
+      this.slots[slot + 2] = stored[at + 2];
     }
   }
 

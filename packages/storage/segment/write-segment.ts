@@ -110,18 +110,18 @@ export function encodeSegment(
 /** The ids that occur in the columns, ascending. */
 function distinctIds(columns: readonly Int32Array[], terms: TermList): Int32Array {
   const ids = new Int32Array(terms.count + 1);
-  for (const column of columns) mark(ids, column);
-  return ids.slice(0, listMarked(ids));
+  for (const column of columns) setFlags(ids, column);
+  return ids.slice(0, listFlagged(ids));
 }
 
-function mark(marks: Int32Array, ids: Int32Array): void {
-  for (let at = 0; at < ids.length; at++) marks[ids[at]] = 1;
+function setFlags(flags: Int32Array, ids: Int32Array): void {
+  for (let at = 0; at < ids.length; at++) flags[ids[at]] = 1;
 }
 
 /** Overwrites the marks with their positions, and returns their number. */
-function listMarked(marks: Int32Array): number {
+function listFlagged(flags: Int32Array): number {
   let count = 0;
-  for (let id = 0; id < marks.length; id++) if (marks[id] === 1) marks[count++] = id;
+  for (let id = 0; id < flags.length; id++) if (flags[id] === 1) flags[count++] = id;
   return count;
 }
 

@@ -9,11 +9,11 @@ export function* deleteQuads(draft: Draft, list: QuadList): Generator<undefined,
   const quads = list.contents(list.distinctRows());
   const finder = new QuadFinder(quads, draft.reader);
   for (const shared of finder.sharing(draft.snapshot.segments)) {
-    const marks: number[] = [];
+    const tombstones: number[] = [];
     for (const row of shared.holding(Shape.SPO, finder.rowsIn(shared.graphs))) {
-      for (const column of quads.columns) marks.push(shared.idOf(column[row]));
+      for (const column of quads.columns) tombstones.push(shared.idOf(column[row]));
     }
-    draft.deleted += draft.mark(shared.segment, marks);
+    draft.deleted += draft.addTombstones(shared.segment, tombstones);
     yield;
   }
   draft.endStep();

@@ -54,10 +54,10 @@ export function* writeDeltaSegments(
     const isSmall = end - start <= MAX_INLINE_QUADS && text <= MAX_INLINE_TEXT;
     const info = (isSmall ? inlineSegment : fileSegment)(list.contents(sorted.subarray(start, end)), sink);
     draft.addSegment({ ...info, isLoose: true });
-    if (continues(end, graphs)) draft.noteHome(terms.term(graphs[sorted[end]]), info.id, !continues(end, subjects));
+    if (continues(end, graphs)) draft.noteLocation(terms.term(graphs[sorted[end]]), info.id, !continues(end, subjects));
     for (const id of seenGraphs) {
       const graph = terms.term(id);
-      if (draft.tracks(graph)) draft.noteHome(graph, info.id);
+      if (draft.tracks(graph)) draft.noteLocation(graph, info.id);
     }
     yield;
   }

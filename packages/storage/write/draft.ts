@@ -6,7 +6,7 @@ import { Segment } from '../segment/segment.js';
 import { withChange, type SegmentInfo, type Snapshot, type SpreadGraph } from '../snapshot.js';
 
 /** Where a graph lies while a step changes it. */
-interface Homes {
+interface GraphLocation {
   readonly segments: Set<number>;
   subjectLocal: boolean;
 }
@@ -20,7 +20,7 @@ export class Draft {
   inserted = 0;
   deleted = 0;
   private readonly changed = new Map<number, SegmentInfo>();
-  private readonly homes = new Map<Term, Homes>();
+  private readonly locations = new Map<Term, GraphLocation>();
   private readonly dropped = new Set<Term>();
 
   constructor(
@@ -37,19 +37,19 @@ export class Draft {
 
   hasGraph(graph: Term): boolean {
     if (graph === DEFAULT_GRAPH || this.snapshot.spreadGraphs.has(graph)) return true;
-    const [home] = this.segmentsOf(graph);
-    return home !== undefined;
+    const [first] = this.segmentsOf(graph);
+    return first !== undefined;
   }
 
   createGraph(graph: Term): void {
     if (this.hasGraph(graph)) return;
-    this.homesOf(graph);
+    this.locationOf(graph);
     this.endStep();
   }
 
   /** Deletes a graph's quads, and with `drop` the graph too. */
   clearGraph(graph: Term, drop: boolean): void {
-    for (const { segment, name } of this.segmentsOf(graph)) this.deleted += this.markGraphs(segment, [name]);
+    for (const { segment, name } of this.segmentsOf(graph)) this.deleted += this.deleteGraphs(segment, [name]);
     if (drop) this.dropped.add(graph);
     this.endStep();
   }
@@ -66,45 +66,45 @@ export class Draft {
       const segment = new Segment(this.reader, info);
       try {
         const isNamed = (name: number): boolean => segment.dictionary.tagOf(name) !== Tag.defaultGraph;
-        this.deleted += this.markGraphs(segment, segment.liveGraphs().filter(isNamed));
+        this.deleted += this.deleteGraphs(segment, segment.liveGraphs().filter(isNamed));
       } finally {
         segment.release();
       }
       yield;
     }
-    for (const graph of drop ? [...this.homes.keys(), ...this.snapshot.spreadGraphs.keys()] : []) {
+    for (const graph of drop ? [...this.locations.keys(), ...this.snapshot.spreadGraphs.keys()] : []) {
       if (graph !== DEFAULT_GRAPH) this.dropped.add(graph);
     }
     this.endStep();
   }
 
   /** Marks whole graphs, given by the ids of their names, as deleted. Returns the number of their quads. */
-  markGraphs(segment: Segment, names: Iterable<number>): number {
-    return this.mark(segment, [], names);
+  deleteGraphs(segment: Segment, names: Iterable<number>): number {
+    return this.addTombstones(segment, [], names);
   }
 
   /**
    * Marks quads, four ids each, and whole other graphs as deleted. All must be alive and given once, and a segment is
    * marked once in a step. Returns the number of quads.
    */
-  mark(segment: Segment, quads: readonly number[], graphs: Iterable<number> = []): number {
+  addTombstones(segment: Segment, quads: readonly number[], graphs: Iterable<number> = []): number {
     const { info, dictionary } = segment;
     const lost = new Map<number, number>();
     for (let at = 3; at < quads.length; at += 4) lost.set(quads[at], (lost.get(quads[at]) ?? 0) + 1);
     for (const name of graphs) lost.set(name, segment.quadsIn(name));
     if (lost.size === 0) return 0;
     const emptied = new Set([...lost.keys()].filter((name) => lost.get(name) === segment.quadsIn(name)));
-    const marks = quads.filter((_, at) => !emptied.has(quads[at | 3]));
+    const tombstones = quads.filter((_, at) => !emptied.has(quads[at | 3]));
     let { namedGraphs } = info;
     for (const name of emptied) {
-      marks.push(0, 0, 0, name);
+      tombstones.push(0, 0, 0, name);
       const graph = dictionary.term(name);
-      this.homesOf(graph).segments.delete(info.id);
+      this.locationOf(graph).segments.delete(info.id);
       if (graph !== DEFAULT_GRAPH) namedGraphs--;
     }
-    const deletions = new Int32Array((info.deletions?.length ?? 0) + marks.length);
+    const deletions = new Int32Array((info.deletions?.length ?? 0) + tombstones.length);
     deletions.set(info.deletions ?? []);
-    deletions.set(marks, deletions.length - marks.length);
+    deletions.set(tombstones, deletions.length - tombstones.length);
     const count = [...lost.values()].reduce((sum, each) => sum + each);
     const deletedQuads = (info.deletedQuads ?? 0) + count;
     this.changed.set(info.id, { ...info, quads: info.quads - count, namedGraphs, deletions, deletedQuads });
@@ -112,15 +112,15 @@ export class Draft {
   }
 
   /** Records that a graph has quads in a segment, and whether it now has a subject in two. */
-  noteHome(graph: Term, id: number, subjectLocal = true): void {
-    const homes = this.homesOf(graph);
-    homes.segments.add(id);
-    homes.subjectLocal &&= subjectLocal;
+  noteLocation(graph: Term, id: number, subjectLocal = true): void {
+    const location = this.locationOf(graph);
+    location.segments.add(id);
+    location.subjectLocal &&= subjectLocal;
   }
 
   /** Whether the graph has a record, or may need one at the end of the step. */
   tracks(graph: Term): boolean {
-    return this.homes.has(graph) || this.snapshot.spreadGraphs.has(graph);
+    return this.locations.has(graph) || this.snapshot.spreadGraphs.has(graph);
   }
 
   addSegment(info: SegmentInfo): void {
@@ -130,7 +130,7 @@ export class Draft {
   endStep(): void {
     const { spreadGraphs } = this.snapshot;
     const graphs = new Map<Term, SpreadGraph | undefined>();
-    for (const [graph, { segments, subjectLocal }] of this.homes) {
+    for (const [graph, { segments, subjectLocal }] of this.locations) {
       const needsRecord = segments.size > 1 || (segments.size === 0 && graph !== DEFAULT_GRAPH);
       if (needsRecord)
         graphs.set(graph, { segments: [...segments], subjectLocal: subjectLocal || segments.size === 0 });
@@ -143,20 +143,20 @@ export class Draft {
     const segments = [...this.changed.values()];
     const removed = segments.filter(({ quads }) => quads === 0).map(({ id }) => id);
     this.snapshot = withChange(this.snapshot, { segments, removed, graphs });
-    for (const each of [this.changed, this.homes, this.dropped]) each.clear();
+    for (const each of [this.changed, this.locations, this.dropped]) each.clear();
   }
 
-  private homesOf(graph: Term): Homes {
-    let homes = this.homes.get(graph);
-    if (!homes) {
+  private locationOf(graph: Term): GraphLocation {
+    let location = this.locations.get(graph);
+    if (!location) {
       const { spreadGraphs, subjectLocal } = this.snapshot;
       const recorded = spreadGraphs.get(graph);
-      this.homes.set(
+      this.locations.set(
         graph,
-        (homes = { segments: new Set(recorded), subjectLocal: !recorded || subjectLocal.has(graph) }),
+        (location = { segments: new Set(recorded), subjectLocal: !recorded || subjectLocal.has(graph) }),
       );
     }
-    return homes;
+    return location;
   }
 
   /** Opens, one at a time, the segments that hold a graph. `name` is its id there. */

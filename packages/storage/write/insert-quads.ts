@@ -44,17 +44,17 @@ export function* insertQuads(draft: Draft, list: QuadList, sink: SegmentSink): G
   draft.inserted += fresh.length;
 
   const firstTaken = list.length;
-  const absorbed = absorbedBy(fresh.length, snapshot.segments);
-  const mover = new Mover(draft, list, fresh, storedQuads);
-  for (const shared of mover.finder.sharing(sharing.filter((info) => !absorbed.includes(info)))) {
+  const merged = segmentsToMerge(fresh.length, snapshot.segments);
+  const mover = new QuadMover(draft, list, fresh, storedQuads);
+  for (const shared of mover.finder.sharing(sharing.filter((info) => !merged.includes(info)))) {
     mover.takeFrom(shared);
     yield;
   }
-  for (const info of absorbed) {
+  for (const info of merged) {
     const segment = new Segment(reader, info);
     try {
       copyMatches(segment, [0, 0], 1, list);
-      draft.markGraphs(segment, segment.liveGraphs());
+      draft.deleteGraphs(segment, segment.liveGraphs());
     } finally {
       segment.release();
     }
@@ -66,15 +66,15 @@ export function* insertQuads(draft: Draft, list: QuadList, sink: SegmentSink): G
   draft.endStep();
 }
 
-function absorbedBy(quads: number, segments: readonly SegmentInfo[]): SegmentInfo[] {
-  const absorbed: SegmentInfo[] = [];
+function segmentsToMerge(quads: number, segments: readonly SegmentInfo[]): SegmentInfo[] {
+  const merged: SegmentInfo[] = [];
   let total = quads;
   for (const info of segments.filter(({ inline }) => inline).sort((a, b) => a.quads - b.quads)) {
     if (info.quads > Math.max(total, SMALL_QUADS / 4) * GROWTH || total + info.quads > MAX_INLINE_QUADS) break;
-    absorbed.push(info);
+    merged.push(info);
     total += info.quads;
   }
-  return absorbed;
+  return merged;
 }
 
 /** Adds a segment's quads of some subjects and graphs to a list. Returns their own ids, four for each. */
@@ -99,7 +99,7 @@ export function copyMatches(
 }
 
 /** Takes small graphs and subjects out of their segments, to be written again with their new quads. */
-class Mover {
+class QuadMover {
   readonly finder: QuadFinder;
   private readonly columns: readonly Int32Array[];
   private room: number;
@@ -125,11 +125,11 @@ class Mover {
     };
     const taken = new Set(shared.graphs.filter(isTaken));
     const staying = shared.graphs.filter((graph) => !taken.has(graph));
-    for (const graph of staying) draft.noteHome(list.terms.term(graph), segment.info.id);
+    for (const graph of staying) draft.noteLocation(list.terms.term(graph), segment.info.id);
     const names = Int32Array.from(taken, (graph) => shared.idOf(graph));
     copyMatches(segment, [0, names], names.length, list);
     const subjects = this.subjectsToTake(shared, staying);
-    draft.mark(segment, copyMatches(segment, subjects, subjects[0].length, list), names);
+    draft.addTombstones(segment, copyMatches(segment, subjects, subjects[0].length, list), names);
   }
 
   /** The subjects of new quads that the segment has in the same graph, and those graphs, in its ids. */
@@ -145,7 +145,7 @@ class Mover {
     const taken = rowNumbers(rows.length).filter((at) => {
       const { matches } = source.estimate(own[at], 0, 0);
       if (matches <= SMALL_QUADS && this.makeRoom(matches)) return true;
-      this.draft.noteHome(this.list.terms.term(names[rows[at]]), shared.segment.info.id, false);
+      this.draft.noteLocation(this.list.terms.term(names[rows[at]]), shared.segment.info.id, false);
       return false;
     });
     return [gather(own, taken), gather(ownNames, taken)];

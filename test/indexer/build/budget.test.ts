@@ -27,9 +27,9 @@ test('any additions within any budget store each quad once, and the catalogue te
         segmentQuads: fc.integer({ min: 5, max: 40 }),
         segmentBytes: fc.integer({ min: 600, max: 4000 }),
         windowGraphs: fc.integer({ min: 2, max: 10 }),
-        mostGraphs: fc.integer({ min: 4, max: 20 }),
+        maxGraphs: fc.integer({ min: 4, max: 20 }),
         runBytes: fc.integer({ min: 100, max: 3000 }),
-        mostPieces: fc.integer({ min: 1, max: 20 }),
+        maxPieces: fc.integer({ min: 1, max: 20 }),
       },
       { requiredKeys: [] },
     ),
@@ -93,7 +93,7 @@ test('a group of too much text is cut between its graphs', async () => {
 
 test('more graphs than the census holds are still grouped whole', async () => {
   const lines = times(3000, (at) => `<u:s> <u:p> <u:o${at}> <u:g${at % 1000}> .`);
-  const layout = await load(lines, { mostGraphs: 200, windowGraphs: 50 });
+  const layout = await load(lines, { maxGraphs: 200, windowGraphs: 50 });
   expect(layout.summary.quadsAdded).toBe(3000);
   expect(layout.snapshot.spreadGraphs.size).toBe(0);
   expect(layout.snapshot.segments.length).toBeLessThanOrEqual(32);

@@ -100,7 +100,7 @@ test('a line past the limit is refused with its number', async () => {
   });
 });
 
-test('cancelling leaves the store as it was, without litter', async () => {
+test('cancelling leaves the store as it was, without orphan files', async () => {
   const folder = newPath('store');
   const store = await open(folder);
   const controller = new AbortController();

@@ -106,7 +106,7 @@ async function byScanner(bytes: Buffer, syntax: 'nq' | 'nt', blockBytes: number)
     return count;
   };
   const outcome: Outcome = { quads: [], bad: [] };
-  const options = { syntax, blankPrefix: 'b1_', graph: '*', mostBadLines: Infinity };
+  const options = { syntax, blankPrefix: 'b1_', graph: '*', maxBadLines: Infinity };
   let linesBefore = 0;
   for await (const block of lineBlocks({ read, close: async () => {} }, blockBytes, [])) {
     const { terms, quads, lines, badLines } = scanner.scan(block.bytes, block.length, options);
