@@ -1,7 +1,9 @@
 /**
- * Copying, comparing and hashing short byte strings a word at a time. Node's own functions cost more to call than
- * these take to run. They touch up to `SLACK` bytes past the end of a string, so every buffer leaves that much room.
+ * Copying, comparing and hashing short byte strings a word at a time, and growable arrays. Node's own functions cost
+ * more to call than these take to run.
  */
+
+/** The functions here touch up to this many bytes past the end of a string, so every buffer leaves that much room. */
 export const SLACK = 8;
 
 export const viewOf = (array: ArrayBufferView): DataView =>
@@ -17,8 +19,8 @@ export function copyBytes(source: DataView, from: number, length: number, target
 }
 
 /**
- * The same for valid UTF-8, twice as fast. A float moves eight bytes unchanged unless they spell NaN, which takes a byte
- * from 0xF0 up followed by 0x7F or 0xFF, and UTF-8 has no such pair.
+ * Does what `copyBytes` does, twice as fast, for valid UTF-8. A float moves eight bytes unchanged unless they spell
+ * NaN, which takes a byte from 0xF0 up followed by 0x7F or 0xFF, and UTF-8 has no such pair.
  */
 export function copyText(source: DataView, from: number, length: number, target: DataView, to: number): number {
   const last = length - 8;
@@ -33,7 +35,7 @@ export function copyText(source: DataView, from: number, length: number, target:
 }
 
 export function sameBytes(a: DataView, aAt: number, b: DataView, bAt: number, length: number): boolean {
-  // From the end, where IRIs differ.
+  // The comparison starts at the end, where IRIs differ.
   let left = length;
   for (; left >= 4; left -= 4) if (a.getInt32(aAt + left - 4, true) !== b.getInt32(bAt + left - 4, true)) return false;
   return ((a.getInt32(aAt, true) ^ b.getInt32(bAt, true)) & ((1 << (left << 3)) - 1)) === 0;
@@ -49,7 +51,7 @@ export function hashBytes(view: DataView, at: number, length: number): number {
   return mix(hash ^ (view.getInt32(at + done, true) & ((1 << ((length - done) << 3)) - 1)));
 }
 
-/** A bijection on 32 bits in which every input bit reaches every output bit. */
+/** MurmurHash3's finaliser: a bijection on 32 bits in which every input bit reaches every output bit. */
 export function mix(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
   bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
@@ -65,8 +67,8 @@ export function withRoom(array: Int32Array, length: number): Int32Array {
 }
 
 /**
- * An open-addressed table at twice its size. Each entry is `width` integers, a power of two: the first is its hash, which
- * times `width` is its place, and the last is 0 only if it is empty.
+ * Rehashes a hash table with linear probing into one of twice its size. Each entry is `width` integers, a power of two:
+ * the first is its hash, which times `width` is its place, and the last is 0 only if it is empty.
  */
 export function doubledTable(old: Int32Array, width: number): Int32Array {
   const slots = new Int32Array(old.length * 2);

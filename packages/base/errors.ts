@@ -63,7 +63,7 @@ export function errorFromRecord(record: ErrorRecord): Error {
   return record instanceof Error ? record : new RiqError(record.code, record.message, record.place);
 }
 
-/** For the error of a worker thread. `work` starts a sentence. */
+/** Turns the error of a worker thread into riq's, where the user can act on it. `work` starts a sentence. */
 export function threadFailure(error: NodeJS.ErrnoException, work: string): Error {
   if (error.code === 'ERR_WORKER_OUT_OF_MEMORY') {
     return new RiqError('MEMORY_LIMIT', `${work} needs more memory than this process can get.`);

@@ -1,7 +1,7 @@
 /** Node fires a timer of more than this at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** For a timer. Undefined without a time limit, or for one that is as good as none. */
+/** A timer's delay. It is undefined without a time limit, or for a limit that is as good as none. */
 export const milliseconds = (seconds: number | undefined): number | undefined =>
   seconds !== undefined && seconds * 1000 < MAX_TIMER_MS ? seconds * 1000 : undefined;
 

@@ -1,14 +1,15 @@
+/**
+ * The indexer's memory budget. Once Node has its own, `--memory` is shared out: half for building segments, an eighth
+ * each for the signatures and the table of graphs, and the rest for the threads themselves. Only the numbers of threads
+ * depend on the machine, and they change no result.
+ */
 import { availableParallelism } from 'node:os';
 import { Signatures } from '../pv-index/index.js';
 import type { Settings } from './settings.js';
 
-/**
- * How `--memory` is shared out, once Node has its own: half for building segments, an eighth each for the signatures and the table of graphs,
- * and the rest for the threads themselves. Only the numbers of threads depend on the machine, and they change no result.
- */
 export interface Budget {
   readonly threads: number;
-  /** How many of them may build segments that are larger than usual. */
+  /** How many of the threads may build segments that are larger than usual. */
   readonly heavyThreads: number;
   /** A graph with more quads is split over several segments. */
   readonly segmentQuads: number;
@@ -16,20 +17,23 @@ export interface Budget {
   readonly segmentBytes: number;
   /** The graphs whose signatures are held at once. */
   readonly windowGraphs: number;
-  /** With more graphs than this, the quads are first dealt into heaps, which are indexed one by one. */
+  /**
+   * With more graphs than this, the quads are first hash-partitioned by graph, and the partitions are indexed one by
+   * one.
+   */
   readonly maxGraphs: number;
-  /** The bytes of chunks that one task splits. */
+  /** The bytes of chunks that one task partitions. */
   readonly runBytes: number;
-  /** A split that could make more pieces than this goes in two steps. */
+  /** A partitioning that could make more pieces than this goes in two passes. */
   readonly maxPieces: number;
 }
 
 const MAX_UNSPLIT_GRAPH_QUADS = 2 ** 20;
 const MAX_RUN_BYTES = 32 * 2 ** 20;
-/** Well within the length of a typed array. */
+/** This is well within the length of a typed array. */
 const MAX_SIGNATURE_BYTES = 2 ** 31;
 
-// Resident bytes, with the garbage that has not been collected yet.
+// These are resident bytes, with the garbage that has not been collected yet.
 const BYTES_FOR_NODE = 128 * 2 ** 20;
 const BYTES_PER_THREAD = 256 * 2 ** 20;
 const BYTES_PER_BUILT_QUAD = 480;

@@ -1,3 +1,7 @@
+/**
+ * The compaction policy: chooses the next segments to rewrite. It regroups delta segments by LSH, merges small ones by
+ * size tier, reunites spread graphs and purges tombstones.
+ */
 import { countQuads, type SegmentInfo, type Snapshot } from '../storage/index.js';
 import { budgetOf } from './budget.js';
 import type { Settings } from './settings.js';
@@ -5,17 +9,21 @@ import type { Settings } from './settings.js';
 /** `due` keeps up with a stream of writes, `idle` is for a pause in it, and `all` leaves nothing. */
 export type Thoroughness = 'due' | 'idle' | 'all';
 
-/** Segments to group anew, and whether they are too few for LSH to sort out. */
+/**
+ * The segments to rewrite, and whether the result stays a delta segment because they are too few for LSH to sort out.
+ */
 interface Step {
   readonly segments: readonly SegmentInfo[];
   readonly staysDelta: boolean;
 }
 
-/** Loose segments are grouped by LSH once they fill this many groups. Until then they are only merged. */
+/** Delta segments are grouped by LSH once they fill this many groups. Until then they are only merged. */
 const GROUPS_WORTH_SORTING = 4;
 const MIN_SORTED_QUADS = 2 ** 14;
 const MAX_DELTA_SEGMENTS = 12;
-/** A segment is rewritten once this share of it is deleted, or it has more marks than a thread sorts in no time. */
+/**
+ * A segment is rewritten once this share of it is deleted, or it has more tombstones than a thread can hash in no time.
+ */
 const DELETED_SHARE = { due: 0.25, idle: 0.1 };
 const MAX_TOMBSTONES = 16_384;
 /** Under a stream of writes, spread graphs are only brought together when there are this many. */
@@ -38,7 +46,7 @@ function graphsToReunite(
   });
 }
 
-/** What a compaction at once would rewrite. */
+/** The segments that a full compaction would rewrite. */
 export function pendingSegments({ segments }: Snapshot): SegmentInfo[] {
   return segments.filter(({ isLoose, deletions }) => isLoose || deletions);
 }
@@ -53,7 +61,7 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
   }
 
   const worthSorting = Math.max(GROUPS_WORTH_SORTING * settings.groupSize, MIN_SORTED_QUADS);
-  /** The first ones, up to as many quads as a step should take. */
+  /** The segments of the first lists, up to as many quads as a step should take. */
   const some = (lists: readonly (readonly SegmentInfo[])[]): SegmentInfo[] => {
     const chosen = new Set<SegmentInfo>();
     for (const list of lists) if (countQuads(chosen) < worthSorting) for (const info of list) chosen.add(info);
@@ -81,7 +89,7 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
   );
 }
 
-/** Of segments in ascending size, the first half and then those that are no larger than all before them. */
+/** Takes the first half of segments in ascending size, and then each that is no larger than all before them. */
 function smallestTier(segments: readonly SegmentInfo[], groupSize: number): SegmentInfo[] {
   const chosen: SegmentInfo[] = [];
   for (const info of segments) {

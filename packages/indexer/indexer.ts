@@ -1,3 +1,4 @@
+/** The bulk loader: adds documents to a store and compacts its segments, one call at a time. */
 import type { Quad } from '../rdf/index.js';
 import { changeBetween, withChange, type Catalogue, type Snapshot } from '../storage/index.js';
 import type { Budget } from './budget.js';
@@ -11,11 +12,10 @@ import { IndexingThread } from './threads/indexing-thread.js';
 export interface IndexerOptions {
   /** Keeps the work off the calling thread. */
   readonly ownThread?: boolean;
-  /** In bytes, for all work that is not given its own. */
+  /** The memory in bytes, for all work that is not given its own limit. */
   readonly memory?: number;
 }
 
-/** Adds documents to a store and regroups its segments, one call at a time. */
 export class Indexer {
   private readonly work: IndexingWork;
   private readonly memory: Required<Pick<IndexOptions, 'memory' | 'parserMemory'>>;
@@ -41,7 +41,7 @@ export class Indexer {
       if (summary!.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate });
       return summary!;
     });
-    // Until then, the size of the store would count the absorbed segments twice.
+    // Until then, the size of the store would count the merged segments twice.
     await catalogue.discardRetired();
     return result;
   }
@@ -73,7 +73,7 @@ export class Indexer {
     await catalogue.tidyAfter(async () => {
       const { snapshot: next } = await this.work.build(snapshot, job, options);
       const made = changeBetween(snapshot, next).segments;
-      // Segments that will not merge count as grouped, or they would be tried for ever.
+      // Segments that will not merge stop being delta segments, or they would be tried for ever.
       const staysDelta = step.staysDelta && (made.length === 1 || made.length < step.segments.length);
       await catalogue.commit(
         withChange(next, { segments: staysDelta ? made.map((info) => ({ ...info, isLoose: true })) : [] }),

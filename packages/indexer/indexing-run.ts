@@ -1,3 +1,7 @@
+/**
+ * The pipeline that additions and compaction share. Quads go through the disk twice, so memory does not follow their
+ * number: they are spilled in chunks, the chunks are partitioned by group, and each group's pieces become a segment.
+ */
 import { setImmediate } from 'node:timers/promises';
 import { RiqError } from '../base/index.js';
 import { countQuads, withChange, type Snapshot } from '../storage/index.js';
@@ -8,16 +12,12 @@ import { GraphCensus } from './grouping/graph-census.js';
 import type { IndexOptions, IndexProgress, Settings } from './settings.js';
 import { Pipeline, TaskPool, type Staging } from './threads/task-pool.js';
 
-/** Below this many absorbed quads, starting threads takes longer than the work. */
+/** Below this many quads in the merged segments, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 14;
 
 export const indexingCancelled = (): RiqError =>
   new RiqError('CANCELLED', 'Indexing was cancelled, and the store is unchanged.');
 
-/**
- * What adding files and regrouping segments have in common. Quads go through the disk twice, so memory does not follow
- * their number: they are spilled in chunks, the chunks are split by group, and each group's pieces become a segment.
- */
 export class IndexingRun {
   readonly pool: TaskPool;
   readonly census: GraphCensus;
@@ -47,7 +47,7 @@ export class IndexingRun {
     this.report({ phase: 'grouping', done: 0, total: this.census.quads });
   };
 
-  /** Stops the threads after the work. */
+  /** Does the work, and then stops the threads. */
   async perform<Result>(work: () => Promise<Result>): Promise<Result> {
     try {
       return await work();
@@ -58,7 +58,10 @@ export class IndexingRun {
     }
   }
 
-  /** The snapshot with staged segments of what the census has seen and of those that it absorbs. Nothing is committed. */
+  /**
+   * Builds and stages segments of the census's quads and the merged segments, and returns the snapshot. Nothing is
+   * committed.
+   */
   async build(snapshot: Snapshot, overlap: Overlap): Promise<Snapshot> {
     const { pool, census } = this;
     const { merged, sharing } = overlap;

@@ -20,7 +20,7 @@ export type IndexingJob =
 export interface Built {
   /** Its new segments are staged, and nothing is committed. */
   readonly snapshot: Snapshot;
-  /** Of an addition. */
+  /** Only an addition has a summary. */
   readonly summary?: IndexSummary;
 }
 
@@ -32,7 +32,7 @@ export interface IndexingWork {
   close(): Promise<void>;
 }
 
-/** Of the quads that `parse` gives, which are copied from thread to thread as strings. */
+/** These limit what `parse` returns, since its quads are copied from thread to thread as strings. */
 const MAX_PARSED_QUADS = 2 ** 14;
 const MAX_PARSED_TEXT = 2 ** 22;
 

@@ -10,19 +10,19 @@ export interface IndexOptions {
   readonly format?: string;
   /** The IRI of the graph that takes the triples which name no graph. */
   readonly graph?: string;
-  /** Refuses quads that name another graph than the one which takes those triples. @internal */
+  /** Refuses quads that name any other graph than the one for triples without a graph. @internal */
   readonly oneGraph?: boolean;
-  /** Puts those triples into a graph named by the URL of their file. */
+  /** Puts the triples that name no graph into a graph named by the URL of their file. */
   readonly graphPerFile?: boolean;
   /** The IRI against which relative IRIs resolve. By default each file's own URL. */
   readonly base?: string;
   /** Sets bad lines and statements aside in a file and loads the rest, rather than failing at the first. */
   readonly skipInvalid?: boolean;
-  /** The path of that file. By default a new one in the store's folder. */
+  /** The path of the file for what `skipInvalid` sets aside. By default a new one in the store's folder. */
   readonly rejects?: string;
   /** Lets JSON-LD documents fetch their contexts over HTTP. */
   readonly allowRemote?: boolean;
-  /** For documents that are not the owner's own: all that their contexts may be read from. @internal */
+  /** All that contexts may be read from, if the documents are not the owner's own. @internal */
   readonly remote?: RemotePolicy;
   /** The number of quads up to which graphs are put into one group. 131,072 by default. */
   readonly groupSize?: number;
@@ -36,7 +36,7 @@ export interface IndexOptions {
   readonly memory?: number;
   /** The limit on the heap of the parser process. @internal */
   readonly parserMemory?: number;
-  /** Read in place of these paths, for a command that runs in another process. @internal */
+  /** Streams to read in place of these paths, for a command that runs in another process. @internal */
   readonly streams?: ReadonlyMap<string, Readable>;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: IndexProgress) => void;
@@ -52,11 +52,11 @@ export interface IndexProgress {
 export interface IndexSummary {
   readonly files: number;
   readonly quadsRead: number;
-  /** Those that were neither repeated nor in the store already. */
+  /** The quads that were neither repeated nor in the store already. */
   readonly quadsAdded: number;
   /** The groups that were written, including those that take the place of older ones. */
   readonly groupsAdded: number;
-  /** There if `skipInvalid` left anything out. */
+  /** What `skipInvalid` left out, if anything. */
   readonly rejected?: Rejected;
   /** The files in the given folders that are not RDF, if there are any. */
   readonly passedOver?: readonly string[];
@@ -86,7 +86,7 @@ const MIN_MEMORY = 256 * 2 ** 20;
 
 export const defaultMemory = (): number => Math.max(MIN_MEMORY, Math.min(2 ** 31, Math.floor(usableMemory() / 2)));
 
-/** Whoever has limited the heap of this process has not meant another to have more. */
+/** A limit on this process's heap also caps the parser's: whoever set it has not meant another process to have more. */
 export const defaultParserMemory = (): number => Math.min(defaultMemory(), getHeapStatistics().heap_size_limit);
 
 function invalid(message: string): never {

@@ -1,3 +1,7 @@
+/**
+ * The BGP tree: the pattern of one GRAPH block, with the keys that each of its nodes requires. Probing a group's Bloom
+ * filters for them skips the group (partition pruning), or the parts of the pattern that cannot match in it.
+ */
 import { childrenOf, existsPatternsOf, expressionsOf, type Pattern } from '../sparql/index.js';
 import { countedRequirement } from './counted-keys.js';
 import { dropDead, type PrunedTree } from './drop-dead.js';
@@ -17,12 +21,11 @@ export const MAX_PROBED_VALUES = 64;
 const MAX_TREES = 256;
 const NO_VALUES: KnownValues = new Map();
 
-/** The pattern of one GRAPH block, with the keys that each of its nodes requires. */
 export class BgpTree {
-  /** Those of the nodes without which the root cannot match. */
+  /** The requirements of the nodes without which the root cannot match. */
   private readonly mandatory: Requirement[] = [];
   private readonly dispensable = new Map<Pattern, Requirement>();
-  /** By the nodes that are dead. Alike groups get the same object, and so share one plan. */
+  /** The pruned trees, by their dead nodes. Alike groups get the same object, and so share one plan. */
   private readonly trees = new Map<string, PrunedTree | undefined>();
   readonly whole: PrunedTree;
 
@@ -32,7 +35,7 @@ export class BgpTree {
     this.collect(pattern, true, NO_VALUES);
   }
 
-  /** The tree to run where keys are counted so, or nothing if it cannot match there. */
+  /** The tree to run on a group with these key counts, or nothing if the pattern cannot match there. */
   prune(count: KeyCounter): PrunedTree | undefined {
     if (!this.mandatory.every((requirement) => mayBeMet(requirement, count))) return undefined;
     const dead = new Set<Pattern>();

@@ -1,3 +1,7 @@
+/**
+ * Pruning by the counts of the counting Bloom filters. A key is required two or three times only where a FILTER forces
+ * that many patterns with the key onto different triples, since more would lose answers. Counters saturate at three.
+ */
 import {
   conjunctsOf,
   isVariable,
@@ -11,10 +15,6 @@ import { keyRequirement, type Requirement } from './requirement.js';
 /** The search for triples that must all differ is cubic in this. */
 const MAX_TRIPLES_OF_A_KEY = 12;
 
-/**
- * The sound use of the counters: a key is required two or three times only where the filter forces that many patterns
- * with the key onto different triples. Counters saturate at three.
- */
 export function countedRequirement({ input, condition }: PatternOf<'filter'>): Requirement | undefined {
   const triples = mandatoryTriples(input);
   const nonLiterals = new Set(triples.flatMap(([subject, predicate]) => [subject, predicate]));

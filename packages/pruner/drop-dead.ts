@@ -1,3 +1,4 @@
+/** Dead-branch elimination and constant folding: removes from a pattern the nodes that cannot match in a group. */
 import { booleanValue } from '../rdf/index.js';
 import { mapPattern, type Expression, type Pattern } from '../sparql/index.js';
 
@@ -24,7 +25,10 @@ export function dropDead(root: Pattern, dead: ReadonlySet<Pattern>): PrunedTree 
     return pruned;
   }
 
-  /** By three-valued logic: `false && error` is false and `true || error` is true, but nothing else is decided. */
+  /**
+   * Folds constants by three-valued logic: `false && error` is false and `true || error` is true, but nothing else is
+   * decided.
+   */
   function fold(expression: Expression): Expression {
     if (expression.type === 'exists') {
       const pattern = visit(expression.pattern);
@@ -45,7 +49,7 @@ export function dropDead(root: Pattern, dead: ReadonlySet<Pattern>): PrunedTree 
   return pattern === DEAD ? undefined : { pattern, dropped };
 }
 
-/** A node whose children are already pruned. */
+/** Simplifies a node whose children are already pruned. */
 function simplify(node: Pattern): Pattern {
   switch (node.type) {
     case 'join':

@@ -1,3 +1,7 @@
+/**
+ * Requirements: AND/OR formulas over pattern keys, which are necessary for a pattern to match and are tested on
+ * filters.
+ */
 import { patternKey, type PatternKey } from '../pv-index/index.js';
 import type { Term } from '../rdf/index.js';
 import { isVariable, type Path, type TriplePattern, type Variable } from '../sparql/index.js';
@@ -15,7 +19,7 @@ export type KnownValues = ReadonlyMap<Variable, readonly Term[]>;
 
 const NOTHING: Requirement = { type: 'all', parts: [] };
 
-/** False positives cost time; a wrong `false` loses answers. */
+/** Whether a group may meet the requirement. False positives cost time; a wrong `false` loses answers. */
 export function mayBeMet(requirement: Requirement, count: KeyCounter): boolean {
   switch (requirement.type) {
     case 'key':
@@ -27,7 +31,7 @@ export function mayBeMet(requirement: Requirement, count: KeyCounter): boolean {
   }
 }
 
-/** That many different triples match the pattern's terms. Variables are wildcards. */
+/** Requires that `times` different triples match the pattern's terms. Variables are wildcards. */
 export function keyRequirement(triple: TriplePattern, times = 1): Requirement {
   const terms = triple.map((node) => (isVariable(node) ? undefined : node));
   return terms.some((term) => term !== undefined) ? { type: 'key', key: patternKey(terms), times } : NOTHING;

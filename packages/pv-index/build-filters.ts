@@ -1,3 +1,7 @@
+/**
+ * Builds a group's Bloom filters and counting Bloom filters. A counter holds the largest multiplicity of its keys, not
+ * their sum.
+ */
 import { createRequire } from 'node:module';
 import { viewOf } from '../base/index.js';
 import { cellOf, FILTER_HEADER_BYTES } from './filter.js';
@@ -11,7 +15,10 @@ interface Formulas {
 
 export const DEFAULT_FALSE_POSITIVE_RATE = 0.01;
 
-/** Few keys cost few bytes anyway, and a false positive for a predicate would keep a group for many queries. */
+/**
+ * Filters are sized for at least this many keys. That costs few bytes, and a false positive for a predicate would keep
+ * a group for many queries.
+ */
 const MIN_KEYS = 256;
 
 /**

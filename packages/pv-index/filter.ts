@@ -1,6 +1,13 @@
+/**
+ * A stored Bloom filter (1-bit cells) or counting Bloom filter (2-bit cells), read in place and probed by double
+ * hashing.
+ */
 import { viewOf } from '../base/index.js';
 
-/** Bits in a cell, number of cells, hashes for each key and number of keys, as 32-bit integers. The cells follow. */
+/**
+ * The header is four 32-bit integers: bits in a cell, number of cells, hashes for each key and number of keys. The
+ * cells follow.
+ */
 export const FILTER_HEADER_BYTES = 16;
 
 /** A counter at this value stands for any number. */
@@ -11,7 +18,6 @@ export function cellOf(position: number, cells: number): number {
   return ((position >>> 0) * cells * 2 ** -32) | 0;
 }
 
-/** A stored Bloom filter (1-bit cells) or counting Bloom filter (2-bit cells), read in place. */
 export class Filter {
   readonly cells: number;
   readonly hashes: number;
@@ -33,7 +39,7 @@ export class Filter {
     const { data } = this;
     let taken = 0;
     for (let at = 0; at < data.length; at++) {
-      // First the taken cells of each pair of bits, then their sum.
+      // A population count: first the taken cells of each pair of bits, then their sum.
       const low = data[at] & 0x55;
       const high = (data[at] >> 1) & 0x55;
       const pairs = this.cellBits === 1 ? low + high : low | high;

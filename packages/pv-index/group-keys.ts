@@ -1,3 +1,4 @@
+/** Finds a group's distinct pattern keys and their multiplicities, by counting sort and direct addressing. */
 import { SATURATED } from './filter.js';
 import { keyHalf, Shape } from './pattern-key.js';
 
@@ -7,14 +8,14 @@ export interface GroupQuads {
   readonly predicates: Int32Array;
   readonly objects: Int32Array;
   readonly graphs: Int32Array;
-  /** Two halves for each term id. Those of id 0 are 0, which makes it the wildcard. */
+  /** The fingerprints, as two halves for each term id. Those of id 0 are 0, which makes it the wildcard. */
   readonly fingerprints: Int32Array;
 }
 
 /** The distinct keys of one shape. */
 export interface Keys {
   readonly count: number;
-  /** Two for each key. */
+  /** The keys, as two 32-bit halves each. */
   readonly halves: Int32Array;
   /** Each key's largest multiplicity in any one graph, up to `SATURATED`. */
   readonly maxCounts: Uint8Array;
@@ -69,7 +70,7 @@ class Pairs implements Keys {
     this.inLastGraph = new Uint8Array(rows);
   }
 
-  /** Rows with the same first value lie side by side, and among them those of the same graph. */
+  /** Rows with the same first value must lie side by side, and among them those of the same graph. */
   find(firsts: Int32Array, seconds: Int32Array, graphs: Int32Array): this {
     const { latest, lastRow, inLastGraph, maxCounts, pairOfRow } = this;
     latest.fill(0);
@@ -116,7 +117,7 @@ class Pairs implements Keys {
   }
 }
 
-/** Where each row goes in a stable sort by the column. */
+/** Counting sort: where each row goes in a stable sort by the column. */
 function placesBy(column: Int32Array, range: number): Int32Array {
   const next = new Int32Array(range + 1);
   const places = new Int32Array(column.length);
@@ -145,7 +146,7 @@ function rearranged(
   };
 }
 
-/** A column in one arrangement of the rows, in another. */
+/** Takes a column from one permutation of the rows to another. */
 function moved(column: Int32Array, from: Int32Array, to: Int32Array): Int32Array {
   const result = new Int32Array(column.length);
   for (let row = 0; row < column.length; row++) result[to[row]] = column[from[row]];

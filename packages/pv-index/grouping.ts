@@ -1,3 +1,7 @@
+/**
+ * Clusters similar graphs: LSH banding of their MinHash signatures finds candidate pairs, union-find joins them under a
+ * size limit, and next-fit bin packing puts the components into groups.
+ */
 import { mix } from '../base/index.js';
 import { KeyTable } from './key-table.js';
 import { Shape } from './pattern-key.js';
@@ -94,7 +98,7 @@ function connect(signatures: Signatures, count: number, components: UnionFind): 
   }
 }
 
-/** Merges each graph with the last one before it that has the same band. */
+/** Unites each graph with the last one before it that has the same hash in this band. */
 function connectByBand(hashes: Int32Array, buckets: Int32Array, components: UnionFind): void {
   const mask = buckets.length - 1;
   for (let graph = 0; graph < hashes.length; graph++) {

@@ -1,6 +1,9 @@
+/**
+ * A hash table with linear probing that numbers 64-bit keys from 0, in order of arrival. The keys must already be well
+ * mixed.
+ */
 import { withRoom } from '../base/index.js';
 
-/** Numbers 64-bit keys from 0 in order of arrival. The keys must already be well mixed. */
 export class KeyTable {
   count = 0;
 

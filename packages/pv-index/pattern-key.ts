@@ -1,3 +1,7 @@
+/**
+ * Pattern keys: 64-bit hashes of a triple with some positions left as wildcards, which filters and signatures are made
+ * of.
+ */
 import { mix } from '../base/index.js';
 import type { Term } from '../rdf/index.js';
 import { fingerprintTerm } from './rabin.js';

@@ -1,3 +1,4 @@
+/** 64-bit Rabin fingerprints of terms, computed from tables four bytes at a time. */
 import { ByteBuffer, mix } from '../base/index.js';
 import type { Term } from '../rdf/index.js';
 

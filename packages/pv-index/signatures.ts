@@ -1,3 +1,7 @@
+/**
+ * MinHash signatures of graphs' pattern vectors, and their LSH bands. It is one-permutation MinHash with densification:
+ * a key's hash picks one bin, and a bin keeps the least hash that it saw. Quads can therefore come in any order.
+ */
 import { mix } from '../base/index.js';
 import { keyHalf, Shape } from './pattern-key.js';
 
@@ -15,12 +19,7 @@ const QUADS_PER_BATCH = 256;
 /** Pairs of a bin's position and a value for it. */
 const batch = new Int32Array(QUADS_PER_BATCH * SHAPES * 2);
 
-/**
- * The min-hashes of the pattern vectors of a range of graphs, by one-permutation hashing: a key's hash picks one bin,
- * and a bin keeps the least that it saw. Quads can therefore come in any order.
- *
- * A bin holds the complement of its least hash, so that zeroed memory is an empty signature.
- */
+/** The signatures of a range of graphs. A bin holds the complement of its least hash, so zeroed memory is empty. */
 export class Signatures {
   private readonly bins: number;
   private values: Int32Array = new Int32Array(0);
@@ -28,7 +27,7 @@ export class Signatures {
   /** One vector, with its empty bins filled. */
   private readonly filled: Int32Array;
 
-  /** With the hashes of its bands. */
+  /** The bytes of one graph's signature, with the hashes of its bands. */
   static bytesPerGraph({ bands, rows }: LshOptions): number {
     return SHAPES * bands * (rows + 1) * 4;
   }
@@ -62,7 +61,7 @@ export class Signatures {
   add(graphs: Int32Array, first: number, quads: Int32Array, fingerprints: Int32Array): void {
     for (let start = 0; start < graphs.length; start += QUADS_PER_BATCH) {
       const end = Math.min(start + QUADS_PER_BATCH, graphs.length);
-      // In two loops, so that the waits for memory overlap when the graphs come in no order.
+      // Hashing and updating are two loops, so that the cache misses overlap when the graphs come in no order.
       this.keepLeast(this.hashBatch(graphs.subarray(start, end), first, quads.subarray(start * 4), fingerprints));
     }
   }
@@ -79,7 +78,7 @@ export class Signatures {
       let borrowed = 0;
       for (let bin = 0; bin < bins && borrowed === 0; bin++) borrowed = values[start + bin];
       for (let bin = bins - 1; bin >= 0; bin--) {
-        // Without a branch, which would be mispredicted half the time. Values are never negative.
+        // This avoids a branch, which would be mispredicted half the time. Values are never negative.
         const value = values[start + bin];
         filled[bin] = borrowed = value | (borrowed & ((value - 1) >> 31));
       }
@@ -114,7 +113,7 @@ export class Signatures {
     return shared / used;
   }
 
-  /** Returns the length of the batch. */
+  /** Fills `batch` with the bins and hashes of the quads' keys, and returns its length. */
   private hashBatch(graphs: Int32Array, first: number, quads: Int32Array, fingerprints: Int32Array): number {
     const { bins, capacity } = this;
     let length = 0;

@@ -6,7 +6,7 @@ export type RowFormat = (typeof ROW_FORMATS)[number];
 /** A format for the result of CONSTRUCT or DESCRIBE. */
 export type GraphFormat = (typeof GRAPH_FORMATS)[number];
 
-/** Without parameters. Every format is written as UTF-8. */
+/** The media types, without parameters. Every format is written as UTF-8. */
 export const MEDIA_TYPES: Readonly<Record<RowFormat | GraphFormat, string>> = {
   json: 'application/sparql-results+json',
   xml: 'application/sparql-results+xml',

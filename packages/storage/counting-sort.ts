@@ -1,4 +1,6 @@
-/** Row numbers in sorted order. Those with value `v` lie from `offsets[v]` to `offsets[v + 1]`. */
+/** Stable counting sort of row numbers. Its offsets are also those of a CSR (compressed sparse row) index. */
+
+/** Row numbers in sorted order. The rows with value `v` lie from `offsets[v]` to `offsets[v + 1]`. */
 export interface SortedRows {
   readonly rows: Int32Array;
   readonly offsets: Int32Array;

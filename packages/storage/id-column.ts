@@ -1,3 +1,5 @@
+/** Columns of ids, the unit of vectorised execution: slab allocation, gather, binary search and galloping search. */
+
 /** The rows that one step of a scan or an operator aims to produce: enough to hide its set-up, and in the CPU's cache. */
 export const BATCH_ROWS = 2048;
 
@@ -41,7 +43,7 @@ export function rowNumbers(length: number): Int32Array {
   return numbers;
 }
 
-/** The first position from `start` to `end` of a sorted stretch whose value is at least the given one. */
+/** Binary search: the first position in a sorted range whose value is at least the given one. */
 export function lowerBound(column: Int32Array, start: number, end: number, value: number): number {
   let low = start;
   for (let high = end; high - low > 4;) {
@@ -53,7 +55,7 @@ export function lowerBound(column: Int32Array, start: number, end: number, value
   return low;
 }
 
-/** The same, in a time that follows the distance from `start`. */
+/** Galloping (exponential) search: finds what `lowerBound` does, in time logarithmic in the distance from `start`. */
 export function gallop(column: Int32Array, start: number, end: number, value: number): number {
   let low = start;
   for (let step = 1; low < end && column[low] < value; step *= 2) {

@@ -1,19 +1,23 @@
+/** Immutable snapshots of the store's list of segments, and the changes between them. */
 import { DEFAULT_GRAPH, type Term } from '../rdf/index.js';
 
 /** What the catalogue records of one group and its segment. */
 export interface SegmentInfo {
   readonly id: number;
-  /** These two leave out what is deleted. */
+  /** `quads` and `namedGraphs` leave out what is deleted. */
   readonly quads: number;
   readonly namedGraphs: number;
-  /** In the order in which they lie in the file. */
+  /** The sections, in the order in which they lie in the file. */
   readonly sections: readonly { readonly length: number; readonly checksum: number }[];
   readonly filterBytes: number;
-  /** Whether its graphs were put together by an update, and not for being alike. */
+  /**
+   * Whether it is a delta segment: its graphs were put together by an update, and not for being alike. The name is part
+   * of the stored format.
+   */
   readonly isLoose?: boolean;
   /** A small segment has no file: these bytes are its sections and then its filters. */
   readonly inline?: { readonly bytes: Uint8Array; readonly filterLengths: readonly number[] };
-  /** Four term ids for each deleted quad, or three zeros and the name of a deleted graph. Later marks come last. */
+  /** The tombstones, oldest first: four term ids for a deleted quad, or three zeros and the name of a deleted graph. */
   readonly deletions?: Int32Array;
   readonly deletedQuads?: number;
 }
@@ -28,7 +32,7 @@ export interface Snapshot {
    * is in two segments. All other graphs are listed by their own segment alone, so that millions of them open at once.
    */
   readonly spreadGraphs: ReadonlyMap<Term, readonly number[]>;
-  /** Those of the spread graphs in which all the quads of any one subject lie in one segment. */
+  /** The spread graphs in which all the quads of any one subject lie in one segment. */
   readonly subjectLocal: ReadonlySet<Term>;
   /** How many files and updates have brought blank nodes. Their numbers scope the labels. */
   readonly readings: number;
@@ -44,7 +48,7 @@ export interface SpreadGraph {
 /** What turns one snapshot into another. */
 export interface Change {
   readonly commit: number;
-  /** New segments, and stored ones with more deletions. */
+  /** New segments, and stored ones with more tombstones. */
   readonly segments: readonly SegmentInfo[];
   readonly removed: readonly number[];
   /** The new records of graphs, or undefined for one that needs none any more. */
@@ -69,7 +73,7 @@ export function inlineFilter({ inline, filterBytes }: SegmentInfo, shape: number
   return bytes.subarray(start, start + filterLengths[shape]);
 }
 
-/** What is unchanged stays the same object. */
+/** Applies a change to a snapshot. Whatever it leaves alone stays the same object. */
 export function withChange(before: Snapshot, change: Partial<Change>): Snapshot {
   const { commit = before.commit, readings = before.readings, graphs } = change;
   const byId = new Map(before.segments.map((info) => [info.id, info]));
@@ -88,7 +92,9 @@ export function withChange(before: Snapshot, change: Partial<Change>): Snapshot 
   return { commit, segments, spreadGraphs, subjectLocal, readings };
 }
 
-/** For a later snapshot that was derived from the earlier one on this thread. */
+/**
+ * The change between two snapshots. It compares by identity, so `after` must be derived from `before` on this thread.
+ */
 export function changeBetween(before: Snapshot, after: Snapshot): Change {
   const unchanged = new Set(before.segments);
   const staying = new Set(after.segments.map(({ id }) => id));

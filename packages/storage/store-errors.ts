@@ -9,7 +9,7 @@ const SYSTEM_MESSAGE = /^E[A-Z]+: ([^,]+)/;
 export const isDiskFault = (error: unknown): boolean =>
   error instanceof Error && !(error instanceof RiqError) && (SYSTEM_MESSAGE.test(error.message) || isIoError(error));
 
-/** LevelDB's messages hold paths, which are given as the user knows them. */
+/** The cause of an error, with any paths in it given as the user knows them. */
 export function causeIn({ name, root, link = 'catalogue' }: StoreFolder, error: unknown): string {
   const cause = SYSTEM_MESSAGE.exec((error as Error).message)?.[1] ?? systemCause(error);
   return cause.replaceAll(link, 'catalogue').replaceAll(root, () => name);
@@ -32,7 +32,9 @@ export function writeFailure(folder: StoreFolder, error: unknown, isInDoubt = fa
   return new RiqError('WRITE_FAILED', message);
 }
 
-/** Only for bytes that were read and are wrong, or a file that is not there. Another store's files are no damage. */
+/**
+ * The error for bytes that were read and are wrong, or for a missing file. After a takeover, such files are no damage.
+ */
 export function damaged(folder: StoreFolder, what: string): RiqError {
   if (isTakenOver(folder)) return replaced(folder);
   const message = `The store in ${folder.name} is damaged (${what}): restore it or index it anew.`;
@@ -44,7 +46,7 @@ function unreadable(folder: StoreFolder, error: unknown): RiqError {
   return new RiqError('READ_FAILED', `Cannot read the store in ${folder.name}: ${causeIn(folder, error)}.`);
 }
 
-/** For a call that failed on one of the store's files. */
+/** The error for a call that failed on one of the store's files. */
 export function readFailure(folder: StoreFolder, file: string, error: unknown): RiqError {
   const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
   return isMissing ? damaged(folder, `${file} is missing`) : unreadable(folder, error);
@@ -59,14 +61,14 @@ export function explained(folder: StoreFolder, error: unknown): unknown {
   return (error as NodeJS.ErrnoException).syscall || isDiskFault(error) ? unreadable(folder, error) : error;
 }
 
-/** Opening writes too, so a fault of the system is one of writing. */
+/** The error for a failed opening. Opening writes too, so a fault of the system counts as a failed write. */
 export function openingFailure(folder: StoreFolder, error: unknown): unknown {
   const failure = explained(folder, error);
   if (failure === error || (failure as RiqError).code !== 'READ_FAILED') return failure;
   return new RiqError('WRITE_FAILED', `Cannot open a store in ${folder.name}: ${causeIn(folder, error)}.`);
 }
 
-/** What `damaged` was told. Any other error is thrown again. */
+/** The clause that `damaged` was given for this error. Any other error is thrown again. */
 export function causeOfDamage(error: unknown): string {
   if (!(error instanceof RiqError && error.code === 'STORE_DAMAGED')) throw error;
   return / is damaged \((.*)\): restore/s.exec(error.message)![1];

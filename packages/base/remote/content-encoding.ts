@@ -7,7 +7,7 @@ import { COMPRESSED_STARTS } from '../compression/magic-numbers.js';
 
 export type Bytes = AsyncIterable<Uint8Array>;
 
-/** The subject of messages. */
+/** Messages call the reply by this name. */
 const NAME = 'it';
 const MAX_ENCODINGS = 3;
 

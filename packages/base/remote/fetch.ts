@@ -6,11 +6,14 @@ import { askWeb, mediaTypeOf, type RemoteRequest } from './http-exchange.js';
 import { permittedPath, permittedUrl, RemoteError, type RemotePolicy } from './policy.js';
 
 export interface RemoteReply {
-  /** Decompressed. Read it to its end, leave the loop, or abort the signal: each frees the connection or the file. */
+  /**
+   * The body, decompressed. Read it to its end, leave the loop, or abort the signal: each frees the connection or the
+   * file.
+   */
   readonly body: Bytes;
-  /** After redirects. */
+  /** The URL after redirects. */
   readonly url: string;
-  /** In lower case and without parameters. It is empty for a file. */
+  /** The media type, in lower case and without parameters. It is empty for a file. */
   readonly mediaType: string;
   /** The Link header. */
   readonly links: string;

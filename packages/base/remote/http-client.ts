@@ -9,14 +9,16 @@ import { authorizationFor, type RemotePolicy } from './policy.js';
 export interface WebResponse {
   readonly status: number;
   readonly body: Readable;
-  /** The empty string for one that is absent. */
+  /** A header's value, or the empty string if it is absent. */
   header(name: string): string;
 }
 
 let client: { readonly settings: string; readonly agent: Dispatcher } | undefined;
 let product: string | undefined;
 
-/** As curl reads them: in lower case first, and with or without a scheme. */
+/**
+ * The proxy that an environment variable names, read as curl does: in lower case first, and with or without a scheme.
+ */
 function proxyIn(variable: string): string {
   const name = [variable, variable.toUpperCase(), 'all_proxy', 'ALL_PROXY'].find((each) => process.env[each]);
   if (!name) return '';

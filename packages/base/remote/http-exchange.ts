@@ -1,3 +1,6 @@
+/**
+ * One HTTP exchange: redirects, retries with exponential backoff and `Retry-After`, and detection of partial results.
+ */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { milliseconds } from '../timers.js';
 import { send, type WebResponse } from './http-client.js';
@@ -5,7 +8,7 @@ import { permittedUrl, type RemotePolicy } from './policy.js';
 
 export interface RemoteRequest {
   readonly accept: string;
-  /** Makes it a POST. */
+  /** A form makes the request a POST. */
   readonly form?: URLSearchParams;
   /** The URL on the web whose reply named this one. */
   readonly referrer?: URL;
@@ -15,10 +18,10 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 10;
 const MAX_RETRIES = 8;
 const MAX_QUOTATION_LENGTH = 200;
-/** Doubles with each retry. The shorter one is the least wait, for a server that keeps saying `Retry-After: 0`. */
+/** The wait doubles with each retry. `least` is the floor, for a server that keeps saying `Retry-After: 0`. */
 const BACKOFF_MS = { unasked: 1000, least: 50 };
 
-/** By URL, the time before which it has asked not to be called. Each thread learns that for itself. */
+/** By URL, the time before which its server has asked not to be called. Each thread learns that for itself. */
 const notBefore = new Map<string, { readonly time: number; readonly status: number }>();
 
 export const mediaTypeOf = (response: WebResponse): string =>

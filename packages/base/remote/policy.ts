@@ -1,3 +1,7 @@
+/**
+ * The allow-list of URLs and files, which guards against server-side request forgery and path traversal, and
+ * credentials.
+ */
 import { realpath } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -7,11 +11,11 @@ import { RiqError } from '../errors.js';
 export interface RemotePolicy {
   /** Normalised URL prefixes, or true for any URL. */
   readonly allowed: true | readonly string[];
-  /** For one reply from the web, from the request to its last byte. */
+  /** The time limit for one reply from the web, from the request to its last byte. */
   readonly seconds: number;
-  /** For one reply from the web, after decompression. */
+  /** The size limit for one reply from the web, after decompression. */
   readonly bytes: number;
-  /** For the `User-Agent`. */
+  /** The operator's contact, which goes into the `User-Agent`. */
   readonly contact?: string;
   readonly credentials?: readonly Credential[];
 }
@@ -51,7 +55,7 @@ export function allowedPrefix(prefix: string): string {
   return url!.href;
 }
 
-/** A way up that URLs do not know but some servers follow, such as `..%2f`, `%252e%252e/` or `..;/`. */
+/** A path traversal that URLs do not know but some servers follow, such as `..%2f`, `%252e%252e/` or `..;/`. */
 const HIDDEN_CLIMB = /(?:^|\/|%(?:25)*(?:2f|5c))(?:\.|%(?:25)*2e){2}(?:$|[/;%])/i;
 
 function isUnder(url: URL, prefix: URL): boolean {
@@ -79,7 +83,10 @@ export function credentialFor(prefix: string, secret: string): Credential {
   return { prefix: url.href, authorization: `Basic ${Buffer.from(secret).toString('base64')}` };
 }
 
-/** That of the longest prefix. It is asked for each request, so a redirect takes no credentials along. */
+/**
+ * The `Authorization` header of the longest matching prefix. It is looked up for each request, so a redirect takes no
+ * credentials along.
+ */
 export function authorizationFor(url: URL, { credentials = [] }: RemotePolicy): string | undefined {
   const fitting = credentials.filter(({ prefix }) => isUnder(url, new URL(prefix)));
   return fitting.sort((a, b) => b.prefix.length - a.prefix.length).at(0)?.authorization;

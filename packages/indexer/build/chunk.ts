@@ -1,9 +1,12 @@
+/**
+ * A chunk is a batch of dictionary-encoded quads with the terms that they use: the form in which the indexer spills
+ * them. Ids count from 1.
+ */
 import { SLACK, viewOf } from '../../base/index.js';
 
-/** Some quads with the terms that they use: the form in which the indexer spills them. Ids count from 1. */
 export interface Chunk {
   readonly termCount: number;
-  /** Two halves for each id. */
+  /** The terms' fingerprints, as two halves for each id. */
   readonly fingerprints: Int32Array;
   /** Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. */
   readonly offsets: Int32Array;
@@ -11,7 +14,7 @@ export interface Chunk {
   readonly quads: Int32Array;
   readonly text: Uint8Array;
   readonly textView: DataView;
-  /** All of the above, as it is spilled. */
+  /** The whole chunk, as it is spilled. */
   readonly words: Int32Array;
 }
 

@@ -1,3 +1,4 @@
+/** Reads a group's spilled pieces back, and merges their dictionaries into one. */
 import { RiqError, withRoom } from '../../base/index.js';
 import type { TermTable } from '../../rdf/index.js';
 import { gather, rowNumbers, sortRows, type GroupContents } from '../../storage/index.js';
@@ -9,7 +10,7 @@ const MAX_TEXT_BYTES = 1.5 * 2 ** 30;
 
 /**
  * Reads a group's pieces into one set of columns over the table of terms, which it clears first. More than `maxQuads`
- * come only where no cut could part them, so they are repeats, and are dropped on the way.
+ * come only where no hash could partition them, so they are duplicates, and are dropped on the way.
  */
 export function collectGroup(
   pieces: readonly Spilled[],
@@ -18,7 +19,7 @@ export function collectGroup(
   terms: TermTable,
 ): GroupContents {
   terms.clear();
-  // In one step, since memory that is never written costs nothing.
+  // The room is reserved in one step, since memory that is never written costs nothing.
   terms.pool.reserve(Math.min(totalOf(pieces, 'length'), 2 ** 28));
   let fingerprints: Int32Array = new Int32Array(2);
   let columns: Int32Array[] = [0, 1, 2, 3].map(() => new Int32Array(Math.min(totalOf(pieces, 'quads'), maxQuads)));
@@ -49,7 +50,7 @@ export function collectGroup(
   };
 }
 
-/** By the chunk's ids, the table's. */
+/** Adds a chunk's terms to the table, and maps the chunk's ids to the table's. */
 function internTerms(chunk: Chunk, terms: TermTable, fingerprints: Int32Array): Int32Array {
   const { offsets, textView } = chunk;
   const ids = new Int32Array(chunk.termCount + 1);

@@ -1,3 +1,7 @@
+/**
+ * Turns the chunks that a census has seen into staged segments, by external partitioning: first by group, and then by
+ * recursive hash partitioning until each segment fits the budget.
+ */
 import { setImmediate } from 'node:timers/promises';
 import type { Term } from '../../rdf/index.js';
 import type { SegmentInfo, SpreadGraph } from '../../storage/index.js';
@@ -8,11 +12,14 @@ import type { IndexProgress } from '../settings.js';
 import { Pipeline, type Staging, type TaskPool } from '../threads/task-pool.js';
 import { totalOf, type Spilled } from './spill.js';
 
-/** The heaps into which quads of too many graphs are dealt. */
+/** The number of hash partitions for an input that has too many graphs. */
 const GRAPH_PARTITIONS = 16;
-/** The parts of a graph come from a hash, so they are not quite even. */
+/** A segment may exceed the budget by this factor, since hash partitions are not quite even. */
 const LEEWAY = 1.25;
-/** What a group that is too large is cut by, in turn. A second cut by triple parts long literals that met by chance. */
+/**
+ * The keys by which too large a group is partitioned, in turn. A second pass by triple parts long literals that met by
+ * chance.
+ */
 const CUTS: readonly Unit[] = ['graph', 'subject', 'triple', 'triple'];
 const TARGETS_PER_CUT = 8;
 const MAX_TARGETS = 4096;
@@ -20,7 +27,6 @@ const MAX_TARGETS = 4096;
 /** What a segment may share with the others that are made with it. */
 type Shared = 'nothing' | 'graphs' | 'subjects';
 
-/** Turns the chunks that a census has seen into staged segments, none of them larger than the budget allows. */
 export class GroupBuilder {
   readonly segments: SegmentInfo[] = [];
   /** The graphs that may lie in several segments, old or new. `subjectLocal` speaks only of the new quads. */
@@ -99,7 +105,7 @@ export class GroupBuilder {
     for (const part of parts) await this.buildGroup(part, sharedNow, cut + 1);
   }
 
-  /** Joins neighbours for as long as they fit into one segment. */
+  /** Joins neighbouring partitions for as long as they fit into one segment. */
   private packed(parts: readonly Spilled[][]): Spilled[][] {
     const packs: Spilled[][] = [];
     for (const part of parts.filter((pieces) => pieces.length > 0)) {
@@ -110,7 +116,7 @@ export class GroupBuilder {
     return packs;
   }
 
-  /** As a share of the largest segment. */
+  /** The size of the pieces, as a share of the largest segment. */
   private loadOf(pieces: readonly Spilled[]): number {
     const { segmentQuads, segmentBytes } = this.budget;
     return Math.max(totalOf(pieces, 'quads') / segmentQuads, totalOf(pieces, 'length') / segmentBytes);
@@ -143,7 +149,7 @@ export class GroupBuilder {
     });
   }
 
-  /** Each target's pieces. The chunks are used up. */
+  /** Partitions the chunks, and returns each target's pieces. The chunks are released. */
   private async partition(chunks: readonly Spilled[], partitioning: Partitioning): Promise<Spilled[][]> {
     const { pool, budget } = this;
     const pieces = Array.from({ length: partitioning.targets }, (): Spilled[] => []);

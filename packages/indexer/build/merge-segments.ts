@@ -1,3 +1,7 @@
+/**
+ * The segment merge policy of an addition: which stored segments are rewritten with its quads. Small segments are
+ * merged by size, as in a size-tiered log-structured merge tree.
+ */
 import { graphKey, Shape, type KeyTable } from '../../pv-index/index.js';
 import { TermList, type QuadChunk, type Term } from '../../rdf/index.js';
 import {
@@ -14,18 +18,20 @@ import type { GraphCensus } from '../grouping/graph-census.js';
 
 /** How an addition bears on the stored segments. */
 export interface Overlap {
-  /** Those that it takes in and groups anew with its own quads. */
+  /** The segments that are merged: their quads are grouped anew with the addition's. */
   readonly merged: readonly SegmentInfo[];
-  /** Those that stay although they share a graph with it, and so may hold some of its quads. */
+  /** The segments that stay although they share a graph with the addition, and so may hold some of its quads. */
   readonly sharing: readonly SegmentInfo[];
-  /** The empty graphs to which it adds. */
+  /** The empty graphs that get quads. */
   readonly filled: readonly Term[];
 }
 
 /** A segment with more text is left alone, however few its quads. */
 const MAX_DICTIONARY_BYTES = 2 ** 25;
 const BYTES_PER_QUAD = 256;
-/** A small segment joins new quads that are at least half as many, so each quad is rewritten only a few times. */
+/**
+ * A small segment is merged with new quads that are at least half as many, so each quad is rewritten only a few times.
+ */
 const GROWTH = 2;
 const NAMES_PER_PROBE = 4096;
 
@@ -33,9 +39,9 @@ const textOf = ({ sections }: SegmentInfo): number => sections[Section.dictionar
 const sizeOf = (info: SegmentInfo): number => Math.max(info.quads, textOf(info) / BYTES_PER_QUAD);
 
 /**
- * An addition absorbs the segments that hold a graph to which it adds, so that the graph stays in one piece, and small
- * ones, so that many small additions leave few groups. Segments above the group size stay, which bounds the cost of
- * touching one.
+ * An addition is merged with the segments that hold a graph to which it adds, so that the graph stays in one piece, and
+ * small ones, so that many small additions leave few groups. Segments above the group size stay, which bounds the cost
+ * of touching one.
  */
 export async function overlapOf(
   snapshot: Snapshot,
@@ -72,7 +78,7 @@ export async function overlapOf(
   return { ...overlapOfSegments(snapshot, merged, sharing), filled: [...filled] };
 }
 
-/** What is absorbed may be a part of a spread graph, whose other parts then share a graph with it. */
+/** A merged segment may hold part of a spread graph, whose other segments then count as `sharing`. */
 export function overlapOfSegments(
   { segments, spreadGraphs }: Snapshot,
   merged: ReadonlySet<SegmentInfo>,
@@ -114,7 +120,7 @@ function sharedGraphs(info: SegmentInfo, names: KeyTable, reader: StoreReader): 
   }
 }
 
-/** All of a stored segment. */
+/** All the quads of a stored segment that are not deleted, with its terms. */
 export function quadsOfSegment(info: SegmentInfo, reader: StoreReader): QuadChunk {
   const segment = new Segment(reader, info);
   try {

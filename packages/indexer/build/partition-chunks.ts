@@ -1,3 +1,7 @@
+/**
+ * One pass of external partitioning: spills chunks again, sorted by target with a counting sort, so that a target's
+ * quads take one read.
+ */
 import { copyBytes, withRoom } from '../../base/index.js';
 import { rowNumbers, sortRows } from '../../storage/index.js';
 import { targetsOf, type Partitioning } from '../grouping/group-assignment.js';
@@ -7,26 +11,28 @@ import type { Spill, Spilled } from './spill.js';
 export interface PartitionTask {
   readonly chunks: readonly Spilled[];
   readonly partitioning: Partitioning;
-  /** The most that waits in memory to be written. Pieces outgrow their chunks, since each has its own copy of a term. */
+  /**
+   * The most bytes that wait in memory to be written. Pieces outgrow their chunks, since each has its own copy of a
+   * term.
+   */
   readonly bufferBytes: number;
 }
 
 /** A piece is an object of several arrays while it waits, which counts for this much. */
 const WORDS_PER_PIECE = 256;
 
-/** Spills chunks again, sorted by target, so that a target's quads take one read. */
 export class Partitioner {
   private buffer = new Int32Array(0);
   private used = 0;
   private readonly waiting = new Map<number, Chunk[]>();
   private written: [number, Spilled][] = [];
-  /** The ids in a piece by those in its chunk, all 0 between two pieces, and the other way round. */
+  /** `newIds` maps a chunk's ids to a piece's, and is all zeros between two pieces. `oldIds` is its inverse. */
   private newIds: Int32Array = new Int32Array(0);
   private oldIds: Int32Array = new Int32Array(0);
 
   constructor(private readonly spill: Spill) {}
 
-  /** Returns pairs of target and place. */
+  /** Returns each piece that it has spilled, with the piece's target. */
   partition({ chunks, partitioning, bufferBytes }: PartitionTask): [number, Spilled][] {
     if (this.buffer.byteLength < bufferBytes) this.buffer = new Int32Array(Math.ceil(bufferBytes / 4));
     this.written = [];

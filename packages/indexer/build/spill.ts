@@ -1,3 +1,4 @@
+/** Spill files: the checksummed temporary files in which chunks wait between the passes of an indexing run. */
 import { closeSync, openSync, writeFileSync, writevSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
@@ -75,7 +76,7 @@ export class Spill {
     return chunksIn(words);
   }
 
-  /** Removes each file once all of it has been given up, which is always done on one thread. */
+  /** Removes each file once all of its pieces are released. One thread makes all these calls. */
   async release(pieces: readonly Spilled[]): Promise<void> {
     for (const { file, fileLength, length } of pieces) {
       const released = (this.released.get(file) ?? 0) + length;

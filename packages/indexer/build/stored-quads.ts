@@ -1,3 +1,4 @@
+/** Removes from an addition the quads that the store has already: an anti-join with the stored segments. */
 import { Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
 import {
@@ -13,13 +14,13 @@ import {
 export interface NewQuads {
   readonly group: GroupContents;
   /**
-   * Those of the remaining quads' graphs that the store has already: their segments, and whether the remaining quads
-   * keep clear of the subjects that the graph has there.
+   * The graphs of the remaining quads that the store has already, each with its segments, and whether the remaining
+   * quads keep clear of the subjects that the graph has there.
    */
   readonly storedGraphs: ReadonlyMap<Term, SpreadGraph>;
 }
 
-/** Takes out of a group the quads that the store has already. Only segments that share a graph with it are opened. */
+/** Only the segments that share a graph with the group are opened. */
 export function withoutStoredQuads(
   group: GroupContents,
   stored: readonly SegmentInfo[],

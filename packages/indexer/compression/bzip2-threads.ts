@@ -1,3 +1,7 @@
+/**
+ * A thread pool that unpacks bzip2, which takes far longer than reading its text. Threads start as they are needed. The
+ * library must stay off the caller's thread in any case, because it installs handlers for uncaught errors.
+ */
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 
@@ -9,10 +13,6 @@ interface Thread {
   readonly waiting: { resolve(bytes: Uint8Array | undefined): void; reject(error: Error): void }[];
 }
 
-/**
- * Unpacks bzip2, which takes far longer than reading its text, on threads that start as they are needed. The library
- * must stay off the caller's thread in any case, because it installs handlers for uncaught errors.
- */
 export class Bzip2Threads {
   readonly size = Math.min(availableParallelism(), MAX_THREADS);
   private readonly threads = new Set<Thread>();

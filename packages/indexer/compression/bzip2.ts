@@ -1,29 +1,31 @@
+/**
+ * Parallel bzip2 decompression. A stream is "BZh" and a digit, then blocks, then an end. Blocks and the end start at
+ * any bit, with a magic number of 48 bits and a checksum of 32.
+ *
+ * Nothing gives a block's length, so the magic numbers are searched for, and each block is made a stream of its own.
+ * That lets a library which only takes whole streams work in bounded memory and on several threads.
+ */
 import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from '../../base/index.js';
 import type { Bzip2Threads } from './bzip2-threads.js';
 
-/**
- * A bzip2 stream is "BZh" and a digit, then blocks, then an end. Blocks and the end start at any bit, with a mark of 48
- * bits and a checksum of 32. Nothing gives a block's length, so the marks are searched for, and each block is made a
- * stream of its own. That lets a library which only takes whole streams work in bounded memory and on several threads.
- */
 const BLOCK_MAGIC = 0x314159265359;
 const END_MAGIC = 0x177245385090;
 const HEADING_BITS = 80;
 const STREAM_START = /^BZh[1-9]/;
-/** 900,000 symbols of up to 20 bits, and their tables. */
+/** A block has at most 900,000 symbols of up to 20 bits, and their tables. */
 const MAX_BLOCK_BITS = 19e6;
 
-/** For the two bytes that follow the one in which a mark starts, a flag for each bit at which it may start there. */
+/** Indexed by the two bytes after the one in which a magic number starts: a flag for each bit at which it may start. */
 const SHIFTS = new Uint8Array(2 ** 16);
 for (const magic of [BLOCK_MAGIC, END_MAGIC]) {
   for (let shift = 0; shift < 8; shift++) SHIFTS[Math.floor(magic / 2 ** (24 + shift)) & 0xffff] |= 1 << shift;
 }
 
-/** The bits from a mark up to the next, moved to the start of a byte. */
+/** The bits from one magic number up to the next, moved to the start of a byte. */
 interface Span {
   readonly bytes: Buffer;
   readonly bits: number;
-  /** Where in its byte the mark stood. */
+  /** The bit of its byte at which the magic number stood. */
   readonly shift: number;
   readonly isLast: boolean;
 }
@@ -47,7 +49,7 @@ function spanOf(source: Uint8Array, from: number, to: number, isLast = false): S
 
 const magicOf = ({ bytes }: Span): number => bytes.readUIntBE(0, 6);
 
-/** The first bit from `from` on at which a mark starts, or -1. */
+/** The first bit from `from` on at which a magic number starts, or -1. */
 function findMagic(bytes: Uint8Array, from: number): number {
   for (let at = from >> 3; at + 7 <= bytes.length; at++) {
     const shifts = SHIFTS[(bytes[at + 1] << 8) | bytes[at + 2]];
@@ -115,7 +117,7 @@ export async function* bunzip2(
       const { value: span } = await spans.next();
       if (!span) break;
       const output = magicOf(span) === BLOCK_MAGIC ? threads.unpack(asStream(span)) : undefined;
-      // Its failure is reported in its turn.
+      // The block's failure is reported when its turn comes.
       output?.catch(() => undefined);
       ahead.push({ span, output });
     }
@@ -134,7 +136,7 @@ export async function* bunzip2(
     if (span.isLast) throw cutOffArchive(file, 'bzip2');
     let output = await item.output;
     if (!output) {
-      // A mark's bits stand by chance inside a block about once in 16 TB.
+      // A magic number occurs by chance inside a block about once in 16 TB.
       const whole = joined(span, (await next())!.span);
       output = await threads.unpack(asStream(whole));
       if (!output) throw damagedArchive(file, 'bzip2', BAD_BLOCK);

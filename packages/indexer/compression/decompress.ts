@@ -1,3 +1,4 @@
+/** Detects an input's compression by its magic number, and unpacks it under a limit against decompression bombs. */
 import {
   ARCHIVE_EXPANSION,
   COMPRESSED_STARTS,

@@ -1,3 +1,4 @@
+/** Streaming zstd decompression, through the C library compiled to WebAssembly. */
 import { ZSTDDecoder } from 'zstddec/stream';
 import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, RiqError, STRAY_BYTES } from '../../base/index.js';
 

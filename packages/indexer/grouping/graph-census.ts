@@ -1,3 +1,10 @@
+/**
+ * The first pass over the spilled chunks, in the order of the input: collects each graph's size and MinHash signature,
+ * and then decides its group.
+ *
+ * Graphs are known here only by the fingerprints of their names: should two collide, they merely share a group. To
+ * bound the memory of their signatures, they are grouped in windows, in order of first appearance.
+ */
 import { withRoom } from '../../base/index.js';
 import { groupGraphs, KeyTable, Signatures } from '../../pv-index/index.js';
 import { bitsFor, LABEL_BITS } from '../../storage/index.js';
@@ -19,16 +26,10 @@ export interface Groups {
   readonly kinds: readonly GroupKind[];
 }
 
-/**
- * Sees every chunk, in the order of the input, and then decides each graph's group.
- *
- * Graphs are known here only by the fingerprints of their names: should two collide, they merely share a group. To bound
- * the memory of their signatures, they are grouped in windows, in order of first appearance.
- */
 export class GraphCensus {
   chunks: Spilled[] = [];
   quads = 0;
-  /** There are more graphs than the budget allows. Chunks are then only listed, and cannot be placed. */
+  /** Whether there are more graphs than the budget allows. Chunks are then only listed, and cannot be placed. */
   isOverfull = false;
   readonly groupSize: number;
   private readonly graphs = new KeyTable();
@@ -37,7 +38,7 @@ export class GraphCensus {
   private ranges: { first: number; last: number }[] = [];
   private weights: Int32Array = new Int32Array(64);
   private readonly signatures: Signatures;
-  /** Kept from one use to the next, because shared memory is freed late. */
+  /** The placement's memory is kept from one use to the next, because shared memory is freed late. */
   private shared = new SharedArrayBuffer(0);
 
   constructor(
@@ -64,7 +65,7 @@ export class GraphCensus {
     this.isOverfull = this.graphs.count > this.budget.maxGraphs;
   }
 
-  /** Makes it ready for other chunks. */
+  /** Makes the census ready for other chunks. */
   clear(): void {
     this.signatures.clear();
     this.weights.fill(0);
@@ -182,7 +183,7 @@ export class GraphCensus {
     }
   }
 
-  /** Adds those of a chunk's quads to the signatures whose graphs lie in the window. */
+  /** Adds a chunk's quads to the signatures of their graphs, for the graphs that lie in the window. */
   private sign({ quads, fingerprints }: Chunk, numbers: Int32Array, windowStart: number): void {
     this.signatures.reserve(Math.min(this.graphs.count - windowStart, this.budget.windowGraphs));
     this.signatures.add(numbers, windowStart, quads, fingerprints);

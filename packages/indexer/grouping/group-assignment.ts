@@ -1,22 +1,23 @@
+/** Partitioning functions for quads: by their graph's group, or hash partitioning by graph, subject or triple. */
 import { mix } from '../../base/index.js';
 import { keyHalf, KeyTable } from '../../pv-index/index.js';
 import type { Chunk } from '../build/chunk.js';
 
 /** Which group each graph goes to, in shared memory so that every thread can read it. */
 export interface Placement {
-  /** Those of a KeyTable of the fingerprints of the graphs' names. */
+  /** `keys` and `slots` are the arrays of a KeyTable of the fingerprints of the graphs' names. */
   readonly keys: Int32Array;
   readonly slots: Int32Array;
-  /** By graph number. */
+  /** By graph number: the graph's first group. */
   readonly firstGroups: Int32Array;
   /** By graph number: the number of consecutive groups over which it is split. */
   readonly parts: Int32Array;
 }
 
-/** What quads that stay together have in common. Repeats of a quad always do. */
+/** The key of a hash partitioning. Duplicates of a quad stay together under each. */
 export type Unit = 'graph' | 'subject' | 'triple';
 
-/** How quads are dealt to a number of targets. */
+/** How quads are partitioned among a number of targets. */
 export type Partitioning = { readonly targets: number } & (
   | {
       readonly by: 'group';
@@ -27,7 +28,7 @@ export type Partitioning = { readonly targets: number } & (
     }
   | {
       readonly by: Unit;
-      /** Quads that one hash has brought together need another to part them. */
+      /** Varies the hash, since quads that one hash has brought together need another to part them. */
       readonly salt: number;
     }
 );

@@ -57,7 +57,7 @@ export interface Peeked {
 
 const HEAD_BYTES = 2 ** 16;
 
-/** Closes the source if it fails. */
+/** Reads the start of an input without consuming it. Closes the source if that fails. */
 export async function peek(source: ByteReader): Promise<Peeked> {
   const bytes = Buffer.allocUnsafe(HEAD_BYTES);
   const length = await readFully(source, bytes).catch(async (error: unknown) => {

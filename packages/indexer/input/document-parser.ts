@@ -36,7 +36,7 @@ export class DocumentParser {
     await this.inProcess(settings, (process) => process.parse(job, { read, take }));
   }
 
-  /** For a block with a very long line, which `n3` may need many times its length for. */
+  /** Scans a block that has a very long line in the process, since `n3` may need many times the line's length. */
   scan(job: ScanJob, settings: Settings): ReturnType<ParserProcess['scan']> {
     return this.inProcess(settings, (process) => process.scan(job));
   }

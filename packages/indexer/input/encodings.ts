@@ -1,3 +1,7 @@
+/**
+ * Detects an input's character encoding, from a byte-order mark, zero bytes or an XML declaration, and transcodes to
+ * UTF-8.
+ */
 import { RiqError } from '../../base/index.js';
 import { peek, piecesOf, readerOf, skipping, type Peeked } from './byte-reader.js';
 

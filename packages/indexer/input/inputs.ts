@@ -33,7 +33,7 @@ async function seemsRdf(path: string, opening: Opening): Promise<boolean> {
 
 /**
  * The inputs that paths stand for. A folder stands for the RDF files anywhere below it, and its other files are
- * `passedOver`. No store is entered: its scratch files may well be RDF, and to close its lock file would undo LevelDB's lock.
+ * `passedOver`. No store is entered: its scratch files may well be RDF, and reading an open store's files can release its lock.
  */
 export async function findInputs(
   paths: readonly string[],

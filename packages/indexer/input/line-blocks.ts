@@ -1,3 +1,4 @@
+/** Cuts line-based input into blocks of whole lines, which threads can scan in parallel. */
 import { SLACK } from '../../base/index.js';
 import { MAX_TEXT_LENGTH } from '../../rdf/index.js';
 import { readFully, type ByteReader } from './byte-reader.js';
@@ -8,7 +9,7 @@ export interface LineBlock {
   readonly length: number;
 }
 
-/** Small enough for a block and its table of tokens to stay in the processor's cache. */
+/** A block and its table of tokens should stay in the processor's cache. */
 export const BLOCK_BYTES = 2 * 2 ** 20;
 
 /** A line is past the limit. Only the caller knows its place. */
@@ -20,16 +21,17 @@ export class OverlongLine extends Error {
 
 const LF = 0x0a;
 const CR = 0x0d;
-/** For a missing last line end, and for the scanner. */
+/** Room for a missing last line end, and for the slack that the scanner reads. */
 const SPARE = 1 + SLACK;
 
-/** These are shared, since a thread's first transfer of a buffer slows all its typed arrays down for good. */
+/**
+ * Usual blocks are shared memory, since a thread's first transfer of a buffer slows all its typed arrays down for good.
+ */
 const newUsualBlock = (): Uint8Array => new Uint8Array(new SharedArrayBuffer(BLOCK_BYTES + SPARE));
 export const isUsualBlock = (bytes: Uint8Array): boolean => bytes.length === BLOCK_BYTES + SPARE;
 
 /**
- * Cuts an input into blocks of lines. Blocks of the usual size are taken from `recycled` where possible, since fresh
- * memory costs as much as reading does.
+ * Blocks of the usual size are taken from `recycled` where possible, since fresh memory costs as much as reading does.
  */
 export async function* lineBlocks(
   reader: ByteReader,

@@ -14,7 +14,7 @@ export interface Opening {
   readonly threads: Bzip2Threads;
   readonly signal: AbortSignal | undefined;
   readonly streams?: ReadonlyMap<string, Readable>;
-  /** Is told of the bytes as they come from the file, still packed. It may throw to stop the reading. */
+  /** Is told the number of bytes of each read from the file, still packed. It may throw to stop the reading. */
   readonly onRead?: (count: number) => void;
 }
 

@@ -19,13 +19,13 @@ import type { LineBlock } from './line-blocks.js';
 /** How to read one document. It is plain data. */
 export interface ParseOptions {
   readonly syntax: Syntax;
-  /** For messages. */
+  /** The input's name in messages. */
   readonly file: string;
   readonly base: string | undefined;
   readonly blankPrefix: string;
-  /** Takes the triples that name no graph. */
+  /** The graph for triples that name none. */
   readonly graph: Term;
-  /** Whether it is an error to name any other. */
+  /** Whether it is an error to name any other graph. */
   readonly oneGraph: boolean;
   readonly skipInvalid: boolean;
 }
@@ -61,7 +61,7 @@ function copyOf({ terms, quads }: QuadChunk, file: string, skipped: ParsedChunk[
 
 export interface ScanJob extends LineBlock {
   readonly options: ScanOptions;
-  /** For messages. */
+  /** The input's name in messages. */
   readonly file: string;
 }
 

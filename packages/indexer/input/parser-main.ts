@@ -32,7 +32,7 @@ const calls: ParserCalls = {
 const rpc = new Rpc<DocumentCalls>((message) => process.send!(message), calls);
 process.on('message', (message) => rpc.receive(message as RpcMessage));
 process.on('disconnect', () => process.exit());
-// These reach a whole process group, and it is for the parent to decide whether its work goes on.
+// These signals reach a whole process group, and it is for the parent to decide whether its work goes on.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
 // When Linux runs out of memory, it is to end this process and not the server.
 if (process.platform === 'linux') writeFile('/proc/self/oom_score_adj', '1000').catch(() => undefined);

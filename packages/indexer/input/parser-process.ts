@@ -1,3 +1,7 @@
+/**
+ * Parses documents, one at a time, in a child process whose heap has a limit. A worker thread would not do: V8 ends the
+ * whole process when one large allocation passes a thread's limit, and `--max-old-space-size` overrides that limit.
+ */
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import type { Socket } from 'node:net';
@@ -5,33 +9,29 @@ import { RiqError, systemCause, type RemotePolicy } from '../../base/index.js';
 import { Rpc, type RpcMessage } from '../threads/rpc.js';
 import type { ParsedChunk, ParseOptions, ScanJob, scannedChunk } from './parsed-chunks.js';
 
-/** What the process offers. Documents of one `run` share the contexts that JSON-LD has fetched. */
+/** The calls that the parser process serves. Documents of one `run` share the contexts that JSON-LD has fetched. */
 export interface ParserCalls {
   parse(job: { options: ParseOptions; run: number; reach: RemotePolicy | boolean }): Promise<void>;
   scan: typeof scannedChunk;
 }
 
-/** What it is offered for the document in hand. */
+/** The calls that the parent serves for the current document. */
 export interface DocumentCalls {
-  /** Undefined at the end. */
+  /** The document's next bytes, or undefined at its end. */
   read(): Promise<Uint8Array | undefined>;
   take(chunk: ParsedChunk): void;
 }
 
 const MB = 2 ** 20;
-/** Enough for V8's last words. */
+/** This much of standard error holds V8's report of a fatal error. */
 const KEPT_OUTPUT = 8192;
 
-/**
- * Parses documents, one at a time, in a child process whose heap has a limit. A worker thread would not do: V8 ends the
- * whole process when one large allocation passes a thread's limit, and `--max-old-space-size` overrides that limit.
- */
 export class ParserProcess {
   hasEnded = false;
   private readonly child: ChildProcess;
   private readonly rpc: Rpc<ParserCalls>;
   private readonly ended: Promise<void>;
-  /** Of the document in hand. */
+  /** The name of the current document. */
   private file = '';
   private document: DocumentCalls | undefined;
   private output = '';

@@ -1,3 +1,4 @@
+/** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes by the parser. */
 import { pathToFileURL } from 'node:url';
 import { RiqError, viewOf, withRoom } from '../../base/index.js';
 import { dataSyntaxError, iri, TermTable, tooLong, type ScanOptions, type Term } from '../../rdf/index.js';
@@ -31,11 +32,11 @@ interface Document {
   readonly file: string;
   readonly reader: ByteReader;
   readonly blankPrefix: string;
-  /** For triples that name none. */
+  /** The graph for triples that name none. */
   readonly graph: Term;
 }
 
-/** Without `spilled` where the quads are already among the parsed ones. */
+/** The result of a scan. It lacks `spilled` if its quads were added to the parsed ones instead. */
 type Scanned = Omit<ScanResult, 'spilled'> & Partial<Pick<ScanResult, 'spilled'>>;
 
 /** The IRI of a file. A URL may hold a few characters that an IRI may not. */
@@ -47,7 +48,6 @@ async function checkArchive(reader: ByteReader): Promise<void> {
   for (let done = 0, count = 1; count > 0 && done < CHECKED_BYTES; done += count) count = await reader.read(scrap);
 }
 
-/** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes by the parser. */
 export class InputReader {
   private readonly pipeline: Pipeline;
   private readonly bzip2Threads = new Bzip2Threads();
@@ -162,7 +162,7 @@ export class InputReader {
       }
     } catch (error) {
       if (!(error instanceof OverlongLine)) throw error;
-      // Its place is known once the blocks before it are counted.
+      // The line's number is known once the blocks before it are counted.
       await this.pipeline.finish();
       const fault = { reason: tooLong('the line'), line: linesBefore + 1, column: 1, skippable: false };
       throw dataSyntaxError(file, fault, { text: error.start, offset: 0 });

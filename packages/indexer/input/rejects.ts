@@ -13,7 +13,7 @@ export interface Rejected {
   /** Lines of N-Quads and N-Triples, and statements or values of other syntaxes. */
   readonly count: number;
   readonly causes: Readonly<Partial<Record<RejectCause, number>>>;
-  /** Holds each of them, below a comment with its place and its fault. */
+  /** The file that holds each of them, below a comment with its place and its fault. */
   readonly file: string;
 }
 

@@ -1,3 +1,4 @@
+/** Does the indexer's work on a thread of its own, so that the thread which answers requests only stages and commits. */
 import type { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { systemCause, threadFailure } from '../../base/index.js';
@@ -27,7 +28,7 @@ export interface ThreadSetup extends Pick<Staging, 'folder' | 'segmentIds'> {
 /** Options without what cannot be sent. The inputs that only the owner's thread can read are there by name. */
 export type SentOptions = Omit<IndexOptions, 'signal' | 'onProgress' | 'streams'> & { readonly streams: string[] };
 
-/** What the thread offers. */
+/** The calls that the indexing thread serves. */
 export interface ThreadCalls {
   /** `committed` brings the thread's snapshot up to date, and `earlier` is the write's own change on top of that. */
   build(call: {
@@ -41,10 +42,10 @@ export interface ThreadCalls {
   close(): Promise<void>;
 }
 
-/** What it is offered by the thread that owns the catalogue. */
+/** The calls that the thread which owns the catalogue serves. */
 export interface OwnerCalls {
   stage(segment: WrittenSegment): Promise<void>;
-  /** Null at the end. */
+  /** The stream's next bytes, or null at its end. */
   read(stream: string): Promise<Uint8Array | null>;
   report(progress: IndexProgress): void;
 }
@@ -55,10 +56,9 @@ interface Thread {
   snapshot: Snapshot;
 }
 
-/** Does the indexer's work on a thread of its own, so that the thread which answers requests only stages and commits. */
 export class IndexingThread implements IndexingWork {
   private thread: Thread | undefined;
-  /** For the call in hand. */
+  /** The handlers of the running call. */
   private calls: Omit<OwnerCalls, 'stage'> | undefined;
   private staging: Promise<unknown> = Promise.resolve();
 

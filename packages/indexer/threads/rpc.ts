@@ -1,3 +1,4 @@
+/** Remote procedure calls in both directions, between threads or processes. A method takes one plain value. */
 import { errorFromRecord, errorToRecord, type ErrorRecord } from '../../base/index.js';
 
 export type RpcMessage =
@@ -6,7 +7,6 @@ export type RpcMessage =
 
 type Methods<Side> = { [Name in keyof Side]: (argument: never) => unknown };
 
-/** One end of remote procedure calls in both directions, between threads or processes. A method takes one plain value. */
 export class Rpc<Remote extends Methods<Remote>> {
   private readonly pending = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
   private lastId = 0;
@@ -36,7 +36,7 @@ export class Rpc<Remote extends Methods<Remote>> {
     else caller?.resolve(message.result);
   };
 
-  /** For when the other end has gone. */
+  /** Fails the pending calls, once the other end has gone. */
   failAll(error: Error): void {
     for (const caller of this.pending.values()) caller.reject(error);
     this.pending.clear();

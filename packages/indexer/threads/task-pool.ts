@@ -1,3 +1,4 @@
+/** The indexer's thread pool, and a bounded pipeline that takes the results of its tasks in order. */
 import { Worker } from 'node:worker_threads';
 import { errorFromRecord, threadFailure, type ErrorRecord } from '../../base/index.js';
 import { offerFilters, type Catalogue, type FilterLink, type FilterSource } from '../../storage/index.js';
@@ -100,7 +101,7 @@ export class Pipeline {
 
   /** Returns once there is room for another task. */
   async add<Value>(task: Promise<Value>, take: (task: Promise<Value>) => Promise<void>): Promise<void> {
-    // Its failure is reported in its turn.
+    // The task's failure is reported when its turn comes.
     task.catch(() => undefined);
     this.steps.push(() => take(task));
     while (this.steps.length >= this.pool.depth) await this.steps.shift()!();

@@ -1,3 +1,4 @@
+/** The steps of indexing that run in parallel. Each thread has one `Tasks`, with the memory that it reuses. */
 import { withRoom } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
@@ -56,7 +57,6 @@ export interface BuiltGroup {
 
 const CACHE_BYTES = 16 * 2 ** 20;
 
-/** The parts of indexing that run in parallel. Each thread has one of these, with the memory that it reuses. */
 export class Tasks {
   readonly spill: Spill;
   private readonly scanner = new NQuadsScanner();

@@ -1,3 +1,4 @@
+/** Validation of IRIs, and resolution of relative references by RFC 3986. */
 import { RiqError } from '../../base/index.js';
 
 const SCHEME = /^[a-z][a-z0-9+.-]*:/i;

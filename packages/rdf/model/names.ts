@@ -29,7 +29,7 @@ export class BlankLabels {
     return `${this.stem}a${this.count++}`;
   }
 
-  /** For a label from a syntax that allows more than N-Triples can write. */
+  /** Labels a node whose syntax allows more in a label than N-Triples can write. */
   given(label: string): string {
     return isPlainName(label) ? this.named(label) : `${this.stem}X${Buffer.from(label).toString('hex')}`;
   }

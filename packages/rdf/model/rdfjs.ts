@@ -18,7 +18,7 @@ import {
 
 let loaded: Library.DataFactory | undefined;
 
-/** Loaded on first use: worker threads and the command line never make RDF/JS terms. */
+/** The factory is loaded on first use: worker threads and the command line never make RDF/JS terms. */
 function dataFactory(): Library.DataFactory {
   return (loaded ??= new (createRequire(import.meta.url)('rdf-data-factory') as typeof Library).DataFactory());
 }

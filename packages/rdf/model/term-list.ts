@@ -1,3 +1,7 @@
+/**
+ * String pools for terms: an append-only list, and a hash table with linear probing that interns them (dictionary
+ * encoding).
+ */
 import { ByteBuffer, doubledTable, hashBytes, sameBytes, withRoom } from '../../base/index.js';
 import { Tag, type Term } from './term.js';
 
@@ -57,7 +61,7 @@ export class TermTable extends TermList {
   /** Open addressing over pairs of hash and id. */
   private slots: Int32Array = new Int32Array(16);
 
-  /** Beside the term's own bytes, on average. */
+  /** The average memory that a term takes beside its own bytes. */
   static readonly BYTES_PER_TERM = 32;
 
   /** A caller that brings its own hash must do so for every term of the table. */
@@ -93,7 +97,8 @@ export function isPlainTerm({ bytes, view }: ByteBuffer, start: number, end: num
   if (bytes[start] === Tag.iri) return true;
   let at = start;
   if (bytes[at] === Tag.language || bytes[at] === Tag.typed) while (bytes[at] !== Tag.string) at++;
-  // Four bytes at a time: a byte's top bit is set where a subtraction borrowed, which is never falsely in the lowest.
+  // SWAR, four bytes at a time: a byte's top bit is set where a subtraction borrowed, which is never falsely in the
+  // lowest.
   for (at++; at < end; at += 4) {
     const word = view.getInt32(at, true);
     const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);

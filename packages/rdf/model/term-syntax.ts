@@ -28,7 +28,7 @@ const BARE_FORMS = new Map([
 export const codePointHex = (text: string): string =>
   (text.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0');
 
-/** For a character below U+10000. */
+/** The `\u` escape of a character below U+10000. */
 export const unicodeEscape = (char: string): string => `\\u${codePointHex(char)}`;
 
 const bracketed = (value: string): string => `<${value.replace(IRI_ESCAPED, unicodeEscape)}>`;

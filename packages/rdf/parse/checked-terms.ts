@@ -8,7 +8,7 @@ import { MAX_TEXT_LENGTH, tooLong, type Reading } from './text-parser.js';
 /** Stands for a term that is not RDF, until the statements that hold it are skipped. */
 interface BadTerm {
   readonly fault: SyntaxFault;
-  /** As N-Triples would have it. */
+  /** The term as N-Triples would write it. */
   readonly text: string;
 }
 

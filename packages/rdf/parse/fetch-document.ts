@@ -4,9 +4,9 @@ import { syntaxNamed, syntaxOfFile, type Syntax } from '../syntax.js';
 
 export interface RemoteDocument {
   readonly body: Bytes;
-  /** As its media type or else its name says. */
+  /** The syntax that its media type or else its name says. */
   readonly syntax: Syntax | undefined;
-  /** After redirects, and so the base of its relative IRIs. */
+  /** The URL after redirects, which is the base of its relative IRIs. */
   readonly url: string;
 }
 

@@ -1,3 +1,7 @@
+/**
+ * A streaming (push) JSON parser. `JSON.parse` and the streaming libraries would not do: they tell no line, keep only
+ * the last of two equal keys, and round long integers.
+ */
 import { shortened, SyntaxFault, type Position } from './syntax-fault.js';
 import { MAX_TEXT_LENGTH, tooDeep, tooLong, type Reading } from './text-parser.js';
 
@@ -19,7 +23,7 @@ export interface OpenValue {
 /** Is told of each value as it ends, inside those that are open. Returns false to keep it out of the one that holds it. */
 export type JsonListener = (value: Json, start: Position, open: readonly OpenValue[]) => boolean;
 
-/** JSON-LD expansion recurses. */
+/** The limit is low because JSON-LD expansion recurses. */
 const MAX_JSON_NESTING = 500;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 const WORDS = new Map<string, Json>([
@@ -40,10 +44,6 @@ const EXPECTED = {
   end: 'the end of the input',
 };
 
-/**
- * Parses JSON that comes in pieces. `JSON.parse` and the streaming libraries would not do: they tell no line, keep only
- * the last of two equal keys, and round long integers.
- */
 export class JsonParser {
   readonly open: OpenValue[] = [];
   private expected: keyof typeof EXPECTED = 'value';

@@ -1,3 +1,4 @@
+/** Reads JSON-LD: the `jsonld` library expands a document part by part, and what it would drop becomes a fault. */
 import { createRequire } from 'node:module';
 import { DEFAULT_GRAPH, type Quad } from '../model/term.js';
 import { CheckedTerms, type CheckedTerm } from './checked-terms.js';
@@ -21,7 +22,7 @@ const ContextResolver = require('jsonld/lib/ContextResolver.js') as new (options
 
 const BATCH_NODES = 256;
 
-/** These lose no statement, or lose it at a term that is checked again when its quad is made. */
+/** These warnings lose no statement, or lose it at a term that is checked again when its quad is made. */
 const HARMLESS = new Set([
   'empty object',
   'object with only @id',

@@ -1,3 +1,8 @@
+/**
+ * Cuts a JSON-LD document into parts that can be expanded one by one. The keys of an object may come in any order, and
+ * a late `@context` or `@id` changes the meaning of all before it. So an object is held until it ends, unless it
+ * outgrows the limit: then the nodes of its `@graph` are let go as they come, and no key may follow them.
+ */
 import { TermList } from '../model/term-list.js';
 import { isObject, JsonParser, type Json, type JsonObject, type OpenValue } from './json-parser.js';
 import { SyntaxFault, type Position } from './syntax-fault.js';
@@ -39,18 +44,13 @@ class HeldNodes {
 /** An outermost object of a document with some of the nodes of its `@graph`, which are not in the object itself. */
 export interface JsonLdPart {
   readonly object: JsonObject;
-  /** The same for all parts of one object. */
+  /** Where the object starts, which is the same for all of its parts. */
   readonly start: Position;
   /** Whether the object is the document, rather than a member of its array. */
   readonly isRoot: boolean;
   readonly nodes?: HeldNodes;
 }
 
-/**
- * Cuts a JSON-LD document into parts that can be expanded one by one. The keys of an object may come in any order, and
- * a late `@context` or `@id` changes the meaning of all before it. So an object is held until it ends, unless it
- * outgrows the limit: then the nodes of its `@graph` are let go as they come, and no key may follow them.
- */
 export function jsonLdParts(reading: Reading): TextParser<JsonLdPart[]> {
   const parts: JsonLdPart[] = [];
   let nodes = new HeldNodes();

@@ -1,3 +1,7 @@
+/**
+ * Turns expanded JSON-LD into quads. The library's own step labels blank nodes afresh at each call, so it cannot take a
+ * document in parts. It also rewrites strings of type `xsd:double`, and turns 1e-7 into the integer 0.
+ */
 import { createRequire } from 'node:module';
 import type { BlankLabels } from '../model/names.js';
 import { blank, iri, RDF, XSD } from '../model/term.js';
@@ -28,10 +32,6 @@ const doubleText = (value: number): string =>
     .replace(/^(-?\d)e/, '$1.0e')
     .replace(/e\+?/, 'E');
 
-/**
- * Turns expanded JSON-LD into quads. The library's own step labels blank nodes afresh at each call, so it cannot take a
- * document in parts. It also rewrites strings of type `xsd:double`, and turns 1e-7 into the integer 0.
- */
 export class ExpandedReader {
   constructor(
     private readonly terms: CheckedTerms,

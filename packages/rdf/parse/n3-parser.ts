@@ -1,3 +1,4 @@
+/** Parses Turtle, TriG, N-Triples and N-Quads with the `n3` library, adapted to riq's terms, limits and messages. */
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { isWritableIri } from '../model/iri.js';
@@ -31,7 +32,10 @@ interface Token {
 type N3Error = Error & { context: { line: number; token?: Token; previousToken?: Token } };
 type TokenCallback = (error: N3Error | null, token: Token) => void;
 
-/** Here and in the parser, names with an underscore are n3's private ones, which is why its version is pinned. */
+/**
+ * Here and in the parser, names with an underscore are n3's private ones, which is why package.json names one exact
+ * version.
+ */
 interface Lexer {
   _unescapedIri: RegExp;
   _iri: RegExp;
@@ -63,11 +67,12 @@ interface N3 {
 const FORMATS = { nq: 'N-Quads', nt: 'N-Triples', trig: 'TriG', ttl: 'Turtle' };
 const DEFAULT_GRAPH_NODE = new Node(DEFAULT_GRAPH, '');
 
-// These let bad IRIs and language tags pass as tokens, so that the term is refused by name and the parser can go on.
+// These patterns let bad IRIs and language tags pass as tokens, so that the term is refused by name and the parser can
+// go on.
 const ANY_IRI = /<([^\r\n<>\\]*)>[ \t]*/y;
 // The tag keeps its `@`, or n3 would take `@version` for the keyword.
 const ANY_LANGUAGE = /(@[\w-]+(?=[^\w:-])|@[a-z]+(?:-[a-z0-9]+)*(?=_?:))/iy;
-/** Takes what n3's own pattern does, which overflows the stack on a long IRI. */
+/** Matches what n3's own pattern does, but does not overflow the stack on a long IRI. */
 const ESCAPED_IRI = /<(?![^ <>]*\\[^uU])([^ <>{}]+)>[ \t]*/y;
 
 let n3: N3 | undefined;

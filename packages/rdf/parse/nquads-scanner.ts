@@ -1,3 +1,8 @@
+/**
+ * The fast path for N-Quads: a byte-level tokeniser that makes no strings. A token is looked up by its raw bytes in a
+ * hash table, and only checked and encoded the first time that it occurs in a chunk. A line with anything unusual in it
+ * goes to `n3`, which decides what is valid.
+ */
 import { isUtf8 } from 'node:buffer';
 import { doubledTable, hashBytes, sameBytes, viewOf, withRoom } from '../../base/index.js';
 import { DEFAULT_GRAPH, type Quad, type Term } from '../model/term.js';
@@ -38,10 +43,6 @@ const LF = 0x0a;
 const CR = 0x0d;
 const SLOT = 4;
 
-/**
- * Reads N-Quads without making a string. A token is looked up by its raw bytes, and only checked and encoded the first
- * time that it occurs in a chunk. A line with anything unusual in it goes to `n3`, which decides what is valid.
- */
 export class NQuadsScanner {
   private readonly terms = new TermList();
   private quads: Int32Array = new Int32Array(1024);
@@ -203,7 +204,10 @@ export class NQuadsScanner {
   }
 }
 
-/** The next position that holds a control character up to CR, or the byte that `wanted` holds four times. */
+/**
+ * A SWAR search for the next position that holds a control character up to CR, or the byte that `wanted` holds four
+ * times.
+ */
 function findByte(view: DataView, from: number, wanted: number): number {
   for (let at = from; ; at += 4) {
     const word = view.getInt32(at, true);

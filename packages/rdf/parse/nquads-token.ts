@@ -1,3 +1,4 @@
+/** Turns the bytes of an N-Quads token into those of an encoded term, by tables of byte classes. */
 import type { ByteBuffer } from '../../base/index.js';
 import { Tag, XSD } from '../model/term.js';
 

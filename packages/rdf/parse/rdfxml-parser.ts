@@ -1,3 +1,4 @@
+/** Parses RDF/XML with `rdfxml-streaming-parser`, under limits on nesting and entity expansion. */
 import type * as RdfJs from '@rdfjs/types';
 import { DataFactory } from 'rdf-data-factory';
 import { type IActiveTag, RdfXmlParser } from 'rdfxml-streaming-parser';
@@ -121,7 +122,8 @@ class MendedParser extends RdfXmlParser {
     // The library ignores the attributes of a root that is itself a node.
     if (this.elements.length === 0 && tag.uri + tag.local !== `${RDF}RDF`) super.onTag(ROOT);
 
-    // It also drops the old unqualified attributes, and applies xml:lang and rdf:ID only to the attributes after them.
+    // The library also drops the old unqualified attributes, and applies xml:lang and rdf:ID only to the attributes
+    // after them.
     const attributes = Object.values(tag.attributes).map((attribute) =>
       UNQUALIFIED_ATTRIBUTES.includes(attribute.name) ? { ...attribute, uri: RDF } : attribute,
     );

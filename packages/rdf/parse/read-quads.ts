@@ -15,7 +15,7 @@ export interface ReadOptions {
   readonly syntax: Syntax;
   /** The input's name in messages. */
   readonly file: string;
-  /** Without one, a relative IRI is an error. */
+  /** The base IRI. Without one, a relative IRI is an error. */
   readonly base?: string;
   /** Starts the label of each blank node, to keep it apart from those of other readings. It ends in an underscore. */
   readonly blankPrefix: string;

@@ -1,3 +1,4 @@
+/** Content sniffing: tells a document's syntax from its first bytes. */
 import { BlankLabels } from '../model/names.js';
 import { RDF } from '../model/term.js';
 import type { Syntax } from '../syntax.js';

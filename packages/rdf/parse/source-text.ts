@@ -1,3 +1,4 @@
+/** Strict streaming UTF-8 decoding, which tracks lines and columns for messages. */
 import { isUtf8 } from 'node:buffer';
 import { isBeyond, limitText, TERM_EXPANSION } from '../../base/index.js';
 import { SyntaxFault, type LineText, type Position } from './syntax-fault.js';

@@ -1,3 +1,5 @@
+/** Collects the content of an `rdf:parseType="Literal"` element as exclusive canonical XML, as RDF/XML defines it. */
+
 /** An element's start tag, with its namespaces resolved. */
 export interface XmlTag extends XmlName {
   readonly attributes: Readonly<Record<string, XmlAttribute>>;
@@ -28,7 +30,6 @@ const compare = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 const attribute = (name: string, value: string): string =>
   ` ${name}="${value.replace(/[&<"\t\n\r]/g, (char) => ESCAPES[char])}"`;
 
-/** Collects the content of an `rdf:parseType="Literal"` element as exclusive canonical XML, as RDF/XML defines it. */
 export class XmlLiteral {
   text = '';
   private readonly open: { name: string; declared: ReadonlyMap<string, string> }[] = [];

@@ -1,3 +1,7 @@
+/**
+ * Serialises SELECT results with late materialisation: a term's bytes are copied from its dictionary into a cached
+ * template, and become a string only if they need escapes.
+ */
 import { ByteBuffer, copyText, sameBytes, SLACK, viewOf } from '../../base/index.js';
 import { Tag, type Term } from '../model/term.js';
 import type { RowSyntax } from './row-syntax.js';
@@ -44,7 +48,7 @@ class Phrase {
     this.words = new Float64Array(Math.ceil(bytes.length / 8)).map((_, at) => padded.getFloat64(at * 8, true));
   }
 
-  /** Returns its end. Bytes just past it are overwritten too. */
+  /** Writes the text and returns its end. Bytes just past it are overwritten too. */
   writeTo(view: DataView, to: number): number {
     const { words } = this;
     for (let at = 0; at < words.length; at++) view.setFloat64(to + at * 8, words[at], true);
@@ -60,7 +64,7 @@ class Phrase {
 /** What a format puts around the text of the terms that start alike: all IRIs, say, or all dates. */
 interface Frame {
   readonly start: ByteBuffer;
-  /** Missing where the format does more than that. */
+  /** The text before a term's own. It is missing where the format does more than wrap the term's text. */
   readonly before: Phrase | undefined;
   readonly after: Phrase;
 }
@@ -173,7 +177,7 @@ export class SyntaxWriter implements RowWriter {
   private readonly firstRowStart: Phrase;
   private readonly laterRowStart: Phrase;
   private readonly rowEnd: Phrase;
-  /** A byte, or 0 for none. */
+  /** The byte between two cells, or 0 for none. */
   private readonly betweenCells: number;
 
   constructor(

@@ -16,7 +16,7 @@ let stringWidth: typeof StringWidth | undefined;
 
 function widthOf(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
-  // Loading it takes tens of milliseconds, which every command and thread would pay at its start.
+  // Loading the library takes tens of milliseconds, which every command and thread would pay at its start.
   stringWidth ??= (createRequire(import.meta.url)('string-width') as { default: typeof StringWidth }).default;
   return stringWidth(text);
 }

@@ -4,7 +4,7 @@ import { asClause, shortened, SyntaxFault, type Position } from '../parse/syntax
 import type { Reading, TextParser } from '../parse/text-parser.js';
 import { NO_SOLUTIONS, resultTerms, type ResultRow, type ResultTerm } from './result-terms.js';
 
-/** By element, those that it may hold. Triple terms get as far as the message that names them. */
+/** The children that each element may have. Triple terms get as far as the message that names them. */
 const CHILDREN = new Map([
   ['', ['sparql']],
   ['sparql', ['head', 'results', 'boolean']],

@@ -1,3 +1,7 @@
+/**
+ * Arbitrary-precision decimal arithmetic on scaled integers, with a fast path for those that a double holds exactly.
+ */
+
 /** A number while it is a safe integer and a bigint only beyond, so that equal integers are `===`. Never -0. */
 export type Integer = number | bigint;
 

@@ -1,3 +1,4 @@
+/** The numeric types of XSD: parsing, ranges, rounding to float, and canonical forms. */
 import type { Term } from '../model/term.js';
 import {
   compareDecimals,

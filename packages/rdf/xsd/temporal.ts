@@ -1,3 +1,4 @@
+/** xsd:dateTime, xsd:date and xsd:gYear in the proleptic Gregorian calendar, for years of any size. */
 import type { Term } from '../model/term.js';
 import {
   addDecimals,
@@ -11,7 +12,10 @@ import {
   type Integer,
 } from './decimal.js';
 
-/** As a decimal, the milliseconds from the epoch to its start, taken as UTC if it has no time zone. */
+/**
+ * A date or time. Its decimal value is the milliseconds from the epoch to its start, taken as UTC if it has no time
+ * zone.
+ */
 export interface TemporalValue extends Decimal {
   readonly type: 'dateTime' | 'date' | 'gYear';
   readonly term: Term;
@@ -26,7 +30,7 @@ export interface TemporalValue extends Decimal {
   readonly second: number;
   /** The digits after the point of the seconds, without trailing zeros. */
   readonly fraction: string;
-  /** As written: empty, `Z` or like `-08:00`. */
+  /** The time zone as written: empty, `Z` or like `-08:00`. */
   readonly zone: string;
 }
 

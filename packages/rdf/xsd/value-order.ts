@@ -1,3 +1,4 @@
+/** The collation of terms: the order of ORDER BY, and the sort keys by which dictionaries preserve it. */
 import { datatypeOf, type Term } from '../model/term.js';
 import { compareDecimals, exactDecimal } from './decimal.js';
 import type { NumericValue } from './numeric.js';
@@ -68,7 +69,9 @@ export function keyMargin(family: number, key: number): number {
   }
 }
 
-/** JavaScript's `<` goes by UTF-16 units, which puts U+10000 and above before U+E000. */
+/**
+ * Compares strings by code point. JavaScript's `<` goes by UTF-16 units, which puts U+10000 and above before U+E000.
+ */
 export function compareCodePoints(a: string, b: string): number {
   if (a === b) return 0;
   const length = Math.min(a.length, b.length);
@@ -82,7 +85,7 @@ export function compareCodePoints(a: string, b: string): number {
 
 const unitRank = (unit: number): number => (unit >= 0xd800 && unit < 0xe000 ? unit + 0x10000 : unit);
 
-/** By exact value, since an order that promoted its operands as `<` does would not be transitive. */
+/** Compares by exact value, since an order that promoted its operands as `<` does would not be transitive. */
 function compareNumbers(a: NumericValue, b: NumericValue): number {
   if (a.number !== b.number) return a.number < b.number ? -1 : 1;
   if (isExact(a)) {

@@ -12,7 +12,7 @@ export interface StringValue {
   readonly type: 'string' | 'language';
   readonly term: Term | undefined;
   readonly text: string;
-  /** In lower case; empty for xsd:string. */
+  /** The language tag in lower case, which is empty for xsd:string. */
   readonly language: string;
 }
 

@@ -1,11 +1,18 @@
-// The arena starts with its lock, the clock hand, two counts and a hash table of blocks. Blocks fill the rest without gaps.
+/**
+ * The buffer pool: one piece of shared memory that caches decoded parts of segments for all threads, under one budget,
+ * with CLOCK (second-chance) eviction of blocks of any size. It is allocated once and reused, because the garbage
+ * collector frees separate shared buffers far too late.
+ */
+
+// The pool starts with its spin lock, the clock hand, two counts and a hash table of blocks. Blocks fill the rest
+// without gaps.
 const LOCK = 0;
 const HAND = 1;
 /** One bit for each thread that is about to be stopped by force, and may no longer take the lock. */
 const BARRED = 2;
-/** Waited on, as a way to sleep. */
+/** A thread sleeps by waiting on this word. */
 const NEVER_CHANGES = 3;
-/** The words of the blocks that hold a part. */
+/** The total size, in words, of the blocks that hold a part. */
 const USED = 4;
 /** A 64-bit count. */
 const BYTES_READ = 6;
@@ -28,10 +35,7 @@ export const MAX_THREADS = 32;
 const MAX_POOL_BYTES = 2 ** 33 - 8;
 
 /**
- * One piece of shared memory that caches decoded parts of segments for all threads, under one budget. It is allocated
- * once and reused, because the garbage collector frees separate shared buffers far too late.
- *
- * A clock hand both allocates and evicts: it sweeps over the blocks, spares those that are pinned or were used since it
+ * The clock hand both allocates and evicts: it sweeps over the blocks, spares those that are pinned or were used since it
  * last came by, and joins the others until the space suffices. Blocks are addressed by their position in words; 0 is none.
  */
 export class BufferPool {
@@ -79,7 +83,7 @@ export class BufferPool {
     return block;
   }
 
-  /** A pinned block that no other thread can find until it is published, or 0 if too much is pinned. */
+  /** Returns a pinned block that no other thread can find until it is published, or 0 if too much is pinned. */
   allocate(contentWords: number): number {
     const size = (contentWords + HEADER + 1) & ~1;
     if (contentWords + HEADER >= this.words.length - this.firstBlock) return 0;
@@ -89,7 +93,9 @@ export class BufferPool {
     return block;
   }
 
-  /** Names a filled block. If another thread was quicker, that thread's block is pinned and returned instead. */
+  /**
+   * Enters a filled block in the hash table. If another thread was quicker, its block is pinned and returned instead.
+   */
   publish(block: number, segment: number, part: number): number {
     const { words } = this;
     this.lock();
@@ -122,7 +128,7 @@ export class BufferPool {
   /** Drops the pins of a thread that has died, and frees its number. */
   forget(thread: number): void {
     const { words } = this;
-    // It may have died between taking the lock and seeing that it was barred.
+    // The thread may have died between taking the lock and seeing that it was barred.
     Atomics.compareExchange(words, LOCK, 1 << thread, 0);
     this.lock();
     for (let block = this.firstBlock; block < words.length; block += words[block + SIZE]) {
@@ -172,7 +178,8 @@ export class BufferPool {
     const { words } = this;
     let start = words[HAND];
     let end = start;
-    // One round clears the marks of recent use, so after three ends only pins can be in the way.
+    // One round clears the reference bits, so after the hand has reached the end three times, only pins can be in the
+    // way.
     for (let ends = 0; end - start < size;) {
       if (end === words.length) {
         if (++ends === 3) return 0;

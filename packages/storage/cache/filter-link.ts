@@ -1,8 +1,11 @@
+/**
+ * Synchronous reads of filters from worker threads, by a blocking request to the one thread that owns the catalogue.
+ */
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { errorFromRecord, errorToRecord, type ErrorRecord } from '../../base/index.js';
 import type { FilterSource } from './store-reader.js';
 
-/** A worker thread's line to the one thread that owns LevelDB. Its port must be transferred. */
+/** A worker thread's end of the channel. Its port must be transferred. */
 export interface FilterLink {
   readonly port: MessagePort;
   /** Set to 1 when an answer is waiting on the port. */
@@ -11,7 +14,7 @@ export interface FilterLink {
 
 type Answer = { readonly bytes: Uint8Array } | { readonly error: ErrorRecord };
 
-/** The owner's end. It closes with the worker and keeps no process alive. */
+/** Serves filters on the owner's thread. The channel closes with the worker and keeps no process alive. */
 export function offerFilters(source: FilterSource): FilterLink {
   const { port1: own, port2: port } = new MessageChannel();
   const answered = new Int32Array(new SharedArrayBuffer(4));
@@ -28,7 +31,7 @@ export function offerFilters(source: FilterSource): FilterLink {
   return { port, answered };
 }
 
-/** The worker's end. It blocks like a read from disk, which keeps pruning and scanning synchronous. */
+/** Reads filters on the worker. A call blocks like a read from disk, which keeps pruning and scanning synchronous. */
 export function filtersThrough({ port, answered }: FilterLink): FilterSource {
   return (segment, shape) => {
     Atomics.store(answered, 0, 0);

@@ -1,16 +1,20 @@
+/**
+ * One thread's handle on the buffer pool. It counts the thread's pins, loads a part on a miss, and reuses the part's
+ * view while its block stays in place.
+ */
 import { columnsIn, layOut, layoutSize } from '../segment/section-codec.js';
 import type { BufferPool } from './buffer-pool.js';
 
 /** A part that is ready to be put into memory. */
 export interface LoadedPart {
-  /** Of its columns, in words. */
+  /** The lengths of its columns, in words. */
   readonly lengths: readonly number[];
   fill(columns: readonly Int32Array[]): void;
 }
 
 /** One of the things that are cached for each segment: a section, a filter or an order derived from a section. */
 export interface PartKind<View, Origin> {
-  /** Below `PARTS_PER_SEGMENT`. */
+  /** The part's number within its segment, below `PARTS_PER_SEGMENT`. */
   readonly number: number;
   load(origin: Origin): LoadedPart;
   view(columns: readonly Int32Array[]): View;
@@ -19,7 +23,7 @@ export interface PartKind<View, Origin> {
 /** A part's view is valid only between `pin` and `unpin`. */
 export interface Pinned<View> {
   readonly view: View;
-  /** 0 for a part that did not fit into the arena, and lives only as long as it is pinned. */
+  /** The block in the buffer pool, or 0 for a part that did not fit, and lives only as long as it is pinned. */
   readonly block: number;
   readonly key: number;
   pins: number;
@@ -27,7 +31,6 @@ export interface Pinned<View> {
 
 const PARTS_PER_SEGMENT = 16;
 
-/** One thread's way into the arena: it counts the thread's pins, and keeps the views of blocks that stay put. */
 export class PartCache {
   private readonly parts = new Map<number, Pinned<unknown>>();
   private readonly owned = new WeakMap<object, Pinned<unknown>[]>();
@@ -50,7 +53,7 @@ export class PartCache {
     return part;
   }
 
-  /** The parts of a small segment that soon goes would only clog the arena, so each thread has its own, as long as the owner. */
+  /** Keeps a part on this thread for as long as `owner` lives. Small, short-lived segments would only clog the pool. */
   pinOwned<View, Origin>(owner: object, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
     let parts = this.owned.get(owner);
     if (!parts) this.owned.set(owner, (parts = []));

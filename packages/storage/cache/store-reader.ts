@@ -1,3 +1,7 @@
+/**
+ * One thread's read access to a store's segments and filters, through the buffer pool. Every byte is checked against
+ * its checksum before it is used.
+ */
 import { closeSync, openSync, readSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { ByteBuffer, SLACK } from '../../base/index.js';
@@ -15,12 +19,11 @@ export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
 /** Parts below this number belong to the segment itself. */
 const FIRST_FILTER_PART = 8;
 
-/** One thread's read access to a store's segments and filters. Every byte is checked before it is used. */
 export class StoreReader {
   readonly cache: PartCache;
-  /** From disk and LevelDB, since this reader was made. */
+  /** The bytes read from segment files and the catalogue since this reader was made. */
   bytesRead = 0;
-  /** By segment, the filters that a write on this thread has made, and that LevelDB does not have yet. */
+  /** By segment, the filters that a write on this thread has made, and that the catalogue does not have yet. */
   readonly unstaged = new Map<number, readonly Uint8Array[]>();
   private readonly encoded = new ByteBuffer();
   private readonly filterKinds: readonly PartKind<Filter, SegmentInfo>[];
@@ -67,7 +70,10 @@ export class StoreReader {
     return count;
   }
 
-  /** Keeps those of the rows whose key the group may hold, in place. `keys` has two halves for each row number. */
+  /**
+   * Probes a filter in a batch: keeps, in place, the rows whose key the group may hold. `keys` has two halves for each
+   * row.
+   */
   sift(segment: SegmentInfo, shape: Shape, keys: Int32Array, rows: Int32Array): Int32Array {
     const filter = this.pin(segment, this.filterKinds[shape], segment);
     let kept = 0;

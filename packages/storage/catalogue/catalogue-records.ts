@@ -1,3 +1,17 @@
+/**
+ * The catalogue's keys and values, their checksums, and how a snapshot maps to them.
+ *
+ *     root                            JSON: the commit, next ids, digest, retired segments and last indexing options
+ *     filter/<id>/<shape>             one of the eight filters of a segment that has a file
+ *     segment/<id>                    JSON: a segment's counts, and the length and CRC-32 of each section
+ *     segment/<id>/bytes              an inline segment, which has no file: its sections and then its filters
+ *     segment/<id>/marks/<position>   the tombstones that one commit added: four 32-bit term ids for a quad, or three
+ *                                     zeros and a graph's name
+ *     graph/<name>                    JSON: the segments of a spread graph, or none for an empty one; others have no record
+ *
+ * Each value starts with a CRC-32 of its key and contents. The digest is the XOR of those of all `segment/` and `graph/`
+ * records. Numbers are little-endian. test/safety/format-1 is a store with every kind of record, made by make-format-1.js.
+ */
 import { crc32 } from 'node:zlib';
 import type { LshOptions, Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
@@ -11,7 +25,7 @@ import {
 } from '../snapshot.js';
 import { FORMAT_VERSION } from './store-folder.js';
 
-/** How the last run of the indexer made groups, which is how updates and compaction go on. */
+/** The options of the last indexing run, which updates and compaction go on using. */
 export interface Grouping {
   readonly groupSize: number;
   readonly lsh: LshOptions;
@@ -32,14 +46,6 @@ export interface Root {
 
 export const EMPTY_ROOT: Root = { format: FORMAT_VERSION, commit: 0, nextSegment: 1, nextReading: 0, digest: 0 };
 
-/**
- *     root                            the root, as JSON
- *     filter/<id>/<shape>             a filter of a segment that has a file
- *     segment/<id>                    what is known of a segment, as JSON
- *     segment/<id>/bytes              a small segment itself
- *     segment/<id>/marks/<position>   the deletion marks that one commit added to it
- *     graph/<name>                    the segments of a spread or empty graph, as JSON
- */
 export const ROOT_KEY = 'root';
 export const FILTERS = 'filter/';
 export const SEGMENTS = 'segment/';
@@ -49,7 +55,9 @@ export const padded = (id: number): string => String(id).padStart(10, '0');
 export const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
 export const under = (prefix: string): { gte: string; lt: string } => ({ gte: prefix, lt: `${prefix.slice(0, -1)}0` });
 
-/** LevelDB returns damaged values without an error, so each starts with a checksum of its key and its contents. */
+/**
+ * Prefixes a value with a checksum of its key and contents, since the database returns damaged values without an error.
+ */
 export function seal(key: string, contents: Uint8Array): Buffer {
   const value = Buffer.concat([Buffer.alloc(4), contents]);
   value.writeUInt32LE(crc32(contents, crc32(key)));
@@ -72,7 +80,7 @@ export const sealedRoot = (root: Root): Buffer => seal(ROOT_KEY, asJson(root));
 export const filterEntries = (segment: number, filters: readonly Uint8Array[]): [string, Buffer][] =>
   filters.map((filter, shape) => [filterKey(segment, shape), seal(filterKey(segment, shape), filter)]);
 
-/** The record that a key belongs to. */
+/** The key of the record that a key is part of: a segment's bytes and tombstones belong to the segment. */
 const ownerOf = (key: string): string => (key.startsWith(SEGMENTS) ? key.slice(0, SEGMENTS.length + 10) : key);
 
 /** The checksums of all records. XORed they are the digest, which a lost or outdated record changes. */
@@ -125,7 +133,7 @@ export function* recordsOf(
   for (const [graph, record] of change.graphs) yield [GRAPHS + graph, record && asJson(record)];
 }
 
-/** From all records, in the order of their keys. */
+/** Builds the snapshot from all records, which come in the order of their keys. */
 export function snapshotOf(
   records: readonly (readonly [string, Buffer])[],
   commit: number,

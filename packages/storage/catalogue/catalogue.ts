@@ -1,3 +1,7 @@
+/**
+ * The catalogue holds the store's lock and its current snapshot, and makes atomic commits. Readers hold the snapshot
+ * that they began on (multi-version concurrency control), and a segment's file is removed once no held snapshot has it.
+ */
 import { RiqError } from '../../base/index.js';
 import type { Shape } from '../../pv-index/index.js';
 import type { WrittenSegment } from '../segment/write-segment.js';
@@ -41,7 +45,6 @@ export interface Hold {
   release(): void;
 }
 
-/** The owner of a store's LevelDB, and of its lock: it holds the current snapshot and makes commits. */
 export class Catalogue {
   readonly folder: StoreFolder;
   snapshot: Snapshot;
@@ -104,7 +107,7 @@ export class Catalogue {
     return hold;
   }
 
-  /** Of a segment that has a file. */
+  /** Reads a filter of a segment that has a file. */
   readonly readFilter = (segment: number, shape: Shape): Uint8Array => readFilter(this.database, segment, shape);
 
   /** Stores a new segment's filters ahead of the commit that names it, so that they need not wait in memory. */
@@ -174,7 +177,7 @@ export class Catalogue {
     }
   }
 
-  /** An update that stays within its commit is the usual one, and leaves nothing. */
+  /** Skips the work after the usual update, whose segments are all inline and leave nothing behind. */
   private async discardLeftovers(): Promise<void> {
     if (this.staged.size > 0 || Atomics.load(this.segmentIds, 0) > this.root.nextSegment || hasSpills(this.folder)) {
       await this.discardUncommitted();
@@ -215,7 +218,9 @@ export class Catalogue {
     });
   }
 
-  /** Frees the space of the small segments and marks that are gone, which LevelDB would do in its own time. */
+  /**
+   * Frees the space of the inline segments and tombstones that are gone, which the database would do in its own time.
+   */
   async reclaim(): Promise<void> {
     await this.tidy(() => this.database.compact([GRAPHS, under(SEGMENTS).lt], this.checkHeld));
   }
@@ -241,7 +246,7 @@ export class Catalogue {
     }
   }
 
-  /** Otherwise the files that this process does not know may be a commit's, or another writer's. */
+  /** While a commit is in doubt or after a takeover, unknown files may be that commit's, or another writer's. */
   private get mayRemoveFiles(): boolean {
     return !this.isInDoubt && !isTakenOver(this.folder);
   }
@@ -266,7 +271,9 @@ export class Catalogue {
     }
   }
 
-  /** The store is right without this work, so a failure, as on a full disk, only leaves it to the next opening. */
+  /**
+   * Runs clean-up that the store is right without. A failure, as on a full disk, only leaves it to the next opening.
+   */
   private async tidy(work: () => Promise<void>): Promise<void> {
     if (!this.hasFailed && this.mayRemoveFiles) await this.guarded(work).catch(() => undefined);
   }

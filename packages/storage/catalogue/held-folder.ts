@@ -30,13 +30,13 @@ export interface HeldFolder extends StoreFolder {
 const O_EXLOCK = 0x20;
 /** Some versions of Node pad a shorter abstract address with zeros, and others do not. */
 const ABSTRACT_ADDRESS_BYTES = 108;
-/** From a file system without `flock`, or a sandbox without sockets. */
+/** The error codes of a file system without `flock`, or of a sandbox without sockets. */
 const NO_SUCH_LOCK = ['ENOTSUP', 'EOPNOTSUPP', 'EAFNOSUPPORT', 'EPERM', 'EACCES'];
 
 const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
 const inodeOf = ({ dev, ino }: BigIntStats): string => `${dev}-${ino}`;
 
-/** Undefined if another holder has the folder, in this process or in any other. */
+/** Locks the folder. Returns undefined if it has another holder, in this process or in any other. */
 export function holdFolder(name: string): Promise<HeldFolder | undefined> {
   const real = realpathSync(name);
   return /^darwin|bsd$/.test(process.platform) ? Promise.resolve(holdByFlock(name, real)) : holdBySocket(name, real);

@@ -1,6 +1,6 @@
 /**
- * `riq.json` marks a folder as a store, and has the number of its last commit. That is kept outside LevelDB, which drops
- * the rest of its log without a word when one record is damaged.
+ * `riq.json` marks a folder as a store, and has the number of its last commit. The number is kept outside the
+ * catalogue, so that an opening can tell when damage has cost the catalogue its last commits.
  */
 import { open, readFile, rename } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -37,7 +37,9 @@ export async function writeMarker(folder: StoreFolder, commit: number): Promise<
   await publishMarker(folder);
 }
 
-/** The half of writing the marker that needs room on the disk, and so comes before the commit itself. */
+/**
+ * Writes the next marker under another name. This step needs room on the disk, and so comes before the commit itself.
+ */
 export async function draftMarker({ root }: StoreFolder, commit: number): Promise<void> {
   const file = await open(join(root, MARKER_DRAFT), 'w');
   try {
@@ -49,7 +51,8 @@ export async function draftMarker({ root }: StoreFolder, commit: number): Promis
 }
 
 export async function publishMarker({ root }: StoreFolder): Promise<void> {
-  // On macOS LevelDB's `fsync` stops at the drive's cache, where the marker could overtake it. Node's empties that cache.
+  // On macOS the catalogue's sync stops at the drive's cache, where the marker could overtake it. Node's empties that
+  // cache.
   if (process.platform === 'darwin') await syncFolder(root);
   await rename(join(root, MARKER_DRAFT), join(root, MARKER));
   await syncFolder(root);

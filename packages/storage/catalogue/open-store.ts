@@ -1,3 +1,4 @@
+/** Opens a store: takes its lock, verifies the catalogue against the marker and the digest, and loads the snapshot. */
 import { readdir } from 'node:fs/promises';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
@@ -82,7 +83,7 @@ async function load(
   for (const { id } of hasSkipped ? snapshot.segments.filter(({ inline }) => !inline) : []) {
     for (let shape = 0; shape < SHAPE_COUNT; shape++) readFilter(database, id, shape);
   }
-  // A crash between a commit and its marker leaves the marker behind, which is safe.
+  // After a crash between a commit and its marker, the marker lags, which is safe.
   if (root.commit > lastCommit) await writeMarker(folder, root.commit).catch(() => undefined);
   return { root, checksums, snapshot };
 }

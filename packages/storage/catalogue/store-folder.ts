@@ -1,15 +1,17 @@
+/**
+ * The layout of a store's folder, and the removal of files that no commit names.
+ *
+ *     riq.json      the format version and the number of the last commit
+ *     catalogue/    LevelDB: records of segments, inline segments, tombstones, spread graphs and filters
+ *     segments/     one file for each larger group
+ *     scratch/      what a running indexer has spilled, and uploads
+ */
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { mkdir, open, readdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { StoreFolder } from './held-folder.js';
 
-/**
- *     riq.json      the format version and the number of the last commit
- *     catalogue/    LevelDB: segments, small ones whole, deletions, spread graphs and filters
- *     segments/     one file for each larger group
- *     scratch/      what a running indexer has spilled, and uploads
- */
 export const FORMAT_VERSION = 1;
 
 export const MARKER = 'riq.json';
@@ -27,7 +29,9 @@ export const segmentPath = (folder: StoreFolder, id: number): string => join(seg
 export const spillPath = (folder: StoreFolder, id: number): string => join(scratchPath(folder), `${id}.spill`);
 export const rejectsDraftPath = (folder: StoreFolder): string => join(scratchPath(folder), 'rejects.spill');
 
-/** For an upload on its way in. It outlives other writes, so only an opening removes what is left of one. */
+/**
+ * A new path for an incoming upload. An upload outlives other writes, so only an opening removes what is left of one.
+ */
 export const newSpoolPath = (folder: StoreFolder): string => join(scratchPath(folder), `${randomUUID()}.spool`);
 
 /** Unlike `existsSync`, this throws where the system will not tell. */
@@ -39,7 +43,9 @@ export function isStoreFolder(path: string): boolean {
   return isRoot(path) || (SUBFOLDERS.includes(basename(path)) && isRoot(dirname(path)));
 }
 
-/** Folders that may be empty get lost: to a cleaner of temporary files, an archive or a copy. */
+/**
+ * Makes a subfolder again if it is missing. A cleaner of temporary files, an archive or a copy may drop an empty one.
+ */
 export function ensureFolder(path: string): void {
   try {
     if (!exists(path)) mkdirSync(path);

@@ -1,3 +1,4 @@
+/** Online backup: a verified copy of one snapshot, made while writes go on. */
 import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -31,7 +32,7 @@ import { sizeOnDisk } from '../catalogue/stored-files.js';
 import { changeBetween, EMPTY_SNAPSHOT, type SegmentInfo, type Snapshot } from '../snapshot.js';
 import { causeIn, damaged, readFailure } from '../store-errors.js';
 
-/** Small enough for its checksum not to hold up the thread's other work. */
+/** A piece is small enough for its checksum not to hold up the thread's other work. */
 const PIECE_BYTES = 2 ** 20;
 
 /**
@@ -87,7 +88,7 @@ export async function backUp(
 /** A folder that is held for one backup. */
 interface Claim {
   readonly target: StoreFolder;
-  /** Leaves it as it was found. */
+  /** Leaves the folder as it was found. */
   undo(): Promise<void>;
   release(): Promise<void>;
 }

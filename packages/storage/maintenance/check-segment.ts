@@ -1,3 +1,4 @@
+/** The integrity check of one segment: its checksums, filters, tombstones and counts. */
 import { ByteBuffer } from '../../base/index.js';
 import { fingerprintBytes, keysByShape, Shape, SHAPE_COUNT } from '../../pv-index/index.js';
 import { Tag } from '../../rdf/index.js';
@@ -71,7 +72,7 @@ function* checkFilters(segment: Segment, shapes: readonly Shape[], onFault: OnFa
   }
 }
 
-/** Whether each mark names a quad or a graph of the segment, and no two the same. */
+/** Whether each tombstone names a quad or a graph of the segment, and no two the same. */
 function checkTombstones(segment: Segment, onFault: OnFault): boolean {
   const { info, directory, graphBits, bySubject } = segment;
   const { offsets, labels, neighbours } = bySubject;

@@ -1,3 +1,7 @@
+/**
+ * The integrity check of a whole snapshot: each segment, then where the graphs lie, then that no quad is in two
+ * segments.
+ */
 import { withRoom } from '../../base/index.js';
 import { graphKey, Shape } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, toNTriples, type Term } from '../../rdf/index.js';
@@ -9,13 +13,16 @@ import { QuadFinder } from '../write/quad-finder.js';
 import { QuadList } from '../write/quad-list.js';
 import { checkSegment, type OnFault } from './check-segment.js';
 
-/** The parts of a graph are compared in pairs, which would take too long for more. */
+/** The segments of a graph are compared in pairs, which would take too long for more than this many. */
 const MAX_COMPARED_PARTS = 16;
 
 const nameOf = (graph: Term): string => (graph === DEFAULT_GRAPH ? 'the default graph' : `graph ${toNTriples(graph)}`);
 const listed = (ids: readonly number[]): string => `[${ids.toSorted((a, b) => a - b).join(', ')}]`;
 
-/** All that is wrong with a snapshot's segments and filters, as the disk has them now. It yields only pauses. */
+/**
+ * All that is wrong with a snapshot's segments and filters, as the disk has them now. It yields only to let other work
+ * run.
+ */
 export function* checkSnapshot(snapshot: Snapshot, cached: StoreReader): Generator<undefined, string[]> {
   const reader = cached.uncached();
   const faults = new Set<string>();
@@ -45,7 +52,10 @@ function* opened(segments: readonly SegmentInfo[], reader: StoreReader): Iterabl
 
 const graphsOf = (segment: Segment): Term[] => Array.from(segment.liveGraphs(), (id) => segment.dictionary.term(id));
 
-/** Where the graphs really lie. Of those without a record, which may be many millions, only fingerprints are kept. */
+/**
+ * The segments in which each graph really lies. Graphs without a record may be many millions, so only their
+ * fingerprints are kept.
+ */
 class GraphLocations {
   private readonly segmentsOfGraph = new Map<Term, number[]>();
   private halves: Int32Array = new Int32Array(0);
@@ -64,7 +74,7 @@ class GraphLocations {
     }
   }
 
-  /** Nothing is said of the segments that could not be read. */
+  /** Compares the locations with the catalogue's records. Segments that could not be read are left out. */
   *check(sound: readonly SegmentInfo[], reader: StoreReader, onFault: OnFault): Generator<undefined, void> {
     const unread = new Set(this.snapshot.segments.map(({ id }) => id));
     for (const { id } of sound) unread.delete(id);

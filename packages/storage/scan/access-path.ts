@@ -1,3 +1,4 @@
+/** Access path selection: which of a segment's indexes (by subject, object, predicate or graph) serves a scan. */
 import { lowerBound } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import { LABEL_BITS } from '../segment/segment-format.js';
@@ -6,11 +7,11 @@ import { locate, narrowTo, type LabelRange, type RowRanges } from './row-ranges.
 import type { Bound, Scan } from './scan.js';
 import { ABSENT, ANY, forAllRows, UNCONSTRAINED, ZERO, type RowValues, type Walk } from './segment-cursor.js';
 
-/** A walk, and the columns that the positions of its matches lead to. */
+/** A walk through an index, and the columns from which its matches are read. */
 export interface AccessPath extends Walk {
   readonly subjects: Int32Array | undefined;
   readonly objects: Int32Array | undefined;
-  /** Where the walk's positions are not those of the columns. */
+  /** Maps the walk's positions to those of the columns, where the two differ. */
   readonly indirection: Int32Array | undefined;
 }
 
@@ -25,7 +26,7 @@ export function predicateNumber({ directory: { predicates } }: Segment, id: numb
   return number < predicates.length && predicates[number] === id ? number : ABSENT;
 }
 
-/** Chooses the order of the quads that a scan enters, and where. */
+/** Chooses the index that a scan uses, and where each row enters it. */
 export function accessPathOf(scan: Scan, choice: GraphChoice, segment: Segment): AccessPath {
   const subject = scan.bound[0];
   const predicate = scan.bound[1];
@@ -98,7 +99,7 @@ export function labelsOf(predicate: number, graphs: RowValues, graphBits: number
   return graphs === UNCONSTRAINED ? { base, span: 1 << graphBits, graphs: ZERO } : { base, span: 1, graphs };
 }
 
-/** Where each row's matches lie, if they lie side by side. Those in graphs that are not visible may be among them. */
+/** Each row's range of matches, if they are contiguous. A range may include quads in graphs that are not visible. */
 export function rowRangesOf(path: AccessPath): RowRanges | undefined {
   const { predicates, graphs, targets, graphBits } = path;
   if (predicates.mask !== 0) return undefined;

@@ -5,7 +5,7 @@ import { ABSENT, forAllRows, UNCONSTRAINED, type RowValues } from './segment-cur
 
 /** Which of a segment's graphs a source reads. */
 export interface GraphChoice {
-  /** The number of the one graph that it stands for. Otherwise it is a set of named graphs. */
+  /** The number of the one graph that the source stands for. Without it, the source is a set of named graphs. */
   readonly only: number | undefined;
   /** By graph number: whether the set has that graph. By default it has all. */
   readonly visible: Uint8Array | undefined;

@@ -1,3 +1,4 @@
+/** Visibility checks: drop a cursor's matches that have a tombstone or lie in a graph which the scan may not see. */
 import { newColumn } from '../id-column.js';
 import type { Tombstones } from '../segment/tombstones.js';
 import type { AccessPath } from './access-path.js';
@@ -52,7 +53,9 @@ export interface ArmEdges {
   readonly seeksObject: boolean;
 }
 
-/** The same for a star cursor. `graphs` has the number of each row's graph, unless the cursor found it. */
+/**
+ * Does what `keepLive` does for a star cursor. `graphs` has the number of each row's graph, unless the cursor found it.
+ */
 export function keepLiveInStar(
   count: number,
   arms: readonly ArmEdges[],

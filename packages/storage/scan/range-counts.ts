@@ -1,3 +1,4 @@
+/** COUNT pushdown: counts a scan's matches from the lengths of row ranges or by a histogram, without making rows. */
 import { withRoom } from '../../base/index.js';
 import { BATCH_ROWS, gather, head, newColumn } from '../id-column.js';
 import type { RowRanges } from './row-ranges.js';
@@ -23,10 +24,10 @@ export interface ValueCounts {
   readonly counts: Int32Array;
 }
 
-/** By value. It is all zeros between two calls. */
+/** The histogram, indexed by value. It is all zeros between two calls. */
 let occurrences: Int32Array = new Int32Array(0);
 
-/** Tallies some bits of a column's values, which are then below `range`. */
+/** Counts the distinct values of `(value >> shift) & mask` in a column. They must be below `range`. */
 export function valueCountsOf(column: Int32Array, shift: number, mask: number, range: number): ValueCounts {
   const seen = (occurrences = withRoom(occurrences, range));
   const values = newColumn(Math.min(column.length, range));
@@ -40,7 +41,7 @@ export function valueCountsOf(column: Int32Array, shift: number, mask: number, r
   return { values: values.subarray(0, count), counts };
 }
 
-/** The matches of a scan of one row, from the tally of the ids at its one wanted position. */
+/** The matches of a scan of one row, from the counts of the ids at its one wanted position. */
 export function* countsByValue({ values, counts }: ValueCounts, position: number): Iterable<Matches> {
   for (let start = 0; start < values.length; start += BATCH_ROWS) {
     const length = Math.min(BATCH_ROWS, values.length - start);

@@ -1,3 +1,4 @@
+/** Index range scans: for each row of a batch, the contiguous range of an index that holds its matches. */
 import { BATCH_ROWS, gallop, lowerBound, newColumn } from '../id-column.js';
 import { matchedPositions, matchedRows, type Cursor, type RowValues } from './segment-cursor.js';
 
@@ -51,7 +52,7 @@ export function locate(
   return { starts, ends };
 }
 
-/** Cuts stretches under one label down to each row's target. */
+/** Narrows ranges that each lie under one label to the row's target, by binary search. */
 export function narrowTo({ starts, ends }: RowRanges, neighbours: Int32Array, { values, mask }: RowValues): void {
   for (let row = 0; row < starts.length; row++) {
     const target = values[row & mask];
@@ -62,7 +63,7 @@ export function narrowTo({ starts, ends }: RowRanges, neighbours: Int32Array, { 
   }
 }
 
-/** Goes through every position of the stretches, or only the first of each. It uses them up. */
+/** Goes through every position of the ranges, or only the first of each. It changes the ranges as it goes. */
 export class RowRangeCursor implements Cursor {
   done = false;
   private row = 0;
@@ -104,7 +105,7 @@ export function totalOf({ starts, ends }: RowRanges): number {
 
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
-/** Puts one position from each of `count` equal shares of the stretches among the matched ones. */
+/** Stratified sampling: puts one position from each of `count` equal shares of the ranges into `matchedPositions`. */
 export function pickEvenly({ starts, ends }: RowRanges, total: number, count: number): void {
   for (let picked = 0, row = 0, before = 0; picked < count; picked++) {
     // Data often repeats with a period, which a fixed stride could fall in with.

@@ -26,7 +26,7 @@ export interface Matches {
   readonly repeats: Int32Array | undefined;
 }
 
-/** The size of a pattern's matches, and their numbers of distinct values within graphs. */
+/** A cardinality estimate: the number of a pattern's matches, and their numbers of distinct values within graphs. */
 export interface Estimate {
   readonly matches: number;
   readonly subjects: number;
@@ -64,7 +64,7 @@ export interface SortedLists {
 export interface Source {
   /** Each step does a bounded amount of work, and may find nothing. */
   match(scan: Scan): Iterable<Matches>;
-  /** For a pattern of ids, with 0 for a variable. It reports no matches only if there are none. */
+  /** Estimates a pattern of ids, with 0 for a variable. It reports no matches only if there are none. */
   estimate(subject: number, predicate: number, object: number): Estimate;
   /** The ids of the graphs' names, some at a time. */
   graphs(): Iterable<Int32Array>;

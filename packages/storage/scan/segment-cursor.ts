@@ -1,3 +1,7 @@
+/**
+ * The general index scan: a resumable cursor that looks up each row of a batch in a CSR index, and skips unwanted
+ * graphs by galloping.
+ */
 import { BATCH_ROWS, gallop, lowerBound, newColumn } from '../id-column.js';
 
 /** No predicate or graph is asked for. */
@@ -20,7 +24,7 @@ export function forAllRows(value: number): RowValues {
 export const UNCONSTRAINED = forAllRows(ANY);
 export const ZERO = forAllRows(0);
 
-/** One way through a segment's sorted quads. */
+/** An index of a segment, and what each row looks up in it. */
 export interface Walk {
   readonly length: number;
   /** Each row enters at `offsets[entry]`. From there to the next offset, the labels are sorted. */
@@ -28,10 +32,10 @@ export interface Walk {
   readonly offsets: Int32Array;
   readonly labels: Int32Array;
   readonly graphBits: number;
-  /** Numbers within the segment, ANY or ABSENT. */
+  /** Each row's predicate and graph: a number within the segment, ANY or ABSENT. */
   readonly predicates: RowValues;
   readonly graphs: RowValues;
-  /** Sorted under each label, and the id to find there, or 0 for any. */
+  /** `neighbours` are sorted under each label. `targets` has the id that each row seeks among them, or 0 for any. */
   readonly neighbours: Int32Array;
   readonly targets: RowValues;
   /** By graph number: whether a row that asks for any graph may see this one. */
@@ -52,7 +56,7 @@ export interface Cursor {
   advance(): number;
 }
 
-/** Follows any walk. Most have a quicker way, since each row's matches lie side by side. */
+/** Follows any walk. Where each row's matches are contiguous, as they mostly are, `RowRangeCursor` is faster. */
 export class SegmentCursor implements Cursor {
   done = false;
   private row = -1;

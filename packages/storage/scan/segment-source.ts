@@ -1,3 +1,7 @@
+/**
+ * The scan interface over one segment, in the segment's own ids: index scans, counts, samples and cardinality
+ * estimates.
+ */
 import { BATCH_ROWS, gallop, gather, head, lowerBound, newColumn, rowNumbers } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import type { Adjacency } from '../segment/segment-format.js';
@@ -27,14 +31,15 @@ import {
 } from './segment-cursor.js';
 import { intersectIn } from './star-intersection.js';
 
-/** The scan interface over one segment, in the segment's own ids. */
 export class SegmentSource implements Source, SortedLists {
   readonly lists: SortedLists = this;
 
   private readonly choice: GraphChoice;
-  /** A choice may hide most graphs, which a cursor must then skip. Deleted ones are few, and dropped afterwards. */
+  /**
+   * A choice may hide most graphs, which a cursor must then skip. Deleted graphs are few, and are dropped afterwards.
+   */
   private readonly skipsGraphs: boolean;
-  /** Only if there are deleted quads in graphs that are alive. */
+  /** The tombstones, if any of them is of a quad in a graph that is not deleted as a whole. */
   private readonly tombstones: Tombstones | undefined;
 
   constructor(
@@ -126,7 +131,7 @@ export class SegmentSource implements Source, SortedLists {
     }
   }
 
-  /** What a cursor has just found. */
+  /** Gathers the wanted columns of the matches that a cursor has just found. */
   private matched(count: number, { wanted }: Scan, { labels, subjects, objects, indirection }: AccessPath): Matches {
     const positions = indirection ? gather(indirection, matchedPositions, count) : matchedPositions;
     return {
@@ -141,7 +146,7 @@ export class SegmentSource implements Source, SortedLists {
     };
   }
 
-  /** All quads by predicate or by graph. */
+  /** Counts all quads by predicate or by graph from the directory alone, if that is what the scan asks. */
   private countsInDirectory({ length, bound, wanted }: Scan): Iterable<Matches> | undefined {
     const { only, visible } = this.choice;
     if (length > 1 || only !== undefined || visible || this.tombstones || bound.some((each) => each !== 0))

@@ -1,8 +1,12 @@
+/**
+ * Multi-way galloping intersection of sorted lists. Each row's shortest list leads, and the others seek forwards to its
+ * nodes, so the work follows the shortest list. Unlike in a leapfrog join, the leading list never seeks.
+ */
 import { BATCH_ROWS, gallop } from '../id-column.js';
 import type { RowRanges } from './row-ranges.js';
 import { matchedRows, WORK_PER_STEP, type Cursor } from './segment-cursor.js';
 
-/** One arm of a star: each row's stretch is sorted by graph and then by neighbour. */
+/** One arm of a star: each row's range is sorted by graph and then by neighbour. */
 export interface ArmLists extends RowRanges {
   readonly labels: Int32Array;
   readonly neighbours: Int32Array;
@@ -12,17 +16,14 @@ export interface ArmLists extends RowRanges {
 export const matchedNodes = new Int32Array(BATCH_ROWS);
 export const matchedGraphs = new Int32Array(BATCH_ROWS);
 
-/**
- * Multi-way intersection. Each row's shortest list leads, and the others seek forwards to its nodes, so the work follows
- * the shortest list however long the others are. It uses the stretches up.
- */
+/** Advancing moves the starts of the arms' ranges, so they serve one cursor only. */
 export class StarCursor implements Cursor {
   done = false;
   private row = 0;
 
   constructor(
     private readonly arms: readonly ArmLists[],
-    /** Selects a label's graph, or is 0 if each stretch lies in one graph. */
+    /** Selects a label's graph, or is 0 if each range lies in one graph. */
     private readonly graphMask: number,
     private readonly visible: Uint8Array | undefined,
   ) {}
@@ -59,7 +60,7 @@ export class StarCursor implements Cursor {
   }
 }
 
-/** Moves the start of the row's stretch past all that is not after the node, and tells whether the node was there. */
+/** Moves the start of the row's range past the node, and tells whether the node was in it. */
 function seek(arm: ArmLists, row: number, node: number, graph: number, graphMask: number): boolean {
   const { starts, labels, neighbours } = arm;
   let at = starts[row];

@@ -1,3 +1,4 @@
+/** Star join within a segment: intersects the adjacency lists of triple patterns that share one unknown node. */
 import { gallop, gather, head, lowerBound } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
 import type { Adjacency } from '../segment/segment-format.js';
@@ -10,7 +11,7 @@ import type { Matches, Star } from './scan.js';
 import { matchedRows, UNCONSTRAINED, type RowValues } from './segment-cursor.js';
 import { matchedGraphs, matchedNodes, StarCursor, type ArmLists } from './star-cursor.js';
 
-/** Up to this many nodes for each row, asking each node for an edge is cheaper than seeking in a hub's list. */
+/** Up to this many nodes for each row, probing each node for an edge is cheaper than seeking in a hub's list. */
 const FEW_NODES = 24;
 
 /** An arm to a constant, as seen from the star's centre. */
@@ -21,8 +22,9 @@ interface Probe {
 }
 
 /**
- * The matches of a star in a segment. A constant is often a hub, such as a class, whose list is long and rules out little.
- * So where the other arms leave few nodes, these are asked for the edge instead, unless that would take another section.
+ * The matches of a star in a segment. A constant is often a hub, such as a class, whose list is long and rules out
+ * little. So where the other arms leave few nodes, each node is probed for the edge instead, unless that would load
+ * another section.
  */
 export function* intersectIn(
   segment: Segment,

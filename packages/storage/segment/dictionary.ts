@@ -1,3 +1,7 @@
+/**
+ * A segment's order-preserving dictionary, front-coded in blocks and searched by binary search. Ids count from 1 in the
+ * order of family, value and bytes, so the terms of a value range have a range of ids.
+ */
 import { ByteBuffer, copyText, viewOf } from '../../base/index.js';
 import { Family, orderKey, type Term } from '../../rdf/index.js';
 import { bytesOf } from './section-codec.js';
@@ -40,17 +44,13 @@ const MAX_NAMED_TERM_LENGTH = 256;
 
 const decoded = new ByteBuffer();
 
-/**
- * A segment's terms. Ids count from 1 in the order of family, value and bytes, so the terms of a value range have a
- * range of ids.
- */
 export class Dictionary {
   readonly count: number;
   /** The first id of each family, and one past the last id. */
   readonly familyStarts: Int32Array;
-  /** Where the bytes start that each term does not share with the first of its block. */
+  /** By id: where the term's suffix starts, which is what it does not share with the first term of its block. */
   private readonly offsets: Int32Array;
-  /** The number of shared bytes, doubled, plus 1 if the term's text needs no escapes. */
+  /** By id: the length of the shared prefix, doubled, plus 1 if the term's text needs no escapes. */
   private readonly shared: Int32Array;
   private readonly bytes: Uint8Array;
   private readonly view: DataView;
@@ -152,7 +152,7 @@ export class Dictionary {
     return Math.max(this.seek(term), 0);
   }
 
-  /** The same for a term in a query. Queries name the same few predicates and classes over and over. */
+  /** Does what `find` does, through a small cache. Queries name the same few predicates and classes over and over. */
   findNamed(sought: SoughtTerm): number {
     let id = this.named.get(sought.term);
     if (id === undefined) {
@@ -167,7 +167,7 @@ export class Dictionary {
   /** The first id, and one past the last, of the IRIs or strings whose terms start like this. */
   idsStartingWith(start: string): [number, number] {
     const { length, family } = soughtTerm(start);
-    // No byte of UTF-8 is as high.
+    // No byte of UTF-8 is as high as 0xFF, so this sorts after every term with the prefix.
     const bytes = Buffer.concat([Buffer.from(start), Buffer.of(0xff)]);
     const first = this.seek({ bytes, length, family, key: 0 });
     return [first < 0 ? ~first : first, ~this.seek({ bytes, length: length + 1, family, key: 0 })];

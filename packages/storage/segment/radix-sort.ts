@@ -1,8 +1,12 @@
+/**
+ * MSD (most-significant-digit) radix sort of terms by their bytes. It skips shared prefixes, and leaves short ranges to
+ * insertion sort.
+ */
 import type { TermList } from '../../rdf/index.js';
 
 const SMALL_RANGE = 10;
 
-/** Sorts the ids of distinct terms by their bytes: a most-significant-byte radix sort that skips shared prefixes. */
+/** Sorts the ids in place. The terms must be distinct. */
 export function sortByBytes(ids: Int32Array, terms: TermList): void {
   const work: Work = {
     moved: new Int32Array(ids.length),
@@ -17,7 +21,7 @@ interface Work {
   readonly moved: Int32Array;
   /** A term's byte at the current depth plus 1, or 0 past its end. */
   readonly digits: Uint16Array;
-  /** By digit. All are 0 between two ranges. */
+  /** The histogram of digits. It is all zeros between two ranges. */
   readonly counts: Int32Array;
   /** The start and the end of each range that is left to sort, and the number of bytes that its terms are known to share. */
   readonly pending: number[];

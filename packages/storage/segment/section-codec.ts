@@ -1,12 +1,14 @@
-import { ByteBuffer, SLACK, viewOf } from '../../base/index.js';
-
 /**
+ * Column compression: bit packing with frame-of-reference or delta encoding, whichever is narrower in each block.
+ *
  * A section is a list of columns. In memory each is a plain Int32Array, because that is what joins run fastest on.
  * On disk, integers are bit-packed in blocks; text and floats are stored as they are.
  *
  *     section = count, (length, packed)…, column…          32-bit little-endian integers
  *     block   = width (bit 7: the values are differences), base, 128 values of `width` bits above the base
  */
+import { ByteBuffer, SLACK, viewOf } from '../../base/index.js';
+
 export type Column = Int32Array | Uint8Array | Float64Array;
 
 const BLOCK = 128;

@@ -1,10 +1,26 @@
 /**
- * A segment is one immutable file of five sections. Their lengths and checksums are in the catalogue.
+ * A segment is one immutable file of five sections: a dictionary, a directory, two CSR (compressed sparse row) adjacency
+ * indexes and a sorted edge list. Their lengths and checksums are in the catalogue.
  *
  * Predicates and graphs are numbered within the segment, in the order of their term ids. An **edge label** packs the
  * two numbers into one integer, the predicate above the graph, so that one search finds a node's edges with a given
  * predicate, either in all graphs or in one.
+ *
+ * To add a section:
+ *
+ * 1. Give it the next number in `Section`. That is its place in the file, and its part number in the buffer pool.
+ * 2. In write-segment.ts, append its columns to the list in `encodeSegment`.
+ * 3. In segment.ts, give it a `PartKind` and a getter, and raise the number of `BY_GRAPH`, which must stay the highest.
+ *    Filters have the parts from `FIRST_FILTER_PART` (8, in store-reader.ts) up to `PARTS_PER_SEGMENT` (16, in
+ *    part-cache.ts), so a third new section has to raise both.
+ * 4. In check-segment.ts, add the getter's name to `SECTIONS`, or `riq check` never reads the section.
+ * 5. Raise `FORMAT_VERSION` in store-folder.ts, so that an older riq refuses the store. Stores of format 1 must still
+ *    open: `readMarker` must then accept their marker, and readers must do without the section in their segments.
+ *
+ * Backups, the catalogue's records and inline segments go by `SegmentInfo.sections`, and need no change. The admin page
+ * counts the new bytes as quads unless `Inspection.layout` is told of them.
  */
+
 export const Section = { dictionary: 0, directory: 1, bySubject: 2, byObject: 3, byPredicate: 4 } as const;
 
 export const LABEL_BITS = 30;
@@ -38,7 +54,7 @@ export const DIRECTORY_COLUMNS = [
   'graphNumbers',
 ] as const satisfies readonly (keyof Directory)[];
 
-/** The quads sorted by one end (subject or object), then edge label, then the other end. */
+/** A CSR adjacency index: the quads sorted by one end (subject or object), then edge label, then the other end. */
 export interface Adjacency {
   /** By term id: where the node's edges start. */
   readonly offsets: Int32Array;

@@ -1,3 +1,7 @@
+/**
+ * A segment in use. Each section is loaded and pinned in the buffer pool when it is first asked for, and what was
+ * handed out is valid until `release`. The segment can be used again afterwards.
+ */
 import type { PartKind, Pinned } from '../cache/part-cache.js';
 import type { StoreReader } from '../cache/store-reader.js';
 import { sortRows, type SortedRows } from '../counting-sort.js';
@@ -47,10 +51,6 @@ const BY_GRAPH: PartKind<SortedRows, Segment> = {
 
 const tombstonesByList = new WeakMap<Int32Array, Tombstones>();
 
-/**
- * A segment in use. Each section is loaded and pinned when it is first asked for, and what was handed out is valid until
- * `release`. The segment can be used again afterwards.
- */
 export class Segment {
   private readonly pinned: (Pinned<unknown> | undefined)[] = new Array<undefined>(BY_GRAPH.number + 1).fill(undefined);
 
@@ -81,7 +81,7 @@ export class Segment {
     return this.part(BY_PREDICATE);
   }
 
-  /** One of the two, if it is in use already. */
+  /** The index by subject, or else by object, if it is pinned already. */
   pinnedAdjacency(bySubject: boolean): Adjacency | undefined {
     return this.pinned[bySubject ? Section.bySubject : Section.byObject]?.view as Adjacency | undefined;
   }

@@ -1,14 +1,20 @@
+/**
+ * A segment's tombstones in the form in which scans test them: a flag for each deleted graph, and a hash set of deleted
+ * quads.
+ */
 import { mix } from '../../base/index.js';
 import { lowerBound } from '../id-column.js';
 import { bitsFor, type Directory } from './segment-format.js';
 
-/** A segment's deletion marks in the form in which scans test them. */
 export class Tombstones {
   /** By graph number, if any graph is deleted as a whole: 0 for those, and 1 for the others. */
   readonly alive: Uint8Array | undefined;
   /** By graph number, if any of the others has deleted quads: how many. */
   readonly deletedIn: Int32Array | undefined;
-  /** Open addressing over subject, edge label and object, with a fourth word to align them. */
+  /**
+   * The hash set, with linear probing. A slot is a subject, an edge label and an object, with a fourth word to align
+   * them.
+   */
   private readonly slots: Int32Array;
 
   constructor(stored: Int32Array, { predicates, graphs, graphNumbers }: Directory) {
@@ -30,7 +36,7 @@ export class Tombstones {
     }
   }
 
-  /** For a quad in a graph that is alive. */
+  /** Whether a quad is deleted. Its graph must not be deleted as a whole. */
   has(subject: number, label: number, object: number): boolean {
     return this.slots[this.slotOf(subject, label, object)] !== 0;
   }

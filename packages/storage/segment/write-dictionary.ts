@@ -1,3 +1,4 @@
+/** Builds a segment's dictionary: sorts the terms by family, value and bytes, and applies front coding. */
 import { ByteBuffer } from '../../base/index.js';
 import { Family, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
 import { sortRows } from '../counting-sort.js';
@@ -37,7 +38,7 @@ export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Co
   return { columns: [familyStarts, offsets, shared, text.contents(), valueKeys], oldIds };
 }
 
-/** By id. The order keys of typed literals go to `keys`. */
+/** The family of each id. The order keys of typed literals go to `keys`. */
 function familiesOf(terms: TermList, ids: Int32Array, keys: Float64Array): Int32Array {
   const families = new Int32Array(keys.length);
   for (let at = 1; at < ids.length; at++) {
@@ -49,7 +50,10 @@ function familiesOf(terms: TermList, ids: Int32Array, keys: Float64Array): Int32
   return families;
 }
 
-/** Stably. A term's rank among the keys is found by a search, since sorting bare numbers is many times faster. */
+/**
+ * Sorts ids stably by their keys. A term's rank is found by binary search, since sorting bare numbers is many times
+ * faster.
+ */
 function sortByKeys(ids: Int32Array, keys: Float64Array): void {
   const sorted = new Float64Array(ids.length).map((_, at) => keys[ids[at]]).sort();
   const taken = new Int32Array(ids.length);

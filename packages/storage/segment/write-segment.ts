@@ -1,3 +1,7 @@
+/**
+ * Builds a segment from a group's quads: dictionary encoding, then a series of stable counting sorts that removes
+ * duplicates and gives the CSR indexes and the statistics.
+ */
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { buildFilters } from '../../pv-index/index.js';
@@ -21,7 +25,7 @@ export interface GroupContents {
 
 export interface WrittenSegment {
   readonly info: SegmentInfo;
-  /** By shape. */
+  /** The filters, by shape. */
   readonly filters: readonly Uint8Array[];
 }
 
@@ -38,7 +42,7 @@ export function writeSegment(folder: StoreFolder, id: number, group: GroupConten
   }
 }
 
-/** Gives `write` each section in turn. */
+/** Encodes a group, hands `write` each section in turn, and builds the filters. */
 export function encodeSegment(
   id: number,
   group: GroupContents,
@@ -118,7 +122,7 @@ function setFlags(flags: Int32Array, ids: Int32Array): void {
   for (let at = 0; at < ids.length; at++) flags[ids[at]] = 1;
 }
 
-/** Overwrites the marks with their positions, and returns their number. */
+/** Overwrites the flags with the positions of those that are set, and returns their number. */
 function listFlagged(flags: Int32Array): number {
   let count = 0;
   for (let id = 0; id < flags.length; id++) if (flags[id] === 1) flags[count++] = id;

@@ -3,7 +3,7 @@ import type { Draft } from './draft.js';
 import { QuadFinder } from './quad-finder.js';
 import type { QuadList } from './quad-list.js';
 
-/** One step of a draft: marks those of the quads that it has. It yields only pauses. */
+/** One step of a draft: adds a tombstone for each of the quads that it has. It yields only to let other work run. */
 export function* deleteQuads(draft: Draft, list: QuadList): Generator<undefined, void> {
   if (list.length === 0) return;
   const quads = list.contents(list.distinctRows());

@@ -1,3 +1,4 @@
+/** Delta segments: the small segments in which an update stores its new quads, until compaction regroups them. */
 import type { StoreFolder } from '../catalogue/held-folder.js';
 import { sortRows } from '../counting-sort.js';
 import { bitsFor, LABEL_BITS } from '../segment/segment-format.js';
@@ -11,7 +12,7 @@ export interface SegmentSink {
   readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
   newId(): number;
-  /** Told of each that has a file, since its filters must be staged before the commit. */
+  /** Is told of each segment that has a file, since its filters must be staged before the commit. */
   onWritten(segment: WrittenSegment): void;
 }
 
@@ -19,7 +20,7 @@ export interface SegmentSink {
 export const MAX_INLINE_QUADS = 2048;
 const MAX_INLINE_TEXT = 2 ** 19;
 
-/** Building one takes a query thread about a tenth of a second. */
+/** Building a segment of this size takes a query thread about a tenth of a second. */
 const SEGMENT_QUADS = 2 ** 16;
 const SEGMENT_TEXT = 2 ** 25;
 
@@ -75,7 +76,7 @@ export function inlineSegment(
 ): SegmentInfo {
   const sections: Uint8Array[] = [];
   const { info, filters } = encodeSegment(sink.newId(), group, sink.falsePositiveRate, (bytes) => sections.push(bytes));
-  // A buffer of its own, since a message to another thread carries all of a view's buffer.
+  // The bytes get a buffer of their own, since a message to another thread carries all of a view's buffer.
   const bytes = new Uint8Array(Buffer.concat([...sections, ...filters]));
   return { ...info, inline: { bytes, filterLengths: filters.map(({ length }) => length) } };
 }

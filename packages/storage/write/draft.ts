@@ -1,3 +1,7 @@
+/**
+ * A write transaction's private state: a snapshot with its changes on top. It changes in steps: within one, segments
+ * get their tombstones and graphs their locations, and `endStep` makes the snapshot that the next step reads.
+ */
 import { graphKey } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, Tag, type Term } from '../../rdf/index.js';
 import type { StoreReader } from '../cache/store-reader.js';
@@ -11,10 +15,6 @@ interface GraphLocation {
   subjectLocal: boolean;
 }
 
-/**
- * A snapshot with a write's changes on top, which nobody else sees. It changes in steps: within one, segments get their
- * marks and graphs their homes, and `endStep` makes the snapshot that the next step reads.
- */
 export class Draft {
   /** The quads that the steps so far have really added and removed. */
   inserted = 0;
@@ -54,7 +54,7 @@ export class Draft {
     this.endStep();
   }
 
-  /** The same for all named graphs. It yields only pauses. */
+  /** Does what `clearGraph` does for all named graphs. It yields only to let other work run. */
   *clearNamedGraphs(drop: boolean): Generator<undefined, void> {
     for (const info of this.snapshot.segments) {
       if (info.namedGraphs === 0) continue;
@@ -78,14 +78,14 @@ export class Draft {
     this.endStep();
   }
 
-  /** Marks whole graphs, given by the ids of their names, as deleted. Returns the number of their quads. */
+  /** Adds tombstones for whole graphs, given by the ids of their names. Returns the number of their quads. */
   deleteGraphs(segment: Segment, names: Iterable<number>): number {
     return this.addTombstones(segment, [], names);
   }
 
   /**
-   * Marks quads, four ids each, and whole other graphs as deleted. All must be alive and given once, and a segment is
-   * marked once in a step. Returns the number of quads.
+   * Adds tombstones for quads, four ids each, and for whole other graphs. All must be alive and given once, and a
+   * segment may be given once in a step. Returns the number of quads.
    */
   addTombstones(segment: Segment, quads: readonly number[], graphs: Iterable<number> = []): number {
     const { info, dictionary } = segment;

@@ -1,3 +1,7 @@
+/**
+ * Insertion, as in a log-structured merge tree: new quads become delta segments, into which small inline segments are
+ * merged. Small graphs and subjects that get new quads move there too.
+ */
 import { Shape } from '../../pv-index/index.js';
 import { gather, rowNumbers } from '../id-column.js';
 import type { Bound } from '../scan/scan.js';
@@ -14,13 +18,17 @@ import type { QuadList } from './quad-list.js';
  * rest of their graph along if it is this small, and otherwise the rest of their subject if that is.
  */
 const SMALL_QUADS = 256;
-/** What is taken along in all, beside a multiple of the new quads. Beyond that, compaction brings the parts together. */
+/** An insertion moves at most this many stored quads, plus a multiple of the new ones. Compaction reunites the rest. */
 const SPARE_QUADS = 4096;
 const TAKEN_PER_NEW_QUAD = 4;
-/** A small segment joins new quads that are at least half as many, so each quad is rewritten only a few times. */
+/**
+ * A small segment is merged with new quads that are at least half as many, so each quad is rewritten only a few times.
+ */
 const GROWTH = 2;
 
-/** One step of a draft: adds those of the quads that it lacks, as new segments. It yields only pauses. */
+/**
+ * One step of a draft: adds those of the quads that it lacks, as new segments. It yields only to let other work run.
+ */
 export function* insertQuads(draft: Draft, list: QuadList, sink: SegmentSink): Generator<undefined, void> {
   if (list.length === 0) return;
   const { reader, snapshot } = draft;
@@ -28,7 +36,7 @@ export function* insertQuads(draft: Draft, list: QuadList, sink: SegmentSink): G
   const given = list.contents(distinct);
   const finder = new QuadFinder(given, reader);
   const isStored = new Uint8Array(distinct.length);
-  /** By graph. */
+  /** By graph: the number of quads that the store has in it. */
   const storedQuads = new Map<number, number>();
   const sharing: SegmentInfo[] = [];
   for (const shared of finder.sharing(snapshot.segments)) {

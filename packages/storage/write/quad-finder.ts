@@ -1,3 +1,7 @@
+/**
+ * Finds the segments that hold given quads: Bloom filter probes first, then index look-ups for the candidates. The
+ * quads come in ids of their own.
+ */
 import { keyHalf, Shape } from '../../pv-index/index.js';
 import type { StoreReader } from '../cache/store-reader.js';
 import { sortRows, type SortedRows } from '../counting-sort.js';
@@ -8,7 +12,6 @@ import { Segment } from '../segment/segment.js';
 import type { GroupContents } from '../segment/write-segment.js';
 import type { SegmentInfo } from '../snapshot.js';
 
-/** Finds, by the filters first, where a store has quads that are given in ids of their own. */
 export class QuadFinder {
   /** The distinct graphs, ascending. */
   readonly graphs: Int32Array;
@@ -48,7 +51,7 @@ export class QuadFinder {
     return found;
   }
 
-  /** Two halves for each row. */
+  /** The rows' pattern keys of one shape, as two halves for each row. */
   private keysOf(shape: Shape): Int32Array {
     if (this.keys[shape]) return this.keys[shape];
     const { fingerprints, columns } = this.quads;
@@ -62,7 +65,7 @@ export class QuadFinder {
 
 /** A segment that holds some of the given quads' graphs. */
 export class SharingSegment {
-  /** Those graphs, in the quads' ids. */
+  /** The graphs that it shares, in the quads' ids. */
   readonly graphs: Int32Array;
   private readonly known = new Map<number, number>();
 
@@ -83,7 +86,7 @@ export class SharingSegment {
     return found;
   }
 
-  /** Those of the rows for which the segment has a quad that is the same in the graph and in the shape's positions. */
+  /** The rows for which the segment has a quad that is the same in the graph and in the shape's positions. */
   holding(shape: Shape, rows: Int32Array): Int32Array {
     const { segment } = this;
     const compared = this.quads.columns.map((column, at) => (at === 3 || shape & (4 >> at) ? column : undefined));

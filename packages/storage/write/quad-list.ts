@@ -1,3 +1,7 @@
+/**
+ * A dictionary-encoded buffer of quads on their way into or out of a store: columns of ids in a term table of their
+ * own. Duplicates are allowed.
+ */
 import { ByteBuffer, withRoom } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import { TermTable, type Quad, type TermReader } from '../../rdf/index.js';
@@ -7,7 +11,6 @@ import type { GroupContents } from '../segment/write-segment.js';
 
 const scratch = new ByteBuffer();
 
-/** Quads on their way into or out of a store, as columns of ids in a table of their own. Repeats are allowed. */
 export class QuadList {
   length = 0;
   private readonly columns: Int32Array[] = Array.from({ length: 4 }, () => new Int32Array(16));
@@ -25,7 +28,7 @@ export class QuadList {
     return list;
   }
 
-  /** Roughly. */
+  /** An estimate of the memory that the list takes. */
   get bytes(): number {
     return this.length * 32 + this.terms.pool.length + this.terms.count * TermTable.BYTES_PER_TERM;
   }
@@ -40,7 +43,7 @@ export class QuadList {
     this.length++;
   }
 
-  /** Ids of other terms as ids of this list. 0 stays 0. */
+  /** Maps the ids of another dictionary to this list's, and adds the terms that are new. 0 stays 0. */
   adopt(from: Pick<TermReader, 'lengthOf' | 'copy'>, ids: Int32Array): Int32Array {
     const adopted = new Int32Array(ids.length);
     for (let at = 0; at < ids.length; at++) {

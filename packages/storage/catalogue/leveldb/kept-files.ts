@@ -1,3 +1,8 @@
+/**
+ * Hard links to LevelDB's files, by which an opening is rolled back. When LevelDB opens, it rewrites what it can read
+ * and deletes the rest, before riq can tell that anything is missing. The links let a refused store be left for a
+ * repair.
+ */
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,10 +14,6 @@ const KEPT_FOLDER = /^[\da-f-]{36}\.kept$/;
 
 const dataFilesIn = (path: string): string[] => readdirSync(path).filter((name) => DATA_FILE.test(name));
 
-/**
- * Second links to LevelDB's files. When it opens, it rewrites what it can read of them and deletes the rest, before riq
- * can tell that anything is missing. With these, a store that is refused is left as it was found, for a repair.
- */
 export class KeptFiles {
   private readonly path: string;
   private names: readonly string[] | undefined;
@@ -69,6 +70,6 @@ function remove(path: string): void {
   try {
     rmSync(path, { recursive: true, force: true });
   } catch {
-    // It is left to the next opening.
+    // The next opening removes the folder.
   }
 }

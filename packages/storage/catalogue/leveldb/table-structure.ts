@@ -1,8 +1,6 @@
-import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
-import { join } from 'node:path';
-import { TABLE_NAME } from './files.js';
-
 /**
+ * A validator for LevelDB's SSTables.
+ *
  * LevelDB does not verify its tables' checksums, and ends the process when it meets a key that is too short or out of
  * order. So their framing is walked before it sees them. Values are skipped: they are large, and have riq's checksums.
  *
@@ -12,10 +10,14 @@ import { TABLE_NAME } from './files.js';
  *     block    entries, the 32-bit offsets of those that share nothing, their number; then its compression and checksum
  *     entry    varints: bytes shared with the key before, further bytes, bytes of the value; then those bytes
  */
+import { closeSync, existsSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import { TABLE_NAME } from './files.js';
+
 const FOOTER_BYTES = 48;
 const MAGIC = Buffer.from('57fb808b247547db', 'hex');
 const BLOCK_TRAILER_BYTES = 5;
-/** Ends a key: whether it is a deletion, and its sequence number. */
+/** A key ends in a tag: whether it is a deletion, and its sequence number. */
 const TAG_BYTES = 8;
 const SNAPPY = 1;
 const PAGE_BYTES = 8192;
@@ -31,7 +33,7 @@ function demand(condition: boolean): void {
   if (!condition) throw new Malformed();
 }
 
-/** By key, and then the latest first. */
+/** Orders by key, and then the latest version first. */
 function compareKeys(a: Buffer, b: Buffer): number {
   const [endOfA, endOfB] = [a.length - TAG_BYTES, b.length - TAG_BYTES];
   return a.compare(b, 0, endOfB, 0, endOfA) || Number(b.readBigUInt64LE(endOfB) - a.readBigUInt64LE(endOfA));
@@ -138,7 +140,7 @@ class Table {
 const varintOf = (value: number): number[] =>
   value < 128 ? [value] : [128 + (value % 128), ...varintOf(Math.floor(value / 128))];
 
-/** The name of a table in LevelDB's folder that it uses and must not read, if there is one. */
+/** The name of a malformed table that LevelDB would read, if its folder has one. */
 export function malformedTable(path: string): string | undefined {
   const names = readdirSync(path);
   return names.find((name) => {

@@ -13,7 +13,9 @@ import { unfinishedTables } from './table-structure.js';
 
 const LINK_NAME = /^writer-[\da-f-]{36}$/;
 
-/** Gives the link's name, or undefined where there can be none, as on a file system without links. */
+/**
+ * Makes this writer's link. Returns its name, or undefined where there can be none, as on a file system without links.
+ */
 export function makeLink(held: HeldFolder): string | undefined {
   // Without riq's own lock, only the real path makes LevelDB refuse a second opening in this process.
   if (!held.isLocked || process.platform === 'win32') return undefined;
@@ -39,16 +41,16 @@ export function cutEarlierLinks(folder: StoreFolder, earlier: readonly string[])
 /** A program that has copied the store may have made a folder of the link. */
 const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
 
-/** For a writer whose LevelDB is closed. */
+/** Removes this writer's own link. Its LevelDB must be closed. */
 export function cutLink({ root, link }: StoreFolder): void {
   try {
     if (link) remove(join(root, link));
   } catch {
-    // It is left to the next opening.
+    // The next opening removes the link.
   }
 }
 
-/** Given a link that is gone, LevelDB makes a folder in its place. */
+/** Whether another writer has cut this one's link. Given a link that is gone, LevelDB makes a folder in its place. */
 export const isCutOff = ({ root, link }: StoreFolder): boolean =>
   link !== undefined && !lstatSync(join(root, link), { throwIfNoEntry: false })?.isSymbolicLink();
 
