@@ -42,6 +42,8 @@ export class QueryPool {
   private readonly threads: QueryThreads<Running>;
   private readonly jobCounts = new Int32Array(new SharedArrayBuffer(8));
   private lastId = 0;
+  /** Set by the warm-up. */
+  private keepWarm: (() => void) | undefined;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -73,7 +75,7 @@ export class QueryPool {
 
   /** Resolves when all threads have started. Each then compiles its code for speed, whenever the whole pool is idle. */
   async warmUp(settings: RunSettings): Promise<void> {
-    keepYoungGeneration();
+    this.keepWarm ??= keepYoungGeneration(this.jobCounts);
     this.threads.fill();
     const command: WarmUpCommand = { type: 'warm-up', settings, jobCounts: this.jobCounts };
     await Promise.all(
@@ -106,6 +108,7 @@ export class QueryPool {
     running.thread = thread;
     thread.jobs.set(running.id, running);
     this.post(thread, { type: 'start', id: running.id, job: running.job });
+    this.keepWarm?.();
   }
 
   private post(thread: Thread<Running>, command: Command): void {

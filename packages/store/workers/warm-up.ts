@@ -15,7 +15,6 @@ import {
 } from '../../storage/index.js';
 import type { WarmUpCommand } from './protocol.js';
 import { Runner } from './runner.js';
-import { keepYoungGeneration } from './young-generation.js';
 
 /**
  * V8 compiles a function for speed only once it has run for a while, so a new thread takes three to ten times as long for
@@ -93,7 +92,6 @@ export async function warmUp(
   reader: StoreReader,
   helpers: number,
 ): Promise<void> {
-  keepYoungGeneration();
   let seen = -1;
   const whenIdle = async (): Promise<void> => {
     await setImmediate();

@@ -2,6 +2,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { BufferPool, filtersThrough, StoreReader } from '../../storage/index.js';
 import type { Command, Report, WarmUpCommand, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
+import { keepYoungGeneration } from './young-generation.js';
 
 const { folder, bufferPool, thread, filters, helpers } = workerData as WorkerSetup;
 const reader = new StoreReader(folder, new BufferPool(bufferPool, thread), filtersThrough(filters));
@@ -9,8 +10,11 @@ const runner = new Runner(reader, helpers, (report) => {
   const { piece, helpWanted } = report;
   parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);
 });
+let keepWarm: (() => void) | undefined;
 parentPort!.on('message', (command: Command | WarmUpCommand) => {
+  if (command.type === 'start') keepWarm?.();
   if (command.type !== 'warm-up') return runner.receive(command);
+  keepWarm ??= keepYoungGeneration(command.jobCounts);
   void import('./warm-up.js').then(({ warmUp }) => {
     parentPort!.postMessage({ id: 0, last: true } satisfies Report);
     return warmUp(command, reader, helpers);
