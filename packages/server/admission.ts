@@ -25,6 +25,7 @@ async function inTurn(
   const queue = work === 'query' ? context.queue : context.writeQueue;
   const start = performance.now();
   const query = activity.begin(text, reply.request.raw.socket);
+  metrics.noteArrival();
   let outcome: Outcome = 'answered';
   try {
     const turn = queue.enter(query);

@@ -7,6 +7,7 @@ import { Connections } from './http/connections.js';
 import { shareAcrossOrigins } from './http/cors.js';
 import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './http/refusals.js';
 import { PATIENCE_MS, readBodiesAsBytes } from './http/request-body.js';
+import { pauseTimeoutChecksWhenIdle, TIMEOUT_CHECK_MS } from './http/timeout-checks.js';
 import { Activity } from './monitoring/activity.js';
 import type { Log } from './monitoring/log.js';
 import { Metrics } from './monitoring/metrics.js';
@@ -44,8 +45,6 @@ export interface Server {
 const HEADER_LIMIT = 256 * 1024;
 /** For an upload to arrive in full. Node has one such limit for all routes. */
 const UPLOAD_TIMEOUT_MS = 3_600_000;
-/** Node looks for requests that are overdue only this often, by default every 30 seconds. */
-const OVERDUE_CHECK_MS = 1000;
 /** In logs and metrics, as nginx has it. */
 const INCOMPLETE = 499;
 
@@ -110,7 +109,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   const metrics = new Metrics(store, queue, writeQueue);
   const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
   const app = Fastify({
-    http: { maxHeaderSize: HEADER_LIMIT, headersTimeout: PATIENCE_MS, connectionsCheckingInterval: OVERDUE_CHECK_MS },
+    http: { maxHeaderSize: HEADER_LIMIT, headersTimeout: PATIENCE_MS, connectionsCheckingInterval: TIMEOUT_CHECK_MS },
     requestTimeout: options.allowUpdates ? UPLOAD_TIMEOUT_MS : PATIENCE_MS,
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
@@ -127,6 +126,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
     connections.admit(socket);
     socket.on('close', () => activity.abandon(socket));
   });
+  pauseTimeoutChecksWhenIdle(app.server);
   // Given `localhost`, Fastify would start a second server, whose connections are not watched.
   await app.listen({ host: host === 'localhost' ? '127.0.0.1' : host, port });
 

@@ -1,7 +1,8 @@
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Stats, Store } from '../../store/index.js';
 import type { QueryQueue } from '../query-queue.js';
 import type { Outcome } from './activity.js';
+import { ProcessMetrics } from './process-metrics.js';
 
 export type Work = 'query' | 'write';
 
@@ -53,7 +54,8 @@ export class Metrics {
     gauge: new Gauge({ name, help, registers: [this.registry] }),
     read,
   }));
-  private watchesProcess = false;
+  /** Made by the first scrape, so a server that nobody watches is spared their cost. */
+  private processMetrics: ProcessMetrics | undefined;
 
   constructor(
     private readonly store: Store,
@@ -65,14 +67,17 @@ export class Metrics {
     this.requests.inc({ route, status });
   }
 
+  noteArrival(): void {
+    this.processMetrics?.noteWork();
+  }
+
   countWork(work: Work, outcome: Outcome, milliseconds: number): void {
     this.durations[work].observe({ outcome }, milliseconds / 1000);
   }
 
   async text(): Promise<string> {
-    // These sample the event loop a hundred times a second, which a server that nobody watches is spared.
-    if (!this.watchesProcess) collectDefaultMetrics({ register: this.registry });
-    this.watchesProcess = true;
+    const isBusy = (): boolean => this.queue.sizes.running + this.writeQueue.sizes.running > 0;
+    (this.processMetrics ??= new ProcessMetrics(this.registry, isBusy)).update();
     const stats = await this.store.stats();
     for (const { gauge, read } of this.storeGauges) gauge.set(read(stats));
     for (const [state, count] of Object.entries(this.queue.sizes)) this.queries.set({ state }, count);
