@@ -7,9 +7,8 @@ import {
   type TriplePattern,
   type Variable,
 } from '../algebra/algebra.js';
-import { Prologue } from './prologue.js';
 import { QuerySource } from './query-source.js';
-import { parseSyntax } from './sparqljs/parse-syntax.js';
+import { parseQuerySyntax } from './sparqljs/index.js';
 import type { Leaf, QueryNode, TripleNode } from './syntax-tree.js';
 import { translateGroup } from './translate/translate-pattern.js';
 import { translateLevel, translateSelect } from './translate/translate-select.js';
@@ -59,8 +58,6 @@ function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translatio
 /** Translates a SPARQL 1.1 query to the algebra. Relative IRIs resolve against its BASE, and that against `base`. */
 export function parseQuery(text: string, options: { base?: string } = {}): Query {
   const source = new QuerySource(text);
-  const prologue = new Prologue(source, options.base);
-  const syntax = parseSyntax(source, prologue) as QueryNode;
-  const translation = new Translation(source, prologue.base);
-  return translateQuery(syntax, Object.fromEntries(prologue.prefixes), translation);
+  const { tree, base, prefixes } = parseQuerySyntax(source, options.base);
+  return translateQuery(tree, prefixes, new Translation(source, base));
 }

@@ -1,15 +1,24 @@
 import { blank, DEFAULT_GRAPH, iri, isLiteral, RDF, type Quad, type Term } from '../../rdf/index.js';
 import { isVariable } from '../algebra/algebra.js';
 import type { Operation, QuadPattern } from '../algebra/update-algebra.js';
-import { Prologue } from './prologue.js';
-import { QuerySource } from './query-source.js';
-import { parseSyntax } from './sparqljs/parse-syntax.js';
-import type { GraphNode, ModifyNode, Property, QuadBlock, UpdateNode } from './sparqljs/update-rules.js';
-import type { BlankNode, Element, Leaf, TermNode, TripleNode, VariableNode } from './syntax-tree.js';
+import { excerpt, QuerySource } from './query-source.js';
+import { parseUpdateSyntax } from './sparqljs/index.js';
+import type {
+  BlankNode,
+  Element,
+  GraphNode,
+  Leaf,
+  ModifyNode,
+  Property,
+  QuadBlock,
+  TermNode,
+  TripleNode,
+  UpdateNode,
+  VariableNode,
+} from './syntax-tree.js';
 import { translateGroup } from './translate/translate-pattern.js';
 import { translateLevel } from './translate/translate-select.js';
 import { Translation } from './translate/translation.js';
-import { excerpt } from './unexpected-token.js';
 
 const [FIRST, REST, NIL] = ['first', 'rest', 'nil'].map((name): TermNode => ({ type: 'term', term: iri(RDF + name) }));
 
@@ -162,7 +171,7 @@ function elementOf(block: QuadBlock): Element {
 /** Translates a SPARQL 1.1 update to its operations. Relative IRIs resolve against its BASE, and that against `base`. */
 export function parseUpdate(text: string, options: { base?: string } = {}): Operation[] {
   const source = new QuerySource(text, 'update');
-  const nodes = (parseSyntax(source, new Prologue(source, options.base)) ?? []) as UpdateNode[];
+  const nodes = parseUpdateSyntax(source, options.base);
   const translation = new UpdateTranslation(source);
   return nodes.map((node) => translation.operation(node));
 }

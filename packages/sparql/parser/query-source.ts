@@ -16,6 +16,12 @@ function decodeInName(escape: string, short?: string, long?: string): string {
   return NAME_CHARACTER.test(character) ? character : escape;
 }
 
+/** The start of a user's text, short enough for a one-line message. */
+export function excerpt(text: string): string {
+  const [start] = /^[^\p{Cc}]{0,40}/u.exec(text) ?? [''];
+  return start.length < text.length ? `${start}…` : start;
+}
+
 export type Language = 'query' | 'update';
 
 /** The text of a query or an update, and errors that point into it. */

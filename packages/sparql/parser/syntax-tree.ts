@@ -1,6 +1,7 @@
 /** The tree that sparqljs builds once its rules are mended. An `offset` is where a node starts in the text. */
 import type { Term } from '../../rdf/index.js';
-import type { Aggregate, ServiceGroup, Variable } from '../algebra/algebra.js';
+import type { Aggregate, Dataset, ServiceGroup, Variable } from '../algebra/algebra.js';
+import type { Operation } from '../algebra/update-algebra.js';
 
 export interface TermNode {
   readonly type: 'term';
@@ -132,3 +133,44 @@ export type QueryNode = Clauses & {
     | { readonly queryType: 'CONSTRUCT'; readonly template?: readonly TripleNode<TermNode | VariableNode>[] }
     | { readonly queryType: 'DESCRIBE'; readonly variables: readonly (TermNode | VariableNode | Wildcard)[] }
   );
+
+// Updates
+
+export interface Property {
+  readonly predicate: TermNode | VariableNode;
+  readonly objects: readonly GraphNode[];
+}
+
+export type GraphNode =
+  | Leaf
+  | { readonly type: 'properties'; readonly properties: readonly Property[]; readonly offset: number }
+  | { readonly type: 'list'; readonly members: readonly GraphNode[]; readonly offset: number };
+
+export interface Statement {
+  readonly subject: GraphNode;
+  readonly properties: readonly Property[];
+  readonly offset: number;
+}
+
+/** Triples inside one GRAPH, or outside any. */
+export interface QuadBlock {
+  readonly graph?: TermNode | VariableNode;
+  readonly statements: readonly Statement[];
+}
+
+export interface ModifyNode {
+  readonly type: 'modify';
+  readonly with?: Term;
+  readonly delete: readonly QuadBlock[];
+  readonly insert: readonly QuadBlock[];
+  readonly dataset?: Dataset;
+  readonly where: readonly Element[];
+  /** The base at this point of the request. */
+  readonly base: string | undefined;
+}
+
+/** The operations on whole graphs need no translation. */
+export type UpdateNode =
+  | Extract<Operation, { silent: boolean }>
+  | { readonly type: 'INSERTDATA' | 'DELETEDATA' | 'DELETEWHERE'; readonly blocks: readonly QuadBlock[] }
+  | ModifyNode;

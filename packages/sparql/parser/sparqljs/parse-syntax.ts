@@ -1,11 +1,11 @@
-import { Lexer } from '../lexer.js';
-import type { Prologue } from '../prologue.js';
 import { MAX_DATA_TRIPLES, MAX_QUERY_PATTERNS, MAX_QUERY_TOKENS } from '../query-limits.js';
 import type { Language, QuerySource } from '../query-source.js';
-import { ServiceRecorder } from '../service-query.js';
-import { unexpectedToken } from '../unexpected-token.js';
 import { Grammar, type Production, type Stack } from './grammar.js';
+import { Lexer } from './lexer.js';
+import type { Prologue } from './prologue.js';
 import { RULES, WHOLE_TOKENS, type Rule } from './query-rules.js';
+import { ServiceRecorder } from './service-recorder.js';
+import { unexpectedToken } from './unexpected-token.js';
 import { UPDATE_RULES, UPDATE_WORDS } from './update-rules.js';
 
 /**

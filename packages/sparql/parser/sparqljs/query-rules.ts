@@ -4,10 +4,7 @@
  * and check scope wrongly and in quadratic time. Scope is checked in the translation instead.
  */
 import { iri, languageLiteral, stringLiteral, textOf, typedLiteral, XSD, type Term } from '../../../rdf/index.js';
-import type { Token } from '../lexer.js';
-import type { Prologue } from '../prologue.js';
 import type { QuerySource } from '../query-source.js';
-import type { ServiceRecorder } from '../service-query.js';
 import type {
   BlankNode,
   DataBlock,
@@ -17,6 +14,9 @@ import type {
   TripleNode,
   VariableNode,
 } from '../syntax-tree.js';
+import type { Token } from './lexer.js';
+import type { Prologue } from './prologue.js';
+import type { ServiceRecorder } from './service-recorder.js';
 
 export interface RuleContext {
   readonly source: QuerySource;

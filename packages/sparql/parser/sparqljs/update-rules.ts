@@ -3,49 +3,18 @@
  * level, which large data does not survive. These keep what was written as a tree, for the translation to walk once.
  */
 import { DEFAULT_GRAPH, textOf, type Term } from '../../../rdf/index.js';
-import type { Dataset } from '../../algebra/algebra.js';
-import type { Operation } from '../../algebra/update-algebra.js';
-import type { Element, Leaf, TermNode, VariableNode } from '../syntax-tree.js';
+import type {
+  Element,
+  GraphNode,
+  Leaf,
+  ModifyNode,
+  Property,
+  QuadBlock,
+  Statement,
+  TermNode,
+  UpdateNode,
+} from '../syntax-tree.js';
 import { RULES, type Rule, type RuleContext } from './query-rules.js';
-
-export interface Property {
-  readonly predicate: TermNode | VariableNode;
-  readonly objects: readonly GraphNode[];
-}
-
-export type GraphNode =
-  | Leaf
-  | { readonly type: 'properties'; readonly properties: readonly Property[]; readonly offset: number }
-  | { readonly type: 'list'; readonly members: readonly GraphNode[]; readonly offset: number };
-
-export interface Statement {
-  readonly subject: GraphNode;
-  readonly properties: readonly Property[];
-  readonly offset: number;
-}
-
-/** Triples inside one GRAPH, or outside any. */
-export interface QuadBlock {
-  readonly graph?: TermNode | VariableNode;
-  readonly statements: readonly Statement[];
-}
-
-export interface ModifyNode {
-  readonly type: 'modify';
-  readonly with?: Term;
-  readonly delete: readonly QuadBlock[];
-  readonly insert: readonly QuadBlock[];
-  readonly dataset?: Dataset;
-  readonly where: readonly Element[];
-  /** The base at this point of the request. */
-  readonly base: string | undefined;
-}
-
-/** The operations on whole graphs need no translation. */
-export type UpdateNode =
-  | Extract<Operation, { silent: boolean }>
-  | { readonly type: 'INSERTDATA' | 'DELETEDATA' | 'DELETEWHERE'; readonly blocks: readonly QuadBlock[] }
-  | ModifyNode;
 
 /** The keywords that tell the parts of one rule apart. They come as their terminals, however they are written. */
 export const UPDATE_WORDS = new Set(

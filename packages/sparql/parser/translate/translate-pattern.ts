@@ -1,8 +1,8 @@
 import type { Expression, Pattern, Variable } from '../../algebra/algebra.js';
 import { certainVariables, isRepeatable, possibleVariables } from '../../algebra/analysis.js';
 import { joinOf } from '../../algebra/join.js';
+import { excerpt } from '../query-source.js';
 import type { DataBlock, Element } from '../syntax-tree.js';
-import { excerpt } from '../unexpected-token.js';
 import { conjunction, translateExpression } from './translate-expression.js';
 import { translateSelect } from './translate-select.js';
 import { translateTriples } from './translate-triples.js';

@@ -8,8 +8,8 @@ import {
 } from '../../algebra/algebra.js';
 import { existsPatternsOf, isVolatile, possibleVariables } from '../../algebra/analysis.js';
 import { joinOf } from '../../algebra/join.js';
+import { excerpt } from '../query-source.js';
 import type { AggregateNode, Assignment, Clauses, ExpressionNode, SelectNode, VariableNode } from '../syntax-tree.js';
-import { excerpt } from '../unexpected-token.js';
 import { conjunction, translateExpression, type GroupedScope } from './translate-expression.js';
 import { translateGroup, translateValues } from './translate-pattern.js';
 import type { Translation } from './translation.js';

@@ -1,9 +1,8 @@
 import type { Expression, Path, Pattern, Variable } from '../../algebra/algebra.js';
 import { childrenOf, expressionsOf } from '../../algebra/analysis.js';
 import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES } from '../query-limits.js';
-import type { QuerySource } from '../query-source.js';
+import { excerpt, type QuerySource } from '../query-source.js';
 import type { BlankNode, VariableNode } from '../syntax-tree.js';
-import { excerpt } from '../unexpected-token.js';
 
 const tooDeep = (source: QuerySource): Error =>
   source.tooLarge(

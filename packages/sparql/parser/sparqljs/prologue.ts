@@ -1,8 +1,7 @@
-import { checkIriOption, isAbsoluteIri, resolveIri } from '../../rdf/index.js';
+import { checkIriOption, isAbsoluteIri, resolveIri } from '../../../rdf/index.js';
+import { MAX_QUERY_LENGTH } from '../query-limits.js';
+import { excerpt, type QuerySource } from '../query-source.js';
 import type { Token } from './lexer.js';
-import { MAX_QUERY_LENGTH } from './query-limits.js';
-import type { QuerySource } from './query-source.js';
-import { excerpt } from './unexpected-token.js';
 
 /** A query's base and prefixes, as declared so far. */
 export class Prologue {

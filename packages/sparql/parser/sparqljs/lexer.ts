@@ -1,6 +1,6 @@
-import { isWritableIri } from '../../rdf/index.js';
-import { MAX_QUERY_NESTING } from './query-limits.js';
-import type { QuerySource } from './query-source.js';
+import { isWritableIri } from '../../../rdf/index.js';
+import { MAX_QUERY_NESTING } from '../query-limits.js';
+import type { QuerySource } from '../query-source.js';
 
 /** A terminal of the grammar, under the name that sparqljs gives it. `INVALID` is one that no rule takes. */
 export interface Token {

@@ -1,7 +1,7 @@
-import type { RiqError } from '../../base/index.js';
-import { codePointHex } from '../../rdf/index.js';
+import type { RiqError } from '../../../base/index.js';
+import { codePointHex } from '../../../rdf/index.js';
+import { excerpt, type QuerySource } from '../query-source.js';
 import type { Token } from './lexer.js';
-import type { QuerySource } from './query-source.js';
 
 const UPDATE = /^(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)$/i;
 const QUERY = /^(?:SELECT|CONSTRUCT|DESCRIBE|ASK)$/i;
@@ -38,12 +38,6 @@ const NAMES = new Map(
     DELETEWHERE: 'DELETE WHERE',
   }),
 );
-
-/** The start of a user's text, short enough for a one-line message. */
-export function excerpt(text: string): string {
-  const [start] = /^[^\p{Cc}]{0,40}/u.exec(text) ?? [''];
-  return start.length < text.length ? `${start}…` : start;
-}
 
 function describeExpected(terminals: readonly string[], theEnd: string): string {
   let rest = terminals.filter((terminal) => terminal !== 'NIL' || !terminals.includes('('));
