@@ -40,8 +40,7 @@ import type {
   UpdateSummary,
 } from './api/types.js';
 import { Inspection } from './inspection/inspection.js';
-import type { Findings, Question } from './jobs/inspect-job.js';
-import type { Format, Head } from './workers/protocol.js';
+import type { Findings, Format, Head, Question } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
 import type { Reply } from './workers/reply.js';
 import { Writes, type Upload } from './write/writes.js';

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type * as RDF from '@rdfjs/types';
 import { DEFAULT_GRAPH, quadToRdfJs, textOf, type Term } from '../../rdf/index.js';
 import { isVariable, type Pattern, type Query, type Variable } from '../../sparql/index.js';
-import type { TermRows } from '../workers/protocol.js';
+import type { TermRows } from '../jobs/job.js';
 import type { Reply } from '../workers/reply.js';
 import { givenTerm } from './options.js';
 import type { PatternTerm, QuadStream } from './types.js';

@@ -13,7 +13,7 @@ import type { RunSettings } from '../../engine/index.js';
 import { checkedMemory } from '../../indexer/index.js';
 import { checkIriOption, fromRdfJs, iri, type Term } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
-import { MAX_WORKERS } from '../workers/query-threads.js';
+import { MAX_WORKERS, type PoolSettings } from '../workers/query-threads.js';
 import type { OpenOptions, QueryOptions } from './types.js';
 
 const DEFAULT_MAX_WORKERS = 8;
@@ -32,8 +32,6 @@ export function givenTerm(name: string, term: RDF.Term): Term {
   if (typeof term.termType === 'string') return fromRdfJs(term);
   throw new RiqError('INVALID_OPTION', `The ${name} must be an RDF/JS term, such as a data factory's namedNode makes.`);
 }
-
-export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
 
 export function poolSettings({ workers, cache = DEFAULT_MEMORY, leadsHere = false }: OpenOptions): PoolSettings {
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 0 && workers <= MAX_WORKERS)) {

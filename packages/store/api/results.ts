@@ -1,7 +1,7 @@
 import type * as RDF from '@rdfjs/types';
 import { queryCancelled } from '../../base/index.js';
 import { MEDIA_TYPES, quadToRdfJs, toRdfJs } from '../../rdf/index.js';
-import type { Head, TermRows } from '../workers/protocol.js';
+import type { Head, TermRows } from '../jobs/job.js';
 import type { Reply } from '../workers/reply.js';
 import type { QueryResult, Row, SerializedResult } from './types.js';
 

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Filter, Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
 import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../../storage/index.js';
-import type { Findings, Question } from '../jobs/inspect-job.js';
+import type { Findings, Question } from '../jobs/job.js';
 import { evenSample } from './example-queries.js';
 import type * as Report from './inspection-reports.js';
 

@@ -1,26 +1,8 @@
 import type { QueryRun } from '../../engine/index.js';
-import type { Term } from '../../rdf/index.js';
 import { checkSnapshot, type SegmentInfo } from '../../storage/index.js';
 import { exampleQueries } from '../inspection/example-queries.js';
 import { graphsIn, partsOfGraph, vocabularyOf } from '../inspection/group-contents.js';
-import type { Counted, Example, GraphPart, Page, Range, Vocabulary } from '../inspection/inspection-reports.js';
-import type { Answer } from './query-job.js';
-
-/** What an inspection asks of a query thread. */
-export type Question =
-  | { readonly topic: 'vocabulary'; readonly group: number }
-  | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
-  | { readonly topic: 'location'; readonly graph: Term }
-  | { readonly topic: 'examples' }
-  | { readonly topic: 'faults' };
-
-export interface Findings {
-  vocabulary: Vocabulary;
-  graphs: Page<Counted>;
-  location: GraphPart[];
-  examples: Example[];
-  faults: string[];
-}
+import type { Answer, Findings, Question } from './job.js';
 
 function* find(question: Question, run: QueryRun): Generator<undefined, Findings[Question['topic']]> {
   const infoOf = (group: number): SegmentInfo => run.snapshot.segments.find(({ id }) => id === group)!;

@@ -10,37 +10,12 @@ import {
   parseProgram,
   ProgramRun,
   writeOutcome,
-  type Connection,
-  type CutOff,
   type Outcome,
-  type PathLimits,
   type Work,
 } from '../../navigation/index.js';
-import type { Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
-import type { Format } from '../workers/protocol.js';
+import type { Answer, NavigationJob } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
-import type { Answer } from './query-job.js';
-
-export interface NavigationJob extends PathLimits {
-  readonly task:
-    { readonly language: 'path' | 'trial'; readonly text: string } | ({ readonly language: 'connect' } & Connection);
-  /** In order of preference. Without any, the answer is plain data. */
-  readonly formats: readonly Format[] | undefined;
-  /** Whether the caller has its turn to write. Without it, a program that writes is only parsed. */
-  readonly mayWrite: boolean;
-}
-
-/** All of the answer but its items, which follow in pieces. */
-export interface Navigated {
-  /** `none` for a program that ends with a write, and `needs write` for one that was only parsed. */
-  readonly kind: Outcome['type'] | 'none' | 'needs write';
-  readonly format?: Format;
-  readonly cutOff?: CutOff;
-  readonly variables?: readonly string[];
-  readonly value?: Term;
-  readonly operations?: readonly Operation[];
-}
 
 function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
   try {

@@ -14,11 +14,8 @@ import {
   type Term,
 } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
-import type { Format, Head, Piece, TermRows } from '../workers/protocol.js';
+import type { Answer, Format, TermRows } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
-
-/** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
-export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
 
 /** Most answers are small. */
 const FIRST_CAPACITY = 4096;

@@ -1,42 +1,15 @@
 import { RiqError } from '../../base/index.js';
 import { applyUpdate, type QueryRun, type RunSettings } from '../../engine/index.js';
-import type { Term } from '../../rdf/index.js';
-import { parseUpdate, type Operation } from '../../sparql/index.js';
+import { parseUpdate } from '../../sparql/index.js';
 import {
   changeBetween,
   Draft,
   withChange,
-  type Change,
   type Snapshot,
-  type StoreFolder,
   type StoreReader,
   type WrittenSegment,
 } from '../../storage/index.js';
-import type { Answer } from './query-job.js';
-
-/** A part of a write that runs on a query thread. It reads the committed snapshot with the write's earlier change on top. */
-export interface UpdateJob {
-  readonly operations: readonly Operation[] | { readonly text: string; readonly base: string | undefined };
-  readonly earlier: Change;
-  /** A graph of which to tell whether it was there before. */
-  readonly watched: Term | undefined;
-  readonly folder: StoreFolder;
-  readonly falsePositiveRate: number;
-  /** In shared memory. */
-  readonly segmentIds: Int32Array;
-}
-
-/** What came of it. Nothing is committed yet. */
-export interface Edited {
-  readonly change: Change;
-  /** Their filters are still to be staged. */
-  readonly written: readonly WrittenSegment[];
-  readonly inserted: number;
-  readonly deleted: number;
-  readonly wasThere: boolean;
-  /** The operations from the first LOAD on. */
-  readonly rest: readonly Operation[];
-}
+import type { Answer, UpdateJob } from './job.js';
 
 export function* edited(
   job: UpdateJob & { readonly settings: RunSettings },

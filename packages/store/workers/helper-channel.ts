@@ -1,6 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { GroupResult, HelperChannel, HelpRequest, Plan, QueryRun } from '../../engine/index.js';
-import type { Answer } from '../jobs/query-job.js';
+import type { HelperChannel, HelpRequest, GroupResult, Plan, QueryRun } from '../../engine/index.js';
+import type { Answer } from '../jobs/job.js';
 
 /** The leader's end: a channel for each thread that could help. `offer` gets the other ends. */
 export function openHelperChannel(helpers: number, offer: (ports: MessagePort[]) => void): HelperChannel {

@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { afterSeconds, queryCancelled, RiqError } from '../../base/index.js';
 import type { RunSettings } from '../../engine/index.js';
 import { changeBetween, type Catalogue, type Hold } from '../../storage/index.js';
-import type { PoolSettings } from '../api/options.js';
 import type { Stats } from '../api/types.js';
-import type { Command, HelpWanted, Job, Report, WarmUpCommand } from './protocol.js';
-import { QueryThreads, type Load, type Thread } from './query-threads.js';
+import type { Job } from '../jobs/job.js';
+import type { Command, HelpWanted, Report, WarmUpCommand } from './protocol.js';
+import { QueryThreads, type Load, type PoolSettings, type Thread } from './query-threads.js';
 import { Reply } from './reply.js';
 import { keepYoungGeneration } from './young-generation.js';
 

@@ -9,12 +9,14 @@ import {
   type Catalogue,
   type Snapshot,
 } from '../../storage/index.js';
-import type { PoolSettings } from '../api/options.js';
+import type { OpenOptions } from '../api/types.js';
 import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
 /** A worker that is being replaced still has its number. */
 export const MAX_WORKERS = MAX_THREADS / 2 - 1;
+
+export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
 
 /** What the choice of a thread needs to know of a job. */
 export interface Load {

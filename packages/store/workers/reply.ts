@@ -1,6 +1,7 @@
 import { errorFromRecord } from '../../base/index.js';
+import type { Head, Piece } from '../jobs/job.js';
 import { isReusable } from '../jobs/piece-memory.js';
-import { PIECES_AHEAD, type Head, type Piece, type Report } from './protocol.js';
+import { PIECES_AHEAD, type Report } from './protocol.js';
 
 const AN_HOUR_MS = 3_600_000;
 

@@ -3,13 +3,14 @@ import { errorToRecord, RiqError } from '../../base/index.js';
 import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
 import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
 import { finding } from '../jobs/inspect-job.js';
+import type { Answer, Head, Job } from '../jobs/job.js';
 import type * as NavigationJob from '../jobs/navigation-job.js';
 import { reuse } from '../jobs/piece-memory.js';
 import { PlanCache } from '../jobs/plan-cache.js';
-import { asBytes, asTerms, explanation, exported, type Answer } from '../jobs/query-job.js';
+import { asBytes, asTerms, explanation, exported } from '../jobs/query-job.js';
 import { edited } from '../jobs/update-job.js';
 import { help, openHelperChannel } from './helper-channel.js';
-import { PIECES_AHEAD, type Command, type Head, type Job, type Report } from './protocol.js';
+import { PIECES_AHEAD, type Command, type Report } from './protocol.js';
 
 /** How long a job runs before the thread turns to its messages and its other jobs. */
 const TURN_MS = 4;

@@ -7,8 +7,7 @@ import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, fetchDocument, textOf, type Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
 import { changeBetween, withChange, type Catalogue, type Snapshot } from '../../storage/index.js';
-import type { UpdateJob } from '../jobs/update-job.js';
-import type { Head } from '../workers/protocol.js';
+import type { Head, UpdateJob } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import { discard, isPlainText, receive, type Received } from './documents.js';
 

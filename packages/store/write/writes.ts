@@ -5,7 +5,7 @@ import type { Operation } from '../../sparql/index.js';
 import { sizeOnDisk, type Catalogue } from '../../storage/index.js';
 import { remotePolicy, runSettings, timeoutOf } from '../api/options.js';
 import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from '../api/types.js';
-import type { UpdateJob } from '../jobs/update-job.js';
+import type { UpdateJob } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import { discard, receive, type Document, type Received } from './documents.js';
 import { Transaction } from './transaction.js';

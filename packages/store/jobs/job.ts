@@ -1,0 +1,119 @@
+import type { MessagePort } from 'node:worker_threads';
+import type { Explanation, HelpRequest, RunSettings } from '../../engine/index.js';
+import type { Connection, CutOff, Outcome, PathLimits } from '../../navigation/index.js';
+import type { GraphFormat, RowFormat, Term } from '../../rdf/index.js';
+import type { Operation, Query } from '../../sparql/index.js';
+import type { Change, StoreFolder, WrittenSegment } from '../../storage/index.js';
+import type { Counted, Example, GraphPart, Page, Range, Vocabulary } from '../inspection/inspection-reports.js';
+
+export type Format = RowFormat | GraphFormat;
+
+/** Work for a runner. A dataset in the settings replaces the query's own. */
+export type Job = { readonly settings: RunSettings } & (
+  | { readonly type: 'terms' | 'explain' | 'analyze'; readonly text: string | Query; readonly base: string | undefined }
+  | {
+      readonly type: 'bytes';
+      readonly text: string;
+      readonly base: string | undefined;
+      readonly formats: readonly Format[];
+    }
+  | {
+      readonly type: 'help';
+      readonly text: string | Query;
+      readonly base: string | undefined;
+      readonly request: HelpRequest;
+      readonly port: MessagePort;
+    }
+  | ({ readonly type: 'edit' } & UpdateJob)
+  | { readonly type: 'export'; readonly format: GraphFormat; readonly graph?: Term }
+  | ({ readonly type: 'navigate' } & NavigationJob)
+  | { readonly type: 'inspect'; readonly question: Question }
+);
+
+/** What kind of answer follows. */
+export type Head = { readonly warnings: readonly string[] } & (
+  | { readonly type: 'bytes'; readonly format: Format }
+  | { readonly type: 'rows'; readonly variables: readonly string[] }
+  | { readonly type: 'quads' }
+  | { readonly type: 'boolean'; readonly value: boolean }
+  | { readonly type: 'explanation'; readonly explanation: Explanation }
+  | { readonly type: 'edited'; readonly edited: Edited }
+  | { readonly type: 'navigated'; readonly navigated: Navigated }
+  | { readonly type: 'finding'; readonly finding: unknown }
+);
+
+/** Rows or quads, their terms side by side, with the empty string for an unbound variable. */
+export interface TermRows {
+  readonly count: number;
+  readonly terms: readonly Term[];
+}
+
+/** Paths, or other things that navigation has found. */
+export interface Items {
+  readonly items: readonly unknown[];
+}
+
+export type Piece = Uint8Array | TermRows | Items;
+
+/** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
+export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
+
+/** A part of a write that runs on a query thread. It reads the committed snapshot with the write's earlier change on top. */
+export interface UpdateJob {
+  readonly operations: readonly Operation[] | { readonly text: string; readonly base: string | undefined };
+  readonly earlier: Change;
+  /** A graph of which to tell whether it was there before. */
+  readonly watched: Term | undefined;
+  readonly folder: StoreFolder;
+  readonly falsePositiveRate: number;
+  /** In shared memory. */
+  readonly segmentIds: Int32Array;
+}
+
+/** What came of it. Nothing is committed yet. */
+export interface Edited {
+  readonly change: Change;
+  /** Their filters are still to be staged. */
+  readonly written: readonly WrittenSegment[];
+  readonly inserted: number;
+  readonly deleted: number;
+  readonly wasThere: boolean;
+  /** The operations from the first LOAD on. */
+  readonly rest: readonly Operation[];
+}
+
+export interface NavigationJob extends PathLimits {
+  readonly task:
+    { readonly language: 'path' | 'trial'; readonly text: string } | ({ readonly language: 'connect' } & Connection);
+  /** In order of preference. Without any, the answer is plain data. */
+  readonly formats: readonly Format[] | undefined;
+  /** Whether the caller has its turn to write. Without it, a program that writes is only parsed. */
+  readonly mayWrite: boolean;
+}
+
+/** All of the answer but its items, which follow in pieces. */
+export interface Navigated {
+  /** `none` for a program that ends with a write, and `needs write` for one that was only parsed. */
+  readonly kind: Outcome['type'] | 'none' | 'needs write';
+  readonly format?: Format;
+  readonly cutOff?: CutOff;
+  readonly variables?: readonly string[];
+  readonly value?: Term;
+  readonly operations?: readonly Operation[];
+}
+
+/** What an inspection asks of a query thread. */
+export type Question =
+  | { readonly topic: 'vocabulary'; readonly group: number }
+  | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
+  | { readonly topic: 'location'; readonly graph: Term }
+  | { readonly topic: 'examples' }
+  | { readonly topic: 'faults' };
+
+export interface Findings {
+  vocabulary: Vocabulary;
+  graphs: Page<Counted>;
+  location: GraphPart[];
+  examples: Example[];
+  faults: string[];
+}
