@@ -20,11 +20,11 @@ function expected(what: string): never {
 /** Unlike `Number`, takes neither blanks nor hexadecimal. */
 const decimal = (text: string): number => (/^(\d+\.?\d*|\.\d+)(e-?\d+)?$/i.test(text) ? Number(text) : NaN);
 
-export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
   return (text) => {
     const value = decimal(text);
-    return Number.isInteger(value) && value >= least && value <= most ? value : expected(`a whole number ${range}`);
+    return Number.isInteger(value) && value >= min && value <= max ? value : expected(`a whole number ${range}`);
   };
 }
 

@@ -13,7 +13,7 @@ import {
 } from '../engine/index.js';
 import type { Term } from '../rdf/index.js';
 import { BATCH_ROWS, gather, newColumn } from '../storage/index.js';
-import { AFTER_EDGE, batchOf, beginnings, edgesAt, firstGraph, NODE, PREDICATE, scopeOfAllGraphs } from './edges.js';
+import { AFTER_EDGE, batchOf, edgesAt, edgeSources, firstGraph, NODE, PREDICATE, scopeOfAllGraphs } from './edges.js';
 import type { FoundHop, Outcome, Work } from './outcome.js';
 import type { EdgeChoice } from './syntax-tree.js';
 
@@ -58,7 +58,7 @@ function stepAlong(choices: readonly EdgeChoice[]): Step {
 function* seedsAt(node: number, choices: readonly EdgeChoice[], withinGraph: boolean, scope: Scope): Rows {
   const orphans = (batch: Batch): Batch => withColumn(batch, PARENT, newColumn(batch.length).fill(-1));
   if (!withinGraph) yield orphans(batchOf(1, { [NODE]: Int32Array.of(node) }, scope.terms));
-  else for (const choice of choices) for (const batch of beginnings(node, choice, true, scope)) yield orphans(batch);
+  else for (const choice of choices) for (const batch of edgeSources(node, choice, true, scope)) yield orphans(batch);
 }
 
 /** From the meeting outwards. */

@@ -64,7 +64,12 @@ export function* edgesAt(nodes: Batch, { predicates, inverse }: EdgeChoice, with
 }
 
 /** Each NODE at which such an edge begins, or only the given one, with repeats. */
-export function* beginnings(node: number, { predicates, inverse }: EdgeChoice, withGraph: boolean, scope: Scope): Rows {
+export function* edgeSources(
+  node: number,
+  { predicates, inverse }: EdgeChoice,
+  withGraph: boolean,
+  scope: Scope,
+): Rows {
   const { terms } = scope;
   for (const predicate of predicates?.map((term) => terms.idOf(term)) ?? [0]) {
     const bound: [Bound, Bound, Bound, Bound] = [inverse ? 0 : node, predicate, inverse ? node : 0, 0];

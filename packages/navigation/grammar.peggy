@@ -1,4 +1,4 @@
-// RDFPath and TriAL-QL. The trees are those of syntax-tree.ts, and `options` is the Reading of parse.ts.
+// RDFPath and TriAL-QL. The trees are those of syntax-tree.ts, and `options` is the ParserOptions of parse.ts.
 
 {
   const { prefixes, terms } = options;

@@ -16,7 +16,7 @@ const TERMS = {
   defaultGraph: DEFAULT_GRAPH,
 };
 
-interface Reading {
+interface ParserOptions {
   readonly startRule: 'PathQuery' | 'Program';
   readonly prefixes: Map<string, string>;
   readonly terms: typeof TERMS;
@@ -24,7 +24,7 @@ interface Reading {
 
 /** What the build generates from grammar.peggy. */
 const grammar = createRequire(import.meta.url)('./grammar.cjs') as {
-  parse(text: string, reading: Reading): unknown;
+  parse(text: string, options: ParserOptions): unknown;
   SyntaxError: new () => Error & { location: { start: { offset: number } } };
 };
 
@@ -34,7 +34,7 @@ export interface Parsed<Tree> {
   readonly prefixes: Record<string, string>;
 }
 
-function parse(text: string, startRule: Reading['startRule'], what: string): Parsed<unknown> {
+function parse(text: string, startRule: ParserOptions['startRule'], what: string): Parsed<unknown> {
   if (text.length > MAX_TEXT_LENGTH) {
     const limit = MAX_TEXT_LENGTH.toLocaleString('en');
     throw new RiqError('QUERY_TOO_LARGE', `The ${what} is too large: it has more than ${limit} characters.`);

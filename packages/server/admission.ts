@@ -14,7 +14,7 @@ function outcomeOf(error: unknown): Outcome {
 }
 
 /** Lets `run` start when the work has a place in the queue of its kind, and keeps the records. */
-async function inTurn(
+async function runAdmitted(
   context: ServerContext,
   work: Work,
   reply: FastifyReply,
@@ -46,14 +46,14 @@ async function inTurn(
   reply.hijack();
 }
 
-/** Runs a query. `answer` writes to Node's response itself. */
+/** Runs a query. `respond` writes to Node's response itself. */
 export function admit(
   context: ServerContext,
   reply: FastifyReply,
   text: string,
-  answer: (query: TrackedQuery) => Promise<void>,
+  respond: (query: TrackedQuery) => Promise<void>,
 ): Promise<void> {
-  return inTurn(context, 'query', reply, text, answer);
+  return runAdmitted(context, 'query', reply, text, respond);
 }
 
 /** Runs a write that has passed `Access.checkWrite`, and answers with what it gives, as JSON. */
@@ -63,7 +63,7 @@ export function admitWrite(
   text: string,
   write: (signal: AbortSignal) => Promise<UpdateSummary>,
 ): Promise<void> {
-  return inTurn(context, 'write', reply, text, async ({ controller }) => {
+  return runAdmitted(context, 'write', reply, text, async ({ controller }) => {
     const summary = await write(controller.signal);
     if (summary.warnings) reply.header('riq-warning', asHeaderValue(summary.warnings.join(' ')));
     void reply.send(summary);

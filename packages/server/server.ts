@@ -6,7 +6,7 @@ import { Access, type AccessOptions } from './http/access.js';
 import { Connections } from './http/connections.js';
 import { shareAcrossOrigins } from './http/cors.js';
 import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './http/refusals.js';
-import { PATIENCE_MS, readBodiesAsBytes } from './http/request-body.js';
+import { REQUEST_TIMEOUT_MS, readBodiesAsBytes } from './http/request-body.js';
 import { pauseTimeoutChecksWhenIdle, TIMEOUT_CHECK_MS } from './http/timeout-checks.js';
 import { Activity } from './monitoring/activity.js';
 import type { Log } from './monitoring/log.js';
@@ -109,8 +109,12 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   const metrics = new Metrics(store, queue, writeQueue);
   const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
   const app = Fastify({
-    http: { maxHeaderSize: HEADER_LIMIT, headersTimeout: PATIENCE_MS, connectionsCheckingInterval: TIMEOUT_CHECK_MS },
-    requestTimeout: options.allowUpdates ? UPLOAD_TIMEOUT_MS : PATIENCE_MS,
+    http: {
+      maxHeaderSize: HEADER_LIMIT,
+      headersTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: TIMEOUT_CHECK_MS,
+    },
+    requestTimeout: options.allowUpdates ? UPLOAD_TIMEOUT_MS : REQUEST_TIMEOUT_MS,
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
     forceCloseConnections: 'idle',

@@ -40,13 +40,13 @@ import type {
   UpdateSummary,
 } from './api/types.js';
 import { Inspection } from './inspection/inspection.js';
-import type { Findings, Format, Head, Question } from './jobs/job.js';
+import type { InspectResults, Format, Head, InspectRequest } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
 import type { Reply } from './workers/reply.js';
 import { Writes, type Upload } from './write/writes.js';
 
 /** On fewer quads, even code that is not compiled yet answers at once. */
-const WORTH_A_WARM_UP = 100_000;
+const MIN_WARM_UP_QUADS = 100_000;
 
 /** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
 export class Store {
@@ -58,7 +58,7 @@ export class Store {
   readonly #writes: Writes;
   readonly #navigation: Navigation;
   /** Work outside the queue of writes for which the catalogue must stay open. */
-  readonly #readings = new Set<Promise<unknown>>();
+  readonly #inFlight = new Set<Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
   private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
@@ -67,7 +67,7 @@ export class Store {
     this.#defaults = defaults;
     this.#writes = new Writes(catalogue, pool, defaults);
     this.#navigation = new Navigation(pool, this.#writes, defaults);
-    this.inspection = new Inspection(catalogue, (question) => this.#inspect(question));
+    this.inspection = new Inspection(catalogue, (request) => this.#inspect(request));
   }
 
   static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
@@ -220,7 +220,7 @@ export class Store {
 
   /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */
   async warmUp(): Promise<void> {
-    if (countQuads(this.#catalogue.snapshot.segments) < WORTH_A_WARM_UP) return;
+    if (countQuads(this.#catalogue.snapshot.segments) < MIN_WARM_UP_QUADS) return;
     await this.#pool.warmUp(runSettings({}, this.#defaults));
   }
 
@@ -264,16 +264,16 @@ export class Store {
 
   async #close(removeIfUnused: boolean): Promise<void> {
     // An upload that is still arriving has yet to join the queue of writes.
-    await Promise.allSettled(this.#readings);
+    await Promise.allSettled(this.#inFlight);
     await this.#writes.close();
     await this.#pool.close();
     await this.#catalogue.discardRetired();
     await this.#catalogue.close(removeIfUnused);
   }
 
-  #beforeClosing<Result>(reading: Promise<Result>): Promise<Result> {
-    this.#readings.add(reading);
-    return reading.finally(() => this.#readings.delete(reading));
+  #beforeClosing<Result>(work: Promise<Result>): Promise<Result> {
+    this.#inFlight.add(work);
+    return work.finally(() => this.#inFlight.delete(work));
   }
 
   #submit(
@@ -296,10 +296,13 @@ export class Store {
     return this.#pool.submit({ type: 'terms', text: query, base: undefined, settings }, undefined, undefined);
   }
 
-  async #inspect<Asked extends Question>(question: Asked, signal?: AbortSignal): Promise<Findings[Asked['topic']]> {
+  async #inspect<Request extends InspectRequest>(
+    request: Request,
+    signal?: AbortSignal,
+  ): Promise<InspectResults[Request['topic']]> {
     this.#checkOpen();
-    const reply = this.#pool.submit({ type: 'inspect', question, settings: runSettings({}, {}) }, undefined, signal);
-    return ((await reply.started()) as Head & { type: 'finding' }).finding as Findings[Asked['topic']];
+    const reply = this.#pool.submit({ type: 'inspect', request, settings: runSettings({}, {}) }, undefined, signal);
+    return ((await reply.started()) as Head & { type: 'inspect' }).result as InspectResults[Request['topic']];
   }
 
   #checkOpen(): void {

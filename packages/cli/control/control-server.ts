@@ -7,7 +7,7 @@ import { Channel } from './channel.js';
 import { hasStoreSockets, listenInStore, removeSocket } from './store-socket.js';
 
 /** For a command to learn why it was stopped. One that does not read is cut off. */
-const LAST_WORD_MS = 1000;
+const LINGER_MS = 1000;
 
 const isStream = (value: unknown): value is AsyncIterable<Uint8Array> =>
   typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
@@ -44,7 +44,7 @@ class Session {
   stop(): void {
     this.stopReason = new RiqError('STORE_CLOSED', 'The server that holds the store was stopped.');
     this.controller.abort();
-    setTimeout(() => this.socket.destroy(), LAST_WORD_MS).unref();
+    setTimeout(() => this.socket.destroy(), LINGER_MS).unref();
   }
 
   private receive({ stream, bytes, cause }: FromCommand & { type: 'input' }): void {

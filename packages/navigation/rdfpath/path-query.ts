@@ -14,7 +14,7 @@ import {
 import { isNumeric, termOf, type Quad } from '../../rdf/index.js';
 import { createAccumulator } from '../../sparql/index.js';
 import { BATCH_ROWS } from '../../storage/index.js';
-import { batchOf, beginnings, NODE, scopeOfAllGraphs } from '../edges.js';
+import { batchOf, edgeSources, NODE, scopeOfAllGraphs } from '../edges.js';
 import { mapped, termsOf, type CutOff, type Outcome, type Work } from '../outcome.js';
 import { exportPath } from '../rdf-export.js';
 import type { PathQuery, ResultFunction } from '../syntax-tree.js';
@@ -44,7 +44,7 @@ function* startNodes({ starts, steps }: PathQuery, withinGraph: boolean, scope: 
   }
   const { choices, mayBeEmpty } = firstHops(steps);
   for (const id of ids ?? [0]) {
-    for (const choice of mayBeEmpty ? ANY_EDGE : choices) yield* beginnings(id, choice, withinGraph, scope);
+    for (const choice of mayBeEmpty ? ANY_EDGE : choices) yield* edgeSources(id, choice, withinGraph, scope);
   }
 }
 
@@ -121,7 +121,7 @@ function* aggregate(
   return { type: 'value', value: value && termOf(value) };
 }
 
-export function* answerPath(query: PathQuery, limits: PathLimits, run: QueryRun): Work<Outcome> {
+export function* evaluatePath(query: PathQuery, limits: PathLimits, run: QueryRun): Work<Outcome> {
   const { result } = query;
   const memory = run.account();
   const tree = new PathTree(run.terms, memory);
@@ -147,7 +147,7 @@ export function* answerPath(query: PathQuery, limits: PathLimits, run: QueryRun)
     yield PAUSE;
   }
 
-  if (result.type === 'paths') return { type: 'paths', items: mapped(found, (path) => tree.spell(path)), cutOff };
+  if (result.type === 'paths') return { type: 'paths', items: mapped(found, (path) => tree.decode(path)), cutOff };
   if (result.type === 'project') {
     const project = projectionOf(result)!;
     const items = mapped(found, (path) => project(tree.idsOf(path)).map((id) => (id ? run.terms.term(id) : undefined)));
@@ -155,7 +155,7 @@ export function* answerPath(query: PathQuery, limits: PathLimits, run: QueryRun)
   }
   const { form } = result;
   function* quads(): Iterable<Quad> {
-    for (const path of found) yield* exportPath(termsOf(tree.spell(path)), form);
+    for (const path of found) yield* exportPath(termsOf(tree.decode(path)), form);
   }
   return { type: 'quads', items: quads(), cutOff };
 }

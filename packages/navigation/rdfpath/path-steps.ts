@@ -53,12 +53,12 @@ export function compileSteps(steps: readonly PathStep[], walk: Walk): Step {
 function compileStep(step: PathStep, walk: Walk): Step {
   switch (step.type) {
     case 'hop':
-      return sparingCut({ run: (input, scope) => hop(input, step, walk, scope) });
+      return bypassingCut({ run: (input, scope) => hop(input, step, walk, scope) });
     case 'drop':
       return { run: (input) => [withColumn(input, PATH, walk.tree.withoutLastNodes(pathsOf(input)))] };
     case 'test':
       // A sub-path that stopped early would give a wrong verdict, not a shorter list.
-      return sparingCut(compileTest(step.test, { ...walk, maxDepth: Infinity }));
+      return bypassingCut(compileTest(step.test, { ...walk, maxDepth: Infinity }));
     case 'branches': {
       const branches = step.branches.map((steps) => compileSteps(steps, walk));
       return {
@@ -82,7 +82,7 @@ function compileStep(step: PathStep, walk: Walk): Step {
   }
 }
 
-function sparingCut(step: Step): Step {
+function bypassingCut(step: Step): Step {
   return {
     *run(input, scope) {
       const paths = pathsOf(input);

@@ -72,7 +72,7 @@ export class PathTree {
     return this.entriesOf(path).map((entry) => this.ids[entry]);
   }
 
-  spell(path: number): FoundPath {
+  decode(path: number): FoundPath {
     const entries = this.entriesOf(path);
     const terms = entries.map((entry) => this.terms.term(this.ids[entry]));
     const hops: FoundHop[] = [];

@@ -8,7 +8,7 @@ import { Position, type Definition, type Source, type Statement } from '../synta
 import { chainOf, chainsBetween, type Chain } from './chain-closure.js';
 import { TRIPLE_AND_WITNESS, WITNESS, Witnesses, type Relation } from './relation.js';
 import { scanGraph, storedWitnesses } from './stored-graphs.js';
-import { close, combine, fixedTerms, join, newRelation, select, type Workspace } from './triple-algebra.js';
+import { combine, fixedTerms, join, newRelation, select, semiNaiveClosure, type Workspace } from './triple-algebra.js';
 
 /** What a quad costs on its way to the store, beside its text. */
 const BYTES_PER_QUAD = 160;
@@ -71,7 +71,7 @@ export class ProgramRun {
       const relation = yield* this.results.get(last.name)!.whole();
       const cutOff = relation.contents().length > maxResults ? 'results' : undefined;
       const { hasProvenance } = relation;
-      outcome = { type: 'triples', hasProvenance, items: this.spell(relation, true, maxResults), cutOff };
+      outcome = { type: 'triples', hasProvenance, items: this.decode(relation, true, maxResults), cutOff };
     }
     return { outcome, operations: this.operations, warnings: [...this.warnings] };
   }
@@ -117,7 +117,7 @@ export class ProgramRun {
       };
       return lazy(
         function* () {
-          return yield* close(yield* left.whole(), definition, space);
+          return yield* semiNaiveClosure(yield* left.whole(), definition, space);
         },
         ({ [Position.s1]: from, [Position.o1]: to }) => (chain && from && to ? between([from, to], chain) : undefined),
       );
@@ -141,7 +141,7 @@ export class ProgramRun {
     const side = provenanceGraphOf(graph);
     const quads: Quad[] = [];
     let count = 0;
-    for (const triple of this.spell(relation, form !== 'plain', Infinity)) {
+    for (const triple of this.decode(relation, form !== 'plain', Infinity)) {
       const own = checkedQuad(triple.subject, triple.predicate, triple.object, graph);
       for (const quad of [own, ...describeWitness(triple, form === 'rdfs' ? graph : side)]) {
         space.scope.memory.add(BYTES_PER_QUAD + quad.subject.length + quad.predicate.length + quad.object.length);
@@ -198,11 +198,11 @@ export class ProgramRun {
     return newRelation(this.space).addAll(batches());
   }
 
-  private *spell(relation: Relation, withProvenance: boolean, most: number): Iterable<DerivedTriple> {
+  private *decode(relation: Relation, withProvenance: boolean, maxTriples: number): Iterable<DerivedTriple> {
     const { scope, witnesses } = this.space;
     const term = (id: number): Term => scope.terms.term(id);
     const [subjects, predicates, objects, provenances] = columnsOf(relation.contents(), TRIPLE_AND_WITNESS);
-    for (let row = 0; row < Math.min(subjects.length, most); row++) {
+    for (let row = 0; row < Math.min(subjects.length, maxTriples); row++) {
       const provenance = withProvenance ? witnesses.idsOf(provenances[row]).map(term) : [];
       yield { subject: term(subjects[row]), predicate: term(predicates[row]), object: term(objects[row]), provenance };
     }

@@ -140,7 +140,7 @@ export function* join(left: Relation, right: Relation, derivation: Derivation, s
 }
 
 /** Semi-naive: a search whose states are triples, so that each level joins only those that the last one found. */
-export function* close(base: Relation, closure: Closure, space: Workspace): Work<Relation> {
+export function* semiNaiveClosure(base: Relation, closure: Closure, space: Workspace): Work<Relation> {
   const step = yield* joinWith(base, closure.side === 'right', closure, space.scope);
   const label = labeller(closure.witness, space);
   // The triples of level 0 come with their witnesses.

@@ -23,17 +23,17 @@ function descriptorLimit(): number {
 export class Connections {
   /** The oldest first. */
   readonly open = new Set<Socket>();
-  private readonly most: number;
+  private readonly maxOpen: number;
 
   /** `onBusy` gets a new connection for which there is no room, and must close it. */
   constructor(private readonly onBusy: (socket: Socket) => void) {
     const limit = descriptorLimit();
-    this.most = limit - Math.min(Math.floor(limit / 2), MAX_RESERVED);
+    this.maxOpen = limit - Math.min(Math.floor(limit / 2), MAX_RESERVED);
   }
 
   /** At the cap, the oldest connection without a request makes room, so that idle ones cannot keep clients out. */
   admit(socket: Socket): void {
-    if (this.open.size >= this.most && !this.closeOldestIdle()) return this.onBusy(socket);
+    if (this.open.size >= this.maxOpen && !this.closeOldestIdle()) return this.onBusy(socket);
     this.open.add(socket);
     socket.on('close', () => this.open.delete(socket));
   }

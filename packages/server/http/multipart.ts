@@ -18,7 +18,7 @@ const MAX_HEAD_BYTES = 16 * 1024;
 const malformed = (fault: string): HttpError => new HttpError(400, `The multipart body ${fault}.`);
 
 /** Cuts a stream of bytes at marks, which may lie across its chunks. */
-class Cutter {
+class Splitter {
   /** The first boundary need not follow a line. */
   private rest = Buffer.from(LINE_END);
 
@@ -71,12 +71,12 @@ function describedBy(head: string): Omit<Part, 'body'> {
 
 export async function* partsOf(body: AsyncIterable<Uint8Array>, boundary: string): AsyncGenerator<Part, void> {
   const chunks = body[Symbol.asyncIterator]();
-  const cutter = new Cutter(chunks);
+  const splitter = new Splitter(chunks);
   const delimiter = `${LINE_END}--${boundary}`;
   try {
-    await cutter.textUpTo(delimiter);
-    while (!(await cutter.startsWith('--'))) {
-      yield { ...describedBy(await cutter.textUpTo(LINE_END + LINE_END)), body: cutter.upTo(delimiter) };
+    await splitter.textUpTo(delimiter);
+    while (!(await splitter.startsWith('--'))) {
+      yield { ...describedBy(await splitter.textUpTo(LINE_END + LINE_END)), body: splitter.upTo(delimiter) };
     }
     // What follows means nothing, but a request counts only once it has arrived in full.
     while (!(await chunks.next()).done);

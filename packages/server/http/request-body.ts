@@ -10,7 +10,7 @@ const MAX_ARRIVING_BYTES = 4 * MAX_BODY_BYTES;
 const SMALL_BODY = 64 * 1024;
 
 /** For a whole body, and for each pause in an upload. */
-export const PATIENCE_MS = 60_000;
+export const REQUEST_TIMEOUT_MS = 60_000;
 
 export const bodyTooLarge = (limit: number): HttpError =>
   new HttpError(413, `The request body is larger than ${limit} bytes.`);
@@ -25,7 +25,7 @@ export function readBodiesAsBytes(app: FastifyInstance): void {
     if (Number(request.headers['content-length']) > MAX_BODY_BYTES) return done(bodyTooLarge(MAX_BODY_BYTES));
     let chunks: Buffer[] | undefined = [];
     let length = 0;
-    const timer = setTimeout(() => finish(tooSlow()), PATIENCE_MS);
+    const timer = setTimeout(() => finish(tooSlow()), REQUEST_TIMEOUT_MS);
     function finish(error?: Error): void {
       if (!chunks) return;
       const body = error ? undefined : chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);

@@ -5,7 +5,7 @@ import { GRAPH_FORMATS, MEDIA_TYPES, syntaxOfFile, type Syntax } from '../../rdf
 import type { UploadedDocument } from '../../store/index.js';
 import { HttpError } from './http-error.js';
 import { partsOf } from './multipart.js';
-import { bodyBrokeOff, bodyTooLarge, PATIENCE_MS, tooSlow } from './request-body.js';
+import { bodyBrokeOff, bodyTooLarge, REQUEST_TIMEOUT_MS, tooSlow } from './request-body.js';
 
 export interface Upload {
   /** Absent for a multipart body, whose parts each have their own. */
@@ -55,7 +55,7 @@ function arrival(request: IncomingMessage, signal: AbortSignal): Promise<void> {
       else resolve();
     };
     const onEvent = (): void => settle();
-    const timer = setTimeout(() => settle(tooSlow()), PATIENCE_MS);
+    const timer = setTimeout(() => settle(tooSlow()), REQUEST_TIMEOUT_MS);
     request.on('readable', onEvent).on('end', onEvent).on('close', onEvent);
     signal.addEventListener('abort', onEvent);
   });

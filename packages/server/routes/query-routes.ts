@@ -18,7 +18,7 @@ function runUpdate(context: ServerContext, parameters: readonly Parameter[], rep
   return admitWrite(context, reply, text, (signal) => context.store.update(text, { base, dataset, signal }));
 }
 
-function answerQuery(context: ServerContext, parameters: readonly Parameter[], reply: FastifyReply): Promise<void> {
+function runQuery(context: ServerContext, parameters: readonly Parameter[], reply: FastifyReply): Promise<void> {
   const { request } = reply;
   const { text, dataset } = queryOf(parameters);
   const format = acceptedFormats(request.headers.accept);
@@ -59,7 +59,7 @@ export function addQueryRoutes(app: FastifyInstance, context: ServerContext, fea
     handler(request, reply) {
       if (request.method === 'POST' || /\?./.test(request.url)) {
         const parameters = parametersOf(request);
-        return (isUpdate(parameters) ? runUpdate : answerQuery)(context, parameters, reply);
+        return (isUpdate(parameters) ? runUpdate : runQuery)(context, parameters, reply);
       }
       const { mediaType, body } = serviceDescription(request.raw, features, context.access.allowsUpdates);
       return sendWhole(reply.hijack().raw, mediaType, body);

@@ -2,7 +2,7 @@ import type * as RDF from '@rdfjs/types';
 import { RiqError } from '../../base/index.js';
 import type { DerivedTriple, FoundPath } from '../../navigation/index.js';
 import { checkIriOption, iri, MEDIA_TYPES, quadToRdfJs, toRdfJs, type Quad, type Term } from '../../rdf/index.js';
-import type { Format, Head, Items, Navigated, NavigationJob } from '../jobs/job.js';
+import type { Format, Head, Items, NavigationSummary, NavigationJob } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import type { Reply } from '../workers/reply.js';
 import type { Writes } from '../write/writes.js';
@@ -29,7 +29,7 @@ export interface SerializedNavigation extends SerializedResult {
   readonly isSilent: boolean;
 }
 
-interface Started extends Navigated {
+interface Started extends NavigationSummary {
   readonly reply: Reply;
   readonly warnings: readonly string[];
   readonly changes?: UpdateSummary;
@@ -150,8 +150,8 @@ export class Navigation {
     } as const;
     const submit = async (mayWrite: boolean): Promise<Started> => {
       const reply = this.pool.submit({ ...job, mayWrite }, timeoutOf(options, this.defaults), options.signal);
-      const { navigated, warnings } = (await reply.started()) as Head & { type: 'navigated' };
-      return { ...navigated, warnings, reply };
+      const { summary, warnings } = (await reply.started()) as Head & { type: 'navigate' };
+      return { ...summary, warnings, reply };
     };
     let started = await submit(false);
     if (started.kind !== 'needs write') return started;

@@ -84,7 +84,7 @@ export interface BackupSummary {
   readonly bytes: number;
 }
 
-/** One solution: the terms of its bound variables, by name without the question mark. */
+/** One solution: the terms of its bound variables, by name without the request mark. */
 export type Row = Record<string, RDF.Term | undefined>;
 
 interface WithWarnings {

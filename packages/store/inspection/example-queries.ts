@@ -11,7 +11,7 @@ const PREDICATES_TRIED = 12;
 const RARE = 1 / 4;
 
 /** One quad of a group, whose predicate is common there and rare elsewhere. */
-interface Specimen {
+interface Sample {
   readonly group: SegmentInfo;
   readonly subject: Term;
   readonly predicate: Term;
@@ -32,7 +32,7 @@ export function evenSample<Item>(items: readonly Item[], most: number): readonly
 const mayHave = (run: QueryRun, group: SegmentInfo, predicate: Term): boolean =>
   run.reader.count(group, patternKey([undefined, predicate, undefined])) > 0;
 
-function* specimenOf(segment: Segment, run: QueryRun): Generator<undefined, Specimen> {
+function* sampleOf(segment: Segment, run: QueryRun): Generator<undefined, Sample> {
   const few = Math.ceil(RARE * run.snapshot.segments.length);
   let best = { id: 0, quads: 0, reach: Infinity };
   for (const [id, quads] of predicateCounts(segment).slice(0, PREDICATES_TRIED)) {
@@ -91,26 +91,26 @@ function withPrefixes(write: (name: (term: Term) => string) => string): string {
   return [...lines, body].join('\n');
 }
 
-/** A WHERE clause that reads the kind of graph in which the specimen lies. */
-function where({ graph }: Specimen, ...lines: string[]): string {
+/** A WHERE clause that reads the kind of graph in which the sample lies. */
+function where({ graph }: Sample, ...lines: string[]): string {
   const block = graph === DEFAULT_GRAPH ? lines : ['GRAPH ?graph {', ...lines.map((line) => `  ${line}`), '}'];
   return ['WHERE {', ...block.map((line) => `  ${line}`), '}'].join('\n');
 }
 
-const select = (specimen: Specimen, variables: string): string =>
-  `SELECT ${variables}${specimen.graph === DEFAULT_GRAPH ? '' : ' ?graph'}`;
+const select = (sample: Sample, variables: string): string =>
+  `SELECT ${variables}${sample.graph === DEFAULT_GRAPH ? '' : ' ?graph'}`;
 
-const commonValues = (specimen: Specimen): Example => ({
-  title: `Values of ${localName(specimen.predicate)}`,
+const commonValues = (sample: Sample): Example => ({
+  title: `Values of ${localName(sample.predicate)}`,
   note: 'Only the groups whose ?P? filter has the predicate are opened.',
   query: withPrefixes(
     (name) =>
-      `SELECT ?value (COUNT(*) AS ?uses)\n${where(specimen, `?thing ${name(specimen.predicate)} ?value`)}\n` +
+      `SELECT ?value (COUNT(*) AS ?uses)\n${where(sample, `?thing ${name(sample.predicate)} ?value`)}\n` +
       'GROUP BY ?value ORDER BY DESC(?uses) LIMIT 20',
   ),
 });
 
-const either = (one: Specimen, other: Specimen): Example => ({
+const either = (one: Sample, other: Sample): Example => ({
   title: `${localName(one.predicate)} or ${localName(other.predicate)}`,
   note: 'Each group runs only the branches of the UNION that can match in it.',
   query: withPrefixes((name) => {
@@ -120,25 +120,23 @@ const either = (one: Specimen, other: Specimen): Example => ({
   }),
 });
 
-const instances = (specimen: Specimen, type: Term): Example => ({
+const instances = (sample: Sample, type: Term): Example => ({
   title: `Instances of ${localName(type)}`,
   note: 'The ?PO filters tell which groups have the class.',
-  query: withPrefixes(
-    (name) => `${select(specimen, '?thing')}\n${where(specimen, `?thing a ${name(type)}`)}\nLIMIT 100`,
-  ),
+  query: withPrefixes((name) => `${select(sample, '?thing')}\n${where(sample, `?thing a ${name(type)}`)}\nLIMIT 100`),
 });
 
-const resource = (specimen: Specimen): Example => ({
+const resource = (sample: Sample): Example => ({
   title: 'One resource',
   note: 'The S?? filters tell which groups speak of it.',
   query: [
-    select(specimen, '?property ?value'),
-    where(specimen, `${toTurtle(specimen.subject, {})} ?property ?value`),
+    select(sample, '?property ?value'),
+    where(sample, `${toTurtle(sample.subject, {})} ?property ?value`),
     'LIMIT 100',
   ].join('\n'),
 });
 
-const wholeGraph = ({ graph }: Specimen): Example => ({
+const wholeGraph = ({ graph }: Sample): Example => ({
   title: 'One graph',
   note: 'The filters of graph names lead to its group.',
   query: `CONSTRUCT { ?s ?p ?o }\nWHERE {\n  GRAPH ${toTurtle(graph, {})} { ?s ?p ?o }\n}\nLIMIT 1000`,
@@ -146,22 +144,22 @@ const wholeGraph = ({ graph }: Specimen): Example => ({
 
 /** Queries that have answers in this store, and that show its filters at work. */
 export function* exampleQueries(run: QueryRun): Generator<undefined, Example[]> {
-  const specimens: Specimen[] = [];
+  const samples: Sample[] = [];
   for (const info of evenSample(run.snapshot.segments, SAMPLED_GROUPS)) {
     const segment = run.open(info);
-    specimens.push(yield* specimenOf(segment, run));
+    samples.push(yield* sampleOf(segment, run));
     segment.release();
   }
-  const isDefault = ({ graph }: Specimen): number => Number(graph === DEFAULT_GRAPH);
-  specimens.sort((a, b) => isDefault(a) - isDefault(b) || Number(b.isRare) - Number(a.isRare) || b.quads - a.quads);
-  const first = specimens.at(0);
+  const isDefault = ({ graph }: Sample): number => Number(graph === DEFAULT_GRAPH);
+  samples.sort((a, b) => isDefault(a) - isDefault(b) || Number(b.isRare) - Number(a.isRare) || b.quads - a.quads);
+  const first = samples.at(0);
   if (!first) return [];
-  const unlike = specimens.find(
+  const unlike = samples.find(
     (other) => isDefault(other) === isDefault(first) && !mayHave(run, other.group, first.predicate),
   );
-  const typed = specimens.find(({ type }) => type !== undefined && isIri(type));
-  const named = specimens.find(({ subject }) => isIri(subject));
-  const inGraph = specimens.find(({ graph }) => isIri(graph));
+  const typed = samples.find(({ type }) => type !== undefined && isIri(type));
+  const named = samples.find(({ subject }) => isIri(subject));
+  const inGraph = samples.find(({ graph }) => isIri(graph));
   return [
     commonValues(first),
     unlike && either(first, unlike),

@@ -14,7 +14,7 @@ type QuadCounts = (readonly [id: number, quads: number])[];
 const largestFirst = (counts: QuadCounts): QuadCounts => counts.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 
 /** Of the ids at one position of the quads with a predicate, or of all. */
-function tallyOf(segment: Segment, predicate: number, position: number): QuadCounts {
+function countsAt(segment: Segment, predicate: number, position: number): QuadCounts {
   const wanted = [false, position === 1, position === 2, false] as const;
   const scan = { length: 1, bound: [0, predicate, 0, 0] as const, wanted, once: false, counted: true };
   const counts = new Map<number, number>();
@@ -24,11 +24,11 @@ function tallyOf(segment: Segment, predicate: number, position: number): QuadCou
   return largestFirst([...counts]);
 }
 
-export const predicateCounts = (segment: Segment): QuadCounts => tallyOf(segment, 0, 1);
+export const predicateCounts = (segment: Segment): QuadCounts => countsAt(segment, 0, 1);
 
 export function classCounts(segment: Segment): QuadCounts {
   const type = segment.dictionary.find(soughtTerm(RDF_TYPE));
-  return type === 0 ? [] : tallyOf(segment, type, 2);
+  return type === 0 ? [] : countsAt(segment, type, 2);
 }
 
 function pageOf(counts: QuadCounts, { dictionary }: Segment, { offset, limit }: Range): Page<Counted> {

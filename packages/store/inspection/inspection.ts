@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Filter, Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
 import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../../storage/index.js';
-import type { Findings, Question } from '../jobs/job.js';
+import type { InspectResults, InspectRequest } from '../jobs/job.js';
 import { evenSample } from './example-queries.js';
 import type * as Report from './inspection-reports.js';
 
@@ -37,7 +37,7 @@ const summaryOf = (info: SegmentInfo): Report.GroupSummary => ({
 });
 
 /** Segments and snapshots never change, so what was learnt of one holds. A failure is not kept. */
-function remembered<Key extends object, Value>(compute: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
+function memoizedAsync<Key extends object, Value>(compute: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
   const known = new WeakMap<Key, Promise<Value>>();
   return (key) => {
     let value = known.get(key);
@@ -51,17 +51,21 @@ function remembered<Key extends object, Value>(compute: (key: Key) => Promise<Va
 
 /** The inside of a store, for the admin page. Whatever reads a segment is asked of a query thread. */
 export class Inspection {
-  private lastAnswer: Promise<unknown> = Promise.resolve();
-  private readonly vocabularyOf = remembered(({ id }: SegmentInfo) => this.ask({ topic: 'vocabulary', group: id }));
-  private readonly examplesOf = remembered<Snapshot, Report.Example[]>(() => this.ask({ topic: 'examples' }));
-  private readonly filtersOf = remembered((info: SegmentInfo) => this.measureHeld([info]));
-  private readonly surveyOf = remembered(({ segments }: Snapshot) =>
+  private lastJob: Promise<unknown> = Promise.resolve();
+  private readonly vocabularyOf = memoizedAsync(({ id }: SegmentInfo) =>
+    this.enqueue({ topic: 'vocabulary', group: id }),
+  );
+  private readonly examplesOf = memoizedAsync<Snapshot, Report.Example[]>(() => this.enqueue({ topic: 'examples' }));
+  private readonly filtersOf = memoizedAsync((info: SegmentInfo) => this.measureHeld([info]));
+  private readonly surveyOf = memoizedAsync(({ segments }: Snapshot) =>
     this.measureHeld(evenSample(segments, MAX_MEASURED_GROUPS)),
   );
 
   constructor(
     private readonly catalogue: Catalogue,
-    private readonly submit: <Asked extends Question>(question: Asked) => Promise<Findings[Asked['topic']]>,
+    private readonly submit: <Request extends InspectRequest>(
+      request: Request,
+    ) => Promise<InspectResults[Request['topic']]>,
   ) {}
 
   layout(): Report.Layout {
@@ -99,12 +103,12 @@ export class Inspection {
 
   /** The largest first. */
   async graphsOf(group: number, range: Report.Range): Promise<Report.Page<Report.Counted> | undefined> {
-    return this.segment(group) && this.ask({ topic: 'graphs', group, range });
+    return this.segment(group) && this.enqueue({ topic: 'graphs', group, range });
   }
 
   /** Most graphs lie in one group. A very large one, or one that was added to, lies in several. */
   locate(graph: Term): Promise<Report.GraphPart[]> {
-    return this.ask({ topic: 'location', graph });
+    return this.enqueue({ topic: 'location', graph });
   }
 
   examples(): Promise<Report.Example[]> {
@@ -115,11 +119,11 @@ export class Inspection {
     return this.catalogue.snapshot.segments.find((info) => info.id === id);
   }
 
-  /** One question at a time, however many are asked, which leaves the other threads to queries. */
-  private ask<Asked extends Question>(question: Asked): Promise<Findings[Asked['topic']]> {
-    const answer = this.lastAnswer.then(() => this.submit(question));
-    this.lastAnswer = answer.catch(() => undefined);
-    return answer;
+  /** One request at a time, however many are asked, which leaves the other threads to queries. */
+  private enqueue<Request extends InspectRequest>(request: Request): Promise<InspectResults[Request['topic']]> {
+    const result = this.lastJob.then(() => this.submit(request));
+    this.lastJob = result.catch(() => undefined);
+    return result;
   }
 
   private measureHeld(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {

@@ -2,17 +2,20 @@ import type { QueryRun } from '../../engine/index.js';
 import { checkSnapshot, type SegmentInfo } from '../../storage/index.js';
 import { exampleQueries } from '../inspection/example-queries.js';
 import { graphsIn, partsOfGraph, vocabularyOf } from '../inspection/group-contents.js';
-import type { Answer, Findings, Question } from './job.js';
+import type { JobOutput, InspectResults, InspectRequest } from './job.js';
 
-function* find(question: Question, run: QueryRun): Generator<undefined, Findings[Question['topic']]> {
+function* inspect(
+  request: InspectRequest,
+  run: QueryRun,
+): Generator<undefined, InspectResults[InspectRequest['topic']]> {
   const infoOf = (group: number): SegmentInfo => run.snapshot.segments.find(({ id }) => id === group)!;
-  switch (question.topic) {
+  switch (request.topic) {
     case 'vocabulary':
-      return vocabularyOf(run.open(infoOf(question.group)));
+      return vocabularyOf(run.open(infoOf(request.group)));
     case 'graphs':
-      return graphsIn(run.open(infoOf(question.group)), question.range);
+      return graphsIn(run.open(infoOf(request.group)), request.range);
     case 'location':
-      return yield* partsOfGraph(question.graph, run);
+      return yield* partsOfGraph(request.graph, run);
     case 'faults':
       return yield* checkSnapshot(run.snapshot, run.reader);
     case 'examples':
@@ -20,7 +23,7 @@ function* find(question: Question, run: QueryRun): Generator<undefined, Findings
   }
 }
 
-export function* finding(question: Question, run: QueryRun): Answer {
-  yield { type: 'finding', finding: yield* find(question, run), warnings: [] };
+export function* runInspectJob(request: InspectRequest, run: QueryRun): JobOutput {
+  yield { type: 'inspect', result: yield* inspect(request, run), warnings: [] };
   return undefined;
 }

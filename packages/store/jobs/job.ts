@@ -24,10 +24,10 @@ export type Job = { readonly settings: RunSettings } & (
       readonly request: HelpRequest;
       readonly port: MessagePort;
     }
-  | ({ readonly type: 'edit' } & UpdateJob)
+  | ({ readonly type: 'update' } & UpdateJob)
   | { readonly type: 'export'; readonly format: GraphFormat; readonly graph?: Term }
   | ({ readonly type: 'navigate' } & NavigationJob)
-  | { readonly type: 'inspect'; readonly question: Question }
+  | { readonly type: 'inspect'; readonly request: InspectRequest }
 );
 
 /** What kind of answer follows. */
@@ -37,9 +37,9 @@ export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'quads' }
   | { readonly type: 'boolean'; readonly value: boolean }
   | { readonly type: 'explanation'; readonly explanation: Explanation }
-  | { readonly type: 'edited'; readonly edited: Edited }
-  | { readonly type: 'navigated'; readonly navigated: Navigated }
-  | { readonly type: 'finding'; readonly finding: unknown }
+  | { readonly type: 'update'; readonly result: UpdateResult }
+  | { readonly type: 'navigate'; readonly summary: NavigationSummary }
+  | { readonly type: 'inspect'; readonly result: unknown }
 );
 
 /** Rows or quads, their terms side by side, with the empty string for an unbound variable. */
@@ -56,7 +56,7 @@ export interface Items {
 export type Piece = Uint8Array | TermRows | Items;
 
 /** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
-export type Answer = Generator<Head | Piece | undefined, Piece | undefined>;
+export type JobOutput = Generator<Head | Piece | undefined, Piece | undefined>;
 
 /** A part of a write that runs on a query thread. It reads the committed snapshot with the write's earlier change on top. */
 export interface UpdateJob {
@@ -71,7 +71,7 @@ export interface UpdateJob {
 }
 
 /** What came of it. Nothing is committed yet. */
-export interface Edited {
+export interface UpdateResult {
   readonly change: Change;
   /** Their filters are still to be staged. */
   readonly written: readonly WrittenSegment[];
@@ -92,7 +92,7 @@ export interface NavigationJob extends PathLimits {
 }
 
 /** All of the answer but its items, which follow in pieces. */
-export interface Navigated {
+export interface NavigationSummary {
   /** `none` for a program that ends with a write, and `needs write` for one that was only parsed. */
   readonly kind: Outcome['type'] | 'none' | 'needs write';
   readonly format?: Format;
@@ -103,14 +103,14 @@ export interface Navigated {
 }
 
 /** What an inspection asks of a query thread. */
-export type Question =
+export type InspectRequest =
   | { readonly topic: 'vocabulary'; readonly group: number }
   | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
   | { readonly topic: 'location'; readonly graph: Term }
   | { readonly topic: 'examples' }
   | { readonly topic: 'faults' };
 
-export interface Findings {
+export interface InspectResults {
   vocabulary: Vocabulary;
   graphs: Page<Counted>;
   location: GraphPart[];

@@ -1,7 +1,7 @@
 import { ByteBuffer } from '../../base/index.js';
 import type { QueryRun } from '../../engine/index.js';
 import {
-  answerPath,
+  evaluatePath,
   connect,
   CUT_OFF_NOTES,
   formatFor,
@@ -14,7 +14,7 @@ import {
   type Work,
 } from '../../navigation/index.js';
 import type { Operation } from '../../sparql/index.js';
-import type { Answer, NavigationJob } from './job.js';
+import type { JobOutput, NavigationJob } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
 
 function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
@@ -30,7 +30,7 @@ function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
 }
 
 /** A list is complete before its first item is sent, so that its head can say whether it is cut off. */
-export function* navigated(job: NavigationJob, run: QueryRun): Answer {
+export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput {
   const { task, formats } = job;
   let outcome: Outcome | undefined;
   let prefixes = {};
@@ -44,30 +44,30 @@ export function* navigated(job: NavigationJob, run: QueryRun): Answer {
     const { result } = parsed.tree;
     prefixes = parsed.prefixes;
     hasGraphs = result.type === 'export' && result.form === 'quad';
-    outcome = yield* pausing(answerPath(parsed.tree, job, run));
+    outcome = yield* pausing(evaluatePath(parsed.tree, job, run));
   } else {
     const parsed = parseProgram(task.text);
     if (!job.mayWrite && parsed.tree.some(({ type }) => type !== 'assign')) {
-      return void (yield { type: 'navigated', navigated: { kind: 'needs write' }, warnings });
+      return void (yield { type: 'navigate', summary: { kind: 'needs write' }, warnings });
     }
     prefixes = parsed.prefixes;
     const execution = new ProgramRun(run).execute(parsed.tree, job.maxResults ?? Infinity);
     ({ outcome, operations, warnings } = yield* pausing(execution));
   }
-  if (!outcome) return void (yield { type: 'navigated', navigated: { kind: 'none', operations }, warnings });
+  if (!outcome) return void (yield { type: 'navigate', summary: { kind: 'none', operations }, warnings });
 
   const { type: kind, cutOff } = outcome;
   const format = formats && formatFor(kind, hasGraphs, formats);
   const variables = kind === 'rows' ? outcome.variables : undefined;
   const value = kind === 'value' ? outcome.value : undefined;
   if (format && cutOff) warnings = [CUT_OFF_NOTES[cutOff], ...warnings];
-  yield { type: 'navigated', navigated: { kind, format, cutOff, variables, value, operations }, warnings };
+  yield { type: 'navigate', summary: { kind, format, cutOff, variables, value, operations }, warnings };
   if (format) return yield* inPieces(writeOutcome(outcome, format, prefixes, run));
   if (kind !== 'value') for (const items of inPortions<unknown>(outcome.items)) yield { items };
   return undefined;
 }
 
-function* inPieces(parts: Iterable<string>): Answer {
+function* inPieces(parts: Iterable<string>): JobOutput {
   let out = new ByteBuffer();
   for (const part of parts) {
     out.appendText(part);

@@ -14,14 +14,14 @@ import {
   type Term,
 } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
-import type { Answer, Format, TermRows } from './job.js';
+import type { JobOutput, Format, TermRows } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
 
 /** Most answers are small. */
 const FIRST_CAPACITY = 4096;
 const PIECE_TERMS = 4096;
 /** A reader in the same program gets the rows that there are after this long. */
-const PATIENCE_MS = 20;
+const FLUSH_MS = 20;
 
 const namesOf = ({ query }: Plan): string[] => query.select.variables.map((variable) => variable.slice(1));
 
@@ -33,13 +33,13 @@ function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> 
   return false;
 }
 
-export function* explanation(plan: Plan, run: QueryRun, withAnalysis: boolean): Answer {
+export function* runExplainJob(plan: Plan, run: QueryRun, withAnalysis: boolean): JobOutput {
   const analysis = withAnalysis ? { analysis: yield* analyze(plan.query, run) } : {};
   yield { type: 'explanation', explanation: { ...explain(plan, run), ...analysis }, warnings: plan.warnings };
   return undefined;
 }
 
-export function* asTerms(plan: Plan, run: QueryRun): Answer {
+export function* runTermsJob(plan: Plan, run: QueryRun): JobOutput {
   const { warnings } = plan;
   const { form } = plan.query;
   if (form === 'ask') {
@@ -52,7 +52,7 @@ export function* asTerms(plan: Plan, run: QueryRun): Answer {
   for (const { count, terms } of form === 'select' ? termsOfRows(plan, run) : termsOfQuads(plan.quads(run))) {
     piece.count += count;
     for (const term of terms) piece.terms.push(term);
-    const isDue = piece.terms.length >= PIECE_TERMS || (piece.count > 0 && performance.now() - since > PATIENCE_MS);
+    const isDue = piece.terms.length >= PIECE_TERMS || (piece.count > 0 && performance.now() - since > FLUSH_MS);
     yield isDue ? piece : undefined;
     if (isDue) [piece, since] = [{ count: 0, terms: [] }, performance.now()];
   }
@@ -95,7 +95,7 @@ function firstSuitable<Suitable extends Format>(
   );
 }
 
-export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]): Answer {
+export function* runBytesJob(plan: Plan, run: QueryRun, formats: readonly Format[]): JobOutput {
   const { query, warnings } = plan;
   if (query.form === 'select' || query.form === 'ask') {
     const format = firstSuitable(formats, ROW_FORMATS, plan);
@@ -107,13 +107,13 @@ export function* asBytes(plan: Plan, run: QueryRun, formats: readonly Format[]):
   return yield* quadBytes(plan.quads(run), format, query.prefixes);
 }
 
-export function* exported(run: QueryRun, format: GraphFormat, graph: Term | undefined): Answer {
+export function* runExportJob(run: QueryRun, format: GraphFormat, graph: Term | undefined): JobOutput {
   yield { type: 'bytes', format, warnings: [] };
   // A directive tells TriG from N-Quads, which its first lines may also be, for a reader that has no file name to go by.
   return yield* quadBytes(allQuads(run, graph), format, format === 'trig' && graph === undefined ? { rdf: RDF } : {});
 }
 
-function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): JobOutput {
   return new TextEncoder().encode(
     ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(plan, run)),
   );
@@ -122,7 +122,7 @@ function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
 /** Setting a writer up takes longer than a light query does, so it is kept as long as its plan. */
 const writersOf: (plan: Plan) => Partial<Record<RowFormat, SyntaxWriter>> = memoized(() => ({}));
 
-function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): Answer {
+function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): JobOutput {
   const writer =
     format === 'table'
       ? new TableWriter(namesOf(plan), plan.query.prefixes)
@@ -159,7 +159,11 @@ function* inPortions(batches: Iterable<readonly Quad[]>): Iterable<readonly Quad
   }
 }
 
-function* quadBytes(batches: Iterable<readonly Quad[]>, format: GraphFormat, prefixes: Record<string, string>): Answer {
+function* quadBytes(
+  batches: Iterable<readonly Quad[]>,
+  format: GraphFormat,
+  prefixes: Record<string, string>,
+): JobOutput {
   const writer = graphWriter(format, prefixes);
   let out = new ByteBuffer(FIRST_CAPACITY);
   for (const quads of inPortions(batches)) {

@@ -9,14 +9,14 @@ import {
   type StoreReader,
   type WrittenSegment,
 } from '../../storage/index.js';
-import type { Answer, UpdateJob } from './job.js';
+import type { JobOutput, UpdateJob } from './job.js';
 
-export function* edited(
+export function* runUpdateJob(
   job: UpdateJob & { readonly settings: RunSettings },
   reader: StoreReader,
   committed: Snapshot,
   newRun: (snapshot: Snapshot, settings: RunSettings) => QueryRun,
-): Answer {
+): JobOutput {
   const { folder, falsePositiveRate, settings } = job;
   const operations = 'text' in job.operations ? parseUpdate(job.operations.text, job.operations) : job.operations;
   if (settings.dataset && operations.some((each) => each.type === 'modify' && (each.dataset ?? each.with))) {
@@ -33,7 +33,7 @@ export function* edited(
   };
   const sink = { folder, falsePositiveRate, newId, onWritten };
   const warnings: string[] = [];
-  const editing = {
+  const context = {
     draft,
     sink,
     warnings,
@@ -43,7 +43,7 @@ export function* edited(
   try {
     for (const operation of operations) {
       if (operation.type === 'load') break;
-      yield* applyUpdate(operation, editing);
+      yield* applyUpdate(operation, context);
       done++;
       yield;
     }
@@ -59,6 +59,6 @@ export function* edited(
     wasThere,
     rest: operations.slice(done),
   };
-  yield { type: 'edited', edited: result, warnings };
+  yield { type: 'update', result, warnings };
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import type { HelperChannel, HelpRequest, GroupResult, Plan, QueryRun } from '../../engine/index.js';
-import type { Answer } from '../jobs/job.js';
+import type { GroupResult, HelperChannel, HelpRequest, Plan, QueryRun } from '../../engine/index.js';
+import type { JobOutput } from '../jobs/job.js';
 
 /** The leader's end: a channel for each thread that could help. `offer` gets the other ends. */
 export function openHelperChannel(helpers: number, offer: (ports: MessagePort[]) => void): HelperChannel {
@@ -21,7 +21,7 @@ export function openHelperChannel(helpers: number, offer: (ports: MessagePort[])
 }
 
 /** A helper's end. Its parcels go straight to the leader, so it has nothing to report but its end. */
-export function* help(plan: Plan, run: QueryRun, request: HelpRequest, port: MessagePort): Answer {
+export function* runHelpJob(plan: Plan, run: QueryRun, request: HelpRequest, port: MessagePort): JobOutput {
   for (const result of plan.help(request, run)) {
     if (result) port.postMessage(result, [result.cells.buffer as ArrayBuffer]);
     yield;

@@ -33,7 +33,7 @@ interface Running extends Load {
 }
 
 function laneOf(job: Job): Load['lane'] {
-  if (job.type === 'edit') return 'write';
+  if (job.type === 'update') return 'write';
   return 'text' in job && typeof job.text === 'string' && MAY_HANG.test(job.text) ? 'regex' : 'query';
 }
 

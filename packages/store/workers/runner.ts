@@ -2,14 +2,14 @@ import { createRequire } from 'node:module';
 import { errorToRecord, RiqError } from '../../base/index.js';
 import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
 import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
-import { finding } from '../jobs/inspect-job.js';
-import type { Answer, Head, Job } from '../jobs/job.js';
+import { runInspectJob } from '../jobs/inspect-job.js';
+import type { JobOutput, Head, Job } from '../jobs/job.js';
 import type * as NavigationJob from '../jobs/navigation-job.js';
 import { reuse } from '../jobs/piece-memory.js';
 import { PlanCache } from '../jobs/plan-cache.js';
-import { asBytes, asTerms, explanation, exported } from '../jobs/query-job.js';
-import { edited } from '../jobs/update-job.js';
-import { help, openHelperChannel } from './helper-channel.js';
+import { runBytesJob, runExplainJob, runExportJob, runTermsJob } from '../jobs/query-job.js';
+import { runUpdateJob } from '../jobs/update-job.js';
+import { openHelperChannel, runHelpJob } from './helper-channel.js';
 import { PIECES_AHEAD, type Command, type Report } from './protocol.js';
 
 /** How long a job runs before the thread turns to its messages and its other jobs. */
@@ -22,7 +22,7 @@ const navigation = (): typeof NavigationJob =>
 interface Task {
   readonly id: number;
   readonly job: Job;
-  readonly answer: Answer;
+  readonly output: JobOutput;
   /** Until it is sent, which is with the first piece, so that an early failure is still the whole answer. */
   head?: Head;
   /** The pieces that it may still send. */
@@ -49,7 +49,7 @@ export class Runner {
     if (command.type === 'snapshot') {
       this.snapshot = withChange(this.snapshot, {
         ...command.change,
-        segments: command.change.segments.map(inOneShape),
+        segments: command.change.segments.map(monomorphic),
       });
       for (const id of command.change.removed) this.reader.cache.forget(id);
       return;
@@ -58,13 +58,13 @@ export class Runner {
     const { id } = command;
     if (command.type === 'start') {
       const { job } = command;
-      const answer = this.answer(id, job, this.snapshot);
-      this.tasks.set(id, { id, job, answer, head: undefined, credit: PIECES_AHEAD, hasTurnComing: false });
+      const output = this.execute(id, job, this.snapshot);
+      this.tasks.set(id, { id, job, output, head: undefined, credit: PIECES_AHEAD, hasTurnComing: false });
     }
     const task = this.tasks.get(id);
     if (!task) return;
     if (command.type === 'cancel') {
-      task.answer.return(undefined);
+      task.output.return(undefined);
       this.finish(task, { id, last: true });
       return;
     }
@@ -72,7 +72,7 @@ export class Runner {
     if (!task.hasTurnComing) this.takeTurn(task);
   }
 
-  private *answer(id: number, job: Job, snapshot: Snapshot): Answer {
+  private *execute(id: number, job: Job, snapshot: Snapshot): JobOutput {
     const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
     const askForHelp = (request: HelpRequest): HelperChannel =>
       openHelperChannel(this.helpers, (ports) =>
@@ -92,27 +92,27 @@ export class Runner {
     try {
       switch (job.type) {
         case 'bytes':
-          return yield* asBytes(plan!, run, job.formats);
+          return yield* runBytesJob(plan!, run, job.formats);
         case 'terms':
-          return yield* asTerms(plan!, run);
+          return yield* runTermsJob(plan!, run);
         case 'explain':
         case 'analyze':
-          return yield* explanation(plan!, run, job.type === 'analyze');
+          return yield* runExplainJob(plan!, run, job.type === 'analyze');
         case 'help':
-          return yield* help(plan!, run, job.request, job.port);
-        case 'edit':
-          return yield* edited(
+          return yield* runHelpJob(plan!, run, job.request, job.port);
+        case 'update':
+          return yield* runUpdateJob(
             job,
             this.reader,
             snapshot,
             (draft, settings) => new QueryRun(this.reader, draft, settings, { onWait }),
           );
         case 'export':
-          return yield* exported(run, job.format, job.graph);
+          return yield* runExportJob(run, job.format, job.graph);
         case 'navigate':
-          return yield* navigation().navigated(job, run);
+          return yield* navigation().runNavigationJob(job, run);
         case 'inspect':
-          return yield* finding(job.question, run);
+          return yield* runInspectJob(job.request, run);
       }
     } finally {
       run.close();
@@ -124,7 +124,7 @@ export class Runner {
     const end = performance.now() + TURN_MS;
     try {
       while (task.credit > 0 && !task.awaited && performance.now() < end) {
-        const { done, value } = task.answer.next();
+        const { done, value } = task.output.next();
         if (done) return this.finish(task, { id, head: task.head, piece: value, last: true });
         if (value === undefined) continue;
         if ('type' in value) {
@@ -136,7 +136,7 @@ export class Runner {
         task.credit--;
       }
     } catch (error) {
-      return this.finish(task, { id, error: errorToRecord(explained(error)), last: true });
+      return this.finish(task, { id, error: errorToRecord(asLimitError(error)), last: true });
     }
     if (task.credit === 0 && !task.awaited) return;
     task.hasTurnComing = true;
@@ -158,14 +158,14 @@ export class Runner {
 }
 
 /** Compiled code is thrown away when it meets other fields than those that it has seen, or an integer as a double. */
-function inOneShape(info: SegmentInfo): SegmentInfo {
+function monomorphic(info: SegmentInfo): SegmentInfo {
   const { isLoose, inline, deletions, deletedQuads } = info;
   const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);
   const sections = info.sections.map(({ checksum, length }) => ({ checksum, length: length | 0 }));
   return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads };
 }
 
-function explained(error: unknown): unknown {
+function asLimitError(error: unknown): unknown {
   if (!(error instanceof RangeError)) return error;
   if (error.message.includes('call stack')) return new RiqError('QUERY_TOO_LARGE', 'The query is nested too deeply.');
   const isMemory = /allocation failed|Invalid (?:typed array|array buffer|string) length|maximum size/.test(

@@ -112,7 +112,7 @@ export async function warmUp(
   const draft = new Draft(reader, { ...EMPTY_SNAPSHOT, segments });
   for (const item of [GROUPS * ITEMS_IN_OTHERS + 99, 3 * ITEMS_IN_OTHERS]) draft.clearGraph(graphOf(item), true);
   for (const pause of deleteQuads(draft, QuadList.of(groupOf(4).slice(0, 3)))) await setImmediate(pause);
-  const loose = { ...segments[GROUPS - 1], isLoose: true };
+  const delta = { ...segments[GROUPS - 1], isLoose: true };
 
   let onEnd: (error: ErrorRecord | undefined) => void;
   const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, error, last }) => {
@@ -123,7 +123,7 @@ export async function warmUp(
   kept.push(runner);
   runner.receive({
     type: 'snapshot',
-    change: changeBetween(EMPTY_SNAPSHOT, withChange(draft.snapshot, { segments: [loose] })),
+    change: changeBetween(EMPTY_SNAPSHOT, withChange(draft.snapshot, { segments: [delta] })),
   });
   const settings = { ...usual, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 30 };
   for (let round = 0, id = 0; round < ROUNDS; round++) {

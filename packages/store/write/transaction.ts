@@ -36,11 +36,11 @@ export class Transaction {
 
   /** Tells whether the watched graph was there before. */
   async apply(operations: UpdateJob['operations'], watched?: Term): Promise<boolean> {
-    const { wasThere, rest } = await this.edit(operations, watched);
+    const { wasThere, rest } = await this.runUpdateJob(operations, watched);
     for (let remaining = rest; remaining.length > 0;) {
       const [first, ...others] = remaining;
       if (first.type === 'load') await this.load(first);
-      remaining = first.type === 'load' ? others : (await this.edit(remaining, undefined)).rest;
+      remaining = first.type === 'load' ? others : (await this.runUpdateJob(remaining, undefined)).rest;
     }
     return wasThere;
   }
@@ -78,7 +78,7 @@ export class Transaction {
     if (segments.length + removed.length + graphs.size > 0) await this.catalogue.commit(this.snapshot);
   }
 
-  private async edit(
+  private async runUpdateJob(
     operations: UpdateJob['operations'],
     watched: Term | undefined,
   ): Promise<{ wasThere: boolean; rest: readonly Operation[] }> {
@@ -87,7 +87,7 @@ export class Transaction {
     const earlier = changeBetween(catalogue.snapshot, this.snapshot);
     const falsePositiveRate = grouping?.falsePositiveRate ?? DEFAULT_FALSE_POSITIVE_RATE;
     const job = {
-      type: 'edit',
+      type: 'update',
       operations,
       earlier,
       watched,
@@ -97,13 +97,13 @@ export class Transaction {
       settings,
     } as const;
     const head = await this.pool.submit(job, undefined, this.signal).started();
-    const { edited, warnings } = head as Head & { type: 'edited' };
-    for (const segment of edited.written) await catalogue.stage(segment);
-    this.snapshot = withChange(this.snapshot, edited.change);
-    this.inserted += edited.inserted;
-    this.deleted += edited.deleted;
+    const { result, warnings } = head as Head & { type: 'update' };
+    for (const segment of result.written) await catalogue.stage(segment);
+    this.snapshot = withChange(this.snapshot, result.change);
+    this.inserted += result.inserted;
+    this.deleted += result.deleted;
     this.warnings.push(...warnings);
-    return edited;
+    return result;
   }
 
   private async load({ source, graph, silent }: Operation & { type: 'load' }): Promise<void> {

@@ -23,13 +23,13 @@ const COUNTED = new Set([
 ]);
 
 /** The grammar, and what to do for each of its productions. */
-interface MendedGrammar {
+interface PatchedGrammar {
   readonly grammar: Grammar;
   readonly rules: readonly (Rule | undefined)[];
   readonly counted: readonly boolean[];
 }
 
-function load(language: Language): MendedGrammar {
+function load(language: Language): PatchedGrammar {
   const grammar = new Grammar(language);
   return {
     grammar,
@@ -39,7 +39,7 @@ function load(language: Language): MendedGrammar {
 }
 
 /** Loaded on first use: the indexer's threads and a server's main thread never parse. */
-const loaded: Partial<Record<Language, MendedGrammar>> = {};
+const loaded: Partial<Record<Language, PatchedGrammar>> = {};
 
 /** Runs sparqljs on a query or an update. Its own loop copies the stacks at every step, and cannot tell what was expected. */
 export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
