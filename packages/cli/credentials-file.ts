@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { RiqError, systemCause } from '../base/index.js';
 
-/** By URL prefix, from a file with a prefix and its credentials on each line. No message quotes a line. */
+/** Reads credentials by URL prefix, from a file with one pair a line. No error message quotes a line. */
 export function readCredentials(path: string): Record<string, string> {
   let text: string;
   try {

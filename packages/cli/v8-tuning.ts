@@ -1,4 +1,4 @@
-// These settings hold for the whole process, so the library leaves them to `riq serve`.
+/** V8 flags for a server. They hold for the whole process, so the library leaves them to `riq serve`. */
 import { setFlagsFromString } from 'node:v8';
 
 /**
@@ -10,7 +10,10 @@ export function leaveRoomInHeaps(): void {
   setFlagsFromString('--heap-growing-percent=200');
 }
 
-/** Code that runs once for each request would stay interpreted for thousands. Before the start is over, this slows it. */
+/**
+ * Turns on baseline compilation at first use. Code that runs once a request would otherwise stay interpreted for
+ * thousands of requests. The flag slows start-up, so it is set after that.
+ */
 export function compileAtFirstUse(): void {
   setFlagsFromString('--always-sparkplug');
 }

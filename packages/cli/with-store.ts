@@ -7,7 +7,7 @@ import { printable, report, say } from './output.js';
 
 const RETRY_MS = 100;
 
-/** For a command that has something to tidy before it ends. */
+/** The signals that a command handles if it has something to tidy before it ends. */
 export const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** Opens the store, or takes it from the server that holds it. Any other holder is waited for. */
@@ -26,7 +26,7 @@ async function reach(dir: string, options: OpenOptions, signal: AbortSignal): Pr
   }
 }
 
-/** Runs a command on a store and closes it. The first of the system's signals aborts; a later one kills. */
+/** Runs a command on a store and closes it. The first stop signal aborts the command; a later one kills the process. */
 export async function withStore(
   dir: string,
   options: OpenOptions,

@@ -1,3 +1,4 @@
+/** Shortest path between two nodes, by bidirectional breadth-first search. */
 import {
   GRAPH,
   meet,
@@ -20,16 +21,16 @@ import type { EdgeChoice } from './syntax-tree.js';
 export interface Connection {
   readonly from: Term;
   readonly to: Term;
-  /** Any, if there is no list. */
+  /** The predicates that may be followed. Undefined allows all. */
   readonly predicates: readonly Term[] | undefined;
   readonly direction: 'forward' | 'backward' | 'both';
 }
 
 const PARENT = AFTER_EDGE;
-/** 1 where the search went from an object to its subject. */
+/** This column is 1 where the search went from an object to its subject. */
 const INVERSE = PARENT + 1;
 
-/** In ids, from the end that is nearer to the start of the connection. The graph is 0 until it is known. */
+/** One hop in term ids. `from` is the end nearer to the connection's start. The graph is 0 until it is known. */
 interface Link {
   readonly from: number;
   readonly predicate: number;
@@ -61,7 +62,7 @@ function* seedsAt(node: number, choices: readonly EdgeChoice[], withinGraph: boo
   else for (const choice of choices) for (const batch of edgeSources(node, choice, true, scope)) yield orphans(batch);
 }
 
-/** From the meeting outwards. */
+/** Follows parent pointers from the state where the searches met back to this search's seed. */
 function* linksOf(search: Search, number: number, isBehind: boolean): Work<Link[]> {
   const links: Link[] = [];
   let child: Batch | undefined;
@@ -108,7 +109,7 @@ function* hopsOf(links: readonly Link[], scope: Scope): Work<FoundHop[]> {
   }));
 }
 
-/** One shortest path, or none, by searching from both ends. */
+/** Finds one shortest path, or none. */
 export function* connect(ends: Connection, withinGraph: boolean, maxDepth: number, run: QueryRun): Work<Outcome> {
   const { from, to, predicates, direction } = ends;
   if (from === to) return { type: 'paths', items: [{ start: from, hops: [] }] };

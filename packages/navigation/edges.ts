@@ -1,3 +1,4 @@
+/** Adjacency look-ups for navigation: batched scans of the edges at given nodes, through the merged view. */
 import {
   FIRST_VARIABLE,
   GRAPH,
@@ -25,8 +26,8 @@ export const scopeOver = (graphs: GraphSet, run: QueryRun): Scope =>
   new Scope(run, new MergedView(run, graphs), run.terms, run.account());
 
 /**
- * All graphs, the default graph among them, with each look-up routed by the filters. With a requirement, only the groups
- * in which one graph may meet it.
+ * A scope over all graphs, the default graph included, in which the filters route each look-up. With a requirement, it
+ * keeps only the groups in which one graph may meet it.
  */
 export function scopeOfAllGraphs(run: QueryRun, requirement?: Requirement): Scope {
   const { segments, spreadGraphs } = run.snapshot;
@@ -63,7 +64,9 @@ export function* edgesAt(nodes: Batch, { predicates, inverse }: EdgeChoice, with
   }
 }
 
-/** Each NODE at which such an edge begins, or only the given one, with repeats. */
+/**
+ * Yields as NODE each node that has such an edge, with repeats. A `node` other than 0 restricts the scan to that node.
+ */
 export function* edgeSources(
   node: number,
   { predicates, inverse }: EdgeChoice,
@@ -89,6 +92,6 @@ export function batchOf(length: number, bySlot: Record<number, Int32Array | unde
   return { length, columns: Object.assign([], bySlot), terms };
 }
 
-/** Of two graphs that assert a triple, the one to show. The choice must not depend on how graphs are grouped. */
+/** Picks which of two graphs that assert a triple is shown. The choice must not depend on how graphs are grouped. */
 export const firstGraph = (known: number, other: number, terms: TermSpace): number =>
   known === 0 || (known !== other && terms.term(other) < terms.term(known)) ? other : known;

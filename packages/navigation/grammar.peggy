@@ -1,4 +1,5 @@
-// RDFPath and TriAL-QL. The trees are those of syntax-tree.ts, and `options` is the ParserOptions of parse.ts.
+// The parsing expression grammar (PEG) of RDFPath and TriAL-QL. The trees are those of syntax-tree.ts, and
+// `options` is the ParserOptions of parse.ts.
 
 {
   const { prefixes, terms } = options;

@@ -1,3 +1,4 @@
+/** The results of RDFPath, connections and TriAL-QL, before they are serialised. */
 import type { Batch } from '../engine/index.js';
 import type { Quad, Term } from '../rdf/index.js';
 
@@ -10,7 +11,7 @@ export type CutOff = 'depth' | 'results';
 export interface FoundHop {
   readonly from: Term;
   readonly predicate: Term;
-  /** Missing where a predicate step went on from the predicate instead. */
+  /** Undefined if a predicate step (`\`) went on from the predicate instead of the node. */
   readonly to: Term | undefined;
   readonly direction: 'forward' | 'backward';
   readonly graph: Term;
@@ -29,7 +30,7 @@ export interface DerivedTriple {
   readonly provenance: readonly Term[];
 }
 
-/** The items are found already. Iterating only spells their terms out. */
+/** A complete result. Iterating its items only decodes their terms. */
 export type Found =
   | { readonly type: 'paths'; readonly items: Iterable<FoundPath> }
   | { readonly type: 'rows'; readonly variables: readonly string[]; readonly items: Iterable<(Term | undefined)[]> }

@@ -1,3 +1,4 @@
+/** Parses RDFPath and TriAL-QL with the PEG parser that Peggy generates from grammar.peggy. */
 import { createRequire } from 'node:module';
 import { RiqError } from '../base/index.js';
 import { DEFAULT_GRAPH, iri, isValidIri, languageLiteral, RDF, typedLiteral, XSD, type Term } from '../rdf/index.js';
@@ -30,7 +31,7 @@ const grammar = createRequire(import.meta.url)('./grammar.cjs') as {
 
 export interface Parsed<Tree> {
   readonly tree: Tree;
-  /** Those that the text declares, for writers that abbreviate. */
+  /** The prefixes that the text declares, for writers that abbreviate. */
   readonly prefixes: Record<string, string>;
 }
 

@@ -1,3 +1,7 @@
+/**
+ * Maps paths and provenance to RDF. A sequence of terms becomes a node with `rdf:_n` members, named by a hash of its
+ * terms.
+ */
 import { createHash } from 'node:crypto';
 import { RiqError } from '../base/index.js';
 import {
@@ -20,7 +24,7 @@ const MAX_EXCERPT_LENGTH = 100;
 
 /** The properties that tie a witness to its triple. */
 export const TRIPLE_PROPERTIES = ['subject', 'predicate', 'object'].map((name) => iri(RDF + name));
-/** Followed by a position from 1. */
+/** The stem of `rdf:_1`, `rdf:_2` and so on. */
 export const MEMBER = iri(`${RDF}_`);
 
 /** The graph that holds the witnesses of another's triples. */
@@ -47,7 +51,7 @@ function* describeSequence(subject: Term, terms: readonly Term[], graph: Term): 
   for (const [at, term] of terms.entries()) yield about(MEMBER + (at + 1), term);
 }
 
-/** For a path with at least one hop. */
+/** The quads for a path, which must have at least one hop. */
 export function* exportPath(terms: readonly Term[], form: 'triple' | 'quad' | 'rdfs'): Iterable<Quad> {
   const [first, second, last] = [terms[0], terms[1], terms.at(-1)!];
   if (form === 'rdfs') {
@@ -59,7 +63,7 @@ export function* exportPath(terms: readonly Term[], form: 'triple' | 'quad' | 'r
   }
 }
 
-/** Nothing for a triple without provenance. */
+/** The quads that reify a triple with its witness. A triple without provenance gives none. */
 export function* describeWitness(triple: DerivedTriple, graph: Term): Iterable<Quad> {
   if (triple.provenance.length === 0) return;
   const terms = [triple.subject, triple.predicate, triple.object];

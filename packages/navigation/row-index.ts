@@ -1,19 +1,20 @@
+/** The build side of a hash join: a multimap from key columns to row numbers, with one linked list for each key. */
 import { withRoom } from '../base/index.js';
 import { RowSet, type MemoryAccount } from '../engine/index.js';
 import { BATCH_ROWS, newColumn } from '../storage/index.js';
 
-/** The column with room for `length` numbers. The account pays for its growth. */
+/** Returns the column with room for `length` numbers, and charges its growth to the account. */
 export function grown(column: Int32Array, length: number, memory: MemoryAccount): Int32Array {
   const larger = withRoom(column, length);
   memory.add(larger.byteLength - column.byteLength);
   return larger;
 }
 
-/** Finds rows by their keys. Rows are numbered from 0 in order of arrival, and are found in that order. */
+/** Rows are numbered from 0 in order of arrival, and are found in that order. */
 export class RowIndex {
   private readonly keys: RowSet;
   private count = 0;
-  /** A chain for each key, of row numbers plus 1. */
+  /** Each key's list has a head and a tail, and each row a successor. All are row numbers plus 1, with 0 for none. */
   private firsts: Int32Array = newColumn(0);
   private lasts: Int32Array = newColumn(0);
   private nexts: Int32Array = newColumn(0);
@@ -37,7 +38,10 @@ export class RowIndex {
     }
   }
 
-  /** Pairs each given row with each indexed row that has its key, a batch's worth at a time. The last may be empty. */
+  /**
+   * Probes the index: pairs each given row with each indexed row that has its key, a batch at a time. The last batch
+   * may be empty.
+   */
   *pairs(keys: readonly Int32Array[], length: number): Iterable<readonly [given: Int32Array, indexed: Int32Array]> {
     const numbers = this.keys.find(keys, length);
     let [given, indexed, count] = [newColumn(BATCH_ROWS), newColumn(BATCH_ROWS), 0];

@@ -1,3 +1,4 @@
+/** The abstract syntax trees of RDFPath and TriAL-QL, as grammar.peggy builds them. */
 import type { Term } from '../rdf/index.js';
 
 export type Operator = '=' | '!=' | '<' | '<=' | '>' | '>=';
@@ -10,7 +11,7 @@ export interface Range {
 
 // RDFPath
 
-/** Along any predicate, if none is listed. */
+/** The edges that a hop may follow. Undefined `predicates` allows all. */
 export interface EdgeChoice {
   readonly predicates: readonly Term[] | undefined;
   readonly inverse: boolean;
@@ -25,7 +26,7 @@ export type PathStep =
   | { readonly type: 'optional'; readonly steps: readonly PathStep[] }
   | ({ readonly type: 'repeat'; readonly steps: readonly PathStep[] } & Range);
 
-/** Of one term. */
+/** A condition on a single term. */
 export type Check =
   | { readonly type: 'compare'; readonly operator: Operator; readonly term: Term }
   | { readonly type: 'prefix'; readonly term: Term; readonly negated: boolean }

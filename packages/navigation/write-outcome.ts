@@ -1,3 +1,4 @@
+/** Serialises a navigation result as a table, JSON or RDF, a portion at a time. */
 import { ByteBuffer, RiqError } from '../base/index.js';
 import { TermSpace, type QueryRun } from '../engine/index.js';
 import {

@@ -1,3 +1,7 @@
+/**
+ * Admission control: a query or a write runs once it has a place in its queue, and is tracked, timed and logged if
+ * slow.
+ */
 import type { FastifyReply } from 'fastify';
 import { RiqError } from '../base/index.js';
 import type { UpdateSummary } from '../store/index.js';
@@ -13,7 +17,7 @@ function outcomeOf(error: unknown): Outcome {
   return code === 'TIMEOUT' ? 'timeout' : code === 'CANCELLED' ? 'cancelled' : 'failed';
 }
 
-/** Lets `run` start when the work has a place in the queue of its kind, and keeps the records. */
+/** Calls `run` when the work has a place in the queue of its kind, and records the outcome. */
 async function runAdmitted(
   context: ServerContext,
   work: Work,
@@ -56,7 +60,7 @@ export function admit(
   return runAdmitted(context, 'query', reply, text, respond);
 }
 
-/** Runs a write that has passed `Access.checkWrite`, and answers with what it gives, as JSON. */
+/** Runs a write that has passed `Access.checkWrite`, and responds with its summary as JSON. */
 export function admitWrite(
   context: ServerContext,
   reply: FastifyReply,

@@ -1,14 +1,17 @@
+/**
+ * The admission queue: a counting semaphore with a bounded FIFO of waiters. It bounds the queries that the store works
+ * on, and so their memory, and sheds further load with 503.
+ */
 import { busy } from './http/http-error.js';
 import type { TrackedQuery } from './monitoring/activity.js';
 
-/** So many may wait for each place, and as many again may be sending to slow readers. */
+/** This many queries may wait for each place, and as many again may be sending to slow readers. */
 const QUEUED_PER_PLACE = 4;
 const MAX_WAIT_MS = 10_000;
 
-/** Bounds the queries that the store works on, and so their memory. The others wait in order of arrival, or get 503. */
 export class QueryQueue {
   private readonly running = new Set<TrackedQuery>();
-  /** Each with the function that starts it. */
+  /** Maps each waiting query to the function that starts it. */
   private readonly waiting = new Map<TrackedQuery, () => void>();
   private readonly sending = new Set<TrackedQuery>();
 

@@ -1,3 +1,4 @@
+/** The HTTP server: Fastify's set-up, the hook that every request passes, the routes, and graceful shutdown. */
 import type { AddressInfo, Socket } from 'node:net';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import type { Store } from '../store/index.js';
@@ -25,7 +26,7 @@ export interface ServerOptions extends AccessOptions, StoreFeatures {
   readonly port: number;
   /** The origins whose pages may read, or `*` for all. */
   readonly cors?: readonly string[];
-  /** The queries that may run at once, and again the writes. */
+  /** The number of queries that may run at once. Writes have a separate limit of the same size. */
   readonly maxQueries: number;
   /** Bytes in the body of one request to /store. */
   readonly maxUpload: number;
@@ -43,9 +44,9 @@ export interface Server {
 
 /** Clients send queries of some length by GET, and Node's default is 16 KiB. */
 const HEADER_LIMIT = 256 * 1024;
-/** For an upload to arrive in full. Node has one such limit for all routes. */
+/** The time for an upload to arrive in full. Node has one such limit for all routes. */
 const UPLOAD_TIMEOUT_MS = 3_600_000;
-/** In logs and metrics, as nginx has it. */
+/** The status that logs and metrics give to a response that was not sent in full, as nginx does. */
 const INCOMPLETE = 499;
 
 /** Counts and logs the request when its response has gone, so that the client waits for neither. */
@@ -62,7 +63,7 @@ function record({ metrics, log }: ServerContext, request: FastifyRequest, { raw:
 
 function addRoutes(app: FastifyInstance, context: ServerContext, options: ServerOptions): void {
   const { store, access, metrics } = context;
-  // One hook without a promise: this runs for every request, before its body is read.
+  // This hook runs for every request, before its body is read, so it is the only one and makes no promise.
   app.addHook('onRequest', (request, reply, proceed) => {
     record(context, request, reply);
     access.checkHost(request.headers.host);

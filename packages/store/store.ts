@@ -1,3 +1,4 @@
+/** The library's facade. Reads go to the query pool as jobs, and writes to the single-writer queue. */
 import { resolve } from 'node:path';
 import type * as RDF from '@rdfjs/types';
 import { RiqError } from '../base/index.js';
@@ -45,7 +46,7 @@ import { QueryPool } from './workers/query-pool.js';
 import type { Reply } from './workers/reply.js';
 import { Writes, type Upload } from './write/writes.js';
 
-/** On fewer quads, even code that is not compiled yet answers at once. */
+/** A smaller store needs no warm-up: even code that is not compiled yet answers at once. */
 const MIN_WARM_UP_QUADS = 100_000;
 
 /** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
@@ -96,7 +97,7 @@ export class Store {
     return this.#writes.update({ text, base: options.base }, options);
   }
 
-  /** The same from algebra. @internal */
+  /** Runs an update that is given as algebra. @internal */
   async apply(operations: readonly Operation[], options: UpdateOptions = {}): Promise<UpdateSummary> {
     this.#checkOpen();
     return this.#writes.update(operations, options);
@@ -176,7 +177,7 @@ export class Store {
     return this.#navigation.trial(text, options);
   }
 
-  /** Any of those three, with the answer as bytes. @internal */
+  /** Runs `path`, `connect` or `trial`, and gives the result as bytes. @internal */
   async navigate(request: NavigationRequest, options: NavigateOptions = {}): Promise<SerializedNavigation> {
     this.#checkOpen();
     return this.#navigation.serialize(request, options);
@@ -289,7 +290,7 @@ export class Store {
     return this.#pool.submit(job, timeoutOf(options, this.#defaults), signal, options.onWait);
   }
 
-  /** On the quads as they are stored, and without a timeout, whatever the defaults for queries are. */
+  /** Runs a query on the quads as they are stored and without a timeout, whatever the defaults for queries are. */
   #submitAlgebra(query: Query): Reply {
     this.#checkOpen();
     const settings = runSettings({ unionDefaultGraph: false }, this.#defaults);

@@ -48,7 +48,7 @@ function summaryText(summary: IndexSummary, seconds: number, dir: string, stats:
   );
 }
 
-/** The folder and those above it, as far as they do not exist. */
+/** Lists the folder and its ancestors, as far as they do not exist. */
 function missingFolders(dir: string): string[] {
   return existsSync(dir) || dirname(dir) === dir ? [] : [dir, ...missingFolders(dirname(dir))];
 }

@@ -15,7 +15,7 @@ const LINE_SECONDS = 10;
 /** A rate over less time than this says little. */
 const RATE_SECONDS = 0.5;
 const MAX_BAR_WIDTH = 30;
-/** The most that the text beside the bar usually takes. A bar that followed its length would jitter. */
+/** The usual maximum width of the text beside the bar. A bar that followed the text's length would jitter. */
 const TEXT_COLUMNS = 68;
 
 function formatDuration(seconds: number): string {
@@ -54,7 +54,7 @@ export class ProgressDisplay {
     this.output.write(CLEAR_LINE + line.slice(0, columns - 1));
   }
 
-  /** Takes the bar away. */
+  /** Erases the bar. */
   finish(): void {
     if (this.isShown && this.output.columns() !== undefined) this.output.write(CLEAR_LINE);
   }

@@ -15,7 +15,7 @@ function navigate(request: NavigationRequest, flags: NavigationFlags): Promise<v
   const { withinGraph, maxDepth, maxResults, direction, predicate: predicates } = flags;
   const formats = [flags.format ?? defaultRowFormat()] as const;
   const stopSignals = request.language === 'trial' ? STOP_SIGNALS : [];
-  // No step here can hang, so the calling thread hears timeouts and signals in time.
+  // No navigation step can hang, so the calling thread notices timeouts and signals in time.
   return withStore(flags.store, { ...openOptions(flags), workers: 0 }, stopSignals, async (store, signal) => {
     const options = { withinGraph, maxDepth, maxResults, direction, predicates, formats, signal };
     const result = await store.navigate(request, options);

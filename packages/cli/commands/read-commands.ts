@@ -8,8 +8,9 @@ import { withStore } from '../with-store.js';
 import { explanationText } from './explanation-text.js';
 
 /**
- * Starting a thread takes longer than most queries, but only another thread can be stopped inside a regular
- * expression, as a timeout demands. Signals get no handler, which might never run: reading leaves nothing to tidy.
+ * Runs a read-only command, on the calling thread unless it has a timeout. Starting a thread takes longer than most
+ * queries, but only another thread can be stopped inside a regular expression. Signals get no handler, which might
+ * never run: reading leaves nothing to tidy.
  */
 function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
   return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);

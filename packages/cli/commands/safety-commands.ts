@@ -10,7 +10,7 @@ export function check(flags: { store: string; json?: boolean }): Promise<void> {
       faults.length > 0 ? faults : [`No faults in ${counted(quads, 'quad')} and ${counted(groups, 'group')}.`];
     const printing = print(flags.json ? jsonText(report) : `${lines.map(printable).join('\n')}\n`);
     if (faults.length === 0) return printing;
-    // A reader that has gone must not turn this into a success.
+    // A closed output pipe must not turn the faults into a success.
     await printing.catch(() => undefined);
     throw new Failure(
       `The store in ${flags.store} has ${counted(faults.length, 'fault')}: restore it or index it anew.`,
@@ -20,7 +20,7 @@ export function check(flags: { store: string; json?: boolean }): Promise<void> {
 
 export function backup(destination: string, flags: { store: string }): Promise<void> {
   return withStore(flags.store, { workers: 0 }, STOP_SIGNALS, async (store, signal) => {
-    // A server has another working folder.
+    // The path is made absolute, since a server has another working folder.
     const { quads, bytes } = await store.backup(resolve(destination), { signal });
     say(`Backed up ${counted(quads, 'quad')} (${formatBytes(bytes)}) to ${printable(destination)}.\n`);
   });

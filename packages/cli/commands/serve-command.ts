@@ -22,7 +22,7 @@ interface ServeFlags extends SettingFlags {
   readonly logLevel: LogLevel;
 }
 
-/** For running work to end. Below the ten seconds after which Docker kills a container. */
+/** The time that running work gets at shutdown. Docker kills a container after ten seconds. */
 const GRACE_MS = 8000;
 
 const LISTEN_FAILURES: Readonly<Record<string, string | undefined>> = {
@@ -77,7 +77,7 @@ export async function serve(flags: ServeFlags): Promise<void> {
     unionDefaultGraph,
     log,
   };
-  // Before the store is waited for.
+  // Bad options fail here, before the wait for the store's lock.
   checkAccessOptions(options);
   const onCompactionFailure = (error: unknown): void => log.write('error', 'compaction', { error: systemCause(error) });
   const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };

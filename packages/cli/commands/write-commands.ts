@@ -5,7 +5,7 @@ import { STOP_SIGNALS, withStore } from '../with-store.js';
 
 export async function update(argument: string | undefined, flags: QueryFlags): Promise<void> {
   const text = await queryText(argument, flags.file, 'update');
-  // On a thread of its own, so that a signal is heard even inside a regular expression.
+  // The update runs on a worker, so that a signal is handled even during a regular expression.
   const options = { ...openOptions(flags), allowRemote: true, workers: 1 };
   await withStore(flags.store, options, STOP_SIGNALS, async (store, signal) => {
     const summary = await store.update(text, { ...queryOptions(flags), signal });

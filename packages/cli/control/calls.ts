@@ -1,9 +1,12 @@
+/**
+ * The RPC protocol by which a command uses a store that `riq serve` holds: the methods, and the messages of one call.
+ */
 import type { ErrorRecord } from '../../base/index.js';
 import type { Store } from '../../store/index.js';
 
 /**
- * The methods of a store that commands can call through a server, each with the position of its options. A line here
- * is all that a further one needs, if it gives a plain value or a stream of bytes.
+ * The store's methods that can be called remotely, each with the position of its options. A further method needs only a
+ * line here, if it returns a plain value or a stream of bytes.
  */
 export const VERBS = {
   serialize: 1,
@@ -27,7 +30,7 @@ export type CommandStore = Pick<Store, Verb | 'close'>;
 export interface Call {
   readonly type: 'call';
   readonly verb: Verb;
-  /** Those before the options. */
+  /** The arguments before the options. */
   readonly args: readonly unknown[];
   readonly options: Readonly<Record<string, unknown>>;
   /** The options that are functions. What they return is not passed back. */
@@ -39,7 +42,7 @@ export interface Call {
 export type FromCommand =
   | Call
   | { readonly type: 'abort' }
-  /** The answer to `read`, with bytes, or the cause of a failure, or neither at the end of the input. */
+  /** The reply to `read`. It has bytes, or the cause of a failure, or neither at the end of the input. */
   | { readonly type: 'input'; readonly stream: string; readonly bytes?: Uint8Array; readonly cause?: string };
 
 export type FromServer =

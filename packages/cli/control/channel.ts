@@ -1,12 +1,14 @@
+/**
+ * Length-prefixed message framing over a local socket. A message is a structured clone, which keeps bytes and errors.
+ */
 import type { Socket } from 'node:net';
 import { deserialize, serialize } from 'node:v8';
 
 const HEAD_BYTES = 4;
 
-/** Messages over a local socket: each is its length, then its structured clone, which keeps bytes and errors. */
 export class Channel<Sent, Received> {
   constructor(private readonly socket: Socket) {
-    // The end of the messages tells of a broken connection.
+    // A broken connection shows as the end of `messages`.
     socket.on('error', () => undefined);
   }
 
@@ -19,7 +21,7 @@ export class Channel<Sent, Received> {
     return new Promise((resolve) => this.socket.write(body, () => resolve()));
   }
 
-  /** Ends with the connection. While the caller takes no message, the sender is held back. */
+  /** Yields messages until the connection ends. While the caller takes none, backpressure holds the sender. */
   async *messages(): AsyncGenerator<Received, void> {
     let chunks: Buffer[] = [];
     let length = 0;

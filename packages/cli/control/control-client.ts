@@ -1,3 +1,6 @@
+/**
+ * The RPC client: a proxy for a store that `riq serve` holds. Each call has its own connection to the control socket.
+ */
 import { createReadStream, realpathSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { isAbsolute } from 'node:path';
@@ -12,7 +15,7 @@ type Options = Readonly<Record<string, unknown>> & { readonly signal?: AbortSign
 /** Paths that mean something else in another process, such as those of a shell's `<(…)`. */
 const OWN_PATH = /^\/(?:dev\/(?:std\w+|tty|fd\/\d+)|proc\/self\/.*)$/;
 
-/** Not `resolve`, which would take `..` after a link for another folder than the system does. */
+/** `path.resolve` will not do: it takes `..` after a symbolic link for another folder than the system does. */
 const absolute = (path: string): string => (isAbsolute(path) ? path : `${process.cwd()}/${path}`);
 
 function serverGone(mayHaveWritten = false): RiqError {
@@ -49,7 +52,7 @@ async function call(
   const messages = channel.messages();
   const read = inputReader();
 
-  /** The next part of the answer. What the server asks for on the way is seen to. */
+  /** Returns the next part of the reply, and meanwhile serves the server's reads and callbacks. */
   async function next(): Promise<FromServer> {
     for (;;) {
       const { done, value: message } = await messages.next();
@@ -72,7 +75,7 @@ async function call(
   const callbacks = Object.keys(options).filter((name) => typeof options[name] === 'function');
   const values = Object.fromEntries(Object.entries(options).filter(([name]) => !callbacks.includes(name)));
   void channel.send({ type: 'call', verb, args, options: values, callbacks, streams });
-  // The answer is still awaited, because only the server knows whether a write was made in time.
+  // After an abort the reply is still awaited, because only the server knows whether a write was committed.
   signal?.addEventListener('abort', () => void channel.send({ type: 'abort' }));
   const result = (await next()) as FromServer & { type: 'result' };
   if (result.streams) return { ...(result.value as object), [Symbol.asyncIterator]: bytes };
@@ -80,12 +83,12 @@ async function call(
   return result.value;
 }
 
-/** The store as the server that holds it offers it, or undefined if no server does. */
+/** Returns a proxy for the store, or undefined if no server holds it. */
 export async function servedStore(dir: string, options: OpenOptions): Promise<CommandStore | undefined> {
   const probe = await connectInStore(dir);
   if (!probe) return undefined;
   probe.destroy();
-  // A link may come to lead to another store between two calls.
+  // A symbolic link could be pointed at another store between two calls.
   const folder = realpathSync(dir);
 
   // A command means the same with and without a server, so the server's defaults must not apply.

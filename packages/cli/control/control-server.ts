@@ -1,3 +1,7 @@
+/**
+ * The RPC server on the control socket: it runs the store's methods for other riq commands, with streams and
+ * cancellation.
+ */
 import { createServer, type Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { errorToRecord, RiqError } from '../../base/index.js';
@@ -6,7 +10,7 @@ import { VERBS, type Call, type FromCommand, type FromServer } from './calls.js'
 import { Channel } from './channel.js';
 import { hasStoreSockets, listenInStore, removeSocket } from './store-socket.js';
 
-/** For a command to learn why it was stopped. One that does not read is cut off. */
+/** The time that a stopped command gets to read the reason. One that does not read is cut off. */
 const LINGER_MS = 1000;
 
 const isStream = (value: unknown): value is AsyncIterable<Uint8Array> =>
@@ -26,7 +30,7 @@ class Session {
     this.channel = new Channel(socket);
   }
 
-  /** Ends with the connection. A command that is killed takes its work with it. */
+  /** Resolves when the connection ends. The work of a command that is killed is aborted. */
   async run(): Promise<void> {
     let answering: Promise<void> | undefined;
     try {
@@ -76,10 +80,10 @@ class Session {
     }
   }
 
-  /** Asked for piece by piece, so that an abort never waits behind data. */
+  /** An input of the command. It is pulled a chunk at a time, so that an abort never waits behind data. */
   private input(stream: string): Readable {
     const input = new Readable({ read: () => void this.channel.send({ type: 'read', stream }) });
-    // Whoever reads it learns of an error. It may come when nobody does any more.
+    // The stream's reader gets any error. This handler is for one that comes after the reader has left.
     return input.on('error', () => undefined);
   }
 }

@@ -1,22 +1,22 @@
+/**
+ * The control socket: the Unix domain socket `control/riq.sock` in the store. The folder is closed to all but its owner
+ * before the socket is made, so there is no moment at which another user could connect.
+ */
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs';
 import { connect, type Server, type Socket } from 'node:net';
 import { join, resolve } from 'node:path';
 
-/**
- * A server's socket is `control/riq.sock` in the store. The folder is closed to all but its owner before the socket is
- * made, so there is no moment at which another user could connect.
- */
 const controlFolder = (dir: string): string => resolve(dir, 'control');
 const SOCKET_NAME = 'riq.sock';
-/** The least that any system allows. Node cuts a longer address without a word. */
+/** Every system allows socket paths of this length. Node silently truncates one that is too long. */
 const MAX_ADDRESS_LENGTH = 100;
 
 /** Calls `use` with an address of the socket, through a short-lived link if its path is too long for one. */
 async function withAddress<Result>(dir: string, use: (address: string) => Promise<Result>): Promise<Result> {
   const path = join(controlFolder(dir), SOCKET_NAME);
   if (Buffer.byteLength(path) <= MAX_ADDRESS_LENGTH) return use(path);
-  // Not in TMPDIR, which may be as long.
+  // TMPDIR is not used, since its path may be too long as well.
   const shortcut = mkdtempSync('/tmp/riq-');
   try {
     symlinkSync(controlFolder(dir), join(shortcut, 'to'));

@@ -1,3 +1,4 @@
+/** Static analysis of an RDFPath query: its FIRST set of edges, and the pattern keys by which groups are pruned. */
 import { keyRequirement, type Requirement } from '../../pruner/index.js';
 import type { EdgeChoice, PathQuery, PathStep, Test } from '../syntax-tree.js';
 

@@ -1,3 +1,4 @@
+/** Evaluates an RDFPath query: seeds the paths, runs the steps, removes duplicates and applies the result function. */
 import { RiqError } from '../../base/index.js';
 import {
   GRAPH,
@@ -48,7 +49,7 @@ function* startNodes({ starts, steps }: PathQuery, withinGraph: boolean, scope: 
   }
 }
 
-/** Each path of the answer once, and CUT if there may be longer ones. An empty column is a pause. */
+/** Yields each matching path once, and CUT if there may be longer ones. An empty column is a pause. */
 function* pathsOf(query: PathQuery, walk: Walk, run: QueryRun): Iterable<Int32Array> {
   const scope = scopeOfAllGraphs(run, walk.withinGraph ? requirementOf(query) : undefined);
   const [started, given] = [new RowSet(1, scope.memory), new RowSet(1, scope.memory)];
@@ -69,7 +70,10 @@ function* pathsOf(query: PathQuery, walk: Walk, run: QueryRun): Iterable<Int32Ar
   }
 }
 
-/** The ids that a result function keeps of a path, with 0 for a missing one. Nothing if it keeps the whole path. */
+/**
+ * Returns the projection that a result function applies to a path's ids, with 0 for a missing position, or undefined if
+ * it keeps the whole path.
+ */
 function projectionOf(result: ResultFunction): ((ids: readonly number[]) => number[]) | undefined {
   if (result.type === 'project') return (ids) => result.positions.map((position) => ids[position - 1] ?? 0);
   if (result.type !== 'export' || result.form !== 'triple') return undefined;

@@ -1,3 +1,7 @@
+/**
+ * Compiles RDFPath steps to operators over batches of paths. A hop is a hash join with the edges at the paths' ends, a
+ * test is a semi-join, and a repetition is unrolled or runs as a breadth-first search.
+ */
 import {
   columnsOf,
   findMatched,
@@ -26,7 +30,7 @@ import { RowIndex } from '../row-index.js';
 import type { EdgeChoice, PathStep, Test } from '../syntax-tree.js';
 import { CUT, type PathTree } from './path-tree.js';
 
-/** Rows have this column, with numbers of the tree, and an ORIGIN, which steps pass on. */
+/** The column of path numbers in the PathTree. Rows also have an ORIGIN, which steps pass on. */
 export const PATH = AFTER_EDGE;
 
 /** Up to this many repetitions of one hop run as a pipeline, so that the first paths come before a level is complete. */
@@ -35,7 +39,7 @@ const MAX_UNROLLED = 64;
 export interface Walk {
   readonly tree: PathTree;
   readonly withinGraph: boolean;
-  /** In hops. */
+  /** The most hops that a path may have. */
   readonly maxDepth: number;
 }
 
@@ -131,7 +135,7 @@ function* hop(input: Batch, choice: EdgeChoice, walk: Walk, scope: Scope): Rows 
   }
 }
 
-/** Each path with the edge in the same row, as far as the cycle rule and the depth limit allow. */
+/** Extends each path by the edge in the same row, as far as the cycle rule and the depth limit allow. */
 function* extended(input: Batch, edges: Batch, inverse: boolean, { tree, maxDepth }: Walk): Rows {
   const paths = pathsOf(input);
   const [predicates, nodes] = columnsOf(edges, [PREDICATE, NODE]);
@@ -161,7 +165,7 @@ function optional(body: Step): Step {
   };
 }
 
-/** Gives the rows that pass. */
+/** Compiles a test to a step that keeps the rows that pass. */
 function compileTest(test: Test, walk: Walk): Step {
   const { tree } = walk;
   /** A sub-path begins anew at the last term, so the cycle rule does not tie it to the path. */
@@ -202,7 +206,7 @@ function compileTest(test: Test, walk: Walk): Step {
   }
 }
 
-/** Gives the rows for which one of the steps gives anything. */
+/** A semi-join: keeps the rows for which one of the steps gives anything. */
 function passingAny(steps: readonly Step[]): Step {
   return {
     *run(input, scope) {
@@ -217,7 +221,7 @@ function passingAny(steps: readonly Step[]): Step {
   };
 }
 
-/** For each row, 1 if an end of the left sub-path and an end of the right one compare so. */
+/** Returns 1 for each row in which some end of the left sub-path and some end of the right one satisfy the operator. */
 function* comparePairs(
   input: Batch,
   [left, right]: readonly Step[],

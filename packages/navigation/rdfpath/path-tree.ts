@@ -1,22 +1,28 @@
+/**
+ * A hash-consed trie of all the paths that a query has met, with parent pointers. A path is the number of its last
+ * entry, so two paths are equal exactly when their numbers are.
+ */
 import { RowSet, type MemoryAccount, type TermSpace } from '../../engine/index.js';
 import { gather, newColumn } from '../../storage/index.js';
 import { firstGraph } from '../edges.js';
 import type { FoundHop, FoundPath } from '../outcome.js';
 import { grown } from '../row-index.js';
 
-/** Stands for all paths that the depth limit has stopped. Steps pass it on, so it arrives if one of them might have. */
+/**
+ * A sentinel for all paths that the depth limit has stopped. Steps pass it on, so it reaches the result if one of them
+ * might have.
+ */
 export const CUT = 0;
 
 const NODE = 0;
 const FORWARD = 1;
 const BACKWARD = 2;
 
-/**
- * Every path that a query has met, as a tree of terms in which paths share their beginnings. A path is the number of its
- * last entry, so two paths are equal exactly when their numbers are.
- */
 export class PathTree {
-  /** Parent, term and role. A first term has its graph, if paths stay within one, in place of a role. */
+  /**
+   * Numbers each entry by its parent, term and role. If paths stay within one graph, a first term has its graph in
+   * place of a role.
+   */
   private readonly entries: RowSet;
   private parents: Int32Array = newColumn(0);
   private ids: Int32Array = newColumn(0);
@@ -32,7 +38,7 @@ export class PathTree {
     this.start(newColumn(1), undefined);
   }
 
-  /** Paths of one term. */
+  /** Returns the one-term path for each node. */
   start(nodes: Int32Array, graphs: Int32Array = newColumn(nodes.length)): Int32Array {
     return this.append(newColumn(nodes.length), nodes, NODE, graphs, graphs);
   }
@@ -49,12 +55,15 @@ export class PathTree {
     return gather(this.graphs, paths);
   }
 
-  /** Only a node at the end of a hop is dropped. */
+  /** Drops the last term of each path, if that is the node at the end of a hop. */
   withoutLastNodes(paths: Int32Array): Int32Array {
     return paths.map((path) => (this.roles[path] === NODE && this.parents[path]) || path);
   }
 
-  /** The hops that the path would have with one more, or 0 if a pair of adjacent terms would then occur twice in it. */
+  /**
+   * Applies the cycle rule. Returns the path's number of hops with this one added, or 0 if a pair of adjacent terms
+   * would then occur twice in it.
+   */
   depthWith(path: number, predicate: number, node: number): number {
     const { parents, ids, roles } = this;
     const last = ids[path];

@@ -1,3 +1,7 @@
+/**
+ * Selection pushdown into a transitive closure: where both ends are constants, a bidirectional breadth-first search
+ * finds the triples between them, and the closure is never computed.
+ */
 import {
   columnsOf,
   meet,
@@ -50,8 +54,8 @@ function* folded(links: readonly number[], base: Relation, closure: Closure, spa
 }
 
 /**
- * The triples of a chain's closure between two terms, without the rest of it. A triple's predicate is that of the link at
- * one end, so there is one search from both ends for each predicate there.
+ * Finds the closure's triples from one term to another. A triple's predicate is that of the link at one end, so there
+ * is one search for each predicate at that end.
  */
 export function* chainsBetween(
   from: number,
@@ -70,7 +74,7 @@ export function* chainsBetween(
   const [byNear, byFar] = [yield* base.indexBy([near], memory), yield* base.indexBy([far], memory)];
   const seedAt = (node: Int32Array): Batch => batchOf(1, { [NODE]: node, [PARENT]: Int32Array.of(-1) }, scope.terms);
 
-  /** Predicate 0 is any. */
+  /** Expands the states by one link with the predicate, or with any if that is 0. */
   function* follow(states: Batch, isAhead: boolean, predicate: number): Rows {
     const [nodes, numbers] = columnsOf(states, [NODE, PARENT]);
     for (const [rows, edges] of (isAhead ? byNear : byFar).pairs([nodes], states.length)) {
@@ -96,7 +100,7 @@ export function* chainsBetween(
       const nodes: StateSpace = { step, stateSlots: [NODE], trailSlots: [EDGE, PARENT], numberSlot: PARENT };
       return new Search(nodes, scope);
     });
-    // A chain has at least one link, so that side starts behind it. Each further link is one join.
+    // A chain has at least one link, so the near side starts after its first link. Each further link is one join.
     const seeds = [follow(seedAt(nearEnd), true, predicate), [seedAt(farEnd)]] as const;
     const meeting = yield* meet([ahead, behind], seeds, closure.most);
     if (typeof meeting !== 'string') {

@@ -1,3 +1,7 @@
+/**
+ * TriAL's in-memory relations: hash sets of triples in columns, each triple with a witness (its provenance) held as a
+ * rope.
+ */
 import {
   columnsOf,
   FIRST_VARIABLE,
@@ -26,15 +30,15 @@ export const TRIPLE_AND_WITNESS = [...TRIPLE, WITNESS];
 /** Where a position of the language lies in a batch of pairs. */
 export const slotOf = (position: number): Slot => WITNESS + 1 + position;
 
-/** What a term of a witness costs while it is spelled out. */
+/** The bytes that a term of a witness takes while it is decoded. */
 const BYTES_PER_TERM = 64;
 
 /**
- * Sequences of terms that are joined without being copied. A witness is 0 if it is empty, a term's id if it is that one
- * term, and otherwise the negative number of a pair of witnesses.
+ * Ropes of terms, which are concatenated without being copied. A witness is 0 if it is empty, a term's id if it is that
+ * one term, and otherwise the negated number of a pair of witnesses.
  */
 export class Witnesses {
-  /** Left, right and length. */
+  /** Each pair takes three cells: left, right and length. */
   private pairs: Int32Array = newColumn(0);
   private count = 0;
 
@@ -51,7 +55,7 @@ export class Witnesses {
   }
 
   idsOf(witness: number): number[] {
-    // `WITH r1, r1` doubles a witness with each join.
+    // `WITH r1, r1` doubles a witness with each join, so the memory limit is checked before it is expanded.
     const bytes = this.lengthOf(witness) * BYTES_PER_TERM;
     this.memory.add(bytes);
     this.memory.add(-bytes);
@@ -80,7 +84,7 @@ export class Relation {
     this.rows = new RowBuffer(terms, memory);
   }
 
-  /** `label` gives the witnesses of the rows that are new. */
+  /** Adds the triples that are new. `label` computes their witnesses. */
   *addAll(batches: Rows, label = (fresh: Batch): Batch => fresh): Work<this> {
     for (const batch of batches) {
       const fresh = keepRows(batch, this.triples.addNew(columnsOf(batch, TRIPLE), batch.length));

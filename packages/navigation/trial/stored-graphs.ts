@@ -1,3 +1,4 @@
+/** Reads stored graphs, and the provenance that was stored with them, as TriAL relations. */
 import { columnsOf, GraphSet, MergedView, PAUSE, withColumn, type Rows } from '../../engine/index.js';
 import { DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
 import { newColumn } from '../../storage/index.js';
@@ -21,7 +22,7 @@ export function* scanGraph(graph: Term, fixed: readonly (Term | undefined)[], { 
   }
 }
 
-/** What STORE PROVENANCE kept of a graph: a function that gives its triples their witnesses again. */
+/** Reads what STORE PROVENANCE kept of a graph, and returns a function that attaches the witnesses to its triples. */
 export function* storedWitnesses(graph: Term, space: Workspace): Work<(triples: Rows) => Rows> {
   const { run, terms } = space.scope;
   const memory = run.account();

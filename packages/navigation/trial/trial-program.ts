@@ -1,3 +1,7 @@
+/**
+ * The TriAL-QL interpreter. Relations are evaluated lazily and memoised, constants are pushed down into scans and
+ * closures, and STORE and DROP become update operations.
+ */
 import { columnsOf, GraphSet, PAUSE, withColumn, type QueryRun, type Rows } from '../../engine/index.js';
 import { DEFAULT_GRAPH, toNTriples, type Quad, type Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
@@ -17,7 +21,9 @@ const QUADS_PER_STEP = 1024;
 /** A relation that is computed when it is first needed, if ever. */
 interface Lazy {
   whole(): Work<Relation>;
-  /** At least the triples that have these terms, by position, where that is less work than all of them. */
+  /**
+   * Gives at least the triples that have these terms, by position. It avoids computing the whole relation where it can.
+   */
   having(fixed: readonly (Term | undefined)[]): Work<Rows>;
 }
 
@@ -39,9 +45,9 @@ function lazy(
 }
 
 export interface ProgramResult {
-  /** The last statement's relation. Nothing if that is a STORE or a DROP. */
+  /** The last statement's relation, or undefined if that statement is a STORE or a DROP. */
   readonly outcome: Outcome | undefined;
-  /** To be applied as one update. */
+  /** The program's writes, which the caller applies as one update. */
   readonly operations: readonly Operation[];
   readonly warnings: readonly string[];
 }

@@ -1,3 +1,7 @@
+/**
+ * The operators of the Triple Algebra (TriAL): selection, hash join, set operations, and closure by semi-naive
+ * evaluation.
+ */
 import {
   columnsOf,
   keepWhere,
@@ -45,7 +49,10 @@ export function equatedBy(condition: Condition): readonly [number, number] | und
   return [Math.min(left, right), Math.max(left, right)];
 }
 
-/** By position, the terms that a condition demands. Only an IRI or a string equals no term but itself. */
+/**
+ * The constants that a condition fixes, by position. Only IRIs and strings count, since other literals may equal other
+ * terms.
+ */
 export function fixedTerms(condition: Condition): (Term | undefined)[] {
   const terms: (Term | undefined)[] = [];
   for (const part of conjunctsOf(condition)) {
@@ -57,7 +64,7 @@ export function fixedTerms(condition: Condition): (Term | undefined)[] {
   return terms;
 }
 
-/** Triples side by side, as the positions s1 to r2. */
+/** Puts the rows of two batches side by side, as the positions s1 to r2. */
 export function paired(left: Batch, right?: Batch): Batch {
   const columns: Columns = [];
   [left, ...(right ? [right] : [])]
@@ -87,14 +94,14 @@ function testOf(condition: Condition, pairs: Batch, terms: TermSpace): (row: num
   return (row) => compare(terms.value(a[row])!, operator, terms.value(b[row])!);
 }
 
-/** The pairs that meet the condition, each with the triple that is made of it. */
+/** Keeps the pairs that meet the condition, and adds the output triple of each. */
 export function derive(pairs: Batch, { condition, output }: Derivation, terms: TermSpace): Batch {
   if (pairs.length === 0) return PAUSE;
   const kept = keepWhere(pairs, testOf(condition, pairs, terms));
   return output.reduce((batch, operand, at) => withColumn(batch, TRIPLE[at], columnOf(operand, kept, terms)), kept);
 }
 
-/** Gives each pair its WITNESS. */
+/** Returns a function that computes each pair's WITNESS from the items of WITH. */
 export function labeller(items: readonly Operand[], { scope, witnesses }: Workspace): (pairs: Batch) => Batch {
   return (pairs) => {
     const joined = newColumn(pairs.length);
@@ -110,7 +117,10 @@ export function select(input: Rows, derivation: Derivation, space: Workspace): W
   return newRelation(space).addAll(derived, labeller(derivation.witness, space));
 }
 
-/** Indexes one operand by the positions that the condition equates with the other's, which the step then takes. */
+/**
+ * A hash join. It builds an index of one operand on the equated positions, and returns the step that probes it with the
+ * other's rows.
+ */
 function* joinWith(operand: Relation, isRight: boolean, derivation: Derivation, scope: Scope): Work<Step> {
   const keys = conjunctsOf(derivation.condition)
     .map(equatedBy)
@@ -139,7 +149,10 @@ export function* join(left: Relation, right: Relation, derivation: Derivation, s
   return result;
 }
 
-/** Semi-naive: a search whose states are triples, so that each level joins only those that the last one found. */
+/**
+ * Semi-naive evaluation, as a breadth-first search whose states are triples: each level joins only those that the
+ * previous level found.
+ */
 export function* semiNaiveClosure(base: Relation, closure: Closure, space: Workspace): Work<Relation> {
   const step = yield* joinWith(base, closure.side === 'right', closure, space.scope);
   const label = labeller(closure.witness, space);
@@ -151,7 +164,7 @@ export function* semiNaiveClosure(base: Relation, closure: Closure, space: Works
   );
 }
 
-/** Without WITH, a triple keeps its left witness, or else its right one. */
+/** UNION, MINUS and INTERSECT. Without WITH, a triple keeps its left witness, or else its right one. */
 export function* combine(
   left: Relation,
   right: Relation,

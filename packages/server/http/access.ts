@@ -1,3 +1,7 @@
+/**
+ * Access control: the Host check against DNS rebinding, the bearer token, and the origin check against cross-site
+ * request forgery.
+ */
 import { timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
@@ -8,7 +12,7 @@ import { HttpError } from './http-error.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** The route needs no token. It must tell nothing about the data. */
+    /** Marks a route that needs no token. It must tell nothing about the data. */
     readonly open?: boolean;
   }
 }
@@ -50,13 +54,12 @@ export function checkAccessOptions({ host, token, allowUpdates }: AccessOptions)
   throw new RiqError('INVALID_OPTION', message);
 }
 
-/** Decides who is answered. */
 export class Access {
   private readonly names: ReadonlySet<string>;
   private readonly token: Buffer | undefined;
   private readonly listensOnLoopback: boolean;
   readonly allowsUpdates: boolean;
-  /** Nearly every request has the same. */
+  /** The last Host header that passed. Nearly every request has the same one. */
   private lastGoodHost: string | undefined;
 
   constructor(options: AccessOptions) {

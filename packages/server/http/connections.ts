@@ -1,8 +1,12 @@
+/** Caps the open connections well below the limit on file descriptors, and evicts the oldest idle one at the cap. */
 import { readFileSync } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-/** Descriptors for the store's files, for threads, uploads and calls to other endpoints: this many, or half of all. */
+/**
+ * The descriptors set aside for the store's files, threads, uploads and calls to other endpoints: this many, or half of
+ * all if that is less.
+ */
 const MAX_RESERVED = 1024;
 
 /** Node has no public way from a socket to its response. */
@@ -19,9 +23,8 @@ function descriptorLimit(): number {
   }
 }
 
-/** A server's open connections, which are kept well below the limit on descriptors. */
 export class Connections {
-  /** The oldest first. */
+  /** The open sockets, oldest first. */
   readonly open = new Set<Socket>();
   private readonly maxOpen: number;
 

@@ -1,3 +1,4 @@
+/** Cross-Origin Resource Sharing (CORS), for reading only. */
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 /** The routes that read the data; `Access` refuses their writes. Those that show the server's own state are never shared with other origins. */
@@ -17,7 +18,7 @@ export function shareAcrossOrigins(origins: readonly string[], request: FastifyR
   if (!SHARED_PATH.test(request.url)) return false;
   const { origin, 'access-control-request-method': intended } = request.headers;
   const allowed = origins.find((each) => each === '*' || each === origin);
-  // On Node's response, which results are written to.
+  // The headers go on Node's own response, since results are written there and bypass Fastify.
   const response = reply.raw;
   if (allowed !== '*') response.setHeader('vary', 'Origin');
   if (allowed === undefined) return false;

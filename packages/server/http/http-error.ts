@@ -1,3 +1,4 @@
+/** Maps errors to HTTP statuses and messages. */
 import { RiqError, type ErrorCode } from '../../base/index.js';
 
 /** A request that is refused before it reaches the store. */
@@ -33,11 +34,11 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   TIMEOUT: 504,
 };
 
-/** Whether it is the server's store that is out of reach, which its operator must learn. */
+/** Whether the error means that the store is out of reach, which the operator must learn from the log. */
 export const isStoreFault = (error: unknown): boolean =>
   error instanceof RiqError && (error.code === 'STORE_REPLACED' || error.code === 'READ_FAILED');
 
-/** What the client is told. Of a fault in riq it learns only that there was one. */
+/** The status and message for the client. A bug in riq gets a general message, without details. */
 export function describeFailure(error: Error & { statusCode?: number }): { status: number; message: string } {
   if (error instanceof RiqError) return { status: STATUS[error.code] ?? 500, message: error.message };
   if (error instanceof HttpError) return { status: error.statusCode, message: error.message };
@@ -46,6 +47,6 @@ export function describeFailure(error: Error & { statusCode?: number }): { statu
   return { status: 500, message: 'The server failed; its log has the cause.' };
 }
 
-/** For the log, which gets the stack of a fault in riq. */
+/** The text of an error for the log. A bug in riq comes with its stack. */
 export const causeOf = (error: unknown): string =>
   error instanceof RiqError || error instanceof HttpError ? error.message : ((error as Error).stack ?? String(error));

@@ -1,14 +1,14 @@
 /**
- * Reads multipart/form-data (RFC 7578) as it arrives. Of the libraries at hand, busboy passes over a part with unusual
- * headers in silence, and multipasta fails on a valid body that arrives cut between its last two dashes.
+ * A streaming parser for multipart/form-data (RFC 7578). Of the libraries at hand, busboy silently skips a part with
+ * unusual headers, and multipasta fails on a valid body that arrives cut between its last two dashes.
  */
 import { HttpError } from './http-error.js';
 
 export interface Part {
-  /** That of its file, or else of its field. */
+  /** The part's file name, or else its field name. */
   readonly name: string;
   readonly contentType: string | undefined;
-  /** To be read to its end before the next part is asked for. */
+  /** The body must be read to its end before the next part is asked for. */
   readonly body: AsyncIterable<Uint8Array>;
 }
 
@@ -17,9 +17,9 @@ const MAX_HEAD_BYTES = 16 * 1024;
 
 const malformed = (fault: string): HttpError => new HttpError(400, `The multipart body ${fault}.`);
 
-/** Cuts a stream of bytes at marks, which may lie across its chunks. */
+/** Splits a stream of bytes at marks, which may lie across its chunks. */
 class Splitter {
-  /** The first boundary need not follow a line. */
+  /** The unread bytes. They start with a line end, since the first boundary need not follow one. */
   private rest = Buffer.from(LINE_END);
 
   constructor(private readonly chunks: AsyncIterator<Uint8Array>) {}
@@ -78,7 +78,7 @@ export async function* partsOf(body: AsyncIterable<Uint8Array>, boundary: string
     while (!(await splitter.startsWith('--'))) {
       yield { ...describedBy(await splitter.textUpTo(LINE_END + LINE_END)), body: splitter.upTo(delimiter) };
     }
-    // What follows means nothing, but a request counts only once it has arrived in full.
+    // The epilogue is ignored, but a request counts only once it has arrived in full.
     while (!(await chunks.next()).done);
   } finally {
     await chunks.return?.();

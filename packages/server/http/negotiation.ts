@@ -1,10 +1,11 @@
+/** Content negotiation: result formats from `Accept`, and gzip from `Accept-Encoding`. */
 import Negotiator from 'negotiator';
 import { GRAPH_FORMATS, MEDIA_TYPES, type GraphFormat, type RowFormat } from '../../rdf/index.js';
 import { HttpError } from './http-error.js';
 
 type Format = RowFormat | GraphFormat;
 
-/** In the order that settles ties, so that JSON and Turtle are the defaults. */
+/** The formats in the order that settles ties, so that JSON and Turtle are the defaults. */
 const OFFERED: readonly Format[] = ['json', 'ttl', 'xml', 'tsv', 'csv', 'nt', 'nq', 'trig', 'jsonld', 'rdfxml'];
 const BY_TYPE = new Map<string, readonly Format[]>(OFFERED.map((format) => [MEDIA_TYPES[format], [format]]));
 
@@ -24,7 +25,7 @@ const BY_ALIAS = new Map<string, readonly Format[]>([
 /** A parameter such as a charset or a profile would make the library find no match. */
 const PARAMETER_BUT_Q = /;\s*(?!q=)[\w-]+=("[^"]*"|[^;,]*)/g;
 
-/** A client sends the same header with every query. */
+/** A cache of one entry, since a client sends the same header with every query. */
 let last: { accept: string; formats: readonly Format[] } = { accept: '', formats: OFFERED };
 
 /** The formats that an Accept header allows, best first. The query's form decides between them. */

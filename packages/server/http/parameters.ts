@@ -1,3 +1,4 @@
+/** Decodes the parameters of the SPARQL 1.1 Protocol from the URL, a form or a direct body. */
 import { isUtf8 } from 'node:buffer';
 import type { FastifyRequest } from 'fastify';
 import { HttpError } from './http-error.js';
@@ -18,7 +19,10 @@ const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
 );
 
-/** By bytes: with strings, a form of 45 MB holds up every other request for over a second. It overwrites its input. */
+/**
+ * Percent-decodes in place, overwriting its input. Done with strings, a form of 45 MB holds up every other request for
+ * over a second.
+ */
 function decodeComponent(bytes: Buffer): string {
   let length = 0;
   let isValid = true;
@@ -35,7 +39,7 @@ function decodeComponent(bytes: Buffer): string {
   return decoded.toString();
 }
 
-/** Strict, unlike URLSearchParams, which would replace bad bytes and so run another query than the one sent. */
+/** Decodes a form strictly. URLSearchParams would replace bad bytes, and so run another query than the one sent. */
 function decodeForm(form: Buffer): Parameter[] {
   const parameters: Parameter[] = [];
   for (let start = 0, end; start <= form.length; start = end + 1) {

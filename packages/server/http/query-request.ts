@@ -1,14 +1,15 @@
+/** The query and update operations of the SPARQL 1.1 Protocol: their text, dataset and base IRI. */
 import type { IncomingHttpHeaders } from 'node:http';
 import { isValidIri } from '../../rdf/index.js';
 import type { QueryOptions } from '../../store/index.js';
 import { HttpError } from './http-error.js';
 import { onlyValueOf, valuesOf, type Parameter } from './parameters.js';
 
-/** The server as the client called it. */
+/** The server's origin, as the client addressed it. */
 export const originOf = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
   `${scheme === 'https' ? 'https' : 'http'}://${host}`;
 
-/** It is also the base of a query's relative IRIs. */
+/** The endpoint's IRI, which is also the base of a query's relative IRIs. */
 export const endpointIri = (headers: IncomingHttpHeaders): string => `${originOf(headers)}/sparql`;
 
 export function checkGraphName(name: string): string {
@@ -42,7 +43,7 @@ function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update')
 export const queryOf = (parameters: readonly Parameter[]): Operation => operationOf(parameters, 'query');
 
 export function updateOf(parameters: readonly Parameter[]): Operation {
-  // Were they ignored, the update would run on other graphs than its sender thinks.
+  // If a query's parameters were ignored here, the update would run on other graphs than its sender thinks.
   const stray = parameters.find(
     ([name, value]) => value && (name === 'query' || DATASET_PARAMETERS.query.includes(name)),
   );

@@ -1,3 +1,4 @@
+/** Error responses, also for requests that never reach a route. */
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyInstance, FastifyReply } from 'fastify';
@@ -33,7 +34,7 @@ function refuseOnSocket(socket: Socket, { statusCode, message, headers }: HttpEr
 /** Answers what Node could not read as a request. */
 export function refuseUnreadable({ code = '' }: NodeJS.ErrnoException, socket: Socket): void {
   if (socket.destroyed) return;
-  // A result may be half way out, and must neither take this in nor seem to end.
+  // A result may be partly sent. The error must not be appended to it, and it must not look complete.
   if (responseOn(socket)?.headersSent) return void socket.resetAndDestroy();
   const [status, message] = UNREADABLE[code] ?? [400, 'The request is not valid HTTP.'];
   refuseOnSocket(socket, new HttpError(status, message));

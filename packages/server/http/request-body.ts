@@ -1,3 +1,4 @@
+/** Buffers request bodies, with limits on the size and time of each and on the memory of all. */
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance } from 'fastify';
 import { MAX_QUERY_LENGTH } from '../../sparql/index.js';
@@ -5,11 +6,14 @@ import { busy, HttpError } from './http-error.js';
 
 /** A body may have as many bytes as a query may have characters. */
 const MAX_BODY_BYTES = MAX_QUERY_LENGTH;
-/** For all bodies that are arriving. A small one is always taken, so that large ones cannot keep it out. */
+/**
+ * The limit on all bodies that are arriving at once. A small body is always taken, so that large ones cannot keep it
+ * out.
+ */
 const MAX_ARRIVING_BYTES = 4 * MAX_BODY_BYTES;
 const SMALL_BODY = 64 * 1024;
 
-/** For a whole body, and for each pause in an upload. */
+/** The time allowed for the headers, for a whole body, and for each pause in an upload. */
 export const REQUEST_TIMEOUT_MS = 60_000;
 
 export const bodyTooLarge = (limit: number): HttpError =>

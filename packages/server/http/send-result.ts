@@ -1,3 +1,4 @@
+/** Sends results, whole or as a stream with backpressure, with gzip and with limits on slow readers. */
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { Writable } from 'node:stream';
 import { promisify } from 'node:util';
@@ -6,7 +7,7 @@ import { queryCancelled, RiqError } from '../../base/index.js';
 import type { SerializedResult } from '../../store/index.js';
 import { prefersGzip } from './negotiation.js';
 
-/** Less than this fits in one packet anyway. */
+/** A smaller body fits in one packet without compression. */
 const MIN_COMPRESSED_BYTES = 1400;
 /** Results are so repetitive that the fastest level gets most of the gain. */
 const GZIP = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
@@ -89,7 +90,7 @@ async function sendStream(
 ): Promise<void> {
   const { method, headers: asked, socket } = response.req;
   const headers = headersOf(response, result.mediaType, result.warnings[0]);
-  // Flushed with each piece, so that a result which comes slowly is not held back.
+  // gzip is flushed with each piece, so that a result which comes slowly is not held back.
   const zipper = prefersGzip(asked['accept-encoding']) && createGzip({ ...GZIP, flush: constants.Z_SYNC_FLUSH });
   if (zipper) headers['content-encoding'] = 'gzip';
   response.writeHead(200, headers);
@@ -107,7 +108,8 @@ async function sendStream(
     sink.end();
     limitLastWait(response);
   } catch (error) {
-    // A reset, because to an HTTP/1.0 client or proxy an orderly close marks the end of a complete body.
+    // The connection is reset, because to an HTTP/1.0 client or proxy an orderly close marks the end of a complete
+    // body.
     if (!socket.destroyed) socket.resetAndDestroy();
     if (zipper) zipper.destroy();
     response.destroy();

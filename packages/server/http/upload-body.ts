@@ -1,3 +1,4 @@
+/** Reads the body of a Graph Store upload as a stream of documents, with limits on its size and its pauses. */
 import type { IncomingMessage } from 'node:http';
 import { MIMEType } from 'node:util';
 import { RiqError } from '../../base/index.js';
@@ -10,14 +11,14 @@ import { bodyBrokeOff, bodyTooLarge, REQUEST_TIMEOUT_MS, tooSlow } from './reque
 export interface Upload {
   /** Absent for a multipart body, whose parts each have their own. */
   readonly syntax?: Syntax;
-  /** They are read as they arrive. */
+  /** Gives the documents, which are read as they arrive. */
   readonly documents: (signal: AbortSignal) => AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
 }
 
 const MAX_PARTS = 100;
 
 const SYNTAXES = new Map<string, Syntax>(GRAPH_FORMATS.map((format) => [MEDIA_TYPES[format], format]));
-/** General types, which the name of a file outweighs. */
+/** General media types. A file name's ending takes precedence over them. */
 const ALIASES = new Map<string, Syntax>([
   ['text/plain', 'nt'],
   ['application/json', 'jsonld'],
@@ -61,7 +62,10 @@ function arrival(request: IncomingMessage, signal: AbortSignal): Promise<void> {
   });
 }
 
-/** Unlike the stream's own iterator, this leaves the connection open for the reason of a failure. */
+/**
+ * Yields the body's chunks. Unlike the stream's own iterator, it leaves the connection open after a failure, so that
+ * the error can be sent.
+ */
 async function* bytesOf(request: IncomingMessage, limit: number, signal: AbortSignal): AsyncGenerator<Buffer, void> {
   for (let length = 0; ;) {
     if (signal.aborted) throw new RiqError('CANCELLED', 'The upload was cancelled.');
@@ -91,7 +95,7 @@ export function uploadOf(request: IncomingMessage, limit: number): Upload {
   if (Number(headers['content-length']) > limit) throw bodyTooLarge(limit);
   // A part of a document must not take the place of a whole graph.
   if (headers['content-range']) throw new HttpError(400, 'An upload must be whole, without a Content-Range.');
-  // The store knows these by their first bytes.
+  // The store detects gzip and zstd by their first bytes.
   if (!/^(?:identity|gzip|zstd)$/i.test(headers['content-encoding'] ?? 'identity')) {
     throw new HttpError(415, 'The Content-Encoding must be gzip or zstd, if there is one.');
   }

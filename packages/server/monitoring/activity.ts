@@ -1,3 +1,6 @@
+/**
+ * The list of running and queued queries, by which they are cancelled, and the last ones that took a second or more.
+ */
 import type { Socket } from 'node:net';
 import type { ListedQuery } from '../../admin/index.js';
 
@@ -27,20 +30,19 @@ function described({ id, text, start, client }: TrackedQuery): ListedQuery {
   return { id, text: shown, start, client, milliseconds: Math.max(0, Date.now() - start) };
 }
 
-/** The queries that are running or queued, and the last ones that took a second or more. */
 export class Activity {
   private readonly queries = new Map<number, TrackedQuery>();
   private readonly slowQueries: SlowQuery[] = [];
-  /** A signal is among the dearest things that a light query needs, so one that has not fired serves again. */
+  /** A pool of controllers that have not fired. Making one is among the largest costs of a light query. */
   private readonly spareControllers: AbortController[] = [];
   private lastId = 0;
 
-  /** The oldest first. */
+  /** The running and queued queries, oldest first. */
   running(): ListedQuery[] {
     return Array.from(this.queries.values(), described);
   }
 
-  /** The latest first. */
+  /** The slow queries, latest first. */
   slow(): SlowQuery[] {
     return this.slowQueries.toReversed();
   }

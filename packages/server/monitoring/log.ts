@@ -1,3 +1,6 @@
+/**
+ * The structured log, in JSON Lines. A request only buffers its record; records are formatted and written in batches.
+ */
 import type { Writable } from 'node:stream';
 import { unicodeEscape } from '../../rdf/index.js';
 
@@ -11,7 +14,6 @@ const MAX_VALUE_LENGTH = 2000;
 /** When the log's reader is this far behind, records are counted and dropped: they must not stop or fill the server. */
 const MAX_UNWRITTEN_BYTES = 4 << 20;
 
-/** One JSON object a line. A request only notes its record; they are formatted and written in batches. */
 export class Log {
   private records: { time: number; level: LogLevel; event: string; fields: Fields }[] = [];
   private dropped = 0;

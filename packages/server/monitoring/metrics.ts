@@ -1,3 +1,4 @@
+/** The Prometheus metrics of `/metrics`. No label holds text from a request, so the number of series is bounded. */
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { Stats, Store } from '../../store/index.js';
 import type { QueryQueue } from '../query-queue.js';
@@ -27,7 +28,6 @@ const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) =
   ['riq_cache_used_bytes', 'The part of the cache that is in use.', ({ cache }) => cache.used],
 ];
 
-/** What `/metrics` tells. No label holds text from a request, so the number of series is bounded. */
 export class Metrics {
   private readonly registry = new Registry();
   readonly contentType = this.registry.contentType;

@@ -10,7 +10,7 @@ const RESOLUTION_MS = 10;
 const NEVER_MS = 2 ** 31 - 1;
 const QUIET_MS = 60_000;
 
-/** In nanoseconds. */
+/** Reads each statistic, in nanoseconds. */
 const STATISTICS: Readonly<Record<string, (delays: IntervalHistogram) => number>> = {
   min: ({ min }) => min,
   max: ({ max }) => max,

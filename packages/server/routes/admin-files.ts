@@ -1,3 +1,4 @@
+/** Serves the admin page's static files from memory, with ETags and a content security policy. */
 import { createHash } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
@@ -23,7 +24,7 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
 };
 
 const HEADERS = {
-  // Nothing inline, nothing from another host, and no frame around the page.
+  // The policy allows nothing inline, nothing from another host, and no frame around the page.
   'content-security-policy':
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
@@ -43,7 +44,7 @@ async function readPageFiles(): Promise<ReadonlyMap<string, PageFile>> {
   return files;
 }
 
-/** The page's few files, which need no token. They are read on first use, and no request names a path on disk. */
+/** The files need no token. They are read on first use, and no request names a path on disk. */
 export function addAdminFiles(app: FastifyInstance): void {
   let files: ReturnType<typeof readPageFiles> | undefined;
 

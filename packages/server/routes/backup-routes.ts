@@ -27,7 +27,7 @@ export function addBackupRoutes(app: FastifyInstance, context: ServerContext, fo
     // The client has no say in the path. Colons are not allowed in names on Windows.
     const name = new Date().toISOString().replaceAll(':', '-');
     try {
-      // It goes on if the client leaves, as a proxy may make it do.
+      // The backup goes on if the client disconnects, which a proxy's timeout may cause.
       const summary = await store.backup(join(folder, name));
       log.write('info', 'backup', { name, ...summary });
       return { name, ...summary };

@@ -1,3 +1,4 @@
+/** The SPARQL 1.1 Graph Store HTTP Protocol, at `/store`. */
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../../base/index.js';
@@ -77,7 +78,7 @@ function uploadGraph(
   return admitWrite(context, reply, `# ${request.method} ${graph ? nameOf(graph) : 'a dataset'}`, async (signal) => {
     const { created, ...counts } = await context.store
       .upload({ graph, replace, documents: documents(signal), base, signal })
-      // Browsers show no answer until they have sent all.
+      // The rest of the body is drained, since browsers show no response until they have sent all of it.
       .finally(() => request.raw.resume());
     if (created && graph) reply.code(201);
     if (graph !== named) reply.header('location', base);
@@ -85,9 +86,8 @@ function uploadGraph(
   });
 }
 
-/** The SPARQL 1.1 Graph Store HTTP Protocol. */
 export function addGraphRoutes(app: FastifyInstance, context: ServerContext, largestUpload: number): void {
-  // In a scope of their own, where bodies are left unread.
+  // The routes have their own Fastify scope, in which bodies are left unread so that they can stream.
   void app.register((scope, _, done) => {
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_, __, parsed) => parsed(null));

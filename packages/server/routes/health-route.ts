@@ -3,7 +3,7 @@ import { RiqError, type ErrorCode } from '../../base/index.js';
 import type { ServerContext } from '../context.js';
 import { causeOf, HttpError } from '../http/http-error.js';
 
-/** The route needs no token, so these name no path. */
+/** The route needs no token, so these messages name no path. */
 const SYMPTOMS: Partial<Record<ErrorCode, string>> = {
   STORE_REPLACED: 'The store was removed, replaced or opened by another writer: restart the server.',
   STORE_DAMAGED: 'Files of the store are missing; the log names one.',

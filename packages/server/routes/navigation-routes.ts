@@ -1,3 +1,4 @@
+/** The routes `/path` (RDFPath), `/connect` (shortest path) and `/trial` (TriAL-QL). */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../../base/index.js';
 import { isValidIri } from '../../rdf/index.js';
@@ -61,7 +62,7 @@ function navigate(
       access.checkWrite(request);
       if (request.method !== 'POST')
         throw new HttpError(405, 'A program that writes must be sent by POST.', { allow: 'POST' });
-      // Only now is it known to be a write, which must not keep a query out while it waits for others.
+      // The program has turned out to write. It moves to the write queue, so that it keeps no query out while it waits.
       queue.leave(query);
       return writeQueue.enter(query);
     };

@@ -1,3 +1,4 @@
+/** The SPARQL 1.1 Protocol at `/sparql`, for queries and updates, and `/explain`. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../../base/index.js';
 import { admit, admitWrite } from '../admission.js';

@@ -1,3 +1,4 @@
+/** The SPARQL 1.1 Service Description. */
 import type { IncomingMessage } from 'node:http';
 import { blank, DEFAULT_GRAPH, graphWriter, iri, MEDIA_TYPES, RDF } from '../../rdf/index.js';
 import { acceptedGraphFormat } from '../http/negotiation.js';
@@ -17,11 +18,10 @@ const UPDATE_PROPERTIES = [
 /** How the store was opened. */
 export interface StoreFeatures {
   readonly unionDefaultGraph?: boolean;
-  /** Whether its allow-list has a URL on the web. */
+  /** Whether the store's allow-list has a URL on the web. */
   readonly mayFederate?: boolean;
 }
 
-/** The SPARQL 1.1 Service Description. */
 export function serviceDescription(
   { headers }: IncomingMessage,
   { unionDefaultGraph, mayFederate }: StoreFeatures,

@@ -1,3 +1,7 @@
+/**
+ * The set functions of SPARQL 1.1 section 18.5.1, as incremental accumulators: COUNT, SUM, AVG, MIN, MAX, SAMPLE and
+ * GROUP_CONCAT.
+ */
 import {
   compareCodePoints,
   compareValues,
@@ -20,7 +24,7 @@ export interface Accumulator {
   result(): Value | undefined;
 }
 
-// Classes, because a closure would cost each of millions of groups its own functions.
+// Accumulators are classes, because closures would cost each of millions of groups its own functions.
 
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 const ZERO = integerValue(0);
@@ -38,12 +42,12 @@ class Count implements Accumulator {
 }
 
 class Sum implements Accumulator {
-  /** While the total is exact and has few digits, it is these two plain numbers. */
+  /** While the total is exact and has few digits, `digits` and `scale` hold it as plain numbers. */
   private digits = 0;
   private scale = 0;
   private type: ExactValue['type'] = 'integer';
   private isPlain = true;
-  /** Otherwise this, which is undefined after an error. */
+  /** The total once it is no longer plain. It is undefined after an error. */
   private total: Value | undefined;
 
   add(value: Value | undefined): void {

@@ -1,3 +1,4 @@
+/** XPath's numeric operators and functions, with type promotion. Integers and decimals are exact. */
 import {
   addDecimals,
   divideDecimals,

@@ -1,3 +1,4 @@
+/** Casts: the XPath constructor functions of SPARQL 1.1 section 17.5. */
 import {
   booleanValue,
   datatypeOf,
@@ -41,7 +42,7 @@ function parse(text: string, name: string): Value | undefined {
   return value.type === 'other' ? undefined : value;
 }
 
-/** Lets a cast take strings too: they are read as its type, white space around them aside. */
+/** Lets a cast take strings too: they are trimmed and parsed as the target type. */
 function reading(name: string, cast: Cast): Cast {
   return (value) => {
     const source = value.type === 'string' ? parse(PADDED_WORD.exec(value.text)?.[1] ?? '', name) : value;
@@ -54,7 +55,9 @@ function numberOf(value: Value): NumericValue | undefined {
   return isNumeric(value) ? value : undefined;
 }
 
-/** A fraction gives the digits that it is written with, 0.1 rather than the 55 digits of the double nearest to that. */
+/**
+ * Converts to a decimal. A fractional double gives its shortest digits: 0.1, and not the 55 digits of its exact value.
+ */
 function decimalOf(value: Value): Decimal | undefined {
   const source = numberOf(value);
   if (source === undefined || isExact(source)) return source;

@@ -1,3 +1,4 @@
+/** The effective boolean value (SPARQL 1.1 section 17.2.2), and the equality and ordering operators (section 17.3). */
 import {
   addDecimals,
   compareCodePoints,
@@ -54,7 +55,9 @@ export function order(a: Value, b: Value): number | undefined {
   return a.type === 'boolean' && b.type === 'boolean' ? Number(a.truth) - Number(b.truth) : undefined;
 }
 
-/** Whether a literal of an unknown datatype might mean the same. None means a node or a tagged string. */
+/**
+ * Whether a literal of an unknown datatype might denote this value. No such literal denotes a node or a tagged string.
+ */
 const mayEqualUnknown = ({ type }: Value): boolean => type !== 'iri' && type !== 'blank' && type !== 'language';
 
 /** The `=` operator. Values of known types that have no value in common are unequal, which is not an error. */

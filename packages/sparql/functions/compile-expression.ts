@@ -1,3 +1,4 @@
+/** Compiles expressions to closures, with lazy constant folding and SPARQL's three-valued logic. */
 import { booleanValue, valueOf, type Value } from '../../rdf/index.js';
 import type { Expression, Pattern, Variable } from '../algebra/algebra.js';
 import { isVolatile, memoized } from '../algebra/analysis.js';
@@ -25,7 +26,7 @@ export const isConstant: (expression: Expression) => boolean = memoized((express
   return expression.name !== 'now' && expression.args.every(isConstant) && !isVolatile(expression);
 });
 
-/** Of an expression that `isConstant`, and so reads no row. */
+/** Evaluates an expression that `isConstant`, and so reads no row. */
 export const constantValue = (expression: Expression): Value | undefined =>
   compileExpression(expression, {} as RowAccess<undefined>)(undefined);
 
@@ -102,7 +103,7 @@ function compileTest<Row>({ name, args }: Call, access: RowAccess<Row>): Conditi
   }
 }
 
-/** `||` if true decides and `&&` if false does. An operand that decides outweighs any error. */
+/** Builds `||` if `decisive` is true, and `&&` if it is false. An operand with that value outweighs any error. */
 function connective<Row>(decisive: boolean, operands: readonly Condition<Row>[]): Condition<Row> {
   return (row) => {
     let failed = false;
@@ -197,7 +198,7 @@ function compileCall<Row>({ name, args }: Call, access: RowAccess<Row>): Evaluat
   }
 }
 
-/** The usual numbers of arguments need no array. */
+/** Calls a strict function. Up to three arguments are passed without an array. */
 function applyStrictly<Row>(apply: StrictFunction, operands: readonly Evaluator<Row>[]): Evaluator<Row> {
   const [first, second, third] = operands;
   switch (operands.length) {

@@ -1,3 +1,4 @@
+/** The functions on dates and times of SPARQL 1.1 section 17.4.5. */
 import {
   integerValue,
   isTemporal,

@@ -1,3 +1,4 @@
+/** The dispatch table from function names to the strict built-in functions and the casts. */
 import { booleanValue, floatingValue, iri, isNumeric, stringValue, valueOf, type Value } from '../../rdf/index.js';
 import { abs, add, ceil, divide, floor, multiply, negate, plus, round, subtract } from './arithmetic.js';
 import { CASTS } from './casts.js';

@@ -1,3 +1,4 @@
+/** A static check for calls that always fail, from which a query's warnings come. */
 import { RiqError } from '../../base/index.js';
 import { textOf, type Value } from '../../rdf/index.js';
 import type { Expression, Pattern } from '../algebra/algebra.js';
@@ -8,7 +9,10 @@ import { regexFault } from './regex-functions.js';
 
 type Call = Expression & { readonly type: 'call' };
 
-/** A constant that is an error has no value, and is taken like a variable. One that is too large fails when it runs. */
+/**
+ * The value of a constant argument. A constant that is an error counts as unknown, like a variable. So does one that is
+ * too large, which fails when the query runs.
+ */
 function knownValue(argument: Expression | undefined): Value | undefined {
   try {
     return argument && isConstant(argument) ? constantValue(argument) : undefined;

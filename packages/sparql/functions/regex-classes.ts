@@ -1,6 +1,7 @@
+/**
+ * The character classes of XPath regular expressions. Each set is the text between the brackets of a JavaScript class.
+ */
 import { createRequire } from 'node:module';
-
-// Sets of characters for regular expressions, each as what may stand between the brackets of a JavaScript class.
 
 type Ranges = readonly (readonly [first: number, last: number])[];
 

@@ -1,3 +1,4 @@
+/** REGEX and REPLACE (XPath's fn:matches and fn:replace) on JavaScript's matcher, with a cache of compiled patterns. */
 import { RiqError } from '../../base/index.js';
 import { booleanValue, isString, stringValue, termOf, toNTriples, type Value } from '../../rdf/index.js';
 import { areValidFlags, translateRegex, type Invalid } from './regex-syntax.js';
@@ -14,7 +15,7 @@ interface Regex {
   readonly quoted: boolean;
 }
 
-/** Text, and the numbers of the groups to insert. */
+/** A parsed replacement: literal text, and the numbers of the capture groups to insert. */
 type Replacement = readonly (string | number)[];
 
 const NO_FLAGS = stringValue('');
@@ -120,7 +121,10 @@ function invalidity({ pattern, position }: Invalid): string {
   return `is not valid at ${position < pattern.length ? `character ${position}` : 'its end'}`;
 }
 
-/** Why every call with these arguments is an error, if it is. Those that are not known are undefined. */
+/**
+ * Tells why every call with these arguments is an error, if it is. An argument that is not constant is passed as
+ * undefined.
+ */
 export function regexFault(
   name: 'regex' | 'replace',
   pattern: Value | undefined,
@@ -152,7 +156,7 @@ export function regexFault(
   return `The replacement ${shown(replacementText)} of REPLACE has a $ without a digit, or a \\ before neither $ nor \\`;
 }
 
-/** REGEX, for one place in a query. */
+/** Makes REGEX for one call site, which remembers its last pattern. */
 export function createRegex(): (value: Value, pattern: Value, flags?: Value) => Result {
   const regexFor = rememberingLast(regexOf);
   return (value, pattern, flags = NO_FLAGS) => {
@@ -161,7 +165,7 @@ export function createRegex(): (value: Value, pattern: Value, flags?: Value) => 
   };
 }
 
-/** REPLACE, for one place in a query. */
+/** Makes REPLACE for one call site, which remembers its last pattern and replacement. */
 export function createReplace(): (value: Value, pattern: Value, replacement: Value, flags?: Value) => Result {
   const regexFor = rememberingLast(regexOf);
   const replacementFor = rememberingLast(parseReplacement);

@@ -1,3 +1,4 @@
+/** Validates XPath 3.1 regular expressions and translates them to JavaScript's syntax, in one pass. */
 import { escapeCodePoint, ESCAPED_SETS, propertySet, rangeSet, withCaseVariants } from './regex-classes.js';
 
 /** An XPath regular expression in JavaScript's syntax. */

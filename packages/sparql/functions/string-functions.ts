@@ -1,3 +1,4 @@
+/** The string and hash functions of SPARQL 1.1 sections 17.4.3 and 17.4.6. Lengths and positions count code points. */
 import { RiqError } from '../../base/index.js';
 import {
   addIntegers,
@@ -11,7 +12,7 @@ import {
 
 type Result = Value | undefined;
 
-/** Far enough below the longest string of JavaScript that changing case or escaping cannot reach that. */
+/** This is far enough below JavaScript's longest string that changing case or escaping cannot reach that. */
 const MAX_TEXT_LENGTH = 50_000_000;
 
 const SURROGATE = /[\ud800-\udfff]/;

@@ -1,3 +1,4 @@
+/** The functions on RDF terms of SPARQL 1.1 section 17.4.2. */
 import {
   datatypeOf,
   iri,

@@ -1,3 +1,4 @@
+/** IN and NOT IN over constants, as look-ups in hash sets that keep the meaning of SPARQL's `=`. */
 import {
   floatOf,
   formatDecimal,
@@ -11,7 +12,7 @@ import {
 } from '../../rdf/index.js';
 import { equals } from './comparison.js';
 
-/** Equal for equal values, whatever their scales. */
+/** A hash key that is the same for equal values, whatever their scales. */
 function exactKey(value: ExactValue): number | string {
   if (value.scale === 0 && typeof value.digits === 'number') return value.digits;
   const text = formatDecimal(value);

@@ -1,3 +1,4 @@
+/** Query text to algebra: parses, then translates the four query forms (SPARQL 1.1 section 18.2). */
 import { blank, type Term } from '../../rdf/index.js';
 import {
   isVariable,

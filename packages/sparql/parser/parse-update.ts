@@ -1,3 +1,7 @@
+/**
+ * SPARQL 1.1 Update text to a list of operations, with the checks on variables and blank nodes that the grammar leaves
+ * out.
+ */
 import { blank, DEFAULT_GRAPH, iri, isLiteral, RDF, type Quad, type Term } from '../../rdf/index.js';
 import { isVariable } from '../algebra/algebra.js';
 import type { Operation, QuadPattern } from '../algebra/update-algebra.js';
@@ -34,7 +38,7 @@ const CLAUSES = {
 type Clause = keyof typeof CLAUSES;
 type OnTriple = (subject: Leaf, predicate: TermNode | VariableNode, object: Leaf) => void;
 
-/** Spells out `[ … ]` and `( … )`. The limit on nested brackets bounds the recursion. */
+/** Expands `[ … ]` and `( … )` to triples. The limit on nested brackets bounds the recursion. */
 function forEachTriple({ statements }: QuadBlock, onTriple: OnTriple): void {
   function describe(subject: Leaf, properties: readonly Property[]): Leaf {
     for (const { predicate, objects } of properties) {
@@ -115,7 +119,10 @@ class UpdateTranslation {
     }));
   }
 
-  /** The grammar allows them. A template's are skipped, as the standard says, but data is never dropped in silence. */
+  /**
+   * The grammar allows literal subjects. In a template they are skipped, as the standard says, but data is never
+   * dropped in silence.
+   */
   private refuseLiteralSubjects(blocks: readonly QuadBlock[]): void {
     for (const { subject, offset } of blocks.flatMap((block) => block.statements)) {
       if (subject.type === 'term' && isLiteral(subject.term)) {

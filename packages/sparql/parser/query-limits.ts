@@ -1,3 +1,5 @@
+/** The parser's limits, which bound the time, memory and stack depth that one text can take. */
+
 /** UTF-16 code units in a query's text, and again in its IRIs once prefixes and the base are spelled out. */
 export const MAX_QUERY_LENGTH = 64_000_000;
 
@@ -7,7 +9,7 @@ export const MAX_QUERY_TOKENS = 2_000_000;
 /** Triple patterns, UNION branches and the other parts of groups, together; and again the parts of property paths. */
 export const MAX_QUERY_PATTERNS = 20_000;
 
-/** Different variable names. */
+/** Distinct variable names in one query. */
 export const MAX_QUERY_VARIABLES = 20_000;
 
 /** Brackets of any kind that are open at once. */

@@ -1,3 +1,7 @@
+/**
+ * The source text of a query or an update, with codepoint escapes decoded, and errors that give a line and column in
+ * it.
+ */
 import { RiqError } from '../../base/index.js';
 import { MAX_QUERY_LENGTH } from './query-limits.js';
 
@@ -24,7 +28,6 @@ export function excerpt(text: string): string {
 
 export type Language = 'query' | 'update';
 
-/** The text of a query or an update, and errors that point into it. */
 export class QuerySource {
   /** What the lexer reads, and what offsets count in. */
   readonly text: string;

@@ -1,4 +1,7 @@
-/** The queries that SERVICE sends. Nothing in them is copied as text: each token and each term is written anew. */
+/**
+ * Builds the queries that SERVICE sends (SPARQL 1.1 Federated Query), with VALUES for a bind join. Nothing in them is
+ * copied as text: each token and each term is written anew.
+ */
 import {
   datatypeOf,
   iri,
@@ -19,7 +22,10 @@ export function isSendable(term: Term): boolean {
   return isValidIri(datatypeOf(term)) && /^(?:[a-z]+(?:-[a-z\d]+)*)?$/.test(languageOf(term));
 }
 
-/** Some endpoints decode `\u` escapes before they parse, so a `u` behind a backslash of the text is escaped too. */
+/**
+ * Writes a term as SPARQL. Some endpoints decode `\u` escapes before they parse, so a `u` after a backslash of the text
+ * is escaped too.
+ */
 export const sparqlText = (term: Term): string =>
   toNTriples(term).replace(/\\\\(u?)/gi, (pair, letter: string) => (letter ? `\\\\${unicodeEscape(letter)}` : pair));
 

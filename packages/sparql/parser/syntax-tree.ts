@@ -1,4 +1,7 @@
-/** The tree that sparqljs builds once its rules are mended. An `offset` is where a node starts in the text. */
+/**
+ * The abstract syntax tree of queries and updates: that of sparqljs, as changed by riq's own semantic actions. An
+ * `offset` is where a node starts in the text.
+ */
 import type { Term } from '../../rdf/index.js';
 import type { Aggregate, Dataset, ServiceGroup, Variable } from '../algebra/algebra.js';
 import type { Operation } from '../algebra/update-algebra.js';
@@ -16,7 +19,7 @@ export interface VariableNode {
 
 export interface BlankNode {
   readonly type: 'blank';
-  /** With its `_:` where the query gives one. Made-up labels have none. */
+  /** The label has its `_:` if the query gives it. Generated labels have none. */
   readonly label: string;
   readonly offset: number;
 }
@@ -47,7 +50,7 @@ export interface OperationNode {
   readonly operator: string;
   /** EXISTS has an element here instead, and IN has a value and a list. */
   readonly args: readonly ExpressionNode[];
-  /** Only of a built-in. */
+  /** Only a built-in call has an offset. */
   readonly offset?: number;
 }
 
@@ -165,7 +168,7 @@ export interface ModifyNode {
   readonly insert: readonly QuadBlock[];
   readonly dataset?: Dataset;
   readonly where: readonly Element[];
-  /** The base at this point of the request. */
+  /** The base IRI at this point of the request. */
   readonly base: string | undefined;
 }
 

@@ -1,3 +1,4 @@
+/** The RDF/JS Source interface: `match` and `countQuads`, run as queries in algebra form. */
 import { Readable } from 'node:stream';
 import type * as RDF from '@rdfjs/types';
 import { DEFAULT_GRAPH, quadToRdfJs, textOf, type Term } from '../../rdf/index.js';
@@ -14,7 +15,7 @@ type Submit = (query: Query) => Reply;
 const POSITIONS = ['subject', 'predicate', 'object', 'graph'] as const;
 const VARIABLES = ['?s', '?p', '?o', '?g'] as const;
 
-/** The terms of RDF 1.2, which no store holds. */
+/** Whether a term is one of RDF 1.2's, which no store holds. */
 const isForeign = (term: PatternTerm): boolean =>
   term?.termType === 'Quad' || (term?.termType === 'Literal' && Boolean(term.direction));
 

@@ -62,14 +62,14 @@ export interface ConnectResult extends MayBeCutOff {
 }
 
 export interface TrialResult extends MayBeCutOff {
-  /** Those of the last statement, or none if that is a STORE or a DROP. Any term may stand in any position. */
+  /** The triples of the last statement, or none if that is a STORE or a DROP. Any term may stand in any position. */
   readonly triples: readonly {
     readonly subject: RDF.Term;
     readonly predicate: RDF.Term;
     readonly object: RDF.Term;
     readonly provenance: readonly RDF.Term[];
   }[];
-  /** In quads. */
+  /** The numbers of quads that the program added and removed. */
   readonly inserted: number;
   readonly deleted: number;
   readonly warnings: readonly string[];

@@ -1,3 +1,7 @@
+/**
+ * The calling thread's side of RDFPath, connections and TriAL-QL. A program that turns out to write is submitted a
+ * second time, inside a transaction.
+ */
 import type * as RDF from '@rdfjs/types';
 import { RiqError } from '../../base/index.js';
 import type { DerivedTriple, FoundPath } from '../../navigation/index.js';
@@ -16,14 +20,14 @@ export type NavigationRequest =
   | { readonly language: 'connect'; readonly from: string | RDF.Term; readonly to: string | RDF.Term };
 
 export interface NavigateOptions extends PathOptions, ConnectOptions {
-  /** In order of preference. */
+  /** The acceptable formats, in order of preference. */
   readonly formats?: readonly Format[];
   /** Called before a program that writes is run. It refuses by throwing. */
   readonly onWrite?: () => Promise<void> | undefined;
 }
 
 export interface SerializedNavigation extends SerializedResult {
-  /** Only from a program that writes. */
+  /** Undefined unless the program writes. */
   readonly changes: UpdateSummary | undefined;
   /** Whether there are no bytes, since the program ends with a write. */
   readonly isSilent: boolean;
@@ -83,7 +87,6 @@ const pathOf = ({ start, hops }: FoundPath): Path => ({
   })),
 });
 
-/** The caller's side of RDFPath, connections and TriAL-QL. */
 export class Navigation {
   constructor(
     private readonly pool: QueryPool,
@@ -127,7 +130,7 @@ export class Navigation {
       warnings,
       changes,
       isSilent: kind === 'none',
-      // It is not the JSON of SPARQL's results.
+      // Navigation's JSON is not the SPARQL results format.
       mediaType: format === 'json' ? 'application/json' : MEDIA_TYPES[format],
       whole: reply.whole as Uint8Array | undefined,
       [Symbol.asyncIterator]: () => reply.read((piece) => [piece as Uint8Array]),

@@ -1,3 +1,4 @@
+/** Validates the library's options and fills in their defaults. */
 import { availableParallelism } from 'node:os';
 import type * as RDF from '@rdfjs/types';
 import {
@@ -19,7 +20,7 @@ import type { OpenOptions, QueryOptions } from './types.js';
 const DEFAULT_MAX_WORKERS = 8;
 const MEMORY_PER_WORKER = 2 ** 28;
 
-/** For the cache, and again for one query. */
+/** The default size of the buffer pool, and also the default memory limit of one query. */
 const DEFAULT_MEMORY = Math.min(2 ** 30, Math.floor(usableMemory() / 4));
 
 function positive<Value extends number | undefined>(name: string, value: Value): Value {

@@ -1,3 +1,4 @@
+/** Turns a query job's reply into the library's results: RDF/JS rows and quads, or bytes. */
 import type * as RDF from '@rdfjs/types';
 import { queryCancelled } from '../../base/index.js';
 import { MEDIA_TYPES, quadToRdfJs, toRdfJs } from '../../rdf/index.js';

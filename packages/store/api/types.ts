@@ -22,9 +22,9 @@ export interface OpenOptions extends QuerySettings {
   readonly memory?: number;
   /** Threads that run queries: by default one for each core, up to 8. With 0, queries and indexing run on the calling thread. */
   readonly workers?: number;
-  /** Makes the calling thread the first of them, so that only a heavy query starts any other. @internal */
+  /** Makes the calling thread the first query thread, so that only a heavy query starts any other. @internal */
   readonly leadsHere?: boolean;
-  /** Told when a step of background compaction fails, which changes nothing. @internal */
+  /** Called when a step of background compaction fails, which changes nothing. @internal */
   readonly onCompactionFailure?: (error: unknown) => void;
   /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
   readonly allowRemote?: boolean | readonly string[];
@@ -34,7 +34,7 @@ export interface OpenOptions extends QuerySettings {
   readonly remoteSize?: number;
   /** A URL or an email address for the `User-Agent`, by which an endpoint's operator can reach you. `RIQ_CONTACT` by default. */
   readonly remoteContact?: string;
-  /** By URL prefix, what to send there as `Authorization`: `Bearer TOKEN`, or `USER:PASSWORD` for Basic authentication. */
+  /** What to send as `Authorization`, by URL prefix: `Bearer TOKEN`, or `USER:PASSWORD` for Basic authentication. */
   readonly remoteCredentials?: Readonly<Record<string, string>>;
 }
 
@@ -60,7 +60,7 @@ export type UpdateOptions = QueryOptions;
 export interface UpdateSummary {
   readonly inserted: number;
   readonly deleted: number;
-  /** There if triples of a template were left out for an error: a sentence for each cause, with their number. */
+  /** Present if triples of a template were left out for an error: a sentence for each cause, with their number. */
   readonly warnings?: readonly string[];
 }
 
@@ -134,6 +134,6 @@ export interface Stats {
   readonly filterBytes: number;
   /** The groups that updates have made or deleted from, and the deleted quads that still take space. */
   readonly pendingCompaction: { readonly groups: number; readonly deletedQuads: number };
-  /** In bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
+  /** The cache's sizes in bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
   readonly cache: { readonly capacity: number; readonly used: number; readonly bytesRead: number };
 }

@@ -1,3 +1,4 @@
+/** Generates the admin page's example queries from a sample of the store's groups. */
 import type { QueryRun } from '../../engine/index.js';
 import { patternKey } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, iri, isIri, textOf, toTurtle, type Term } from '../../rdf/index.js';
@@ -20,7 +21,7 @@ interface Sample {
   readonly type: Term | undefined;
   /** Whether few groups may have the predicate. */
   readonly isRare: boolean;
-  /** With the predicate, in this group. */
+  /** The number of quads in this group that have the predicate. */
   readonly quads: number;
 }
 

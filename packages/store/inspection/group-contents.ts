@@ -1,3 +1,4 @@
+/** Statistics of one group for the admin page: its quads by predicate, class and graph. */
 import type { QueryRun } from '../../engine/index.js';
 import { graphKey } from '../../pv-index/index.js';
 import { iri, RDF, toNTriples, type Term } from '../../rdf/index.js';
@@ -13,7 +14,7 @@ type QuadCounts = (readonly [id: number, quads: number])[];
 
 const largestFirst = (counts: QuadCounts): QuadCounts => counts.sort((a, b) => b[1] - a[1] || a[0] - b[0]);
 
-/** Of the ids at one position of the quads with a predicate, or of all. */
+/** Counts the quads for each id at one position, among the quads with the predicate, or among all if that is 0. */
 function countsAt(segment: Segment, predicate: number, position: number): QuadCounts {
   const wanted = [false, position === 1, position === 2, false] as const;
   const scan = { length: 1, bound: [0, predicate, 0, 0] as const, wanted, once: false, counted: true };

@@ -5,7 +5,7 @@ export interface GroupSummary {
   readonly quads: number;
   /** Named graphs. */
   readonly graphs: number;
-  /** Of its segment and its filters. */
+  /** The size of its segment and its filters. */
   readonly bytes: number;
 }
 
@@ -30,7 +30,7 @@ export interface Spread {
 
 /** The filters of one shape in some groups. */
 export interface FilterReport {
-  /** Such as `?PO`, or `graph` for the filter of graph names. */
+  /** A pattern shape such as `?PO`, or `graph` for the filter of graph names. */
   readonly shape: string;
   readonly keys: number;
   readonly bytes: number;
@@ -50,7 +50,7 @@ export interface Counted {
   readonly quads: number;
 }
 
-/** A stretch of a sorted list, and the length of the whole. */
+/** One page of a sorted list, and the length of the whole list. */
 export interface Page<Item> {
   readonly total: number;
   readonly items: readonly Item[];
@@ -61,7 +61,7 @@ export interface Range {
   readonly limit: number;
 }
 
-/** The commonest of each. */
+/** A group's commonest predicates and classes. */
 export interface Vocabulary {
   readonly predicates: Page<Counted>;
   readonly classes: Page<Counted>;

@@ -1,3 +1,7 @@
+/**
+ * Reports on a store's layout, groups and filters, for the admin page. Whatever reads a segment runs as an inspect job
+ * on a query thread.
+ */
 import { setImmediate } from 'node:timers/promises';
 import { Filter, Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
@@ -36,7 +40,7 @@ const summaryOf = (info: SegmentInfo): Report.GroupSummary => ({
   bytes: segmentBytes(info) + info.filterBytes,
 });
 
-/** Segments and snapshots never change, so what was learnt of one holds. A failure is not kept. */
+/** Memoises by segment or snapshot, which never change. A failure is not kept. */
 function memoizedAsync<Key extends object, Value>(compute: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
   const known = new WeakMap<Key, Promise<Value>>();
   return (key) => {
@@ -49,7 +53,6 @@ function memoizedAsync<Key extends object, Value>(compute: (key: Key) => Promise
   };
 }
 
-/** The inside of a store, for the admin page. Whatever reads a segment is asked of a query thread. */
 export class Inspection {
   private lastJob: Promise<unknown> = Promise.resolve();
   private readonly vocabularyOf = memoizedAsync(({ id }: SegmentInfo) =>
@@ -101,7 +104,7 @@ export class Inspection {
     );
   }
 
-  /** The largest first. */
+  /** Lists a group's graphs, largest first. */
   async graphsOf(group: number, range: Report.Range): Promise<Report.Page<Report.Counted> | undefined> {
     return this.segment(group) && this.enqueue({ topic: 'graphs', group, range });
   }
@@ -119,7 +122,7 @@ export class Inspection {
     return this.catalogue.snapshot.segments.find((info) => info.id === id);
   }
 
-  /** One request at a time, however many are asked, which leaves the other threads to queries. */
+  /** Runs inspect jobs one at a time, which leaves the other threads to queries. */
   private enqueue<Request extends InspectRequest>(request: Request): Promise<InspectResults[Request['topic']]> {
     const result = this.lastJob.then(() => this.submit(request));
     this.lastJob = result.catch(() => undefined);
@@ -131,7 +134,10 @@ export class Inspection {
     return this.measure(segments).finally(() => hold.release());
   }
 
-  /** Reads past the cache, from which so many filters would push out what queries use, and pauses after each. */
+  /**
+   * Reads the filters one by one, with a pause after each. It bypasses the buffer pool, where so many would evict what
+   * queries use.
+   */
   private async measure(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
     const filters: Report.FilterReport[] = [];
     for (const [name, shape] of segments.length > 0 ? SHAPES : []) {

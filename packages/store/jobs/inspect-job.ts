@@ -1,3 +1,4 @@
+/** The inspect job: reads segments on a query thread, for the admin page, `check` and `hasGraph`. */
 import type { QueryRun } from '../../engine/index.js';
 import { checkSnapshot, type SegmentInfo } from '../../storage/index.js';
 import { exampleQueries } from '../inspection/example-queries.js';

@@ -1,3 +1,7 @@
+/**
+ * The jobs that a query thread runs, and their output: a head that says what kind of result follows, then the result in
+ * pieces.
+ */
 import type { MessagePort } from 'node:worker_threads';
 import type { Explanation, HelpRequest, RunSettings } from '../../engine/index.js';
 import type { Connection, CutOff, Outcome, PathLimits } from '../../navigation/index.js';
@@ -30,7 +34,7 @@ export type Job = { readonly settings: RunSettings } & (
   | { readonly type: 'inspect'; readonly request: InspectRequest }
 );
 
-/** What kind of answer follows. */
+/** The first part of a job's output, which says what kind of result follows. */
 export type Head = { readonly warnings: readonly string[] } & (
   | { readonly type: 'bytes'; readonly format: Format }
   | { readonly type: 'rows'; readonly variables: readonly string[] }
@@ -55,43 +59,46 @@ export interface Items {
 
 export type Piece = Uint8Array | TermRows | Items;
 
-/** An answer in the making: it yields its head, then its pieces, with undefined for a pause, and returns its last piece. */
+/**
+ * A running job, as a coroutine. It yields its head, then its pieces, with undefined for a pause, and returns its last
+ * piece.
+ */
 export type JobOutput = Generator<Head | Piece | undefined, Piece | undefined>;
 
 /** A part of a write that runs on a query thread. It reads the committed snapshot with the write's earlier change on top. */
 export interface UpdateJob {
   readonly operations: readonly Operation[] | { readonly text: string; readonly base: string | undefined };
   readonly earlier: Change;
-  /** A graph of which to tell whether it was there before. */
+  /** The result's `wasThere` tells whether this graph existed before the job. */
   readonly watched: Term | undefined;
   readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
-  /** In shared memory. */
+  /** The counter of segment ids, in shared memory. */
   readonly segmentIds: Int32Array;
 }
 
-/** What came of it. Nothing is committed yet. */
+/** The change that an update job has prepared. Nothing is committed yet. */
 export interface UpdateResult {
   readonly change: Change;
-  /** Their filters are still to be staged. */
+  /** The new segments, whose filters are still to be staged. */
   readonly written: readonly WrittenSegment[];
   readonly inserted: number;
   readonly deleted: number;
   readonly wasThere: boolean;
-  /** The operations from the first LOAD on. */
+  /** The operations from the first LOAD on, which the job has left to the transaction. */
   readonly rest: readonly Operation[];
 }
 
 export interface NavigationJob extends PathLimits {
   readonly task:
     { readonly language: 'path' | 'trial'; readonly text: string } | ({ readonly language: 'connect' } & Connection);
-  /** In order of preference. Without any, the answer is plain data. */
+  /** The acceptable formats, in order of preference. Without any, the result is plain data. */
   readonly formats: readonly Format[] | undefined;
   /** Whether the caller has its turn to write. Without it, a program that writes is only parsed. */
   readonly mayWrite: boolean;
 }
 
-/** All of the answer but its items, which follow in pieces. */
+/** A navigation job's result without its items, which follow in pieces. */
 export interface NavigationSummary {
   /** `none` for a program that ends with a write, and `needs write` for one that was only parsed. */
   readonly kind: Outcome['type'] | 'none' | 'needs write';
@@ -102,7 +109,7 @@ export interface NavigationSummary {
   readonly operations?: readonly Operation[];
 }
 
-/** What an inspection asks of a query thread. */
+/** What an inspect job is to report. */
 export type InspectRequest =
   | { readonly topic: 'vocabulary'; readonly group: number }
   | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }

@@ -1,3 +1,4 @@
+/** The navigation job: parses and evaluates RDFPath, a connection or TriAL-QL, and streams the result. */
 import { ByteBuffer } from '../../base/index.js';
 import type { QueryRun } from '../../engine/index.js';
 import {

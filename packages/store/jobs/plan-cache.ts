@@ -1,16 +1,19 @@
+/**
+ * An LRU cache of query plans, by text and base IRI. Parsing takes longer than many queries do. Results are never
+ * cached.
+ */
 import { Plan } from '../../engine/index.js';
 import { parseQuery, type Query } from '../../sparql/index.js';
 
 const MAX_PLANS = 256;
 const MAX_CACHED_TEXT_LENGTH = 16 * 1024;
 
-/** The plans of the queries that were used last. Parsing takes longer than many queries do; results are never kept. */
 export class PlanCache {
   private readonly plans = new Map<string, Plan>();
 
   planOf(text: string | Query, base: string | undefined): Plan {
     if (typeof text !== 'string') return new Plan(text);
-    // An IRI has no space.
+    // An IRI has no space, so the key is unambiguous.
     const key = `${base ?? ''} ${text}`;
     let plan = this.plans.get(key);
     if (!plan || plan.isOvergrown) plan = new Plan(plan?.query ?? parseQuery(text, { base }));

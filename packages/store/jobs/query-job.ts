@@ -1,3 +1,7 @@
+/**
+ * The query jobs: they run a plan and stream its result as terms or as serialised bytes, or explain it, or export
+ * quads.
+ */
 import { ByteBuffer, RiqError } from '../../base/index.js';
 import { allQuads, analyze, explain, type Plan, type QueryRun } from '../../engine/index.js';
 import {
@@ -17,10 +21,10 @@ import { memoized } from '../../sparql/index.js';
 import type { JobOutput, Format, TermRows } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
 
-/** Most answers are small. */
+/** The first buffer is small, as most results are. */
 const FIRST_CAPACITY = 4096;
 const PIECE_TERMS = 4096;
-/** A reader in the same program gets the rows that there are after this long. */
+/** A piece of terms that is not full is sent after this long, so that a slow query's rows reach its reader. */
 const FLUSH_MS = 20;
 
 const namesOf = ({ query }: Plan): string[] => query.select.variables.map((variable) => variable.slice(1));

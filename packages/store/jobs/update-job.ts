@@ -1,3 +1,7 @@
+/**
+ * The update job: applies SPARQL Update operations to a private draft of the snapshot, and returns the uncommitted
+ * change.
+ */
 import { RiqError } from '../../base/index.js';
 import { applyUpdate, type QueryRun, type RunSettings } from '../../engine/index.js';
 import { parseUpdate } from '../../sparql/index.js';

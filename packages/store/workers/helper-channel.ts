@@ -1,8 +1,12 @@
+/**
+ * The helper channel of work stealing: message ports over which helper threads send their group results to a query's
+ * leader.
+ */
 import { MessageChannel, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import type { GroupResult, HelperChannel, HelpRequest, Plan, QueryRun } from '../../engine/index.js';
 import type { JobOutput } from '../jobs/job.js';
 
-/** The leader's end: a channel for each thread that could help. `offer` gets the other ends. */
+/** Opens the leader's end, with a port for each thread that could help. `offer` gets the helpers' ports. */
 export function openHelperChannel(helpers: number, offer: (ports: MessagePort[]) => void): HelperChannel {
   const channels = Array.from({ length: helpers }, () => new MessageChannel());
   offer(channels.map(({ port2 }) => port2));
@@ -20,7 +24,7 @@ export function openHelperChannel(helpers: number, offer: (ports: MessagePort[])
   };
 }
 
-/** A helper's end. Its parcels go straight to the leader, so it has nothing to report but its end. */
+/** Runs a helper's share of a query. Its group results go straight to the leader, so the job itself has no output. */
 export function* runHelpJob(plan: Plan, run: QueryRun, request: HelpRequest, port: MessagePort): JobOutput {
   for (const result of plan.help(request, run)) {
     if (result) port.postMessage(result, [result.cells.buffer as ArrayBuffer]);

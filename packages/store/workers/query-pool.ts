@@ -1,3 +1,7 @@
+/**
+ * The job dispatcher. It starts each job on a thread with its snapshot held, finds helpers for work stealing, enforces
+ * timeouts and cancellation, and stops a thread that is stuck.
+ */
 import { once } from 'node:events';
 import { afterSeconds, queryCancelled, RiqError } from '../../base/index.js';
 import type { RunSettings } from '../../engine/index.js';
@@ -14,20 +18,20 @@ const GRACE_MS = 2000;
 /** The grace is counted in ticks, since time in which this thread was busy is not the worker's fault. */
 const TICK_MS = 100;
 
-/** The two functions with regular expressions, or an escape that could spell one. */
+/** Matches REGEX and REPLACE, or an escape that could spell one of them. */
 const MAY_HANG = /(?:regex|replace)\s*[(#]|\\u/i;
 
 interface Running extends Load {
   readonly id: number;
   readonly job: Job;
-  /** A helper has none. */
+  /** A help job has no reply. */
   readonly reply?: Reply;
   readonly signal?: AbortSignal;
   readonly onAbort?: () => void;
   readonly helpers: Running[];
   thread?: Thread<Running>;
   hold?: Hold;
-  /** For the timeout, and after a cancellation for the grace. */
+  /** The timer for the timeout, or after a cancellation for the grace period. */
   timer?: NodeJS.Timeout;
   cancelled: boolean;
 }
@@ -37,12 +41,11 @@ function laneOf(job: Job): Load['lane'] {
   return 'text' in job && typeof job.text === 'string' && MAY_HANG.test(job.text) ? 'regex' : 'query';
 }
 
-/** Sees jobs through from their start on a thread to their end, their timeout or their cancellation. */
 export class QueryPool {
   private readonly threads: QueryThreads<Running>;
   private readonly jobCounts = new Int32Array(new SharedArrayBuffer(8));
   private lastId = 0;
-  /** Set by the warm-up. */
+  /** Restarts this thread's young-generation timer. The warm-up sets it. */
   private keepWarm: (() => void) | undefined;
 
   constructor(
@@ -64,7 +67,7 @@ export class QueryPool {
     const lane = laneOf(job);
     const running: Running = { id, job, reply, signal, onAbort, helpers: [], cancelled: false, lane, isHelp: false };
     this.dispatch(running);
-    // After the start, so that the thread is at work meanwhile.
+    // The listener and the timer are set up after the dispatch, so that the thread is at work meanwhile.
     if (!running.thread) return reply;
     signal?.addEventListener('abort', onAbort);
     running.timer = afterSeconds(timeout, () =>
@@ -119,7 +122,7 @@ export class QueryPool {
     thread.post(command);
   }
 
-  /** Only idle threads help, and only a leader that reads the latest commit, as they would. */
+  /** Starts help jobs on idle threads. They read the latest commit, so a leader on an older one gets no help. */
   private findHelpers(leader: Running | undefined, { request, ports, commit }: HelpWanted): void {
     for (const port of ports) {
       const isCurrent = leader && !leader.cancelled && commit === this.catalogue.snapshot.commit;
@@ -172,7 +175,7 @@ export class QueryPool {
     for (const helper of running.helpers) if (helper.thread) this.cancel(helper, queryCancelled());
   }
 
-  /** Stops a thread. Where another's job is to blame, those that have not begun to answer start again elsewhere. */
+  /** Stops a thread. If a cancelled job is to blame, the other jobs that have sent nothing yet restart elsewhere. */
   private retire(thread: Thread<Running>, reason: Error): void {
     if (!this.threads.stop(thread)) return;
     const jobs = [...thread.jobs.values()];

@@ -1,3 +1,7 @@
+/**
+ * The thread pool: workers that start on demand, optionally a runner on the calling thread, and least-loaded placement
+ * of jobs within their lanes.
+ */
 import { Worker, type TransferListItem } from 'node:worker_threads';
 import { threadFailure } from '../../base/index.js';
 import {
@@ -13,7 +17,7 @@ import type { OpenOptions } from '../api/types.js';
 import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
-/** A worker that is being replaced still has its number. */
+/** Only half of the thread numbers may be in use, since a worker that is being replaced still has its number. */
 export const MAX_WORKERS = MAX_THREADS / 2 - 1;
 
 export type PoolSettings = Required<Pick<OpenOptions, 'workers' | 'cache' | 'leadsHere'>>;
@@ -25,7 +29,7 @@ export interface Load {
    * jobs, and a write has long steps, such as parsing its text and building a segment.
    */
   readonly lane: 'query' | 'regex' | 'write';
-  /** Work that its leader can do without. */
+  /** Whether it is a help job, which its leader can do without. */
   readonly isHelp: boolean;
 }
 
@@ -47,14 +51,13 @@ function transfersOf(command: Command): TransferListItem[] | undefined {
   return command.type === 'start' && command.job.type === 'help' ? [command.job.port] : undefined;
 }
 
-/** Worker threads, which start as they are needed, and if so asked a runner on this thread. */
 export class QueryThreads<Job extends Load> {
   readonly bufferPool: BufferPool;
   readonly living: Thread<Job>[] = [];
   private readonly size: number;
   private readonly hasWorkers: boolean;
   private readonly memory: SharedArrayBuffer;
-  /** Those that are being stopped, whose numbers are not free yet. */
+  /** The workers that are being stopped, whose numbers are not free yet. */
   private readonly stopping = new Map<number, Promise<void>>();
 
   constructor(
@@ -81,7 +84,7 @@ export class QueryThreads<Job extends Load> {
     return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
   }
 
-  /** A thread with nothing to do, unless as many as there should be are at work. */
+  /** Returns an idle thread for a help job, unless the configured number of threads is already at work. */
   spare(): Thread<Job> | undefined {
     const idle = this.living.filter(({ jobs }) => jobs.size === 0);
     return this.living.length - idle.length < this.size ? (idle[0] ?? this.start()) : undefined;
@@ -92,7 +95,7 @@ export class QueryThreads<Job extends Load> {
     while (this.living.length < this.size) this.start();
   }
 
-  /** Tells whether the thread was still living. */
+  /** Stops a thread, and tells whether it was still living. */
   stop(thread: Thread<Job>): boolean {
     if (!this.living.includes(thread)) return false;
     this.living.splice(this.living.indexOf(thread), 1);

@@ -1,3 +1,7 @@
+/**
+ * A job's output as it arrives on the calling thread. This is the consumer's side of credit-based flow control: each
+ * piece that is read grants the job one more.
+ */
 import { errorFromRecord } from '../../base/index.js';
 import type { Head, Piece } from '../jobs/job.js';
 import { isReusable } from '../jobs/piece-memory.js';
@@ -5,10 +9,9 @@ import { PIECES_AHEAD, type Report } from './protocol.js';
 
 const AN_HOUR_MS = 3_600_000;
 
-/** On their way back to a thread, with the next request for a piece. */
+/** Recycled buffers, which go back to a thread with the next request for a piece. */
 const spares: ArrayBuffer[] = [];
 
-/** A job's answer as it arrives on the calling thread. */
 export class Reply {
   head: Head | undefined;
   private readonly pieces: Piece[] = [];
@@ -23,7 +26,7 @@ export class Reply {
     private readonly onWait?: () => void,
   ) {}
 
-  /** The only piece of an answer that came all at once. */
+  /** The only piece of a result that came all at once. */
   get whole(): Piece | undefined {
     return this.isComplete && !this.failure && this.pieces.length === 1 ? this.pieces[0] : undefined;
   }
@@ -57,7 +60,7 @@ export class Reply {
     return this.head!;
   }
 
-  /** Resolves when the whole answer is there, so that reading it cannot fail. */
+  /** Resolves when the whole result is there, so that reading it cannot fail. */
   async completed(): Promise<void> {
     for (let asked = 0; !this.isComplete; await this.arrival()) {
       for (; asked < this.pieces.length; asked++) this.askForMore([]);
@@ -68,7 +71,7 @@ export class Reply {
 
   /** The items that the pieces hold. Leaving early stops the job, also before the first item. */
   read<Item>(itemsOf: (piece: Piece) => Iterable<Item>): AsyncIterableIterator<Item> {
-    // A second reading would look like a complete, shorter answer.
+    // A second reading would look like a complete, shorter result.
     if (this.isRead) throw new TypeError('A result can be iterated only once.');
     this.isRead = true;
     const items = this.items(itemsOf);
@@ -97,6 +100,7 @@ export class Reply {
   }
 
   private async arrival(): Promise<void> {
+    // Workers are unreferenced, so this timer keeps the process alive during the wait.
     const keepAlive = setInterval(() => undefined, AN_HOUR_MS);
     await new Promise<void>((resolve) => (this.wake = resolve));
     clearInterval(keepAlive);

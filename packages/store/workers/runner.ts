@@ -1,3 +1,7 @@
+/**
+ * The cooperative scheduler of one thread: jobs are generators, which run round-robin in time slices (turns). A job
+ * that has no credit left, or that waits for an endpoint, gets no turn.
+ */
 import { createRequire } from 'node:module';
 import { errorToRecord, RiqError } from '../../base/index.js';
 import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
@@ -15,7 +19,7 @@ import { PIECES_AHEAD, type Command, type Report } from './protocol.js';
 /** How long a job runs before the thread turns to its messages and its other jobs. */
 const TURN_MS = 4;
 
-/** Loaded by its first job, since every thread would otherwise start slower. */
+/** The navigation code is loaded by its first job, since every thread would otherwise start slower. */
 const navigation = (): typeof NavigationJob =>
   createRequire(import.meta.url)('../jobs/navigation-job.js') as typeof NavigationJob;
 
@@ -23,16 +27,15 @@ interface Task {
   readonly id: number;
   readonly job: Job;
   readonly output: JobOutput;
-  /** Until it is sent, which is with the first piece, so that an early failure is still the whole answer. */
+  /** The head is held back until the first piece, so that an early failure is the only thing that the caller sees. */
   head?: Head;
   /** The pieces that it may still send. */
   credit: number;
   hasTurnComing: boolean;
-  /** While it waits for another endpoint. */
+  /** Set while the job waits for another endpoint. */
   awaited?: Promise<unknown>;
 }
 
-/** Runs jobs on one thread, in turns. A job whose reader is slow, or that waits for an endpoint, simply gets no turn. */
 export class Runner {
   private readonly plans = new PlanCache();
   private readonly tasks = new Map<number, Task>();
@@ -157,7 +160,10 @@ export class Runner {
   }
 }
 
-/** Compiled code is thrown away when it meets other fields than those that it has seen, or an integer as a double. */
+/**
+ * Copies a segment's record into one hidden class. V8 deoptimises code that meets other fields than it has seen, or an
+ * integer stored as a double.
+ */
 function monomorphic(info: SegmentInfo): SegmentInfo {
   const { isLoose, inline, deletions, deletedQuads } = info;
   const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);

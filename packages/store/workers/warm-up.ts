@@ -1,3 +1,8 @@
+/**
+ * JIT warm-up. V8 optimises a function only once it has run for a while, so a new thread takes three to ten times as
+ * long for a light query as it will later. An idle server therefore first runs each kind of operator on a small made-up
+ * dataset. No result is kept, and the real store is not read.
+ */
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { errorFromRecord, type ErrorRecord } from '../../base/index.js';
 import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
@@ -15,12 +20,6 @@ import {
 } from '../../storage/index.js';
 import type { WarmUpCommand } from './protocol.js';
 import { Runner } from './runner.js';
-
-/**
- * V8 compiles a function for speed only once it has run for a while, so a new thread takes three to ten times as long for
- * a light query as it will later. An idle server therefore first runs each kind of operator on a small made-up dataset.
- * No result is kept, and the real store is not read.
- */
 
 const NAMESPACE = 'urn:riq:warm-up:';
 const GROUPS = 12;
@@ -83,10 +82,13 @@ function groupOf(group: number): Quad[] {
   return quads;
 }
 
-/** Compiled code is dropped with the last object of a kind that it has seen, so these stay. */
+/** V8 drops compiled code with the last object of a kind that it has seen, so the warm-up's runners are kept alive. */
 const kept: Runner[] = [];
 
-/** It takes the same way as real jobs do, through a runner of its own. It pauses while any thread has a job, and a while after. */
+/**
+ * Runs the queries as real jobs, through a runner of its own. It pauses while any thread has a job, and for a while
+ * after.
+ */
 export async function warmUp(
   { settings: usual, jobCounts }: WarmUpCommand,
   reader: StoreReader,
@@ -108,7 +110,8 @@ export async function warmUp(
     segments.push(inlineSegment(QuadList.of(groupOf(group)).contents(), sink));
   }
 
-  // Stores that have been updated have deleted graphs, deleted quads, and small segments that stay outside the cache.
+  // Stores that have been updated have deleted graphs, tombstones, and delta segments that stay outside the buffer
+  // pool.
   const draft = new Draft(reader, { ...EMPTY_SNAPSHOT, segments });
   for (const item of [GROUPS * ITEMS_IN_OTHERS + 99, 3 * ITEMS_IN_OTHERS]) draft.clearGraph(graphOf(item), true);
   for (const pause of deleteQuads(draft, QuadList.of(groupOf(4).slice(0, 3)))) await setImmediate(pause);

@@ -1,3 +1,4 @@
+/** The entry point of a query thread: connects a runner to the parent's message port. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { BufferPool, filtersThrough, StoreReader } from '../../storage/index.js';
 import type { Command, Report, WarmUpCommand, WorkerSetup } from './protocol.js';

@@ -1,3 +1,4 @@
+/** Spools an incoming document before it is parsed: a small one to memory, and any other to a scratch file. */
 import { isUtf8 } from 'node:buffer';
 import { open, rm, type FileHandle } from 'node:fs/promises';
 import type { Syntax, Term } from '../../rdf/index.js';
@@ -13,14 +14,14 @@ import {
 /** RDF that is to be added to a store. */
 export interface Document {
   readonly body: AsyncIterable<Uint8Array>;
-  /** Without one, the name and the content tell. */
+  /** Without a syntax, it is detected from the name and the content. */
   readonly syntax: Syntax | undefined;
-  /** For messages. */
+  /** The document's name in error messages. */
   readonly name: string;
   readonly base: string | undefined;
-  /** Takes the triples that name no graph. */
+  /** The graph for the triples that name none. */
   readonly graph: Term;
-  /** Whether it is an error to name any other. */
+  /** Whether it is an error for the document to name any other graph. */
   readonly oneGraph?: boolean;
 }
 
@@ -30,10 +31,10 @@ export type Received = Omit<Document, 'body'> & ({ readonly bytes: Uint8Array } 
 /** Up to this length, a document is cheaper to insert than to index. */
 const SMALL_BYTES = 128 * 1024;
 
-/** The indexer also knows archives and other encodings, and can say what else some bytes are. */
+/** Other bytes are left to the indexer, which knows archives and other encodings, and can say what else they are. */
 export const isPlainText = (bytes: Uint8Array): boolean => isUtf8(bytes) && !bytes.includes(0);
 
-/** The caller discards what it gets. */
+/** Reads a document to its end. The caller must `discard` the result. */
 export async function receive(document: Document, folder: StoreFolder, signal?: AbortSignal): Promise<Received> {
   const { body, ...description } = document;
   const path = newSpoolPath(folder);

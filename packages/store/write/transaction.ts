@@ -1,3 +1,7 @@
+/**
+ * A write transaction. It builds the next snapshot from update jobs and indexed documents, and commits it atomically.
+ * Until then no reader sees any of it.
+ */
 import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { RiqError, type RemotePolicy } from '../../base/index.js';
@@ -11,12 +15,11 @@ import type { Head, UpdateJob } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import { discard, isPlainText, receive, type Received } from './documents.js';
 
-/** The failures that are a document's, and that LOAD SILENT passes over. */
+/** The errors that a document can cause, which LOAD SILENT ignores. */
 const SILENCED = new Set(['REMOTE_REFUSED', 'REMOTE_FAILED', 'DATA_SYNTAX', 'INPUT_UNREADABLE', 'UNSUPPORTED']);
 
 const SPOOL_READ_BYTES = 2 ** 20;
 
-/** One write, from the committed snapshot to the next. Until `commit`, nobody else sees any of it. */
 export class Transaction {
   inserted = 0;
   deleted = 0;
@@ -34,7 +37,7 @@ export class Transaction {
     this.snapshot = catalogue.snapshot;
   }
 
-  /** Tells whether the watched graph was there before. */
+  /** Applies the operations, and tells whether the watched graph existed before. */
   async apply(operations: UpdateJob['operations'], watched?: Term): Promise<boolean> {
     const { wasThere, rest } = await this.runUpdateJob(operations, watched);
     for (let remaining = rest; remaining.length > 0;) {
@@ -60,7 +63,7 @@ export class Transaction {
       'bytes' in document
         ? Readable.from([document.bytes])
         : createReadStream(document.path, { highWaterMark: SPOOL_READ_BYTES });
-    // Whoever reads it learns of an error, which may come before that.
+    // The stream's reader gets any error. This handler is for one that comes before the reading starts.
     stream.on('error', () => undefined);
     const options = {
       ...{ format: syntax, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },

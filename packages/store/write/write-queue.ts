@@ -1,18 +1,21 @@
+/**
+ * The single-writer queue: it runs writes one after the other, and background compaction between them, a step at a
+ * time. Readers wait for neither.
+ */
 import type { Indexer } from '../../indexer/index.js';
 import type { Catalogue } from '../../storage/index.js';
 
 /** A store that has had no write for this long is idle. */
 const IDLE_MS = 3000;
 
-/** Runs writes one after the other, and compaction between them, a step at a time. Readers wait for neither. */
 export class WriteQueue {
   private last: Promise<unknown> = Promise.resolve();
   private hasStepComing = false;
   private isClosing = false;
-  /** Ends with the next write, which work for idle times gives way to. */
+  /** The timer and the abort signal of idle-time compaction, which the next write cancels. */
   private idleness: { readonly timer: NodeJS.Timeout; readonly end: AbortController } | undefined;
 
-  /** A failed step changes nothing, and is tried again after the next write. */
+  /** A compaction step that fails changes nothing, and is tried again after the next write. */
   constructor(
     private readonly catalogue: Catalogue,
     private readonly indexer: Indexer,

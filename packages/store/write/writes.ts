@@ -1,3 +1,4 @@
+/** The write path: indexing, updates, uploads and compaction. Each is atomic, and on the disk before it resolves. */
 import { afterSeconds, NOTHING_REMOTE, RiqError } from '../../base/index.js';
 import { Indexer, type IndexOptions, type IndexSummary } from '../../indexer/index.js';
 import { checkIriOption, DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
@@ -18,13 +19,12 @@ export interface Upload {
   readonly graph?: Term;
   /** Whether that graph is cleared first. */
   readonly replace?: boolean;
-  /** At least one. */
+  /** There must be at least one document. */
   readonly documents: AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
   readonly base?: string;
   readonly signal?: AbortSignal;
 }
 
-/** All the ways in which a store changes. Each is atomic, and on the disk before it resolves. */
 export class Writes {
   private readonly indexer: Indexer;
   private readonly queue: WriteQueue;

@@ -1,9 +1,13 @@
+/**
+ * The LALR(1) automaton of sparqljs: its action and goto table, patched to refuse what SPARQL 1.1 does not allow, and
+ * its semantic actions.
+ */
 import { createRequire } from 'node:module';
 import { iri } from '../../../rdf/index.js';
 import type { Language } from '../query-source.js';
 import type { BlankNode, TermNode } from '../syntax-tree.js';
 
-/** What a state does on a terminal. On a rule's symbol it holds the next state instead. */
+/** A shift or reduce action, which a row holds for a terminal. For a nonterminal it holds the goto state instead. */
 type Action = readonly [kind: number, target: number];
 type Row = Readonly<Record<number, Action | number | undefined>>;
 
@@ -19,7 +23,7 @@ interface GeneratedParser {
   performAction(this: { $: unknown }, ...args: [string, number, number, null, number, unknown[]]): void;
 }
 
-/** A state of the LALR automaton on top of those before it. Stacks share their lower parts, so keeping one is free. */
+/** The parser's state stack, as a persistent linked list. Stacks share their lower parts, so keeping one is free. */
 export interface Stack {
   readonly state: number;
   readonly below: Stack | undefined;
@@ -32,7 +36,10 @@ export interface Production {
   readonly length: number;
 }
 
-/** What sparqljs lets follow a symbol and SPARQL does not: a bare path, and two slips. */
+/**
+ * The terminals that sparqljs allows after a symbol and SPARQL does not: a bare path as a whole query, and two slips in
+ * its grammar.
+ */
 const NEVER_AFTER = {
   Prologue: ['IRIREF', 'PNAME_NS', 'PNAME_LN', 'a', '!', '^', '('],
   VALUES: ['VALUES'],
@@ -48,13 +55,12 @@ const NEVER_FIRST: Record<Language, readonly string[]> = {
 /** The terminals of SPARQL-star. */
 const FOREIGN = /STAR$|^(?:<<|>>|\{\||\|\}|error)$/;
 
-/** For the terms that sparqljs makes up itself: `a`, and the nodes and links of `( … )` and `[ … ]`. */
+/** The data factory for the terms that sparqljs makes itself: `a`, and the nodes and links of `( … )` and `[ … ]`. */
 const FACTORY = {
   namedNode: (value: string): TermNode => ({ type: 'term', term: iri(value) }),
   blankNode: (label: string): BlankNode => ({ type: 'blank', label, offset: 0 }),
 };
 
-/** The automaton and the tree-building actions of sparqljs, one step at a time. */
 export class Grammar {
   private readonly parser = createRequire(import.meta.url)('sparqljs/lib/SparqlParser.js') as GeneratedParser;
   private readonly symbols = new Map(Object.entries(this.parser.symbols_));
@@ -72,7 +78,10 @@ export class Grammar {
     this.forbid('Prologue', NEVER_FIRST[language]);
   }
 
-  /** The stack after the terminal, if it can follow. `onReduce` hears of each production that it completes. */
+  /**
+   * Reduces as needed and shifts the terminal. Returns the new stack, or undefined if the terminal cannot follow.
+   * `onReduce` is called for each reduction.
+   */
   advance(from: Stack, terminal: string, onReduce?: (production: Production) => void): Stack | undefined {
     const symbol = this.symbolOf(terminal);
     for (let stack = from; ;) {
@@ -86,7 +95,10 @@ export class Grammar {
     }
   }
 
-  /** The terminals that can follow. A state's own row is no guide: it serves other contexts too. */
+  /**
+   * The terminals that can follow. Each is tried, since an LALR state's row merges the lookaheads of other contexts
+   * too.
+   */
   expected(stack: Stack): string[] {
     return Object.values(this.parser.terminals_).filter((name) => !FOREIGN.test(name) && this.advance(stack, name));
   }
@@ -94,7 +106,7 @@ export class Grammar {
   /** The node that sparqljs builds for a production whose parts are the last of `values`. */
   build({ id, length }: Production, values: unknown[]): unknown {
     const result = { $: length > 0 ? values[values.length - length] : undefined };
-    // A static field, which any other user of sparqljs in this process sets too.
+    // The factory is a static field, which any other user of sparqljs in this process sets too.
     this.parser.Parser.factory = FACTORY;
     this.parser.performAction.call(result, '', 0, 0, null, id, values);
     return result.$;

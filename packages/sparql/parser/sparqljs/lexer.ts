@@ -1,3 +1,7 @@
+/**
+ * The SPARQL 1.1 lexer. It replaces that of sparqljs, which tries 126 patterns for each token, takes `A` for `a`, and
+ * knows neither escapes in names and IRIs nor comments inside `()` and `[]`.
+ */
 import { isWritableIri } from '../../../rdf/index.js';
 import { MAX_QUERY_NESTING } from '../query-limits.js';
 import type { QuerySource } from '../query-source.js';
@@ -5,7 +9,7 @@ import type { QuerySource } from '../query-source.js';
 /** A terminal of the grammar, under the name that sparqljs gives it. `INVALID` is one that no rule takes. */
 export interface Token {
   readonly kind: string;
-  /** With escapes decoded, and without the quotes of a string or the brackets of an IRI. */
+  /** The token's text, with escapes decoded and without the quotes of a string or the brackets of an IRI. */
   readonly value: string;
   readonly start: number;
   readonly end: number;
@@ -73,10 +77,6 @@ const STRING_ESCAPES = new Map(
   Object.entries({ t: '\t', b: '\b', n: '\n', r: '\r', f: '\f', '"': '"', "'": "'", '\\': '\\' }),
 );
 
-/**
- * Stands in for the lexer of sparqljs, which tries 126 patterns for each token, takes `A` for `a`, and knows neither
- * escapes in names and IRIs nor comments inside `()` and `[]`.
- */
 export class Lexer {
   private readonly text: string;
   private readonly keywords: ReadonlyMap<string, string>;

@@ -1,3 +1,7 @@
+/**
+ * The LALR parser driver: a shift-reduce loop over the tables of sparqljs, which also enforces the limits on size. The
+ * loop of sparqljs itself copies the stacks at every step, and cannot tell which tokens were expected.
+ */
 import { MAX_DATA_TRIPLES, MAX_QUERY_PATTERNS, MAX_QUERY_TOKENS } from '../query-limits.js';
 import type { Language, QuerySource } from '../query-source.js';
 import { Grammar, type Production, type Stack } from './grammar.js';
@@ -38,10 +42,9 @@ function load(language: Language): PatchedGrammar {
   };
 }
 
-/** Loaded on first use: the indexer's threads and a server's main thread never parse. */
+/** The grammars are loaded on first use, since the indexer's threads and a server's main thread never parse. */
 const loaded: Partial<Record<Language, PatchedGrammar>> = {};
 
-/** Runs sparqljs on a query or an update. Its own loop copies the stacks at every step, and cannot tell what was expected. */
 export function parseSyntax(source: QuerySource, prologue: Prologue): unknown {
   const { grammar, rules, counted } = (loaded[source.language] ??= load(source.language));
   const lexer = new Lexer(source);

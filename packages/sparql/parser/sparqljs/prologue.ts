@@ -1,9 +1,9 @@
+/** The prologue: BASE and PREFIX as declared so far, by which relative IRIs and prefixed names are resolved. */
 import { checkIriOption, isAbsoluteIri, resolveIri } from '../../../rdf/index.js';
 import { MAX_QUERY_LENGTH } from '../query-limits.js';
 import { excerpt, type QuerySource } from '../query-source.js';
 import type { Token } from './lexer.js';
 
-/** A query's base and prefixes, as declared so far. */
 export class Prologue {
   readonly prefixes = new Map<string, string>();
   private spelledOut = 0;
@@ -35,7 +35,7 @@ export class Prologue {
     return namespace + value.slice(colon + 1);
   }
 
-  /** A long namespace that is used often makes a short text large. */
+  /** Limits the expanded length, since a long namespace that is used often makes a short text large. */
   private count(namespace: string): void {
     this.spelledOut += namespace.length;
     if (this.spelledOut > MAX_QUERY_LENGTH)

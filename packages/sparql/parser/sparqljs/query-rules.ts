@@ -1,7 +1,7 @@
 /**
- * The rules whose actions in sparqljs are replaced, by their names in its grammar. The originals change lexical forms,
- * resolve IRIs wrongly, keep state between queries, lose the variables of VALUES, fail on a lone `[ … ]` in a template,
- * and check scope wrongly and in quadratic time. Scope is checked in the translation instead.
+ * The semantic actions that replace those of sparqljs, by rule name. The originals change lexical forms, resolve IRIs
+ * wrongly, keep state between queries, lose the variables of VALUES, fail on a lone `[ … ]` in a template, and check
+ * scope wrongly and in quadratic time. Scope is checked in the translation instead.
  */
 import { iri, languageLiteral, stringLiteral, textOf, typedLiteral, XSD, type Term } from '../../../rdf/index.js';
 import type { QuerySource } from '../query-source.js';
@@ -75,7 +75,7 @@ function additiveTail([first, rest]: [string | TermNode, Step[]], context: RuleC
   return [first.term[sign], operand];
 }
 
-/** The original copies the triples of every `[ … ]` inside this one too. */
+/** Builds `[ … ]`. The action of sparqljs would copy the triples of every nested `[ … ]` too. */
 function triplesNode([open, properties]: [string, Partial<TripleNode>[]], context: RuleContext): unknown {
   if (open === '(') return context.original();
   const subject: BlankNode = { type: 'blank', label: String(context.offset), offset: context.offset };

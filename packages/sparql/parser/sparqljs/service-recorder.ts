@@ -1,10 +1,13 @@
+/**
+ * Records the tokens of each outermost SERVICE group during parsing, with IRIs in full, as the text to send to the
+ * endpoint.
+ */
 import { iri, stringLiteral } from '../../../rdf/index.js';
 import type { ServiceGroup } from '../../algebra/algebra.js';
 import { sparqlText } from '../service-query.js';
 import type { Token } from './lexer.js';
 import type { Prologue } from './prologue.js';
 
-/** Writes down the group of each outermost SERVICE as the parser goes through it. */
 export class ServiceRecorder {
   private words: string[] | undefined;
   private depth = 0;
@@ -13,7 +16,7 @@ export class ServiceRecorder {
 
   constructor(private readonly prologue: Prologue) {}
 
-  /** For each token that the grammar has accepted. */
+  /** The driver calls this for each token that it has shifted. */
   see(token: Token): void {
     const { kind, value } = token;
     if (kind === 'SERVICE') this.words ??= [];
@@ -43,7 +46,7 @@ export class ServiceRecorder {
         return sparqlText(iri(this.prologue.expand(token)));
       case 'STRING_LITERAL1':
         return sparqlText(stringLiteral(token.value));
-      // These may hold comments.
+      // The text of NIL and ANON may hold comments.
       case 'NIL':
         return '()';
       case 'ANON':

@@ -1,3 +1,4 @@
+/** Syntax error messages: turns the set of expected terminals into "expected …, but found …". */
 import type { RiqError } from '../../../base/index.js';
 import { codePointHex } from '../../../rdf/index.js';
 import { excerpt, type QuerySource } from '../query-source.js';
@@ -12,7 +13,10 @@ const FUNCTION = /^(?:FUNC_.*|BOUND|BNODE|CONCAT|COALESCE|SUBSTR|REGEX|REPLACE|C
 const LITERAL = /^(?:STRING_.*|INTEGER.*|DECIMAL.*|DOUBLE.*|BOOLEAN)$/;
 const IRI = /^(?:IRIREF|PNAME_.*)$/;
 
-/** In order: when the terminal `sign` may follow, `words` stand for all the terminals that one of `covers` matches. */
+/**
+ * These apply in order: if the terminal `sign` is expected, `words` replace all the terminals that one of `covers`
+ * matches.
+ */
 const PHRASES: readonly { sign: string; words: string; covers: readonly RegExp[] }[] = [
   { sign: '&&', words: 'an operator', covers: [/^(?:[-+*/=<>]|[!<>]=|&&|\|\||IN|NOT|.*_(?:POSITIVE|NEGATIVE))$/] },
   { sign: 'expression', words: 'an expression', covers: [FUNCTION, LITERAL, IRI, /^(?:VAR|[-+!(])$/] },
@@ -61,7 +65,10 @@ function describeFound(text: string): string {
   return /^["']/.test(text) ? `the string ${excerpt(text)}` : `"${excerpt(text)}"`;
 }
 
-/** The lexer gives up at the first letter of a word that it does not know. People see the whole word. */
+/**
+ * The text to quote for a token. That is the whole word, although the lexer stops at the first letter of an unknown
+ * one.
+ */
 function textAt(text: string, { kind, start, end }: Token): string {
   if (kind !== 'INVALID' && !/^[a-z]\w*$/i.test(text.slice(start, end))) return text.slice(start, end);
   return /^(?:[\p{L}\p{N}_]+|.)/su.exec(text.slice(start, start + 64))?.[0] ?? '';

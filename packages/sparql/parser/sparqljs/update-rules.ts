@@ -1,6 +1,6 @@
 /**
- * The rules for the operations of an update. Those of sparqljs pass lists of triples as arguments and copy them at every
- * level, which large data does not survive. These keep what was written as a tree, for the translation to walk once.
+ * The semantic actions for updates. Those of sparqljs pass lists of triples as arguments and copy them at every level,
+ * which fails on large data. These keep what was written as a tree, for the translation to walk once.
  */
 import { DEFAULT_GRAPH, textOf, type Term } from '../../../rdf/index.js';
 import type {

@@ -1,3 +1,6 @@
+/**
+ * Translates expressions to the algebra, flattening chains of `&&` and `||` and replacing aggregates with variables.
+ */
 import { iri } from '../../../rdf/index.js';
 import type { Expression, Variable } from '../../algebra/algebra.js';
 import type { AggregateNode, Element, ExpressionNode, OperationNode, VariableNode } from '../syntax-tree.js';
@@ -12,7 +15,7 @@ export interface GroupedScope {
 
 const RENAMED = new Map(Object.entries({ uplus: 'unary+', uminus: 'unary-', isuri: 'isiri', uri: 'iri' }));
 
-/** sparqljs takes any number of arguments for these. Each has this many, or one more. */
+/** The grammar takes any number of arguments for these functions. Each needs this many, or one more. */
 const MIN_ARGUMENTS = new Map(Object.entries({ substr: 2, regex: 2, replace: 3 }));
 
 const call = (name: string, args: readonly Expression[]): Expression => ({ type: 'call', name, args });

@@ -1,3 +1,4 @@
+/** Translates group graph patterns to the algebra (SPARQL 1.1 section 18.2.2). */
 import type { Expression, Pattern, Variable } from '../../algebra/algebra.js';
 import { certainVariables, isRepeatable, possibleVariables } from '../../algebra/analysis.js';
 import { joinOf } from '../../algebra/join.js';
@@ -19,7 +20,10 @@ export function translateValues({ variables, rows }: DataBlock, translation: Tra
   return { type: 'values', variables: [...names], rows };
 }
 
-/** Section 18.2.2.6, with the group's own filters kept apart because OPTIONAL takes those, and no others. */
+/**
+ * Translates a group's elements (section 18.2.2.6). Its own filters are returned apart, because OPTIONAL takes those,
+ * and no others, as its condition.
+ */
 function translateElements(elements: readonly Element[], translation: Translation): [Pattern, Expression | undefined] {
   const filters: Expression[] = [];
   let joined: Pattern[] = [];

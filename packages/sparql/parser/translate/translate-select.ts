@@ -1,3 +1,7 @@
+/**
+ * Translates grouping, aggregates, SELECT expressions and solution modifiers to the algebra (SPARQL 1.1 sections 18.2.4
+ * and 18.2.5).
+ */
 import {
   isHidden,
   type Aggregate,
@@ -51,7 +55,7 @@ class Grouping {
     }
   }
 
-  /** For SELECT, where a variable must have one value in each group. */
+  /** The scope of SELECT, where a variable must have one value in each group. */
   strictScope(assigned: ReadonlySet<Variable>): GroupedScope {
     return this.scope(assigned, ({ variable, offset }) => {
       const fault = `${excerpt(variable)} must be in GROUP BY or inside an aggregate to be selected from groups`;
@@ -59,7 +63,7 @@ class Grouping {
     });
   }
 
-  /** For HAVING and ORDER BY, where any other variable stands for a sample of its values. */
+  /** The scope of HAVING and ORDER BY, where an ungrouped variable stands for a SAMPLE of its values. */
   samplingScope(assigned: ReadonlySet<Variable>): GroupedScope {
     return this.scope(assigned, ({ variable }) =>
       possibleVariables(this.where).has(variable)
@@ -68,7 +72,7 @@ class Grouping {
     );
   }
 
-  /** To be called once all expressions are translated. */
+  /** Builds the grouping operator. All expressions must have been translated by then. */
   pattern(): Pattern {
     const { translation } = this;
     const aggregates = [...this.aggregates.values()];

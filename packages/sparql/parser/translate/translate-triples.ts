@@ -1,3 +1,7 @@
+/**
+ * Translates triples and property paths to basic graph patterns and path operators (SPARQL 1.1 sections 18.2.2.3 to
+ * 18.2.2.5).
+ */
 import type { Term } from '../../../rdf/index.js';
 import type { Path, Pattern, TriplePattern } from '../../algebra/algebra.js';
 import type { Leaf, PathNode, TripleNode } from '../syntax-tree.js';
@@ -19,7 +23,7 @@ function negatedSet(set: PathNode, translation: Translation): Path {
   return forwards.length === 0 ? backward : { type: 'alternative', paths: [forward, backward] };
 }
 
-/** Section 18.2.2.3. */
+/** Translates a property path expression (section 18.2.2.3). */
 function translatePath(node: PathNode, translation: Translation): Path {
   translation.countPathStep();
   if (node.type === 'term') return { type: 'link', predicate: node.term };

@@ -1,3 +1,7 @@
+/**
+ * The state of one query's translation to the algebra: fresh variables, the scope of blank nodes, and the limits on
+ * depth.
+ */
 import type { Expression, Path, Pattern, Variable } from '../../algebra/algebra.js';
 import { childrenOf, expressionsOf } from '../../algebra/analysis.js';
 import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES } from '../query-limits.js';
@@ -17,7 +21,6 @@ function pathDepth(path: Path): number {
   return 1 + deepest('paths' in path ? path.paths : 'path' in path ? [path.path] : [], pathDepth);
 }
 
-/** What the translation of one query to the algebra has to remember. */
 export class Translation {
   private openLevels = 0;
   private pathSteps = 0;
@@ -28,7 +31,10 @@ export class Translation {
   constructor(
     readonly source: QuerySource,
     readonly base: string | undefined,
-    /** By label. The patterns of one update share them, so that none uses a label of another. */
+    /**
+     * The variable of each blank node label. The patterns of one update share this map, so that none uses a label of
+     * another.
+     */
     readonly blankNodes = new Map<string, { variable: Variable; scope: object }>(),
   ) {}
 
@@ -60,7 +66,7 @@ export class Translation {
     );
   }
 
-  /** The target of AS, which must be new. */
+  /** Binds the target of AS, which must not be in scope yet. */
   assign(node: VariableNode, inScope: Pick<ReadonlySet<Variable>, 'has'>): Variable {
     if (!inScope.has(node.variable)) return this.bind(node);
     const fault = `AS needs a new variable, but ${excerpt(node.variable)} is already in scope`;
