@@ -2,7 +2,7 @@ export { analyze, type Analysis } from './explain/analyze.js';
 export { explain, type ExplainedBlock, type ExplainedTree, type Explanation } from './explain/explain.js';
 export { allQuads } from './dataset/all-quads.js';
 export type { AnalyzedOperator } from './explain/operator-record.js';
-export { PASSES, type PassName } from './optimizer/optimizer.js';
+export type { PassName } from './optimizer/optimizer.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './runtime/query-run.js';
 export type { HelperChannel, HelpRequest, GroupResult } from './runtime/helper-protocol.js';

@@ -7,7 +7,7 @@ import { Access, type AccessOptions } from './http/access.js';
 import { Connections } from './http/connections.js';
 import { shareAcrossOrigins } from './http/cors.js';
 import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './http/refusals.js';
-import { REQUEST_TIMEOUT_MS, readBodiesAsBytes } from './http/request-body.js';
+import { readBodiesAsBytes, REQUEST_TIMEOUT_MS } from './http/request-body.js';
 import { pauseTimeoutChecksWhenIdle, TIMEOUT_CHECK_MS } from './http/timeout-checks.js';
 import { Activity } from './monitoring/activity.js';
 import type { Log } from './monitoring/log.js';

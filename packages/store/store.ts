@@ -41,7 +41,7 @@ import type {
   UpdateSummary,
 } from './api/types.js';
 import { Inspection } from './inspection/inspection.js';
-import type { InspectResults, Format, Head, InspectRequest } from './jobs/job.js';
+import type { Format, Head, InspectRequest, InspectResults } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
 import type { Reply } from './workers/reply.js';
 import { Writes, type Upload } from './write/writes.js';

@@ -1,16 +1,18 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { GENERATORS } from './data/data-files.js';
 import { killChildren } from './engines/processes.js';
+import { riqEngine } from './engines/riq.js';
 import { progress } from './report.js';
-import { PEERS, runSuite, type Suite } from './run-suite.js';
+import { PEERS, publish, runSuite, type Suite } from './run-suite.js';
 import { clients } from './suites/clients.js';
 import { compare, oneGraph } from './suites/compare.js';
 import { filters } from './suites/filters.js';
 import { navigation } from './suites/navigation.js';
 import { order } from './suites/order.js';
+import { pairs } from './suites/pairs.js';
 import { scale } from './suites/scale.js';
 import { updates } from './suites/updates.js';
 import { uploads } from './suites/uploads.js';
@@ -140,6 +142,15 @@ addSuite('uploads', "a light query's times while large documents are uploaded, a
   .option('--megabytes <n>', 'the size of each document', positive, 50)
   .option('--heap <megabytes>', "the limit on the server's heap in the second round", count, 512)
   .option('--light-query <name>', 'the query to time', 'lookup');
+program
+  .command('pairs')
+  .description('queries that a naive plan makes quadratic beside plain ones that mean the same, at two sizes')
+  .action(async (_: unknown, command: Command) => {
+    const options = command.optsWithGlobals<Options>();
+    const riq = riqEngine(options.memory);
+    mkdirSync(options.work, { recursive: true });
+    process.exitCode = publish('pairs', `scale-${options.scale}`, await pairs(riq, options), [riq], options) ? 0 : 1;
+  });
 
 process.on('exit', killChildren);
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

@@ -36,7 +36,6 @@ export async function runSuite<T extends Options & { clients?: number }>(
 ): Promise<boolean> {
   const riq = riqEngine(options.memory);
   const peers = findPeers(options.peers ?? [], options.clients ?? 1, peersRequired);
-  const setting = describeSetting([riq, ...peers]);
   const every = Object.keys(GENERATORS) as Shape[];
   // With the user's own data and queries the shape plays no part.
   const shapes = options.workload ? [options.workload] : options.data ? every.slice(0, 1) : every;
@@ -44,22 +43,29 @@ export async function runSuite<T extends Options & { clients?: number }>(
   let sound = true;
   for (const shape of shapes) {
     const workload = await workloadOf(shape, options);
-    const { blocks, figures, faults } = await suite(workload, { riq, peers }, options);
-    const markdown = [
-      `## ${name}: ${escaped(workload.name)}`,
-      escaped(`${setting.hardware}. ${setting.versions.join(', ')}.`),
-      ...blocks,
-      ...(faults.length > 0 ? ['**The run failed:**', list(faults)] : []),
-    ]
-      .filter(Boolean)
-      .join('\n\n');
-    const path = join(options.work, `${name}-${workload.name}`);
-    const json = { suite: name, workload: workload.name, date: new Date(), ...setting, options, ...figures, faults };
-    writeFileSync(`${path}.md`, `${markdown}\n`);
-    writeFileSync(`${path}.json`, `${JSON.stringify(json, null, 2)}\n`);
-    process.stdout.write(`${markdown}\n\n`);
-    progress(`Wrote ${path}.md and .json`);
-    sound &&= faults.length === 0;
+    const report = await suite(workload, { riq, peers }, options);
+    sound = publish(name, workload.name, report, [riq, ...peers], options) && sound;
   }
   return sound;
+}
+
+/** Prints and saves one report, and returns whether it has no faults. */
+export function publish(name: string, workload: string, report: Report, engines: Engine[], options: Options): boolean {
+  const { blocks, figures, faults } = report;
+  const setting = describeSetting(engines);
+  const markdown = [
+    `## ${name}: ${escaped(workload)}`,
+    escaped(`${setting.hardware}. ${setting.versions.join(', ')}.`),
+    ...blocks,
+    ...(faults.length > 0 ? ['**The run failed:**', list(faults)] : []),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+  const path = join(options.work, `${name}-${workload}`);
+  const json = { suite: name, workload: workload, date: new Date(), ...setting, options, ...figures, faults };
+  writeFileSync(`${path}.md`, `${markdown}\n`);
+  writeFileSync(`${path}.json`, `${JSON.stringify(json, null, 2)}\n`);
+  process.stdout.write(`${markdown}\n\n`);
+  progress(`Wrote ${path}.md and .json`);
+  return faults.length === 0;
 }

@@ -4,7 +4,7 @@ import { computation, condition, existsTest } from './expressions.js';
 import { select } from './selects.js';
 import { removable, text, withRole, type Syntax } from './syntax.js';
 import { named, shortForm } from './terms.js';
-import { basicPattern, pathPattern, rangePattern, twinPattern, valuesBlock } from './triples.js';
+import { basicPattern, comparedPattern, pathPattern, rangePattern, twinPattern, valuesBlock } from './triples.js';
 
 const bindingNothing = (syntax: Syntax): Piece => ({ syntax, variables: [] });
 
@@ -38,6 +38,7 @@ function element(draft: Draft, place: Place, inScope: readonly string[], first: 
     [matching(draft.large ? 1 : 3), () => pathPattern(draft, place)],
     [matching(1), () => twinPattern(draft, place)],
     [matching(1), () => rangePattern(draft, place)],
+    [matching(draft.large ? 0 : 1), () => comparedPattern(draft, place)],
     [3, () => valuesBlock(draft, place)],
     [following(12), () => bindingNothing(text`FILTER (${condition(draft, place)})`)],
     [following(6), () => bind(draft, place, inScope)],
@@ -90,6 +91,7 @@ export function focusedGroup(draft: Draft, place: Place): Piece {
     const { syntax, variables } = dice.weighted(
       [5, () => twinPattern(draft, inner)],
       [5, () => rangePattern(draft, inner)],
+      [draft.large ? 0 : 5, () => comparedPattern(draft, inner)],
       [4, () => pathPattern(draft, inner)],
       [2, () => subquery(draft, inner)],
       [4, () => group(draft, inner)],

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { optimize, PASSES, type PassName } from '../../packages/engine/optimizer/optimizer.js';
+import { parseQuery } from '../../packages/sparql/index.js';
 import { BATCH_ROWS } from '../../packages/storage/index.js';
 import { leavesChoice, type Answer } from '../reference/index.js';
 import { StoreBuilder, type BuiltStore } from './built-store.js';
@@ -19,11 +21,16 @@ if (!Number.isInteger(cases) || cases < 1 || !Number.isInteger(seed)) {
 /** Throws if the store's answer is wrong. */
 type Check = (built: BuiltStore, query: GeneratedQuery, answer: Answer) => Promise<void>;
 
-const ask = ({ store, blankNodes }: BuiltStore, query: GeneratedQuery, filter: boolean) =>
-  outcomeOf(store, queryText(query), { unionDefaultGraph: query.unionDefaultGraph, filter, timeout: 60 }, blankNodes);
+const ask = ({ store, blankNodes }: BuiltStore, query: GeneratedQuery, options = {}) =>
+  outcomeOf(
+    store,
+    queryText(query),
+    { unionDefaultGraph: query.unionDefaultGraph, timeout: 60, ...options },
+    blankNodes,
+  );
 
-const agreesWithReference: Check = async (built, query, answer) => {
-  const outcome = await ask(built, query, true);
+const agreesWithReference = async (built: BuiltStore, query: GeneratedQuery, answer: Answer, options = {}) => {
+  const outcome = await ask(built, query, options);
   const expected = expectationOf(answer, built.blankNodes);
   const difference = differenceOf(outcome, expected);
   if (difference)
@@ -31,14 +38,32 @@ const agreesWithReference: Check = async (built, query, answer) => {
 };
 
 const agreesWithoutFilter: Check = async (built, query, answer) => {
-  const on = await ask(built, query, true);
-  const off = await ask(built, query, false);
+  const on = await ask(built, query);
+  const off = await ask(built, query, { filter: false });
   // Where the slice may take any of several rows, the two need only make one of the right choices each.
   const free = answer.type === 'rows' && leavesChoice(answer.ties);
   const expected = free ? expectationOf(answer, built.blankNodes) : inAnyOrder(off);
   const difference = differenceOf(on, expected) ?? differenceOf(off, expected);
   if (difference) throw new Error(`${difference}\nFilter on: ${showOutcome(on)}\nFilter off: ${showOutcome(off)}`);
 };
+
+const PASS_NAMES = Object.keys(PASSES) as PassName[];
+
+/** Switches off each pass that changes the query's plan, in turn, and then all. It adds their names to `changing`. */
+const agreesWithoutPasses =
+  (changing: Set<PassName>): Check =>
+  async (built, query, answer) => {
+    const { select } = parseQuery(queryText(query));
+    const planWithout = (disabled: PassName[]) => JSON.stringify(optimize(select, disabled));
+    const whole = planWithout([]);
+    const names = PASS_NAMES.filter((name) => planWithout([name]) !== whole);
+    for (const name of names) changing.add(name);
+    for (const disabledPasses of [...names.map((name) => [name]), PASS_NAMES]) {
+      await agreesWithReference(built, query, answer, { disabledPasses }).catch((error: Error) => {
+        throw new Error(`Without ${disabledPasses.join(', ')}: ${error.message}`, { cause: error });
+      });
+    }
+  };
 
 /** Checks at least `count` queries, and gives the size of each answer. */
 async function checkRandomQueries(
@@ -98,4 +123,11 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
       if (size === 'large') expect(long).toBeGreaterThan(0);
     });
   }
+
+  test('no pass of the optimiser changes an answer', async () => {
+    const changing = new Set<PassName>();
+    await checkRandomQueries('small', cases, seed * 1000 + 1, agreesWithoutPasses(changing), false);
+    await checkRandomQueries('large', Math.max(25, cases / 100), seed * 1000 + 2, agreesWithoutPasses(changing), false);
+    expect(PASS_NAMES.filter((name) => !changing.has(name))).toEqual([]);
+  });
 });

@@ -113,6 +113,51 @@ export function twinPattern(draft: Draft, place: Place): Piece {
   return { syntax: text`${parts.map(removable)}`, variables: variablesAmong(copies.flat()) };
 }
 
+/** Ways to join two unlinked patterns, LEFT and RIGHT, by a comparison of X with Y. */
+const COMPARED_FORMS = [
+  'LEFT RIGHT FILTER (X = Y)',
+  'LEFT RIGHT FILTER (X = Y && Y = X)',
+  'LEFT RIGHT FILTER (sameTerm(X, Y))',
+  'LEFT RIGHT FILTER (X <= Y)',
+  'LEFT OPTIONAL { RIGHT FILTER (X = Y) }',
+  'LEFT OPTIONAL { RIGHT FILTER (Y > X) }',
+  'LEFT OPTIONAL { RIGHT } FILTER (X = Y)',
+  'LEFT FILTER EXISTS { RIGHT FILTER (X = Y) }',
+  'LEFT FILTER NOT EXISTS { RIGHT FILTER (X < Y) }',
+  'LEFT RIGHT BIND (X AS FIRST) BIND (Y AS SECOND) FILTER (FIRST = SECOND)',
+  'LEFT BIND (X AS FIRST) RIGHT FILTER (FIRST = Y)',
+  '{ LEFT BIND (X AS FIRST) } { RIGHT BIND (Y AS SECOND) } FILTER (FIRST = SECOND)',
+  '{ LEFT BIND (X AS FIRST) } { RIGHT BIND (Y AS FIRST) }',
+  'LEFT RIGHT { FILTER (X = Y) } UNION { BIND (X AS FIRST) }',
+];
+
+/** Two patterns that only a comparison links, often of expressions, and sometimes of several triples' variables. */
+export function comparedPattern(draft: Draft, place: Place): Piece {
+  const { dice } = draft;
+  const model = (): Triple => (dice.chance(0.6) ? literalTriple(draft, place) : modelTriple(draft, place));
+  const first = model();
+  const usual = dice.pick([
+    '#',
+    '#',
+    'STR(#)',
+    'LCASE(STR(#))',
+    '# + 0',
+    'COALESCE(# * 2, 1)',
+    'CONCAT(STR(#), STR(%))',
+  ]);
+  const [left, right] = [first, dice.chance(0.6) ? first : model()].map(([subject, predicate, object]) => {
+    const [node, value, other] = [subject, object, object].map((term) => draft.freshVariable(term));
+    const key = dice.chance(0.85) ? usual : '#';
+    const objects = key.includes('%') ? [value, other] : [value];
+    const triples = `${node} ${shortForm(predicate)} ${objects.join(', ')} .`;
+    return { triples, key: key.replace('#', value).replace('%', other), variables: [node, ...objects] };
+  });
+  const [FIRST, SECOND] = [first, first].map(([, , object]) => draft.freshVariable(object));
+  const parts = { LEFT: left.triples, RIGHT: right.triples, X: left.key, Y: right.key, FIRST, SECOND };
+  const form = dice.pick(COMPARED_FORMS).replace(/\b(?:LEFT|RIGHT|X|Y|FIRST|SECOND)\b/g, (name) => parts[name]);
+  return { syntax: text`${form}`, variables: [...left.variables, ...right.variables, FIRST, SECOND] };
+}
+
 /** Where some more steps by the triple's predicate lead. */
 function walkOn(draft: Draft, { graph }: Place, [, predicate, object]: Triple): Term {
   let node = object;

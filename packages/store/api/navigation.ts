@@ -6,7 +6,7 @@ import type * as RDF from '@rdfjs/types';
 import { RiqError } from '../../base/index.js';
 import type { DerivedTriple, FoundPath } from '../../navigation/index.js';
 import { checkIriOption, iri, MEDIA_TYPES, quadToRdfJs, toRdfJs, type Quad, type Term } from '../../rdf/index.js';
-import type { Format, Head, Items, NavigationSummary, NavigationJob } from '../jobs/job.js';
+import type { Format, Head, Items, NavigationJob, NavigationSummary } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import type { Reply } from '../workers/reply.js';
 import type { Writes } from '../write/writes.js';

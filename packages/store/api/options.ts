@@ -71,6 +71,7 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     filter: options.filter ?? defaults.filter ?? true,
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
+    disabledPasses: options.disabledPasses,
   };
 }
 

@@ -1,4 +1,5 @@
 import type * as RDF from '@rdfjs/types';
+import type { RunSettings } from '../../engine/index.js';
 import type { GraphFormat, RowFormat } from '../../rdf/index.js';
 
 /** How a query reads the store. Given to `Store.open`, these are the defaults of its queries. */
@@ -46,6 +47,8 @@ export interface QueryOptions extends QuerySettings {
   readonly signal?: AbortSignal;
   /** Called each time that the query begins to wait for another endpoint. @internal */
   readonly onWait?: () => void;
+  /** Passes of the optimiser to leave out, for tests. @internal */
+  readonly disabledPasses?: RunSettings['disabledPasses'];
 }
 
 export interface ExplainOptions extends QueryOptions {

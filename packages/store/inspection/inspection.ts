@@ -6,7 +6,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Filter, Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
 import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../../storage/index.js';
-import type { InspectResults, InspectRequest } from '../jobs/job.js';
+import type { InspectRequest, InspectResults } from '../jobs/job.js';
 import { evenSample } from './example-queries.js';
 import type * as Report from './inspection-reports.js';
 

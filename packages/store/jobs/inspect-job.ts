@@ -3,7 +3,7 @@ import type { QueryRun } from '../../engine/index.js';
 import { checkSnapshot, type SegmentInfo } from '../../storage/index.js';
 import { exampleQueries } from '../inspection/example-queries.js';
 import { graphsIn, partsOfGraph, vocabularyOf } from '../inspection/group-contents.js';
-import type { JobOutput, InspectResults, InspectRequest } from './job.js';
+import type { InspectRequest, InspectResults, JobOutput } from './job.js';
 
 function* inspect(
   request: InspectRequest,

@@ -2,9 +2,9 @@
 import { ByteBuffer } from '../../base/index.js';
 import type { QueryRun } from '../../engine/index.js';
 import {
-  evaluatePath,
   connect,
   CUT_OFF_NOTES,
+  evaluatePath,
   formatFor,
   inPortions,
   parsePath,

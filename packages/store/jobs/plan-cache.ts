@@ -2,7 +2,7 @@
  * An LRU cache of query plans, by text and base IRI. Parsing takes longer than many queries do. Results are never
  * cached.
  */
-import { Plan } from '../../engine/index.js';
+import { Plan, type PassName } from '../../engine/index.js';
 import { parseQuery, type Query } from '../../sparql/index.js';
 
 const MAX_PLANS = 256;
@@ -11,8 +11,9 @@ const MAX_CACHED_TEXT_LENGTH = 16 * 1024;
 export class PlanCache {
   private readonly plans = new Map<string, Plan>();
 
-  planOf(text: string | Query, base: string | undefined): Plan {
-    if (typeof text !== 'string') return new Plan(text);
+  planOf(text: string | Query, base: string | undefined, disabledPasses?: readonly PassName[]): Plan {
+    if (typeof text !== 'string') return new Plan(text, { disabledPasses });
+    if (disabledPasses) return new Plan(parseQuery(text, { base }), { disabledPasses });
     // An IRI has no space, so the key is unambiguous.
     const key = `${base ?? ''} ${text}`;
     let plan = this.plans.get(key);

@@ -18,7 +18,7 @@ import {
   type Term,
 } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
-import type { JobOutput, Format, TermRows } from './job.js';
+import type { Format, JobOutput, TermRows } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
 
 /** The first buffer is small, as most results are. */

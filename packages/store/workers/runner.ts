@@ -7,7 +7,7 @@ import { errorToRecord, RiqError } from '../../base/index.js';
 import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
 import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
 import { runInspectJob } from '../jobs/inspect-job.js';
-import type { JobOutput, Head, Job } from '../jobs/job.js';
+import type { Head, Job, JobOutput } from '../jobs/job.js';
 import type * as NavigationJob from '../jobs/navigation-job.js';
 import { reuse } from '../jobs/piece-memory.js';
 import { PlanCache } from '../jobs/plan-cache.js';
@@ -76,7 +76,7 @@ export class Runner {
   }
 
   private *execute(id: number, job: Job, snapshot: Snapshot): JobOutput {
-    const plan = 'text' in job ? this.plans.planOf(job.text, job.base) : undefined;
+    const plan = 'text' in job ? this.plans.planOf(job.text, job.base, job.settings.disabledPasses) : undefined;
     const askForHelp = (request: HelpRequest): HelperChannel =>
       openHelperChannel(this.helpers, (ports) =>
         this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),

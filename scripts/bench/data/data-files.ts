@@ -7,6 +7,7 @@ import { Random } from '../random.js';
 import { progress } from '../report.js';
 import { generateCrawl } from './generate-crawl.js';
 import { generateLubm } from './generate-lubm.js';
+import { pairData, type DatasetName } from './query-pairs.js';
 
 export const GENERATORS = { lubm: generateLubm, crawl: generateCrawl };
 export type Shape = keyof typeof GENERATORS;
@@ -73,6 +74,12 @@ const isNewer = (path: string, source: string): boolean =>
 export async function generatedFile(folder: string, shape: Shape, scale: number, seed: number): Promise<string> {
   const path = join(folder, `${shape}-${scale}-seed${seed}.nq`);
   if (!existsSync(path)) await write(path, GENERATORS[shape](scale, seed), 'utf8');
+  return path;
+}
+
+export async function pairFile(folder: string, dataset: DatasetName, size: number): Promise<string> {
+  const path = join(folder, `pairs-${dataset}-${size}.nq`);
+  if (!existsSync(path)) await write(path, pairData(dataset, size), 'utf8');
   return path;
 }
 
