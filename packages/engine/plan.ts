@@ -1,3 +1,4 @@
+/** A query from its algebra to a tree of operators: the optimiser's passes, and then `compile`. */
 import type { Quad } from '../rdf/index.js';
 import { hasService, invalidCallsIn, type Pattern, type Query, type Select } from '../sparql/index.js';
 import { GraphSet } from './dataset/graph-set.js';
@@ -99,7 +100,7 @@ export class Plan {
     yield* new Plan({ ...query, select }, { ...options, record: context.record }).rows(run);
   }
 
-  /** Parcels for the thread that leads this query, with undefined for a pause. */
+  /** Runs groups for the thread that leads this query. It yields their results, and undefined for a pause. */
   help(request: HelpRequest, run: QueryRun): Iterable<GroupResult | undefined> {
     return helpWith(this.blocks[request.block], request, run);
   }

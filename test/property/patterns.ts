@@ -4,7 +4,15 @@ import { computation, condition, existsTest } from './expressions.js';
 import { select } from './selects.js';
 import { removable, text, withRole, type Syntax } from './syntax.js';
 import { named, shortForm } from './terms.js';
-import { basicPattern, comparedPattern, pathPattern, rangePattern, twinPattern, valuesBlock } from './triples.js';
+import {
+  basicPattern,
+  comparedPattern,
+  longValuesPattern,
+  pathPattern,
+  rangePattern,
+  twinPattern,
+  valuesBlock,
+} from './triples.js';
 
 const bindingNothing = (syntax: Syntax): Piece => ({ syntax, variables: [] });
 
@@ -92,6 +100,7 @@ export function focusedGroup(draft: Draft, place: Place): Piece {
       [5, () => twinPattern(draft, inner)],
       [5, () => rangePattern(draft, inner)],
       [draft.large ? 0 : 5, () => comparedPattern(draft, inner)],
+      [1, () => longValuesPattern(draft, inner)],
       [4, () => pathPattern(draft, inner)],
       [2, () => subquery(draft, inner)],
       [4, () => group(draft, inner)],

@@ -50,6 +50,7 @@ export function generateQuery(dice: Dice, quads: readonly Quad[], nesting: numbe
   const syntax = dice.weighted(
     [focused ? 150 : 12, () => text`SELECT * ${from} ${where.syntax}`],
     [34, () => selectQuery(draft, place, where, from)],
+    [1, () => text`SELECT (COUNT(*) AS ?n) ${from} { GRAPH ?g { ${dice.pick(['', '?s ?p ?o'])} } }`],
     [3, () => text`ASK ${tail()}`],
     [4, () => text`CONSTRUCT { ${template(draft, where)} } ${tail()}`],
     [2, () => text`DESCRIBE ${described(draft, where)} ${dice.chance(0.85) ? tail() : from}`],

@@ -215,7 +215,7 @@ export function pathPattern(draft: Draft, place: Place): Piece {
   return { syntax, variables: variablesAmong([start, end]) };
 }
 
-export function valuesBlock(draft: Draft, place: Place): Piece {
+export function valuesBlock(draft: Draft, place: Place, isLong = false): Piece {
   const { dice } = draft;
   const graphNames = [...draft.graphs.named.keys()];
   const variables = unique(
@@ -232,8 +232,19 @@ export function valuesBlock(draft: Draft, place: Place): Piece {
     if (row === 0) return isBlank(witness) ? 'UNDEF' : shortForm(witness);
     return draft.constantLike(graphNames.includes(witness) ? dice.pick(graphNames) : witness);
   };
-  const rows = dice.repeat(dice.chance(0.05) ? 0 : 1, 4, (row) =>
+  const [least, most] = isLong ? [65, 70] : [dice.chance(0.05) ? 0 : 1, 4];
+  const rows = dice.repeat(least, most, (row) =>
     removable(text`(${variables.map((variable) => cell(draft.witnessOf(variable), row))})`),
   );
   return { syntax: text`VALUES (${variables}) { ${rows} }`, variables };
+}
+
+/** Triples with a list of values that is too long for the pruner, which the optimiser moves out of its block. */
+export function longValuesPattern(draft: Draft, place: Place): Piece {
+  const triples = basicPattern(draft, place);
+  const values = valuesBlock(draft, { ...place, near: triples.variables }, true);
+  return {
+    syntax: text`${triples.syntax} ${values.syntax}`,
+    variables: unique([...triples.variables, ...values.variables]),
+  };
 }

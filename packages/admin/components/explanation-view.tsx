@@ -90,9 +90,10 @@ function summed(siblings: readonly AnalyzedOperator[]): AnalyzedOperator[] {
   const lines = new Map<string | number, AnalyzedOperator>();
   siblings.forEach((next, at) => {
     const key = next.children.length === 0 ? next.operator : at;
-    const { estimatedRows = 0, rows = 0, milliseconds = 0 } = lines.get(key) ?? {};
+    const { algorithms = [], estimatedRows = 0, rows = 0, milliseconds = 0 } = lines.get(key) ?? {};
     lines.set(key, {
       ...next,
+      algorithms: [...new Set([...algorithms, ...next.algorithms])],
       estimatedRows: estimatedRows + next.estimatedRows,
       rows: rows + next.rows,
       milliseconds: milliseconds + next.milliseconds,
@@ -113,17 +114,19 @@ function Operators({ operators }: { operators: readonly AnalyzedOperator[] }): V
       <thead>
         <tr>
           <th>Operator</th>
+          <th class="roomy">Algorithm</th>
           <th class="number roomy">Estimate</th>
           <th class="number">Rows</th>
           <th class="number">Time</th>
         </tr>
       </thead>
       <tbody>
-        {lines.map(({ operator, depth, estimatedRows, rows, milliseconds }) => (
+        {lines.map(({ operator, algorithms, depth, estimatedRows, rows, milliseconds }) => (
           <tr>
             <th scope="row">
               <Line text={operator} indent={depth * 1.5} />
             </th>
+            <td class="muted roomy">{algorithms.join(', ')}</td>
             <td class="number muted roomy">{count(estimatedRows)}</td>
             <td class="number">{count(rows)}</td>
             <td class="number">

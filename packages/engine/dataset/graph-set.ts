@@ -1,3 +1,4 @@
+/** Resolves SPARQL's dataset (FROM, FROM NAMED, the union default graph) to graphs, and those to segments. */
 import { graphKey } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
 import { isVariable } from '../../sparql/index.js';
@@ -8,7 +9,7 @@ const SOUGHT_DEFAULT_GRAPH = soughtTerm(DEFAULT_GRAPH);
 
 /** Some of a snapshot's graphs, seen as a set of named graphs or merged into one. */
 export class GraphSet {
-  /** Those that may hold any of the graphs. */
+  /** The segments that may hold any of the graphs. */
   readonly segments: readonly SegmentInfo[];
   /** The members that do not lie in exactly one segment. */
   readonly spread: readonly Term[];
@@ -18,10 +19,10 @@ export class GraphSet {
 
   constructor(
     private readonly run: QueryRun,
-    /** Listed without repeats, or all named graphs, or those and the default graph. */
+    /** A list of graphs without repeats, or all named graphs, or those and the default graph. */
     readonly members: readonly Term[] | 'named' | 'all',
     readonly isNamed: boolean,
-    /** Fewer, where pruning has ruled some out. */
+    /** The segments to consider, if pruning has ruled some out. */
     segments = run.snapshot.segments,
   ) {
     const { spreadGraphs } = run.snapshot;
@@ -50,7 +51,7 @@ export class GraphSet {
     for (const graph of this.spread) note(this.spreadIn, spreadGraphs.get(graph)!, graph);
   }
 
-  /** The graphs that `GRAPH name` reads, or that make up the default graph. Nothing if the dataset excludes the name. */
+  /** The graphs that `GRAPH name` reads, or that make up the default graph. Undefined if the dataset excludes the name. */
   static of(name: string, run: QueryRun): GraphSet | undefined {
     const { dataset, unionDefaultGraph, defaultGraph } = run.settings;
     if (isVariable(name)) return new GraphSet(run, dataset ? [...new Set(dataset.namedGraphs)] : 'named', true);
@@ -71,7 +72,7 @@ export class GraphSet {
     return new GraphSet(this.run, this.spread, this.isNamed);
   }
 
-  /** A segment's share of the graphs, with or without the spread ones. Nothing if it has none. */
+  /** A segment's share of the graphs, with or without the spread ones. Undefined if it has none. */
   sourceIn(segment: Segment, withSpread: boolean): SegmentSource | undefined {
     const { directory, info } = segment;
     const numbersOf = (names: readonly SoughtTerm[] = []): number[] =>

@@ -1,3 +1,7 @@
+/**
+ * The merged view: the scan interface over several segments, in the query's own term space. Each batch of look-ups goes
+ * through the filters, so only the groups that may answer are opened. A hash set drops the triples that graphs share.
+ */
 import {
   countQuads,
   gather,
@@ -30,10 +34,6 @@ interface Visit {
   readonly rows: Int32Array;
 }
 
-/**
- * The scan interface over several segments, in the ids of the whole query. Each batch of look-ups goes through the
- * filters, so only the groups that may answer are opened.
- */
 export class MergedView implements Source {
   readonly lists = undefined;
 

@@ -1,3 +1,4 @@
+/** Partition pruning at run time: probes each group's Bloom filters with the bindings of a batch's rows. */
 import { keyHalf, Shape } from '../../pv-index/index.js';
 import { newColumn, rowNumbers, type Bound, type SegmentInfo } from '../../storage/index.js';
 import type { QueryRun } from '../runtime/query-run.js';

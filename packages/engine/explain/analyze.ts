@@ -1,3 +1,4 @@
+/** `explain --analyze`: runs a query on one thread, with a record for each operator. */
 import type { Query } from '../../sparql/index.js';
 import { Plan } from '../plan.js';
 import type { QueryRun } from '../runtime/query-run.js';
@@ -5,20 +6,20 @@ import { OperatorRecord, type AnalyzedOperator } from './operator-record.js';
 
 /** One run of a query on one thread, without the writing of its result. */
 export interface Analysis {
-  /** The solutions, also for CONSTRUCT and DESCRIBE. */
+  /** The number of solutions, also for CONSTRUCT and DESCRIBE. */
   readonly rows: number;
   readonly milliseconds: number;
   /** The matches that index scans returned. An index range that is only counted is one match. */
   readonly rowsRead: number;
-  /** Of segments and filters that were not in the cache. */
+  /** The bytes of segments and filters that were not in the cache. */
   readonly bytesRead: number;
   readonly groupsOpened: readonly number[];
-  /** Where a block had solutions, or a look-up through the merged view had matches. */
+  /** The groups in which a block had solutions, or a look-up through the merged view had matches. */
   readonly groupsMatched: readonly number[];
   readonly operators: readonly AnalyzedOperator[];
 }
 
-/** It yields only pauses, whose time and reading are those of other queries. */
+/** It yields only pauses. What other queries read during those is not counted. */
 export function* analyze(query: Query, run: QueryRun): Generator<undefined, Analysis> {
   const { reader } = run;
   const record = new OperatorRecord(query.prefixes);

@@ -1,3 +1,4 @@
+/** `explain`: which groups each block keeps, and what is left of the block there. The query does not run. */
 import { keyRequirement, mayBeMet, type PrunedTree } from '../../pruner/index.js';
 import { DEFAULT_GRAPH, toTurtle } from '../../rdf/index.js';
 import {

@@ -1,3 +1,4 @@
+/** The runtime profile of an operator: its algorithms, its estimated and actual rows, and its time. */
 import type { Query } from '../../sparql/index.js';
 import type { Scope, Step } from '../operators/operator.js';
 import type { Batch, Rows } from '../runtime/batch.js';
@@ -10,9 +11,9 @@ export interface AnalyzedOperator {
   /** For a step of a join, what the planner expected it to make of the rows that it really got. */
   readonly estimatedRows: number;
   readonly rows: number;
-  /** With the time of its children. */
+  /** It includes the time of its children. */
   readonly milliseconds: number;
-  /** In the order in which they first ran. Those that never ran are left out. */
+  /** They are in the order in which they first ran. Those that never ran are left out. */
   readonly children: readonly AnalyzedOperator[];
 }
 
@@ -29,7 +30,7 @@ export class OperatorRecord {
   private milliseconds = 0;
 
   constructor(
-    /** For the labels of children. */
+    /** They shorten the IRIs in the labels of children. */
     readonly prefixes: Query['prefixes'],
     private readonly label = '',
     private readonly parent?: OperatorRecord,
@@ -65,7 +66,7 @@ export class OperatorRecord {
     };
   }
 
-  /** For work that was done before the plan was made, and that nothing estimates. */
+  /** Records work that was done before the plan was made, and that nothing estimates. */
   note(rows: number, milliseconds: number): void {
     this.parent?.children.add(this);
     this.estimatedRows = this.rows = rows;

@@ -20,7 +20,7 @@ export function compileRecorded(
   // A conjunction tells its record what its join order expects.
   const isPlanned = pattern.type === 'bgp' || pattern.type === 'join' || pattern.type === 'filter';
   const guess = (input: Batch, scope: Scope): number => (isUnit(input) ? size(scope) : input.length);
-  return { size, run: record.measure(operator, derive || isPlanned ? undefined : guess) };
+  return { size, fanOut: operator.fanOut, run: record.measure(operator, derive || isPlanned ? undefined : guess) };
 }
 
 function labelOf(pattern: Pattern, prefixes: Query['prefixes']): string {

@@ -41,7 +41,7 @@ function labelsBlankNodes(expression: Expression): boolean {
   return (expression.name === 'bnode' && expression.args.length > 0) || expression.args.some(labelsBlankNodes);
 }
 
-/** For expressions that are evaluated on the same solution, and so agree on `BNODE("label")`. */
+/** The expressions are evaluated on the same solution, and so agree on `BNODE("label")`. */
 export function evaluationOf(expressions: readonly Expression[], context: Context): Evaluation {
   const { slots } = context;
   const tests = new Map(expressions.flatMap(existsPatternsOf).map((pattern) => [pattern, slots.of(slots.fresh())]));

@@ -1,3 +1,7 @@
+/**
+ * The selection operator, for FILTER. A condition on one variable is decided by ranges of ids where the dictionary's
+ * order allows it, and otherwise once for each distinct term. Any other is tested for each row.
+ */
 import { withRoom } from '../../base/index.js';
 import { Family, keyMargin, Tag } from '../../rdf/index.js';
 import { compileCondition, expressionVariables, type Expression } from '../../sparql/index.js';
@@ -86,7 +90,7 @@ function withIdComparison(test: Test, condition: Expression, slots: readonly Slo
   };
 }
 
-/** What is known of the terms of one space. */
+/** What is known of the terms of one term space. */
 interface Verdicts {
   readonly idRanges: IdRanges;
   /** Two bits for each id: whether it has been tested, and whether it passed. */
@@ -96,7 +100,6 @@ interface Verdicts {
 const NO_ID_RANGES: IdRanges = [];
 const NOTHING_TESTED = new Int32Array(0);
 
-/** Decides by id where the dictionary's order allows it, and otherwise tests each distinct term once. */
 function byTerm(
   test: Test,
   slot: Slot,

@@ -1,3 +1,7 @@
+/**
+ * Predicates on dictionary-encoded data. A dictionary is sorted by value, so a comparison with a constant, a prefix or
+ * a language is a few ranges of ids, and most terms are never decoded.
+ */
 import { Family, keyMargin, orderKey, Tag, textOf, type Term } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
@@ -15,7 +19,7 @@ export type IdRangeFinder = (dictionary: Dictionary) => IdRanges;
 
 export type IdRange = readonly [start: number, end: number, verdict: number];
 
-/** The stretches must ascend. All other ids get the verdict `elsewhere`. */
+/** The ranges must ascend. All other ids get the verdict `elsewhere`. */
 export function idRangesOf(
   dictionary: Dictionary,
   ranges: readonly IdRange[],
@@ -27,7 +31,7 @@ export function idRangesOf(
   return idRanges;
 }
 
-/** The ids that none of the zones refuses, as pairs of the first and one past the last. */
+/** The ids that none of the conditions refuses, as pairs of the first and one past the last. */
 export function possibleIds(all: readonly IdRanges[]): number[] {
   const ranges: number[] = [];
   const places = all.map(() => 0);
@@ -81,7 +85,7 @@ const FAMILIES_OF_TEST = new Map([
   ['isliteral', [Family.numeric, Family.other]],
 ]);
 
-/** For a condition that reads one variable. Nothing if the order of terms says nothing about it. */
+/** The condition must read one variable. Returns undefined if the order of terms says nothing about it. */
 export function idRangeFinderOf(condition: Expression): IdRangeFinder | undefined {
   if (condition.type !== 'call') return undefined;
   const { name, args } = condition;

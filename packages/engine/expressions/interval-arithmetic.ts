@@ -1,12 +1,12 @@
+/**
+ * Interval arithmetic for filters. Sums, differences, products and quotients of stored numbers are compared by their
+ * nearest doubles, which the dictionary has, with a bound on the error. Exact arithmetic, which must parse and may need
+ * big integers, is left for the close calls.
+ */
 import { Family, orderKey } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
 import type { Slots } from '../operators/context.js';
 import type { CurrentRow } from './evaluation.js';
-
-/**
- * Compares sums, differences, products and quotients of stored numbers by their nearest doubles, which the dictionary has,
- * with a bound on the error. Exact arithmetic, which must parse and may need big integers, is left for the close calls.
- */
 
 /** Returns an approximation, or NaN if it has none, and leaves how far off that may be in `error`. */
 type Approximation = (current: CurrentRow) => number;

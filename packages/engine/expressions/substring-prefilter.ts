@@ -1,3 +1,7 @@
+/**
+ * A substring prefilter for CONTAINS, STRENDS and REGEX: it looks for a required part in a term's bytes, before
+ * decoding.
+ */
 import { ByteBuffer } from '../../base/index.js';
 import { Tag, textOf } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
@@ -15,7 +19,7 @@ const SEARCHES = new Set(['contains', 'strstarts', 'strends', '=', 'regex']);
 const scratch = new ByteBuffer();
 
 /**
- * For a condition on one variable that holds only where the term's text has a certain part. Looking for that part in the
+ * The condition must read one variable, and hold only where its text has a certain part. Looking for that part in the
  * term's bytes takes a fraction of the time that decoding it does.
  */
 export function substringPrefilterOf(condition: Expression): SubstringPrefilter | undefined {
@@ -40,7 +44,7 @@ export function substringPrefilterOf(condition: Expression): SubstringPrefilter 
 const stringIn = (expression: Expression): string | undefined =>
   expression.type === 'term' && expression.term.charCodeAt(0) === Tag.string ? textOf(expression.term) : undefined;
 
-/** For a variable's own text: false if it is taken as it is, and true if in another case. */
+/** Returns false if the operand is a variable's text, true if it is that in another case, and otherwise undefined. */
 function changesOnlyCase(operand: Expression): boolean | undefined {
   if (operand.type === 'variable') return false;
   if (operand.type !== 'call' || !['str', 'lcase', 'ucase'].includes(operand.name)) return undefined;

@@ -1,3 +1,7 @@
+/**
+ * Finds the bindings to send with a SERVICE request, for a bind join with the endpoint: a query over the patterns
+ * around it.
+ */
 import {
   certainVariables,
   childrenOf,
@@ -55,7 +59,7 @@ function partsOf(pattern: Pattern, around: OuterBindings): Part[] {
   return (inExists ? isMonotone(pattern) : isRepeatable(pattern)) ? [{ pattern, graph }] : [];
 }
 
-/** For a place that is joined with the pattern. */
+/** The outer bindings of a place that is joined with the pattern. */
 export function joinedWith(pattern: Pattern, around: OuterBindings): OuterBindings {
   return { ...around, parts: [...around.parts, ...partsOf(pattern, around)] };
 }
@@ -63,7 +67,7 @@ export function joinedWith(pattern: Pattern, around: OuterBindings): OuterBindin
 const readsOnly = (condition: Expression, variables: Variables): boolean =>
   outside(expressionVariables(condition), variables).length === 0;
 
-/** For the input of a filter. */
+/** The outer bindings of a filter's input. */
 export function filteredBy(condition: Expression, input: Pattern, around: OuterBindings): OuterBindings {
   const usable = conjunctsOf(condition).filter(
     (each) => !isVolatile(each) && existsPatternsOf(each).length === 0 && readsOnly(each, certainVariables(input)),
@@ -72,7 +76,7 @@ export function filteredBy(condition: Expression, input: Pattern, around: OuterB
 }
 
 /**
- * For a place whose solutions are matched against each row of `left`, as in OPTIONAL, MINUS and EXISTS. What lies further
+ * The outer bindings of a place whose solutions are matched against each row of `left`, as in OPTIONAL, MINUS and EXISTS. What lies further
  * out counts only through the variables that `left` always binds: having no match is an outcome too.
  */
 export function matchedAgainst(left: Pattern, around: OuterBindings): OuterBindings {

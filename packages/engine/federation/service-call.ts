@@ -1,3 +1,4 @@
+/** The HTTP requests of a bind join with another endpoint: bindings go out as VALUES, in batches. */
 import { fetchRemote, NOTHING_REMOTE, RemoteError } from '../../base/index.js';
 import {
   isBlank,

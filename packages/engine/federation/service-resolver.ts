@@ -1,3 +1,8 @@
+/**
+ * Replaces each SERVICE of a query with VALUES of its solutions, before the query is planned. So an endpoint is called
+ * once however many groups the query runs on, no segment is pinned while a reply is awaited, the solutions prune groups,
+ * and a failure under SILENT can take back the batches before it. The bindings to send come from a query of their own.
+ */
 import { RiqError } from '../../base/index.js';
 import type { Term } from '../../rdf/index.js';
 import {
@@ -48,11 +53,6 @@ const endpointVariablesIn = (pattern: Pattern): Variable[] =>
     .map(({ endpoint }) => endpoint)
     .filter(isVariable);
 
-/**
- * Replaces each SERVICE of a query with VALUES of its solutions, before the query is planned. So an endpoint is called
- * once however many groups the query runs on, no segment is pinned while a reply is awaited, the solutions prune groups,
- * and a failure under SILENT can take back the batches before it. The bindings to send come from a query of their own.
- */
 export class ServiceResolver {
   private graphVariables = 0;
 
@@ -93,7 +93,7 @@ export class ServiceResolver {
     return mapPattern(pattern, replacement, (expression) => mapExists(expression, replacement));
   }
 
-  /** The surroundings of a pattern's first input. */
+  /** The outer bindings of a pattern's first input. */
   private inside(pattern: Pattern, around: OuterBindings): OuterBindings {
     if (pattern.type === 'filter') return filteredBy(pattern.condition, pattern.input, around);
     if (pattern.type === 'select' || pattern.type === 'group') return { ...around, parts: [], conditions: [] };

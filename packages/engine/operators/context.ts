@@ -31,7 +31,7 @@ export class Slots {
   }
 }
 
-/** What a pattern's surroundings mean for its compilation. */
+/** What the operators above a pattern tell its compilation. */
 export interface Context {
   readonly slots: Slots;
   readonly compile: (pattern: Pattern, context: Context) => Operator;
@@ -48,7 +48,7 @@ export interface Context {
   /** Whether the rows' graphs make no difference once the pattern has matched. */
   readonly dropsGraph: boolean;
   readonly orders: JoinOrders;
-  /** Told of each block as it is compiled. */
+  /** Registers a block for work stealing, and returns the number by which all threads know it, if it gets one. */
   readonly onBlock: (block: SharedBlock) => number | undefined;
   /** The record of the enclosing operator, in a plan that is being analysed. */
   readonly record?: OperatorRecord;

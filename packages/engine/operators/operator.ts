@@ -1,3 +1,7 @@
+/**
+ * The operator interface, and the pipeline that connects steps. Execution is vectorised and pull-based: an operator is
+ * a generator that takes a batch of rows and yields that batch joined with its pattern.
+ */
 import { BATCH_ROWS, gather, type Source } from '../../storage/index.js';
 import {
   allPairs,
@@ -34,7 +38,7 @@ export class Scope {
   }
 }
 
-/** Turns a batch into any number of others. The input is never empty; the output may be in any space. */
+/** Turns a batch into any number of others. The input is never empty; the output may be in any term space. */
 export interface Step {
   run(input: Batch, scope: Scope): Rows;
   /** It takes a batch in any space, and gains nothing from a fuller one. Other steps need the scope's space. */
@@ -47,6 +51,8 @@ export interface Step {
 export interface Operator extends Step {
   /** A guess at the number of the pattern's own solutions. */
   size(scope: Scope): number;
+  /** A guess at how many of them share a value of one variable, if that is more than one. */
+  readonly fanOut?: number;
 }
 
 /**

@@ -1,8 +1,9 @@
+/** The columnar batch that operators exchange, and the functions that copy, split and translate one. */
 import { BATCH_ROWS, gather, newColumn } from '../../storage/index.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 import { TermSpace } from './term-space.js';
 
-/** The place of a variable among a batch's columns. */
+/** The index of a variable's column among a batch's columns. */
 export type Slot = number;
 
 /**
@@ -36,6 +37,7 @@ export interface Batch {
  */
 export type Rows = Iterable<Batch>;
 
+/** The empty batch, by which an operator gives its thread a chance to turn to other work. */
 export const PAUSE: Batch = { length: 0, columns: [], terms: new TermSpace(new MemoryAccount(new MemoryBudget(0))) };
 
 /** One row that binds nothing: joining with it changes nothing. */
@@ -66,7 +68,7 @@ export function pickRows({ columns, terms }: Batch, rows: Int32Array, count = ro
   return { length: count, columns: picked, terms };
 }
 
-/** The same for row numbers that ascend, so that all rows mean no change. */
+/** Like `pickRows` for row numbers that ascend. If all rows are kept, nothing is copied. */
 export function keepRows(batch: Batch, rows: Int32Array, count = rows.length): Batch {
   return count === batch.length ? batch : pickRows(batch, rows, count);
 }
@@ -78,7 +80,7 @@ export function keepWhere(batch: Batch, test: (row: number) => boolean): Batch {
   return keepRows(batch, rows, count);
 }
 
-/** At most that many numbers, spread evenly below the total. */
+/** Up to `most` numbers, spread evenly from 0 to below the total. */
 export function evenlyBelow(total: number, most: number): Int32Array {
   const count = Math.min(total, most);
   return newColumn(count).map((_, at) => Math.floor(((at + 0.5) * total) / count));
@@ -92,7 +94,7 @@ export function sliceRows(batch: Batch, start: number, end: number): Batch {
   return { length: Math.min(end, batch.length) - start, columns, terms: batch.terms };
 }
 
-/** The batches must be in one space. */
+/** The batches must be in one term space. */
 export function concat(batches: readonly Batch[]): Batch {
   if (batches.length === 1) return batches[0];
   const length = batches.reduce((sum, batch) => sum + batch.length, 0);
@@ -108,7 +110,7 @@ export function concat(batches: readonly Batch[]): Batch {
   return { length, columns, terms: batches[0]?.terms ?? PAUSE.terms };
 }
 
-/** The batch in another space. */
+/** The batch with its ids translated to another term space. */
 export function translate(batch: Batch, terms: TermSpace): Batch {
   if (batch.terms === terms || batch.length === 0) return batch;
   const columns = batch.columns.map((column, slot) =>

@@ -1,3 +1,7 @@
+/**
+ * A two-level hash table of keys, for GROUP BY and DISTINCT. Rows are first hashed by the ids of their own segment, and
+ * only each segment's distinct keys are translated and merged.
+ */
 import { withRoom } from '../../base/index.js';
 import { gather } from '../../storage/index.js';
 import { columnsOf, translate, type Batch, type Columns, type Slot } from './batch.js';
@@ -12,10 +16,7 @@ interface LocalKeys {
   numbers: Int32Array;
 }
 
-/**
- * Numbers the distinct keys in rows from any number of groups. Rows are first gathered within their group, by its own
- * ids, and only each group's distinct keys are merged by their terms.
- */
+/** Numbers the distinct keys in rows from any number of segments. */
 export class GroupKeyTable {
   /** The distinct keys, in the table's own term space. */
   readonly all: RowSet;

@@ -1,3 +1,4 @@
+/** Memory accounting for `--query-memory`. */
 import { RiqError } from '../../base/index.js';
 
 /** What one query may hold at once. */
@@ -27,7 +28,7 @@ export class MemoryAccount {
     this.budget.take(bytes);
   }
 
-  /** For a part that may be released sooner than the whole, but no later. */
+  /** An account for a part that may be released sooner than the whole, but no later. */
   subaccount(): MemoryAccount {
     return new MemoryAccount({ take: (bytes) => this.add(bytes) });
   }

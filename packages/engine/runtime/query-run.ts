@@ -18,9 +18,9 @@ export interface RunSettings {
   readonly queryMemory: number;
   /** Without a dataset, the graph that takes the place of the default graph. */
   readonly defaultGraph?: Term;
-  /** For new blank nodes that may be stored. */
+  /** The start of the labels of new blank nodes that may be stored. */
   readonly blankPrefix?: string;
-  /** Without one, nothing outside the store is reached. */
+  /** Without a policy, nothing outside the store is reached. */
   readonly remote?: RemotePolicy;
   /** Tests switch passes off, to show that no answer depends on one. */
   readonly disabledPasses?: readonly PassName[];
@@ -43,17 +43,17 @@ interface Host {
 
 /** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
 export class QueryRun {
-  /** The ids of all that crosses groups. */
+  /** The term space of all rows that cross groups. */
   readonly terms: TermSpace;
   /** The ids of the groups that were opened, and of those in which a block had solutions. */
   readonly opened = new Set<number>();
   readonly matched = new Set<number>();
-  /** By the number of their top-k. */
+  /** The current thresholds, by the number of their top-k. */
   readonly thresholds = new Map<number, Threshold>();
   /** The matches that index scans have returned. */
   rowsRead = 0;
   readonly startedAt: number;
-  /** Where other threads may help. */
+  /** It is absent where no other thread may help. */
   readonly askForHelp: Host['askForHelp'];
   /** In a helper's run, the join orders of the leader. */
   readonly borrowedOrders: HelpRequest['orders'] | undefined;

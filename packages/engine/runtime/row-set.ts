@@ -1,8 +1,12 @@
+/**
+ * The hash table behind joins, grouping and DISTINCT: open addressing with linear probing over rows of ids, or a plain
+ * array for single ids that are dense.
+ */
 import { doubledTable, withRoom } from '../../base/index.js';
 import { newColumn } from '../../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
 
-/** The positions at which the numbers from `first` up appear for the first time. It uses the column up. */
+/** The positions at which the numbers from `first` up appear for the first time. It overwrites `numbers`. */
 export function firstOccurrences(first: number, numbers: Int32Array): Int32Array {
   let added = 0;
   for (let row = 0; row < numbers.length; row++) if (numbers[row] === first + added) numbers[added++] = row;
@@ -14,7 +18,7 @@ const DENSE = 16;
 /** The array is given up at four times that, so that the two forms never change places often. */
 const SPARSE = 4 * DENSE;
 
-/** Numbers distinct rows of ids from 0, in order of arrival: the table behind joins, grouping and DISTINCT. */
+/** Numbers distinct rows of ids from 0, in order of arrival. */
 export class RowSet {
   count = 0;
   /** The rows side by side. */

@@ -1,22 +1,23 @@
+/** A cache for each thread of the terms that have crossed segments, and of their ids in each dictionary. */
 import { doubledTable, mix } from '../../base/index.js';
 import { TermTable } from '../../rdf/index.js';
 import type { Dictionary } from '../../storage/index.js';
 
-/** Beyond this, the next query starts a new table. */
+/** Beyond this size, the next query starts a new table. */
 export const TERM_CACHE_BYTES = 48 * 2 ** 20;
 
-/** Ids by other ids, for a few of very many. */
+/** A sparse map from ids to ids. */
 export class IdMap {
   /** Open addressing over pairs of mixed key, which stands for the key since mixing loses nothing, and value. */
   private slots: Int32Array = new Int32Array(1024);
   private count = 0;
 
-  /** 0 if there is none. */
+  /** Returns 0 for a key that has no value. */
   get(key: number): number {
     return this.slots[this.slotOf(mix(key)) + 1];
   }
 
-  /** For a new key. Returns the bytes by which the map has grown. */
+  /** The key must be new. Returns the bytes by which the map has grown. */
   set(key: number, value: number): number {
     const slot = this.slotOf(mix(key));
     this.slots[slot] = mix(key);
@@ -43,7 +44,7 @@ export class IdMap {
 export class TermCache {
   private static current: TermCache | undefined;
   readonly table = new TermTable();
-  /** Two halves at twice the id, or zeros. */
+  /** Each term's fingerprint, as two halves at twice its id. Zeros mean that it is not computed yet. */
   fingerprints: Int32Array = new Int32Array(0);
   mapBytes = 0;
   private readonly inward = new WeakMap<Dictionary, Int32Array>();
@@ -67,7 +68,7 @@ export class TermCache {
     );
   }
 
-  /** By the dictionary's id: the id here, or 0. It is only made for many ids, and while there is room. */
+  /** Maps this dictionary's ids to the cache's ids, or to 0. The map is only made for many ids, and while there is room. */
   idsFrom(dictionary: Dictionary, isWorthMaking: boolean): Int32Array | undefined {
     if (isWorthMaking && !this.inward.has(dictionary) && !this.isFull) {
       this.inward.set(dictionary, new Int32Array(dictionary.count + 1));
@@ -76,7 +77,7 @@ export class TermCache {
     return this.inward.get(dictionary);
   }
 
-  /** The other way round. */
+  /** Maps the cache's ids to this dictionary's ids. */
   idsIn(dictionary: Dictionary, isWorthMaking: boolean): IdMap | undefined {
     if (this.isFull) return undefined;
     if (isWorthMaking && !this.outward.has(dictionary)) {

@@ -1,3 +1,4 @@
+/** Dictionary encoding at query time: what the ids in a batch mean, and their translation between segments. */
 import { ByteBuffer, copyText, withRoom } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
@@ -54,7 +55,7 @@ export class TermSpace implements TermReader {
   constructor(
     private readonly memory: MemoryAccount,
     private readonly segment?: Segment,
-    /** For the space of a whole query. */
+    /** Only the space of a whole query has the thread's term cache. */
     private readonly known?: TermCache,
   ) {
     this.added = known?.table;
@@ -82,7 +83,7 @@ export class TermSpace implements TermReader {
     return { family, key: isValueFamily(family) ? dictionary.keyOf(id) : 0 };
   }
 
-  /** Of a stored number, and NaN for any other term. */
+  /** The nearest double to a stored number, and NaN for any other term. */
   nearestDouble(id: number): number {
     if (id > this.stored || id === 0) return NaN;
     const { dictionary } = this.segment!;
@@ -164,7 +165,7 @@ export class TermSpace implements TermReader {
     return this.internScratch(term.bytes.length);
   }
 
-  /** Another space's ids as ids of this one. */
+  /** Translates another space's ids to this one's, adding the terms that it lacks. */
   adopt(from: TermSpace, column: Int32Array): Int32Array {
     if (from === this) return column;
     const isLong = column.length >= LONG_COLUMN;

@@ -1,7 +1,7 @@
 import { Family, valueOf, type Value } from '../../rdf/index.js';
 import type { Dictionary } from '../../storage/index.js';
 
-/** About 30 MB. */
+/** These take about 30 MB. */
 const MAX_VALUES = 200_000;
 /** Parsing a number or a date takes ten times as long as adding or comparing it, so this thread keeps what it has parsed. */
 let parsed = new WeakMap<Dictionary, (Value | undefined)[]>();
@@ -19,7 +19,7 @@ export class ValueCache {
     this.values = parsed.get(dictionary);
   }
 
-  /** For an id from `first` up to `end`. */
+  /** The id must lie from `first` up to `end`. */
   known(id: number): Value | undefined {
     return this.values?.[id - this.first];
   }

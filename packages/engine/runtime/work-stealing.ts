@@ -17,7 +17,7 @@ export interface SharedBlock {
   groupRunner(run: QueryRun): (place: number) => Rows;
 }
 
-// The words of `progress`.
+// The three integers of `HelpRequest.progress`.
 const LEADER = 0;
 /** The lowest place that a helper has taken. */
 const TAKEN = 1;

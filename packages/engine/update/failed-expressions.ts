@@ -31,7 +31,7 @@ function merged(all: readonly Attempts[]): Attempts {
 export function withMarkers(select: Select): { select: Select; attempts: Attempts } {
   let markers = 0;
 
-  /** For a pattern that some solutions have no part of. */
+  /** Marks a pattern that some solutions have no part of. */
   function markBranch(branch: Pattern, wanted: ReadonlySet<Variable>): Marked {
     const { pattern, attempts } = mark(branch, wanted);
     if (![...attempts.values()].some((each) => each.includes(ALWAYS))) return { pattern, attempts };

@@ -1,3 +1,4 @@
+/** SPARQL Update: applies one operation to a draft of the store. */
 import { RiqError } from '../../base/index.js';
 import { blank, checkLineLengths, DEFAULT_GRAPH, isBlank, toNTriples, type Quad, type Term } from '../../rdf/index.js';
 import { invalidCallsIn, selectOf, type Operation, type Pattern } from '../../sparql/index.js';

@@ -1,3 +1,4 @@
+/** The states of an aggregate function, one for each key of a GROUP BY. */
 import { withRoom } from '../../../base/index.js';
 import { integerValue } from '../../../rdf/index.js';
 import { createAccumulator, type Accumulator, type Aggregate } from '../../../sparql/index.js';
@@ -17,7 +18,7 @@ import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import type { TermSpace } from '../../runtime/term-space.js';
 import type { Scope } from '../operator.js';
 
-/** One aggregate for all groups of rows. */
+/** One aggregate's states. Here a group is the rows with one key, as in SQL, and is known by its number. */
 export interface AggregateState {
   /** `groups` has the group of each row. */
   add(batch: Batch, groups: Int32Array): void;
@@ -40,7 +41,7 @@ export function aggregateStateOf(
       ? counter(aggregate.expression ? read[0] : undefined, scope.terms, memory)
       : accumulator(aggregate, read[0], scope.terms, memory);
   if (!aggregate.distinct) return state;
-  // The number of a row's group is no id, and neither is an origin.
+  // The group's number goes in the ORIGIN column, which is never translated as an id.
   const seen = new GroupKeyTable(isGrouped ? [ORIGIN, ...read] : read, scope.terms, memory);
   return {
     result: (group) => state.result(group),

@@ -1,3 +1,4 @@
+/** Static partition pruning: which groups a block runs in, and which of its graphs need the merged view. */
 import { BgpTree, type PrunedTree } from '../../../pruner/index.js';
 import { DEFAULT_GRAPH } from '../../../rdf/index.js';
 import { existsPatternsOf, hasGraphBlock, memoized, type Pattern, type PatternOf } from '../../../sparql/index.js';
@@ -16,11 +17,11 @@ export interface Candidate {
 /** Where a GRAPH block runs. Its solutions are those of all parts together. */
 export interface BlockParts {
   readonly graphs: GraphSet | undefined;
-  /** The fast path, for graphs that lie in one segment. */
+  /** The groups that run the block on their own, for graphs that lie in one segment. */
   readonly candidates: readonly Candidate[];
   /** Whether the candidates cover their shares of spread graphs too. */
   readonly withSpread: boolean;
-  /** What needs the merged view. In one graph that is split by subject, only the joins between stars do. */
+  /** The graphs that need the merged view. In one graph that is split by subject, only the joins between stars do. */
   readonly merged: { readonly graphs: GraphSet; readonly tree: PrunedTree; readonly byStars: boolean } | undefined;
 }
 

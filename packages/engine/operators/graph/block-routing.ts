@@ -8,7 +8,7 @@ import type { Slots } from '../context.js';
 /** More probes for each row would rarely spare another group. */
 const MAX_ROUTING_TRIPLES = 3;
 
-/** For rows that enter a block: probes for the graph's name, and for the triples that their bindings make more specific. */
+/** A router for the rows that enter a block. It probes for the graph's name, and for the triples that their bindings make more specific. */
 export function routerInto(pattern: Pattern, seeds: Batch, slots: Slots, run: QueryRun): Router {
   const router = new Router(run, seeds.length);
   router.requireGraph(seeds.columns[GRAPH] ?? 0);

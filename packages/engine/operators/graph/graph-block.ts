@@ -1,3 +1,7 @@
+/**
+ * The block operator, for `GRAPH` and for the parts of a query that read the default graph. It runs the block's pruned
+ * tree in each candidate group, and on the merged view for graphs that no one group holds.
+ */
 import type { PrunedTree } from '../../../pruner/index.js';
 import {
   hasVolatileExpression,
@@ -50,7 +54,7 @@ interface BlockState {
 
 /** Looking up one row in a group costs about as much as putting this many rows into a hash table. */
 const LOOKUP_COST = 2;
-/** So few look-ups are made whatever the block's size. */
+/** This many look-ups are made whatever the block's size. */
 const FEW_LOOKUPS = 1000;
 const ROUTED_SAMPLE_ROWS = 16;
 
@@ -64,15 +68,12 @@ export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Ope
   });
 }
 
-/**
- * `GRAPH`, or a part of the query that reads the default graph: runs its pruned tree on each candidate group, and on the
- * merged view for graphs that no one group holds. Without input, its batches stay in each segment's own ids.
- */
+/** Without input, its batches stay in each segment's own ids. */
 class GraphBlock implements Operator, SharedBlock {
   readonly sharedSlots: readonly Slot[];
   private readonly nameSlot: Slot | undefined;
   private readonly passedSlots: Slot[];
-  /** By which other threads know the block, if they can help with it. */
+  /** The number by which other threads know the block, if they can help with it. */
   private readonly number: number | undefined;
   private readonly catalogueCount: Hints['catalogueCount'];
   private readonly operators = new WeakMap<PrunedTree, Operator>();
@@ -96,7 +97,7 @@ class GraphBlock implements Operator, SharedBlock {
     return isUnit(input) ? this.runAlone(state, scope.run) : this.runUnder(input, state, scope.run);
   }
 
-  /** Counts in one group, and scales up. */
+  /** Estimates the block's size in one group, and scales that up. */
   size(scope: Scope): number {
     const state = this.stateIn(scope);
     if (state.size !== undefined) return state.size;
@@ -186,7 +187,7 @@ class GraphBlock implements Operator, SharedBlock {
     if (state.mergedScope) yield* runOn(this.mergedOperator(state.parts), seeds, state.mergedScope);
   }
 
-  /** With seeds the group's scope is kept, since more may follow. */
+  /** Seeds are the input rows that the block runs under. With them the group's scope is kept, since more may follow. */
   private *runGroup(state: BlockState, candidate: Candidate, seeds: Batch | undefined, run: QueryRun): Rows {
     this.context.record?.noteAlgorithm('in each group');
     for (const scope of this.enter(state, candidate, run, seeds !== undefined)) {

@@ -24,8 +24,8 @@ import { hintsOf } from '../../optimizer/hints.js';
 import { GRAPH, type Slot } from '../../runtime/batch.js';
 import { needing, type Context } from '../context.js';
 import type { Operator, Step } from '../operator.js';
-import { joinConditionsOf, type JoinCondition } from './comparison-join.js';
 import { NO_SLOT } from './index-join.js';
+import { joinConditionsOf, type JoinCondition } from './join-keys.js';
 
 interface Joined {
   /** The slots that it binds in every row. */

@@ -1,3 +1,7 @@
+/**
+ * Correlated evaluation, as in a dependent join: a pattern runs under a batch of outer rows, and each row that it
+ * derives carries the number of its outer row in the ORIGIN column.
+ */
 import { gather, newColumn, rowNumbers } from '../../../storage/index.js';
 import {
   holdsIds,

@@ -99,18 +99,27 @@ export class JoinTable {
     this.slots = table.columns.flatMap((column, slot) => (column && holdsIds(slot) ? [slot] : []));
   }
 
+  *join(input: Batch): Rows {
+    for (const part of this.partsOf(input)) yield* this.probe(part);
+  }
+
+  /** Splits an input into parts that can each be probed with. */
+  partsOf(input: Batch): Batch[] {
+    return this.table.length === 0 ? [] : splitByBoundness(input, this.slots);
+  }
+
   /** A table that has build keys needs probe keys. */
-  *join(input: Batch, probeKeysOf?: (part: Batch) => ProbeKeys): Rows {
-    if (this.table.length === 0) return;
-    for (const part of splitByBoundness(input, this.slots)) {
-      const probeKeys = probeKeysOf?.(part);
-      for (const index of this.indexesOn(this.slots.filter((slot) => part.columns[slot]))) {
-        yield* joinPartners(part, this.table, this.probe(index, part, probeKeys), index.slots);
-      }
+  *probe(part: Batch, probeKeys?: ProbeKeys): Rows {
+    for (const index of this.indexesOn(this.slots.filter((slot) => part.columns[slot]))) {
+      yield* joinPartners(part, this.table, this.partnersIn(index, part, probeKeys), index.slots);
     }
   }
 
-  private probe({ slots, buckets, rows, offsets }: Index, input: Batch, probeKeys: ProbeKeys | undefined): Partners {
+  private partnersIn(
+    { slots, buckets, rows, offsets }: Index,
+    input: Batch,
+    probeKeys: ProbeKeys | undefined,
+  ): Partners {
     const found = buckets.find([...columnsOf(input, slots), ...(probeKeys ? [probeKeys.hashes] : [])], input.length);
     const [starts, ends] = [newColumn(input.length), newColumn(input.length)];
     for (let row = 0; row < input.length; row++) {

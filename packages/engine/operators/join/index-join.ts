@@ -1,3 +1,7 @@
+/**
+ * The index nested-loop join with one triple pattern, and the multi-way intersection with several that lead to the same
+ * variable, as in a worst-case optimal join. The scan interface does the look-ups, a batch at a time.
+ */
 import { gather, type Arm, type Bound, type Matches, type Scan } from '../../../storage/index.js';
 import type { Trial } from '../../optimizer/join-order/beam-search.js';
 import {

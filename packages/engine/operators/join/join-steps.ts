@@ -8,7 +8,7 @@ import type { JoinOrder } from '../../optimizer/join-order/beam-search.js';
 import { withEachId, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { FIRST_VARIABLE, GRAPH, type Slot } from '../../runtime/batch.js';
 import { runSteps, type Scope, type Step } from '../operator.js';
-import { comparisonJoin, copyIdentical, type JoinCondition } from './comparison-join.js';
+import { comparisonJoin, copyIdentical } from './comparison-join.js';
 import {
   joinSlotsOf,
   type Condition,
@@ -18,6 +18,7 @@ import {
   type TripleItem,
 } from './conjuncts.js';
 import { indexJoin, intersectionJoin, NO_SLOT } from './index-join.js';
+import type { JoinCondition } from './join-keys.js';
 
 /** Each remainder is planned anew, so a longer join keeps its first order throughout. */
 const MAX_REPLANNED_ITEMS = 32;
@@ -76,11 +77,12 @@ class StepList {
 
   private readonly isBound = (slot: Slot): boolean => this.bound.has(slot);
 
-  private use(slots: readonly Slot[]): void {
-    for (const slot of slots) this.lastUse[slot] = Math.max(this.lastUse[slot] ?? 0, this.steps.length);
+  /** Notes that the step which is added next reads the slots, or the one that many steps after it. */
+  private use(slots: readonly Slot[], later = 0): void {
+    for (const slot of slots) this.lastUse[slot] = Math.max(this.lastUse[slot] ?? 0, this.steps.length + later);
   }
 
-  /** For the step that is added next. */
+  /** Tells whether anything after the step that is added next reads a slot. */
   private liveness(): (slot: Slot) => boolean {
     const { lastUse } = this;
     const at = this.steps.length;
@@ -190,17 +192,26 @@ class StepList {
   private withComparisons(number: number, nestedLoop: Step, whole: Step, record: OperatorRecord | undefined): Step {
     const { items } = this.conjuncts;
     const item = items[number];
-    const joins = this.waiting.flatMap((condition) => condition.joins);
-    if (joins.length === 0 || item.binds.some((slot) => slot !== GRAPH && this.bound.has(slot))) return nestedLoop;
+    if (item.binds.some((slot) => slot !== GRAPH && this.bound.has(slot))) return nestedLoop;
     // A slot that the item leaves unbound must stay so, or the table's key would not be the one that the filter sees.
     const isFinal = (slot: Slot): boolean =>
       item.binds.includes(slot) ||
       (joinSlotsOf(item).includes(slot) && [...this.remaining].every((other) => !items[other].reads.includes(slot)));
     const isUsable = ({ build, probe }: JoinCondition): boolean =>
       build.slots.every(isFinal) && probe.slots.every(this.isBound);
-    const conditions = joins.filter(isUsable);
-    const size = (scope: Scope): number => this.setting.statisticsIn(scope).relations[number].size;
-    return conditions.length === 0 ? nestedLoop : comparisonJoin({ conditions, nestedLoop, whole, size, record });
+    const used = this.waiting.filter(({ joins }) => joins.some(isUsable));
+    if (used.length === 0) return nestedLoop;
+    this.waiting = this.waiting.filter((condition) => !used.includes(condition));
+    // The tests come after the nested loop, which must keep their columns.
+    for (const { reads } of used) this.use(reads, 1);
+    return comparisonJoin({
+      conditions: used.map(({ joins }) => joins.find(isUsable)!),
+      tests: used.flatMap(({ steps }) => steps),
+      nestedLoop,
+      whole,
+      size: (scope) => this.setting.statisticsIn(scope).relations[number].size,
+      record,
+    });
   }
 
   /** Joins the triple together with all that are left and lead to the same variable, if there are any. */

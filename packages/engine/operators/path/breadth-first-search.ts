@@ -1,3 +1,7 @@
+/**
+ * Level-synchronous breadth-first search, also bidirectional, over any kind of state. Property paths and the navigation
+ * languages share it.
+ */
 import { BATCH_ROWS, rowNumbers } from '../../../storage/index.js';
 import {
   columnsOf,
@@ -17,7 +21,7 @@ import type { Scope, Step } from '../operator.js';
 
 /** What a search walks through. A state may be a node, a node in a graph, a whole path or a triple. */
 export interface StateSpace {
-  /** From states to their successors. */
+  /** Leads from states to their successors. */
   readonly step: Step;
   readonly stateSlots: readonly Slot[];
   /** What is remembered of the first arrival at each state, and passed to the step with it. */
@@ -28,10 +32,10 @@ export interface StateSpace {
   readonly numberSlot?: Slot;
 }
 
-/** A breadth-first search. All states of a level advance together, so that a level is a few batches of look-ups. */
+/** All states of a level advance together, so that a level is a few batches of look-ups. */
 export class Search {
   private readonly memory: MemoryAccount;
-  /** In order of arrival, which makes it the queue too. */
+  /** The states are in order of arrival, which makes it the queue too. */
   private readonly visited: RowSet;
   private readonly trail: RowBuffer;
   private expanded = 0;
@@ -77,7 +81,7 @@ export class Search {
     }
   }
 
-  /** For a caller that takes the step from the present frontier itself. */
+  /** Marks the frontier as expanded, for a caller that takes the step from it itself. */
   skipFrontier(): void {
     this.expanded = this.visited.count;
   }

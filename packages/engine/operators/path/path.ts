@@ -1,3 +1,7 @@
+/**
+ * Property paths. Sequences, alternatives and negated sets become joins, unions and filters. `?`, `*` and `+` are a
+ * transitive closure, by breadth-first search.
+ */
 import {
   isVariable,
   type Expression,
@@ -19,7 +23,7 @@ type Repetition = Extract<Path, { type: 'zeroOrOne' | 'zeroOrMore' | 'oneOrMore'
 
 /** Beyond this many rows, a path with a constant end is searched once from that end. */
 const ROWS_WORTH_A_SEARCH_EACH = 16;
-/** The searches that advance together. Their visited nodes are held in memory. */
+/** The number of searches that advance together. Their visited nodes are held in memory. */
 const SEARCHES_AT_ONCE = BATCH_ROWS / 2;
 const GUESSED_REACH = 8;
 
@@ -110,7 +114,7 @@ function repetition(subject: string, path: Repetition, object: string, context: 
   const anchored = isConstant(subject) || isConstant(object);
   const endSlots = slots.ofAll([subject, object].filter(isVariable));
 
-  /** Gives rows whose start is bound, or known to be in the graph, as the specification demands. */
+  /** Gives the rows whose start is bound, or known to be in the graph, as the specification demands. */
   const findStarts: Step = {
     *run(input, scope) {
       if (input.columns[fromSlot] && (anchored || !empty)) {
@@ -163,6 +167,7 @@ function repetition(subject: string, path: Repetition, object: string, context: 
 
   return {
     size: (scope) => (anchored ? 1 : beginnings().size(scope)) * GUESSED_REACH,
+    fanOut: anchored ? 1 : GUESSED_REACH,
     *run(input, scope) {
       for (const part of splitByBoundness(input, [GRAPH, ...endSlots])) yield* runPart(part, scope);
     },

@@ -1,3 +1,6 @@
+/**
+ * Multi-source reachability for property paths: one breadth-first search for each input row, all advancing together.
+ */
 import {
   columnsOf,
   GRAPH,
@@ -13,7 +16,7 @@ import type { Scope, Step } from '../operator.js';
 import { meet, Search } from './breadth-first-search.js';
 
 export interface SearchShape {
-  /** From each node in `fromSlot` to its neighbours in `toSlot`. */
+  /** Leads from each node in `fromSlot` to its neighbours in `toSlot`. */
   readonly step: Step;
   readonly fromSlot: Slot;
   readonly toSlot: Slot;
@@ -36,7 +39,7 @@ function nodeSearch({ step, fromSlot, toSlot, perGraph }: SearchShape, scope: Sc
   return new Search({ step: onward, stateSlots: perGraph ? [ORIGIN, GRAPH, toSlot] : [ORIGIN, toSlot] }, scope);
 }
 
-/** What `searchPaths` gives for one row that has a target and its graph, found from both ends by steps of any number. */
+/** Bidirectional search, for `*` or `+` on one row that has its target and its graph. It gives what `searchPaths` would. */
 export function* searchBothWays(
   shape: SearchShape,
   stepBack: Step,

@@ -1,3 +1,7 @@
+/**
+ * A multi-key sort by ranks. Each key's distinct terms are merge-sorted by value once, and the rows are then counting-
+ * sorted by those ranks.
+ */
 import { compareValues, valueOf, type Value } from '../../../rdf/index.js';
 import { BATCH_ROWS, gather, rowNumbers, sortRows } from '../../../storage/index.js';
 import { PAUSE, type Batch, type Slot } from '../../runtime/batch.js';

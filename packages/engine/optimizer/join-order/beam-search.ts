@@ -1,3 +1,8 @@
+/**
+ * Cost-based join ordering: a beam search over left-deep orders. Counts from the index and HSP's stars say where to
+ * begin. From there each step is tried on a sample of real rows, since averages say little about data whose graphs
+ * differ in size or whose values depend on each other.
+ */
 import { mix } from '../../../base/index.js';
 import { GRAPH, type Batch, type Slot } from '../../runtime/batch.js';
 import type { Heuristics } from './hsp.js';
@@ -41,7 +46,7 @@ export interface JoinOrder {
   readonly order: readonly number[];
   /** By relation: the rows that it is expected to make of each that it gets. */
   readonly fanOuts: readonly number[];
-  /** The same for the whole join. */
+  /** The rows that the whole join is expected to make of each input row. */
   readonly fanOut: number;
 }
 
@@ -51,7 +56,7 @@ interface Prefix {
   readonly last: number;
   readonly fanOut: number;
   readonly remaining: readonly number[];
-  /** The same for all orders of the same relations. */
+  /** A hash of the set of relations, whatever their order. */
   readonly signature: number;
   readonly cost: number;
   readonly rows: number;
@@ -62,7 +67,7 @@ interface Prefix {
 
 /** Rows are never expected to fall below this, so that a cross product after a very selective step still counts. */
 const MIN_ROWS = 0.1;
-/** Making a row, relative to looking one up. */
+/** The cost of making a row, relative to looking one up. */
 const COST_OF_ROW = 0.5;
 /** A relation that nothing else depends on goes last, unless it drops more rows than this. */
 const NEARLY_ALL = 0.8;
@@ -73,11 +78,7 @@ const MAX_SEARCHED_RELATIONS = 32;
 const BEAM_WIDTH = 4;
 const MAX_CHOICES = 6;
 
-/**
- * The order in which to join relations so that the fewest rows are made on the way. Counts from the index and HSP's
- * stars say where to begin. From there a beam search tries each step on a few real rows, since averages say little about
- * data whose graphs differ in size or whose values depend on each other.
- */
+/** Returns the order in which the fewest rows are made on the way. */
 export function chooseJoinOrder(problem: JoinProblem): JoinOrder {
   const { length } = problem.relations;
   const search = new BeamSearch(problem);
@@ -215,7 +216,7 @@ class BeamSearch {
     };
   }
 
-  /** Whether joining it is more than a cross product. */
+  /** Whether joining the relation is more than a cross product. */
   private isLinked({ slots }: Relation, domains: ReadonlyMap<Slot, number>): boolean {
     const isBound = (slot: Slot): boolean => slot !== GRAPH && domains.has(slot);
     return slots.some(isBound) || this.completedBy(slots, domains).some(({ waitsFor }) => waitsFor.some(isBound));

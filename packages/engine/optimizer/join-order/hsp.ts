@@ -1,11 +1,15 @@
+/**
+ * HSP, the heuristic SPARQL planner (Anagnostopoulos-Tsialiamanis, 2011): it ranks triple patterns by their shape, and
+ * finds stars as a maximum-weight independent set of the variable graph.
+ */
 import { Tag } from '../../../rdf/index.js';
 import { isVariable, type TriplePattern, type Variable } from '../../../sparql/index.js';
 
-/** What HSP (Anagnostopoulos-Tsialiamanis, 2011) makes of triple patterns by their syntax alone. */
+/** What HSP makes of triple patterns by their syntax alone. */
 export interface Heuristics {
   /** The patterns, by number, around each variable that is best joined by merging. No two stars share a pattern. */
   readonly stars: readonly (readonly number[])[];
-  /** For each pattern: the lower, the more selective it looks. */
+  /** Each pattern's rank: the lower, the more selective it looks. */
   readonly ranks: readonly number[];
 }
 

@@ -1,3 +1,4 @@
+/** Cardinality estimation for the join order: exact counts from a segment's index, and index-based join sampling. */
 import { mix } from '../../../base/index.js';
 import { possibleIds } from '../../expressions/id-ranges.js';
 import { joinSlotsOf, type Item, type RangeItem } from '../../operators/join/conjuncts.js';
@@ -20,7 +21,7 @@ export interface Statistics {
   /** For a triple pattern the ids of its terms, with 0 for a variable. For a range, pairs of first id and end. */
   readonly ids: readonly (readonly number[])[];
   readonly relations: readonly Relation[];
-  /** The same for scopes of one kind whose sizes are of the same magnitudes. */
+  /** A hash that scopes of one kind share if their sizes are of the same magnitudes. They then share a join order. */
   readonly sizeClass: number;
 }
 
@@ -28,7 +29,7 @@ export const SAMPLE_ROWS = 48;
 /** The size of a range where there is no dictionary to list it, which keeps it from ever being the way in. */
 const ENDLESS = 1e30;
 
-/** Nothing if an item has no match at all. */
+/** Returns undefined if an item has no match at all. */
 export function statisticsOf(items: readonly Item[], scope: Scope): Statistics | undefined {
   const { terms, source } = scope;
   const ids: number[][] = [];
@@ -60,7 +61,8 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
       if (item.type === 'range') size = terms.dictionary ? countIds(ids[index]) : ENDLESS;
       // With nothing to order, an operator is spared the look at its data.
       else size = items.length > 1 ? item.operator.size(scope) : 1;
-      for (let at = 0; at < slots.length; at++) distinct.push(size);
+      const fanOut = (item.type === 'pattern' && item.operator.fanOut) || 1;
+      for (let at = 0; at < slots.length; at++) distinct.push(size / fanOut);
     }
     if (size === 0 && item.type !== 'pattern') return undefined;
     relations.push({ size, slots, distinct });
@@ -89,7 +91,7 @@ function idsAt(ranges: readonly number[], positions: Int32Array): Int32Array {
   return positions;
 }
 
-/** Each row of the input with each id of the ranges. */
+/** Pairs each row of the input with each id of the ranges. */
 export function* withEachId(input: Batch, slot: Slot, ranges: readonly number[]): Rows {
   for (const [positions, rows] of allPairs(countIds(ranges), input.length)) {
     yield withColumn(pickRows(input, rows), slot, idsAt(ranges, positions));
