@@ -1,5 +1,5 @@
 import { posix, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { cycleThrough, PACKAGES } from './import-cycles.js';
 
 /** From the bottom up: a package may import only those before it. */
 const LAYERS = [
@@ -17,7 +17,12 @@ const LAYERS = [
   'server',
   'cli',
 ];
-const PACKAGES = fileURLToPath(new URL('../packages', import.meta.url));
+
+/** Folders that hide a library's insides. Only they may import the library, and others only their index. */
+const ADAPTERS = {
+  'sparql/parser/sparqljs/': /^sparqljs($|\/)/,
+  'storage/catalogue/leveldb/': /^(classic-)?level($|\/)/,
+};
 
 /** For a path within packages/. The library's entry is in none. */
 const packageOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
@@ -26,7 +31,12 @@ const packageOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
 function faultOf(file, specifier) {
   const target = posix.join(posix.dirname(file), specifier);
   const [own, other] = [file, target].map(packageOf);
-  if (other === own) return undefined;
+  const adapter = Object.keys(ADAPTERS).find((folder) => target.startsWith(folder) && !file.startsWith(folder));
+  if (adapter && target !== `${adapter}index.js`) return `Import ${adapter} through its index.js.`;
+  if (other === own) {
+    const cycle = cycleThrough(file, target);
+    return cycle && `This import closes a cycle: ${cycle.join(' > ')}.`;
+  }
   if (!LAYERS.includes(other)) return `${specifier} is in no package.`;
   // The library's entry, packages/index.ts, stands on the store.
   const limit = own === '.' ? LAYERS.indexOf('store') + 1 : LAYERS.indexOf(own);
@@ -48,8 +58,13 @@ export const layers = {
         const message = faultOf(file, node.value);
         if (message) context.report({ node, message });
       },
-      'Literal[value=/^sparqljs($|\\u002F)/]'(node) {
-        if (folder !== 'sparql') context.report({ node, message: 'Only the sparql package may know sparqljs.' });
+      ':matches(ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration, CallExpression) > Literal'(
+        node,
+      ) {
+        for (const [adapter, library] of Object.entries(ADAPTERS)) {
+          if (!library.test(node.value) || file.startsWith(adapter)) continue;
+          context.report({ node, message: `Only ${adapter} may import ${node.value}.` });
+        }
       },
     };
   },
