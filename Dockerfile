@@ -4,7 +4,7 @@ COPY . .
 RUN npm ci && npm prune --omit=dev --ignore-scripts
 
 FROM node:22-slim
-COPY --from=build /opt/riq/package.json /opt/riq/
+COPY --from=build /opt/riq/package.json /opt/riq/LICENSE /opt/riq/
 COPY --from=build /opt/riq/node_modules /opt/riq/node_modules
 COPY --from=build /opt/riq/dist /opt/riq/dist
 COPY scripts/docker/index-and-serve /usr/local/bin/

@@ -1,9 +1,30 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+/** Suites that take long or need other programs, such as Chromium. `npm run test:long` runs these, and `npm test` the rest. */
+const LONG = [
+  'admin/',
+  'bench/command',
+  'cli/real-data',
+  'deployment/',
+  'engine/federation/other-endpoints',
+  'engine/optimizer/short-cuts',
+  'indexer/input/limits',
+  'navigation/random-',
+  'package/installation',
+  'property/',
+  'safety/',
+  'server/http/connections',
+  'server/routes/uploads',
+  'store/limits',
+].map((start) => `test/${start}*.test.ts`);
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: LONG } },
+      { extends: true, test: { name: 'long', include: LONG } },
+    ],
     reporters: ['default', './scripts/skip-reporter.js'],
     // By default one core is left free, which on two doubles the time.
     maxWorkers: availableParallelism(),

@@ -13,7 +13,7 @@ export default class SkipReporter {
     if (counts.size === 0) return;
 
     for (const [line, count] of counts) console.log(`Skipped ${count} in ${line}`);
-    if (!process.env.RIQ_SHARED) console.log('Set RIQ_SHARED to the folder of outside test data: see the README.');
+    if (!process.env.RIQ_SHARED) console.log('Set RIQ_SHARED to the folder of outside test data: see CONTRIBUTING.md.');
     if (process.env.RIQ_NO_SKIP) {
       console.error('RIQ_NO_SKIP is set, so a skipped test is a failure.');
       process.exitCode = 1;

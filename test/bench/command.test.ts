@@ -49,6 +49,14 @@ test('the navigation suite connects its start with nodes that it reaches across 
   expect(pairs.map(({ end, hops }) => `${end} ${hops}`).sort()).toEqual(['a:n1 1', 'a:n2 2']);
 });
 
+test('the pairs suite finds that each pair means the same', async () => {
+  await outputOf(bench('pairs', '--scale', '0.1', '--budget', '0.01'));
+  const { timings, faults } = report('pairs-scale-0.1');
+  expect(faults).toEqual([]);
+  expect(new Set(timings.map(({ name }) => name.slice(0, 2))).size).toBe(7);
+  expect(timings.filter(({ rows, ms, plainMs }) => !(rows > 0 && ms > 0 && plainMs > 0))).toEqual([]);
+});
+
 test("the other suites run on the user's data", async () => {
   const options = given('own', { all: 'SELECT ?o { GRAPH ?g { ?s ?p ?o } }' });
   const three = { outcomes: [{ answer: { rows: 3 } }] };

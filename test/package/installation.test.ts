@@ -8,7 +8,16 @@ vi.setConfig({ testTimeout: 600_000 });
 
 const folder = scratchFolder();
 const source = join(folder, 'source');
-const SOURCES = ['.gitignore', '.npmrc', 'package.json', 'package-lock.json', 'tsconfig.json', 'packages', 'scripts'];
+const SOURCES = [
+  '.gitignore',
+  '.npmrc',
+  'LICENSE',
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  'packages',
+  'scripts',
+];
 
 // As in a user's shell: nothing of the npm or the git hook that may be running these tests, and none of their tools.
 const env = {
@@ -95,6 +104,7 @@ test('the tarball holds nothing stale, and works when installed', async () => {
   const paths = files.map(({ path }) => path);
   expect(paths.filter((path) => !/^dist\/(.*\.(c?js|d\.ts)|admin\/page\/.*)$/.test(path))).toEqual(['package.json']);
   expect(paths).not.toContain('dist/stale.js');
+  expect(paths).toContain('LICENSE');
   await checkInstallation('from-tarball', join(source, filename));
 });
 

@@ -66,16 +66,21 @@ const BUILT_INS: ReadonlyMap<string, StrictFunction> = new Map(
   }),
 );
 
-/** Whether a call names a function IRI that riq does not know, or gives a cast other than one argument. */
-export const unsupportedFunction = (name: string, argumentCount = 1): boolean =>
-  name.startsWith('<') && name !== '<' && name !== '<=' && (!CASTS.has(name) || argumentCount !== 1);
+/** The functions that are called by an IRI, by that IRI as a term. The grammar does not check their arguments. */
+const IRI_FUNCTIONS: ReadonlyMap<string, { readonly arity: number; readonly apply: StrictFunction }> = new Map(
+  Array.from(CASTS, ([name, apply]) => [name, { arity: 1, apply }]),
+);
+
+/** Whether a call names a function IRI that riq does not know, or gives it another number of arguments than it takes. */
+export const unsupportedFunction = (name: string, argumentCount: number): boolean =>
+  name.startsWith('<') && name !== '<' && name !== '<=' && IRI_FUNCTIONS.get(name)?.arity !== argumentCount;
 
 /** The function for one call in a query, or undefined if it is unsupported. */
 export function strictFunction(name: string, argumentCount: number): StrictFunction | undefined {
   if (unsupportedFunction(name, argumentCount)) return undefined;
   if (name === 'regex') return createRegex();
   if (name === 'replace') return createReplace();
-  const found = BUILT_INS.get(name) ?? CASTS.get(name);
+  const found = BUILT_INS.get(name) ?? IRI_FUNCTIONS.get(name)?.apply;
   if (!found) throw new Error(`The algebra has no function ${name}`);
   return found;
 }
