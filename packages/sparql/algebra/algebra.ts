@@ -81,13 +81,13 @@ export const isSliced = ({ offset, limit }: Select): boolean => offset > 0 || li
 export const sortsByProjection = ({ order, variables }: Select): boolean =>
   order.every(({ expression }) => expression.type === 'variable' && variables.includes(expression.variable));
 
-/** A group in braces that means the same under any prologue, but for the base that its calls of IRI need. */
+/** A pattern in braces that means the same under any prologue, but for the base that its calls of IRI need. */
 export interface ServiceGroup {
   readonly text: string;
   readonly base?: string;
 }
 
-/** The algebra of SPARQL 1.1, section 18. The empty group is a BGP without triples. */
+/** The algebra of SPARQL 1.1, section 18. The empty pattern `{}` is a BGP without triples. */
 export type Pattern =
   | { readonly type: 'bgp'; readonly triples: readonly TriplePattern[] }
   /** Links, and inverses and sequences at the top of a path, are already triples and further paths. */
@@ -110,7 +110,7 @@ export type Pattern =
       readonly endpoint: string;
       readonly silent: boolean;
       readonly group: ServiceGroup;
-      /** Those in scope in the group. */
+      /** The variables that are in scope in the braces. */
       readonly variables: readonly Variable[];
       /** Those for which values may be sent: every solution binds them, and each request draws on the same solutions. */
       readonly bindable: readonly Variable[];

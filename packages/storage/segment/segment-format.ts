@@ -13,9 +13,12 @@
  * 3. In segment.ts, give it a `PartKind` and a getter, and raise the number of `BY_GRAPH`, which must stay the highest.
  *    Filters have the parts from `FIRST_FILTER_PART` (8, in store-reader.ts) up to `PARTS_PER_SEGMENT` (16, in
  *    part-cache.ts), so a third new section has to raise both.
- * 4. In check-segment.ts, add the getter's name to `SECTIONS`, or `riq check` never reads the section.
- * 5. Raise `FORMAT_VERSION` in store-folder.ts, so that an older riq refuses the store. Stores of format 1 must still
- *    open: `readMarker` must then accept their marker, and readers must do without the section in their segments.
+ * 4. Older segments lack it, and reading it there throws: test `info.sections.length` first.
+ * 5. In check-segment.ts, read it in the segments that have it, or `riq check` never does.
+ * 6. Raise `FORMAT_VERSION` in store-folder.ts, so that an older riq refuses the store, and the "newer" version in
+ *    damage.test.ts. `readMarker` must go on accepting older markers. Any commit then stamps a store with the new version.
+ * 7. Compaction leaves clean segments alone (`pendingSegments` in the indexer), so tell it if they should gain the section.
+ * 8. Describe it in docs/architecture.md and docs/storage.md.
  *
  * Backups, the catalogue's records and inline segments go by `SegmentInfo.sections`, and need no change. The admin page
  * counts the new bytes as quads unless `Inspection.layout` is told of them.

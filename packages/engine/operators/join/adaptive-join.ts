@@ -2,8 +2,8 @@
  * The adaptive join of an input with a pattern that is not a triple: it chooses between a bind join, a hash join and a
  * cross product as the rows come. SPARQL evaluates a pattern alone and joins afterwards, so the bind join, which passes
  * the input's bindings in (sideways information passing), is only a short cut. Unsafe variables are hidden from the
- * pattern and compared afterwards. Once the look-ups have cost as much as one evaluation would, it switches to the hash
- * join.
+ * pattern and compared afterwards. It takes the hash join where no safe variable narrows the pattern, and past a
+ * pattern's own limit on look-ups.
  */
 import {
   certainVariables,

@@ -34,7 +34,7 @@ const uncertainIn = (pattern: Pattern, conditions: readonly Expression[]): Varia
     certainVariables(pattern),
   );
 
-/** A FILTER sees only the variables of its own group, so the input's others are hidden from it. */
+/** A FILTER sees only the variables within its own braces, so the input's others are hidden from it. */
 export function compileFilter(pattern: PatternOf<'filter'>, context: Context): Operator {
   let conditions: Expression[] = [];
   let input: Pattern = pattern;

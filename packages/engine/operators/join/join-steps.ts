@@ -163,7 +163,7 @@ class StepList {
       const { record } = this.conjuncts.context;
       this.steps.push(isInvariant ? this.withComparisons(number, operator, operator, record) : operator);
       for (const slot of [GRAPH, ...item.reads]) this.maybeBound.add(slot);
-    } else if (!this.addStar(item, number)) {
+    } else if (!this.addIntersection(item, number)) {
       this.addTriple(item, number);
     }
     for (const slot of item.binds) this.bound.add(slot);
@@ -215,7 +215,7 @@ class StepList {
   }
 
   /** Joins the triple together with all that are left and lead to the same variable, if there are any. */
-  private addStar(item: TripleItem, number: number): boolean {
+  private addIntersection(item: TripleItem, number: number): boolean {
     const { items } = this.conjuncts;
     const centre = this.setting.hasLists ? this.soughtBy(item) : NO_SLOT;
     if (centre === NO_SLOT || this.maybeBound.has(centre)) return false;

@@ -7,7 +7,7 @@ import { isVariable, type TriplePattern, type Variable } from '../../../sparql/i
 
 /** What HSP makes of triple patterns by their syntax alone. */
 export interface Heuristics {
-  /** The patterns, by number, around each variable that is best joined by merging. No two stars share a pattern. */
+  /** The patterns, by number, around each chosen variable. HSP would merge-join them; riq starts its search there. No two stars share a pattern. */
   readonly stars: readonly (readonly number[])[];
   /** Each pattern's rank: the lower, the more selective it looks. */
   readonly ranks: readonly number[];
@@ -26,7 +26,7 @@ function rankOf(triple: TriplePattern): number {
 
 interface Vertex {
   readonly patterns: readonly number[];
-  /** The merge joins that the variable would give, and a fraction that breaks ties by the patterns' ranks. */
+  /** The number of joins on the variable, and a fraction that breaks ties by the patterns' ranks. */
   readonly weight: number;
 }
 

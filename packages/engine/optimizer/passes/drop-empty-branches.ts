@@ -1,6 +1,6 @@
 /**
  * Drops a UNION branch whose filter needs a variable that the branch never binds, as in `{ FILTER (?a = ?b) }`. People
- * write that to mean "or they are equal", but a group does not see the variables around it, so it has no solution.
+ * write that to mean "or they are equal", but a branch does not see the variables around it, so it has no solution.
  */
 import { possibleVariables, type Pattern } from '../../../sparql/index.js';
 import { requiredVariables } from '../conditions.js';
