@@ -1,7 +1,7 @@
 export * from './algebra/algebra.js';
 export * from './algebra/analysis.js';
 export { formatExpression, formatInline, formatPattern, formatTriple, headingOf } from './algebra/format-algebra.js';
-export { joinOf } from './algebra/join.js';
+export { joinedParts, joinOf } from './algebra/join.js';
 export * from './algebra/variable-sets.js';
 export { parseQuery } from './parser/parse-query.js';
 export { parseUpdate } from './parser/parse-update.js';

@@ -17,6 +17,8 @@ export class Template {
   private readonly failedVariables = new Set<Variable>();
   /** Those that were left out because they are not RDF. */
   private invalid = 0;
+  /** Invalid triples are counted in every solution, so these parts skip none. */
+  private readonly partsWithInvalid = new Set<TemplatePart<QuadPattern>>();
   private readonly parts: readonly TemplatePart<QuadPattern>[];
 
   constructor(
@@ -47,15 +49,19 @@ export class Template {
   }
 
   fill(batch: Batch): void {
-    for (const { patterns, rowsToFill } of this.parts) {
+    for (const part of this.parts) {
+      const { patterns, rowsToFill } = part;
       this.countFailures(patterns, batch);
-      const rows = rowsToFill(batch);
-      if (rows.length > 0) this.addQuads(patterns, keepRows(batch, rows));
+      const filled = this.partsWithInvalid.has(part) ? batch : keepRows(batch, rowsToFill(batch));
+      const invalid = filled.length > 0 ? this.addQuads(patterns, filled) : 0;
+      if (invalid === 0) continue;
+      this.partsWithInvalid.add(part);
+      this.invalid += filled === batch ? invalid : this.addQuads(patterns, batch);
     }
   }
 
-  /** A quad with an unbound variable, or that is not valid RDF, is left out. */
-  private addQuads(patterns: readonly QuadPattern[], batch: Batch): void {
+  /** A quad with an unbound variable, or that is not valid RDF, is left out. Returns the number of the latter. */
+  private addQuads(patterns: readonly QuadPattern[], batch: Batch): number {
     const { quads, run } = this;
     const { terms } = quads;
     const known = new Map<string, Int32Array>();
@@ -68,6 +74,7 @@ export class Template {
     };
     const tagOf = (id: number): number => terms.pool.bytes[terms.offsets[id]];
     const isNode = (id: number): boolean => tagOf(id) === Tag.iri || tagOf(id) === Tag.blank;
+    let invalid = 0;
     for (const pattern of patterns) {
       const [s, p, o, g] = pattern.map((node) => known.get(node) ?? known.set(node, newColumn(node)).get(node)!);
       const inDefaultGraph = pattern[3] === DEFAULT_GRAPH;
@@ -75,9 +82,10 @@ export class Template {
         if (s[row] === 0 || p[row] === 0 || o[row] === 0 || g[row] === 0) continue;
         const isValid = isNode(s[row]) && tagOf(p[row]) === Tag.iri && (inDefaultGraph || isNode(g[row]));
         if (isValid) quads.push(s[row], p[row], o[row], g[row]);
-        else this.invalid++;
+        else invalid++;
       }
     }
+    return invalid;
   }
 
   /** A failure counts in each solution, since each might have given another triple. */

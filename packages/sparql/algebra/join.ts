@@ -13,3 +13,9 @@ export function joinOf(patterns: readonly Pattern[]): Pattern {
   }
   return inputs.length > 1 ? { type: 'join', inputs } : (inputs[0] ?? bgp);
 }
+
+/** The inverse of `joinOf`: a join's inputs, with each triple pattern as a BGP of its own. */
+export function joinedParts(pattern: Pattern): readonly Pattern[] {
+  if (pattern.type === 'join') return pattern.inputs.flatMap(joinedParts);
+  return pattern.type === 'bgp' ? pattern.triples.map((triple) => ({ type: 'bgp', triples: [triple] })) : [pattern];
+}

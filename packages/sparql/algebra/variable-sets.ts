@@ -24,15 +24,25 @@ export function connectedComponents<Part>(
   parts: readonly Part[],
   variablesOf: (part: Part) => Variables,
 ): Component<Part>[] {
-  let components: Component<Part>[] = [];
-  for (const part of parts) {
-    const own = variablesOf(part);
-    const linked = components.filter(({ variables }) => within(own, variables).length > 0);
-    components = components.filter((component) => !linked.includes(component));
-    components.push({
-      parts: [...linked.flatMap((component) => component.parts), part],
-      variables: unionOf([...linked.map(({ variables }) => variables), own]),
-    });
-  }
-  return components;
+  const users = new Map<Variable, number[]>();
+  parts.forEach((part, number) => {
+    for (const variable of variablesOf(part))
+      users
+        .set(variable, users.get(variable) ?? [])
+        .get(variable)!
+        .push(number);
+  });
+  const reached = new Set<number>();
+  return parts.flatMap((_, first) => {
+    if (reached.has(first)) return [];
+    const [numbers, variables] = [new Set([first]), new Set<Variable>()];
+    for (const number of numbers) {
+      reached.add(number);
+      for (const variable of outside(variablesOf(parts[number]), variables)) {
+        variables.add(variable);
+        for (const other of users.get(variable)!) numbers.add(other);
+      }
+    }
+    return [{ parts: [...numbers].sort((a, b) => a - b).map((number) => parts[number]), variables }];
+  });
 }

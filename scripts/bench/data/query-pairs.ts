@@ -87,6 +87,10 @@ export const QUERY_PAIRS: readonly QueryPair[] = [
     'P1 two BINDs': keys(`${BOTH} BIND (STR(?x) AS ?s) BIND (STR(?y) AS ?t) FILTER (?s = ?t)`),
     'P1 a BIND on each side': keys('?a :p ?x BIND (STR(?x) AS ?s) ?b :q ?y BIND (STR(?y) AS ?t) FILTER (?s = ?t)'),
     'P1 two groups': keys('{ ?a :p ?x BIND (STR(?x) AS ?s) } { ?b :q ?y BIND (STR(?y) AS ?t) } FILTER (?s = ?t)'),
+    'P1 BINDs before a join': keys(
+      '?a :p ?x BIND (STR(?x) AS ?s) ?b :q ?y BIND (STR(?y) AS ?t) ?b :qKind ?l FILTER (LCASE(?s) = ?t)',
+    ),
+    'P2 filter after a join': keys('?a :p ?x OPTIONAL { ?b :q ?y } ?a :pKind ?k FILTER (?x = ?y)'),
     'P2 filter after OPTIONAL': keys('?a :p ?x OPTIONAL { ?b :q ?y } FILTER (?x = ?y)'),
   }),
   ...pairsOn('keys', keys('?a :p ?x ; :pKind ?k . ?b :q ?y ; :qKind ?l FILTER (?x = ?y && ?k = ?l)'), {

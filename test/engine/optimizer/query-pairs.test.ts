@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { memoized } from '../../../packages/sparql/index.js';
-import { pairData, PAIR_PREFIX, QUERY_PAIRS, UPDATE_PAIR } from '../../../scripts/bench/data/query-pairs.js';
+import { PAIR_PREFIX, pairData, QUERY_PAIRS, UPDATE_PAIR } from '../../../scripts/bench/data/query-pairs.js';
 import { rowsOf, textOf, times, workshop } from '../../store/stores.js';
 
 const { file, open, storeOf } = workshop();
@@ -44,7 +44,7 @@ test.each([
   ['P2 OPTIONAL', 'join-conditions', 'index nested-loop join'],
   ['P2 NOT EXISTS, STR', 'join-conditions', 'hash join'],
   ['P2 filter after OPTIONAL', 'optional-to-join', 'index nested-loop join'],
-  ['P3 subquery', 'subquery-bindings', 'bind join'],
+  ['P3 subquery', 'subquery-bindings', 'memoized bind join'],
   ['P3 group key', 'subquery-bindings', 'memoized bind join'],
   ['P3 HAVING', 'filters-to-values', 'bind join'],
 ])('%s owes its plan to the pass %s, and reports its %s', async (name, pass, algorithm) => {
@@ -62,6 +62,40 @@ test('EXISTS stops at the first batch of matches of each distinct binding', asyn
   expect(await rowsOf(store, query)).toHaveLength(24);
   expect(algorithms).toContain('memoized semi-join');
   expect(rowsRead).toBeLessThanOrEqual(24 + 8 * 2048);
+});
+
+test.each([
+  [
+    'a subquery under many rows with few keys',
+    '?a :kind ?k OPTIONAL { SELECT ?k ?b { ?b :kind ?k ; :q ?y FILTER (?y * 2 < 20) } }',
+    2000,
+  ],
+  ['a weak equality beside a strong one', '?a :p ?x . ?b :q ?y FILTER (DATATYPE(?x) = DATATYPE(?y) && ?x = ?y)', 1000],
+  [
+    'a weak equality beside a band',
+    '?a :p ?x . ?b :q ?y FILTER (FLOOR(?x / 500) = FLOOR(?y / 500) && ?y > ?x && ?y < ?x + 2)',
+    998,
+  ],
+  ['patterns that only a GRAPH block connects', '?a :p ?x GRAPH ?g { ?a :link ?b } ?b :q ?y', 1000],
+  ['the greatest value by NOT EXISTS', '?a :p ?x FILTER NOT EXISTS { ?b :p ?y FILTER (?y > ?x) }', 1],
+])('%s makes no cross product', async (_, where, count) => {
+  const store = await storeOf(
+    times(
+      1000,
+      (n) => `:a${n} :p ${n} ; :kind :k${n % 10} . :b${n} :q ${n} ; :kind :k${n % 10} . :g { :a${n} :link :b${n} }`,
+    ).join(' '),
+  );
+  const query = `SELECT DISTINCT ?a { ${where} }`;
+  expect(await rowsOf(store, query)).toHaveLength(count);
+  const { rowsRead, rowsMade } = await analysisOf(store, `SELECT * { ${where} }`);
+  expect(Math.max(rowsRead, rowsMade)).toBeLessThan(15_000);
+});
+
+test('an invalid template triple is counted in every solution', async () => {
+  const store = await storeOf(times(5000, (n) => `:a${n} :kind :k${n % 10} .`).join(' '));
+  const { warnings } = await store.update(`${PAIR_PREFIX} INSERT { "a" :bad ?k . ?k :good 1 } WHERE { ?a :kind ?k }`);
+  expect(warnings).toEqual([expect.stringContaining('left out 5,000 triples')]);
+  expect(await rowsOf(store, 'SELECT * { ?k :good 1 }')).toHaveLength(10);
 });
 
 test('a row of a hash table that leaves the join variable unbound meets every row', async () => {

@@ -26,6 +26,8 @@ export interface ComparisonJoin {
   /** The pattern as a nested-loop join, and as a step that keeps all its columns, to build the table from. */
   readonly nestedLoop: Step;
   readonly whole: Step;
+  /** Whether repeats of a row make no difference, as under EXISTS. */
+  readonly asSet: boolean;
   readonly size: (scope: Scope) => number;
   readonly record: OperatorRecord | undefined;
 }
@@ -74,7 +76,8 @@ export function comparisonJoin(join: ComparisonJoin): Step {
     const { table, keys } = (state.built ??= yield* build(scope));
     for (const part of table.partsOf(sliceRows(input, done, input.length))) {
       const probeKeys = keys.ofInput(part);
-      for (const pairs of table.probe(part, probeKeys)) yield probeKeys.isExact ? pairs : tested(pairs, scope);
+      for (const pairs of table.probe(part, probeKeys, join.asSet))
+        yield probeKeys.isExact ? pairs : tested(pairs, scope);
     }
   }
 

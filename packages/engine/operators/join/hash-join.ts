@@ -25,6 +25,8 @@ import { rejoin } from './correlate.js';
 export const ANY_FAMILY = -1;
 export const NO_FAMILY = 127;
 
+const FIRST_PARTNERS = 3;
+
 /** For each row of the table: the hash of its compared values, and the family and order key of the one that has bands. */
 export interface BuildKeys {
   readonly hashes: Int32Array;
@@ -108,10 +110,16 @@ export class JoinTable {
     return this.table.length === 0 ? [] : splitByBoundness(input, this.slots);
   }
 
-  /** A table that has build keys needs probe keys. */
-  *probe(part: Batch, probeKeys?: ProbeKeys): Rows {
+  /**
+   * A table that has build keys needs probe keys. With `breadthFirst`, every row gets a few of its partners before any gets
+   * the rest, so that a semi-join above can stop early.
+   */
+  *probe(part: Batch, probeKeys?: ProbeKeys, breadthFirst = false): Rows {
     for (const index of this.indexesOn(this.slots.filter((slot) => part.columns[slot]))) {
-      yield* joinPartners(part, this.table, this.partnersIn(index, part, probeKeys), index.slots);
+      const { rows, starts, ends } = this.partnersIn(index, part, probeKeys);
+      const middles = breadthFirst ? starts.map((start, row) => Math.min(start + FIRST_PARTNERS, ends[row])) : ends;
+      yield* joinPartners(part, this.table, { rows, starts, ends: middles }, index.slots);
+      if (breadthFirst) yield* joinPartners(part, this.table, { rows, starts: middles, ends }, index.slots);
     }
   }
 

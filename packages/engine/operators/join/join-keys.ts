@@ -10,7 +10,7 @@ import { evaluationOf, type CurrentRow } from '../../expressions/evaluation.js';
 import { mirrored } from '../../expressions/id-ranges.js';
 import { isEquality } from '../../optimizer/conditions.js';
 import { hintsOf } from '../../optimizer/hints.js';
-import { PAUSE, type Batch, type Slot } from '../../runtime/batch.js';
+import { PAUSE, sampleOf, type Batch, type Slot } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
 import type { Scope } from '../operator.js';
 import { ANY_FAMILY, NO_FAMILY, type BuildKeys, type ProbeKeys } from './hash-join.js';
@@ -71,33 +71,28 @@ function operandOf(expression: Expression, context: Context): Operand {
 
 /** What a term takes on the heap as the key of a map, beside its text. */
 const ENTRY_BYTES = 64;
+const SAMPLE_ROWS = 64;
 
 /** The keys of one table, and of the rows that probe it. */
 export class JoinKeys {
   /** The terms of the table's operands, numbered above the families. */
   private readonly numbers = new Map<Term, number>();
-  /** The conditions that the table serves: all equalities, and the comparisons of the one operand that it is sorted by. */
-  private readonly served: readonly (JoinCondition & { readonly hasBand: boolean })[];
-  private readonly isOneEquality: boolean;
+  /** The text of the build operand that the table is sorted by. */
+  private bandOperand = '';
 
   constructor(
-    conditions: readonly JoinCondition[],
+    private readonly conditions: readonly JoinCondition[],
     private readonly scope: Scope,
-  ) {
-    const { text } = (conditions.find((condition) => condition.isEquality) ?? conditions[0]).build;
-    this.served = conditions
-      .map((condition) => ({ ...condition, hasBand: condition.build.text === text }))
-      .filter((condition) => condition.isEquality || condition.hasBand);
-    this.isOneEquality = conditions.length === 1 && conditions[0].isEquality;
-  }
+  ) {}
 
-  /** It yields only pauses. */
+  /** All equalities are hashed, but only one operand can have bands: the one whose values differ most. It yields only pauses. */
   *ofTable(table: Batch): Generator<Batch, BuildKeys> {
     const { length } = table;
     const { run, memory } = this.scope;
     memory.add(length * 16);
+    this.bandOperand = this.mostSelective(sampleOf(table, SAMPLE_ROWS)).build.text;
     const [hashes, families, keys] = [new Int32Array(length), new Int32Array(length), new Float64Array(length)];
-    for (const { build, isEquality, hasBand } of this.served) {
+    for (const { build, isEquality, hasBand } of this.served()) {
       for (const current = { batch: table, run, row: 0 }; current.row < length; current.row++) {
         const { row } = current;
         const key = build.keyAt(current);
@@ -120,8 +115,8 @@ export class JoinKeys {
     const lows = new Float64Array(batch.length).fill(-Infinity);
     const highs = new Float64Array(batch.length).fill(Infinity);
     // Mixing one number loses nothing, but two may collide.
-    let isExact = this.isOneEquality;
-    for (const { probe, isEquality, isLower, isUpper, hasBand } of this.served) {
+    let isExact = this.conditions.length === 1 && this.conditions[0].isEquality;
+    for (const { probe, isEquality, isLower, isUpper, hasBand } of this.served()) {
       for (const current = { batch, run: this.scope.run, row: 0 }; current.row < batch.length; current.row++) {
         const { row } = current;
         const key = probe.keyAt(current);
@@ -141,6 +136,25 @@ export class JoinKeys {
       }
     }
     return { hashes, families, lows, highs, isExact };
+  }
+
+  private served(): (JoinCondition & { readonly hasBand: boolean })[] {
+    return this.conditions
+      .map((condition) => ({ ...condition, hasBand: condition.build.text === this.bandOperand }))
+      .filter((condition) => condition.isEquality || condition.hasBand);
+  }
+
+  private mostSelective(sample: Batch): JoinCondition {
+    const scores = this.conditions.map(({ build, isEquality }) => {
+      const values = new Set<number>();
+      for (const current = { batch: sample, run: this.scope.run, row: 0 }; current.row < sample.length; current.row++) {
+        const key = build.keyAt(current);
+        if (typeof key === 'object') values.add(key.key);
+      }
+      // An equality's band is the narrower.
+      return values.size * (isEquality ? 2 : 1);
+    });
+    return this.conditions[scores.indexOf(Math.max(...scores))];
   }
 
   private findKey(key: JoinKey): number | undefined {

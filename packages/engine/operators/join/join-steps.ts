@@ -209,6 +209,7 @@ class StepList {
       tests: used.flatMap(({ steps }) => steps),
       nestedLoop,
       whole,
+      asSet: this.conjuncts.context.asSet,
       size: (scope) => this.setting.statisticsIn(scope).relations[number].size,
       record,
     });

@@ -1,7 +1,7 @@
 /**
- * Joins an input with a subquery or a GROUP BY. Without the hint of the pass `subquery-bindings` that is a hash join with
- * all of its solutions. With it, it is a bind join, which for DISTINCT and GROUP BY is memoized: each distinct binding is
- * evaluated once, until so many have come that one evaluation of the whole is cheaper.
+ * Joins an input with a subquery or a GROUP BY. Without the hint of the pass `subquery-bindings` that is a hash join
+ * with all of its solutions. With it, it is a memoized bind join: each distinct binding is evaluated once, until so
+ * many have come that one evaluation of the whole is cheaper.
  */
 import { withRoom } from '../../../base/index.js';
 import { mentionedVariables, within, type PatternOf } from '../../../sparql/index.js';
@@ -26,7 +26,7 @@ import { RowSet } from '../../runtime/row-set.js';
 import type { Context } from '../context.js';
 import type { Operator, Scope } from '../operator.js';
 import { adaptiveJoin } from './adaptive-join.js';
-import { narrow, runWithHiddenColumns } from './correlate.js';
+import { narrow } from './correlate.js';
 import { joinPartners } from './hash-join.js';
 
 /** So many bindings are looked up whatever the subquery's size. */
@@ -48,7 +48,6 @@ export function subqueryJoin(inner: Operator, pattern: PatternOf<'select' | 'gro
   if (!passable || within(mentionedVariables(pattern), context.substituted).length > 0) return closed;
   const slots = context.slots.ofAll(passable);
   const keySlots = [GRAPH, ...slots];
-  const isStreaming = pattern.type === 'select' && !pattern.distinct;
   const passesAny = ({ columns }: Batch): boolean => slots.some((slot) => columns[slot]);
 
   function* memoizedJoin(input: Batch, scope: Scope): Rows {
@@ -67,14 +66,7 @@ export function subqueryJoin(inner: Operator, pattern: PatternOf<'select' | 'gro
 
   function* runParts(input: Batch, scope: Scope): Rows {
     for (const part of splitByBoundness(input, slots)) {
-      if (!passesAny(part)) {
-        yield* closed.run(part, scope);
-      } else if (isStreaming) {
-        context.record?.noteAlgorithm('bind join');
-        yield* runWithHiddenColumns(inner, keySlots, part, scope);
-      } else {
-        yield* memoizedJoin(part, scope);
-      }
+      yield* passesAny(part) ? memoizedJoin(part, scope) : closed.run(part, scope);
     }
   }
 

@@ -3,7 +3,16 @@
  * pruned and run as a whole, so its joins stay inside one segment where the graph does.
  */
 import { DEFAULT_GRAPH } from '../../../rdf/index.js';
-import { hasGraphBlock, memoized, subpatternsOf, type Pattern } from '../../../sparql/index.js';
+import {
+  connectedComponents,
+  hasGraphBlock,
+  joinedParts,
+  joinOf,
+  memoized,
+  possibleVariables,
+  subpatternsOf,
+  type Pattern,
+} from '../../../sparql/index.js';
 import { mapSubpatterns } from '../pass.js';
 
 const readsActiveGraph: (pattern: Pattern) => boolean = memoized((pattern) => {
@@ -17,15 +26,27 @@ function endsInModifier(pattern: Pattern): boolean {
   return pattern.type === 'select' || pattern.type === 'group';
 }
 
-function wrap(pattern: Pattern, isBlock: (part: Pattern) => boolean): Pattern {
+const blockOf = (input: Pattern): Pattern => ({ type: 'graph', name: DEFAULT_GRAPH, input });
+
+const fitsInBlock = (pattern: Pattern): boolean =>
+  readsActiveGraph(pattern) && !hasGraphBlock(pattern) && !endsInModifier(pattern);
+
+export function defaultGraphBlocks(pattern: Pattern): Pattern {
   if (!readsActiveGraph(pattern)) return pattern;
-  if (isBlock(pattern)) return { type: 'graph', name: DEFAULT_GRAPH, input: pattern };
-  return mapSubpatterns(pattern, (part) => wrap(part, isBlock));
+  if (fitsInBlock(pattern)) return blockOf(pattern);
+  if (pattern.type !== 'join') return mapSubpatterns(pattern, defaultGraphBlocks);
+  // Patterns that only a GRAPH block connects would be a cross product in one block.
+  const parts = joinedParts(pattern);
+  const blocks = connectedComponents(parts.filter(fitsInBlock), possibleVariables).map((each) =>
+    blockOf(joinOf(each.parts)),
+  );
+  return joinOf([...blocks, ...parts.filter((part) => !fitsInBlock(part)).map(defaultGraphBlocks)]);
 }
 
-export const defaultGraphBlocks = (pattern: Pattern): Pattern =>
-  wrap(pattern, (part) => !hasGraphBlock(part) && !endsInModifier(part));
-
 /** Operators read data only inside blocks, so this much is needed even when the pass is off. */
-export const withLeavesInBlocks = (pattern: Pattern): Pattern =>
-  wrap(pattern, ({ type }) => type === 'bgp' || type === 'path');
+export function withLeavesInBlocks(pattern: Pattern): Pattern {
+  if (!readsActiveGraph(pattern)) return pattern;
+  return pattern.type === 'bgp' || pattern.type === 'path'
+    ? blockOf(pattern)
+    : mapSubpatterns(pattern, withLeavesInBlocks);
+}

@@ -6,6 +6,7 @@ import {
   conjunctsOf,
   connectedComponents,
   expressionVariables,
+  joinedParts,
   joinOf,
   mentionedVariables,
   outside,
@@ -41,15 +42,10 @@ function nestedFor(condition: Expression, original: Pattern): Pattern {
   return pattern;
 }
 
-function partsOf(pattern: Pattern): readonly Pattern[] {
-  if (pattern.type === 'join') return pattern.inputs.flatMap(partsOf);
-  return pattern.type === 'bgp' ? pattern.triples.map((triple) => ({ type: 'bgp', triples: [triple] })) : [pattern];
-}
-
 /** Nests the parts that bind the `key` variables, unless one part binds them all or they are joined with the `other` ones. */
 function nest(pattern: Pattern, key: Variables, other: Variables): Pattern {
   if (key.size < 2) return pattern;
-  const parts = partsOf(pattern);
+  const parts = joinedParts(pattern);
   const covers = (variables: Variables): boolean => outside(key, variables).length === 0;
   if (parts.some((part) => covers(possibleVariables(part)))) return pattern;
   const component = connectedComponents(parts, possibleVariables).find(({ variables }) => covers(variables));
