@@ -50,7 +50,7 @@ test('the navigation suite connects its start with nodes that it reaches across 
 });
 
 test('the pairs suite finds that each pair means the same', async () => {
-  await outputOf(bench('pairs', '--scale', '0.1', '--budget', '0.01'));
+  await outputOf(bench('pairs', '--scale', '0.1'));
   const { timings, faults } = report('pairs-scale-0.1');
   expect(faults).toEqual([]);
   expect(new Set(timings.map(({ name }) => name.slice(0, 2))).size).toBe(7);

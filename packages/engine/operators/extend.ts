@@ -28,7 +28,13 @@ const BEYOND_THRESHOLD = -1;
 export function compileExtend(pattern: Extend, context: Context): Operator {
   const bindings: Extend[] = [];
   let input: Pattern = pattern;
-  for (; input.type === 'extend'; input = input.input) bindings.unshift(input);
+  const wanted = new Set(context.needed);
+  for (; input.type === 'extend'; input = input.input) {
+    // A value that nothing reads is not computed.
+    if (!wanted.has(input.variable)) continue;
+    bindings.unshift(input);
+    for (const variable of expressionVariables(input.expression)) wanted.add(variable);
+  }
   const expressions = bindings.map(({ expression }) => expression);
   const read = expressions.flatMap((expression) => [...expressionVariables(expression)]);
   const unsafe = [...outside(read, certainVariables(input)), ...bindings.map(({ variable }) => variable)];

@@ -1,22 +1,62 @@
+import { setTimeout } from 'node:timers/promises';
 import { sameAnswer, type Answer } from '../client/answers.js';
-import { differ, failuresOf, firstRun, measure, rowsOf, warmMs } from '../client/measure.js';
-import { exchange } from '../client/request.js';
+import { firstRun } from '../client/measure.js';
+import { exchange, send } from '../client/request.js';
 import { pairFile } from '../data/data-files.js';
-import { PAIR_PREFIX, pairData, QUERY_PAIRS, UPDATE_PAIR, type DatasetName } from '../data/query-pairs.js';
+import {
+  PAIR_PREFIX,
+  pairData,
+  QUERY_PAIRS,
+  UPDATE_PAIR,
+  type DatasetName,
+  type QueryPair,
+} from '../data/query-pairs.js';
 import { loadStore, withServer, type Engine } from '../engines/engine.js';
 import { writableCopy } from '../engines/riq.js';
-import { figure, table, whole, type Report } from '../report.js';
+import { figure, progress, table, whole, type Report } from '../report.js';
 import { median } from '../statistics.js';
 import type { Options } from '../workload.js';
 
 const GROWTH = 10;
-const UPDATE_WARM_UPS = 5;
+const WARM_UPS = 3;
 
 interface Timing {
   readonly name: string;
   readonly rows: number;
   readonly ms: number;
   readonly plainMs: number;
+  /** The update has no larger run, since its WHERE clause itself is quadratic. */
+  readonly largerMs?: number;
+  readonly largerPlainMs?: number;
+}
+
+/** Each request's median time. They take turns, since a machine's speed drifts. */
+async function inTurns<Request>(
+  requests: readonly Request[],
+  { runs }: Options,
+  time: (request: Request) => Promise<number>,
+): Promise<number[]> {
+  const times = requests.map((): number[] => []);
+  for (let round = 0; round < WARM_UPS + runs; round++) {
+    for (const [at, request] of requests.entries()) times[at].push(await time(request));
+  }
+  return times.map((each) => median(each.slice(WARM_UPS)));
+}
+
+/** `urls` are the servers of the usual data and of the larger. */
+async function timePair(pair: QueryPair, urls: readonly string[], options: Options, faults: string[]): Promise<Timing> {
+  const { name, query, plain, countOnly = false } = pair;
+  const requests = urls.flatMap((url) => [query, plain].map((text) => ({ url, text: PAIR_PREFIX + text })));
+  const answers: Answer[] = [];
+  for (const { url, text } of requests)
+    answers.push((await firstRun(url, { name, text, countOnly }, options.timeout)).answer);
+  if (!sameAnswer(answers[0], answers[1]) || !sameAnswer(answers[2], answers[3]))
+    faults.push(`${name} and its plain equivalent differ`);
+  const [ms, plainMs, largerMs, largerPlainMs] = await inTurns(requests, options, ({ url, text }) =>
+    send(url, text, options.timeout),
+  );
+  progress(`${name}: ${figure(ms)} ms against ${figure(plainMs)} ms`);
+  return { name, rows: answers[0].rows, ms, plainMs, largerMs, largerPlainMs };
 }
 
 async function timeQueries(
@@ -27,19 +67,17 @@ async function timeQueries(
   faults: string[],
 ): Promise<Timing[]> {
   const chosen = QUERY_PAIRS.filter((pair) => pair.dataset === dataset);
-  // Each plain query runs next to its partner, since a machine's speed drifts.
-  const queries = chosen.flatMap(({ name, query, plain, countOnly = false }) => [
-    { name: `${name}, plain`, text: PAIR_PREFIX + plain, countOnly },
-    { name, text: PAIR_PREFIX + query, countOnly },
-  ]);
-  const store = await loadStore(riq, await pairFile(options.work, dataset, size), options);
-  const session = await measure(store, queries, options, chosen[0].isUnion ? ['--union-default-graph'] : []);
-  faults.push(...failuresOf(session));
-  return chosen.map(({ name }, at) => {
-    const [plain, written] = session.outcomes.slice(2 * at);
-    if (differ(plain, written)) faults.push(`${name} and its plain equivalent differ at size ${size}`);
-    return { name, rows: rowsOf(written), ms: warmMs(written), plainMs: warmMs(plain) };
-  });
+  const flags = chosen[0].isUnion ? ['--union-default-graph'] : [];
+  const usual = await loadStore(riq, await pairFile(options.work, dataset, size), options);
+  const larger = await loadStore(riq, await pairFile(options.work, dataset, size * GROWTH), options);
+  return withServer(usual, flags, (first) =>
+    withServer(larger, flags, async (second) => {
+      await setTimeout(options.settle * 1000);
+      const timings: Timing[] = [];
+      for (const pair of chosen) timings.push(await timePair(pair, [first.url, second.url], options, faults));
+      return timings;
+    }),
+  );
 }
 
 /** The data is put back before each run. */
@@ -53,44 +91,38 @@ async function timeUpdate(riq: Engine, size: number, options: Options, faults: s
     const headers = { 'content-type': 'application/sparql-update' };
     const post = (text: string): Promise<number> =>
       exchange(url, { method: 'POST', headers, body: PAIR_PREFIX + text }, options.timeout);
-    const runs = [UPDATE_PAIR.update, UPDATE_PAIR.plain].map((text) => ({ text, times: [] as number[] }));
+    const run = (text: string): Promise<number> => post(restore).then(() => post(text));
+    const texts = [UPDATE_PAIR.update, UPDATE_PAIR.plain];
     const answers: Answer[] = [];
-    for (let round = -UPDATE_WARM_UPS; round < options.runs; round++) {
-      for (const { text, times } of runs) {
-        await post(restore);
-        const milliseconds = await post(text);
-        if (round >= 0) times.push(milliseconds);
-        if (round === 0) answers.push((await firstRun(url, everything, options.timeout)).answer);
-      }
+    for (const text of texts) {
+      await run(text);
+      answers.push((await firstRun(url, everything, options.timeout)).answer);
     }
     if (!sameAnswer(answers[0], answers[1])) faults.push(`${name} and its plain equivalent leave different data`);
-    return { name, rows: answers[0].rows, ms: median(runs[0].times), plainMs: median(runs[1].times) };
+    const [ms, plainMs] = await inTurns(texts, options, run);
+    return { name, rows: answers[0].rows, ms, plainMs };
   });
 }
 
 export async function pairs(riq: Engine, options: Options): Promise<Report> {
   const size = options.scale / 10;
   const faults: string[] = [];
-  const timings: (Timing & { readonly larger?: Timing })[] = [await timeUpdate(riq, size, options, faults)];
+  const timings = [await timeUpdate(riq, size, options, faults)];
   for (const dataset of new Set(QUERY_PAIRS.map((pair) => pair.dataset))) {
-    const usual = await timeQueries(riq, dataset, size, options, faults);
-    const larger = await timeQueries(riq, dataset, size * GROWTH, options, faults);
-    timings.push(...usual.map((timing, at) => ({ ...timing, larger: larger[at] })));
+    timings.push(...(await timeQueries(riq, dataset, size, options, faults)));
   }
   timings.sort((a, b) => a.name.slice(0, 2).localeCompare(b.name.slice(0, 2)));
   return {
     blocks: [
       table(
         ['Query', 'Rows', 'ms', 'Plain, ms', 'Ratio', `${GROWTH}× the data, ms`, 'Growth', 'Ratio there'],
-        timings.map(
-          ({ name, rows, ms, plainMs, larger: { ms: largerMs = NaN, plainMs: largerPlainMs = NaN } = {} }) => [
-            name,
-            whole(rows),
-            ...[ms, plainMs, ms / plainMs, largerMs, largerMs / ms, largerMs / largerPlainMs].map((value) =>
-              figure(value),
-            ),
-          ],
-        ),
+        timings.map(({ name, rows, ms, plainMs, largerMs = NaN, largerPlainMs = NaN }) => [
+          name,
+          whole(rows),
+          ...[ms, plainMs, ms / plainMs, largerMs, largerMs / ms, largerMs / largerPlainMs].map((value) =>
+            figure(value),
+          ),
+        ]),
       ),
     ],
     figures: { timings },
