@@ -126,7 +126,7 @@ function Operators({ operators }: { operators: readonly AnalyzedOperator[] }): V
             <th scope="row">
               <Line text={operator} indent={depth * 1.5} />
             </th>
-            <td class="muted roomy">{algorithms.join(', ')}</td>
+            <td class="algorithm muted roomy">{algorithms.join(', ')}</td>
             <td class="number muted roomy">{count(estimatedRows)}</td>
             <td class="number">{count(rows)}</td>
             <td class="number">
