@@ -102,9 +102,11 @@ test('the tarball holds nothing stale, and works when installed', async () => {
   writeFileSync(join(source, 'dist/stale.js'), '');
   const [{ filename, files }] = JSON.parse(await run(source, 'npm', 'pack', '--json'));
   const paths = files.map(({ path }) => path);
-  expect(paths.filter((path) => !/^dist\/(.*\.(c?js|d\.ts)|admin\/page\/.*)$/.test(path))).toEqual(['package.json']);
+  expect(paths.filter((path) => !/^dist\/(.*\.(c?js|d\.ts)|admin\/page\/.*)$/.test(path))).toEqual([
+    'LICENSE',
+    'package.json',
+  ]);
   expect(paths).not.toContain('dist/stale.js');
-  expect(paths).toContain('LICENSE');
   await checkInstallation('from-tarball', join(source, filename));
 });
 

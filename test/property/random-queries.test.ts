@@ -106,7 +106,7 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
 
   const afterUpdates = [
     ['an updated store answers as the reference does', 'small', cases / 4, agreesWithReference],
-    ['so does a large one', 'large', Math.max(25, cases / 50), agreesWithReference],
+    ['so does a large one', 'large', Math.max(50, cases / 50), agreesWithReference],
   ] as const;
 
   for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates].entries()) {

@@ -43,7 +43,7 @@ const QUADS = [
 ];
 
 const labelsOf = (operators: readonly AnalyzedOperator[]): string[] =>
-  operators.flatMap(({ operator, children }) => [operator, ...labelsOf(children)]);
+  operators.flatMap(({ operator, algorithms, children }) => [operator, ...algorithms, ...labelsOf(children)]);
 const rowsMadeBy = (operators: readonly AnalyzedOperator[]): number =>
   operators.reduce((most, { rows, children }) => Math.max(most, rows, rowsMadeBy(children)), 0);
 
@@ -198,11 +198,16 @@ describe.each([
     ['a range', 'SELECT * { GRAPH ?g { ?a :size ?n ; :kind ?k FILTER (?n > 10 && ?n < 20) } }', 'range of ?n', 40],
     ['a star', 'SELECT * { GRAPH ?g { ?a :kind :k1 ; :size 37 } }', 'intersect', 3],
     ['a count', 'SELECT ?k (COUNT(*) AS ?n) { GRAPH :big { ?s :kind ?k } } GROUP BY ?k', '?s :kind ?k', 3],
-    ['a band', 'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER (?y > ?x && ?y < ?x + 2) } }', 'test', 25_000],
+    [
+      'a band',
+      'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER (?y > ?x && ?y < ?x + 2) } }',
+      'band join',
+      25_000,
+    ],
     [
       'sameTerm on numbers',
       'SELECT * { GRAPH :big { ?a :size ?x . ?b :size ?y FILTER sameTerm(?x, ?y) } }',
-      'test',
+      'index nested-loop join',
       6000,
     ],
   ])('%s makes few rows', async (_, query, label, most) => {
