@@ -44,6 +44,8 @@ let lastSerial = 0;
 export class TermSpace implements TermReader {
   /** Ids up to this are the dictionary's. */
   readonly stored: number;
+  /** Ids up to this are in the order of `dictionary`. */
+  readonly ordered: number;
   readonly serial = (lastSerial = (lastSerial + 1) | 0);
   private added: TermTable | undefined;
   private valueIds: Int32Array | undefined;
@@ -59,7 +61,7 @@ export class TermSpace implements TermReader {
     private readonly known?: TermCache,
   ) {
     this.added = known?.table;
-    this.stored = segment?.dictionary.count ?? 0;
+    this.ordered = this.stored = segment?.dictionary.count ?? 0;
   }
 
   get dictionary(): Dictionary | undefined {
