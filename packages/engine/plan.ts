@@ -16,6 +16,7 @@ import { unitBatch, type Rows, type Slot } from './runtime/batch.js';
 import type { GroupResult, HelpRequest } from './runtime/helper-protocol.js';
 import type { QueryRun } from './runtime/query-run.js';
 import { helpWith, type SharedBlock } from './runtime/work-stealing.js';
+import { indexOfBlock, blocksIn } from './operators/graph/block-parts.js';
 
 const MAX_REUSED_SLOTS = 1000;
 
@@ -83,9 +84,18 @@ export class Plan {
   /** The solutions. A batch must be read before the next is asked for. */
   rows(run: QueryRun): Rows {
     if (!this.root) return this.federatedRows(run);
+    this.chooseTerms(run);
     // All data is read inside blocks, so the outermost scope has none.
     const scope = new Scope(run, new MergedView(run, new GraphSet(run, [], false)), run.terms, run.account());
     return this.root.run(unitBatch(run.terms), scope);
+  }
+
+  /** Rows from a global index need no translation if the whole query has its ids. */
+  private chooseTerms(run: QueryRun): void {
+    for (const block of run.snapshot.global ? blocksIn(this.pattern) : []) {
+      const index = indexOfBlock(block, run);
+      if (index) return run.preferTerms(index.view.dictionary);
+    }
   }
 
   private *federatedRows(run: QueryRun): Rows {
@@ -102,6 +112,7 @@ export class Plan {
 
   /** Runs groups for the thread that leads this query. It yields their results, and undefined for a pause. */
   help(request: HelpRequest, run: QueryRun): Iterable<GroupResult | undefined> {
+    this.chooseTerms(run);
     return helpWith(this.blocks[request.block], request, run);
   }
 

@@ -6,6 +6,7 @@
 import { availableParallelism } from 'node:os';
 import { Signatures } from '../pv-index/index.js';
 import type { Settings } from './settings.js';
+import { MAX_OVERLAY_QUADS } from '../storage/index.js';
 
 export interface Budget {
   readonly threads: number;
@@ -26,9 +27,20 @@ export interface Budget {
   readonly runBytes: number;
   /** A partitioning that could make more pieces than this goes in two passes. */
   readonly maxPieces: number;
+  /** A store with more quads gets global indexes, and with more pending changes those get a new tier. */
+  readonly indexedQuads: number;
+  /** The quads that one task sorts for a tier. */
+  readonly sortedQuads: number;
+  /** The rows in a page of a tier. */
+  readonly pageRows: number;
 }
 
 const MAX_UNSPLIT_GRAPH_QUADS = 2 ** 20;
+/** A quarter of what an overlay can hold, so that queries keep their index while a tier is being built. */
+const INDEXED_QUADS = MAX_OVERLAY_QUADS / 4;
+/** These fit into the memory that every thread has. */
+const SORTED_QUADS = 2 ** 18;
+const PAGE_ROWS = 2 ** 15;
 const MAX_RUN_BYTES = 32 * 2 ** 20;
 /** This is well within the length of a typed array. */
 const MAX_SIGNATURE_BYTES = 2 ** 31;
@@ -56,6 +68,9 @@ export function budgetOf({ memory, groupSize, lsh }: Settings): Budget {
     maxGraphs: Math.min(share(1 / 8, BYTES_PER_GRAPH), 2 ** 27),
     runBytes: Math.min(share(1 / 32, 1), MAX_RUN_BYTES),
     maxPieces: share(1 / 32, BYTES_PER_PIECE),
+    indexedQuads: INDEXED_QUADS,
+    sortedQuads: SORTED_QUADS,
+    pageRows: PAGE_ROWS,
   };
 }
 

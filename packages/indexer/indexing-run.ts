@@ -4,13 +4,16 @@
  */
 import { setImmediate } from 'node:timers/promises';
 import { RiqError } from '../base/index.js';
-import { countQuads, withChange, type Snapshot } from '../storage/index.js';
+import { withChange, type Snapshot, countQuads } from '../storage/index.js';
 import { budgetOf, type Budget } from './budget.js';
 import { GroupBuilder } from './build/group-builder.js';
 import { changedSpreadGraphs, type Overlap } from './build/merge-segments.js';
 import { GraphCensus } from './grouping/graph-census.js';
 import type { IndexOptions, IndexProgress, Settings } from './settings.js';
 import { Pipeline, TaskPool, type Staging } from './threads/task-pool.js';
+import { indexesAreDue } from './global/index-policy.js';
+import { withCurrentIndexes } from './global/update-indexes.js';
+import type { Thoroughness } from './compaction.js';
 
 /** Below this many quads in the merged segments, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 14;
@@ -58,8 +61,19 @@ export class IndexingRun {
     }
   }
 
-  /**
-   * Builds and stages segments of the census's quads and the merged segments, and returns the snapshot. Nothing is
+  /** The snapshot with its global indexes brought up to date, if that is due. Nothing is committed. */
+  async index(snapshot: Snapshot, thoroughness: Thoroughness | undefined): Promise<Snapshot> {
+    const { pool, budget, staging } = this;
+    if (!thoroughness || !indexesAreDue(snapshot, budget, thoroughness)) return snapshot;
+    const pause = async (): Promise<void> => {
+      await setImmediate();
+      this.report({ phase: 'building', done: this.census.quads, total: this.census.quads });
+    };
+    const site = { folder: staging.folder, pool, budget, pause };
+    return withCurrentIndexes(snapshot, thoroughness, site, () => Atomics.add(staging.segmentIds, 0, 1));
+  }
+
+  /** Builds and stages segments of the census's quads and the merged segments, and returns the snapshot. Nothing is
    * committed.
    */
   async build(snapshot: Snapshot, overlap: Overlap): Promise<Snapshot> {

@@ -11,11 +11,17 @@ import { InputReader } from './input/read-inputs.js';
 import { Rejects } from './input/rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
 import type { Staging } from './threads/task-pool.js';
+import type { Thoroughness } from './compaction.js';
 
-/** `limits` replace those that follow from the memory, and let small inputs take the paths of large ones. */
-export type IndexingJob =
-  | { readonly type: 'add'; readonly paths: readonly string[]; readonly limits?: Partial<Budget> }
-  | { readonly type: 'regroup'; readonly segments: readonly number[]; readonly limits?: Partial<Budget> };
+export type IndexingJob = (
+  | { readonly type: 'add'; readonly paths: readonly string[] }
+  | { readonly type: 'regroup'; readonly segments: readonly number[] }
+) & {
+  /** They replace those that follow from the memory, and let small inputs take the paths of large ones. */
+  readonly limits?: Partial<Budget>;
+  /** How readily the global indexes are brought up to date afterwards. Without it they are left alone. */
+  readonly indexing?: Thoroughness;
+};
 
 export interface Built {
   /** Its new segments are staged, and nothing is committed. */
@@ -45,10 +51,11 @@ export class LocalWork implements IndexingWork {
   build(before: Snapshot, job: IndexingJob, options: IndexOptions): Promise<Built> {
     const run = new IndexingRun(this.staging, settingsOf(options), options.onProgress, job.limits ?? {});
     return run.perform(async () => {
-      if (job.type === 'add') return this.add(run, before, job.paths);
+      if (job.type === 'add') return this.add(run, before, job);
       const chosen = new Set(job.segments);
       const merged = new Set(before.segments.filter(({ id }) => chosen.has(id)));
-      return { snapshot: await run.build(before, overlapOfSegments(before, merged)) };
+      const after = merged.size > 0 ? await run.build(before, overlapOfSegments(before, merged)) : before;
+      return { snapshot: await run.index(after, job.indexing) };
     });
   }
 
@@ -68,7 +75,11 @@ export class LocalWork implements IndexingWork {
     return this.parser.close();
   }
 
-  private async add(run: IndexingRun, before: Snapshot, paths: readonly string[]): Promise<Built> {
+  private async add(
+    run: IndexingRun,
+    before: Snapshot,
+    { paths, indexing }: IndexingJob & { type: 'add' },
+  ): Promise<Built> {
     const { settings, pool, census } = run;
     const { folder } = this.staging;
     const { inputs, passedOver } = await findInputs(paths, settings, folder);
@@ -85,7 +96,8 @@ export class LocalWork implements IndexingWork {
     await run.pause();
     const after = await run.build(before, await overlapOf(before, census, pool.local.reader, run.pause));
     const quadsAdded = countQuads(after.segments) - countQuads(before.segments);
-    const snapshot = quadsAdded > 0 ? { ...after, readings: before.readings + inputs.length } : before;
+    const snapshot =
+      quadsAdded > 0 ? { ...(await run.index(after, indexing)), readings: before.readings + inputs.length } : before;
     const rejected = await rejects.publish();
     const stored = new Set(before.segments);
     const summary = {

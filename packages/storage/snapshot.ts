@@ -1,6 +1,12 @@
 /** Immutable snapshots of the store's list of segments, and the changes between them. */
 import { DEFAULT_GRAPH, type Term } from '../rdf/index.js';
 
+/** A stretch of a file, with its CRC-32. */
+export interface Extent {
+  readonly length: number;
+  readonly checksum: number;
+}
+
 /** What the catalogue records of one group and its segment. */
 export interface SegmentInfo {
   readonly id: number;
@@ -8,7 +14,7 @@ export interface SegmentInfo {
   readonly quads: number;
   readonly namedGraphs: number;
   /** The sections, in the order in which they lie in the file. */
-  readonly sections: readonly { readonly length: number; readonly checksum: number }[];
+  readonly sections: readonly Extent[];
   readonly filterBytes: number;
   /**
    * Whether it is a delta segment: its graphs were put together by an update, and not for being alike. The name is part
@@ -20,6 +26,37 @@ export interface SegmentInfo {
   /** The tombstones, oldest first: four term ids for a deleted quad, or three zeros and the name of a deleted graph. */
   readonly deletions?: Int32Array;
   readonly deletedQuads?: number;
+}
+
+/** One file of a global index. Its id comes from the same counter as those of segments. */
+export interface TierInfo {
+  readonly id: number;
+  readonly sections: readonly Extent[];
+  /** The triples that it adds or takes away. */
+  readonly triples: number;
+  /** The highest id among the segments that it and the tiers below it hold. */
+  readonly lastSegment: number;
+}
+
+/** An index in store-wide ids of the triples of one graph, or of the union of all graphs. */
+export interface GlobalIndex {
+  /** The union has none. */
+  readonly graph?: Term;
+  /** For the union: the graph in which all of its tiers' quads lie, if there is just one. The index then serves that graph too. */
+  readonly soleGraph?: Term;
+  /** The oldest and largest comes first. */
+  readonly tiers: readonly TierInfo[];
+}
+
+/** The store's global indexes, and the state of the segments that they all reflect. */
+export interface GlobalIndexes {
+  readonly indexes: readonly GlobalIndex[];
+  /** They hold the segment files up to this id. */
+  readonly lastSegment: number;
+  /** By segment: the length of its `deletions` and its `deletedQuads` at that time, if it had any. */
+  readonly tombstones: Readonly<Record<number, readonly [length: number, quads: number]>>;
+  /** The segments that they hold and that have left the store since, as they were then. Their files are kept. */
+  readonly dropped: readonly SegmentInfo[];
 }
 
 /** The store as of one commit, or with a write's changes on top. It is plain data, and never changes. */
@@ -36,6 +73,8 @@ export interface Snapshot {
   readonly subjectLocal: ReadonlySet<Term>;
   /** How many files and updates have brought blank nodes. Their numbers scope the labels. */
   readonly readings: number;
+  /** A small store has none, and neither has one of format 1. */
+  readonly global?: GlobalIndexes;
 }
 
 /** The record of a graph that does not lie in exactly one segment. */
@@ -54,6 +93,8 @@ export interface Change {
   /** The new records of graphs, or undefined for one that needs none any more. */
   readonly graphs: ReadonlyMap<Term, SpreadGraph | undefined>;
   readonly readings: number;
+  /** The new record of the global indexes, or null if there is none any more. */
+  readonly global?: GlobalIndexes | null;
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = {
@@ -62,6 +103,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   spreadGraphs: new Map(),
   subjectLocal: new Set(),
   readings: 0,
+  global: undefined,
 };
 
 /** Starts the labels of the blank nodes of one reading. */
@@ -80,7 +122,8 @@ export function withChange(before: Snapshot, change: Partial<Change>): Snapshot 
   for (const info of change.segments ?? []) byId.set(info.id, info);
   for (const id of change.removed ?? []) byId.delete(id);
   const segments = [...byId.values()];
-  if (!graphs?.size) return { ...before, commit, segments, readings };
+  const global = change.global === undefined ? withDropped(before, change.removed) : (change.global ?? undefined);
+  if (!graphs?.size) return { ...before, commit, segments, readings, global };
   const spreadGraphs = new Map(before.spreadGraphs);
   const subjectLocal = new Set(before.subjectLocal);
   for (const [graph, record] of graphs) {
@@ -89,7 +132,21 @@ export function withChange(before: Snapshot, change: Partial<Change>): Snapshot 
     if (record?.subjectLocal) subjectLocal.add(graph);
     else subjectLocal.delete(graph);
   }
-  return { commit, segments, spreadGraphs, subjectLocal, readings };
+  return { commit, segments, spreadGraphs, subjectLocal, readings, global };
+}
+
+/** The global indexes still have the triples of a removed segment, and need its file to take them out. */
+function withDropped({ global, segments }: Snapshot, removed: readonly number[] = []): GlobalIndexes | undefined {
+  const ids = new Set(removed.filter((id) => global && id <= global.lastSegment));
+  if (!global || ids.size === 0) return global;
+  const dropped = segments
+    .filter(({ id, inline }) => ids.has(id) && !inline)
+    .map((info): SegmentInfo => {
+      const [length, deletedQuads] = global.tombstones[info.id] ?? [0, 0];
+      const quads = info.quads + (info.deletedQuads ?? 0) - deletedQuads;
+      return { ...info, quads, deletedQuads, deletions: length > 0 ? info.deletions!.slice(0, length) : undefined };
+    });
+  return dropped.length > 0 ? { ...global, dropped: [...global.dropped, ...dropped] } : global;
 }
 
 /**
@@ -112,6 +169,7 @@ export function changeBetween(before: Snapshot, after: Snapshot): Change {
     removed: before.segments.map(({ id }) => id).filter((id) => !staying.has(id)),
     graphs,
     readings: after.readings,
+    global: after.global === before.global ? undefined : (after.global ?? null),
   };
 }
 

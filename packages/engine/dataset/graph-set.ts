@@ -4,13 +4,13 @@ import { DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
 import { isVariable } from '../../sparql/index.js';
 import { SegmentSource, soughtTerm, type Segment, type SegmentInfo, type SoughtTerm } from '../../storage/index.js';
 import type { QueryRun } from '../runtime/query-run.js';
+import { Homes } from './homes.js';
 
 const SOUGHT_DEFAULT_GRAPH = soughtTerm(DEFAULT_GRAPH);
 
 /** Some of a snapshot's graphs, seen as a set of named graphs or merged into one. */
 export class GraphSet {
-  /** The segments that may hold any of the graphs. */
-  readonly segments: readonly SegmentInfo[];
+  private knownSegments: readonly SegmentInfo[] | undefined;
   /** The members that do not lie in exactly one segment. */
   readonly spread: readonly Term[];
   /** By segment id: the listed members that it may hold, and the spread graphs that it does. */
@@ -23,7 +23,7 @@ export class GraphSet {
     readonly members: readonly Term[] | 'named' | 'all',
     readonly isNamed: boolean,
     /** The segments to consider, if pruning has ruled some out. */
-    segments = run.snapshot.segments,
+    private readonly considered = run.snapshot.segments,
   ) {
     const { spreadGraphs } = run.snapshot;
     const note = (lists: Map<number, SoughtTerm[]>, ids: readonly number[], graph: Term): void => {
@@ -37,29 +37,45 @@ export class GraphSet {
     };
     if (typeof members === 'string') {
       this.spread = [...spreadGraphs.keys()].filter((graph) => members === 'all' || graph !== DEFAULT_GRAPH);
-      this.segments = segments.filter(({ namedGraphs }) => members === 'all' || namedGraphs > 0);
     } else {
       this.spread = members.filter((graph) => spreadGraphs.has(graph));
+      const homes = members.length > 0 ? Homes.of(run) : undefined;
       for (const graph of members) {
         const key = graphKey(graph);
-        const homes =
-          spreadGraphs.get(graph) ?? segments.filter((each) => run.count(each, key) > 0).map(({ id }) => id);
-        note(this.listedIn, homes, graph);
+        const holding = (): readonly SegmentInfo[] =>
+          (homes?.ofTerm(graph) ?? considered).filter((each) => run.count(each, key) > 0);
+        note(this.listedIn, spreadGraphs.get(graph) ?? holding().map(({ id }) => id), graph);
       }
-      this.segments = segments.filter(({ id }) => this.listedIn.has(id));
     }
     for (const graph of this.spread) note(this.spreadIn, spreadGraphs.get(graph)!, graph);
   }
 
   /** The graphs that `GRAPH name` reads, or that make up the default graph. Undefined if the dataset excludes the name. */
   static of(name: string, run: QueryRun): GraphSet | undefined {
+    const members = GraphSet.membersOf(name, run);
+    return members && new GraphSet(run, members, isVariable(name));
+  }
+
+  static membersOf(name: string, run: QueryRun): GraphSet['members'] | undefined {
     const { dataset, unionDefaultGraph, defaultGraph } = run.settings;
-    if (isVariable(name)) return new GraphSet(run, dataset ? [...new Set(dataset.namedGraphs)] : 'named', true);
-    if (name !== DEFAULT_GRAPH)
-      return !dataset || dataset.namedGraphs.includes(name) ? new GraphSet(run, [name], false) : undefined;
-    if (dataset) return new GraphSet(run, [...new Set(dataset.defaultGraphs)], false);
-    if (defaultGraph) return new GraphSet(run, [defaultGraph], false);
-    return new GraphSet(run, unionDefaultGraph ? 'all' : [DEFAULT_GRAPH], false);
+    if (isVariable(name)) return dataset ? [...new Set(dataset.namedGraphs)] : 'named';
+    if (name !== DEFAULT_GRAPH) return !dataset || dataset.namedGraphs.includes(name) ? [name] : undefined;
+    if (dataset) return [...new Set(dataset.defaultGraphs)];
+    if (defaultGraph) return [defaultGraph];
+    return unionDefaultGraph ? 'all' : [DEFAULT_GRAPH];
+  }
+
+  /** The segments that may hold any of the graphs. */
+  get segments(): readonly SegmentInfo[] {
+    return (this.knownSegments ??= this.members === 'all' ? this.considered : this.among(this.considered));
+  }
+
+  /** Those of some segments that may hold any of the graphs. */
+  among(segments: readonly SegmentInfo[]): SegmentInfo[] {
+    const { members, listedIn } = this;
+    return segments.filter(({ id, namedGraphs }) =>
+      typeof members === 'string' ? members === 'all' || namedGraphs > 0 : listedIn.has(id),
+    );
   }
 
   /** Whether it is one graph made of several, which may share triples. */

@@ -1,5 +1,5 @@
 /**
- * The merged view: the scan interface over several segments, in the query's own term space. Each batch of look-ups goes
+ * The merged view: the scan interface over several segments that no global index serves, in the query's own term space. Each batch of look-ups goes
  * through the filters, so only the groups that may answer are opened. A hash set drops the triples that graphs share.
  */
 import {
@@ -25,6 +25,8 @@ import { Router } from './router.js';
 function mapFour<From, To>(items: Quadruple<From>, map: (item: From, position: number) => To): Quadruple<To> {
   return [map(items[0], 0), map(items[1], 1), map(items[2], 2), map(items[3], 3)];
 }
+
+const itself = (segment: SegmentInfo): SegmentInfo => segment;
 
 /** A segment while the view is reading it. */
 interface Visit {
@@ -87,7 +89,7 @@ export class MergedView implements Source {
     const { run } = this;
     const router = new Router(run, 1);
     router.requireTriple(subject, predicate, object);
-    const candidates = this.set.segments.filter((segment) => router.rowsFor(segment).length > 0);
+    const candidates = Array.from(router.route(this.set.segments, itself), ([segment]) => segment);
     if (candidates.length === 0) return NO_MATCHES;
     const sample = candidates.find((segment) => run.hasOpened(segment)) ?? candidates[candidates.length >> 1];
     let found = NO_MATCHES;
@@ -129,9 +131,7 @@ export class MergedView implements Source {
 
   /** Opens, one at a time, the segments to which the router sends any rows. */
   private *visit(segments: readonly SegmentInfo[], router: Router, withSpread: boolean): Iterable<Visit> {
-    for (const info of segments) {
-      const rows = router.rowsFor(info);
-      if (rows.length === 0) continue;
+    for (const [info, rows] of router.route(segments, itself)) {
       const segment = this.run.open(info);
       const memory = this.run.account();
       try {

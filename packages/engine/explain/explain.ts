@@ -8,11 +8,10 @@ import {
   subpatternsOf,
   type Path,
   type Pattern,
-  type PatternOf,
   type TriplePattern,
 } from '../../sparql/index.js';
 import { countQuads, type SegmentInfo } from '../../storage/index.js';
-import { partsOfBlock } from '../operators/graph/block-parts.js';
+import { partsOfBlock, blocksIn } from '../operators/graph/block-parts.js';
 import type { Plan } from '../plan.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import type { Analysis } from './analyze.js';
@@ -32,6 +31,8 @@ export interface ExplainedBlock {
   readonly scope: string;
   /** Whether it reads graphs that lie in several groups through the merged view. */
   readonly merged: boolean;
+  /** Present if a global index serves it. It then opens no group, and has one tree. */
+  readonly globalIndex?: true;
   readonly groupsKept: number;
   readonly quadsKept: number;
   readonly trees: readonly ExplainedTree[];
@@ -52,7 +53,7 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
   const { prefixes } = plan.query;
   const keptByAny = new Set<SegmentInfo>();
   const blocks = blocksIn(plan.pattern).map((block): ExplainedBlock => {
-    const { candidates, merged } = partsOfBlock(block, run);
+    const { candidates, merged, indexed } = partsOfBlock(block, run);
     const groups = new Map<PrunedTree, Set<SegmentInfo>>();
     const keep = (tree: PrunedTree, segments: readonly SegmentInfo[]): void => {
       const list = groups.get(tree) ?? new Set();
@@ -60,6 +61,7 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
       for (const segment of segments) list.add(segment);
     };
     for (const { tree, segment } of candidates) keep(tree, [segment]);
+    if (indexed) keep(indexed.tree, []);
     if (merged) {
       const parts = lookupsIn(merged.tree.pattern).map((triple) => keyRequirement(triple));
       const mayAnswer = (segment: SegmentInfo): boolean =>
@@ -72,6 +74,7 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
     return {
       scope: name === DEFAULT_GRAPH ? 'default graph' : `GRAPH ${isVariable(name) ? name : toTurtle(name, {})}`,
       merged: merged !== undefined,
+      ...(indexed && { globalIndex: true as const }),
       groupsKept: kept.size,
       quadsKept: countQuads(kept),
       trees: [...groups].map(([{ pattern, dropped }, segments]) => ({
@@ -89,11 +92,6 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
     quadsKept: countQuads(keptByAny),
     blocks,
   };
-}
-
-function blocksIn(pattern: Pattern): PatternOf<'graph'>[] {
-  const inner = subpatternsOf(pattern).flatMap(blocksIn);
-  return pattern.type === 'graph' ? [pattern, ...inner] : inner;
 }
 
 /** The triple patterns that a pattern may look up in its active graph. */

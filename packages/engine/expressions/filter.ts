@@ -79,7 +79,7 @@ function withIdComparison(test: Test, condition: Expression, slots: readonly Slo
     const b = columns[slots[1]]?.[current.row] ?? 0;
     if (a === 0 || b === 0) return undefined;
     if (isEquality && terms.tagOf(a) !== Tag.typed && terms.tagOf(b) !== Tag.typed) return (a !== b) === less;
-    if (a === b || a > terms.stored || b > terms.stored) return test(current);
+    if (a === b || a > terms.ordered || b > terms.ordered) return test(current);
     const dictionary = terms.dictionary!;
     const family = dictionary.familyOf(a);
     if (family !== dictionary.familyOf(b)) return test(current);
@@ -95,7 +95,11 @@ interface Verdicts {
   readonly idRanges: IdRanges;
   /** Two bits for each id: whether it has been tested, and whether it passed. */
   tested: Int32Array;
+  /** How many tests were made before there were any such bits. */
+  asked: number;
 }
+
+const IDS_PER_UNREMEMBERED_TEST = 2 ** 12;
 
 const NO_ID_RANGES: IdRanges = [];
 const NOTHING_TESTED = new Int32Array(0);
@@ -114,18 +118,23 @@ function byTerm(
       known.set(terms, {
         idRanges: dictionary && findIdRanges ? findIdRanges(dictionary) : NO_ID_RANGES,
         tested: NOTHING_TESTED,
+        asked: 0,
       });
     }
     const verdicts = known.get(terms)!;
+    const decide = (id: number, row: number): number => {
+      current.row = row;
+      return Number((!prefilter || id === 0 || prefilter(terms, id)) && test(current) === true);
+    };
     const ask = (id: number, row: number): number => {
-      if (id >> 4 >= verdicts.tested.length) verdicts.tested = withRoom(verdicts.tested, (terms.count >> 4) + 1);
+      if (id >> 4 >= verdicts.tested.length) {
+        // The bits of a large dictionary would cost a light query more than its tests do.
+        if (++verdicts.asked < terms.count / IDS_PER_UNREMEMBERED_TEST) return decide(id, row);
+        verdicts.tested = withRoom(verdicts.tested, (terms.count >> 4) + 1);
+      }
       const { tested } = verdicts;
       const shift = (id & 15) << 1;
-      if (((tested[id >> 4] >> shift) & 2) === 0) {
-        current.row = row;
-        const passes = (!prefilter || id === 0 || prefilter(terms, id)) && test(current) === true;
-        tested[id >> 4] |= (passes ? 3 : 2) << shift;
-      }
+      if (((tested[id >> 4] >> shift) & 2) === 0) tested[id >> 4] |= (2 + decide(id, row)) << shift;
       return (tested[id >> 4] >> shift) & 1;
     };
     return selectByIdRanges(current.batch, slot, verdicts.idRanges, ask, rows);

@@ -1,5 +1,5 @@
 /** Physical planning: turns each node of the optimised algebra into an operator. */
-import type { Pattern } from '../../sparql/index.js';
+import { type Pattern, expressionsOf, isVolatile } from '../../sparql/index.js';
 import { compileRecorded } from '../explain/recorded-operator.js';
 import { compileAggregate } from './aggregate/aggregate.js';
 import type { Context } from './context.js';
@@ -13,10 +13,17 @@ import { compileSelect } from './select.js';
 import { compileUnion } from './union.js';
 import { compileValues } from './values.js';
 
-export function compile(pattern: Pattern, context: Context): Operator {
+export function compile(pattern: Pattern, outer: Context): Operator {
+  const context = outer.counted && !passesRepeats(pattern) ? { ...outer, counted: false } : outer;
   return context.record
     ? compileRecorded(pattern, context, context.record, compileNode)
     : compileNode(pattern, context);
+}
+
+/** Whether an operator treats equal rows alike, so that one may stand for all. Only its first input is then counted. */
+function passesRepeats(pattern: Pattern): boolean {
+  const { type } = pattern;
+  return type !== 'select' && type !== 'group' && type !== 'path' && !expressionsOf(pattern).some(isVolatile);
 }
 
 function compileNode(pattern: Pattern, context: Context): Operator {

@@ -45,6 +45,8 @@ export interface Context {
   readonly asSet: boolean;
   /** Whether a row may stand for several, by its REPEATS column. */
   readonly counted: boolean;
+  /** Whether the rows are added up, so that their order decides how floats are rounded. */
+  readonly sums?: boolean;
   /** Whether the rows' graphs make no difference once the pattern has matched. */
   readonly dropsGraph: boolean;
   readonly orders: JoinOrders;

@@ -14,12 +14,14 @@ import {
   withColumn,
   type Batch,
   type Rows,
+  unitBatch,
 } from '../runtime/batch.js';
 import type { MemoryAccount } from '../runtime/memory-budget.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import type { TermSpace } from '../runtime/term-space.js';
+import { morselOf } from '../runtime/morsel.js';
 
-/** Where operators run: on one segment, or on a merged view. They cannot tell which. */
+/** Where operators run: on one segment, a global index or a merged view. They cannot tell which. */
 export class Scope {
   private readonly states = new Map<object, unknown>();
 
@@ -45,6 +47,15 @@ export interface Step {
   readonly rowWise?: boolean;
   /** Its name in `explain --analyze`. A step that chooses while it runs tells its record instead. */
   readonly algorithm?: string;
+  /** Given the seed of a morsel, it yields only that share of its rows. */
+  readonly divides?: boolean;
+}
+
+/** Runs a step on a batch that may be the seed of a morsel. */
+export function runStep(step: Step, input: Batch, scope: Scope): Rows {
+  const morsel = step.divides ? undefined : morselOf(input);
+  if (!morsel) return step.run(input, scope);
+  return morsel.index === 0 ? step.run(unitBatch(input.terms), scope) : [];
 }
 
 /** A compiled pattern. Running it gives the join of the input with the pattern's solutions. */
@@ -63,7 +74,7 @@ export function* runSteps(steps: readonly Step[], input: Batch, scope: Scope): R
   const running: { index: number; batches: Iterator<Batch> }[] = [];
   const queues: ({ batches: Batch[]; rows: number; enough: number } | undefined)[] = [];
   const start = (index: number, batch: Batch): void => {
-    running.push({ index, batches: steps[index].run(batch, scope)[Symbol.iterator]() });
+    running.push({ index, batches: runStep(steps[index], batch, scope)[Symbol.iterator]() });
   };
   const flush = (index: number): void => {
     const queue = queues[index]!;
@@ -102,7 +113,7 @@ export function followedBy(first: Operator, steps: readonly Step[]): Operator {
   const all = [first, ...steps];
   return steps.length === 0
     ? first
-    : { run: (input, scope) => runSteps(all, input, scope), size: (scope) => first.size(scope) };
+    : { run: (input, scope) => runSteps(all, input, scope), size: (scope) => first.size(scope), divides: true };
 }
 
 /** Gives each row an active graph, by repeating those that have none for every graph. */

@@ -17,8 +17,6 @@ export interface Hints {
   readonly acceptsRepeats?: boolean;
   /** On a block: its rows are only counted, and there is one for each named graph, or for each quad in one. */
   readonly catalogueCount?: 'graphs' | 'quads';
-  /** On a block: in a graph that is split by subject, each star may run inside the segments. */
-  readonly splitsIntoStars?: boolean;
 }
 
 const NO_HINTS: Hints = {};

@@ -16,7 +16,7 @@ import { nestJoinKeys } from './passes/nest-join-keys.js';
 import { optionalToJoin } from './passes/optional-to-join.js';
 import { pushFilters } from './passes/push-filters.js';
 import { pushOptionalConditions } from './passes/push-optional-conditions.js';
-import { subjectStars } from './passes/subject-stars.js';
+
 import { subqueryBindings } from './passes/subquery-bindings.js';
 import { topK } from './passes/top-k.js';
 
@@ -40,7 +40,6 @@ export const PASSES = {
   'subquery-bindings': subqueryBindings,
   'count-without-rows': countWithoutRows,
   'count-from-catalogue': countFromCatalogue,
-  'subject-stars': subjectStars,
 } as const satisfies Record<string, Pass>;
 
 export type PassName = keyof typeof PASSES;

@@ -6,18 +6,22 @@ import type { JoinOrder } from '../optimizer/join-order/beam-search.js';
 export interface HelpRequest {
   /** The block's number in the plan. */
   readonly block: number;
-  /** In shared memory: where the leader and the helpers are among the block's candidate groups. */
+  /** The number of the block's places: its candidate groups, or its morsels on a global index. */
+  readonly places: number;
+  /** In shared memory: where the leader and the helpers are among these. */
   readonly progress: Int32Array;
   readonly orders: ReadonlyMap<string, JoinOrder>;
   readonly startedAt: number;
 }
 
-/** All of a block's rows in one group. Ids are those of the segment, which all threads share, or else of `added`. */
+/** All of a block's rows at one place. Ids are those of the segment or the global index, which all threads share, or else of `added`. */
 export interface GroupResult {
   readonly place: number;
   /** For each batch its length, and then for each slot either 0, or 1 and the column. */
   readonly cells: Int32Array;
   readonly added: readonly Term[];
+  /** For a morsel: its join orders. */
+  readonly orders: string;
 }
 
 /** The leader's end of the channels to its helpers. */

@@ -2,12 +2,20 @@ import type { RemotePolicy } from '../../base/index.js';
 import type { PatternKey } from '../../pv-index/index.js';
 import { blank, typedLiteral, valueOf, XSD, type Term, type Value } from '../../rdf/index.js';
 import type { Dataset } from '../../sparql/index.js';
-import { Segment, type SegmentInfo, type Snapshot, type SoughtTerm, type StoreReader } from '../../storage/index.js';
+import {
+  Segment,
+  type SegmentInfo,
+  type Snapshot,
+  type SoughtTerm,
+  type StoreReader,
+  GlobalReader,
+  type GlobalDictionary,
+} from '../../storage/index.js';
 import type { PassName } from '../optimizer/optimizer.js';
 import { PAUSE, type Batch } from './batch.js';
 import type { HelperChannel, HelpRequest } from './helper-protocol.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
-import { TERM_CACHE_BYTES, TermCache } from './term-cache.js';
+
 import { TermSpace } from './term-space.js';
 
 export interface RunSettings {
@@ -43,8 +51,6 @@ interface Host {
 
 /** The state of one execution of a query. Plans hold none, so that they can be cached and shared. */
 export class QueryRun {
-  /** The term space of all rows that cross groups. */
-  readonly terms: TermSpace;
   /** The ids of the groups that were opened, and of those in which a block had solutions. */
   readonly opened = new Set<number>();
   readonly matched = new Set<number>();
@@ -63,6 +69,8 @@ export class QueryRun {
   private requests: AbortController | undefined;
   private nowValue: Value | undefined;
   private blankNodes = 0;
+  private ownTerms: TermSpace | undefined;
+  private readonly spaces = new Map<GlobalDictionary, TermSpace>();
 
   constructor(
     readonly reader: StoreReader,
@@ -75,9 +83,23 @@ export class QueryRun {
     this.onWait = onWait;
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
-    // What a query finds in the shared table is free, which would make a small limit depend on the queries before it.
-    const known = settings.queryMemory > TERM_CACHE_BYTES ? TermCache.shared() : new TermCache();
-    this.terms = new TermSpace(this.account(), undefined, known);
+  }
+
+  /** The term space of all rows that cross groups. It has store-wide ids, if the store does. */
+  get terms(): TermSpace {
+    if (this.ownTerms) return this.ownTerms;
+    const dictionary = GlobalReader.of(this.reader).termsOf(this.snapshot)?.dictionary;
+    return (this.ownTerms = dictionary ? this.termsOf(dictionary) : new TermSpace(this.account()));
+  }
+
+  /** Makes `terms` the space of an index that the query will read, unless it is in use already. */
+  preferTerms(dictionary: GlobalDictionary): void {
+    this.ownTerms ??= this.termsOf(dictionary);
+  }
+
+  termsOf(dictionary: GlobalDictionary): TermSpace {
+    if (!this.spaces.has(dictionary)) this.spaces.set(dictionary, new TermSpace(this.account(), dictionary));
+    return this.spaces.get(dictionary)!;
   }
 
   get now(): Value {
@@ -124,6 +146,6 @@ export class QueryRun {
   close(): void {
     this.requests?.abort();
     for (const segment of this.pinning) segment.release();
-    TermCache.trim();
+    this.reader.pages.release();
   }
 }

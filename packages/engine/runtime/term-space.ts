@@ -1,11 +1,10 @@
-/** Dictionary encoding at query time: what the ids in a batch mean, and their translation between segments. */
-import { ByteBuffer, copyText, withRoom } from '../../base/index.js';
+/** Dictionary encoding at query time: what the ids in a batch mean, and their translation between term spaces. */
+import { ByteBuffer, copyText } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
   Family,
   isPlainTerm,
   orderKey,
-  Tag,
   termOf,
   TermTable,
   valueOf,
@@ -14,21 +13,20 @@ import {
   type Value,
 } from '../../rdf/index.js';
 import {
-  familyOfTag,
+  GlobalDictionary,
   isValueFamily,
+  lowerBound,
   newColumn,
+  soughtIn,
   type Dictionary,
   type Segment,
   type SoughtTerm,
 } from '../../storage/index.js';
 import type { MemoryAccount } from './memory-budget.js';
-import type { IdMap, TermCache } from './term-cache.js';
 import { ValueCache } from './value-cache.js';
 
 const VALUE_CACHE_SIZE = 512;
 const MAX_KEPT_INTEGERS = 4096;
-/** Translating this many ids at once makes it worth remembering them. */
-const LONG_COLUMN = 64;
 
 // Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id there.
 const TRANSLATION_CACHE_SIZE = 8192;
@@ -38,8 +36,8 @@ const scratch = new ByteBuffer();
 let lastSerial = 0;
 
 /**
- * What ids mean. Within one space, two ids are equal exactly when their terms are. A segment's space has the ids of its
- * dictionary, followed by those of terms that the query brought or computed. The space of a whole query has no dictionary.
+ * What ids mean. Within one space, two ids are equal exactly when their terms are. A space has the ids of a segment or
+ * of a global dictionary, or neither, followed by those of terms that the query brought or computed.
  */
 export class TermSpace implements TermReader {
   /** Ids up to this are the dictionary's. */
@@ -47,6 +45,8 @@ export class TermSpace implements TermReader {
   /** Ids up to this are in the order of `dictionary`. */
   readonly ordered: number;
   readonly serial = (lastSerial = (lastSerial + 1) | 0);
+  private readonly segment: Segment | undefined;
+  private readonly global: GlobalDictionary | undefined;
   private added: TermTable | undefined;
   private valueIds: Int32Array | undefined;
   private values: Value[] = [];
@@ -56,21 +56,21 @@ export class TermSpace implements TermReader {
 
   constructor(
     private readonly memory: MemoryAccount,
-    private readonly segment?: Segment,
-    /** Only the space of a whole query has the thread's term cache. */
-    private readonly known?: TermCache,
+    origin?: Segment | GlobalDictionary,
   ) {
-    this.added = known?.table;
-    this.ordered = this.stored = segment?.dictionary.count ?? 0;
+    this.global = origin instanceof GlobalDictionary ? origin : undefined;
+    this.segment = origin instanceof GlobalDictionary ? undefined : origin;
+    this.ordered = this.dictionary?.count ?? 0;
+    this.stored = this.global?.total ?? this.ordered;
   }
 
   get dictionary(): Dictionary | undefined {
-    return this.segment?.dictionary;
+    return this.global ?? this.segment?.dictionary;
   }
 
   /** The quickest way to read terms, until another is added or the segment is released. */
   get reader(): TermReader {
-    return this.segment && !this.added ? this.segment.dictionary : this;
+    return (this.added ? undefined : this.dictionary) ?? this;
   }
 
   /** The highest id so far. */
@@ -78,17 +78,22 @@ export class TermSpace implements TermReader {
     return this.stored + (this.added?.count ?? 0);
   }
 
+  /** A new space with the same stored ids, and none of the added ones. */
+  sibling(memory: MemoryAccount): TermSpace {
+    return new TermSpace(memory, this.global ?? this.segment);
+  }
+
   orderKeyOf(id: number): { family: number; key: number } {
     if (id > this.stored) return orderKey(this.term(id));
-    const { dictionary } = this.segment!;
+    const dictionary = this.dictionary!;
     const family = dictionary.familyOf(id);
     return { family, key: isValueFamily(family) ? dictionary.keyOf(id) : 0 };
   }
 
   /** The nearest double to a stored number, and NaN for any other term. */
   nearestDouble(id: number): number {
-    if (id > this.stored || id === 0) return NaN;
-    const { dictionary } = this.segment!;
+    if (id > this.ordered || id === 0) return NaN;
+    const dictionary = this.dictionary!;
     return id >= dictionary.familyStarts[Family.numeric] && id < dictionary.familyStarts[Family.numeric + 1]
       ? dictionary.keyOf(id)
       : NaN;
@@ -96,40 +101,40 @@ export class TermSpace implements TermReader {
 
   /** Whether the ids alone show that ORDER BY puts the first term before the second. */
   sortsBefore(a: number, b: number): boolean {
-    return a < b && b <= this.stored && this.segment!.dictionary.sortsBefore(a, b);
+    return a < b && b <= this.ordered && this.dictionary!.sortsBefore(a, b);
   }
 
   lengthOf(id: number): number {
-    return id <= this.stored ? this.segment!.dictionary.lengthOf(id) : this.added!.lengthOf(id - this.stored);
+    return id <= this.stored ? this.dictionary!.lengthOf(id) : this.added!.lengthOf(id - this.stored);
   }
 
   tagOf(id: number): number {
-    if (id <= this.stored) return this.segment!.dictionary.tagOf(id);
+    if (id <= this.stored) return this.dictionary!.tagOf(id);
     return this.added!.pool.bytes[this.added!.offsets[id - this.stored]];
   }
 
   isPlain(id: number): boolean {
-    if (id <= this.stored) return this.segment!.dictionary.isPlain(id);
+    if (id <= this.stored) return this.dictionary!.isPlain(id);
     const { pool, offsets } = this.added!;
     return isPlainTerm(pool, offsets[id - this.stored], offsets[id - this.stored + 1]);
   }
 
   copy(id: number, target: DataView, to: number): number {
-    if (id <= this.stored) return this.segment!.dictionary.copy(id, target, to);
+    if (id <= this.stored) return this.dictionary!.copy(id, target, to);
     const added = this.added!;
     return copyText(added.pool.view, added.offsets[id - this.stored], added.lengthOf(id - this.stored), target, to);
   }
 
   term(id: number): Term {
-    return id <= this.stored ? this.segment!.dictionary.term(id) : this.added!.term(id - this.stored);
+    return id <= this.stored ? this.dictionary!.term(id) : this.added!.term(id - this.stored);
   }
 
   /** Undefined for id 0. */
   value(id: number): Value | undefined {
     if (id === 0) return undefined;
-    if (id <= this.stored) {
-      const parsed = (this.parsed ??= new ValueCache(this.segment!.dictionary));
-      if (id >= parsed.first && id < parsed.end) return parsed.known(id) ?? parsed.parse(id, this.segment!.dictionary);
+    if (id <= this.ordered) {
+      const parsed = (this.parsed ??= new ValueCache(this.dictionary!));
+      if (id >= parsed.first && id < parsed.end) return parsed.known(id) ?? parsed.parse(id, this.dictionary!);
     }
     if (this.valueIds === undefined) {
       this.valueIds = newColumn(VALUE_CACHE_SIZE);
@@ -158,25 +163,18 @@ export class TermSpace implements TermReader {
     return id;
   }
 
-  /** The id of a term in a triple pattern, or 0 if it is certainly in no quad here. */
+  /** The id of a term in a triple pattern, or 0 if it is certainly in no quad here. A merged view may read any term. */
   idInQuads(term: SoughtTerm): number {
-    if (this.segment) return this.segment.dictionary.findNamed(term);
-    scratch.length = 0;
-    scratch.reserve(term.bytes.length);
-    scratch.bytes.set(term.bytes);
-    return this.internScratch(term.bytes.length);
+    const id = this.dictionary?.findNamed(term) ?? 0;
+    return id !== 0 || this.segment ? id : this.idOf(term.term);
   }
 
-  /** Translates another space's ids to this one's, adding the terms that it lacks. */
+  /** Translates another space's ids to this one's, adding the terms that it lacks. Bytes are compared only as a last resort. */
   adopt(from: TermSpace, column: Int32Array): Int32Array {
     if (from === this) return column;
-    const isLong = column.length >= LONG_COLUMN;
-    const inward = from.segment && this.known?.idsFrom(from.segment.dictionary, isLong);
-    if (inward) return this.adoptStored(from, column, inward);
-    const outward = this.segment && from.known?.idsIn(this.segment.dictionary, isLong);
-    if (outward) return this.adoptKnown(from, column, outward);
-    const adopted = newColumn(column.length);
-    for (let row = 0; row < column.length; row++) adopted[row] = this.adoptId(from, column[row]);
+    const adopted = this.withoutBytes(from, column);
+    for (let row = 0; row < column.length; row++)
+      if (adopted[row] === 0) adopted[row] = this.adoptId(from, column[row]);
     return adopted;
   }
 
@@ -192,37 +190,38 @@ export class TermSpace implements TermReader {
     return translations[at + 3];
   }
 
-  /** In the space of a whole query: the fingerprints of terms, two halves at twice the id, with those of the given ids filled in. */
-  fingerprintsOf(ids: Iterable<number>): Int32Array {
-    const before = this.known!.fingerprints;
-    const known = (this.known!.fingerprints = withRoom(before, (this.count + 1) * 2));
-    this.memory.add(known.byteLength - before.byteLength);
-    for (const id of ids) {
-      if (id === 0 || (known[id * 2] | known[id * 2 + 1]) !== 0) continue;
-      const length = this.copyToScratch(id);
-      fingerprintBytes(scratch.view, 0, length, known, id * 2);
+  /** The terms' fingerprints, two halves for each, and zeros for id 0. */
+  fingerprintsOf(ids: Int32Array): Int32Array {
+    const halves = newColumn(ids.length * 2);
+    for (let row = 0; row < ids.length; row++) {
+      const length = ids[row] && this.copyToScratch(ids[row]);
+      if (length > 0) fingerprintBytes(scratch.view, 0, length, halves, row * 2);
     }
-    return known;
+    return halves;
   }
 
-  private adoptStored(from: TermSpace, column: Int32Array, ids: Int32Array): Int32Array {
+  /** The ids here as far as the two spaces share them or an id map has them, and 0 for the others. */
+  private withoutBytes(from: TermSpace, column: Int32Array): Int32Array {
     const adopted = newColumn(column.length);
-    for (let row = 0; row < column.length; row++) {
-      const id = column[row];
-      if (id === 0 || id >= ids.length) adopted[row] = this.adoptId(from, id);
-      else adopted[row] = ids[id] || (ids[id] = this.internScratch(from.copyToScratch(id)));
+    const inward = from.segment && this.global?.pages.idsOf(from.segment.info.id);
+    if (inward) {
+      for (let row = 0; row < column.length; row++) if (column[row] < inward.length) adopted[row] = inward[column[row]];
+    } else if (this.segment && from.global?.pages.mapsInOrder(this.segment.info.id)) {
+      const outward = from.global.pages.idsOf(this.segment.info.id)!;
+      for (let row = 0; row < column.length; row++) {
+        const id = lowerBound(outward, 0, outward.length, column[row]);
+        if (id < outward.length && outward[id] === column[row]) adopted[row] = id;
+      }
+    } else {
+      const shared = this.sharedIds(from);
+      for (let row = 0; row < column.length; row++) if (column[row] <= shared) adopted[row] = column[row];
     }
     return adopted;
   }
 
-  private adoptKnown(from: TermSpace, column: Int32Array, ids: IdMap): Int32Array {
-    const adopted = newColumn(column.length);
-    for (let row = 0; row < column.length; row++) {
-      if (column[row] === 0 || (adopted[row] = ids.get(column[row])) !== 0) continue;
-      adopted[row] = this.adoptId(from, column[row]);
-      if (adopted[row] <= this.stored) from.known!.mapBytes += ids.set(column[row], adopted[row]);
-    }
-    return adopted;
+  private sharedIds({ segment, global }: TermSpace): number {
+    if (segment === this.segment && global === this.global) return this.stored;
+    return global && global.pages === this.global?.pages ? global.inTiers : 0;
   }
 
   private copyToScratch(id: number): number {
@@ -232,13 +231,8 @@ export class TermSpace implements TermReader {
   }
 
   private internScratch(length: number): number {
-    if (this.segment) {
-      const { bytes } = scratch;
-      const order = bytes[0] === Tag.typed ? orderKey(scratch.text(0, length)) : undefined;
-      const family = order?.family ?? familyOfTag(bytes[0]);
-      const id = this.segment.dictionary.find({ bytes, length, family, key: order?.key ?? 0 });
-      if (id !== 0) return id;
-    }
+    const stored = this.dictionary?.find(soughtIn(scratch, 0, length));
+    if (stored) return stored;
     const added = (this.added ??= new TermTable());
     // Offsets have 32 bits.
     if (added.pool.length + length >= 2 ** 31) throw new RangeError('The table of terms is at its maximum size');

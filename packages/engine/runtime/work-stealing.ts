@@ -1,5 +1,5 @@
 /**
- * Work stealing between the threads of one query. The leader takes a block's groups from the first on, and idle
+ * Work stealing between the threads of one query. The leader takes a block's groups, or its morsels, from the first on, and idle
  * threads, its helpers, take them from the last backwards until they meet. The leader never waits: where a helper's
  * result has not come, it runs the group itself. So rows come in the same order as on one thread, and a helper may fail
  * or stop at will.
@@ -10,11 +10,13 @@ import type { GroupResult, HelperChannel, HelpRequest } from './helper-protocol.
 import type { QueryRun } from './query-run.js';
 import type { TermSpace } from './term-space.js';
 
+/** Runs a block on the candidate group or the morsel at a place. All its batches are in one space. It fills in `orders` for a morsel. */
+export type PlaceRunner = (place: number, orders: string[]) => Rows;
+
 export interface SharedBlock {
   /** The columns that matter, in an order that is the same on all threads. */
   readonly sharedSlots: readonly Slot[];
-  /** A function that runs the block on the candidate group at a place. All its batches are in one space. */
-  groupRunner(run: QueryRun): (place: number) => Rows;
+  placeRunner(run: QueryRun, places: number): PlaceRunner;
 }
 
 // The three integers of `HelpRequest.progress`.
@@ -40,9 +42,12 @@ export class Leader {
 
   constructor(
     private readonly run: QueryRun,
-    private readonly request: Pick<HelpRequest, 'block' | 'orders'>,
-    private readonly groups: number,
+    private readonly request: Pick<HelpRequest, 'block' | 'orders' | 'places'>,
   ) {}
+
+  private get groups(): number {
+    return this.request.places;
+  }
 
   /** Call it for each place in turn. Without a result, the leader must run the group itself. */
   resultAt(place: number): GroupResult | undefined {
@@ -96,15 +101,16 @@ export class Leader {
 /** A helper's side: results, with undefined for a pause. */
 export function* helpWith(
   block: SharedBlock,
-  { progress }: HelpRequest,
+  { progress, places }: HelpRequest,
   run: QueryRun,
 ): Iterable<GroupResult | undefined> {
-  const runGroup = block.groupRunner(run);
+  const runPlace = block.placeRunner(run, places);
   const isWanted = (place: number): boolean => place > Atomics.load(progress, LEADER) && progress[CELLS_LEFT] > 0;
   for (let place; isWanted((place = Atomics.sub(progress, TAKEN, 1) - 1));) {
     const batches: Batch[] = [];
+    const orders: string[] = [];
     try {
-      for (const batch of runGroup(place)) {
+      for (const batch of runPlace(place, orders)) {
         if (batch.length > 0) batches.push(batch);
         Atomics.sub(progress, CELLS_LEFT, batch.length * block.sharedSlots.length);
         if (!isWanted(place)) return;
@@ -114,14 +120,14 @@ export function* helpWith(
       if (error instanceof Unplanned) continue;
       throw error;
     }
-    const result = pack(place, batches, block.sharedSlots);
+    const result = { place, orders: orders.join(), ...pack(batches, block.sharedSlots) };
     const addedCells = result.added.reduce((cells, term) => cells + term.length / 2, 0);
     Atomics.sub(progress, CELLS_LEFT, Math.min(addedCells, MAX_CELLS));
     yield result;
   }
 }
 
-function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]): GroupResult {
+function pack(batches: readonly Batch[], slots: readonly Slot[]): Pick<GroupResult, 'cells' | 'added'> {
   const sizeOf = ({ length, columns }: Batch): number =>
     slots.reduce((size, slot) => size + (columns[slot] ? length + 1 : 1), 1);
   const cells = new Int32Array(batches.reduce((size, batch) => size + sizeOf(batch), 0));
@@ -140,10 +146,10 @@ function pack(place: number, batches: readonly Batch[], slots: readonly Slot[]):
   const added = Array.from({ length: terms ? terms.count - terms.stored : 0 }, (_, index) =>
     terms.term(terms.stored + index + 1),
   );
-  return { place, cells, added };
+  return { cells, added };
 }
 
-/** `terms` is a new space on the result's segment, in which its added terms get the ids that they had. */
+/** `terms` is a new space on the result's dictionary, in which its added terms get the ids that they had. */
 export function* unpack({ cells, added }: GroupResult, slots: readonly Slot[], terms: TermSpace): Rows {
   for (const term of added) terms.idOf(term);
   for (let at = 0; at < cells.length;) {

@@ -38,8 +38,20 @@ export class Spill {
 
   /** Writes a new file of lists of chunks, each list to be read back as one. */
   write(lists: readonly (readonly Chunk[])[]): Spilled[] {
+    return this.writeParts(lists.map((chunks) => chunks.map(({ words }) => asBytes(words)))).map((piece, at) => ({
+      ...piece,
+      quads: lists[at].reduce((sum, { quads }) => sum + quads.length / 4, 0),
+    }));
+  }
+
+  /** Writes a new file of pieces that are not chunks. */
+  writeBytes(pieces: readonly Uint8Array[]): Spilled[] {
+    return this.writeParts(pieces.map((bytes) => [bytes]));
+  }
+
+  private writeParts(lists: readonly (readonly Uint8Array[])[]): Spilled[] {
     const file = ++this.files * MAX_THREADS + this.thread;
-    const parts = lists.flat().map(({ words }) => asBytes(words));
+    const parts = lists.flat();
     const fileLength = parts.reduce((sum, part) => sum + part.length, 0);
     const descriptor = openSync(spillPath(this.folder, file), 'w');
     try {
@@ -50,12 +62,11 @@ export class Spill {
       closeSync(descriptor);
     }
     let position = 0;
-    return lists.map((chunks) => {
+    return lists.map((list) => {
       const piece = { file, fileLength, position, length: 0, checksum: 0, quads: 0 };
-      for (const { words, quads } of chunks) {
-        piece.checksum = crc32(asBytes(words), piece.checksum);
-        piece.length += words.byteLength;
-        piece.quads += quads.length / 4;
+      for (const bytes of list) {
+        piece.checksum = crc32(bytes, piece.checksum);
+        piece.length += bytes.length;
       }
       position += piece.length;
       return piece;
@@ -63,17 +74,22 @@ export class Spill {
   }
 
   /** The chunks are valid until the next read. */
-  read({ file, position, length, checksum }: Spilled): Iterable<Chunk> {
+  read(piece: Spilled): Iterable<Chunk> {
+    this.readBytes(piece);
+    return chunksIn(this.memory.subarray(0, piece.length / 4));
+  }
+
+  /** The bytes are valid until the next read. */
+  readBytes({ file, position, length, checksum }: Spilled): Uint8Array {
     if (this.memory.byteLength < length) this.memory = new Int32Array(Math.ceil(length / 3));
-    const words = this.memory.subarray(0, length / 4);
-    const path = spillPath(this.folder, file);
-    if (readRange(path, asBytes(words), position) < length || crc32(asBytes(words)) !== checksum) {
+    const bytes = asBytes(this.memory).subarray(0, length);
+    if (readRange(spillPath(this.folder, file), bytes, position) < length || crc32(bytes) !== checksum) {
       throw new RiqError(
         'WRITE_FAILED',
         `A temporary file in ${this.folder.name} did not read back as it was written.`,
       );
     }
-    return chunksIn(words);
+    return bytes;
   }
 
   /** Removes each file once all of its pieces are released. One thread makes all these calls. */

@@ -3,13 +3,15 @@ import { Worker } from 'node:worker_threads';
 import { errorFromRecord, threadFailure, type ErrorRecord } from '../../base/index.js';
 import { offerFilters, type Catalogue, type FilterLink, type FilterSource } from '../../storage/index.js';
 import { Tasks, type TaskContext } from './tasks.js';
+import { TierTasks } from '../global/tier-tasks.js';
 
 /** What indexing needs of the catalogue, which may be on another thread. */
 export type Staging = Pick<Catalogue, 'folder' | 'segmentIds' | 'readFilter' | 'stage'>;
 
-type TaskName = 'scan' | 'unpack' | 'partition' | 'build';
-type Argument<Name extends TaskName> = Parameters<Tasks[Name]>[0];
-type Result<Name extends TaskName> = ReturnType<Tasks[Name]>;
+type AllTasks = Pick<Tasks, 'scan' | 'unpack' | 'partition' | 'build'> & Pick<TierTasks, keyof TierTasks>;
+type TaskName = keyof AllTasks;
+type Argument<Name extends TaskName> = Parameters<AllTasks[Name]>[0];
+type Result<Name extends TaskName> = ReturnType<AllTasks[Name]>;
 
 export interface WorkerSetup {
   readonly context: TaskContext;
@@ -25,7 +27,8 @@ export interface Request {
 export type Reply = { readonly result: unknown } | { readonly error: ErrorRecord };
 
 export function perform<Name extends TaskName>(tasks: Tasks, name: Name, argument: Argument<Name>): Result<Name> {
-  return tasks[name](argument as never) as Result<Name>;
+  const owner = (name in TierTasks.prototype ? tasks.tier : tasks) as unknown as AllTasks;
+  return owner[name](argument as never) as Result<Name>;
 }
 
 /** A block of lines that is not shared moves between threads rather than being copied. */

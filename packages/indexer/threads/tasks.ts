@@ -27,6 +27,7 @@ import { Spill, type Spilled } from '../build/spill.js';
 import { withoutStoredQuads } from '../build/stored-quads.js';
 import type { LineBlock } from '../input/line-blocks.js';
 import type { ScanJob } from '../input/parsed-chunks.js';
+import { TierTasks } from '../global/tier-tasks.js';
 
 /** What every thread of one indexing run is told. */
 export interface TaskContext {
@@ -81,6 +82,10 @@ export class Tasks {
       new BufferPool(BufferPool.createMemory(CACHE_BYTES), 0),
       this.filterSource,
     ));
+  }
+
+  get tier(): TierTasks {
+    return new TierTasks(this.reader, this.spill);
   }
 
   scan({ bytes, length, options, file }: ScanJob): ScanResult {

@@ -14,6 +14,8 @@ const BARRED = 2;
 const NEVER_CHANGES = 3;
 /** The total size, in words, of the blocks that hold a part. */
 const USED = 4;
+/** How many owners `newOwner` has named. */
+const OWNERS = 5;
 /** A 64-bit count. */
 const BYTES_READ = 6;
 const BUCKETS_START = 8;
@@ -65,6 +67,11 @@ export class BufferPool {
   stats(): { capacity: number; used: number; bytesRead: number } {
     const { words } = this;
     return { capacity: words.byteLength, used: words[USED] * 4, bytesRead: Number(Atomics.load(this.bytesRead, 0)) };
+  }
+
+  /** A number in the place of a segment's, for parts that one thread makes up. No segment has it, not even a made-up one. */
+  newOwner(): number {
+    return -(2 ** 16) - (Atomics.add(this.words, OWNERS, 1) & (2 ** 30 - 1));
   }
 
   countRead(bytes: number): void {

@@ -7,12 +7,14 @@ import { crc32 } from 'node:zlib';
 import { ByteBuffer, SLACK } from '../../base/index.js';
 import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../../pv-index/index.js';
 import type { StoreFolder } from '../catalogue/held-folder.js';
-import { segmentName, segmentPath } from '../catalogue/store-folder.js';
+import { segmentName, segmentsPath } from '../catalogue/store-folder.js';
 import { bytesOf, columnLengths, decodeSection } from '../segment/section-codec.js';
-import { inlineFilter, type SegmentInfo } from '../snapshot.js';
+import { inlineFilter, type SegmentInfo, type Extent } from '../snapshot.js';
 import { damaged, readFailure } from '../store-errors.js';
 import { BufferPool } from './buffer-pool.js';
 import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
+import { PagePins } from './page-pins.js';
+import { join } from 'node:path';
 
 export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
 
@@ -21,6 +23,7 @@ const FIRST_FILTER_PART = 8;
 
 export class StoreReader {
   readonly cache: PartCache;
+  readonly pages: PagePins;
   /** The bytes read from segment files and the catalogue since this reader was made. */
   bytesRead = 0;
   /** By segment, the filters that a write on this thread has made, and that the catalogue does not have yet. */
@@ -34,6 +37,7 @@ export class StoreReader {
     private readonly filterSource: FilterSource,
   ) {
     this.cache = new PartCache(bufferPool);
+    this.pages = new PagePins(this.cache, bufferPool.stats().capacity);
     this.filterKinds = Array.from({ length: SHAPE_COUNT }, (_, shape) => ({
       number: FIRST_FILTER_PART + shape,
       load: (info): LoadedPart => {
@@ -86,23 +90,31 @@ export class StoreReader {
   }
 
   loadSection({ id, sections, inline }: SegmentInfo, section: number): LoadedPart {
-    const { length, checksum } = sections[section];
     const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
     // The catalogue has checked these bytes.
-    if (inline) return partOf(inline.bytes.subarray(position));
+    if (inline) return partOfSection(inline.bytes.subarray(position));
+    return partOfSection(this.readChecked(segmentName(id), position, sections[section]));
+  }
+
+  newOwner(): number {
+    return this.bufferPool.newOwner();
+  }
+
+  /** Some bytes of a segment's or a tier's file, with slack after them. They are valid until the next read. */
+  readChecked(name: string, position: number, { length, checksum }: Extent): Uint8Array {
     const { folder } = this;
     this.encoded.reserve(length);
     const bytes = this.encoded.bytes.subarray(0, length + SLACK);
     let read: number;
     try {
-      read = readRange(segmentPath(folder, id), bytes.subarray(0, length), position);
+      read = readRange(join(segmentsPath(folder), name), bytes.subarray(0, length), position);
     } catch (error) {
-      throw readFailure(folder, segmentName(id), error);
+      throw readFailure(folder, name, error);
     }
-    if (read < length) throw damaged(folder, `${segmentName(id)} is cut short`);
-    if (crc32(bytes.subarray(0, length)) !== checksum) throw damaged(folder, `${segmentName(id)} fails its checksum`);
+    if (read < length) throw damaged(folder, `${name} is cut short`);
+    if (crc32(bytes.subarray(0, length)) !== checksum) throw damaged(folder, `${name} fails its checksum`);
     this.countRead(length);
-    return partOf(bytes);
+    return bytes;
   }
 
   private countRead(bytes: number): void {
@@ -111,7 +123,7 @@ export class StoreReader {
   }
 }
 
-const partOf = (section: Uint8Array): LoadedPart => ({
+export const partOfSection = (section: Uint8Array): LoadedPart => ({
   lengths: columnLengths(section),
   fill: (columns) => decodeSection(section, columns),
 });

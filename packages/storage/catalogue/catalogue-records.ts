@@ -8,9 +8,9 @@
  *     segment/<id>/marks/<position>   the tombstones that one commit added: four 32-bit term ids for a quad, or three
  *                                     zeros and a graph's name
  *     graph/<name>                    JSON: the segments of a spread graph, or none for an empty one; others have no record
+ *     index                           JSON: the global indexes' tiers, and the state of the segments that they reflect
  *
- * Each value starts with a CRC-32 of its key and contents. The digest is the XOR of those of all `segment/` and `graph/`
- * records. Numbers are little-endian. test/safety/format-1 is a store with every kind of record, made by make-format-1.js.
+ * Each value starts with a CRC-32 of its key and contents. The digest is the XOR of those of all records but the root and the filters. Numbers are little-endian. test/safety/format-1 is a store with every kind of record, made by make-format-1.js.
  */
 import { crc32 } from 'node:zlib';
 import type { LshOptions, Shape } from '../../pv-index/index.js';
@@ -22,6 +22,7 @@ import {
   type SegmentInfo,
   type Snapshot,
   type SpreadGraph,
+  type GlobalIndexes,
 } from '../snapshot.js';
 import { FORMAT_VERSION } from './store-folder.js';
 
@@ -50,6 +51,7 @@ export const ROOT_KEY = 'root';
 export const FILTERS = 'filter/';
 export const SEGMENTS = 'segment/';
 export const GRAPHS = 'graph/';
+const INDEX_KEY = 'index';
 
 export const padded = (id: number): string => String(id).padStart(10, '0');
 export const filterKey = (segment: number, shape: Shape): string => `${FILTERS}${padded(segment)}/${shape}`;
@@ -131,7 +133,14 @@ export function* recordsOf(
   }
   for (const id of change.removed) for (const key of checksums.keysOfSegment(id)) yield [key, undefined];
   for (const [graph, record] of change.graphs) yield [GRAPHS + graph, record && asJson(record)];
+  if (change.global === null) yield [INDEX_KEY, undefined];
+  else if (change.global) yield [INDEX_KEY, Buffer.from(JSON.stringify(change.global, tombstonesToJson))];
 }
+
+const tombstonesToJson = (_key: string, value: unknown): unknown => (value instanceof Int32Array ? [...value] : value);
+
+const tombstonesFromJson = (key: string, value: unknown): unknown =>
+  key === 'deletions' ? Int32Array.from(value as number[]) : value;
 
 /** Builds the snapshot from all records, which come in the order of their keys. */
 export function snapshotOf(
@@ -141,9 +150,11 @@ export function snapshotOf(
 ): Snapshot {
   const parts: { info: SegmentInfo; tombstones: Buffer[] }[] = [];
   const graphs = new Map<Term, SpreadGraph>();
+  let global: GlobalIndexes | undefined;
   for (const [key, contents] of records) {
     const last = parts[parts.length - 1];
     if (key.startsWith(GRAPHS)) graphs.set(key.slice(GRAPHS.length), JSON.parse(contents.toString()) as SpreadGraph);
+    else if (key === INDEX_KEY) global = JSON.parse(contents.toString(), tombstonesFromJson) as GlobalIndexes;
     else if (key.includes('/marks/')) last.tombstones.push(contents);
     else if (key.endsWith('/bytes'))
       last.info = { ...last.info, inline: { ...last.info.inline!, bytes: new Uint8Array(contents) } };
@@ -154,5 +165,5 @@ export function snapshotOf(
       ? info
       : { ...info, deletions: new Int32Array(new Uint8Array(Buffer.concat(tombstones)).buffer) },
   );
-  return withChange(EMPTY_SNAPSHOT, { commit, segments, graphs, readings });
+  return withChange(EMPTY_SNAPSHOT, { commit, segments, graphs, readings, global });
 }

@@ -37,7 +37,7 @@ import {
   segmentsPath,
   syncFolder,
 } from './store-folder.js';
-import { checkSegmentFiles } from './stored-files.js';
+import { checkSegmentFiles, fileIdsOf } from './stored-files.js';
 
 /** Keeps a snapshot's files and filters from being removed. */
 export interface Hold {
@@ -96,6 +96,15 @@ export class Catalogue {
     return this.root.grouping;
   }
 
+  /** Whether the store has an older format, which it keeps until a commit upgrades it. */
+  get isOutdated(): boolean {
+    return this.root.format < FORMAT_VERSION;
+  }
+
+  get format(): number {
+    return this.root.format;
+  }
+
   /** Whether there are files to remove, once nobody holds them. */
   get hasRetired(): boolean {
     return (this.root.retired?.length ?? 0) > 0 && !this.hasFailed && this.mayRemoveFiles;
@@ -119,22 +128,22 @@ export class Catalogue {
   }
 
   /** Makes a snapshot that was derived from the current one current, durably. Its new files are synced and staged. */
-  async commit(next: Snapshot, grouping = this.root.grouping): Promise<void> {
+  async commit(next: Snapshot, grouping = this.root.grouping, upgrade = false): Promise<void> {
+    const format = upgrade ? FORMAT_VERSION : this.root.format;
     const { snapshot, folder } = this;
     const commit = this.root.commit + 1;
     this.checkWritable();
-    if (this.staged.size > 0) await syncFolder(segmentsPath(folder));
-    await draftMarker(folder, commit);
+    if (this.staged.size > 0 || next.global !== snapshot.global) await syncFolder(segmentsPath(folder));
+    await draftMarker(folder, { format, commit });
     this.checkHeld();
     const values = Array.from(
       recordsOf(changeBetween(snapshot, next), snapshot, this.checksums),
       ([key, contents]) => [key, contents && seal(key, contents)] as const,
     );
-    const staying = new Set(next.segments.map(({ id }) => id));
-    const withFiles = [...snapshot.segments.filter(({ inline }) => !inline).map(({ id }) => id), ...this.staged];
-    const gone = withFiles.filter((id) => !staying.has(id));
+    const staying = fileIdsOf(next);
+    const gone = [...fileIdsOf(snapshot), ...this.staged].filter((id) => !staying.has(id));
     const root: Root = {
-      format: FORMAT_VERSION,
+      format,
       commit,
       nextSegment: Atomics.load(this.segmentIds, 0),
       nextReading: next.readings,
@@ -188,7 +197,7 @@ export class Catalogue {
     if (!this.mayRemoveFiles) return;
     const { retired = [], nextSegment } = this.root;
     this.staged.clear();
-    await removeOrphans(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...retired]));
+    await removeOrphans(this.folder, new Set([...fileIdsOf(this.snapshot), ...retired]));
     await this.tidy(() =>
       this.database.deleteRanges([[FILTERS + padded(nextSegment), under(FILTERS).lt]], this.checkHeld),
     );
@@ -202,7 +211,7 @@ export class Catalogue {
     if (held.length === retired.length || !this.mayRemoveFiles) return;
     const free = retired.filter((id) => !held.includes(id));
     try {
-      await removeOrphans(this.folder, new Set([...this.snapshot.segments.map(({ id }) => id), ...held]));
+      await removeOrphans(this.folder, new Set([...fileIdsOf(this.snapshot), ...held]));
     } catch {
       // The write that retired them stands, and they stay listed for the next attempt.
       return;

@@ -11,8 +11,16 @@ import type { StoreFolder } from './held-folder.js';
 import { hasDatabase } from './leveldb/index.js';
 import { exists, FORMAT_VERSION, MARKER, MARKER_DRAFT, syncFolder } from './store-folder.js';
 
-const markerText = (commit: number): string =>
-  `${JSON.stringify({ format: FORMAT_VERSION, commit, checksum: crc32(String(commit)) })}\n`;
+const markerText = ({ format, commit }: Marker): string =>
+  `${JSON.stringify({ format, commit, checksum: checksumOf(format, commit) })}\n`;
+
+const checksumOf = (format: number, commit: number): number =>
+  crc32(format === 1 ? `${commit}` : `${format} ${commit}`);
+
+export interface Marker {
+  readonly format: number;
+  readonly commit: number;
+}
 
 /** The number of the last commit, or undefined where there is no store. */
 export async function readMarker(folder: StoreFolder): Promise<number | undefined> {
@@ -28,22 +36,22 @@ export async function readMarker(folder: StoreFolder): Promise<number | undefine
     throw new RiqError('STORE_VERSION', message);
   }
   const commit = Number(/"commit":(\d+)/.exec(text)?.[1]);
-  if (text !== markerText(commit)) throw damaged(folder, `${MARKER} fails its checksum`);
+  if (text !== markerText({ format, commit })) throw damaged(folder, `${MARKER} fails its checksum`);
   return commit;
 }
 
-export async function writeMarker(folder: StoreFolder, commit: number): Promise<void> {
-  await draftMarker(folder, commit);
+export async function writeMarker(folder: StoreFolder, marker: Marker): Promise<void> {
+  await draftMarker(folder, marker);
   await publishMarker(folder);
 }
 
 /**
  * Writes the next marker under another name. This step needs room on the disk, and so comes before the commit itself.
  */
-export async function draftMarker({ root }: StoreFolder, commit: number): Promise<void> {
+export async function draftMarker({ root }: StoreFolder, marker: Marker): Promise<void> {
   const file = await open(join(root, MARKER_DRAFT), 'w');
   try {
-    await file.writeFile(markerText(commit));
+    await file.writeFile(markerText(marker));
     await file.sync();
   } finally {
     await file.close();

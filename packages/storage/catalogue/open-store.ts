@@ -4,7 +4,7 @@ import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
 import type { Snapshot } from '../snapshot.js';
 import { damaged, locked, openingFailure } from '../store-errors.js';
-import { snapshotOf, type Checksums, type Root } from './catalogue-records.js';
+import { snapshotOf, type Checksums, type Root, EMPTY_ROOT } from './catalogue-records.js';
 import { holdFolder, type HeldFolder, type StoreFolder } from './held-folder.js';
 import { FencedOpening, type Database } from './leveldb/index.js';
 import { readMarker, writeMarker } from './marker.js';
@@ -51,7 +51,7 @@ async function markAsStore(folder: StoreFolder): Promise<void> {
   if ((await readdir(folder.root)).some((name) => name !== MARKER_DRAFT && name !== 'lost+found')) {
     throw new RiqError('STORE_MISSING', `${folder.name} is not a riq store and is not empty: choose another folder.`);
   }
-  await writeMarker(folder, 0);
+  await writeMarker(folder, EMPTY_ROOT);
 }
 
 async function openCatalogue(held: HeldFolder, lastCommit: number): Promise<OpenedStore> {
@@ -84,6 +84,6 @@ async function load(
     for (let shape = 0; shape < SHAPE_COUNT; shape++) readFilter(database, id, shape);
   }
   // After a crash between a commit and its marker, the marker lags, which is safe.
-  if (root.commit > lastCommit) await writeMarker(folder, root.commit).catch(() => undefined);
+  if (root.commit > lastCommit) await writeMarker(folder, root).catch(() => undefined);
   return { root, checksums, snapshot };
 }

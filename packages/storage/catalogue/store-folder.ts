@@ -3,7 +3,7 @@
  *
  *     riq.json      the format version and the number of the last commit
  *     catalogue/    LevelDB: records of segments, inline segments, tombstones, spread graphs and filters
- *     segments/     one file for each larger group
+ *     segments/     one file for each larger group, and one for each tier of a global index
  *     scratch/      what a running indexer has spilled, and uploads
  */
 import { randomUUID } from 'node:crypto';
@@ -12,20 +12,22 @@ import { mkdir, open, readdir, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { StoreFolder } from './held-folder.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export const MARKER = 'riq.json';
 export const MARKER_DRAFT = `${MARKER}.new`;
 const SUBFOLDERS = ['catalogue', 'segments', 'scratch'];
-const SEGMENT_NAME = /^(\d{8,})\.segment$/;
+const SEGMENT_NAME = /^(\d{8,})\.(?:segment|tier)$/;
 const SPILL_NAME = /^(?:\d+|rejects)\.spill$/;
 
 export const segmentName = (id: number): string => `${String(id).padStart(8, '0')}.segment`;
 
+export const tierName = (id: number): string => `${String(id).padStart(8, '0')}.tier`;
 export const cataloguePath = ({ root }: StoreFolder): string => join(root, 'catalogue');
 export const segmentsPath = ({ root }: StoreFolder): string => join(root, 'segments');
 export const scratchPath = ({ root }: StoreFolder): string => join(root, 'scratch');
 export const segmentPath = (folder: StoreFolder, id: number): string => join(segmentsPath(folder), segmentName(id));
+export const tierPath = (folder: StoreFolder, id: number): string => join(segmentsPath(folder), tierName(id));
 export const spillPath = (folder: StoreFolder, id: number): string => join(scratchPath(folder), `${id}.spill`);
 export const rejectsDraftPath = (folder: StoreFolder): string => join(scratchPath(folder), 'rejects.spill');
 

@@ -1,9 +1,9 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import type { Snapshot } from '../snapshot.js';
+import { type Snapshot, type Extent } from '../snapshot.js';
 import { damaged, readFailure } from '../store-errors.js';
 import type { StoreFolder } from './held-folder.js';
-import { cataloguePath, MARKER, segmentName, segmentsPath } from './store-folder.js';
+import { cataloguePath, MARKER, segmentName, segmentsPath, tierName } from './store-folder.js';
 
 /** A folder that is missing has no files, which is for the caller to judge. */
 function namesIn(folder: StoreFolder, path: string): Promise<string[]> {
@@ -13,11 +13,37 @@ function namesIn(folder: StoreFolder, path: string): Promise<string[]> {
   });
 }
 
-/** Throws unless the file of each segment is there. */
-export async function checkSegmentFiles(folder: StoreFolder, { segments }: Snapshot): Promise<void> {
+/** The file of a segment or a tier. */
+export interface StoredFile {
+  readonly id: number;
+  readonly name: string;
+  readonly sections: readonly Extent[];
+}
+
+/** The files that a snapshot needs, each once. */
+export function filesOf({ segments, global }: Snapshot): StoredFile[] {
+  const tiers = new Map(global?.indexes.flatMap((index) => index.tiers.map((tier) => [tier.id, tier] as const)));
+  return [
+    ...[...segments, ...(global?.dropped ?? [])].flatMap(({ id, sections, inline }) =>
+      inline ? [] : [{ id, name: segmentName(id), sections }],
+    ),
+    ...Array.from(tiers.values(), ({ id, sections }) => ({ id, name: tierName(id), sections })),
+  ];
+}
+
+/** The ids of the same files, without the cost of their names. */
+export function fileIdsOf({ segments, global }: Snapshot): Set<number> {
+  const ids = new Set<number>();
+  for (const { id, inline } of segments) if (!inline) ids.add(id);
+  for (const { id } of global ? [...global.dropped, ...global.indexes.flatMap(({ tiers }) => tiers)] : []) ids.add(id);
+  return ids;
+}
+
+/** Throws unless each of the snapshot's files is there. */
+export async function checkSegmentFiles(folder: StoreFolder, snapshot: Snapshot): Promise<void> {
   const names = new Set(await namesIn(folder, segmentsPath(folder)));
-  const missing = segments.find(({ id, inline }) => !inline && !names.has(segmentName(id)));
-  if (missing) throw damaged(folder, `${segmentName(missing.id)} is missing`);
+  const missing = filesOf(snapshot).find(({ name }) => !names.has(name));
+  if (missing) throw damaged(folder, `${missing.name} is missing`);
 }
 
 /** The bytes of the store's files, spill files apart. */

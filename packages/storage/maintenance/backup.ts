@@ -1,6 +1,6 @@
 /** Online backup: a verified copy of one snapshot, made while writes go on. */
 import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
@@ -20,16 +20,13 @@ import { writeMarker } from '../catalogue/marker.js';
 import {
   cataloguePath,
   exists,
-  FORMAT_VERSION,
   makeFolders,
   removeStore,
-  segmentName,
-  segmentPath,
   segmentsPath,
   syncFolder,
 } from '../catalogue/store-folder.js';
-import { sizeOnDisk } from '../catalogue/stored-files.js';
-import { changeBetween, EMPTY_SNAPSHOT, type SegmentInfo, type Snapshot } from '../snapshot.js';
+import { sizeOnDisk, filesOf, type StoredFile } from '../catalogue/stored-files.js';
+import { changeBetween, EMPTY_SNAPSHOT, type Snapshot } from '../snapshot.js';
 import { causeIn, damaged, readFailure } from '../store-errors.js';
 
 /** A piece is small enough for its checksum not to hold up the thread's other work. */
@@ -46,7 +43,7 @@ export async function backUp(
 ): Promise<{ snapshot: Snapshot; bytes: number }> {
   const hold = catalogue.hold();
   const { snapshot } = hold;
-  const { grouping } = catalogue;
+  const { grouping, format } = catalogue;
   const nextSegment = Atomics.load(catalogue.segmentIds, 0);
   let claim: Claim | undefined;
   try {
@@ -54,8 +51,8 @@ export async function backUp(
     const { target } = claim;
     const database = await createDatabase(target);
     try {
+      for (const file of filesOf(snapshot)) await copyFile(file, catalogue.folder, target, signal);
       for (const info of snapshot.segments.filter(({ inline }) => !inline)) {
-        await copySegment(info, catalogue.folder, target, signal);
         const filters = Array.from({ length: SHAPE_COUNT }, (_, shape) => catalogue.readFilter(info.id, shape));
         await database.batch(filterEntries(info.id, filters)).write();
       }
@@ -64,14 +61,14 @@ export async function backUp(
       const values = Array.from(records, ([key, contents]) => [key, seal(key, contents!)] as const);
       const { commit, readings: nextReading } = snapshot;
       const digest = checksums.digestWith(values);
-      const root: Root = { format: FORMAT_VERSION, commit, nextSegment, nextReading, digest, grouping };
+      const root: Root = { format, commit, nextSegment, nextReading, digest, grouping };
       await database.batch([[ROOT_KEY, sealedRoot(root)], ...values]).write();
     } finally {
       await database.close();
     }
     for (const folder of [segmentsPath(target), cataloguePath(target), dirname(path)]) await syncFolder(folder);
     signal?.throwIfAborted();
-    await writeMarker(target, snapshot.commit);
+    await writeMarker(target, { format, commit: snapshot.commit });
     return { snapshot, bytes: await sizeOnDisk(target) };
   } catch (error) {
     await claim?.undo().catch(() => undefined);
@@ -114,23 +111,23 @@ async function claimFolder(path: string): Promise<Claim> {
   return { target, undo, release: target.release };
 }
 
-async function copySegment(
-  info: SegmentInfo,
+async function copyFile(
+  { name, sections }: StoredFile,
   folder: StoreFolder,
   target: StoreFolder,
   signal?: AbortSignal,
 ): Promise<void> {
-  const path = segmentPath(folder, info.id);
-  const fault = (problem: string): RiqError => damaged(folder, `${segmentName(info.id)} ${problem}`);
+  const path = join(segmentsPath(folder), name);
+  const fault = (problem: string): RiqError => damaged(folder, `${name} ${problem}`);
   const unreadable = (error: unknown): never => {
-    throw readFailure(folder, segmentName(info.id), error);
+    throw readFailure(folder, name, error);
   };
   const piece = Buffer.allocUnsafe(PIECE_BYTES);
   const source = await open(path, 'r').catch(unreadable);
   try {
-    const copy = await open(segmentPath(target, info.id), 'wx');
+    const copy = await open(join(segmentsPath(target), name), 'wx');
     try {
-      for (const { length, checksum } of info.sections) {
+      for (const { length, checksum } of sections) {
         let sum = 0;
         for (let left = length; left > 0;) {
           signal?.throwIfAborted();

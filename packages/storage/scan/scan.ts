@@ -6,6 +6,12 @@ export type Quadruple<Item> = readonly [Item, Item, Item, Item];
 /** What a position must be: a column with an id for each row, one id for all rows, or 0 for anything. */
 export type Bound = Int32Array | number;
 
+/** One of several disjoint parts of a scan's matches, which together are all of them: a morsel of work for a thread. */
+export interface Share {
+  readonly index: number;
+  readonly count: number;
+}
+
 /** One triple pattern to match for each of a number of rows. */
 export interface Scan {
   readonly length: number;
@@ -16,6 +22,10 @@ export interface Scan {
   readonly once: boolean;
   /** Matches of a row that agree in the wanted positions may be returned as one, with its `repeats`. */
   readonly counted: boolean;
+  /** In a counted scan: the `repeats` will not be read. */
+  readonly asSet?: boolean;
+  /** Only a scan of one row in a global index may have one. */
+  readonly share?: Share;
 }
 
 export interface Matches {
@@ -47,6 +57,7 @@ export interface Star {
   readonly length: number;
   readonly arms: readonly Arm[];
   readonly graph: Bound;
+  readonly share?: Share;
 }
 
 /** What a source can do beyond scanning if its quads lie in sorted lists. */
@@ -71,6 +82,8 @@ export interface Source {
   /** The rows that name one of the graphs. */
   rowsNamingGraphs(names: Int32Array): Int32Array;
   readonly lists: SortedLists | undefined;
+  /** Whether it has the subjects and the objects of each predicate as sets of ids, so that a semi-join costs a bit test. */
+  readonly hasDomains?: boolean;
 }
 
 export const NO_MATCHES: Estimate = { matches: 0, subjects: 1, predicates: 1, objects: 1, graphs: 1 };

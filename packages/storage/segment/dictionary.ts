@@ -1,13 +1,9 @@
 /**
- * A segment's order-preserving dictionary, front-coded in blocks and searched by binary search. Ids count from 1 in the
- * order of family, value and bytes, so the terms of a value range have a range of ids.
+ * An order-preserving dictionary. Ids count from 1 in the order of family, value and bytes, so the terms of a value
+ * range have a range of ids.
  */
-import { ByteBuffer, copyText, viewOf } from '../../base/index.js';
-import { Family, orderKey, type Term } from '../../rdf/index.js';
-import { bytesOf } from './section-codec.js';
-
-/** Each term is front-coded against the first of its block, so that any term is two copies away. */
-export const TERMS_PER_BLOCK = 16;
+import { ByteBuffer } from '../../base/index.js';
+import { Family, orderKey, Tag, type Term } from '../../rdf/index.js';
 
 export const FAMILY_COUNT = Family.other + 1;
 
@@ -39,53 +35,58 @@ export function soughtTerm(term: Term): SoughtTerm {
   return { bytes, length: bytes.length, family, key, term };
 }
 
+/** The family of the terms with this first byte. Typed literals have to be parsed instead. */
+export function familyOfTag(tag: number): number {
+  if (tag === Tag.iri) return Family.iri;
+  if (tag === Tag.string) return Family.string;
+  if (tag === Tag.blank) return Family.blank;
+  return tag === Tag.language ? Family.language : Family.other;
+}
+
+/** The term that lies in a buffer from `start` to `end`. It is valid for as long as those bytes are. */
+export function soughtIn(buffer: ByteBuffer, start: number, end: number): SoughtBytes {
+  const tag = buffer.bytes[start];
+  const order = tag === Tag.typed ? orderKey(buffer.text(start, end)) : undefined;
+  const bytes =
+    start === 0 ? buffer.bytes : new Uint8Array(buffer.bytes.buffer, buffer.bytes.byteOffset + start, end - start);
+  return { bytes, length: end - start, family: order?.family ?? familyOfTag(tag), key: order?.key ?? 0 };
+}
+
 const MAX_NAMED_TERMS = 64;
 const MAX_NAMED_TERM_LENGTH = 256;
 
 const decoded = new ByteBuffer();
 
-export class Dictionary {
+export abstract class Dictionary {
+  /** The number of terms that are in order. Only these are found by `seek`, and lie in ranges. */
   readonly count: number;
-  /** The first id of each family, and one past the last id. */
-  readonly familyStarts: Int32Array;
-  /** By id: where the term's suffix starts, which is what it does not share with the first term of its block. */
-  private readonly offsets: Int32Array;
-  /** By id: the length of the shared prefix, doubled, plus 1 if the term's text needs no escapes. */
-  private readonly shared: Int32Array;
-  private readonly bytes: Uint8Array;
-  private readonly view: DataView;
-  private readonly keys: Float64Array;
   private readonly named = new Map<Term, number>();
   private knownLanguages: readonly Language[] | undefined;
 
-  constructor([familyStarts, offsets, shared, text, keys]: readonly Int32Array[]) {
+  constructor(
+    /** The first id of each family, and one past the last id that is in order. */
+    readonly familyStarts: Int32Array,
+  ) {
     this.count = familyStarts[FAMILY_COUNT] - 1;
-    this.familyStarts = familyStarts;
-    this.offsets = offsets;
-    this.shared = shared;
-    this.bytes = bytesOf(text);
-    this.view = viewOf(this.bytes);
-    this.keys = new Float64Array(keys.buffer, keys.byteOffset, keys.length / 2);
   }
 
-  lengthOf(id: number): number {
-    return (this.shared[id] >> 1) + this.offsets[id + 1] - this.offsets[id];
-  }
+  abstract lengthOf(id: number): number;
 
-  isPlain(id: number): boolean {
-    return (this.shared[id] & 1) === 1;
-  }
+  abstract isPlain(id: number): boolean;
 
-  tagOf(id: number): number {
-    return this.bytes[this.offsets[this.shared[id] > 1 ? id & -TERMS_PER_BLOCK : id]];
-  }
+  abstract tagOf(id: number): number;
 
   /** Writes the encoded term and returns its end. */
-  copy(id: number, target: DataView, to: number): number {
-    const { offsets, view } = this;
-    const middle = copyText(view, offsets[id & -TERMS_PER_BLOCK], this.shared[id] >> 1, target, to);
-    return copyText(view, offsets[id], offsets[id + 1] - offsets[id], target, middle);
-  }
+  abstract copy(id: number, target: DataView, to: number): number;
+
+  /** The order key of a term in a value family. */
+  abstract keyOf(id: number): number;
+
+  /** The first id of a value family whose key is at least `key`, or above it. */
+  abstract seekKey(family: number, key: number, above: boolean): number;
+
+  /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
+  abstract seek(term: SoughtBytes): number;
 
   term(id: number): Term {
     decoded.reserve(this.lengthOf(id));
@@ -96,55 +97,6 @@ export class Dictionary {
     let family = 0;
     while (id >= this.familyStarts[family + 1]) family++;
     return family;
-  }
-
-  /** The order key of a term in a value family. */
-  keyOf(id: number): number {
-    return this.keys[id - this.familyStarts[Family.numeric]];
-  }
-
-  /** The first id of a value family whose key is at least `key`, or above it. */
-  seekKey(family: number, key: number, above: boolean): number {
-    let [low, high] = [this.familyStarts[family], this.familyStarts[family + 1]];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const found = this.keyOf(middle);
-      if (found < key || (above && found === key)) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  }
-
-  /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
-  seek({ bytes: sought, length: soughtLength, family, key }: SoughtBytes): number {
-    const { bytes, offsets, shared } = this;
-    const byValue = isValueFamily(family);
-    let low = byValue ? this.seekKey(family, key, false) : this.familyStarts[family];
-    let high = byValue ? this.seekKey(family, key, true) : this.familyStarts[family + 1];
-    // All terms between the bounds share the bytes that the sought term shares with both bounds.
-    let matchedLow = 0;
-    let matchedHigh = 0;
-    while (low < high) {
-      const id = (low + high) >>> 1;
-      const prefix = shared[id] >> 1;
-      const head = offsets[id & -TERMS_PER_BLOCK];
-      const tail = offsets[id] - prefix;
-      const length = offsets[id + 1] - tail;
-      const common = Math.min(length, soughtLength);
-      let at = Math.min(matchedLow, matchedHigh);
-      let difference = 0;
-      while (at < common && (difference = bytes[(at < prefix ? head : tail) + at] - sought[at]) === 0) at++;
-      if (difference === 0) difference = length - soughtLength;
-      if (difference === 0) return id;
-      if (difference < 0) {
-        low = id + 1;
-        matchedLow = at;
-      } else {
-        high = id;
-        matchedHigh = at;
-      }
-    }
-    return ~low;
   }
 
   /** The term's id, or 0. */

@@ -7,7 +7,8 @@ import type { StoreReader } from '../cache/store-reader.js';
 import { sortRows, type SortedRows } from '../counting-sort.js';
 import { rowNumbers } from '../id-column.js';
 import type { SegmentInfo } from '../snapshot.js';
-import { Dictionary } from './dictionary.js';
+import type { Dictionary } from './dictionary.js';
+import { FrontCodedDictionary } from './front-coded-dictionary.js';
 import {
   bitsFor,
   DIRECTORY_COLUMNS,
@@ -28,7 +29,7 @@ const adjacency = ([offsets, labels, neighbours]: readonly Int32Array[]): Adjace
   neighbours,
 });
 
-const DICTIONARY = section(Section.dictionary, (columns) => new Dictionary(columns));
+const DICTIONARY = section(Section.dictionary, (columns) => new FrontCodedDictionary(columns));
 const DIRECTORY = section(Section.directory, (columns) => {
   const entries = DIRECTORY_COLUMNS.map((name, index) => [name, columns[index]]);
   return Object.fromEntries(entries) as Record<keyof Directory, Int32Array>;

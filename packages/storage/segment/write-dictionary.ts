@@ -2,23 +2,29 @@
 import { ByteBuffer } from '../../base/index.js';
 import { Family, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
 import { sortRows } from '../counting-sort.js';
-import { FAMILY_COUNT, isValueFamily, TERMS_PER_BLOCK } from './dictionary.js';
+import { FAMILY_COUNT, familyOfTag, isValueFamily } from './dictionary.js';
+import { TERMS_PER_BLOCK } from './front-coded-dictionary.js';
 import { commonPrefix, sortByBytes } from './radix-sort.js';
 import type { Column } from './section-codec.js';
 
-/** The family of the terms with this first byte. Typed literals have to be parsed instead. */
-export function familyOfTag(tag: number): number {
-  if (tag === Tag.iri) return Family.iri;
-  if (tag === Tag.string) return Family.string;
-  if (tag === Tag.blank) return Family.blank;
-  return tag === Tag.language ? Family.language : Family.other;
+/** Terms in the order of a dictionary. */
+export interface SortedTerms {
+  readonly terms: TermList;
+  /** The id in `terms` at each place. Place 0 has id 0. */
+  readonly oldIds: Int32Array;
+  readonly familyStarts: Int32Array;
+  /** By id in `terms`. */
+  readonly keys: Float64Array;
 }
 
-/**
- * Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of
- * each new one.
- */
+/** Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of each new one. */
 export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Column[]; oldIds: Int32Array } {
+  const sorted = sortTerms(terms, ids);
+  return { columns: dictionaryColumns(sorted, 1, ids.length), oldIds: sorted.oldIds };
+}
+
+/** The ids must include 0. */
+export function sortTerms(terms: TermList, ids: Int32Array): SortedTerms {
   const keys = new Float64Array(terms.count + 1);
   const families = familiesOf(terms, ids, keys);
 
@@ -29,13 +35,21 @@ export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Co
   for (let family = 0; family < FAMILY_COUNT; family++) {
     if (isValueFamily(family)) sortByKeys(oldIds.subarray(familyStarts[family], familyStarts[family + 1]), keys);
   }
+  return { terms, oldIds, familyStarts, keys };
+}
+
+/** The columns of a dictionary of the terms from one place up to another. */
+export function dictionaryColumns(sorted: SortedTerms, start: number, end: number): Column[] {
+  const { terms, keys } = sorted;
+  const oldIds = sorted.oldIds.slice(start - 1, end).fill(0, 0, 1);
+  const familyStarts = sorted.familyStarts.map((place) => Math.min(Math.max(place, start), end) - start + 1);
   const valueIds = oldIds.subarray(familyStarts[Family.numeric], familyStarts[Family.boolean + 1]);
   const valueKeys = new Float64Array(valueIds.length).map((_, at) => keys[valueIds[at]]);
   const offsets = new Int32Array(oldIds.length + 1);
   const shared = new Int32Array(oldIds.length);
-  const text = new ByteBuffer(terms.pool.length);
+  const text = new ByteBuffer(Math.ceil((terms.pool.length * oldIds.length) / sorted.oldIds.length));
   frontCode(terms, oldIds, offsets, shared, text);
-  return { columns: [familyStarts, offsets, shared, text.contents(), valueKeys], oldIds };
+  return [familyStarts, offsets, shared, text.contents(), valueKeys];
 }
 
 /** The family of each id. The order keys of typed literals go to `keys`. */

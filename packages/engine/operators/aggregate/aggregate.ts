@@ -12,7 +12,6 @@ import { hintsOf } from '../../optimizer/hints.js';
 import { PAUSE, type Batch, type Columns, type Rows } from '../../runtime/batch.js';
 import { GroupKeyTable } from '../../runtime/group-key-table.js';
 import type { Context } from '../context.js';
-import { isPlainConjunction } from '../join/conjuncts.js';
 import { partitionSlots, subqueryJoin } from '../join/subquery-join.js';
 import { bindGraph, followedBy, type Operator, type Scope } from '../operator.js';
 import { aggregateStateOf } from './aggregate-states.js';
@@ -35,9 +34,9 @@ export function compileAggregate(pattern: PatternOf<'group'>, context: Context):
   const ownSlots = slots.ofAll(keys);
   const needed = new Set([...keys, ...aggregates.flatMap(({ read }) => read)]);
   const asSet = pattern.aggregates.every(ignoresRepeats);
-  // Only the last step of one conjunction can give a row's repeats, since joins do not multiply them.
-  const counted = !!hintsOf(pattern).acceptsRepeats && (input.type === 'graph' || isPlainConjunction(input));
-  const rows = context.compile(input, { ...context, needed, asSet, counted });
+  const counted = !!hintsOf(pattern).acceptsRepeats && !asSet;
+  const sums = pattern.aggregates.some(({ name }) => name === 'sum' || name === 'avg');
+  const rows = context.compile(input, { ...context, needed, asSet, counted, sums });
   const source = followedBy(rows, perGraph ? [bindGraph] : []);
 
   function* run(seed: Batch, scope: Scope): Rows {

@@ -1,12 +1,21 @@
-/** Static partition pruning: which groups a block runs in, and which of its graphs need the merged view. */
+/** Static partition pruning: which groups a block runs in, or whether a global index or the merged view serves it. */
 import { BgpTree, type PrunedTree } from '../../../pruner/index.js';
 import { DEFAULT_GRAPH } from '../../../rdf/index.js';
-import { existsPatternsOf, hasGraphBlock, memoized, type Pattern, type PatternOf } from '../../../sparql/index.js';
-import type { SegmentInfo } from '../../../storage/index.js';
+import {
+  existsPatternsOf,
+  hasGraphBlock,
+  memoized,
+  type Pattern,
+  type PatternOf,
+  isVariable,
+  subpatternsOf,
+} from '../../../sparql/index.js';
+import { type SegmentInfo, GlobalReader, pendingIn, type IndexSource } from '../../../storage/index.js';
 import { GraphSet } from '../../dataset/graph-set.js';
-import { hintsOf } from '../../optimizer/hints.js';
-import { soleSubjectOf } from '../../optimizer/passes/subject-stars.js';
+
 import type { QueryRun } from '../../runtime/query-run.js';
+import { Homes } from '../../dataset/homes.js';
+import { soleSubjectOf } from './sole-subject.js';
 
 /** A group that may match, and what is left of the block there. */
 export interface Candidate {
@@ -21,11 +30,18 @@ export interface BlockParts {
   readonly candidates: readonly Candidate[];
   /** Whether the candidates cover their shares of spread graphs too. */
   readonly withSpread: boolean;
-  /** The graphs that need the merged view. In one graph that is split by subject, only the joins between stars do. */
-  readonly merged: { readonly graphs: GraphSet; readonly tree: PrunedTree; readonly byStars: boolean } | undefined;
+  /** The graphs that need the merged view. */
+  readonly merged: { readonly graphs: GraphSet; readonly tree: PrunedTree } | undefined;
+  /** The global index that serves the whole block, which then has no other part. */
+  readonly indexed?: { readonly source: IndexSource; readonly tree: PrunedTree };
 }
 
 const treeOf = memoized((pattern: Pattern) => new BgpTree(pattern));
+
+export const blocksIn: (pattern: Pattern) => readonly PatternOf<'graph'>[] = memoized((pattern) => {
+  const inner = subpatternsOf(pattern).flatMap(blocksIn);
+  return pattern.type === 'graph' ? [pattern, ...inner] : inner;
+});
 
 /** Whether each solution depends on one quad alone, so that a graph's segments can be read apart. */
 function readsOneQuad(pattern: Pattern): boolean {
@@ -33,9 +49,40 @@ function readsOneQuad(pattern: Pattern): boolean {
   return pattern.type === 'bgp' && pattern.triples.length === 1;
 }
 
+/** Whether the pattern reads only the triples of subjects that it names. */
+const namesItsSubjects: (pattern: Pattern) => boolean = memoized((pattern) => {
+  if (pattern.type === 'bgp') return pattern.triples.every(([subject]) => !isVariable(subject));
+  return pattern.type !== 'path' && subpatternsOf(pattern).every(namesItsSubjects);
+});
+
+/** The global index that serves a block, if there is one for its graph or for the union. */
+export function indexOfBlock({ name, input }: PatternOf<'graph'>, run: QueryRun): IndexSource | undefined {
+  const { snapshot, reader } = run;
+  if (!snapshot.global || isVariable(name) || hasGraphBlock(input)) return undefined;
+  const members = GraphSet.membersOf(name, run);
+  if (members !== 'all' && members?.length !== 1) return undefined;
+  const graph = members === 'all' ? undefined : members[0];
+  // An index may outlast its graph.
+  if (graph !== undefined && graph !== DEFAULT_GRAPH && !snapshot.spreadGraphs.has(graph)) return undefined;
+  if (!GlobalReader.serves(snapshot, graph)) return undefined;
+  // Between small writes, a look-up in the segments costs less than a new overlay.
+  if (namesItsSubjects(input) && pendingIn(snapshot, graph).length > 0) return undefined;
+  return GlobalReader.of(reader).sourceOf(snapshot, graph);
+}
+
 /** The filtering step: prunes the block for each group. No segment is opened, unless a graph's existence is in doubt. */
 export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockParts {
   const { name, input } = block;
+  const source = indexOfBlock(block, run);
+  if (source) {
+    return {
+      graphs: undefined,
+      candidates: [],
+      withSpread: false,
+      merged: undefined,
+      indexed: { source, tree: treeOf(input).whole },
+    };
+  }
   const graphs = GraphSet.of(name, run);
   if (!graphs) return { graphs, candidates: [], withSpread: false, merged: undefined };
   const bgpTree = treeOf(input);
@@ -45,8 +92,7 @@ export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockPar
     const tree = run.settings.filter
       ? bgpTree.prune((key) => (set.segments.some((segment) => run.count(segment, key) > 0) ? Infinity : 0))
       : bgpTree.whole;
-    const byStars = !!hintsOf(block).splitsIntoStars && isSplitBySubject && set.spread.length > 0;
-    return tree && { graphs: set, tree, byStars };
+    return tree && { graphs: set, tree };
   };
 
   const withSpread = readsOneQuad(input) || (isSplitBySubject && soleSubjectOf(input) !== null);
@@ -56,7 +102,9 @@ export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockPar
     return { graphs, candidates: [], withSpread, merged: absent ? undefined : through(graphs) };
   }
   const candidates: Candidate[] = [];
-  for (const segment of graphs.segments) {
+  const anchored =
+    typeof graphs.members === 'string' || graphs.segments.length > 1 ? Homes.of(run)?.ofPattern(input) : undefined;
+  for (const segment of anchored ? graphs.among(anchored) : graphs.segments) {
     const tree = bgpTree.prune((key) => run.count(segment, key));
     if (tree) candidates.push({ segment, tree });
   }

@@ -7,11 +7,11 @@ import { bindGraph, followedBy, type Operator, type Step } from '../operator.js'
 /** The operator for what is left of a block's pattern in some groups. `context` is that around the block. */
 export function compileTree(tree: Pattern, name: string, context: Context): Operator {
   const isPlain = isPlainConjunction(tree);
-  const counted = isPlain && context.counted;
-  if (!isVariable(name)) return context.compile(tree, { ...context, perGraph: false, counted, dropsGraph: false });
+
+  if (!isVariable(name)) return context.compile(tree, { ...context, perGraph: false, dropsGraph: false });
   const isRead = context.needed.has(name);
   const dropsGraph = isPlain && !isRead && !mentionedVariables(tree).has(name);
-  const inner = context.compile(tree, needing({ ...context, perGraph: true, counted, dropsGraph }, [name]));
+  const inner = context.compile(tree, needing({ ...context, perGraph: true, dropsGraph }, [name]));
   return followedBy(inner, [dropsGraph ? dropGraph : joinGraphName(name, isRead, context)]);
 }
 

@@ -1,6 +1,6 @@
 /**
  * The block operator, for `GRAPH` and for the parts of a query that read the default graph. It runs the block's pruned
- * tree in each candidate group, and on the merged view for graphs that no one group holds.
+ * tree in each candidate group. Graphs that no one group holds are read from a global index, or through the merged view.
  */
 import type { PrunedTree } from '../../../pruner/index.js';
 import {
@@ -11,10 +11,10 @@ import {
   within,
   type PatternOf,
 } from '../../../sparql/index.js';
-import { countQuads, type Segment } from '../../../storage/index.js';
+import { countQuads, type Segment, type SegmentInfo } from '../../../storage/index.js';
 import { MergedView } from '../../dataset/merged-view.js';
 import { hintsOf, type Hints } from '../../optimizer/hints.js';
-import { inStarBlocks } from '../../optimizer/passes/subject-stars.js';
+
 import {
   GRAPH,
   isUnit,
@@ -34,7 +34,7 @@ import {
 import type { GroupResult } from '../../runtime/helper-protocol.js';
 import type { QueryRun } from '../../runtime/query-run.js';
 import { TermSpace } from '../../runtime/term-space.js';
-import { Leader, unpack, type SharedBlock } from '../../runtime/work-stealing.js';
+import { Leader, unpack, type SharedBlock, type PlaceRunner } from '../../runtime/work-stealing.js';
 import type { Context } from '../context.js';
 import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
@@ -43,12 +43,16 @@ import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js'
 import { routerInto } from './block-routing.js';
 import { compileTree } from './block-tree.js';
 import { catalogueCountOf } from './catalogue-counts.js';
+import { morselRunner, morselsOf, runMorsels } from './indexed-block.js';
+import { collapsed } from '../../runtime/repeats.js';
+import type { MemoryAccount } from '../../runtime/memory-budget.js';
 
 /** A block in one run. Scopes are kept from one input batch to the next, with their join orders and hash tables. */
 interface BlockState {
   readonly parts: BlockParts;
   readonly scopes: Map<Candidate, { readonly segment: Segment; readonly scope: Scope }>;
-  readonly mergedScope: Scope | undefined;
+  /** The part that runs across groups: on a global index or on the merged view. */
+  readonly across: { readonly operator: Operator; readonly scope: Scope } | undefined;
   size: number | undefined;
 }
 
@@ -58,11 +62,13 @@ const LOOKUP_COST = 2;
 const FEW_LOOKUPS = 1000;
 const ROUTED_SAMPLE_ROWS = 16;
 
+const segmentOf = ({ segment }: Candidate): SegmentInfo => segment;
+
 export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Operator {
   const block = new GraphBlock(pattern, context);
   return adaptiveJoin(block, pattern, context, {
     unsafe: [],
-    lookupsWorthMaking: (scope) => Math.max(block.size(scope) / LOOKUP_COST, FEW_LOOKUPS),
+    lookupsWorthMaking: (scope) => block.lookupsWorthMaking(scope),
     lookupsFor: (input, scope) => block.lookupsFor(input, scope),
     ignoresGraph: true,
   });
@@ -77,7 +83,6 @@ class GraphBlock implements Operator, SharedBlock {
   private readonly number: number | undefined;
   private readonly catalogueCount: Hints['catalogueCount'];
   private readonly operators = new WeakMap<PrunedTree, Operator>();
-  private readonly operatorsByStars = new WeakMap<PrunedTree, Operator>();
 
   constructor(
     private readonly pattern: PatternOf<'graph'>,
@@ -94,7 +99,8 @@ class GraphBlock implements Operator, SharedBlock {
 
   run(input: Batch, scope: Scope): Rows {
     const state = this.stateIn(scope);
-    return isUnit(input) ? this.runAlone(state, scope.run) : this.runUnder(input, state, scope.run);
+    if (!isUnit(input)) return this.runUnder(input, state, scope.run);
+    return state.parts.indexed ? this.runIndexed(state, scope.run) : this.runAlone(state, scope.run);
   }
 
   /** Estimates the block's size in one group, and scales that up. */
@@ -102,7 +108,7 @@ class GraphBlock implements Operator, SharedBlock {
     const state = this.stateIn(scope);
     if (state.size !== undefined) return state.size;
     const { candidates } = state.parts;
-    state.size = state.mergedScope ? this.mergedOperator(state.parts).size(state.mergedScope) : 0;
+    state.size = state.across?.operator.size(state.across.scope) ?? 0;
     const sample = candidates.find(({ segment }) => scope.run.hasOpened(segment)) ?? candidates[candidates.length >> 1];
     for (const inner of sample ? this.enter(state, sample, scope.run, false) : []) {
       const scale = countQuads(candidates.map(({ segment }) => segment)) / sample.segment.quads;
@@ -119,35 +125,59 @@ class GraphBlock implements Operator, SharedBlock {
     const sample = sampleOf(input, ROUTED_SAMPLE_ROWS);
     for (const part of splitByBoundness(sample, this.passedSlots)) {
       const router = routerInto(this.pattern.input, this.seedsOf(part), this.context.slots, scope.run);
-      for (const { segment } of candidates) lookups += router.rowsFor(segment).length;
+      for (const [, rows] of router.route(candidates, segmentOf)) lookups += rows.length;
     }
     return input.length * Math.max(lookups / sample.length + Number(merged !== undefined), 1);
   }
 
-  groupRunner(run: QueryRun): (place: number) => Rows {
-    const parts = partsOfBlock(this.pattern, run);
-    const state = { parts, scopes: new Map(), mergedScope: undefined, size: undefined };
-    return (place) => this.runGroup(state, parts.candidates[place], undefined, run);
+  /** The limit on look-ups that `adaptiveJoin` asks for. On a global index they never cost more than a hash table. */
+  lookupsWorthMaking(scope: Scope): number {
+    return this.stateIn(scope).parts.indexed ? Infinity : Math.max(this.size(scope) / LOOKUP_COST, FEW_LOOKUPS);
+  }
+
+  placeRunner(run: QueryRun, places: number): PlaceRunner {
+    const { counted, asSet, sums } = this.context;
+    const state = this.newState(run, run.account());
+    const { candidates, indexed } = state.parts;
+    const runPlace: PlaceRunner = indexed
+      ? morselRunner(state.across!.operator, state.across!.scope, places)
+      : (place) => this.runGroup(state, candidates[place], undefined, run);
+    if (!indexed || sums || !(counted || asSet)) return runPlace;
+    const slots = this.sharedSlots.filter((slot) => slot !== REPEATS);
+    return (place, orders) => collapsed(runPlace(place, orders), slots, counted, run.account());
   }
 
   private stateIn(scope: Scope): BlockState {
-    return scope.stateOf(this, () => {
-      const { run } = scope;
-      const parts = partsOfBlock(this.pattern, run);
-      if (parts.merged) this.context.record?.noteAlgorithm(parts.merged.byStars ? 'subject stars' : 'merged view');
-      const mergedScope =
-        parts.merged && new Scope(run, new MergedView(run, parts.merged.graphs), run.terms, scope.memory);
-      return { parts, scopes: new Map(), mergedScope, size: undefined };
-    });
+    return scope.stateOf(this, () => this.newState(scope.run, scope.memory));
+  }
+
+  private newState(run: QueryRun, memory: MemoryAccount): BlockState {
+    const parts = partsOfBlock(this.pattern, run);
+    const { merged, indexed } = parts;
+    let scope: Scope | undefined;
+    if (indexed) scope = new Scope(run, indexed.source, run.termsOf(indexed.source.view.dictionary), memory);
+    else if (merged) scope = new Scope(run, new MergedView(run, merged.graphs), run.terms, memory);
+    if (scope) this.context.record?.noteAlgorithm(indexed ? 'global index' : 'merged view');
+    const across = scope && { scope, operator: this.operatorOf((indexed ?? merged)!.tree) };
+    return { parts, scopes: new Map(), across, size: undefined };
+  }
+
+  private leaderOf(places: number, run: QueryRun): Leader | undefined {
+    return run.askForHelp && this.number !== undefined && places > 2
+      ? new Leader(run, { block: this.number, orders: this.context.orders.known, places })
+      : undefined;
+  }
+
+  private runIndexed({ across }: BlockState, run: QueryRun): Rows {
+    const { operator, scope } = across!;
+    const count = morselsOf(this.pattern.input, operator, scope);
+    return runMorsels(operator, scope, count, this.sharedSlots, this.leaderOf(count, run));
   }
 
   private *runAlone(state: BlockState, run: QueryRun): Rows {
     const { parts } = state;
     const { candidates } = parts;
-    const leader =
-      run.askForHelp && this.number !== undefined && candidates.length > 2
-        ? new Leader(run, { block: this.number, orders: this.context.orders.known }, candidates.length)
-        : undefined;
+    const leader = this.leaderOf(candidates.length, run);
     try {
       for (let place = 0; place < candidates.length; place++) {
         const candidate = candidates[place];
@@ -162,7 +192,7 @@ class GraphBlock implements Operator, SharedBlock {
     } finally {
       leader?.close();
     }
-    if (state.mergedScope) yield* runOn(this.mergedOperator(parts), unitBatch(run.terms), state.mergedScope);
+    if (state.across) yield* runOn(state.across.operator, unitBatch(run.terms), state.across.scope);
   }
 
   private *runUnder(input: Batch, state: BlockState, run: QueryRun): Rows {
@@ -179,12 +209,13 @@ class GraphBlock implements Operator, SharedBlock {
   }
 
   private *runRouted(seeds: Batch, state: BlockState, run: QueryRun): Rows {
-    const router = routerInto(this.pattern.input, seeds, this.context.slots, run);
-    for (const candidate of state.parts.candidates) {
-      const rows = router.rowsFor(candidate.segment);
-      if (rows.length > 0) yield* this.runGroup(state, candidate, keepRows(seeds, rows), run);
+    const { parts, across } = state;
+    const router =
+      parts.candidates.length > 0 ? routerInto(this.pattern.input, seeds, this.context.slots, run) : undefined;
+    for (const [candidate, rows] of router?.route(parts.candidates, segmentOf) ?? []) {
+      yield* this.runGroup(state, candidate, keepRows(seeds, rows), run);
     }
-    if (state.mergedScope) yield* runOn(this.mergedOperator(state.parts), seeds, state.mergedScope);
+    if (across) yield* runOn(across.operator, translate(seeds, across.scope.terms), across.scope);
   }
 
   /** Seeds are the input rows that the block runs under. With them the group's scope is kept, since more may follow. */
@@ -234,17 +265,6 @@ class GraphBlock implements Operator, SharedBlock {
   private operatorOf(tree: PrunedTree): Operator {
     let operator = this.operators.get(tree);
     if (!operator) this.operators.set(tree, (operator = compileTree(tree.pattern, this.pattern.name, this.context)));
-    return operator;
-  }
-
-  private mergedOperator({ merged }: BlockParts): Operator {
-    const { tree, byStars } = merged!;
-    if (!byStars) return this.operatorOf(tree);
-    const { name } = this.pattern;
-    let operator = this.operatorsByStars.get(tree);
-    if (!operator) {
-      this.operatorsByStars.set(tree, (operator = compileTree(inStarBlocks(tree.pattern, name), name, this.context)));
-    }
     return operator;
   }
 }

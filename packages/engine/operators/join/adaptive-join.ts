@@ -99,6 +99,7 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
   const operator: Operator = {
     size: (scope) => inner.size(scope),
     fanOut: inner.fanOut,
+    divides: inner.divides,
     run(input, scope) {
       if (isUnit(input)) return inner.run(input, scope);
       const binds = (slot: Slot): boolean => input.columns[slot] !== undefined;

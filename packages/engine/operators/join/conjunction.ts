@@ -20,10 +20,11 @@ import { heuristicsOf } from '../../optimizer/join-order/hsp.js';
 import { SAMPLE_ROWS, statisticsOf, tryJoin, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { sampleOf, splitByBoundness, type Batch, type Rows, type Slot } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
-import { runSteps, type Operator, type Scope, type Step } from '../operator.js';
+import { runSteps, type Operator, type Scope, type Step, runStep } from '../operator.js';
 import { adaptiveJoin } from './adaptive-join.js';
 import { conjunctsIn, joinSlotsOf, type Condition, type Conjuncts } from './conjuncts.js';
 import { selectivityOf, stepsOf, type StepSetting } from './join-steps.js';
+import { morselOf } from '../../runtime/morsel.js';
 
 const MAX_REMEMBERED_PLANS = 64;
 
@@ -50,16 +51,24 @@ export function compileJoin(pattern: Pattern, conditions: readonly Expression[],
     const meansTheSameHere = !isVolatile(condition) && uncertainIn(input, [condition]).length === 0;
     if (meansTheSameHere) return compileJoin(input, [...conjunctsOf(condition), ...conditions], context);
   }
-  const asSet = context.asSet && !conditions.some(isVolatile);
+  const isRepeatable = !conditions.some(isVolatile);
+  const [asSet, counted] = [context.asSet && isRepeatable, context.counted && isRepeatable];
   const name = (): string =>
     [formatInline(pattern, {}), ...conditions.map((condition) => formatExpression(condition, {}))].join(' ');
-  return new Conjunction(conjunctsIn(pattern, conditions, { ...context, asSet }), name);
+  return new Conjunction(conjunctsIn(pattern, conditions, { ...context, asSet, counted }), name);
 }
 
+interface JoinPlan extends JoinOrder {
+  readonly steps: readonly Step[];
+}
+
+const PASS: Step = { run: (input) => [input] };
+
 class Conjunction implements Operator {
+  readonly divides = true;
   /** The slots whose being bound in the input changes the plan. */
   private readonly joinSlots: Slot[];
-  private readonly plans = new Map<string, { readonly steps: readonly Step[]; readonly fanOut: number }>();
+  private readonly plans = new Map<string, JoinPlan>();
 
   /** Conjunctions with the same name have the same items, on any thread. */
   constructor(
@@ -89,6 +98,17 @@ class Conjunction implements Operator {
   }
 
   private runPart(part: Batch, scope: Scope): Rows {
+    const morsel = morselOf(part);
+    // All morsels must divide the same scan, even if the remembered plans change meanwhile.
+    const plan = morsel ? scope.stateOf(this.plans, () => this.planFor(part, scope)) : this.planFor(part, scope);
+    const { steps, fanOut, order } = plan;
+    morsel?.orders.push(order.join(' '));
+    // The rows of a remainder are in the estimate of its conjunction.
+    if (!this.conjuncts.isRemainder) this.conjuncts.context.record?.expect(part.length * fanOut);
+    return steps.length > 1 ? runSteps(steps, part, scope) : runStep(steps[0] ?? PASS, part, scope);
+  }
+
+  private planFor(part: Batch, scope: Scope): JoinPlan {
     const { joinSlots } = this;
     const statistics = this.statisticsIn(scope)!;
     // Slots may be numbered otherwise on another thread, but their places here are the same.
@@ -107,16 +127,13 @@ class Conjunction implements Operator {
       const setting: StepSetting = {
         bound,
         hasLists: !!scope.source.lists,
+        hasDomains: !!scope.source.hasDomains,
         statisticsIn: (each: Scope) => this.statisticsIn(each)!,
         remainder: (numbers, conditions) => this.remainder(numbers, conditions),
       };
-      this.plans.set(key, (plan = { steps: stepsOf(this.conjuncts, order, setting), fanOut: order.fanOut }));
+      this.plans.set(key, (plan = { ...order, steps: stepsOf(this.conjuncts, order, setting) }));
     }
-    const { steps, fanOut } = plan;
-    // The rows of a remainder are in the estimate of its conjunction.
-    if (!this.conjuncts.isRemainder) this.conjuncts.context.record?.expect(part.length * fanOut);
-    if (steps.length === 0) return [part];
-    return steps.length === 1 ? steps[0].run(part, scope) : runSteps(steps, part, scope);
+    return plan;
   }
 
   /** The join of the items that are left at some point of the pipeline, planned by what the rows bind there. */
@@ -131,7 +148,8 @@ class Conjunction implements Operator {
   }
 
   private chooseOrder(bound: readonly Slot[], input: Batch, scope: Scope): JoinOrder {
-    const { items, conditions, equalities } = this.conjuncts;
+    const { items, conditions, equalities, context } = this.conjuncts;
+    const collapses = scope.source.hasDomains && (context.counted || context.asSet);
     const { relations, ids } = this.statisticsIn(scope)!;
     const filters = conditions.flatMap((condition): PlannedFilter[] => {
       const { waitsFor, reads, joins, steps, expression } = condition;
@@ -157,6 +175,7 @@ class Conjunction implements Operator {
       bound,
       filters,
       equalities,
+      read: collapses ? context.slots.ofAll(context.needed) : undefined,
       sample: sampleOf(input, SAMPLE_ROWS),
       tryJoin: (number, sample) => tryJoin(items[number], ids[number], sample, scope),
     });

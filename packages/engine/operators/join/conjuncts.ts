@@ -91,7 +91,8 @@ export function conjunctsIn(pattern: Pattern, expressions: readonly Expression[]
   const { slots } = context;
   const parts = partsOf(pattern);
   const linking = unionOf([sharedVariables(parts), ...expressions.map(expressionVariables)]);
-  const inner = needing(context, linking);
+  // Only triple patterns multiply the repeats that their input has.
+  const inner = needing({ ...context, counted: context.counted && parts.length === 1 }, linking);
   const items = parts.map((part) => ('type' in part ? patternItem(part, linking, inner) : tripleItem(part, context)));
   const conditions = expressions.map((expression): Condition => {
     const read = expressionVariables(expression);

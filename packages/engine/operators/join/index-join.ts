@@ -8,7 +8,6 @@ import {
   GRAPH,
   keepWhere,
   PAUSE,
-  REPEATS,
   splitByBoundness,
   type Batch,
   type Columns,
@@ -16,6 +15,8 @@ import {
   type Slot,
 } from '../../runtime/batch.js';
 import type { Scope } from '../operator.js';
+import { morselOf } from '../../runtime/morsel.js';
+import { withRepeats } from '../../runtime/repeats.js';
 
 /** No variable is in this position. */
 export const NO_SLOT: Slot = -1;
@@ -53,7 +54,16 @@ function scanOf({ slots, isLive, asSet, counted }: IndexJoin, ids: readonly numb
     bound[at] = boundAt(at, slots, ids, input);
     wanted[at] = slots[at] !== NO_SLOT && bound[at] === 0 && (repeated || isLive(slots[at]));
   }
-  return { length: input.length, bound, wanted, once: asSet && !wanted.includes(true), counted: counted || asSet };
+  const once = asSet && !wanted.includes(true);
+  return {
+    length: input.length,
+    bound,
+    wanted,
+    once,
+    counted: (counted || asSet) && !repeated,
+    asSet,
+    share: morselOf(input),
+  };
 }
 
 /** Joins a batch with a triple pattern by looking up each row. `ids` are those of the pattern's terms, 0 for a variable. */
@@ -64,7 +74,9 @@ export function* indexJoin(step: IndexJoin, ids: readonly number[], input: Batch
     for (const matches of scope.source.match(scanOf(step, ids, part))) {
       scope.run.rowsRead += matches.rows.length;
       const batch = extendWith(matches, step, part);
-      yield repeated && batch.length > 0 ? whereRepeatsAgree(batch, matches, slots) : batch;
+      if (repeated && batch.length > 0) yield whereRepeatsAgree(batch, matches, slots);
+      else if (step.counted && matches.repeats && batch.length > 0) yield* withRepeats(batch, matches.repeats);
+      else yield batch;
     }
   }
 }
@@ -97,7 +109,7 @@ export function* intersectionJoin(
   input: Batch,
   scope: Scope,
 ): Rows {
-  const step = { slots: [star.centre, NO_SLOT, NO_SLOT, star.arms[0].slots[3]], isLive: star.isLive, counted: false };
+  const step = { slots: [star.centre, NO_SLOT, NO_SLOT, star.arms[0].slots[3]], isLive: star.isLive };
   for (const part of star.uncertain ? splitByBoundness(input, [GRAPH]) : [input]) {
     const arms: Arm[] = [];
     for (const { item, slots } of star.arms) {
@@ -109,7 +121,7 @@ export function* intersectionJoin(
       });
     }
     const graph = boundAt(3, step.slots, [], part);
-    for (const matches of scope.source.lists!.intersect({ length: part.length, arms, graph })) {
+    for (const matches of scope.source.lists!.intersect({ length: part.length, arms, graph, share: morselOf(part) })) {
       scope.run.rowsRead += matches.rows.length;
       yield extendWith(matches, step, part);
     }
@@ -123,8 +135,8 @@ function isEveryRowOnce(rows: Int32Array, length: number): boolean {
 }
 
 function extendWith(
-  { rows, found, repeats }: Matches,
-  { slots, isLive, counted }: Pick<IndexJoin, 'slots' | 'isLive' | 'counted'>,
+  { rows, found }: Matches,
+  { slots, isLive }: Pick<IndexJoin, 'slots' | 'isLive'>,
   input: Batch,
 ): Batch {
   if (rows.length === 0) return PAUSE;
@@ -135,7 +147,7 @@ function extendWith(
     if (column && isLive(slot)) columns[slot] = isUnchanged ? column : gather(column, rows);
   }
   for (let at = 0; at < 4; at++) if (found[at] && slots[at] !== NO_SLOT) columns[slots[at]] = found[at];
-  if (repeats && counted) columns[REPEATS] = repeats;
+
   return { length: rows.length, columns, terms: input.terms };
 }
 

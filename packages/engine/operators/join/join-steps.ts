@@ -19,9 +19,13 @@ import {
 } from './conjuncts.js';
 import { indexJoin, intersectionJoin, NO_SLOT } from './index-join.js';
 import type { JoinCondition } from './join-keys.js';
+import { domainFilter } from './domain-filter.js';
 
 /** Each remainder is planned anew, so a longer join keeps its first order throughout. */
 const MAX_REPLANNED_ITEMS = 32;
+
+/** A semi-join reduction is worth a try ahead of steps that make more than this many rows of each. */
+const MIN_REDUCED_GROWTH = 1.25;
 
 /** The share of rows that a filter is taken to pass. A top-k's threshold soon passes hardly any. */
 export const selectivityOf = ({ expression }: Condition): number => (expression.type === 'threshold' ? 0.05 : 0.3);
@@ -33,6 +37,7 @@ const variableEnds = (item: Item): number =>
 export interface StepSetting {
   readonly bound: readonly Slot[];
   readonly hasLists: boolean;
+  readonly hasDomains: boolean;
   readonly statisticsIn: (scope: Scope) => Statistics;
   /** Makes one step of the items with these numbers and the conditions, with a join order of its own. */
   readonly remainder: (numbers: readonly number[], conditions: readonly Condition[]) => Step;
@@ -69,7 +74,9 @@ class StepList {
       this.addConditions(({ steps, waitsFor }) => (mayTest || steps.length === 1) && !!waitsFor?.every(this.isBound));
       this.remaining.delete(number);
       const item = items[number];
+      const fresh = item.binds.filter((slot) => !this.bound.has(slot));
       this.addItem(item, number);
+      if (setting.hasDomains) this.addReductions(fresh);
       if (item.type === 'pattern' && this.needsReplanning(item)) this.addRemainder();
     }
     this.addConditions(() => true);
@@ -124,6 +131,28 @@ class StepList {
     this.waiting = [];
   }
 
+  /** Tests newly bound slots against the domains of later triple patterns, where a step that multiplies rows comes first. */
+  private addReductions(fresh: readonly Slot[]): void {
+    const { conjuncts, joinOrder, setting } = this;
+    let growth = 1;
+    for (const number of this.remaining) {
+      const item = conjuncts.items[number];
+      for (const at of item.type === 'triple' && item.positions[1] === NO_SLOT && growth > MIN_REDUCED_GROWTH
+        ? [0, 2]
+        : []) {
+        const slot = (item as TripleItem).positions[at];
+        if (!fresh.includes(slot)) continue;
+        const step = domainFilter(slot, at === 0, (scope) => setting.statisticsIn(scope).ids[number][1]);
+        this.add(
+          [step],
+          1,
+          this.recordOf((prefixes) => `domain of ${formatTriple((item as TripleItem).triple, prefixes)}`),
+        );
+      }
+      growth *= joinOrder.fanOuts[number];
+    }
+  }
+
   private addConditions(isReady: (condition: Condition) => boolean): void {
     // Those that need no look-ups of their own go first.
     for (const condition of this.waiting.filter(isReady).sort((a, b) => a.steps.length - b.steps.length)) {
@@ -150,6 +179,7 @@ class StepList {
       if (!hasLists || this.bound.has(slot) || this.maybeBound.has(slot)) return;
       const step: Step = {
         algorithm: 'id range scan',
+        divides: true,
         run: (input, scope) => withEachId(input, slot, statisticsIn(scope).ids[number]),
       };
       this.add(
@@ -178,11 +208,14 @@ class StepList {
     const stepKeeping = (isLive: (slot: Slot) => boolean, counted: boolean): Step => {
       const uncertain = item.binds.some((slot) => this.maybeBound.has(slot));
       const step = { slots: item.positions, isLive, uncertain, asSet: context.asSet, counted };
-      return { algorithm, run: (input, scope) => indexJoin(step, statisticsIn(scope).ids[number], input, scope) };
+      return {
+        algorithm,
+        divides: true,
+        run: (input, scope) => indexJoin(step, statisticsIn(scope).ids[number], input, scope),
+      };
     };
     this.use(item.reads);
-    const isLast = [...this.remaining].every((other) => this.conjuncts.items[other].type === 'range');
-    const plain = stepKeeping(this.liveness(), !!context.counted && isLast);
+    const plain = stepKeeping(this.liveness(), context.counted);
     const whole = stepKeeping(() => true, false);
     const record = this.recordOf((prefixes) => formatTriple(item.triple, prefixes));
     this.add([this.withComparisons(number, plain, whole, record)], this.joinOrder.fanOuts[number], record);
@@ -234,6 +267,7 @@ class StepList {
       [
         {
           algorithm: 'multi-way intersection',
+          divides: true,
           run: (input, scope) => intersectionJoin(star, statisticsIn(scope).ids, input, scope),
         },
       ],

@@ -34,7 +34,7 @@ export function compileOptional(pattern: PatternOf<'optional'>, context: Context
   const conditions = pattern.condition ? conjunctsOf(pattern.condition) : [];
   const tested = conditions.flatMap((condition) => [...expressionVariables(condition)]);
   const shared = within(possibleVariables(pattern.right), possibleVariables(pattern.left));
-  const rightContext = needing(context, shared, tested);
+  const rightContext = needing({ ...context, counted: false }, shared, tested);
   // The conditions see the left row too, so they are planned with the right side, and may drive its join.
   const right =
     conditions.length > 0

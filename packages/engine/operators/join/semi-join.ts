@@ -19,7 +19,7 @@ const MATCHES_PER_ROW = 4;
 
 /** `bound` has the variables that the rows pass to the pattern. */
 export function compileSemiJoin(pattern: Pattern, bound: readonly Variable[], context: Context): SemiJoin {
-  const operator = context.compile(pattern, { ...context, asSet: true });
+  const operator = context.compile(pattern, { ...context, asSet: true, counted: false });
   const slots = [...(context.perGraph ? [GRAPH] : []), ...context.slots.ofAll(bound)];
   const unmemoized: SemiJoin = (input, scope) => findMatched(operator, slots, input, scope);
   // One look-up in the index costs no more than one in the memo.

@@ -36,6 +36,8 @@ export interface JoinProblem extends Heuristics {
   readonly filters: readonly PlannedFilter[];
   /** Pairs of slots that a filter makes equal, so that binding one as good as binds the other. */
   readonly equalities: readonly { readonly from: Slot; readonly to: Slot }[];
+  /** The slots that are read after the join, if rows that differ only in others come as one. */
+  readonly read?: readonly Slot[];
   /** Some of the input's rows, and a way to join such rows with a relation, where the source can do that cheaply. */
   readonly sample: Batch;
   readonly tryJoin: (relation: number, sample: Batch) => Trial | undefined;
@@ -117,7 +119,11 @@ class BeamSearch {
     for (const slots of [...relations.map((each) => each.slots), ...filters.map((each) => each.waitsFor)]) {
       for (const slot of slots) this.uses.set(slot, (this.uses.get(slot) ?? 0) + 1);
     }
-    const sizes = relations.map(({ size, slots }) => size * this.selectivityOf(this.completedBy(slots, new Map())));
+    const sizes = relations.map(
+      (relation) =>
+        Math.min(relation.size, this.collapsedSize(relation, new Map())) *
+        this.selectivityOf(this.completedBy(relation.slots, new Map())),
+    );
     const smallest = (numbers: readonly number[], count: number): number[] =>
       numbers.toSorted((a, b) => sizes[a] - sizes[b] || ranks[a] - ranks[b]).slice(0, count);
     this.beginnings = new Set([...smallest([...relations.keys()], 2), ...stars.flatMap((star) => smallest(star, 1))]);
@@ -187,8 +193,9 @@ class BeamSearch {
     };
 
     const mayTry = holds(slots.filter((slot) => before.domains.has(slot)));
-    const fanOut =
+    const matches =
       measured(mayTry ? this.problem.tryJoin(last, sample) : undefined) ?? guessFanOut(relation, before.domains);
+    const fanOut = Math.min(matches, this.collapsedSize(relation, before.domains));
     let rows = before.rows * fanOut;
     let made = rows;
     const isBound = (slot: Slot): boolean => before.domains.has(slot);
@@ -214,6 +221,14 @@ class BeamSearch {
       domains: this.withEquals(domains),
       sample,
     };
+  }
+
+  /** A bound on the rows that a relation makes of one, where those that differ only in unread slots come as one. */
+  private collapsedSize({ slots, distinct }: Relation, domains: ReadonlyMap<Slot, number>): number {
+    const { read } = this.problem;
+    if (!read) return Infinity;
+    const isRead = (slot: Slot): boolean => !domains.has(slot) && (this.uses.get(slot)! > 1 || read.includes(slot));
+    return slots.reduce((size, slot, at) => (isRead(slot) ? size * Math.max(distinct[at], 1) : size), 1);
   }
 
   /** Whether joining the relation is more than a cross product. */

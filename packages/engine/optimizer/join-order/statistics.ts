@@ -15,6 +15,7 @@ import {
   type Slot,
 } from '../../runtime/batch.js';
 import type { Relation, Trial } from './beam-search.js';
+import { morselOf } from '../../runtime/morsel.js';
 
 /** What is known of a conjunction's items in one scope. */
 export interface Statistics {
@@ -42,7 +43,7 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
     ids.push(item.type === 'range' ? rangesOf(item, scope) : found);
   }
   const relations: Relation[] = [];
-  let sizeClass = source.lists ? 1 : 0;
+  let sizeClass = 0;
   for (let index = 0; index < items.length; index++) {
     const item = items[index];
     const slots = joinSlotsOf(item);
@@ -58,7 +59,7 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
       for (let at = 0; at < 4; at++) if (item.positions[at] !== NO_SLOT) distinct.push(counts[at]);
       size = matches;
     } else {
-      if (item.type === 'range') size = terms.dictionary ? countIds(ids[index]) : ENDLESS;
+      if (item.type === 'range') size = source.lists ? countIds(ids[index]) : ENDLESS;
       // With nothing to order, an operator is spared the look at its data.
       else size = items.length > 1 ? item.operator.size(scope) : 1;
       const fanOut = (item.type === 'pattern' && item.operator.fanOut) || 1;
@@ -69,11 +70,14 @@ export function statisticsOf(items: readonly Item[], scope: Scope): Statistics |
     // Sizes within a factor of four are alike, and so are all small ones.
     sizeClass = mix(sizeClass * 31 + (Math.clz32(Math.max(size, 15)) >> 1)) >> 1;
   }
-  return { ids, relations, sizeClass: source.lists ? sizeClass | 1 : sizeClass & ~1 };
+  return { ids, relations, sizeClass: (sizeClass & ~3) | (source.lists ? 1 : 0) | (source.hasDomains ? 2 : 0) };
 }
 
-function rangesOf({ finders }: RangeItem, { terms: { dictionary } }: Scope): number[] {
-  return dictionary ? possibleIds(finders.map((find) => find(dictionary))) : [];
+/** The terms that are not in order may all meet the conditions. */
+function rangesOf({ finders }: RangeItem, { terms, source }: Scope): number[] {
+  if (!source.lists) return [];
+  const ranges = possibleIds(finders.map((find) => find(terms.dictionary!)));
+  return terms.stored > terms.ordered ? [...ranges, terms.ordered + 1, terms.stored + 1] : ranges;
 }
 
 function countIds(ranges: readonly number[]): number {
@@ -93,7 +97,10 @@ function idsAt(ranges: readonly number[], positions: Int32Array): Int32Array {
 
 /** Pairs each row of the input with each id of the ranges. */
 export function* withEachId(input: Batch, slot: Slot, ranges: readonly number[]): Rows {
-  for (const [positions, rows] of allPairs(countIds(ranges), input.length)) {
+  const { index, count } = morselOf(input) ?? { index: 0, count: 1 };
+  const [start, end] = [index, index + 1].map((share) => Math.floor((countIds(ranges) * share) / count));
+  for (const [positions, rows] of allPairs(end - start, input.length)) {
+    if (start > 0) for (let at = 0; at < positions.length; at++) positions[at] += start;
     yield withColumn(pickRows(input, rows), slot, idsAt(ranges, positions));
   }
 }
@@ -101,7 +108,7 @@ export function* withEachId(input: Batch, slot: Slot, ranges: readonly number[])
 /** Joins sample rows with an item, if that takes no more than a few look-ups. */
 export function tryJoin(item: Item, ids: readonly number[], sample: Batch, scope: Scope): Trial | undefined {
   if (item.type === 'triple') return sampleTriple(item.positions, ids, sample, scope, SAMPLE_ROWS);
-  if (item.type === 'pattern' || !scope.terms.dictionary) return undefined;
+  if (item.type === 'pattern' || !scope.source.lists) return undefined;
   const [slot] = item.binds;
   if (sample.columns[slot]) return { fanOut: 1, sample };
   const fanOut = countIds(ids);

@@ -1,0 +1,202 @@
+/** The steps of building a tier that run in parallel. `build-tier.ts` says how they fit together. */
+import { TermList, TermTable, type Term } from '../../rdf/index.js';
+import {
+  concatRows,
+  decodeColumns,
+  decodeRows,
+  encodeColumns,
+  encodeRows,
+  FrontCodedDictionary,
+  GlobalReader,
+  mapBlock,
+  mapTriples,
+  mergeRows,
+  pagesOf,
+  postingsOf,
+  rowBlocks,
+  rowNumbers,
+  rowsBetween,
+  rowsOfTriples,
+  sortTerms,
+  soughtIn,
+  termBlocks,
+  writeDictionary,
+  type Fence,
+  type IndexRows,
+  type StoreReader,
+  type TierBlock,
+  type TierInfo,
+} from '../../storage/index.js';
+import type { Spill, Spilled } from '../build/spill.js';
+import { mappedSegment, termsOfInput, triplesOfInput, type InputRun } from './tier-inputs.js';
+
+/** A block of a sorted run of rows. */
+export interface RowPiece {
+  readonly fence: Fence;
+  readonly rows: number;
+  readonly piece: Spilled;
+}
+
+/** A sampled term stands for so many bytes of the terms around it. */
+export type TermSample = readonly [term: Term, bytes: number];
+
+/** What a term takes while its partition is sorted, beside its text. */
+const BYTES_PER_TERM = 64;
+
+/** A longer term splits the partitions as well when it is cut. */
+const MAX_SAMPLE_LENGTH = 256;
+
+export class TierTasks {
+  constructor(
+    private readonly reader: StoreReader,
+    private readonly spill: Spill,
+  ) {}
+
+  /** A term for every `stride` bytes. */
+  sampleTerms({ inputs, graph, stride }: InputRun & { readonly stride: number }): TermSample[] {
+    const samples: TermSample[] = [];
+    let bytes = 0;
+    for (const input of inputs) {
+      const terms = termsOfInput(input, graph, this.reader);
+      for (let id = 1; id <= terms.count; id++) {
+        if ((bytes += terms.lengthOf(id) + BYTES_PER_TERM) < stride) continue;
+        samples.push([terms.term(id).slice(0, MAX_SAMPLE_LENGTH), bytes]);
+        bytes = 0;
+      }
+    }
+    return samples;
+  }
+
+  /**
+   * Range-partitions the inputs' terms. Gives a piece for each partition, and last one that tells where each term went
+   * and how many each input has.
+   */
+  partitionTerms({ inputs, graph, splitters }: InputRun & { readonly splitters: readonly Term[] }): Spilled[] {
+    const list = new TermList();
+    list.addAll(splitters);
+    const bounds = new FrontCodedDictionary(
+      decodeColumns(encodeColumns(writeDictionary(list, rowNumbers(list.count + 1)).columns)),
+    );
+    const parts = Array.from({ length: splitters.length + 1 }, () => new TermList());
+    const routes = inputs.map((input) => {
+      const { count, pool, offsets } = termsOfInput(input, graph, this.reader);
+      const route = new Int32Array(count);
+      for (let id = 1; id <= count; id++) {
+        const place = splitters.length === 0 ? ~1 : bounds.seek(soughtIn(pool, offsets[id], offsets[id + 1]));
+        const part = parts[(route[id - 1] = place > 0 ? place : ~place - 1)];
+        part.pool.append(pool.view, offsets[id], offsets[id + 1] - offsets[id]);
+        part.seal();
+      }
+      return route;
+    });
+    const pieces = parts.map(({ offsets, count, pool }) =>
+      encodeColumns([offsets.subarray(1, count + 2), pool.contents()]),
+    );
+    return this.spill.writeBytes([...pieces, encodeColumns(routes)]);
+  }
+
+  /**
+   * Sorts one partition's new terms into pages. For each piece it gives a list of ids: that of a term in the lower
+   * tiers, or else the negated place of the term among the partition's new ones.
+   */
+  numberTerms({
+    pieces,
+    below,
+    pageTerms,
+  }: {
+    pieces: readonly Spilled[];
+    below: readonly TierInfo[];
+    pageTerms: number;
+  }): {
+    blocks: TierBlock[];
+    ids: Spilled[];
+  } {
+    const table = new TermTable();
+    const numbers = pieces.map((piece) => internAll(decodeColumns(this.spill.readBytes(piece)), table));
+    const ids = new Int32Array(table.count + 1);
+    let sorted = sortTerms(table, rowNumbers(table.count + 1));
+    if (below.length > 0) {
+      // In order, each page of the lower tiers is read once.
+      const { dictionary } = GlobalReader.of(this.reader).stackOf(below);
+      const { pool, offsets } = table;
+      for (const id of sorted.oldIds.subarray(1))
+        ids[id] = dictionary.find(soughtIn(pool, offsets[id], offsets[id + 1]));
+      sorted = sortTerms(
+        table,
+        sorted.oldIds.filter((id) => ids[id] === 0),
+      );
+    }
+    sorted.oldIds.forEach((id, place) => (ids[id] = -place));
+    return {
+      blocks: termBlocks(sorted, pageTerms),
+      ids: this.spill.writeBytes(numbers.map((list) => encodeColumns([list.map((number) => ids[number])]))),
+    };
+  }
+
+  /** Puts the inputs' triples into global ids, and spills their rows as one sorted run. `before` has the terms before each partition. */
+  sortRows(
+    task: InputRun & { routes: Spilled; ids: readonly Spilled[]; before: readonly number[]; pieceRows: number },
+  ): {
+    maps: TierBlock[];
+    run: RowPiece[];
+  } {
+    const { inputs, graph, before, pieceRows } = task;
+    const lists = task.ids.map((piece) => decodeColumns(this.spill.readBytes(piece))[0]);
+    const taken = new Int32Array(lists.length);
+    const maps = decodeColumns(this.spill.readBytes(task.routes)).map((route) => {
+      const ids = new Int32Array(route.length + 1);
+      for (let at = 0; at < route.length; at++) {
+        const id = lists[route[at]][taken[route[at]]++];
+        ids[at + 1] = id > 0 ? id : before[route[at]] - id;
+      }
+      return ids;
+    });
+    const triples = concatRows(
+      inputs.map((input, at) => {
+        const own = triplesOfInput(input, graph, this.reader);
+        mapTriples(own, maps[at], own, 0);
+        return own;
+      }),
+    );
+    const segments = inputs.flatMap((input, at) => {
+      const segment = mappedSegment(input, graph);
+      return segment ? [{ id: segment.id, ids: maps[at] }] : [];
+    });
+    const run = this.spillRows(postingsOf(segments), pieceRows);
+    for (const rows of rowsOfTriples(triples)) run.push(...this.spillRows(rows, pieceRows));
+    return { maps: segments.map(({ id, ids }) => mapBlock(id, ids)), run };
+  }
+
+  /** Merges the rows that the runs have from one fence up to another into pages. */
+  mergeRuns({
+    runs,
+    from,
+    to,
+    pageRows,
+  }: {
+    runs: readonly (readonly Spilled[])[];
+    from: Fence;
+    to: Fence;
+    pageRows: number;
+  }): TierBlock[] {
+    const lists = runs.map((pieces) =>
+      concatRows(pieces.map((piece) => rowsBetween(decodeRows(this.spill.readBytes(piece)), from, to))),
+    );
+    return rowBlocks(mergeRows(lists), from, pageRows);
+  }
+
+  private spillRows(all: IndexRows, pieceRows: number): RowPiece[] {
+    if (all.length === 0) return [];
+    const pages = [...pagesOf(all, [all[0], all[1], 0], pieceRows)];
+    const pieces = this.spill.writeBytes(pages.map(({ rows }) => encodeRows(rows)));
+    return pages.map(({ fence, rows }, at) => ({ fence, rows: rows.length / 4, piece: pieces[at] }));
+  }
+}
+
+/** The table's id of each term of a piece. */
+function internAll([offsets, text]: readonly Int32Array[], table: TermTable): Int32Array {
+  const view = new DataView(text.buffer, text.byteOffset);
+  const ids = new Int32Array(offsets.length - 1);
+  for (let at = 0; at < ids.length; at++) ids[at] = table.intern(view, offsets[at], offsets[at + 1] - offsets[at]);
+  return ids;
+}

@@ -1,0 +1,73 @@
+/** Brings a snapshot's global indexes up to date: each gets a new tier, which may take the place of some or all others. */
+import type { Term } from '../../rdf/index.js';
+import {
+  additionOf,
+  covering,
+  GlobalReader,
+  indexOfGraph,
+  pendingIn,
+  pendingQuads,
+  type GlobalIndex,
+  type SegmentInfo,
+  type Snapshot,
+  type TierInfo,
+} from '../../storage/index.js';
+import type { Thoroughness } from '../compaction.js';
+import { buildTier, type TierSite } from './build-tier.js';
+import { largeGraphs, needsIndexes, segmentFiles, soleGraphOf, tiersToKeep } from './index-policy.js';
+import type { TierInput } from './tier-inputs.js';
+
+/** Below this many quads, starting threads takes longer than the work. */
+const WORTH_THREADS = 2 ** 18;
+
+/** The new files are synced, and nothing is committed. */
+export async function withCurrentIndexes(
+  snapshot: Snapshot,
+  thoroughness: Thoroughness,
+  site: TierSite,
+  newId: () => number,
+): Promise<Snapshot> {
+  if (!needsIndexes(snapshot, site.budget)) return { ...snapshot, global: undefined };
+  const globals = GlobalReader.of(site.pool.local.reader);
+  const files = segmentFiles(snapshot);
+  const { lastSegment } = covering(snapshot, []);
+
+  async function tiersOf(graph: Term | undefined): Promise<readonly TierInfo[] | undefined> {
+    const index = indexOfGraph(snapshot, graph);
+    const changes = index ? pendingIn(snapshot, graph).filter(({ segment }) => !segment.inline) : [];
+    const below = index?.tiers.slice(0, tiersToKeep(index, pendingQuads(changes), thoroughness)) ?? [];
+    if (below.length > 0 && changes.length === 0) return index!.tiers;
+    const merged = below.length > 0 ? index!.tiers.slice(below.length) : [];
+    const homes = graph === undefined ? undefined : new Set(snapshot.spreadGraphs.get(graph));
+    const own = below.length > 0 ? changes : files.filter(({ id }) => homes?.has(id) ?? true).map(additionOf);
+    const inputs: TierInput[] = [...own];
+    merged.forEach((tier, at) => {
+      const tiers = index!.tiers.slice(0, below.length + at + 1);
+      const pages = globals.stackOf(tiers).tiers[tiers.length - 1].directory.fences.length / 3;
+      for (let page = 0; page < pages; page++) inputs.push({ type: 'page', tiers, page, quads: tier.triples / pages });
+    });
+    if (merged.length > 0 && graph === undefined) {
+      const wasMapped = ({ id }: SegmentInfo): boolean =>
+        id > below[below.length - 1].lastSegment && id <= snapshot.global!.lastSegment;
+      for (const segment of files.filter(wasMapped)) inputs.push({ type: 'mapped', segment, quads: segment.quads });
+    }
+
+    const triples = merged.reduce((sum, tier) => sum + tier.triples, pendingQuads(own));
+    if (triples > WORTH_THREADS) site.pool.startWorkers();
+    const termsBelow = below.length > 0 ? globals.stackOf(below).dictionary.total : 0;
+    const id = newId();
+    const sections = await buildTier({ id, graph, inputs, below, termsBelow }, site);
+    return sections && [...below, { id, sections, triples, lastSegment }];
+  }
+
+  const hadTooManyTerms = snapshot.global?.indexes.length === 0 && thoroughness !== 'all';
+  const tiers = hadTooManyTerms ? undefined : await tiersOf(undefined);
+  if (!tiers) return { ...snapshot, global: covering(snapshot, []) };
+  const soleGraph = soleGraphOf(snapshot, site.pool.local.reader);
+  const indexes: GlobalIndex[] = [{ soleGraph, tiers }];
+  for (const graph of largeGraphs(snapshot, site.budget)) {
+    const own = graph === soleGraph ? undefined : await tiersOf(graph);
+    if (own) indexes.push({ graph, tiers: own });
+  }
+  return { ...snapshot, global: covering(snapshot, indexes) };
+}

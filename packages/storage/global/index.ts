@@ -1,0 +1,18 @@
+export {
+  contributionOf,
+  mapTriples,
+  termsOf,
+  triplesOfChange,
+  triplesOfRows,
+  withSegment,
+  type Contribution,
+} from './contributions.js';
+export * from './coverage.js';
+export { GlobalDictionary } from './global-dictionary.js';
+export { GlobalReader, MAX_OVERLAY_QUADS, type Postings } from './global-reader.js';
+export * from './index-rows.js';
+export type { IndexSource } from './index-source.js';
+export { decodeRows, encodeRows } from './row-codec.js';
+export { postingsOf, rowsOfTriples } from './sort-rows.js';
+export { decodeColumns, encodeColumns } from './tier-format.js';
+export { mapBlock, rowBlocks, termBlocks, TierWriter, type TierBlock } from './tier-writer.js';

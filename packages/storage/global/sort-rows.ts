@@ -1,0 +1,101 @@
+/** Turns triples into the sorted rows of a global index, by a series of stable LSD radix sorts. */
+import { concatRows, POSTINGS, ROW_WORDS, tableOf, type IndexRows } from './index-rows.js';
+
+/** Subject, predicate, object and weight, side by side, in any order. */
+export type WeightedTriples = Int32Array;
+
+const [SUBJECT, PREDICATE, OBJECT] = [0, 1, 2];
+const DIGIT_BITS = 11;
+
+/** Sorts records of four words in place, or in a spare array of the same size. */
+class RadixSorter {
+  private spare: Int32Array;
+  private readonly counts = new Int32Array(2 ** DIGIT_BITS + 1);
+
+  constructor(public records: Int32Array) {
+    this.spare = new Int32Array(records.length);
+  }
+
+  sortBy(field: number): this {
+    let [least, most] = [2 ** 31 - 1, 0];
+    for (let at = field, { records } = this; at < records.length; at += 4) {
+      if (records[at] < least) least = records[at];
+      if (records[at] > most) most = records[at];
+    }
+    const bits = most > least ? 32 - Math.clz32(most - least) : 0;
+    const width = Math.ceil(bits / Math.ceil(bits / DIGIT_BITS));
+    for (let shift = 0; shift < bits; shift += width) this.pass(field, least, shift, (1 << width) - 1);
+    return this;
+  }
+
+  private pass(field: number, least: number, shift: number, mask: number): void {
+    const { records: from, spare: to, counts } = this;
+    counts.fill(0, 0, mask + 2);
+    for (let at = field; at < from.length; at += 4) counts[(((from[at] - least) >> shift) & mask) + 1] += 4;
+    for (let digit = 1; digit <= mask; digit++) counts[digit] += counts[digit - 1];
+    for (let at = 0; at < from.length; at += 4) {
+      const digit = ((from[at + field] - least) >> shift) & mask;
+      const place = counts[digit];
+      counts[digit] = place + 4;
+      to[place] = from[at];
+      to[place + 1] = from[at + 1];
+      to[place + 2] = from[at + 2];
+      to[place + 3] = from[at + 3];
+    }
+    [this.records, this.spare] = [to, from];
+  }
+}
+
+/** The rows of sorted triples: those of the predicates' tables, or with `pairs` those that lead to the predicates. */
+function rowsFrom(triples: WeightedTriples, bySubject: boolean, pairs: boolean, rows: IndexRows): IndexRows {
+  const [keyAt, valueAt] = [bySubject ? SUBJECT : OBJECT, pairs ? PREDICATE : bySubject ? OBJECT : SUBJECT];
+  let to = 0;
+  for (let at = 0; at < triples.length;) {
+    const predicate = triples[at + PREDICATE];
+    const key = triples[at + keyAt];
+    const value = triples[at + valueAt];
+    let weight = 0;
+    do {
+      weight += triples[at + 3];
+      at += 4;
+    } while (
+      at < triples.length &&
+      triples[at + valueAt] === value &&
+      triples[at + keyAt] === key &&
+      triples[at + PREDICATE] === predicate
+    );
+    rows[to] = tableOf(pairs ? 0 : predicate, bySubject);
+    rows[to + 1] = key;
+    rows[to + 2] = value;
+    rows[to + 3] = weight;
+    if (weight !== 0) to += ROW_WORDS;
+  }
+  return rows.subarray(0, to);
+}
+
+/** All rows in order, in four parts. It overwrites the triples, and each part with the next. */
+export function* rowsOfTriples(triples: WeightedTriples): Iterable<IndexRows> {
+  const sorter = new RadixSorter(triples);
+  const rows = new Int32Array(triples.length);
+  yield rowsFrom(sorter.sortBy(OBJECT).sortBy(PREDICATE).sortBy(SUBJECT).records, true, true, rows);
+  yield rowsFrom(sorter.sortBy(PREDICATE).records, true, false, rows);
+  yield rowsFrom(sorter.sortBy(OBJECT).records, false, true, rows);
+  yield rowsFrom(sorter.sortBy(PREDICATE).records, false, false, rows);
+}
+
+/** The postings of segments, each given with the global ids of its terms. */
+export function postingsOf(segments: readonly { readonly id: number; readonly ids: Int32Array }[]): IndexRows {
+  const lists = segments
+    .toSorted((a, b) => a.id - b.id)
+    .map(({ id, ids }) => {
+      const rows = new Int32Array((ids.length - 1) * ROW_WORDS);
+      for (let local = 1, at = 0; local < ids.length; local++, at += ROW_WORDS) {
+        rows[at] = POSTINGS;
+        rows[at + 1] = ids[local];
+        rows[at + 2] = id;
+        rows[at + 3] = 1;
+      }
+      return rows;
+    });
+  return new RadixSorter(concatRows(lists)).sortBy(1).records;
+}

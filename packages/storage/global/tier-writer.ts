@@ -1,0 +1,120 @@
+/** Encodes the blocks of a tier, on any thread, and appends them to its file on one. */
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { crc32 } from 'node:zlib';
+import { TermList, type Term } from '../../rdf/index.js';
+import type { StoreFolder } from '../catalogue/held-folder.js';
+import { tierPath } from '../catalogue/store-folder.js';
+import { rowNumbers } from '../id-column.js';
+import { FAMILY_COUNT } from '../segment/dictionary.js';
+import { dictionaryColumns, writeDictionary, type SortedTerms } from '../segment/write-dictionary.js';
+import type { Extent } from '../snapshot.js';
+import { pagesOf, tableCountsOf, type Fence, type IndexRows } from './index-rows.js';
+import { encodeRows } from './row-codec.js';
+import { compressBlock, encodeColumns, encodeDirectory } from './tier-format.js';
+
+export type TierBlock = { readonly bytes: Uint8Array } & (
+  | { readonly type: 'terms'; readonly first: Term; readonly familyCounts: readonly number[] }
+  | { readonly type: 'map'; readonly segment: number }
+  | { readonly type: 'rows'; readonly fence: Fence; readonly tableCounts: readonly number[] }
+);
+
+/** A page of long terms is cut at this many bytes for each term that it might have had. */
+const BYTES_PER_TERM = 256;
+
+/** The bytes get a buffer of their own, since a message to another thread carries all of a view's buffer. */
+const blockOf = (bytes: Uint8Array): Uint8Array => new Uint8Array(compressBlock(bytes));
+
+export function termBlocks(sorted: SortedTerms, pageTerms: number): TierBlock[] {
+  const { terms, oldIds, familyStarts } = sorted;
+  const blocks: TierBlock[] = [];
+  for (let start = 1, end = 1; start < oldIds.length; start = end) {
+    for (let bytes = 0; end < oldIds.length && end - start < pageTerms && bytes < pageTerms * BYTES_PER_TERM;) {
+      bytes += terms.lengthOf(oldIds[end++]);
+    }
+    const within = (place: number): number => Math.min(Math.max(place, start), end);
+    blocks.push({
+      type: 'terms',
+      first: terms.term(oldIds[start]),
+      familyCounts: Array.from(
+        { length: FAMILY_COUNT },
+        (_, family) => within(familyStarts[family + 1]) - within(familyStarts[family]),
+      ),
+      bytes: blockOf(encodeColumns(dictionaryColumns(sorted, start, end))),
+    });
+  }
+  return blocks;
+}
+
+export const mapBlock = (segment: number, ids: Int32Array): TierBlock => ({
+  type: 'map',
+  segment,
+  bytes: blockOf(encodeColumns([ids])),
+});
+
+/** The pages of rows that follow a fence. */
+export const rowBlocks = (all: IndexRows, from: Fence, pageRows: number): TierBlock[] =>
+  Array.from(pagesOf(all, from, pageRows), ({ fence, rows }) => ({
+    type: 'rows',
+    fence,
+    tableCounts: tableCountsOf(rows),
+    bytes: blockOf(encodeRows(rows)),
+  }));
+
+/** Takes the blocks in the order of the file. */
+export class TierWriter {
+  terms = 0;
+  private readonly file: number;
+  private readonly body = { length: 0, checksum: 0 };
+  private readonly firstTerms = new TermList();
+  private readonly lists = {
+    lengths: [] as number[],
+    checksums: [] as number[],
+    termCounts: [] as number[],
+    familyCounts: new Array<number>(FAMILY_COUNT).fill(0),
+    mappedSegments: [] as number[],
+    fences: [] as number[],
+    tableCounts: [] as number[],
+    countOffsets: [0],
+  };
+
+  constructor(folder: StoreFolder, id: number) {
+    this.file = openSync(tierPath(folder, id), 'wx');
+  }
+
+  add(block: TierBlock): void {
+    const { lists, body } = this;
+    writeFileSync(this.file, block.bytes);
+    body.length += block.bytes.length;
+    body.checksum = crc32(block.bytes, body.checksum);
+    lists.lengths.push(block.bytes.length);
+    lists.checksums.push(crc32(block.bytes));
+    if (block.type === 'map') {
+      lists.mappedSegments.push(block.segment);
+    } else if (block.type === 'rows') {
+      lists.fences.push(...block.fence);
+      for (const count of block.tableCounts) lists.tableCounts.push(count);
+      lists.countOffsets.push(lists.tableCounts.length);
+    } else {
+      const count = block.familyCounts.reduce((sum, each) => sum + each);
+      this.terms += count;
+      this.firstTerms.addAll([block.first]);
+      lists.termCounts.push(count);
+      block.familyCounts.forEach((each, family) => (lists.familyCounts[family] += each));
+    }
+  }
+
+  /** Writes the directory and syncs the file. Returns its sections. */
+  finish(): Extent[] {
+    const { firstTerms, lists } = this;
+    const columns = Object.entries(lists).map(([name, list]) => [name, Int32Array.from(list)]);
+    const directory = Object.fromEntries(columns) as Record<keyof typeof lists, Int32Array>;
+    const bytes = encodeDirectory(directory, writeDictionary(firstTerms, rowNumbers(firstTerms.count + 1)).columns);
+    writeFileSync(this.file, bytes);
+    fsyncSync(this.file);
+    return [this.body, { length: bytes.length, checksum: crc32(bytes) }];
+  }
+
+  close(): void {
+    closeSync(this.file);
+  }
+}
