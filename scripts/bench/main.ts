@@ -3,35 +3,47 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
 import { GENERATORS } from './data/data-files.js';
+import { PEERS } from './engines/peers.js';
 import { killChildren } from './engines/processes.js';
 import { riqEngine } from './engines/riq.js';
 import { progress } from './report.js';
-import { PEERS, publish, runSuite, type Suite } from './run-suite.js';
+import { publish, runSuite, type Suite } from './run-suite.js';
+import { additions } from './suites/additions.js';
 import { clients } from './suites/clients.js';
 import { compare, oneGraph } from './suites/compare.js';
 import { filters } from './suites/filters.js';
+import { groups } from './suites/groups.js';
+import { growth } from './suites/growth.js';
 import { navigation } from './suites/navigation.js';
 import { order } from './suites/order.js';
 import { pairs } from './suites/pairs.js';
 import { scale } from './suites/scale.js';
-import { updates } from './suites/updates.js';
+import { updates, wholeUpdates } from './suites/updates.js';
 import { uploads } from './suites/uploads.js';
-import type { Options } from './workload.js';
+import { newConstants, wholeDataset } from './suites/whole.js';
+import { queryFolder, type Options } from './workload.js';
 
 const HELP = `
 Examples:
   npm run bench
   npm run bench -- --workload crawl --scale 40 --peers virtuoso,jena
+  npm run bench -- whole --peers virtuoso,fuseki,oxigraph-native
   npm run bench -- filters --data dump.nq --queries my-queries/
 
 Peers:
-  virtuoso  virtuoso-t and its isql on the PATH: apt install virtuoso-opensource-7-bin
-  jena      A JDK, and JENA_HOME or: apt install libapache-jena-java default-jdk-headless
-  oxigraph  npm install --no-save oxigraph, or a copy that NODE_PATH leads to
+  virtuoso         virtuoso-t and its isql on the PATH: apt install virtuoso-opensource-7-bin
+  jena             A JDK, and JENA_HOME or: apt install libapache-jena-java default-jdk-headless
+  oxigraph         npm install --no-save oxigraph, or a copy that NODE_PATH leads to
+  fuseki           Java 17 or later, and its jars in the folder that FUSEKI_JARS names:
+                     export FUSEKI_JARS=$HOME/fuseki-jars
+                     mvn -f scripts/bench/engines/fuseki-pom.xml dependency:copy-dependencies \\
+                       -DoutputDirectory=$FUSEKI_JARS
+  oxigraph-native  oxigraph on the PATH: pipx install oxigraph
 
 Queries are SELECT or ASK, one in each .rq file. Answers are compared as multisets of rows,
 numbers by value and all blank nodes alike. Only the rows' number is compared for LIMIT or
-OFFSET without ORDER BY, and for a query with the line "# compare: count".
+OFFSET without ORDER BY, and for a query with the line "# compare: count". The suites on the union of
+all graphs also compare the order of the variables that ORDER BY names.
 
 Each report is printed, and saved in the work folder as Markdown and JSON. The exit status
 is 1 if riq fails on a query, or gives an answer that no peer confirms or that the peers
@@ -45,7 +57,7 @@ const positive = (text: string): number =>
   Number(text) > 0 && Number(text) <= 1e5 ? Number(text) : expected('a number above 0, up to 100000');
 const count = (text: string): number =>
   /^[1-9]\d{0,8}$/.test(text) ? Number(text) : expected('a whole number above 0');
-const names = (text: string, earlier: string[]): string[] => [...earlier, ...text.split(',')];
+const names = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];
 /** npm runs scripts in the checkout, but the user means paths from where the command was typed. */
 const path = (text: string): string =>
   resolve((process.env.npm_lifecycle_event === 'bench' && process.env.INIT_CWD) || '', text);
@@ -61,6 +73,15 @@ function peersOption(fallback: string[]): Option {
     });
 }
 
+const largeOption = (): Option =>
+  new Option('--large <file>', 'the larger input (default: generated at ten times the scale)').argParser(input);
+const triplesOption = (): Option =>
+  new Option('--triples <file>', 'the input already without graph names').argParser(input);
+const withWriteOptions = (command: Command): Command =>
+  command
+    .option('--updates <n>', 'triples to insert and then to delete, each in a request of its own', count, 1000)
+    .option('--replacements <n>', 'graphs to replace, each with its own triples', count, 10_000);
+
 const program = new Command('npm run bench --')
   .usage('[suite] [options]')
   .description('Measures riq, and the peers that are installed, over HTTP on loopback.')
@@ -71,6 +92,7 @@ const program = new Command('npm run bench --')
   .option('--seed <n>', 'for generated data, shuffling and the mix of queries', count, 1)
   .option('--data <file>', 'N-Quads to use instead of generated data', input)
   .option('--queries <folder>', "queries to use instead of the workload's", input)
+  .option('--only <list>', 'the only queries to run, with commas', names)
   .option('--skip <list>', 'queries to leave out, as QUERY or PEER:QUERY, with commas', names, [])
   .option('--runs <n>', 'warm runs of each query', count, 5)
   .option('--settle <seconds>', "leave each server idle after its first query, for its compiler's sake", positive, 4)
@@ -88,12 +110,27 @@ const program = new Command('npm run bench --')
   .addHelpText('after', HELP)
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
 
+/** The queries of the suites that are made for the generated crawl. */
+const CRAWL_QUERIES: Record<string, Pick<Options, 'queries' | 'only'> | undefined> = {
+  whole: { queries: queryFolder('whole') },
+  constants: { queries: queryFolder('constants') },
+  growth: { queries: queryFolder('whole') },
+  groups: { only: ['lookup', 'one-page', 'values'] },
+  'whole-updates': { queries: queryFolder('whole') },
+};
+
 function addSuite<T extends Options>(name: string, description: string, suite: Suite<T>): Command {
   const command = program.command(name, { isDefault: name === 'compare' }).description(description);
   return command.action(async () => {
     const options = command.optsWithGlobals<T>();
-    // That suite makes its own queries, and only the crawl has long paths.
-    if (name === 'navigation' && !options.workload) Object.assign(options, { workload: 'crawl' });
+    // These suites read no queries, and only the crawl has long paths.
+    if (['navigation', 'additions'].includes(name) && !options.workload) Object.assign(options, { workload: 'crawl' });
+    const preset = CRAWL_QUERIES[name];
+    if (preset && !options.workload && !options.data) Object.assign(options, { workload: 'crawl' });
+    if (preset && !options.queries) {
+      if (options.workload !== 'crawl') command.error(`error: for other data than the crawl, ${name} needs --queries`);
+      Object.assign(options, { queries: preset.queries, only: options.only ?? preset.only });
+    }
     if (!options.workload && !options.data !== !options.queries) {
       command.error('error: give --data and --queries together, or --workload for the one that is missing');
     }
@@ -107,9 +144,27 @@ function addSuite<T extends Options>(name: string, description: string, suite: S
 addSuite('compare', 'loading, size, memory and query times beside the peers (the default)', compare).addOption(
   peersOption(Object.keys(PEERS)),
 );
+addSuite('whole', 'queries without GRAPH, on the union of all graphs and on one graph, beside the peers', wholeDataset)
+  .addOption(triplesOption())
+  .addOption(peersOption(Object.keys(PEERS)));
+addSuite('constants', 'the same with queries that have new constants each time', newConstants)
+  .option('--variants <n>', 'sets of constants for each query', count, 45)
+  .addOption(triplesOption())
+  .addOption(peersOption(Object.keys(PEERS)));
+addSuite('growth', 'queries on the union at two sizes, and at the larger one with little memory', growth)
+  .addOption(largeOption())
+  .option('--cache <size>', 'for riq serve', '6G')
+  .option('--small-cache <size>', 'the cache in the run with little memory', '512M')
+  .option('--query-memory <size>', "a query's memory in that run", '256M');
+addSuite('groups', 'look-ups in many small groups beside the default', groups).option(
+  '--group-size <quads>',
+  'for riq index',
+  count,
+  350,
+);
 addSuite('filters', 'time and bytes read with and without --no-filter: cold, warm and with a small cache', filters);
 addSuite('scale', 'loading and query times at the usual size and at a larger one', scale)
-  .option('--large <file>', 'the larger input (default: generated at ten times the scale)', input)
+  .addOption(largeOption())
   .option('--cache <size>', 'for riq serve', '512M');
 addSuite('order', 'loading time and answers when the lines are shuffled', order).option(
   '--shuffled <file>',
@@ -117,7 +172,7 @@ addSuite('order', 'loading time and answers when the lines are shuffled', order)
   input,
 );
 addSuite('one-graph', 'all data in the default graph and the queries without GRAPH, beside the peers', oneGraph)
-  .option('--triples <file>', 'the input already without graph names', input)
+  .addOption(triplesOption())
   .addOption(peersOption(['jena']));
 addSuite('clients', 'many clients at once beside the peers, and one that reads slowly', clients)
   .option('--clients <n>', 'clients at once; a query that one engine skips or fails is left out for all', count, 64)
@@ -133,11 +188,15 @@ addSuite(
   .option('--predicate <iri>', 'the links to follow (default: one of the generated data)')
   .option('--start <iri>', 'where paths start (default: the node with the most links)')
   .option('--pairs <n>', 'connections to time, each to a node that the start reaches', count, 10)
-  .option('--triples <file>', 'the input already without graph names, for the peers', input)
+  .addOption(triplesOption())
   .addOption(peersOption(Object.keys(PEERS)));
-addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates)
-  .option('--updates <n>', 'triples to insert and then to delete, each in a request of its own', count, 1000)
-  .option('--replacements <n>', 'graphs to replace, each with its own triples', count, 10_000);
+withWriteOptions(
+  addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates),
+);
+withWriteOptions(addSuite('whole-updates', 'the same with queries on the union of all graphs', wholeUpdates));
+addSuite('additions', 'the time to add a few quads, at the usual size and at a larger one', additions)
+  .option('--quads <n>', 'in each addition', count, 1000)
+  .addOption(largeOption());
 addSuite('uploads', "a light query's times while large documents are uploaded, also with a small heap", uploads)
   .option('--megabytes <n>', 'the size of each document', positive, 50)
   .option('--heap <megabytes>', "the limit on the server's heap in the second round", count, 512)

@@ -2,30 +2,12 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GENERATORS, type Shape } from './data/data-files.js';
 import type { Engine } from './engines/engine.js';
-import { findJena } from './engines/jena.js';
-import { findOxigraph } from './engines/oxigraph.js';
+import { findPeers } from './engines/peers.js';
 import { riqEngine } from './engines/riq.js';
-import { findVirtuoso } from './engines/virtuoso.js';
 import { describeSetting, escaped, list, progress, type Report } from './report.js';
 import { workloadOf, type Engines, type Options, type Workload } from './workload.js';
 
-export const PEERS: Record<string, (clients: number) => Engine | undefined> = {
-  virtuoso: findVirtuoso,
-  jena: findJena,
-  oxigraph: findOxigraph,
-};
-
 export type Suite<T> = (workload: Workload, engines: Engines, options: T) => Promise<Report>;
-
-function findPeers(names: string[], clients: number, required: boolean): Engine[] {
-  return names.flatMap((name) => {
-    const peer = PEERS[name](clients);
-    if (peer) return peer;
-    if (required) throw new Error(`${name} is not installed; --help says how to get it.`);
-    progress(`${name} is not installed, and is left out.`);
-    return [];
-  });
-}
 
 /** Prints and saves a report for each workload, and resolves to whether riq was free of faults. */
 export async function runSuite<T extends Options & { clients?: number }>(
@@ -35,7 +17,11 @@ export async function runSuite<T extends Options & { clients?: number }>(
   peersRequired: boolean,
 ): Promise<boolean> {
   const riq = riqEngine(options.memory);
-  const peers = findPeers(options.peers ?? [], options.clients ?? 1, peersRequired);
+  const peers = findPeers(
+    options.peers ?? [],
+    { clients: options.clients ?? 1, timeout: options.timeout },
+    peersRequired,
+  );
   const every = Object.keys(GENERATORS) as Shape[];
   // With the user's own data and queries the shape plays no part.
   const shapes = options.workload ? [options.workload] : options.data ? every.slice(0, 1) : every;

@@ -1,4 +1,4 @@
-import { firstMs, type Outcome, type Session } from './client/measure.js';
+import { firstMs, rowsOf, warmMs, type Outcome, type Session } from './client/measure.js';
 import type { Counts } from './engines/riq.js';
 import { figure, megabytes, table, whole } from './report.js';
 import { geometricMean } from './statistics.js';
@@ -26,4 +26,20 @@ export function costTable(columns: { session: Session; quads: number }[]): strin
     ['', ...columns.map(({ session }) => session.name)],
     Object.entries(rows).map(([label, cell]) => [label, ...columns.map(({ session, quads }) => cell(session, quads))]),
   );
+}
+
+/** How many times as long `changed` takes as `base`: the geometric mean, and a table that shows `others` too. */
+export function slowdown(base: Session, changed: Session, others: Session[] = []): { ratio: number; table: string } {
+  const sessions = [base, changed, ...others];
+  const ratios = base.outcomes.map((outcome, index) => warmMs(changed.outcomes[index]) / warmMs(outcome));
+  const ratio = geometricMean(ratios);
+  const means = sessions.map(({ outcomes }) => geometricMean(outcomes.map(warmMs)));
+  const rows = changed.outcomes.map((outcome, index) => [
+    outcome.query,
+    whole(rowsOf(outcome)),
+    ...sessions.map(({ outcomes }) => timeCell(outcomes[index])),
+    figure(ratios[index]),
+  ]);
+  const head = ['Query', 'Rows', ...sessions.map(({ name }) => `${name}, ms`), `${changed.name} / ${base.name}`];
+  return { ratio, table: table(head, [...rows, ['Geometric mean', '', ...[...means, ratio].map(figure)]]) };
 }

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { answerOf, isRefuted } from '../../scripts/bench/client/answers.js';
 import { Fingerprint } from '../../scripts/bench/client/fingerprint.js';
-import { queryOf, withoutGraphClauses } from '../../scripts/bench/queries.js';
+import { inOrder, queryOf, withoutGraphClauses } from '../../scripts/bench/queries.js';
 
 const iri = (value) => ({ type: 'uri', value });
 const literal = (value, type?) => ({
@@ -103,4 +103,22 @@ test.each([
   ['SELECT * { GRAPH <a:g> { ?s ?p ?o } }', undefined],
 ])('without its GRAPH clauses, %j is %j', (text, expected) => {
   expect(withoutGraphClauses(queryOf('q', text))?.text).toBe(expected);
+});
+
+test.each([
+  ['', []],
+  ['ORDER BY ?a DESC(?b) ASC( $c ) LIMIT 5', ['a', 'b', 'c']],
+  ['GROUP BY ?g ORDER BY DESC(STR(?a))', ['a']],
+  ['ORDER BY DESC(COUNT(?a)) (?b + ?c) STRLEN(STR(?d)) <a:f>(?e) ?last', ['last']],
+])('the sort keys of "%s" are %j', (modifiers, keys) => {
+  const text = `SELECT * { { SELECT * {} ORDER BY ?inner } } ${modifiers}`;
+  expect(inOrder(queryOf('q', text)).sortKeys).toEqual(keys);
+});
+
+test('with sort keys the order of rows counts, except among ties', () => {
+  const sorted = (rows) => answerOf(cut(result(rows), 7), false, ['x']);
+  const tie = { ...a, y: iri('a:y') };
+  expect(sorted([a, tie, b])).toEqual(sorted([tie, a, b]));
+  expect(sorted([a, tie, b])).not.toEqual(sorted([a, b, tie]));
+  expect(sorted([{}, a])).not.toEqual(sorted([a, {}]));
 });

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { outputOf, ROOT, scratchFolder, start } from '../processes.js';
 
 const work = scratchFolder();
@@ -31,6 +31,29 @@ test('riq alone finds rows for every query of both generated workloads', async (
   }
 });
 
+test.each([
+  // The crawl is too small here for a deep page.
+  ['whole', 20, ['sort-deep-page']],
+  ['constants', 12, []],
+])('the %s suite finds the same rows on the union and on one graph', async (suite, queries, empty) => {
+  await outputOf(bench(suite, '--scale', '0.2', '--peers', 'none'));
+  for (const { outcomes } of report(`${suite}-crawl-0.2-seed1`).sessions) {
+    expect(outcomes).toHaveLength(queries);
+    expect(outcomes.filter(({ answer }) => answer.rows === 0).map(({ query }) => query)).toEqual(empty);
+  }
+});
+
+test("the crawl's queries are not run on other data, and --only must name a query", async () => {
+  expect(await bench('whole', '--workload', 'lubm')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('needs --queries'),
+  });
+  expect(await bench('groups', '--only', 'none')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('names no query'),
+  });
+});
+
 test('a query that riq fails on fails the run, unless it is skipped', async () => {
   const options = [...given('faulty', { bad: 'SELECT {', good: 'ASK {}' }), '--peers', 'none'];
   const { status, stdout } = await bench(...options);
@@ -57,7 +80,7 @@ test('the pairs suite finds that each pair means the same', async () => {
   expect(timings.filter(({ rows, ms, plainMs }) => !(rows > 0 && ms > 0 && plainMs > 0))).toEqual([]);
 });
 
-test("the other suites run on the user's data", async () => {
+describe("the other suites run on the user's data", () => {
   const options = given('own', { all: 'SELECT ?o { GRAPH ?g { ?s ?p ?o } }' });
   const three = { outcomes: [{ answer: { rows: 3 } }] };
   const suites = [
@@ -74,11 +97,15 @@ test("the other suites run on the user's data", async () => {
       ['--megabytes', '0.2', '--light-query', 'all'],
       { uploads: Array(8).fill({ outcome: expect.stringMatching(/triples$/) }) },
     ],
+    ['growth', ['--large', options[1]], { confined: three }],
+    ['groups', ['--group-size', '1', '--only', 'all'], { usual: { groups: 1 }, small: { groups: 3, session: three } }],
+    ['whole-updates', ['--updates', '1', '--replacements', '2'], { after: three }],
+    ['additions', ['--large', options[1], '--quads', '30'], { ways: Array(2).fill({ ratio: expect.any(Number) }) }],
     ['one-graph', ['--peers', 'none'], { counts: { graphs: 0 }, sessions: [three] }],
     ['clients', ['--peers', 'none', '--seconds', '0.3', '--slow-seconds', '0.2', '--clients', '2'], { mix: ['all'] }],
   ];
-  for (const [suite, flags, figures] of suites) {
+  test.each(suites)('%s', async (suite, flags, figures) => {
     await outputOf(bench(suite, ...options, ...flags));
     expect(report(`${suite}-own`)).toMatchObject({ ...figures, faults: [] });
-  }
+  });
 });

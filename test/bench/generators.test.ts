@@ -3,6 +3,9 @@ import { join } from 'node:path';
 import { Parser } from 'n3';
 import { describe, expect, test } from 'vitest';
 import { GENERATORS, oneGraphFile, shuffledFile } from '../../scripts/bench/data/data-files.js';
+import { generateAddition } from '../../scripts/bench/data/generate-crawl.js';
+import { withVariants } from '../../scripts/bench/data/query-variants.js';
+import { queryOf } from '../../scripts/bench/queries.js';
 import { scratchFolder } from '../processes.js';
 
 const folder = scratchFolder();
@@ -54,4 +57,33 @@ test('making one graph removes the graph names and nothing else', async () => {
   const ids = ({ subject, predicate, object }) => [subject.id, predicate.id, object.id];
   expect(triples.map(ids)).toEqual(parse(text).map(ids));
   expect(triples.map(({ graph }) => graph.termType)).toEqual(Array(6).fill('DefaultGraph'));
+});
+
+test('an addition has as many quads as asked for, in graphs of its own', () => {
+  const [one, other] = [0, 1].map((number) => parse([...generateAddition(number, 1000, 0.001, 1)].join('')));
+  const taken = new Set([...other, ...parse([...GENERATORS.crawl(0.1, 1)].join(''))].map(({ graph }) => graph.id));
+  expect(one).toHaveLength(1000);
+  expect(one.filter(({ graph }) => taken.has(graph.id))).toEqual([]);
+});
+
+describe('the variants of a template', () => {
+  const variants = (text, seed = 1, scale = 1) =>
+    withVariants(queryOf('q', text), { scale, seed, variants: 40 }).variants;
+
+  test('all differ, even where the data has too few things', () => {
+    expect(new Set(variants('%shop%', 1, 0.01)).size).toBe(40);
+  });
+
+  test('follow the seed', () => {
+    expect(variants('%member%')).toEqual(variants('%member%'));
+    expect(variants('%member%')).not.toEqual(variants('%member%', 2));
+  });
+
+  test('have one constant wherever a placeholder repeats', () => {
+    for (const text of variants('%price% %price%.5')) expect(text).toMatch(/^(\d+) \1\.5$/);
+  });
+
+  test.each(['ASK {}', '%member% %planet%'])('are refused for %s', (text) => {
+    expect(() => variants(text)).toThrow('needs placeholders');
+  });
 });

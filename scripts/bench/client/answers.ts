@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { XSD } from '../data/graph-text.js';
+import { sum } from '../statistics.js';
 
 /** Stands for a multiset of rows. An ASK has one row if true and none if false. */
 export interface Answer {
@@ -36,13 +37,24 @@ function termKey({ type, value, datatype = `${XSD}string`, 'xml:lang': language 
   return language ? `@${language.toLowerCase()} ${value}` : literalKey(value, datatype);
 }
 
+function hashOf(prefix: string, row: Record<string, JsonTerm>, variables: readonly string[]): bigint {
+  let text = prefix;
+  for (const variable of variables) {
+    const key = Object.hasOwn(row, variable) ? termKey(row[variable]) : '';
+    text += `${variable} ${key.length} ${key}`;
+  }
+  return BigInt(`0x${hash('sha1', text).slice(0, 16)}`);
+}
+
 /**
  * Reads SPARQL results in JSON chunk by chunk. The digest is the sum of the rows' hashes, so it needs no sorting and
- * keeps no row. With `countOnly` it is left at zero.
+ * keeps no row. With `countOnly` it is left at zero. The values of `sortKeys` are hashed once more, with the row's
+ * position.
  */
 export class AnswerReader {
   #rows = 0;
   #sum = 0n;
+  #position = 0;
   #depth = 0;
   #inString = false;
   #escaped = false;
@@ -52,7 +64,10 @@ export class AnswerReader {
   /** The start of a row that an earlier chunk left open. */
   #openRow: Buffer[] = [];
 
-  constructor(private readonly countOnly: boolean) {}
+  constructor(
+    private readonly countOnly: boolean,
+    private readonly sortKeys: readonly string[] = [],
+  ) {}
 
   write(chunk: Buffer): void {
     for (let at = 0; at < chunk.length;) at = this.#inRows ? this.#readRows(chunk, at) : this.#readFrame(chunk, at);
@@ -117,21 +132,23 @@ export class AnswerReader {
 
   #digest(rows: Buffer): void {
     for (const row of JSON.parse(`[${rows.toString()}]`) as Record<string, JsonTerm>[]) {
-      let text = '';
-      for (const variable of Object.keys(row).sort()) {
-        const key = termKey(row[variable]);
-        text += `${variable} ${key.length} ${key}`;
-      }
-      this.#sum += BigInt(`0x${hash('sha1', text).slice(0, 16)}`);
+      this.#sum += hashOf('', row, Object.keys(row).sort());
+      if (this.sortKeys.length > 0) this.#sum += hashOf(`${this.#position++} `, row, this.sortKeys);
     }
   }
 }
 
-export function answerOf(chunks: readonly Buffer[], countOnly: boolean): Answer {
-  const reader = new AnswerReader(countOnly);
+export function answerOf(chunks: readonly Buffer[], countOnly: boolean, sortKeys?: readonly string[]): Answer {
+  const reader = new AnswerReader(countOnly, sortKeys);
   for (const chunk of chunks) reader.write(chunk);
   return reader.end();
 }
+
+/** Stands for the answers to several queries, each in its place. */
+export const combined = (answers: readonly Answer[]): Answer => ({
+  rows: sum(answers.map(({ rows }) => rows)),
+  digest: hash('sha1', JSON.stringify(answers)).slice(0, 16),
+});
 
 export const sameAnswer = (a: Answer, b: Answer): boolean => a.rows === b.rows && a.digest === b.digest;
 

@@ -3,9 +3,9 @@ import { loadStore, type Engine, type Load, type Store } from '../engines/engine
 import type { Server } from '../engines/processes.js';
 import type { Query } from '../queries.js';
 import { figure, progress } from '../report.js';
-import { median } from '../statistics.js';
+import { median, sum } from '../statistics.js';
 import { isSkipped, type Options } from '../workload.js';
-import { answerOf, AnswerReader, isRefuted, sameAnswer, type Answer } from './answers.js';
+import { answerOf, AnswerReader, combined, isRefuted, sameAnswer, type Answer } from './answers.js';
 import { Refusal, send } from './request.js';
 
 /** A result up to this size is kept and read after the clock stops. A larger one is asked for again. */
@@ -49,8 +49,9 @@ export async function firstRun(
     else chunks.length = 0;
   });
   await timed?.();
-  if (resultBytes <= KEPT_BYTES) return { firstMs, resultBytes, answer: answerOf(chunks, query.countOnly) };
-  const reader = new AnswerReader(query.countOnly);
+  if (resultBytes <= KEPT_BYTES)
+    return { firstMs, resultBytes, answer: answerOf(chunks, query.countOnly, query.sortKeys) };
+  const reader = new AnswerReader(query.countOnly, query.sortKeys);
   await send(url, query.text, timeout * READING_ALLOWANCE, (chunk) => reader.write(chunk));
   return { firstMs, resultBytes, answer: reader.end() };
 }
@@ -67,6 +68,40 @@ async function warmRuns(url: string, query: Query, firstMs: number, options: Opt
   return times;
 }
 
+/** The runs of one query. `settle` is called after the first. */
+type Runs = (
+  url: string,
+  query: Query,
+  options: Options,
+  settle: () => Promise<void>,
+) => Promise<FirstRun & { readonly times: number[] }>;
+
+const repeatedRuns: Runs = async (url, query, options, settle) => {
+  const first = await firstRun(url, query, options.timeout);
+  if (options.runs === 0) return { ...first, times: [first.firstMs] };
+  await settle();
+  return { ...first, times: await warmRuns(url, query, first.firstMs, options) };
+};
+
+/** Every variant's answer counts, and the times of all but the first third. They share one query's time limit. */
+const variantRuns: Runs = async (url, query, { timeout }, settle) => {
+  const runs: FirstRun[] = [];
+  const times: number[] = [];
+  for (const text of query.variants ?? []) {
+    if (sum(times) > timeout * 1000) throw new Error(`only ${runs.length} variants were answered in ${timeout} s`);
+    const run = await firstRun(url, { ...query, text }, timeout);
+    if (runs.length === 0) await settle();
+    runs.push(run);
+    times.push(run.firstMs);
+  }
+  return {
+    firstMs: times[0],
+    answer: combined(runs.map(({ answer }) => answer)),
+    resultBytes: sum(runs.map(({ resultBytes }) => resultBytes)),
+    times: times.slice(Math.floor(times.length / 3)),
+  };
+};
+
 /** Runs the queries on a server of their own. No other engine runs meanwhile. */
 export async function measure(
   store: Store,
@@ -81,6 +116,9 @@ export async function measure(
   let peakBytes = server.memory()?.peak;
   const load = store.load ?? { seconds: startSeconds, peakBytes };
   const outcomes: Session['outcomes'] = [];
+  async function settle(): Promise<void> {
+    if (outcomes.every(({ status }) => status !== 'answered')) await setTimeout(options.settle * 1000);
+  }
   try {
     for (const query of queries) {
       if (isSkipped(name, query, options)) {
@@ -89,12 +127,10 @@ export async function measure(
       }
       server ??= await store.start(flags);
       try {
-        const first = await firstRun(server.url, query, options.timeout);
-        if (outcomes.every(({ status }) => status !== 'answered')) await setTimeout(options.settle * 1000);
-        const times = await warmRuns(server.url, query, first.firstMs, options);
-        outcomes.push({ query: query.name, status: 'answered', ...first, warmMs: median(times), times });
+        const runs = await (query.variants ? variantRuns : repeatedRuns)(server.url, query, options, settle);
+        outcomes.push({ query: query.name, status: 'answered', ...runs, warmMs: median(runs.times) });
         peakBytes = peakBytes && Math.max(peakBytes, server.memory()?.peak ?? 0);
-        progress(`${name}: ${query.name} ${figure(median(times))} ms, ${first.answer.rows} rows`);
+        progress(`${name}: ${query.name} ${figure(median(runs.times))} ms, ${runs.answer.rows} rows`);
       } catch (error) {
         const cause = (error as Error).message;
         outcomes.push({ query: query.name, status: 'failed', cause });

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Random } from '../random.js';
 import { progress } from '../report.js';
-import { generateCrawl } from './generate-crawl.js';
+import { generateAddition, generateCrawl } from './generate-crawl.js';
 import { generateLubm } from './generate-lubm.js';
 import { pairData, type DatasetName } from './query-pairs.js';
 
@@ -74,6 +74,16 @@ const isNewer = (path: string, source: string): boolean =>
 export async function generatedFile(folder: string, shape: Shape, scale: number, seed: number): Promise<string> {
   const path = join(folder, `${shape}-${scale}-seed${seed}.nq`);
   if (!existsSync(path)) await write(path, GENERATORS[shape](scale, seed), 'utf8');
+  return path;
+}
+
+export async function additionFile(
+  folder: string,
+  number: number,
+  { quads, scale, seed }: { quads: number; scale: number; seed: number },
+): Promise<string> {
+  const path = join(folder, `addition-${number}-of-${quads}-${scale}-seed${seed}.nq`);
+  if (!existsSync(path)) await write(path, generateAddition(number, quads, scale, seed), 'utf8');
   return path;
 }
 

@@ -9,7 +9,9 @@ const ROUNDS_PER_SCALE = 300;
 const WORDS = `garden copper winter harbour lantern quiet river maple travel bright stone velvet orchard signal meadow
   anchor pepper cloud timber violet engine saffron compass glacier walnut café über naïve 東京 "vintage"`.split(/\s+/);
 const LANGUAGES = ['en', 'de', 'fr', 'es', 'ja', 'nl'];
-const CATEGORIES = 400;
+/** How many there are of the things that have no page of their own, whatever the scale. */
+const SHARED = { category: 400, brand: 500, ingredient: 300, town: 2000 };
+const PRICE_LIMIT = 1000;
 
 type Kind = keyof typeof PAGES_PER_ROUND;
 
@@ -30,8 +32,9 @@ const prose = (random: Random, count: number): string =>
   tagged(words(random, count), LANGUAGES[random.skewed(LANGUAGES.length)]);
 const day = (random: Random): string =>
   typed(new Date(Date.UTC(2015, 0, 1 + random.below(3650))).toISOString().slice(0, 10), 'date');
-const money = (random: Random): string => typed((random.between(100, 99_999) / 100).toFixed(2), 'decimal');
-const town = (random: Random): string => plain(`Town ${random.skewed(2000)}`);
+const money = (random: Random): string =>
+  typed((random.between(100, 100 * PRICE_LIMIT - 1) / 100).toFixed(2), 'decimal');
+const town = (random: Random): string => plain(`Town ${random.skewed(SHARED.town)}`);
 
 function address({ graph, random, blank }: Page): string {
   return graph.describe(blank(), 'PostalAddress', {
@@ -56,8 +59,8 @@ const WRITERS: Record<Kind, (page: Page) => void> = {
     graph.describe(self, 'Product', {
       name: plain(`${words(random, 2)} ${number}`),
       sku: plain(`SKU-${number}`),
-      brand: thing('brand', random.skewed(500)),
-      category: thing('category', random.skewed(CATEGORIES)),
+      brand: thing('brand', random.skewed(SHARED.brand)),
+      category: thing('category', random.skewed(SHARED.category)),
       color: random.chance(0.4) ? plain(random.pick(['red', 'green', 'blue', 'black', 'white'])) : undefined,
       isSimilarTo: random.several(random.below(3), () => link('product')),
       review: reviews(page),
@@ -102,7 +105,9 @@ const WRITERS: Record<Kind, (page: Page) => void> = {
       name: prose(random, 3),
       author: link('member'),
       recipeYield: typed(random.between(1, 12), 'integer'),
-      recipeIngredient: random.several(random.between(3, 12), () => thing('ingredient', random.skewed(300))),
+      recipeIngredient: random.several(random.between(3, 12), () =>
+        thing('ingredient', random.skewed(SHARED.ingredient)),
+      ),
       review: reviews(page),
     });
   },
@@ -134,14 +139,22 @@ const WRITERS: Record<Kind, (page: Page) => void> = {
         name: plain(`Category ${number}`),
         isPartOf: number > 0 ? category(Math.floor((number - 1) / 3)) : undefined,
       });
-    graph.describe(self, 'Guide', { name: prose(random, 4), about: category(random.below(CATEGORIES)) });
+    graph.describe(self, 'Guide', { name: prose(random, 4), about: category(random.below(SHARED.category)) });
   },
 };
+
+const roundsAt = (scale: number): number => Math.ceil(scale * ROUNDS_PER_SCALE);
+
+/** How many things of each kind a crawl has, numbered from 0, and the whole amounts that its prices span. */
+export function rangesOf(scale: number): Record<string, number> {
+  const pages = Object.entries(PAGES_PER_ROUND).map(([kind, count]) => [kind, count * roundsAt(scale)] as const);
+  return { ...Object.fromEntries(pages), ...SHARED, price: PRICE_LIMIT };
+}
 
 /** The N-Quads of one page after another. Scale 1 is 6,300 pages, of about 100,000 quads. */
 export function* generateCrawl(scale: number, seed: number): Generator<string> {
   const random = new Random(seed);
-  const rounds = Math.ceil(scale * ROUNDS_PER_SCALE);
+  const rounds = roundsAt(scale);
   let blanks = 0;
   const blank = (): string => `_:n${blanks++}`;
   const link = (kind: Kind): string => {
@@ -156,5 +169,16 @@ export function* generateCrawl(scale: number, seed: number): Generator<string> {
         yield graph.text;
       }
     }
+  }
+}
+
+/** Exactly `quads` lines of a later crawl: other pages about the same things, in graphs that no other `number` has. */
+export function* generateAddition(number: number, quads: number, scale: number, seed: number): Generator<string> {
+  let wanted = quads;
+  for (const page of generateCrawl(Math.max(scale, quads / 10_000), seed + 1 + number)) {
+    const lines = page.split(/(?<=\n)/, wanted);
+    yield lines.join('').replaceAll('<http://site', `<http://mirror${number}.site`);
+    wanted -= lines.length;
+    if (wanted === 0) return;
   }
 }

@@ -11,6 +11,13 @@ export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 /** What a peer may take for its buffers or its heap. */
 export const PEER_MEMORY = Math.floor(totalmem() / 4);
 
+/** What a peer is set up for. */
+export interface PeerLimits {
+  readonly clients: number;
+  /** The client's limit in seconds. A peer is given the same, so that it too gives up on the query. */
+  readonly timeout: number;
+}
+
 export interface Load extends Cost {
   readonly diskBytes?: number;
   /** The figures are those of an earlier run, whose store is used again. */
@@ -32,7 +39,8 @@ export interface Store {
   readonly name: string;
   readonly folder: string;
   readonly load?: Load;
-  start(flags?: readonly string[]): Promise<Server>;
+  /** With `folder`, on a copy of the store that is there. */
+  start(flags?: readonly string[], folder?: string): Promise<Server>;
 }
 
 export const filesBelow = (folder: string): string[] =>
@@ -58,7 +66,7 @@ export async function loadStore(
   options: { work: string; fresh?: boolean },
 ): Promise<Store> {
   const folder = join(folderFor(data, options.work), engine.name);
-  const store: Store = { name: engine.name, folder, start: (flags = []) => engine.start(data, folder, flags) };
+  const store: Store = { name: engine.name, folder, start: (flags = [], at = folder) => engine.start(data, at, flags) };
   const record = join(folder, 'load.json');
   const { size, mtimeMs } = statSync(data);
   const stamp = [size, mtimeMs, engine.version, engine.build].join();
@@ -73,6 +81,17 @@ export async function loadStore(
   const load = await engine.load(data, folder);
   writeFileSync(record, JSON.stringify({ stamp, load }));
   return { ...store, load };
+}
+
+/** For data that is all in the default graph: queries then see nothing that the engine stores beside it. */
+export function onDefaultGraph(store: Store): Store {
+  return {
+    ...store,
+    async start(flags) {
+      const server = await store.start(flags);
+      return { ...server, url: server.defaultGraphUrl ?? server.url };
+    },
+  };
 }
 
 export async function withServer<T>(store: Store, flags: string[], task: (server: Server) => Promise<T>): Promise<T> {

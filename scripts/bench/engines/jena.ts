@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { bytesOnDisk, filesBelow, PEER_MEMORY, ROOT, type Engine } from './engine.js';
+import { ROOT, type Engine } from './engine.js';
 import { freePorts, printedBy, run, serve } from './processes.js';
+import { javaWith, loadTdb2 } from './tdb2.js';
 
 const DEBIAN_JARS = '/usr/share/java';
 /** Debian keeps the jars of all packages in one folder. These are Jena's and those that it needs, without versions. */
@@ -18,23 +18,18 @@ export function findJena(): Engine | undefined {
   const javaVersion = /javac (\S+)/.exec(printedBy(['javac', '-version']) ?? '')?.[1];
   if (!core || !javaVersion) return undefined;
   // Debian's build asks for its XML messages under a shorter name than they have in the jar, hence the last entry.
-  const classPath = ['-cp', [...jars, '.', 'org/apache/jena/ext'].join(delimiter)];
-  const java = ['java', `-Xmx${Math.floor(PEER_MEMORY / 2 ** 20)}m`, ...classPath];
+  const classPath = [...jars, '.', 'org/apache/jena/ext'].join(delimiter);
+  const java = javaWith(classPath);
   return {
     name: 'jena',
     version: `${version} (TDB2, Java ${javaVersion})`,
     async load(data, folder) {
       await run(['jar', 'xf', join(library, core), 'org/apache/jena/ext/xerces/impl'], folder, 'setup.log');
-      // The loader goes by the extension.
-      symlinkSync(data, join(folder, 'data.nq'));
-      const loader = `--loader=${availableParallelism() >= 4 ? 'parallel' : 'phased'}`;
-      const cost = await run([...java, 'tdb2.tdbloader', loader, '--loc=store', 'data.nq'], folder, 'load.log');
-      rmSync(join(folder, 'data.nq'));
-      return { ...cost, diskBytes: bytesOnDisk(filesBelow(join(folder, 'store'))) };
+      return loadTdb2(java, data, folder);
     },
     async start(_data, folder) {
       const source = join(ROOT, 'scripts/bench/engines/JenaServer.java');
-      await run(['javac', '-proc:none', ...classPath, '-d', '.', source], folder, 'setup.log');
+      await run(['javac', '-proc:none', '-cp', classPath, '-d', '.', source], folder, 'setup.log');
       const [port] = await freePorts(1);
       return serve([...java, '-Dsun.net.httpserver.nodelay=true', 'JenaServer', 'store', `${port}`], folder, [port]);
     },

@@ -17,6 +17,8 @@ export interface Memory {
 
 export interface Server {
   readonly url: string;
+  /** Where to ask about the data's default graph alone, if `url` sees more. */
+  readonly defaultGraphUrl?: string;
   /** From launch until it took connections. */
   readonly startSeconds: number;
   memory(): Memory | undefined;

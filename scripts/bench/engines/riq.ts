@@ -6,19 +6,22 @@ import { freePorts, run, serve, type Server } from './processes.js';
 
 const RIQ = [process.execPath, join(ROOT, 'dist/cli/main.js')];
 const STORE = ['--store', 'store'];
+export const UNION = ['--union-default-graph'];
+
+const indexing = (data: string): string[] => [...RIQ, 'index', data, '--format', 'nq', ...STORE];
 
 /** The built command line, with its defaults except that the time limit is the client's, as for the peers. */
-export function riqEngine(indexMemory: string): Engine {
+export function riqEngine(indexMemory: string, groupSize?: number): Engine {
   const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { version: string };
   const code = createHash('sha1');
   for (const file of filesBelow(join(ROOT, 'dist')).sort()) if (file.endsWith('.js')) code.update(readFileSync(file));
   return {
-    name: 'riq',
+    name: groupSize ? `riq-groups-${groupSize}` : 'riq',
     version,
     build: `${code.digest('hex')} ${indexMemory}`,
     async load(data, folder) {
-      const command = [...RIQ, 'index', data, '--format', 'nq', '--memory', indexMemory, ...STORE];
-      const cost = await run(command, folder, 'load.log');
+      const grouping = groupSize ? ['--group-size', `${groupSize}`] : [];
+      const cost = await run([...indexing(data), '--memory', indexMemory, ...grouping], folder, 'load.log');
       return { ...cost, diskBytes: bytesOnDisk(filesBelow(join(folder, 'store'))) };
     },
     async start(_data, folder, flags) {
@@ -29,23 +32,29 @@ export function riqEngine(indexMemory: string): Engine {
 }
 
 /** For a suite that writes, since the loaded store is used again by other runs. */
-export function writableCopy(riq: Engine, loaded: Store, data: string): Store {
-  const folder = `${loaded.folder}-updated`;
+export function writableCopy(loaded: Store, label = 'updated'): Store {
+  const folder = `${loaded.folder}-${label}`;
   rmSync(folder, { recursive: true, force: true });
   cpSync(join(loaded.folder, 'store'), join(folder, 'store'), { recursive: true });
-  return { ...loaded, folder, start: (flags = []) => riq.start(data, folder, flags) };
+  return { ...loaded, folder, start: (flags) => loaded.start(flags, folder) };
+}
+
+/** Runs `riq index` on a store that has data, and resolves to its milliseconds. */
+export async function addTo({ folder }: Store, data: string): Promise<number> {
+  return (await run(indexing(data), folder, 'add.log')).seconds * 1000;
 }
 
 export interface Counts {
   readonly quads: number;
   readonly graphs: number;
+  readonly groups: number;
   readonly bytes: number;
 }
 
 export async function countsOf({ folder }: Store): Promise<Counts> {
   await run([...RIQ, 'stats', '--json', ...STORE], folder, 'stats.json');
-  const { quads, graphs, bytes } = JSON.parse(readFileSync(join(folder, 'stats.json'), 'utf8')) as Counts;
-  return { quads, graphs, bytes };
+  const { quads, graphs, groups, bytes } = JSON.parse(readFileSync(join(folder, 'stats.json'), 'utf8')) as Counts;
+  return { quads, graphs, groups, bytes };
 }
 
 /** What `riq check` says, if it fails. */

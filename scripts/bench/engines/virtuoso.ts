@@ -1,11 +1,13 @@
 import { readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { bytesOnDisk, PEER_MEMORY, type Engine } from './engine.js';
+import { bytesOnDisk, PEER_MEMORY, type Engine, type PeerLimits } from './engine.js';
 import { freePorts, LOOPBACK, printedBy, run, serve, type Server } from './processes.js';
 
 const BUFFER_BYTES = 8700;
 const EMPTY_STORE_BYTES = 256 << 20;
+/** Virtuoso has only named graphs. Its default graph is the union of all, its own system graphs included. */
+const DEFAULT_GRAPH = 'urn:x-bench:default';
 
 /** Virtuoso's defaults suit a very small machine, and cut results short. */
 function settings(data: string, httpPort: number, sqlPort: number, connections: number): string {
@@ -27,6 +29,7 @@ function settings(data: string, httpPort: number, sqlPort: number, connections: 
       MaxDirtyBuffers: Math.floor(buffers * 0.75),
       MaxCheckpointRemap: Math.floor(buffers / 4),
       MaxQueryMem: '2G',
+      MaxSortedTopRows: 10_000_000,
       ThreadsPerQuery: availableParallelism(),
       MaxClientConnections: connections,
     },
@@ -44,7 +47,7 @@ function settings(data: string, httpPort: number, sqlPort: number, connections: 
     .join('\n');
 }
 
-export function findVirtuoso(clients: number): Engine | undefined {
+export function findVirtuoso({ clients }: PeerLimits): Engine | undefined {
   const version = /Version (\S+)/.exec(printedBy(['virtuoso-t', '-?']) ?? '')?.[1];
   // Debian renames the SQL client, since unixODBC has an isql too.
   const isql = ['isql-vt', 'isql'].find((name) => printedBy([name, '-?'])?.includes('OpenLink'));
@@ -54,7 +57,8 @@ export function findVirtuoso(clients: number): Engine | undefined {
     const [httpPort, sqlPort] = await freePorts(2);
     writeFileSync(join(folder, 'store.ini'), settings(data, httpPort, sqlPort, clients + 8));
     const command = ['virtuoso-t', '+foreground', '+configfile', 'store.ini'];
-    return { ...(await serve(command, folder, [httpPort, sqlPort])), sqlPort };
+    const server = await serve(command, folder, [httpPort, sqlPort]);
+    return { ...server, defaultGraphUrl: `${server.url}?default-graph-uri=${DEFAULT_GRAPH}`, sqlPort };
   }
 
   return {
@@ -66,7 +70,7 @@ export function findVirtuoso(clients: number): Engine | undefined {
       symlinkSync(data, join(folder, 'data.nq'));
       const server = await start(data, folder);
       try {
-        const script = `ld_add('./data.nq', 'urn:x-bench:default'); rdf_loader_run(); checkpoint;
+        const script = `ld_add('./data.nq', '${DEFAULT_GRAPH}'); rdf_loader_run(); checkpoint;
           SELECT concat('outcome: ', coalesce(ll_error, 'loaded')) FROM DB.DBA.load_list;`;
         const client = [isql, `${LOOPBACK}:${server.sqlPort}`, 'dba', 'dba', `exec=${script.replace(/\s+/g, ' ')}`];
         const { seconds } = await run(client, folder, 'load.log');

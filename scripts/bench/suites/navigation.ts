@@ -1,15 +1,13 @@
-import { join } from 'node:path';
 import { differences, eachPeer, failuresOf, measure, refutations, warmMs } from '../client/measure.js';
 import { send } from '../client/request.js';
-import { oneGraphFile } from '../data/data-files.js';
-import { folderFor, loadStore, withServer } from '../engines/engine.js';
-import { countsOf } from '../engines/riq.js';
+import { loadStore, withServer } from '../engines/engine.js';
+import { countsOf, UNION } from '../engines/riq.js';
 import { queryOf, type Query } from '../queries.js';
 import { Random } from '../random.js';
 import { escaped, figure, list, progress, table, whole, type Report } from '../report.js';
 import { describeData, timeCell } from '../session-tables.js';
 import { geometricMean, median } from '../statistics.js';
-import type { Engines, Options, Workload } from '../workload.js';
+import { triplesOf, type Engines, type Options, type Workload } from '../workload.js';
 
 interface NavigationOptions extends Options {
   readonly predicate?: string;
@@ -20,7 +18,6 @@ interface NavigationOptions extends Options {
 
 /** What links the pages of the generated crawl to each other. */
 const FOLLOWS = 'http://schema.org/follows';
-const UNION = ['--union-default-graph'];
 /** As many as a quick query gets. */
 const WARM_UP_ROUNDS = 10;
 
@@ -88,8 +85,7 @@ export async function navigation(workload: Workload, engines: Engines, options: 
   const queries = reachability(start, predicate, pairs[0].end);
   const riq = await measure(store, queries, options, UNION);
   // Not every peer can follow a path across named graphs, so they get the triples as one graph.
-  const path = join(folderFor(workload.data, options.work), 'one-graph.nq');
-  const triples = engines.peers.length > 0 ? (options.triples ?? (await oneGraphFile(workload.data, path))) : '';
+  const triples = engines.peers.length > 0 ? await triplesOf(workload, options) : '';
   const { results: peers, notes } = await eachPeer(engines.peers, triples, options, (p) =>
     measure(p, queries, options),
   );

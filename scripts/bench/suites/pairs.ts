@@ -86,7 +86,7 @@ async function timeUpdate(riq: Engine, size: number, options: Options, faults: s
   const data = await pairFile(options.work, dataset, size);
   const restore = `CLEAR DEFAULT ; INSERT DATA { ${[...pairData(dataset, size)].join('')} }`;
   const everything = { name, text: 'SELECT * { ?s ?p ?o }', countOnly: false };
-  const store = writableCopy(riq, await loadStore(riq, data, options), data);
+  const store = writableCopy(await loadStore(riq, data, options));
   return withServer(store, ['--allow-updates'], async ({ url }) => {
     const headers = { 'content-type': 'application/sparql-update' };
     const post = (text: string): Promise<number> =>

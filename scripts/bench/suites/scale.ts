@@ -1,34 +1,19 @@
-import { parse } from 'node:path';
 import { differences, failuresOf, measure, rowsOf, warmMs } from '../client/measure.js';
-import { generatedFile } from '../data/data-files.js';
-import { loadStore } from '../engines/engine.js';
-import { countsOf } from '../engines/riq.js';
 import { escaped, figure, table, whole, type Report } from '../report.js';
-import { costTable, describeData, timeCell } from '../session-tables.js';
-import type { Engines, Options, Workload } from '../workload.js';
+import { costTable, timeCell } from '../session-tables.js';
+import { loadTwoSizes, type SizeOptions } from '../two-sizes.js';
+import type { Engines, Workload } from '../workload.js';
 
-const FACTOR = 10;
-
-type ScaleOptions = Options & { large?: string; cache: string };
-
-function largeFile({ shape }: Workload, { large, work, scale, seed }: ScaleOptions): string | Promise<string> {
-  if (large) return large;
-  if (!shape) throw new Error('With --data, name the larger file with --large.');
-  return generatedFile(work, shape, scale * FACTOR, seed);
-}
+type ScaleOptions = SizeOptions & { cache: string };
 
 export async function scale(workload: Workload, { riq }: Engines, options: ScaleOptions): Promise<Report> {
-  const largeData = await largeFile(workload, options);
-  const usualStore = await loadStore(riq, workload.data, options);
-  const largeStore = await loadStore(riq, largeData, options);
-  const counts = { usual: await countsOf(usualStore), large: await countsOf(largeStore) };
-
+  const { stores, counts, description } = await loadTwoSizes(workload, riq, options);
   const queries = workload.queries.map((query) => ({ ...query, countOnly: true }));
   const flags = ['--cache', options.cache];
-  const usual = { ...(await measure(usualStore, queries, options, flags)), name: 'Usual' };
-  const large = { ...(await measure(largeStore, queries, options, flags)), name: 'Large' };
+  const usual = { ...(await measure(stores.usual, queries, options, flags)), name: 'Usual' };
+  const large = { ...(await measure(stores.large, queries, options, flags)), name: 'Large' };
   const unfiltered = {
-    ...(await measure(largeStore, queries, { ...options, runs: 1 }, [...flags, '--no-filter'])),
+    ...(await measure(stores.large, queries, { ...options, runs: 1 }, [...flags, '--no-filter'])),
     name: 'Large with --no-filter',
   };
 
@@ -40,9 +25,7 @@ export async function scale(workload: Workload, { riq }: Engines, options: Scale
   return {
     blocks: [
       escaped(
-        `Usual is ${describeData(workload.name, counts.usual)}. ` +
-          `Large is ${describeData(parse(largeData).name, counts.large)}. ` +
-          `Both are indexed with --memory ${options.memory} and served with --cache ${options.cache}.`,
+        `${description} Both are indexed with --memory ${options.memory} and served with --cache ${options.cache}.`,
       ),
       costTable([
         { session: usual, quads: counts.usual.quads },

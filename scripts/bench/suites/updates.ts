@@ -1,11 +1,12 @@
-import { differences, failuresOf, measure, rowsOf, warmMs } from '../client/measure.js';
+import { differences, failuresOf, measure } from '../client/measure.js';
 import { exchange, send } from '../client/request.js';
 import { loadStore, withServer } from '../engines/engine.js';
-import { countsOf, faultsOf, writableCopy } from '../engines/riq.js';
+import { countsOf, faultsOf, UNION, writableCopy } from '../engines/riq.js';
+import { inOrder } from '../queries.js';
 import { Random } from '../random.js';
 import { escaped, figure, progress, table, whole, type Report } from '../report.js';
-import { describeData, timeCell } from '../session-tables.js';
-import { geometricMean, median, percentile, sum } from '../statistics.js';
+import { describeData, slowdown } from '../session-tables.js';
+import { median, percentile, sum } from '../statistics.js';
 import type { Engines, Options, Workload } from '../workload.js';
 
 type UpdateOptions = Options & { updates: number; replacements: number };
@@ -69,13 +70,18 @@ async function write(url: string, options: UpdateOptions): Promise<Writes[]> {
   ];
 }
 
-export async function updates(workload: Workload, { riq }: Engines, options: UpdateOptions): Promise<Report> {
-  const store = writableCopy(riq, await loadStore(riq, workload.data, options), workload.data);
+export async function updates(
+  workload: Workload,
+  { riq }: Engines,
+  options: UpdateOptions,
+  flags: string[] = [],
+): Promise<Report> {
+  const store = writableCopy(await loadStore(riq, workload.data, options));
 
   const countsBefore = await countsOf(store);
-  const before = { ...(await measure(store, workload.queries, options)), name: 'Before' };
-  const writes = await withServer(store, ['--allow-updates'], ({ url }) => write(url, options));
-  const after = { ...(await measure(store, workload.queries, options)), name: 'After' };
+  const before = { ...(await measure(store, workload.queries, options, flags)), name: 'Before' };
+  const writes = await withServer(store, [...flags, '--allow-updates'], ({ url }) => write(url, options));
+  const after = { ...(await measure(store, workload.queries, options, flags)), name: 'After' };
   const countsAfter = await countsOf(store);
 
   const changes = differences(before, after);
@@ -83,9 +89,7 @@ export async function updates(workload: Workload, { riq }: Engines, options: Upd
     if (countsAfter[what] !== countsBefore[what])
       changes.push(`After the writes, the store has ${countsAfter[what]} ${what}, not ${countsBefore[what]}`);
   }
-  const ratios = before.outcomes.map((outcome, index) => warmMs(after.outcomes[index]) / warmMs(outcome));
-  const [meanBefore, meanAfter] = [before, after].map(({ outcomes }) => geometricMean(outcomes.map(warmMs)));
-  const ratio = geometricMean(ratios);
+  const { ratio, table: times } = slowdown(before, after);
   return {
     blocks: [
       `${escaped(describeData(workload.name, countsBefore))}.`,
@@ -99,21 +103,13 @@ export async function updates(workload: Workload, { riq }: Engines, options: Upd
       ),
       `Afterwards, with no manual compaction, the queries take ${figure(ratio)} times as long, and the store is ` +
         `${figure(countsAfter.bytes / countsBefore.bytes)} times as large. The answers ${changes.length > 0 ? 'differ' : 'agree'}.`,
-      table(
-        ['Query', 'Rows', 'Before, ms', 'After, ms', 'Ratio'],
-        [
-          ...before.outcomes.map((outcome, index) => [
-            outcome.query,
-            whole(rowsOf(outcome)),
-            timeCell(outcome),
-            timeCell(after.outcomes[index]),
-            figure(ratios[index]),
-          ]),
-          ['Geometric mean', '', ...[meanBefore, meanAfter, ratio].map(figure)],
-        ],
-      ),
+      times,
     ],
     figures: { writes, before, after, ratio, countsBefore, countsAfter },
     faults: [...failuresOf(before), ...failuresOf(after), ...changes, ...(await faultsOf(store))],
   };
 }
+
+/** The same with queries on the union of all graphs. */
+export const wholeUpdates = (workload: Workload, engines: Engines, options: UpdateOptions): Promise<Report> =>
+  updates({ ...workload, queries: workload.queries.map(inOrder) }, engines, options, UNION);

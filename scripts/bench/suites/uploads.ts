@@ -100,7 +100,7 @@ async function uploadAll(
 export async function uploads(workload: Workload, { riq }: Engines, options: UploadOptions): Promise<Report> {
   const query = workload.queries.find(({ name }) => name === options.lightQuery);
   if (!query) throw new Error(`There is no query ${options.lightQuery}: name a light one with --light-query.`);
-  const store = writableCopy(riq, await loadStore(riq, workload.data, options), workload.data);
+  const store = writableCopy(await loadStore(riq, workload.data, options));
   const all: Upload[] = [];
   for (const heap of [undefined, options.heap]) all.push(...(await uploadAll(store, query, heap, options)));
   return {
