@@ -9,6 +9,7 @@ const LONG = [
   'deployment/',
   'engine/federation/',
   'engine/optimizer/short-cuts',
+  'engine/spill/',
   'indexer/build/',
   'indexer/compression/',
   'indexer/grouping/',

@@ -38,10 +38,19 @@ export function rate(text: string): number {
   return value > 0 && value < 1 ? value : expected('a number between 0 and 1');
 }
 
-export function size(text: string): number {
+function bytesOf(text: string): number {
   const [, amount = '', unit = ''] = /^([\d.]+) ?(?:([kmgt])i?)?b?$/.exec(text.toLowerCase()) ?? [];
-  const bytes = Math.floor(decimal(amount) * 1024 ** (unit ? 'kmgt'.indexOf(unit) + 1 : 0));
+  return Math.floor(decimal(amount) * 1024 ** (unit ? 'kmgt'.indexOf(unit) + 1 : 0));
+}
+
+export function size(text: string): number {
+  const bytes = bytesOf(text);
   return Number.isSafeInteger(bytes) && bytes > 0 ? bytes : expected('a size such as 512M or 2G');
+}
+
+export function sizeOrZero(text: string): number {
+  const bytes = bytesOf(text);
+  return Number.isSafeInteger(bytes) ? bytes : expected('a size such as 512M or 2G, or 0');
 }
 
 export function absoluteIri(text: string): string {

@@ -18,6 +18,7 @@ import {
   RESULT_FORMATS,
   seconds,
   size,
+  sizeOrZero,
   urlPrefixes,
   wholeNumber,
 } from './option-values.js';
@@ -40,6 +41,7 @@ function withLimits(command: Command, defaultTimeout?: number): Command {
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
     .option('--cache <size>', 'memory for segments and filters (default: 1G, or a quarter of the usable memory)', size)
     .option('--query-memory <size>', 'memory that one query may hold (default: as for --cache)', size)
+    .option('--query-spill <size>', 'disk that one query may take beyond that; 0 for none (default: 16G)', sizeOrZero)
     .option('--remote-timeout <seconds>', 'time for one reply to SERVICE or LOAD (default: 60)', seconds)
     .option('--remote-size <size>', 'size of one such reply, decompressed (default: 1G)', size);
 }

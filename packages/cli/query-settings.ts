@@ -18,7 +18,7 @@ export interface SettingFlags extends Omit<OpenOptions, 'create' | keyof RemoteF
 }
 
 export function openOptions(flags: SettingFlags): OpenOptions {
-  const { unionDefaultGraph, filter, timeout, cache, queryMemory, memory, workers } = flags;
+  const { unionDefaultGraph, filter, timeout, cache, queryMemory, querySpill, memory, workers } = flags;
   const { allowRemote, remoteTimeout, remoteSize } = flags;
   const remote = { allowRemote, remoteTimeout, remoteSize, ...remoteOptions(flags) };
   return {
@@ -28,6 +28,7 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     timeout: timeout === 0 ? undefined : timeout,
     cache,
     queryMemory,
+    querySpill,
     memory,
     workers,
   };

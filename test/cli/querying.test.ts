@@ -59,7 +59,8 @@ test.each([
   [1, /absent\.rq: no such file/, ['--file', 'absent.rq']],
   [1, /--timeout/, [SLOW, '--timeout', '0.2']],
   [1, /--timeout/, [`ASK { FILTER REGEX("${'a'.repeat(60)}!", "^(a+)+\\\\1$") }`, '--timeout', '0.5']],
-  [1, /--query-memory/, [`${ENDLESS} ORDER BY ?of`, '--query-memory', '16M']],
+  [1, /--query-memory/, [`${ENDLESS} ORDER BY ?of`, '--query-memory', '16M', '--query-spill', '0']],
+  [1, /--query-spill/, [`${ENDLESS} ORDER BY ?of`, '--query-memory', '16M', '--query-spill', '1M']],
   [2, /ttl/, [MOONS, '--format', 'ttl']],
 ])('exit status %i comes with one sentence matching %s', async (status, message, args) => {
   const result = await run('query', ...args);

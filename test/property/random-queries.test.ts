@@ -47,6 +47,17 @@ const agreesWithoutFilter: Check = async (built, query, answer) => {
   if (difference) throw new Error(`${difference}\nFilter on: ${showOutcome(on)}\nFilter off: ${showOutcome(off)}`);
 };
 
+/** Operators spill at once, or when they hold some rows. */
+const agreesWhenSpilling =
+  (...rowCounts: number[]): Check =>
+  async (built, query, answer) => {
+    for (const spillAfterRows of rowCounts) {
+      await agreesWithReference(built, query, answer, { spillAfterRows }).catch((error: Error) => {
+        throw new Error(`With spillAfterRows ${spillAfterRows}: ${error.message}`, { cause: error });
+      });
+    }
+  };
+
 const PASS_NAMES = Object.keys(PASSES) as PassName[];
 
 /** Switches off each pass that changes the query's plan, in turn, and then all. It adds their names to `changing`. */
@@ -109,7 +120,12 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
     ['so does a large one', 'large', Math.max(50, cases / 50), agreesWithReference],
   ] as const;
 
-  for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates].entries()) {
+  const spilling = [
+    ['spilling never changes an answer', 'small', cases / 2, agreesWhenSpilling(0, 3)],
+    ['nor one of many batches', 'large', Math.max(50, cases / 50), agreesWhenSpilling(100)],
+  ] as const;
+
+  for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates, ...spilling].entries()) {
     test(name, async () => {
       const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check, index >= runs.length);
       const [nonEmpty, long] = [shareAbove(sizes, 0), shareAbove(sizes, BATCH_ROWS)];

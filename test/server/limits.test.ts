@@ -19,7 +19,7 @@ beforeAll(async () => {
   await Promise.all(['patient', 'strict'].map((name) => indexSample(join(folder, name))));
   [patient, strict] = await Promise.all([
     serve(join(folder, 'patient'), '--workers 2 --max-queries 2'.split(' ')),
-    serve(join(folder, 'strict'), '--workers 1 --timeout 2 --query-memory 1M'.split(' ')),
+    serve(join(folder, 'strict'), '--workers 1 --timeout 2 --query-memory 1M --query-spill 4M'.split(' ')),
   ]);
 });
 

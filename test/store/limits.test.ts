@@ -29,11 +29,12 @@ describe.each([0, 2])('with %i workers', async (workers) => {
     ['concatenating', ENDLESS.replace('*', '(GROUP_CONCAT(?s) AS ?all)')],
     ['a join', `SELECT * { GRAPH ?g { ?s :v ?x } { ${ENDLESS.replace('*', '?w ?y')} } }`],
     ['a path', 'SELECT (COUNT(*) AS ?n) { ?s :next+ ?t }'],
-  ])('%s past the memory limit fails and names its option', async (_name, query) => {
+  ])('%s past the limits of memory and disk fails and names its option', async (_name, query) => {
     const failure = { code: 'MEMORY_LIMIT', message: expect.stringContaining('--query-memory') };
-    await expect(rowsOf(store, query, { queryMemory: 2 ** 20, unionDefaultGraph: true })).rejects.toMatchObject(
-      failure,
-    );
+    for (const querySpill of [0, 2 ** 16]) {
+      const options = { queryMemory: 2 ** 20, querySpill, unionDefaultGraph: true };
+      await expect(rowsOf(store, query, options)).rejects.toMatchObject(failure);
+    }
   });
 
   test('the first rows in order need little memory', async () => {

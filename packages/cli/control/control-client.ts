@@ -92,8 +92,8 @@ export async function servedStore(dir: string, options: OpenOptions): Promise<Co
   const folder = realpathSync(dir);
 
   // A command means the same with and without a server, so the server's defaults must not apply.
-  const { unionDefaultGraph = false, filter = true, timeout = Infinity, queryMemory } = options;
-  const settings: QuerySettings = { unionDefaultGraph, filter, timeout, queryMemory };
+  const { unionDefaultGraph = false, filter = true, timeout = Infinity, queryMemory, querySpill } = options;
+  const settings: QuerySettings = { unionDefaultGraph, filter, timeout, queryMemory, querySpill };
   async function invoke(verb: Verb, args: readonly unknown[], streams: readonly string[] = []): Promise<unknown> {
     const socket = await connectInStore(folder);
     if (!socket) throw serverGone();

@@ -39,6 +39,7 @@ export function compileSelect(select: Select, context: Context): Operator {
   });
   const source = followedBy(inner, context.perGraph && (distinct || sliced) ? [bindGraph] : []);
   const { topK: topKId } = hintsOf(select);
+  const noting = (algorithm: string) => (): void => record?.noteAlgorithm(algorithm);
 
   function run(seed: Batch, scope: Scope): Rows {
     if (limit === 0) return [];
@@ -46,13 +47,17 @@ export function compileSelect(select: Select, context: Context): Operator {
     const projected = [...partition, ...ownSlots];
     let rows = project(source.run(seed, scope), [...projected, ...sortSlots]);
     if (distinct) record?.noteAlgorithm('hash distinct');
-    if (distinctFirst) rows = withoutDuplicates(rows, projected, scope);
+    const withoutRepeats = (keepsOrder: boolean): Rows =>
+      withoutDuplicates(rows, projected, scope, { keepsOrder, onSpill: noting('external hash distinct') });
+    if (distinctFirst) rows = withoutRepeats(keys.length === 0);
     if (keys.length > 0) {
       const isTopK = topKId !== undefined && partition.length === 0;
       record?.noteAlgorithm(isTopK ? 'top-k' : 'sort');
-      rows = project(isTopK ? topK(rows, keys, offset + limit, topKId, scope) : sort(rows, keys, scope), projected);
+      const onSpill = noting('external merge sort');
+      if (isTopK) return project(topK(rows, keys, select, topKId, scope, onSpill), projected);
+      rows = project(sort(rows, keys, scope, onSpill), projected);
     }
-    if (distinctLast) rows = withoutDuplicates(rows, projected, scope);
+    if (distinctLast) rows = withoutRepeats(true);
     if (!sliced) return rows;
     return partition.length === 0 ? slice(rows, select) : sliceEachPartition(rows, select, partition, scope);
   }

@@ -4,7 +4,7 @@ import { keepWhere, PAUSE, sliceRows, type Rows, type Slot } from '../runtime/ba
 import { GroupKeyTable } from '../runtime/group-key-table.js';
 import type { Scope } from './operator.js';
 
-export function* slice(rows: Rows, { offset, limit }: Select): Rows {
+export function* slice(rows: Rows, { offset, limit }: Pick<Select, 'offset' | 'limit'>): Rows {
   let passed = 0;
   for (const batch of rows) {
     const start = Math.max(offset - passed, 0);

@@ -15,7 +15,7 @@ export const GRAPH: Slot = 0;
 /** The number of the outer row that a row was derived from. */
 export const ORIGIN: Slot = 1;
 
-/** How many further rows a row stands for. Only rows on their way into a count have it. */
+/** How many further rows a row stands for. Only rows on their way into an aggregate have it. */
 export const REPEATS: Slot = 2;
 
 export const FIRST_VARIABLE: Slot = 3;

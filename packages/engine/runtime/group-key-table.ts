@@ -3,8 +3,8 @@
  * only each segment's distinct keys are translated and merged.
  */
 import { withRoom } from '../../base/index.js';
-import { gather } from '../../storage/index.js';
-import { columnsOf, translate, type Batch, type Columns, type Slot } from './batch.js';
+import { BATCH_ROWS, gather } from '../../storage/index.js';
+import { columnsOf, translate, type Batch, type Columns, type Rows, type Slot } from './batch.js';
 import type { MemoryAccount } from './memory-budget.js';
 import { firstOccurrences, RowSet } from './row-set.js';
 import type { TermSpace } from './term-space.js';
@@ -58,5 +58,24 @@ export class GroupKeyTable {
   /** Adds the rows, and returns the positions of those whose keys were new. */
   addNew(batch: Batch): Int32Array {
     return firstOccurrences(this.all.count, this.add(batch));
+  }
+
+  /** All keys, in the order of their numbers. */
+  *keys(): Rows {
+    const { all } = this;
+    for (let start = 0; start < all.count; start += BATCH_ROWS) {
+      const end = Math.min(start + BATCH_ROWS, all.count);
+      yield this.batchOf(end - start, (index) => all.column(index, start, end));
+    }
+  }
+
+  keysOf(numbers: Int32Array): Batch {
+    return this.batchOf(numbers.length, (index) => this.all.columnAt(index, numbers));
+  }
+
+  private batchOf(length: number, columnOf: (index: number) => Int32Array): Batch {
+    const columns: Columns = [];
+    this.slots.forEach((slot, index) => (columns[slot] = columnOf(index)));
+    return { length, columns, terms: this.terms };
   }
 }

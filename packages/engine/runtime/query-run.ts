@@ -7,11 +7,13 @@ import {
   type SegmentInfo,
   type Snapshot,
   type SoughtTerm,
+type StoreFolder,
   type StoreReader,
   GlobalReader,
   type GlobalDictionary,
 } from '../../storage/index.js';
 import type { PassName } from '../optimizer/optimizer.js';
+import { SpillFiles } from '../spill/spill-files.js';
 import { PAUSE, type Batch } from './batch.js';
 import type { HelperChannel, HelpRequest } from './helper-protocol.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
@@ -24,6 +26,10 @@ export interface RunSettings {
   /** Whether to use the filters at all. */
   readonly filter: boolean;
   readonly queryMemory: number;
+  /** The bytes that the query may spill to disk. Without any, nothing spills. */
+  readonly querySpill?: number;
+  /** Tests make operators spill once they hold so many rows. */
+  readonly spillAfterRows?: number;
   /** Without a dataset, the graph that takes the place of the default graph. */
   readonly defaultGraph?: Term;
   /** The start of the labels of new blank nodes that may be stored. */
@@ -43,6 +49,8 @@ export interface Threshold {
 
 /** What a run is given by the thread that it is on. */
 interface Host {
+  /** The store that has the scratch folder. Without one, nothing spills. */
+  readonly folder?: StoreFolder;
   readonly askForHelp?: (request: HelpRequest) => HelperChannel;
   readonly helping?: HelpRequest;
   /** Is told that the run has nothing to do until the promise, which never rejects, resolves. */
@@ -63,7 +71,8 @@ export class QueryRun {
   readonly askForHelp: Host['askForHelp'];
   /** In a helper's run, the join orders of the leader. */
   readonly borrowedOrders: HelpRequest['orders'] | undefined;
-  private readonly budget: MemoryBudget;
+  readonly budget: MemoryBudget;
+  readonly spillFiles: SpillFiles;
   private readonly pinning = new Set<Segment>();
   private readonly onWait: Host['onWait'];
   private requests: AbortController | undefined;
@@ -76,13 +85,14 @@ export class QueryRun {
     readonly reader: StoreReader,
     readonly snapshot: Snapshot,
     readonly settings: RunSettings,
-    { askForHelp, helping, onWait }: Host = {},
+    { folder, askForHelp, helping, onWait }: Host = {},
   ) {
     this.startedAt = helping?.startedAt ?? Date.now();
     this.askForHelp = askForHelp;
     this.onWait = onWait;
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
+this.spillFiles = new SpillFiles(folder, settings.querySpill ?? 0, this.budget);
   }
 
   /** The term space of all rows that cross groups. It has store-wide ids, if the store does. */
@@ -100,6 +110,7 @@ export class QueryRun {
   termsOf(dictionary: GlobalDictionary): TermSpace {
     if (!this.spaces.has(dictionary)) this.spaces.set(dictionary, new TermSpace(this.account(), dictionary));
     return this.spaces.get(dictionary)!;
+
   }
 
   get now(): Value {
@@ -145,6 +156,7 @@ export class QueryRun {
 
   close(): void {
     this.requests?.abort();
+    this.spillFiles.close();
     for (const segment of this.pinning) segment.release();
     this.reader.pages.release();
   }

@@ -9,7 +9,7 @@ export class RowBuffer {
   private readonly columns: Columns = [];
 
   constructor(
-    private readonly terms: TermSpace,
+    readonly terms: TermSpace,
     private readonly memory: MemoryAccount,
   ) {}
 

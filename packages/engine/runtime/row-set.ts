@@ -60,6 +60,11 @@ export class RowSet {
     return column;
   }
 
+  /** One column of the rows with the given numbers. */
+  columnAt(index: number, numbers: Int32Array): Int32Array {
+    return numbers.map((row) => this.cells[row * this.width + index]);
+  }
+
   private chooseForm(ids: Int32Array, length: number): void {
     let { highest } = this;
     // A negative number counts as a very high one.

@@ -6,23 +6,33 @@ import {
   compareCodePoints,
   compareValues,
   exactValue,
+  floatingValue,
+  floatOf,
   integerValue,
   isExact,
   lexicalOf,
+  multiplyDecimals,
   stringValue,
   termOf,
   type ExactValue,
+  type NumericValue,
   type Value,
 } from '../../rdf/index.js';
 import type { Aggregate } from '../algebra/algebra.js';
 import { add, divide } from './arithmetic.js';
+import { addRepeatedly } from './repeated-addition.js';
 import { append } from './string-functions.js';
 
 /** The state of one aggregate for one group. Undefined stands for an error or an unbound variable. */
 export interface Accumulator {
-  add(value: Value | undefined): void;
+  /** `times` is 1 by default, and at least that. */
+  add(value: Value | undefined, times?: number): void;
   result(): Value | undefined;
+  /** Values, each with a number of times, that would bring a new accumulator to this state. */
+  summary(): Summary;
 }
+
+type Summary = readonly (readonly [Value | undefined, number])[];
 
 // Accumulators are classes, because closures would cost each of millions of groups its own functions.
 
@@ -32,13 +42,30 @@ const ZERO = integerValue(0);
 class Count implements Accumulator {
   private count = 0;
 
-  add(value: Value | undefined): void {
-    if (value !== undefined) this.count++;
+  add(value: Value | undefined, times = 1): void {
+    if (value !== undefined) this.count += times;
+  }
+
+  summary(): Summary {
+    return [[ZERO, this.count]];
   }
 
   result(): Value {
     return integerValue(this.count);
   }
+}
+
+/** What adding the value so many times, one after another, makes of a total. */
+function addTimes(total: Value, value: Value, times: number): Value | undefined {
+  const once = add(total, value);
+  if (!once || times === 1) return once;
+  const addend = value as NumericValue;
+  if (isExact(once)) {
+    return add(once, exactValue(once.type, multiplyDecimals(addend as ExactValue, integerValue(times - 1))));
+  }
+  return once.type === 'double'
+    ? floatingValue('double', addRepeatedly(once.number, addend.number, times - 1, Number))
+    : floatingValue('float', addRepeatedly(once.number, floatOf(addend), times - 1, Math.fround));
 }
 
 class Sum implements Accumulator {
@@ -50,7 +77,7 @@ class Sum implements Accumulator {
   /** The total once it is no longer plain. It is undefined after an error. */
   private total: Value | undefined;
 
-  add(value: Value | undefined): void {
+  add(value: Value | undefined, times = 1): void {
     if (
       this.isPlain &&
       value &&
@@ -60,7 +87,7 @@ class Sum implements Accumulator {
     ) {
       const scale = Math.max(this.scale, value.scale);
       const before = this.digits * POWERS_OF_TEN[scale - this.scale];
-      const added = value.digits * POWERS_OF_TEN[scale - value.scale];
+      const added = value.digits * POWERS_OF_TEN[scale - value.scale] * times;
       if (Math.abs(before) + Math.abs(added) <= Number.MAX_SAFE_INTEGER) {
         this.digits = before + added;
         this.scale = scale;
@@ -69,12 +96,16 @@ class Sum implements Accumulator {
       }
     }
     const sum = this.sum();
-    this.total = sum && value && add(sum, value);
+    this.total = sum && value && addTimes(sum, value, times);
     this.isPlain = false;
   }
 
   result(): Value | undefined {
     return this.sum();
+  }
+
+  summary(): Summary {
+    return [[this.sum(), 1]];
   }
 
   private sum(): Value | undefined {
@@ -85,9 +116,13 @@ class Sum implements Accumulator {
 class Average extends Sum {
   private count = 0;
 
-  override add(value: Value | undefined): void {
-    super.add(value);
-    this.count++;
+  override add(value: Value | undefined, times = 1): void {
+    super.add(value, times);
+    this.count += times;
+  }
+
+  override summary(): Summary {
+    return this.count === 0 ? [] : [...super.summary(), [ZERO, this.count - 1]];
   }
 
   override result(): Value | undefined {
@@ -113,6 +148,10 @@ class Extreme implements Accumulator {
   result(): Value | undefined {
     return this.best;
   }
+
+  summary(): Summary {
+    return this.best ? [[this.best, 1]] : [];
+  }
 }
 
 class Sample implements Accumulator {
@@ -125,6 +164,10 @@ class Sample implements Accumulator {
   result(): Value | undefined {
     return this.sample;
   }
+
+  summary(): Summary {
+    return this.sample ? [[this.sample, 1]] : [];
+  }
 }
 
 class GroupConcat implements Accumulator {
@@ -134,7 +177,15 @@ class GroupConcat implements Accumulator {
 
   constructor(private readonly separator: string) {}
 
-  add(value: Value | undefined): void {
+  add(value: Value | undefined, times = 1): void {
+    for (let time = 0; time < times; time++) this.addOnce(value);
+  }
+
+  summary(): Summary {
+    return this.started ? [[this.result(), 1]] : [];
+  }
+
+  private addOnce(value: Value | undefined): void {
     if (this.text === undefined || value === undefined || value.type === 'blank') this.text = undefined;
     else this.text = append(this.started ? append(this.text, this.separator) : '', lexicalOf(value));
     this.started = true;

@@ -4,7 +4,7 @@
  *     riq.json      the format version and the number of the last commit
  *     catalogue/    LevelDB: records of segments, inline segments, tombstones, spread graphs and filters
  *     segments/     one file for each larger group, and one for each tier of a global index
- *     scratch/      what a running indexer has spilled, and uploads
+ *     scratch/      what a running indexer has spilled, uploads, and the nameless files of queries that spill
  */
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
@@ -32,7 +32,7 @@ export const spillPath = (folder: StoreFolder, id: number): string => join(scrat
 export const rejectsDraftPath = (folder: StoreFolder): string => join(scratchPath(folder), 'rejects.spill');
 
 /**
- * A new path for an incoming upload. An upload outlives other writes, so only an opening removes what is left of one.
+ * A new path for an incoming upload or a query's spill file. These outlive writes, so only an opening removes what is left of one.
  */
 export const newSpoolPath = (folder: StoreFolder): string => join(scratchPath(folder), `${randomUUID()}.spool`);
 

@@ -23,9 +23,16 @@ const MEMORY_PER_WORKER = 2 ** 28;
 /** The default size of the buffer pool, and also the default memory limit of one query. */
 const DEFAULT_MEMORY = Math.min(2 ** 30, Math.floor(usableMemory() / 4));
 
+const DEFAULT_SPILL = 2 ** 34;
+
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;
   throw new RiqError('INVALID_OPTION', `The ${name} must be a number above 0, not ${value}.`);
+}
+
+function notNegative(name: string, value: number): number {
+  if (value >= 0) return value;
+  throw new RiqError('INVALID_OPTION', `The ${name} must be a number of at least 0, not ${value}.`);
 }
 
 /** A caller without types may well give an IRI as a string. */
@@ -70,6 +77,8 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
     filter: options.filter ?? defaults.filter ?? true,
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
+    querySpill: notNegative('query spill limit', options.querySpill ?? defaults.querySpill ?? DEFAULT_SPILL),
+    spillAfterRows: options.spillAfterRows,
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
     disabledPasses: options.disabledPasses,
   };

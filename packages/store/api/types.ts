@@ -12,6 +12,8 @@ export interface QuerySettings {
   readonly timeout?: number;
   /** Bytes that one query may hold for sorting, grouping, joining and removing duplicates. The default is that of `cache`. */
   readonly queryMemory?: number;
+  /** Bytes of disk that one query may take for what does not fit in `queryMemory`. 16 GiB by default; with 0 nothing spills. */
+  readonly querySpill?: number;
 }
 
 export interface OpenOptions extends QuerySettings {
@@ -49,6 +51,8 @@ export interface QueryOptions extends QuerySettings {
   readonly onWait?: () => void;
   /** Passes of the optimiser to leave out, for tests. @internal */
   readonly disabledPasses?: RunSettings['disabledPasses'];
+  /** Makes operators spill once they hold so many rows, for tests. @internal */
+  readonly spillAfterRows?: number;
 }
 
 export interface ExplainOptions extends QueryOptions {

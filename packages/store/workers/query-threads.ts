@@ -143,7 +143,12 @@ export class QueryThreads<Job extends Load> {
   private localThread(): Thread<Job> {
     const { catalogue } = this;
     const reader = new StoreReader(catalogue.folder, this.bufferPool, catalogue.readFilter);
-    const runner = new Runner(reader, this.size - 1, (report) => this.events.onReport(thread, report));
+    const runner = new Runner(
+      reader,
+      this.size - 1,
+      (report) => this.events.onReport(thread, report),
+      catalogue.folder,
+    );
     const thread: Thread<Job> = {
       number: 0,
       worker: undefined,

@@ -5,7 +5,14 @@
 import { createRequire } from 'node:module';
 import { errorToRecord, RiqError } from '../../base/index.js';
 import { QueryRun, type HelperChannel, type HelpRequest } from '../../engine/index.js';
-import { EMPTY_SNAPSHOT, withChange, type SegmentInfo, type Snapshot, type StoreReader } from '../../storage/index.js';
+import {
+  EMPTY_SNAPSHOT,
+  withChange,
+  type SegmentInfo,
+  type Snapshot,
+  type StoreFolder,
+  type StoreReader,
+} from '../../storage/index.js';
 import { runInspectJob } from '../jobs/inspect-job.js';
 import type { Head, Job, JobOutput } from '../jobs/job.js';
 import type * as NavigationJob from '../jobs/navigation-job.js';
@@ -46,6 +53,8 @@ export class Runner {
     /** How many other threads there may be to help with a heavy query. */
     private readonly helpers: number,
     private readonly send: (report: Report) => void,
+    /** Where queries may spill. */
+    private readonly folder?: StoreFolder,
   ) {}
 
   receive(command: Command): void {
@@ -86,11 +95,17 @@ export class Runner {
       this.send({ id, isWaiting: true, last: false });
     };
     const mayShare = this.helpers > 0 && (job.type === 'bytes' || job.type === 'terms');
+    const { folder } = this;
     const run = new QueryRun(
       this.reader,
       snapshot,
       job.settings.dataset || !plan?.query.dataset ? job.settings : { ...job.settings, dataset: plan.query.dataset },
-      { askForHelp: mayShare ? askForHelp : undefined, helping: job.type === 'help' ? job.request : undefined, onWait },
+      {
+        folder,
+        askForHelp: mayShare ? askForHelp : undefined,
+        helping: job.type === 'help' ? job.request : undefined,
+        onWait,
+      },
     );
     try {
       switch (job.type) {
@@ -108,7 +123,7 @@ export class Runner {
             job,
             this.reader,
             snapshot,
-            (draft, settings) => new QueryRun(this.reader, draft, settings, { onWait }),
+            (draft, settings) => new QueryRun(this.reader, draft, settings, { folder, onWait }),
           );
         case 'export':
           return yield* runExportJob(run, job.format, job.graph);

@@ -7,10 +7,11 @@ import { keepYoungGeneration } from './young-generation.js';
 
 const { folder, bufferPool, thread, filters, helpers } = workerData as WorkerSetup;
 const reader = new StoreReader(folder, new BufferPool(bufferPool, thread), filtersThrough(filters));
-const runner = new Runner(reader, helpers, (report) => {
+function send(report: Report): void {
   const { piece, helpWanted } = report;
   parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);
-});
+}
+const runner = new Runner(reader, helpers, send, folder);
 let keepWarm: (() => void) | undefined;
 parentPort!.on('message', (command: Command | WarmUpCommand) => {
   if (command.type === 'start') keepWarm?.();

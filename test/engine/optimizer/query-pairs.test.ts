@@ -150,7 +150,7 @@ test.each([
   'SELECT (CONCAT(?o, "!") AS ?label) { ?s ?p ?o } ORDER BY MD5(?o) LIMIT 10',
 ])('%s makes no term for a row that loses', async (query) => {
   const { store } = await loaded(DATASETS.many);
-  const options = { queryMemory: 1 << 20 };
+  const options = { queryMemory: 1 << 20, querySpill: 0 };
   expect(await rowsOf(store, query, options)).toHaveLength(10);
   await expect(rowsOf(store, query, { ...options, disabledPasses: ['top-k'] })).rejects.toThrow('--query-memory');
 });

@@ -8,6 +8,23 @@ function aggregate(name, inputs, separator?) {
   return show(accumulator.result());
 }
 
+const NUMBERS = ['0', '7', '-0.25', '9007199254740991', '0.1e0', '-1e16', '1e308', '3e-324', '"0.1"^^xsd:float', '"x"'];
+
+test.each(['count', 'sum', 'avg', 'min', 'group_concat'] as const)('%s takes repeats as it takes rows', (name) => {
+  for (const [first, second] of NUMBERS.flatMap((a) => NUMBERS.map((b) => [a, b]))) {
+    const [atOnce, oneByOne] = [0, 1].map(() => createAccumulator({ variable: '?.result', name, distinct: false }));
+    for (const [input, times] of [
+      [first, 3],
+      [second, 1500],
+    ] as const) {
+      const value = expressionOf(input)({});
+      atOnce.add(value, times);
+      for (let time = 0; time < times; time++) oneByOne.add(value);
+    }
+    expect(show(atOnce.result()), `${first} and ${second}`).toBe(show(oneByOne.result()));
+  }
+});
+
 test.each([
   ['count', [], '0'],
   ['count', ['1', '?unbound', '1'], '2'],

@@ -4,14 +4,18 @@ import { workshop } from '../stores.js';
 
 const { newPath, open } = workshop();
 
-test.each([{ timeout: -1 }, { queryMemory: '1G' }, { cache: 0 }, { remoteTimeout: 0 }])(
-  'opening with %o fails, and makes no store',
-  async (options) => {
-    const folder = newPath('store');
-    await expect(open(folder, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
-    expect(existsSync(folder)).toBe(false);
-  },
-);
+test.each([
+  { timeout: -1 },
+  { queryMemory: '1G' },
+  { querySpill: -1 },
+  { querySpill: '1G' },
+  { cache: 0 },
+  { remoteTimeout: 0 },
+])('opening with %o fails, and makes no store', async (options) => {
+  const folder = newPath('store');
+  await expect(open(folder, options)).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+  expect(existsSync(folder)).toBe(false);
+});
 
 test('what is no RDF/JS term is refused by the name of its place', async () => {
   const store = await open();

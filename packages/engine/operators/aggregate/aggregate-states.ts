@@ -1,99 +1,116 @@
 /** The states of an aggregate function, one for each key of a GROUP BY. */
 import { withRoom } from '../../../base/index.js';
-import { integerValue } from '../../../rdf/index.js';
+import { integerValue, type Value } from '../../../rdf/index.js';
 import { createAccumulator, type Accumulator, type Aggregate } from '../../../sparql/index.js';
-import { gather } from '../../../storage/index.js';
-import {
-  columnsOf,
-  keepRows,
-  onlySlots,
-  ORIGIN,
-  REPEATS,
-  withColumn,
-  type Batch,
-  type Slot,
-} from '../../runtime/batch.js';
-import { GroupKeyTable } from '../../runtime/group-key-table.js';
+import { newColumn } from '../../../storage/index.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import type { TermSpace } from '../../runtime/term-space.js';
-import type { Scope } from '../operator.js';
+
+/** What an aggregate reads of a batch. */
+export interface Arguments {
+  readonly length: number;
+  /** Absent for `COUNT(*)`. */
+  readonly ids: Int32Array | undefined;
+  readonly terms: TermSpace;
+  readonly repeats: Int32Array | undefined;
+}
 
 /** One aggregate's states. Here a group is the rows with one key, as in SQL, and is known by its number. */
 export interface AggregateState {
-  /** `groups` has the group of each row. */
-  add(batch: Batch, groups: Int32Array): void;
-  /** The id of a group's result, or 0. */
-  result(group: number): number;
+  /** `groups` has the group of each row, below `groupCount`. Without it all rows are in group 0. */
+  add(rows: Arguments, groups: Int32Array | undefined, groupCount: number): void;
+  /** The ids of the results of some groups, or 0 for an error. */
+  results(start: number, length: number, terms: TermSpace): Int32Array;
+  /** Values, each with a number of times, that would bring a new state to where the group's is. */
+  summary(group: number): readonly (readonly [Value | undefined, number])[];
 }
 
 const ACCUMULATOR_BYTES = 96;
+/** Most counts of many groups are small, so the ids of those below this are kept in an array. */
+const SMALL_COUNTS = 1024;
+const ANY_VALUE = integerValue(0);
 
-/** `read` has the slot of the aggregate's expression, or for `COUNT(DISTINCT *)` those of all variables. */
-export function aggregateStateOf(
-  aggregate: Aggregate,
-  read: readonly Slot[],
-  isGrouped: boolean,
-  scope: Scope,
-  memory: MemoryAccount,
-): AggregateState {
-  const state =
-    aggregate.name === 'count'
-      ? counter(aggregate.expression ? read[0] : undefined, scope.terms, memory)
-      : accumulator(aggregate, read[0], scope.terms, memory);
-  if (!aggregate.distinct) return state;
-  // The group's number goes in the ORIGIN column, which is never translated as an id.
-  const seen = new GroupKeyTable(isGrouped ? [ORIGIN, ...read] : read, scope.terms, memory);
-  return {
-    result: (group) => state.result(group),
-    add(batch, groups) {
-      const values = onlySlots(batch, read);
-      const rows = seen.addNew(withColumn(values, ORIGIN, groups));
-      if (rows.length > 0) state.add(keepRows(values, rows), gather(groups, rows));
-    },
-  };
-}
+export const aggregateStateOf = (aggregate: Aggregate, memory: MemoryAccount): AggregateState =>
+  aggregate.name === 'count' ? new Counter(memory) : accumulators(aggregate, memory);
 
-/** Counts the rows that bind the slot, or all rows. No term is decoded. */
-function counter(slot: Slot | undefined, terms: TermSpace, memory: MemoryAccount): AggregateState {
-  const counts: number[] = [];
-  return {
-    add(batch, groups) {
-      const column = slot === undefined ? undefined : columnsOf(batch, [slot])[0];
-      const repeats = batch.columns[REPEATS];
-      const before = counts.length;
-      for (let row = 0; row < batch.length; row++) {
-        while (counts.length <= groups[row]) counts.push(0);
-        if (column === undefined || column[row] !== 0) counts[groups[row]] += repeats ? repeats[row] + 1 : 1;
-      }
-      memory.add((counts.length - before) * 8);
-    },
-    result: (group) => terms.idOfValue(integerValue(counts[group] ?? 0)),
-  };
-}
+/** Counts the rows that have an argument, or all rows. No term is decoded. */
+class Counter implements AggregateState {
+  private counts = new Float64Array(1);
 
-function accumulator(aggregate: Aggregate, slot: Slot, terms: TermSpace, memory: MemoryAccount): AggregateState {
-  const accumulators: Accumulator[] = [];
-  const of = (group: number): Accumulator => {
-    while (accumulators.length <= group) {
-      memory.add(ACCUMULATOR_BYTES);
-      accumulators.push(createAccumulator(aggregate));
+  constructor(private readonly memory: MemoryAccount) {}
+
+  add({ length, ids, repeats }: Arguments, groups: Int32Array | undefined, groupCount: number): void {
+    if (groupCount > this.counts.length) this.grow(groupCount);
+    const { counts } = this;
+    if (!groups) {
+      counts[0] += total(length, ids, repeats);
+    } else if (ids) {
+      for (let row = 0; row < length; row++) if (ids[row] !== 0) counts[groups[row]] += repeats ? repeats[row] + 1 : 1;
+    } else if (repeats) {
+      for (let row = 0; row < length; row++) counts[groups[row]] += repeats[row] + 1;
+    } else {
+      for (let row = 0; row < length; row++) counts[groups[row]]++;
     }
-    return accumulators[group];
+  }
+
+  results(start: number, length: number, terms: TermSpace): Int32Array {
+    if (start + length > this.counts.length) this.grow(start + length);
+    const { counts } = this;
+    const [ids, known] = [newColumn(length), newColumn(Math.min(length, SMALL_COUNTS))];
+    for (let row = 0; row < length; row++) {
+      const count = counts[start + row];
+      if (count >= known.length) ids[row] = terms.idOfValue(integerValue(count));
+      else ids[row] = known[count | 0] ||= terms.idOfValue(integerValue(count));
+    }
+    return ids;
+  }
+
+  summary(group: number): [Value, number][] {
+    return [[ANY_VALUE, this.counts[group] ?? 0]];
+  }
+
+  private grow(groupCount: number): void {
+    const { counts } = this;
+    this.counts = new Float64Array(Math.max(groupCount, counts.length * 2));
+    this.counts.set(counts);
+    this.memory.add(this.counts.byteLength - counts.byteLength);
+  }
+}
+
+function total(length: number, ids: Int32Array | undefined, repeats: Int32Array | undefined): number {
+  let count = length;
+  if (repeats) for (let row = 0; row < length; row++) count += repeats[row];
+  if (ids) for (let row = 0; row < length; row++) if (ids[row] === 0) count -= repeats ? repeats[row] + 1 : 1;
+  return count;
+}
+
+function accumulators(aggregate: Aggregate, memory: MemoryAccount): AggregateState {
+  const all: Accumulator[] = [];
+  const of = (group: number): Accumulator => {
+    while (all.length <= group) {
+      memory.add(ACCUMULATOR_BYTES);
+      all.push(createAccumulator(aggregate));
+    }
+    return all[group];
   };
   const mayCount = relevanceTest(aggregate, memory);
+  const keepsText = aggregate.name === 'group_concat';
   return {
-    add(batch, groups) {
-      const [column] = columnsOf(batch, [slot]);
-      for (let row = 0; row < batch.length; row++) {
-        if (mayCount && !mayCount(groups[row], column[row], batch.terms)) continue;
-        of(groups[row]).add(batch.terms.value(column[row]));
-        if (aggregate.name === 'group_concat' && column[row] !== 0) memory.add(batch.terms.lengthOf(column[row]) + 64);
+    add({ length, ids, terms, repeats }, groups) {
+      for (let row = 0; row < length; row++) {
+        const group = groups ? groups[row] : 0;
+        const id = ids![row];
+        if (mayCount && !mayCount(group, id, terms)) continue;
+        of(group).add(terms.value(id), repeats ? repeats[row] + 1 : 1);
+        if (keepsText && id !== 0) memory.add(terms.lengthOf(id) + 64);
       }
     },
-    result(group) {
-      const value = of(group).result();
-      return value ? terms.idOfValue(value) : 0;
-    },
+    results: (start, length, terms) =>
+      newColumn(length).map((_, row) => {
+        const value = of(start + row).result();
+        return value ? terms.idOfValue(value) : 0;
+      }),
+    summary: (group) => all[group]?.summary() ?? [],
   };
 }
 

@@ -3,7 +3,7 @@
  * cross product as the rows come. SPARQL evaluates a pattern alone and joins afterwards, so the bind join, which passes
  * the input's bindings in (sideways information passing), is only a short cut. Unsafe variables are hidden from the
  * pattern and compared afterwards. It takes the hash join where no safe variable narrows the pattern, and past a
- * pattern's own limit on look-ups.
+ * pattern's own limit on look-ups. A table that outgrows memory is given up if look-ups can do without it, or else spills.
  */
 import {
   certainVariables,
@@ -29,8 +29,10 @@ import {
 } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
 import type { Operator, Scope } from '../operator.js';
+import { buildSide, joinSpilled } from './build-side.js';
 import { rejoin, runWithHiddenColumns } from './correlate.js';
-import { JoinTable, materialize } from './hash-join.js';
+import { INDEX_BYTES, JoinTable } from './hash-join.js';
+import { SpilledTable } from './spilled-table.js';
 
 export interface JoinRules {
   /** Variables that would change the pattern's meaning if they came in bound. 'all' for a pattern that takes no input. */
@@ -48,7 +50,9 @@ interface JoinState {
   lookups: number;
   /** Whether a whole evaluation has shown that the solutions are few. */
   isSmall?: boolean;
-  table?: JoinTable;
+  /** Whether a table was given up, since it did not fit in memory. */
+  isLarge?: boolean;
+  table?: JoinTable | SpilledTable;
 }
 
 /** For this few rows, evaluating a pattern once for each beats holding its solutions in memory. */
@@ -76,10 +80,31 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
   const isLinked = ({ columns }: Batch): boolean =>
     (!rules.ignoresGraph && !!columns[GRAPH]) || mentionedSlots.some((slot) => columns[slot]);
 
+  const bindsAny = ({ columns }: Batch, some: readonly Slot[]): boolean => some.some((slot) => columns[slot]);
+  const needsHiding = (input: Batch): boolean => closed || bindsAny(input, unsafeSlots);
+  const isSelective = (input: Batch): boolean =>
+    bindsAny(input, linkSlots) || (!rules.ignoresGraph && !!input.columns[GRAPH] && !needsHiding(input));
+
+  function bindJoin(input: Batch, scope: Scope): Rows {
+    record?.noteAlgorithm('bind join');
+    return needsHiding(input) ? runWithHiddenColumns(inner, safeSlots, input, scope) : inner.run(input, scope);
+  }
+
   function* hashJoin(state: JoinState, input: Batch, scope: Scope): Rows {
-    record?.noteAlgorithm(isLinked(input) ? 'hash join' : 'cross product');
-    state.table ??= new JoinTable(yield* materialize(inner.run(unitBatch(scope.terms), scope), scope), scope);
-    yield* state.table.join(input);
+    if (!state.table) {
+      const spill = (): SpilledTable | undefined =>
+        onceOnly || !isSelective(input) ? new SpilledTable(scope) : undefined;
+      const built = yield* buildSide(inner.run(unitBatch(scope.terms), scope), scope, INDEX_BYTES, spill);
+      if (!built) {
+        state.isLarge = true;
+        return yield* bindJoin(input, scope);
+      }
+      state.table = built instanceof SpilledTable ? built : new JoinTable(built, scope.memory);
+    }
+    const { table } = state;
+    const algorithm = isLinked(input) ? 'hash join' : 'cross product';
+    record?.noteAlgorithm(table instanceof SpilledTable ? `external ${algorithm}` : algorithm);
+    yield* table instanceof SpilledTable ? joinSpilled(input, table) : table.join(input);
   }
 
   /** Pairs the pattern's solutions with the input's rows as they come, which takes no memory. */
@@ -102,24 +127,15 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
     divides: inner.divides,
     run(input, scope) {
       if (isUnit(input)) return inner.run(input, scope);
-      const binds = (slot: Slot): boolean => input.columns[slot] !== undefined;
-      const hiding = closed || unsafeSlots.some(binds);
-      if (!correlated) {
-        const state = scope.stateOf(operator, (): JoinState => ({ lookups: 0 }));
-        if (onceOnly || state.table) return hashJoin(state, input, scope);
-        const inGraph = !rules.ignoresGraph && binds(GRAPH);
-        if (!isLinked(input)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
-        state.lookups += rules.lookupsFor?.(input, scope) ?? input.length;
-        const isSelective = linkSlots.some(binds) || (inGraph && !hiding);
-        if (
-          state.lookups > FEW_ROWS &&
-          (!isSelective || state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity))
-        ) {
-          return hashJoin(state, input, scope);
-        }
-      }
-      record?.noteAlgorithm('bind join');
-      return hiding ? runWithHiddenColumns(inner, safeSlots, input, scope) : inner.run(input, scope);
+      if (correlated) return bindJoin(input, scope);
+      const state = scope.stateOf(operator, (): JoinState => ({ lookups: 0 }));
+      if (onceOnly || state.table) return hashJoin(state, input, scope);
+      if (!isLinked(input)) return (state.isSmall ? hashJoin : crossJoin)(state, input, scope);
+      state.lookups += rules.lookupsFor?.(input, scope) ?? input.length;
+      const takesTable =
+        state.lookups > FEW_ROWS &&
+        (!isSelective(input) || (!state.isLarge && state.lookups > (rules.lookupsWorthMaking?.(scope) ?? Infinity)));
+      return takesTable ? hashJoin(state, input, scope) : bindJoin(input, scope);
     },
   };
   return operator;

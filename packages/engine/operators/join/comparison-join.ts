@@ -6,17 +6,23 @@ import { Tag } from '../../../rdf/index.js';
 import { isValueFamily } from '../../../storage/index.js';
 import type { OperatorRecord } from '../../explain/operator-record.js';
 import {
+  PAUSE,
   sliceRows,
   splitByBoundness,
+  translate,
   unitBatch,
   withColumn,
   type Batch,
   type Rows,
   type Slot,
 } from '../../runtime/batch.js';
+import { bufferAccount, type MemoryAccount } from '../../runtime/memory-budget.js';
 import type { Scope, Step } from '../operator.js';
-import { JoinTable, materialize } from './hash-join.js';
+import { buildSide } from './build-side.js';
+import { codeRangesOf, codingOf } from './comparison-codes.js';
+import { INDEX_BYTES, JoinTable } from './hash-join.js';
 import { JoinKeys, type JoinCondition } from './join-keys.js';
+import { SpilledTable } from './spilled-table.js';
 
 export interface ComparisonJoin {
   /** At least one. */
@@ -32,14 +38,21 @@ export interface ComparisonJoin {
   readonly record: OperatorRecord | undefined;
 }
 
+interface KeyedTable {
+  readonly table: JoinTable;
+  readonly keys: JoinKeys;
+}
+
 interface JoinState {
   /** The rows that the nested loop has made. */
   pairs: number;
-  built?: { readonly table: JoinTable; readonly keys: JoinKeys };
+  built?: KeyedTable | SpilledTable;
 }
 
 /** Beyond this many rows, an equality builds its table at once. */
 const FEW_ROWS = 2;
+/** About what the keys of one condition take for each row of the table. */
+const KEY_BYTES = 160;
 
 /** Gives the pairs that meet the conditions. */
 export function comparisonJoin(join: ComparisonJoin): Step {
@@ -53,10 +66,37 @@ export function comparisonJoin(join: ComparisonJoin): Step {
     return batch;
   }
 
-  function* build(scope: Scope): Generator<Batch, NonNullable<JoinState['built']>> {
-    const rows = yield* materialize(whole.run(unitBatch(scope.terms), scope), scope);
-    const keys = new JoinKeys(conditions, scope);
-    return { keys, table: new JoinTable(rows, scope, yield* keys.ofTable(rows)) };
+  function* keyed(rows: Batch, { run }: Scope, memory: MemoryAccount): Generator<Batch, KeyedTable> {
+    const keys = new JoinKeys(conditions, { run, memory });
+    return { keys, table: new JoinTable(rows, memory, yield* keys.ofTable(rows)) };
+  }
+
+  function* build(scope: Scope): Generator<Batch, KeyedTable | SpilledTable> {
+    const rowBytes = INDEX_BYTES + KEY_BYTES * conditions.length;
+    const rows = yield* buildSide(
+      whole.run(unitBatch(scope.terms), scope),
+      scope,
+      rowBytes,
+      () => new SpilledTable(scope),
+    );
+    return rows instanceof SpilledTable ? rows : yield* keyed(rows, scope, scope.memory);
+  }
+
+  function* probe({ table, keys }: KeyedTable, input: Batch, scope: Scope): Rows {
+    for (const part of table.partsOf(input)) {
+      const probeKeys = keys.ofInput(part);
+      for (const pairs of table.probe(part, probeKeys, join.asSet))
+        yield probeKeys.isExact ? pairs : tested(pairs, scope);
+    }
+  }
+
+  function* probeSpilled(table: SpilledTable, input: Batch, scope: Scope): Rows {
+    const condition = conditions.find(({ isEquality }) => isEquality) ?? conditions[0];
+    for (const found of table.candidates(codingOf(condition, scope.run), codeRangesOf(condition, input, scope.run))) {
+      yield PAUSE;
+      if (found.length === 0) continue;
+      yield* probe(yield* keyed(found, scope, bufferAccount()), translate(input, found.terms), scope);
+    }
   }
 
   function* joinUnlinked(input: Batch, scope: Scope): Rows {
@@ -72,13 +112,11 @@ export function comparisonJoin(join: ComparisonJoin): Step {
       }
     }
     if (done >= input.length) return;
-    record?.noteAlgorithm(hasEquality ? 'hash join' : 'band join');
-    const { table, keys } = (state.built ??= yield* build(scope));
-    for (const part of table.partsOf(sliceRows(input, done, input.length))) {
-      const probeKeys = keys.ofInput(part);
-      for (const pairs of table.probe(part, probeKeys, join.asSet))
-        yield probeKeys.isExact ? pairs : tested(pairs, scope);
-    }
+    const built = (state.built ??= yield* build(scope));
+    const algorithm = hasEquality ? 'hash join' : 'band join';
+    record?.noteAlgorithm(built instanceof SpilledTable ? `external ${algorithm}` : algorithm);
+    const rest = sliceRows(input, done, input.length);
+    yield* built instanceof SpilledTable ? probeSpilled(built, rest, scope) : probe(built, rest, scope);
   }
 
   function* joinLinked(input: Batch, scope: Scope): Rows {

@@ -8,7 +8,6 @@ import {
   holdsIds,
   onlySlots,
   ORIGIN,
-  PAUSE,
   pickRows,
   splitByBoundness,
   withColumn,
@@ -16,15 +15,16 @@ import {
   type Rows,
   type Slot,
 } from '../../runtime/batch.js';
-import { RowBuffer } from '../../runtime/row-buffer.js';
+import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import { RowSet } from '../../runtime/row-set.js';
-import type { Scope } from '../operator.js';
 import { rejoin } from './correlate.js';
 
 /** In the place of a family of terms: the row may meet any row of the other side, or none. */
 export const ANY_FAMILY = -1;
 export const NO_FAMILY = 127;
 
+/** About what the hash table takes for each row of the build side. */
+export const INDEX_BYTES = 48;
 const FIRST_PARTNERS = 3;
 
 /** For each row of the table: the hash of its compared values, and the family and order key of the one that has bands. */
@@ -57,16 +57,6 @@ interface Index {
   readonly offsets: Int32Array;
 }
 
-/** Holds all the rows in the scope's term space and memory. It yields only pauses. */
-export function* materialize(rows: Rows, scope: Scope): Generator<Batch, Batch> {
-  const buffer = new RowBuffer(scope.terms, scope.memory);
-  for (const batch of rows) {
-    buffer.add(batch);
-    yield PAUSE;
-  }
-  return buffer.contents();
-}
-
 /** Joins each row of the input with its partners in the table. The two are known to agree in the `agreed` slots. */
 export function* joinPartners(input: Batch, table: Batch, partners: Partners, agreed: readonly Slot[]): Rows {
   const { rows, starts, ends } = partners;
@@ -95,7 +85,7 @@ export class JoinTable {
 
   constructor(
     private readonly table: Batch,
-    private readonly scope: Scope,
+    private readonly memory: MemoryAccount,
     private readonly buildKeys?: BuildKeys,
   ) {
     this.slots = table.columns.flatMap((column, slot) => (column && holdsIds(slot) ? [slot] : []));
@@ -170,11 +160,11 @@ export class JoinTable {
 
   /** The part's ORIGIN column has its rows' numbers in the table. */
   private build(part: Batch, shared: readonly Slot[]): Index {
-    const { scope, buildKeys } = this;
+    const { memory, buildKeys } = this;
     const slots = shared.filter((slot) => part.columns[slot]);
     const numbers = part.columns[ORIGIN]!;
     const columns = [...columnsOf(part, slots), ...(buildKeys ? [gather(buildKeys.hashes, numbers)] : [])];
-    const buckets = new RowSet(columns.length, scope.memory);
+    const buckets = new RowSet(columns.length, memory);
     const bucketOf = buckets.add(columns, part.length);
     const { rows: positions, offsets } = sortRows(rowNumbers(part.length), bucketOf, buckets.count);
     const rows = gather(numbers, positions);
@@ -187,7 +177,7 @@ export class JoinTable {
           rows.subarray(offsets[bucket], offsets[bucket + 1]).sort(byValue);
       }
     }
-    scope.memory.add(rows.byteLength + offsets.byteLength);
+    memory.add(rows.byteLength + offsets.byteLength);
     return { slots, buckets, rows, offsets };
   }
 }

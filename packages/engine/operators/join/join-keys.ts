@@ -82,7 +82,7 @@ export class JoinKeys {
 
   constructor(
     private readonly conditions: readonly JoinCondition[],
-    private readonly scope: Scope,
+    private readonly scope: Pick<Scope, 'run' | 'memory'>,
   ) {}
 
   /** All equalities are hashed, but only one operand can have bands: the one whose values differ most. It yields only pauses. */

@@ -1,7 +1,7 @@
 /**
  * Joins an input with a subquery or a GROUP BY. Without the hint of the pass `subquery-bindings` that is a hash join
  * with all of its solutions. With it, it is a memoized bind join: each distinct binding is evaluated once, until so
- * many have come that one evaluation of the whole is cheaper.
+ * many have come that one evaluation of the whole is cheaper, or until their solutions fill the memory.
  */
 import { withRoom } from '../../../base/index.js';
 import { mentionedVariables, within, type PatternOf } from '../../../sparql/index.js';
@@ -23,6 +23,7 @@ import {
 } from '../../runtime/batch.js';
 import { RowBuffer } from '../../runtime/row-buffer.js';
 import { RowSet } from '../../runtime/row-set.js';
+import { MemoryGrant } from '../../spill/memory-grant.js';
 import type { Context } from '../context.js';
 import type { Operator, Scope } from '../operator.js';
 import { adaptiveJoin } from './adaptive-join.js';
@@ -53,7 +54,7 @@ export function subqueryJoin(inner: Operator, pattern: PatternOf<'select' | 'gro
   function* memoizedJoin(input: Batch, scope: Scope): Rows {
     const memo = scope.stateOf(inner, () => new Memo(keySlots, scope));
     const unknown = memo.unknownKeysOf(input);
-    if (memo.count + unknown.length <= Math.max(inner.size(scope) / BINDING_COST, FEW_BINDINGS)) {
+    if (!memo.isFull && memo.count + unknown.length <= Math.max(inner.size(scope) / BINDING_COST, FEW_BINDINGS)) {
       context.record?.noteAlgorithm('memoized bind join');
       if (unknown.length > 0) yield* memo.add(unknown, inner.run(narrow(unknown, keySlots), scope));
     }
@@ -78,6 +79,8 @@ export function subqueryJoin(inner: Operator, pattern: PatternOf<'select' | 'gro
 
 /** The solutions for each key that has been evaluated, one key's after another's. */
 class Memo {
+  isFull = false;
+  private readonly grant: MemoryGrant;
   private readonly keys: RowSet;
   private readonly solutions: RowBuffer;
   /** By a key's number: where its solutions start. */
@@ -87,8 +90,9 @@ class Memo {
     private readonly slots: readonly Slot[],
     private readonly scope: Scope,
   ) {
-    this.keys = new RowSet(slots.length, scope.memory);
-    this.solutions = new RowBuffer(scope.terms, scope.memory);
+    this.grant = new MemoryGrant(scope, 0, scope.memory.subaccount());
+    this.keys = new RowSet(slots.length, this.grant.memory);
+    this.solutions = new RowBuffer(scope.terms, this.grant.memory);
   }
 
   get count(): number {
@@ -110,13 +114,15 @@ class Memo {
     return keepRows(unknown, rows);
   }
 
-  /** Each solution's ORIGIN is the row of its key. The memo changes only once all have come. It yields only pauses. */
+  /** Each solution's ORIGIN is the row of its key. The memo takes them all, or none if they do not fit. It yields only pauses. */
   *add(keys: Batch, solutions: Rows): Rows {
-    const memory = this.scope.memory.subaccount();
+    const { grant } = this;
+    const memory = grant.memory.subaccount();
     try {
       const buffer = new RowBuffer(this.scope.terms, memory);
       for (const batch of solutions) {
-        buffer.add(batch);
+        if ((this.isFull = !grant.admits(batch.length))) return;
+        grant.track(() => buffer.add(batch));
         yield PAUSE;
       }
       const found = buffer.contents();

@@ -122,7 +122,7 @@ function repetition(subject: string, path: Repetition, object: string, context: 
         return;
       }
       const seen = [GRAPH, ORIGIN, fromSlot];
-      const nodes = withoutDuplicates(beginnings().run(narrow(input, seen), scope), seen, scope);
+      const nodes = withoutDuplicates(beginnings().run(narrow(input, seen), scope), seen, scope, { keepsOrder: false });
       for (const found of nodes) yield rejoin(input, found, seen).batch;
     },
   };

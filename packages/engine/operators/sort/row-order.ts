@@ -1,21 +1,18 @@
-/**
- * A multi-key sort by ranks. Each key's distinct terms are merge-sorted by value once, and the rows are then counting-
- * sorted by those ranks.
- */
-import { compareValues, valueOf, type Value } from '../../../rdf/index.js';
-import { BATCH_ROWS, gather, rowNumbers, sortRows } from '../../../storage/index.js';
-import { PAUSE, type Batch, type Slot } from '../../runtime/batch.js';
+/** A multi-key sort in memory: an LSD radix sort of the rows by the sort codes of each key. */
+import { gather, newColumn, rowNumbers } from '../../../storage/index.js';
+import { holdsIds, PAUSE, type Batch, type Slot } from '../../runtime/batch.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
-import { RowSet } from '../../runtime/row-set.js';
-import type { TermSpace } from '../../runtime/term-space.js';
+import { sortCodes } from './sort-codes.js';
 
+/** A slot that holds no ids is sorted by its numbers, which must not be negative. */
 export interface SortKey {
   readonly slot: Slot;
   readonly descending: boolean;
 }
 
-const VALUE_BYTES = 120;
-const COMPARISONS_PER_STEP = 16 * BATCH_ROWS;
+const MAX_DIGIT_BITS = 11;
+/** A pass over fewer rows is too short to pause after. */
+const LONG_PASS_ROWS = 2 ** 15;
 
 /** The row numbers in order, stably. Each key sorts only the rows that tie in all keys before it. It yields only pauses. */
 export function* sortedRows(
@@ -26,25 +23,30 @@ export function* sortedRows(
   const order = rowNumbers(batch.length);
   // The places in the order whose rows still tie with a neighbour, and for each the number of its run of ties.
   let places = rowNumbers(batch.length);
-  let runs: Int32Array = new Int32Array(batch.length);
-  for (const { slot, descending } of keys) {
-    const column = batch.columns[slot];
+  let runs = newColumn(batch.length);
+  for (const key of keys) {
+    const column = batch.columns[key.slot];
     if (!column || places.length < 2) continue;
     const rows = gather(order, places);
-    const ranks = yield* ranksOf(gather(column, rows), batch.terms, descending, memory);
-    let sorted = sortRows(rowNumbers(rows.length), ranks, rows.length).rows;
-    if (runs[runs.length - 1] > 0) sorted = sortRows(sorted, runs, runs[runs.length - 1] + 1).rows;
-    for (let at = 0; at < sorted.length; at++) order[places[at]] = rows[sorted[at]];
-    [places, runs] = tiesAmong(places, runs, gather(ranks, sorted));
+    const cells = gather(column, rows);
+    const codes = holdsIds(key.slot) ? yield* sortCodes(cells, batch.terms, memory) : cells;
+    let sorted = yield* radixSort(rowNumbers(rows.length), codes, key.descending);
+    if (runs[runs.length - 1] > 0) sorted = yield* radixSort(sorted, runs, false);
+    scatter(gather(rows, sorted), places, order);
+    if (key !== keys[keys.length - 1]) [places, runs] = tiesAmong(places, runs, gather(codes, sorted));
   }
   return order;
 }
 
-function tiesAmong(places: Int32Array, runs: Int32Array, ranks: Int32Array): [places: Int32Array, runs: Int32Array] {
-  const [tiedPlaces, tiedRuns] = [new Int32Array(places.length), new Int32Array(places.length)];
+function scatter(values: Int32Array, places: Int32Array, target: Int32Array): void {
+  for (let at = 0; at < values.length; at++) target[places[at]] = values[at];
+}
+
+function tiesAmong(places: Int32Array, runs: Int32Array, codes: Int32Array): [places: Int32Array, runs: Int32Array] {
+  const [tiedPlaces, tiedRuns] = [newColumn(places.length), newColumn(places.length)];
   let count = 0;
   for (let start = 0, end = 1, run = 0; start < places.length; start = end++) {
-    while (end < places.length && runs[end] === runs[start] && ranks[end] === ranks[start]) end++;
+    while (end < places.length && runs[end] === runs[start] && codes[end] === codes[start]) end++;
     if (end - start === 1) continue;
     for (let at = start; at < end; at++) {
       tiedPlaces[count] = places[at];
@@ -55,48 +57,45 @@ function tiesAmong(places: Int32Array, runs: Int32Array, ranks: Int32Array): [pl
   return [tiedPlaces.subarray(0, count), tiedRuns.subarray(0, count)];
 }
 
-/** For each id a number below their count, by which to sort it. Values are compared once for each distinct term. */
-function* ranksOf(
-  column: Int32Array,
-  terms: TermSpace,
-  descending: boolean,
-  memory: MemoryAccount,
-): Generator<Batch, Int32Array> {
-  const held = memory.subaccount();
-  const distinct = new RowSet(1, held);
-  const numbers = distinct.add([column], column.length);
-  const ids = distinct.column(0, 0, distinct.count);
-  held.add(ids.reduce((sum, id) => sum + VALUE_BYTES + (id === 0 ? 0 : terms.lengthOf(id)), 0));
-  const values: (Value | undefined)[] = [];
-  for (const id of ids) {
-    if (values.push(id === 0 ? undefined : valueOf(terms.term(id))) % BATCH_ROWS === 0) yield PAUSE;
-  }
-  const ascending = yield* mergeSort(values);
-  const ranks = new Int32Array(values.length);
-  for (let at = 0, rank = 0; at < ascending.length; at++) {
-    if (at > 0 && compareValues(values[ascending[at - 1]], values[ascending[at]]) !== 0) rank++;
-    ranks[ascending[at]] = descending ? values.length - 1 - rank : rank;
-  }
-  held.release();
-  return gather(ranks, numbers);
+/** Row numbers, and side by side the codes that they are sorted by. */
+interface Coded {
+  readonly rows: Int32Array;
+  readonly codes: Int32Array;
 }
 
-/** The positions of the values in ascending order. The built-in sort could not be paused. */
-function* mergeSort(values: readonly (Value | undefined)[]): Generator<Batch, Int32Array> {
-  const { length } = values;
-  let [from, to]: Int32Array[] = [rowNumbers(length), new Int32Array(length)];
-  for (let width = 1, steps = 0; width < length; width *= 2, [from, to] = [to, from]) {
-    for (let start = 0; start < length; start += 2 * width) {
-      const [middle, end] = [Math.min(start + width, length), Math.min(start + 2 * width, length)];
-      // Terms from one dictionary come in long runs that are in order already.
-      const inOrder = middle === end || compareValues(values[from[middle - 1]], values[from[middle]]) <= 0;
-      for (let at = start, left = start, right = middle; at < end; at++) {
-        const takeLeft =
-          left < middle && (inOrder || right === end || compareValues(values[from[left]], values[from[right]]) <= 0);
-        to[at] = from[takeLeft ? left++ : right++];
-        if (++steps % COMPARISONS_PER_STEP === 0) yield PAUSE;
-      }
-    }
+/** Sorts row numbers stably by their codes. It overwrites `rows`. */
+function* radixSort(rows: Int32Array, codes: Int32Array, descending: boolean): Generator<Batch, Int32Array> {
+  const { length } = rows;
+  let from: Coded = { rows, codes: gather(codes, rows) };
+  let to: Coded = { rows: newColumn(length), codes: newColumn(length) };
+  const bits = 32 - Math.clz32(rebase(from.codes, descending));
+  const passes = Math.ceil(bits / Math.min(32 - Math.clz32(length), MAX_DIGIT_BITS));
+  const digitBits = Math.ceil(bits / passes);
+  for (let pass = 0; pass < passes; pass++, [from, to] = [to, from]) {
+    distribute(from, to, pass * digitBits, (1 << digitBits) - 1);
+    if (length >= LONG_PASS_ROWS) yield PAUSE;
   }
-  return from;
+  return from.rows;
+}
+
+/** Makes the codes ascend from 0, and returns the highest. */
+function rebase(codes: Int32Array, descending: boolean): number {
+  let [low, high] = [codes[0], codes[0]];
+  for (let at = 1; at < codes.length; at++) {
+    if (codes[at] < low) low = codes[at];
+    if (codes[at] > high) high = codes[at];
+  }
+  for (let at = 0; at < codes.length; at++) codes[at] = descending ? high - codes[at] : codes[at] - low;
+  return high - low;
+}
+
+function distribute({ rows, codes }: Coded, to: Coded, shift: number, mask: number): void {
+  const starts = newColumn(mask + 2);
+  for (let at = 0; at < codes.length; at++) starts[((codes[at] >>> shift) & mask) + 1]++;
+  for (let digit = 1; digit <= mask; digit++) starts[digit] += starts[digit - 1];
+  for (let at = 0; at < codes.length; at++) {
+    const place = starts[(codes[at] >>> shift) & mask]++;
+    to.rows[place] = rows[at];
+    to.codes[place] = codes[at];
+  }
 }
