@@ -27,13 +27,19 @@ export class MemoryGrant {
     readonly memory: MemoryAccount = scope.run.account(),
   ) {}
 
+  /** What the query has left, or no limit if running out would be no reason to spill. */
+  get room(): number {
+    const { spillFiles, budget } = this.scope.run;
+    return spillFiles.isEnabled && this.depth < MAX_DEPTH ? budget.limit - budget.taken : Infinity;
+  }
+
   /** Whether more rows may be held. There must be room for every table to double, and for `reserve` bytes of later work. */
   admits(rows: number, reserve = 0): boolean {
-    const { spillFiles, budget, settings } = this.scope.run;
-    if (!spillFiles.isEnabled || this.depth >= MAX_DEPTH) return true;
+    const { room } = this;
+    if (room === Infinity) return true;
     this.rows += rows;
-    if (this.rows > (settings.spillAfterRows ?? Infinity) && this.depth < FORCED_DEPTHS) return false;
-    return 2 * (this.memory.held + this.interned) + reserve <= budget.limit - budget.taken;
+    if (this.rows > (this.scope.run.settings.spillAfterRows ?? Infinity) && this.depth < FORCED_DEPTHS) return false;
+    return 2 * (this.memory.held + this.interned) + reserve <= room;
   }
 
   /** Does work that may add terms to the scope's space, and counts those as held. */

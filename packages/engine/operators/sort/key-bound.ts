@@ -15,6 +15,8 @@ export interface Bound {
 /** The ids from the first number up to the second may tie with a term. Lower ones sort before it, higher ones after. */
 type Ties = readonly [first: number, end: number];
 
+export type Languages = ReturnType<Dictionary['languages']>;
+
 const MEMO_SIZE = 1024;
 // The outcomes for the terms that were decoded during one call, direct-mapped by id.
 const memoIds = new Int32Array(MEMO_SIZE);
@@ -42,7 +44,7 @@ export const tiesInLanguage = (value: Value, start: string, dictionary: Dictiona
   tiesOfText(soughtTerm(start + lexicalOf(value)), dictionary);
 
 /** The index, among a dictionary's languages, of the one that has the id. */
-export function languageAt(languages: ReturnType<Dictionary['languages']>, id: number): number {
+export function languageAt(languages: Languages, id: number): number {
   let low = 0;
   for (let high = languages.length - 1; low < high;) {
     const middle = (low + high) >>> 1;
@@ -56,7 +58,8 @@ export function languageAt(languages: ReturnType<Dictionary['languages']>, id: n
 export class BoundComparer {
   private readonly ties: Ties;
   /** By the index of a language, if the bound has a language tag. */
-  private readonly languageTies: (Ties | undefined)[] | undefined;
+  private readonly languageTies: (Ties | undefined)[] = [];
+  private readonly languages: Languages | undefined;
 
   constructor(
     private readonly terms: TermSpace,
@@ -64,7 +67,7 @@ export class BoundComparer {
   ) {
     const { dictionary } = terms;
     this.ties = !bound ? [0, 1] : dictionary ? tiesOf(bound.sought, dictionary) : [1, 1];
-    this.languageTies = dictionary && bound?.sought.family === Family.language ? [] : undefined;
+    this.languages = bound?.sought.family === Family.language ? dictionary?.languages() : undefined;
   }
 
   /**
@@ -74,6 +77,7 @@ export class BoundComparer {
   refine(column: Int32Array, direction: number, signs: Int32Array): number {
     const [firstTie, afterTies] = this.ties;
     const { ordered } = this.terms;
+    const { languages } = this;
     let tied = 0;
     memoIds.fill(-1);
     for (let row = 0; row < signs.length; row++) {
@@ -84,27 +88,25 @@ export class BoundComparer {
         signs[row] = (((id - firstTie) >> 31) | 1) * direction;
         continue;
       }
+      if (languages && id <= ordered && (signs[row] = this.signInLanguage(id, languages) * direction) !== 0) continue;
       const at = id & (MEMO_SIZE - 1);
       if (memoIds[at] !== id) {
         memoIds[at] = id;
-        memoSigns[at] = this.signOf(id) * direction;
+        memoSigns[at] = compareValues(this.terms.value(id), this.bound?.value) * direction;
       }
       if ((signs[row] = memoSigns[at]) === 0) tied++;
     }
     return tied;
   }
 
-  private signOf(id: number): number {
-    const { terms, bound, languageTies } = this;
-    if (!bound) return Math.sign(id);
-    if (languageTies && id <= terms.ordered) {
-      const dictionary = terms.dictionary!;
-      const languages = dictionary.languages();
-      const at = languageAt(languages, id);
-      const ties = (languageTies[at] ??= tiesInLanguage(bound.value, languages[at].start, dictionary));
-      if (id < ties[0]) return -1;
-      if (id >= ties[1]) return 1;
-    }
-    return compareValues(terms.value(id), bound.value);
+  /** Returns 0 if the ids do not settle it. */
+  private signInLanguage(id: number, languages: Languages): number {
+    const at = languageAt(languages, id);
+    const ties = (this.languageTies[at] ??= tiesInLanguage(
+      this.bound!.value,
+      languages[at].start,
+      this.terms.dictionary!,
+    ));
+    return ((id - ties[0]) >> 31) - ((ties[1] - 1 - id) >> 31);
   }
 }

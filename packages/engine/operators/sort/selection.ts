@@ -2,8 +2,9 @@
  * Quickselect with pivots from a sample (Floyd and Rivest), for LIMIT and OFFSET. Two pivots close in on the wanted rows
  * from both sides, and only what lies between them is sorted.
  */
+import { mix } from '../../../base/index.js';
 import { BATCH_ROWS, gather, newColumn } from '../../../storage/index.js';
-import { columnsOf, evenlyBelow, PAUSE, pickRows, sliceRows, type Batch } from '../../runtime/batch.js';
+import { columnsOf, PAUSE, pickRows, sliceRows, type Batch } from '../../runtime/batch.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import { BoundComparer, boundOf, type Bound } from './key-bound.js';
 import { sortedRows, type SortKey } from './row-order.js';
@@ -14,6 +15,8 @@ export type Pivot = readonly (Bound | undefined)[];
 /** Fewer rows are sorted at once. */
 const FEW_ROWS = 256;
 const MAX_SAMPLE_ROWS = 2048;
+/** How far from the wanted rows the pivots are taken, in standard deviations. The second is for when the first misses. */
+const MARGINS = [3, 8];
 const ROWS_PER_STEP = 16 * BATCH_ROWS;
 
 export const pivotAt = ({ columns, terms }: Batch, row: number, keys: readonly SortKey[]): Pivot =>
@@ -26,14 +29,11 @@ export function* signsAgainst(batch: Batch, keys: readonly SortKey[], pivot: Piv
   for (let start = 0; start < batch.length; start += ROWS_PER_STEP) {
     if (start > 0) yield PAUSE;
     const part = sliceRows(batch, start, start + ROWS_PER_STEP);
+    const partSigns = part === batch ? signs : signs.subarray(start, start + part.length);
     for (let at = 0, tied = part.length; at < keys.length && tied > 0; at++) {
       const { slot, descending } = keys[at];
       const comparer = (comparers[at] ??= new BoundComparer(batch.terms, pivot[at]));
-      tied = comparer.refine(
-        columnsOf(part, [slot])[0],
-        descending ? -1 : 1,
-        signs.subarray(start, start + part.length),
-      );
+      tied = comparer.refine(columnsOf(part, [slot])[0], descending ? -1 : 1, partSigns);
     }
   }
   return signs;
@@ -63,11 +63,15 @@ export function* selectRows(
   const { length } = table;
   const wanted = Math.min(end, length) - start;
   if (wanted <= 0) return newColumn(0);
-  const band =
-    length > FEW_ROWS && wanted * 4 < length ? yield* bandAround(table, keys, start, end, memory) : undefined;
-  if (!band) return (yield* sortedRows(table, keys, memory)).subarray(start, start + wanted);
-  const { rows, skipped } = band;
-  return gather(rows, yield* selectRows(pickRows(table, rows), keys, start - skipped, end - skipped, memory));
+  for (const deviations of length > FEW_ROWS && wanted * 4 < length ? MARGINS : []) {
+    const band = yield* bandAround(table, keys, [start, start + wanted], deviations, memory);
+    if (!band) continue;
+    const { rows, skipped } = band;
+    // Too many rows tie.
+    if (rows.length * 4 > length * 3) break;
+    return gather(rows, yield* selectRows(pickRows(table, rows), keys, start - skipped, end - skipped, memory));
+  }
+  return (yield* sortedRows(table, keys, memory)).subarray(start, start + wanted);
 }
 
 /** The numbers of the first `count` rows, ascending, and the keys of the last in order. The table must have that many. */
@@ -93,24 +97,29 @@ function countBefore(signs: Int32Array): number {
   return count;
 }
 
-/**
- * Far fewer rows that include the wanted ones, and the number of rows that sort before them all. Returns undefined if the
- * sample misleads, or too many rows tie.
- */
+/** One row from each stretch of a table, at an uneven place, since data often has a period. */
+function sampleRows(length: number): Int32Array {
+  const rows = newColumn(Math.min(Math.ceil(length ** (2 / 3) / 2), MAX_SAMPLE_ROWS));
+  for (let at = 0; at < rows.length; at++)
+    rows[at] = ((at + (mix(at + length) >>> 0) / 2 ** 32) * length) / rows.length;
+  return rows;
+}
+
+/** Rows that include the wanted ones, and the number that sort before them all. Returns undefined if the sample misleads. */
 function* bandAround(
   table: Batch,
   keys: readonly SortKey[],
-  start: number,
-  end: number,
+  [start, end]: readonly [number, number],
+  deviations: number,
   memory: MemoryAccount,
 ): Generator<Batch, { rows: Int32Array; skipped: number } | undefined> {
   const { length } = table;
-  const sample = pickRows(table, evenlyBelow(length, Math.min(Math.ceil(length ** (2 / 3) / 2), MAX_SAMPLE_ROWS)));
+  const sample = pickRows(table, sampleRows(length));
   const order = yield* sortedRows(sample, keys, memory);
-  // A rank in the sample is binomial, so three standard deviations seldom miss.
+  // A rank in the sample is binomial.
   const rowBeyond = (position: number, side: -1 | 1): number | undefined => {
-    const share = Math.min(position / length, 1);
-    const margin = 3 * Math.sqrt(order.length * share * (1 - share)) + 2;
+    const share = position / length;
+    const margin = deviations * Math.sqrt(order.length * share * (1 - share)) + 2;
     return order[Math.round(order.length * share + side * margin)];
   };
   const [low, high] = [rowBeyond(start, -1), rowBeyond(end, 1)];
@@ -126,6 +135,5 @@ function* bandAround(
     skipped = rest.length - kept.length;
     rows = rows ? gather(rows, kept) : kept;
   }
-  if (!rows || skipped > start || skipped + rows.length < Math.min(end, length)) return undefined;
-  return rows.length * 4 < length * 3 ? { rows, skipped } : undefined;
+  return rows && skipped <= start && skipped + rows.length >= end ? { rows, skipped } : undefined;
 }

@@ -5,16 +5,18 @@
  */
 import { compareValues, Family, valueOf, type Term, type Value } from '../../../rdf/index.js';
 import { BATCH_ROWS, newColumn, rowNumbers, soughtTerm, type Dictionary } from '../../../storage/index.js';
-import { evenlyBelow, PAUSE, type Batch } from '../../runtime/batch.js';
+import { PAUSE, type Batch } from '../../runtime/batch.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import { RowSet } from '../../runtime/row-set.js';
 import type { TermSpace } from '../../runtime/term-space.js';
-import { languageAt, tiesInLanguage, tiesOf } from './key-bound.js';
+import { languageAt, tiesInLanguage, tiesOf, type Languages } from './key-bound.js';
 
-type Language = ReturnType<Dictionary['languages']>[number];
+type Language = Languages[number];
 
 /** What a decoded term takes on the heap, beside its text. */
-export const VALUE_BYTES = 120;
+const VALUE_BYTES = 120;
+/** What it takes in the table of distinct ids. */
+const ENTRY_BYTES = 40;
 const COMPARISONS_PER_STEP = 16 * BATCH_ROWS;
 const SAMPLE_ROWS = 31;
 
@@ -57,16 +59,32 @@ export function* sortCodes(column: Int32Array, terms: TermSpace, memory: MemoryA
   return codes;
 }
 
+/** About the most memory that `sortCodes` takes for a column. */
+export function decodingBytes(column: Int32Array, terms: TermSpace): number {
+  const strayRows = straysIn(column, terms, mainLanguage(column, terms));
+  let [bytes, low, high] = [0, terms.count, 0];
+  for (let at = 0; at < strayRows.length; at++) {
+    const id = column[strayRows[at]];
+    bytes += VALUE_BYTES + ENTRY_BYTES + terms.lengthOf(id);
+    low = Math.min(low, id);
+    high = Math.max(high, id);
+  }
+  // No more are distinct than their range has ids.
+  return bytes === 0 ? 0 : bytes * Math.min((high - low + 1) / strayRows.length, 1);
+}
+
 /** The ids of only one language can serve as codes. The median of a sample is in the one that has most rows, if any does. */
 function mainLanguage(column: Int32Array, { dictionary }: TermSpace): Language | undefined {
   if (!dictionary) return undefined;
   const { familyStarts } = dictionary;
-  const tagged = evenlyBelow(column.length, SAMPLE_ROWS)
-    .map((row) => column[row])
-    .filter((id) => id >= familyStarts[Family.language] && id < familyStarts[Family.other]);
+  const tagged: number[] = [];
+  for (let row = 0; row < column.length; row += Math.ceil(column.length / SAMPLE_ROWS) | 1) {
+    if (column[row] >= familyStarts[Family.language] && column[row] < familyStarts[Family.other])
+      tagged.push(column[row]);
+  }
   if (tagged.length === 0) return undefined;
   const languages = dictionary.languages();
-  return languages[languageAt(languages, tagged.sort()[tagged.length >> 1])];
+  return languages[languageAt(languages, tagged.sort((a, b) => a - b)[tagged.length >> 1])];
 }
 
 /** The rows whose ids cannot serve as codes. */

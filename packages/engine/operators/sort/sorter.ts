@@ -1,6 +1,6 @@
 /** A stable external merge sort. It sorts in memory while the rows fit, and otherwise writes sorted runs and merges them. */
 import { BATCH_ROWS } from '../../../storage/index.js';
-import { holdsIds, PAUSE, pickRows, type Batch, type Rows } from '../../runtime/batch.js';
+import { holdsIds, PAUSE, pickRows, sliceRows, type Batch, type Rows } from '../../runtime/batch.js';
 import { RowBuffer } from '../../runtime/row-buffer.js';
 import { MemoryGrant, type SpillScope } from '../../spill/memory-grant.js';
 import { siblingOf } from '../../spill/sibling-space.js';
@@ -10,7 +10,7 @@ import { slice } from '../slice.js';
 import { mergeRuns } from './merge-runs.js';
 import type { SortKey } from './row-order.js';
 import { firstRows, selectRows, type Pivot } from './selection.js';
-import { VALUE_BYTES } from './sort-codes.js';
+import { decodingBytes } from './sort-codes.js';
 
 /** The positions in the order of the rows that are wanted. */
 export interface Window {
@@ -24,8 +24,10 @@ export const ALL_ROWS: Window = { offset: 0, limit: Infinity };
 const FAN_IN = 32;
 /** What the arrays of a sort take for each row. */
 const WORK_BYTES = 32;
-/** A guess at the length of a term. */
-const TEXT_BYTES = 64;
+/** A selection decodes no more than this share of the rows, beside those that it is asked for. */
+const SELECTION_SHARE = 1 / 8;
+/** With this much room for each row, it is not worth counting what would be decoded. */
+const AMPLE_BYTES = 4096;
 
 export class Sorter {
   private readonly grant: MemoryGrant;
@@ -52,7 +54,7 @@ export class Sorter {
   /** It yields only pauses. */
   *add(batch: Batch): Rows {
     if (batch.length === 0) return;
-    if (!this.grant.admits(batch.length, this.workBytes())) yield* this.writeRun();
+    if (!this.grant.admits(batch.length, this.held * WORK_BYTES)) yield* this.writeRuns();
     this.isInScopeSpace &&= batch.terms === this.scope.terms;
     this.hold(batch);
   }
@@ -70,8 +72,13 @@ export class Sorter {
   /** The rows of the window, in order. */
   *sorted(): Rows {
     const { keys, window, scope } = this;
-    if (this.runs.length === 0) return yield* this.heldInOrder(window.offset);
-    yield* this.writeRun();
+    if (this.runs.length === 0) {
+      if (!this.buffer) return;
+      const table = this.buffer.contents();
+      const share = Math.min((4 * window.limit) / table.length + SELECTION_SHARE, 1);
+      if (this.rowsPerRun(table) >= table.length * share) return yield* this.inOrder(table, window.offset);
+    }
+    yield* this.writeRuns();
     while (this.runs.length > FAN_IN) yield* this.mergePass();
     yield* slice(mergeRuns(this.runs, keys, scope.terms), window);
   }
@@ -93,27 +100,32 @@ export class Sorter {
     this.grant.release();
   }
 
-  /** An estimate of what sorting the rows in memory will take. */
-  private workBytes(): number {
-    if (!this.buffer) return 0;
-    const { length, terms } = this.buffer;
-    const decoded = this.keys.some(({ slot }) => holdsIds(slot)) ? Math.min(length, terms.count - terms.ordered) : 0;
-    return length * WORK_BYTES + decoded * (VALUE_BYTES + TEXT_BYTES);
+  /** How many of the rows can be sorted at once, with the terms that must be decoded for that. */
+  private rowsPerRun({ length, columns, terms }: Batch): number {
+    const { room } = this.grant;
+    if (length <= BATCH_ROWS || length * AMPLE_BYTES <= room) return length;
+    const needs = this.keys.map(({ slot }) =>
+      columns[slot] && holdsIds(slot) ? decodingBytes(columns[slot], terms) : 0,
+    );
+    const bytes = Math.max(...needs);
+    // Terms differ in length, so a part leaves room to spare.
+    return bytes <= room ? length : Math.max(Math.floor((length * room) / bytes / 2), BATCH_ROWS);
   }
 
-  private *heldInOrder(start: number): Rows {
-    if (!this.buffer) return;
+  private *inOrder(table: Batch, start: number): Rows {
     const { offset, limit } = this.window;
-    const table = this.buffer.contents();
     const order = yield* selectRows(table, this.keys, start, offset + limit, this.grant.memory);
     for (let at = 0; at < order.length; at += BATCH_ROWS) yield pickRows(table, order.subarray(at, at + BATCH_ROWS));
   }
 
-  private *writeRun(): Rows {
+  private *writeRuns(): Rows {
     if (!this.buffer) return;
     this.onSpill?.();
     if (this.files.length === 0) this.files.push(this.scope.run.spillFiles.open());
-    yield* this.write(this.heldInOrder(0));
+    const table = this.buffer.contents();
+    for (let start = 0, count = this.rowsPerRun(table); start < table.length; start += count) {
+      yield* this.write(this.inOrder(sliceRows(table, start, start + count), 0));
+    }
     this.clear();
   }
 

@@ -19,7 +19,8 @@ export function thresholdFilter(slot: Slot, topK: number): Step {
       if (!threshold || !column) return [batch];
       // It holds each row's sign, until the numbers of the rows that stay take their places.
       const rows = newColumn(batch.length);
-      new BoundComparer(batch.terms, threshold).refine(column, threshold.descending ? -1 : 1, rows);
+      const tied = new BoundComparer(batch.terms, threshold).refine(column, threshold.descending ? -1 : 1, rows);
+      if (tied === batch.length) return [batch];
       let count = 0;
       for (let row = 0; row < batch.length; row++) if (rows[row] <= 0 || column[row] === 0) rows[count++] = row;
       return [keepRows(batch, rows, count)];
