@@ -22,7 +22,7 @@ import {
   type Segment,
   type SoughtTerm,
 } from '../../storage/index.js';
-import type { MemoryAccount } from './memory-budget.js';
+import { bufferAccount, type MemoryAccount } from './memory-budget.js';
 import { ValueCache } from './value-cache.js';
 
 const VALUE_CACHE_SIZE = 512;
@@ -78,8 +78,11 @@ export class TermSpace implements TermReader {
     return this.stored + (this.added?.count ?? 0);
   }
 
-  /** A new space with the same stored ids, and none of the added ones. */
-  sibling(memory: MemoryAccount): TermSpace {
+  /**
+   * A new space with the same stored ids, and none of the added ones. A space never forgets a term, so rows that may be
+   * dropped or spilled are kept in one that goes with them. Without an account it is for one batch or so.
+   */
+  sibling(memory: MemoryAccount = bufferAccount()): TermSpace {
     return new TermSpace(memory, this.global ?? this.segment);
   }
 

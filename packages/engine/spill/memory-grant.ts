@@ -2,7 +2,6 @@
 import type { MemoryAccount } from '../runtime/memory-budget.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import type { TermSpace } from '../runtime/term-space.js';
-import { siblingOf } from './sibling-space.js';
 
 /** What an operator that spills needs of its scope. */
 export interface SpillScope {
@@ -54,7 +53,7 @@ export class MemoryGrant {
   /** A space to hold keys in. The scope's spares a translation, but keeps its terms, so it is only taken while memory is ample. */
   keySpace(): TermSpace {
     const { run, terms } = this.scope;
-    return this.depth === 0 && run.budget.taken * 2 < run.budget.limit ? terms : siblingOf(terms, this.memory);
+    return this.depth === 0 && run.budget.taken * 2 < run.budget.limit ? terms : terms.sibling(this.memory);
   }
 
   release(): void {

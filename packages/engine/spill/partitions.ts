@@ -5,7 +5,6 @@ import { columnsOf, holdsIds, pickRows, type Batch, type Rows, type Slot } from 
 import { bufferAccount } from '../runtime/memory-budget.js';
 import { RowBuffer } from '../runtime/row-buffer.js';
 import type { TermSpace } from '../runtime/term-space.js';
-import { siblingOf } from './sibling-space.js';
 import type { SpillFile } from './spill-files.js';
 import { SpilledRows } from './spilled-rows.js';
 
@@ -51,7 +50,7 @@ export class Partitions {
 
   /** The batch may be in any space. */
   add(batch: Batch): void {
-    (this.waiting ??= new RowBuffer(siblingOf(this.terms, this.memory), this.memory)).add(batch);
+    (this.waiting ??= new RowBuffer(this.terms.sibling(this.memory), this.memory)).add(batch);
     if (this.memory.held >= WAITING_BYTES || this.waiting.length >= WAITING_ROWS) this.flush();
   }
 

@@ -10,7 +10,6 @@ import { holdsIds, sliceRows, type Batch, type Columns, type Rows, type Slot } f
 import { bufferAccount } from '../runtime/memory-budget.js';
 import { RowSet } from '../runtime/row-set.js';
 import type { TermSpace } from '../runtime/term-space.js';
-import { siblingOf } from './sibling-space.js';
 import type { SpillFile } from './spill-files.js';
 
 const HEAD_WORDS = 3;
@@ -121,6 +120,6 @@ export class SpilledRows {
 
   /** Each page as a batch in a space of its own. */
   *batches(): Rows {
-    for (let number = 0; number < this.pageCount; number++) yield this.page(number).batchIn(siblingOf(this.terms));
+    for (let number = 0; number < this.pageCount; number++) yield this.page(number).batchIn(this.terms.sibling());
   }
 }

@@ -22,7 +22,6 @@ import {
 import { GroupKeyTable } from '../../runtime/group-key-table.js';
 import { MemoryGrant, type SpillScope } from '../../spill/memory-grant.js';
 import { Partitions, PARTITIONS } from '../../spill/partitions.js';
-import { siblingOf } from '../../spill/sibling-space.js';
 import type { SpillFile } from '../../spill/spill-files.js';
 import { DistinctRows } from '../distinct.js';
 import { aggregateStateOf, type AggregateState } from './aggregate-states.js';
@@ -175,7 +174,7 @@ export class HashAggregation {
   /** Rows, with their keys, that would bring an aggregate's new states to where these are. */
   private *summaryOf(each: RunningAggregate): Rows {
     for (const found of each.seen?.keys() ?? this.summaryOfStates(each)) {
-      const terms = siblingOf(this.scope.terms);
+      const terms = this.scope.terms.sibling();
       const columns = withColumn(translate(found, terms), ORIGIN, undefined).columns.slice();
       const keys = translate(this.table!.keysOf(found.columns[ORIGIN]!), terms);
       for (const slot of this.aggregation.keySlots) columns[slot] = keys.columns[slot];
@@ -186,7 +185,7 @@ export class HashAggregation {
   private *summaryOfStates({ state, slot }: RunningAggregate): Rows {
     const { count } = this.table!.all;
     for (let start = 0; start < count; start += BATCH_ROWS) {
-      const terms = siblingOf(this.scope.terms);
+      const terms = this.scope.terms.sibling();
       const [groups, ids, repeats]: number[][] = [[], [], []];
       for (let group = start; group < Math.min(start + BATCH_ROWS, count); group++) {
         for (const [value, times] of state.summary(group)) {

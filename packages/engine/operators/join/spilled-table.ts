@@ -17,7 +17,6 @@ import {
 } from '../../runtime/batch.js';
 import { bufferAccount } from '../../runtime/memory-budget.js';
 import { RowBuffer } from '../../runtime/row-buffer.js';
-import { siblingOf } from '../../spill/sibling-space.js';
 import { SpilledRows } from '../../spill/spilled-rows.js';
 import type { SpillFile } from '../../spill/spill-files.js';
 import type { Scope } from '../operator.js';
@@ -66,14 +65,14 @@ export class SpilledTable {
     const slots = this.rows.pageCount === 0 ? [...batch.columns.keys()].filter(holdsIds) : this.certainSlots;
     this.certainSlots = slots.filter((slot) => batch.columns[slot]?.includes(0) === false);
     const { terms } = this.scope;
-    this.rows.add(batch.terms === terms ? batch : translate(batch, siblingOf(terms)));
+    this.rows.add(batch.terms === terms ? batch : translate(batch, terms.sibling()));
   }
 
   /** Each row whose code is in any of the ranges, once. Each batch comes in a space of its own. */
   *candidates(coding: Coding, ranges: CodeRanges): Rows {
     const { pages, firsts, lasts } = this.indexes.get(coding.name) ?? (yield* this.build(coding));
     const { lows, highs } = sortedRanges(ranges);
-    const newBuffer = (): RowBuffer => new RowBuffer(siblingOf(this.scope.terms), bufferAccount());
+    const newBuffer = (): RowBuffer => new RowBuffer(this.scope.terms.sibling(), bufferAccount());
     let found = newBuffer();
     // Pages and ranges are merged. A range is left behind once the codes have passed it.
     for (let number = 0, range = 0, read = 0; range < lows.length; number++) {

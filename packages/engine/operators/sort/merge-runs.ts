@@ -3,7 +3,6 @@ import { compareValues, valueOf, type Value } from '../../../rdf/index.js';
 import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
 import { holdsIds, PAUSE, sliceRows, type Batch, type Columns, type Rows } from '../../runtime/batch.js';
 import type { TermSpace } from '../../runtime/term-space.js';
-import { siblingOf } from '../../spill/sibling-space.js';
 import type { SpilledRows } from '../../spill/spilled-rows.js';
 import type { SortKey } from './row-order.js';
 
@@ -78,7 +77,7 @@ export function* mergeRuns(runs: readonly SpilledRows[], keys: readonly SortKey[
   }
 
   while (heap.length > 0) {
-    const merged = siblingOf(terms);
+    const merged = terms.sibling();
     const columns: Columns = [];
     let length = 0;
     for (; length < BATCH_ROWS && heap.length > 0; length++) {

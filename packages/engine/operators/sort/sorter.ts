@@ -3,7 +3,6 @@ import { BATCH_ROWS } from '../../../storage/index.js';
 import { holdsIds, PAUSE, pickRows, sliceRows, type Batch, type Rows } from '../../runtime/batch.js';
 import { RowBuffer } from '../../runtime/row-buffer.js';
 import { MemoryGrant, type SpillScope } from '../../spill/memory-grant.js';
-import { siblingOf } from '../../spill/sibling-space.js';
 import type { SpillFile } from '../../spill/spill-files.js';
 import { SpilledRows } from '../../spill/spilled-rows.js';
 import { slice } from '../slice.js';
@@ -91,7 +90,7 @@ export class Sorter {
   private hold(batch: Batch): void {
     const { grant, scope } = this;
     const { memory } = grant;
-    this.buffer ??= new RowBuffer(this.isInScopeSpace ? scope.terms : siblingOf(scope.terms, memory), memory);
+    this.buffer ??= new RowBuffer(this.isInScopeSpace ? scope.terms : scope.terms.sibling(memory), memory);
     grant.track(() => this.buffer!.add(batch));
   }
 
