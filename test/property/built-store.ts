@@ -50,17 +50,21 @@ export class StoreBuilder {
     await this.remove();
     const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
     const catalogue = await Catalogue.open(join(folder, 'store'), true);
-    for (const [index, { quads, groupSize, segmentQuads, isInserted, deleted = [] }] of data.entries()) {
+    for (const [index, { quads, groupSize, segmentQuads, tiers, isInserted, deleted = [] }] of data.entries()) {
       if (isInserted) continue;
       const file = join(folder, `${index}.nq`);
       await writeFile(
         file,
         [...quads, ...deleted].map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''),
       );
-      await new Indexer(catalogue).index([file], { groupSize }, segmentQuads ? { segmentQuads } : {});
+      await new Indexer(catalogue).index([file], { groupSize }, { ...tiers, ...(segmentQuads && { segmentQuads }) });
     }
     await catalogue.close();
-    const store = (this.store = await Store.open(join(folder, 'store'), { workers: 0, cache: 1 << 24 }));
+    const store = (this.store = await Store.open(join(folder, 'store'), {
+      workers: 0,
+      cache: 1 << 24,
+      indexLimits: data[0]?.tiers,
+    }));
     await store.apply(updatesOf(data));
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);

@@ -9,6 +9,8 @@ export interface Load {
   readonly groupSize: number;
   /** Splits larger graphs over several segments, as only very large ones usually are. */
   readonly segmentQuads?: number;
+  /** Gives the store global indexes, in pages of a few rows. */
+  readonly tiers?: { readonly indexedQuads: number; readonly pageRows: number; readonly sortedQuads: number };
   /** Whether an update brings the quads, after all files are indexed. */
   readonly isInserted?: boolean;
   /** Further quads that come with them, and that an update then deletes. */
@@ -128,6 +130,20 @@ export function generateData(dice: Dice, size: Size): Data {
       const segmentQuads = dice.chance(0.3) ? Math.max(3, Math.ceil(file.length / dice.between(3, 12))) : undefined;
       return { groupSize, segmentQuads, quads: dice.chance(0.5) ? file : dice.some(file, file.length, file.length) };
     });
+}
+
+/** The same data with global indexes. Its later files become tiers, or stay pending. */
+export function withTiers(dice: Dice, data: Data): Data {
+  const count = data[0].quads.length;
+  const part = (...divisors: number[]) => Math.ceil(count / dice.pick(divisors));
+  const tiers = { indexedQuads: part(2, 4, 100), pageRows: part(1, 8, 40) + 1, sortedQuads: part(1, 5) };
+  return data.flatMap((load) => {
+    // Each further file is smaller, so that the first tier is not always built anew. Blank nodes must stay in one file.
+    const isMoved = (quad: Quad) => !termsOf(quad).some(isBlank) && dice.chance(0.25);
+    const [first, second, third]: Quad[][] = [[], [], []];
+    for (const quad of load.quads) (isMoved(quad) ? dice.pick([second, second, third]) : first).push(quad);
+    return [first, second, third].filter(({ length }) => length > 0).map((quads) => ({ ...load, quads, tiers }));
+  });
 }
 
 /** Data with fewer files or quads, the largest cuts first. */

@@ -58,6 +58,16 @@ const agreesWhenSpilling =
     }
   };
 
+/** As usual, and then in small morsels with spilling forced. */
+const agreesInEveryWay =
+  (spillAfterRows: number, morselRows: number): Check =>
+  async (built, query, answer) => {
+    await agreesWithReference(built, query, answer);
+    await agreesWithReference(built, query, answer, { spillAfterRows, morselRows }).catch((error: Error) => {
+      throw new Error(`In morsels, and spilling: ${error.message}`, { cause: error });
+    });
+  };
+
 const PASS_NAMES = Object.keys(PASSES) as PassName[];
 
 /** Switches off each pass that changes the query's plan, in turn, and then all. It adds their names to `changing`. */
@@ -83,10 +93,11 @@ async function checkRandomQueries(
   seed: number,
   check: Check,
   isUpdated: boolean,
+  hasTiers = false,
 ): Promise<number[]> {
   const builder = new StoreBuilder();
   const sizes: number[] = [];
-  const property = fc.asyncProperty(new Trials(size, isUpdated), async ({ data, queries }) => {
+  const property = fc.asyncProperty(new Trials(size, isUpdated, hasTiers), async ({ data, queries }) => {
     const built = await builder.build(data);
     for (const query of queries) {
       const answer = referenceAnswer(query, built.quads, size, data);
@@ -125,9 +136,16 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
     ['nor one of many batches', 'large', Math.max(50, cases / 50), agreesWhenSpilling(100)],
   ] as const;
 
-  for (const [index, [name, size, count, check]] of [...runs, ...afterUpdates, ...spilling].entries()) {
+  const withTiers = [
+    ['global indexes never change an answer', 'small', cases, agreesInEveryWay(0, 0.3)],
+    ['nor one of many batches and pages', 'large', Math.max(50, cases / 50), agreesInEveryWay(100, 50)],
+  ] as const;
+
+  const all = [...runs, ...afterUpdates, ...spilling, ...withTiers];
+  for (const [index, [name, size, count, check]] of all.entries()) {
     test(name, async () => {
-      const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check, index >= runs.length);
+      const [isUpdated, hasTiers] = [index >= runs.length, index >= all.length - withTiers.length];
+      const sizes = await checkRandomQueries(size, count, seed * runs.length + index, check, isUpdated, hasTiers);
       const [nonEmpty, long] = [shareAbove(sizes, 0), shareAbove(sizes, BATCH_ROWS)];
       if (scaled) {
         const percent = (share: number) => `${Math.round(share * 100)}%`;

@@ -3,7 +3,7 @@ import { RiqError } from '../../packages/base/index.js';
 import type { Quad } from '../../packages/rdf/index.js';
 import { parseQuery } from '../../packages/sparql/index.js';
 import { evaluateQuery, TooCostly, type Answer } from '../reference/index.js';
-import { generateData, quadsOf, smallerData, writtenTerms, type Data, type Size } from './data.js';
+import { generateData, quadsOf, smallerData, withTiers, writtenTerms, type Data, type Size } from './data.js';
 import { Dice } from './dice.js';
 import { deletedQuadsOf, lastingGraphsOf, withHistory } from './history.js';
 import { indented } from './outcomes.js';
@@ -79,6 +79,7 @@ export class Trials extends fc.Arbitrary<Trial> {
   constructor(
     private readonly size: Size,
     private readonly isUpdated = false,
+    private readonly hasTiers = false,
   ) {
     super();
   }
@@ -86,12 +87,14 @@ export class Trials extends fc.Arbitrary<Trial> {
   generate(random: fc.Random): fc.Value<Trial> {
     const dice = new Dice(random);
     const { queriesPerStore, nesting } = SETTINGS[this.size];
-    const loads = generateData(dice, this.size);
+    const plain = generateData(dice, this.size);
+    const loads = this.hasTiers ? withTiers(dice, plain) : plain;
     const data = this.isUpdated ? withHistory(dice, loads) : loads;
     const quads = quadsOf(data);
     const queries: GeneratedQuery[] = [];
     while (queries.length < queriesPerStore) {
-      const query = generateQuery(dice, [...quads, ...deletedQuadsOf(data)], nesting);
+      const drawn = generateQuery(dice, [...quads, ...deletedQuadsOf(data)], nesting);
+      const query = this.hasTiers && dice.chance(0.6) ? { ...drawn, unionDefaultGraph: true } : drawn;
       const answer = referenceAnswer(query, quads, this.size, data);
       // An empty answer shows only rows that should not be there, so fewer of those are kept.
       if (answer && (answerSize(answer) > 0 || dice.chance(0.3))) queries.push(query);
@@ -109,10 +112,10 @@ export class Trials extends fc.Arbitrary<Trial> {
 }
 
 export function showTrial({ data, queries }: Trial): string {
-  const loads = data.map(({ quads, groupSize, segmentQuads, isInserted, deleted }) => {
+  const loads = data.map(({ quads, groupSize, segmentQuads, tiers, isInserted, deleted }) => {
     const shown = (some: readonly Quad[]) =>
       indented(some.map((quad) => `${writtenTerms(quad).map(shortForm).join(' ')} .`));
-    const way = isInserted ? 'Inserted' : `Indexed with groupSize ${groupSize} and segmentQuads ${segmentQuads}`;
+    const way = isInserted ? 'Inserted' : `Indexed with ${JSON.stringify({ groupSize, segmentQuads, ...tiers })}`;
     return `${way}:${shown(quads)}${deleted ? `\nWith these, which are then deleted:${shown(deleted)}` : ''}`;
   });
   const asked = queries.map(

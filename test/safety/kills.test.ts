@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { Store } from '../../dist/index.js';
 import { ROOT, start } from '../processes.js';
 import { seededDice } from '../property/dice.js';
-import { workshop } from '../store/stores.js';
+import { rowsOf, workshop } from '../store/stores.js';
 import { assertSameLines } from './model.js';
-import { kindOf, quadsAfter } from './numbered-writes.js';
+import { INDEX_LIMITS, kindOf, quadsAfter } from './numbered-writes.js';
 import { intrude, writeFromOutside } from './second-writer.js';
 import { contentsOf, copyOfFormat1, quadsIn } from './stored-format.js';
 
@@ -23,13 +23,22 @@ const lastBegun = (output: string) => Number([...output.matchAll(/begun (\d+)/g)
 
 /** Expects a sound store with the acknowledged writes, and the next one whole or not at all. Gives how many it has. */
 async function recover(folder: string, acknowledged: number, intrusions: readonly string[] = []) {
-  const store = await Store.open(folder, { create: acknowledged === 0, workers: 0, cache: 1 << 24 });
+  const store = await Store.open(folder, {
+    create: acknowledged === 0,
+    workers: 0,
+    cache: 1 << 24,
+    indexLimits: INDEX_LIMITS,
+  });
   try {
     const all = await quadsIn(store);
     expect(all).toEqual(expect.arrayContaining(intrusions));
     const quads = all.filter((line) => !line.startsWith('<u:intruder>'));
     const count = acknowledged + Number(quads.join() === quadsAfter(acknowledged + 1).join());
     assertSameLines(`After ${count} writes`, quads, quadsAfter(count));
+    const triples = new Set(all.map((line) => line.split(' ').slice(0, 3).join(' ')));
+    expect(await rowsOf(store, 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }', { unionDefaultGraph: true })).toEqual([
+      `${triples.size}`,
+    ]);
     expect((await store.check()).faults).toEqual([]);
     expect(readdirSync(join(folder, 'scratch'))).toEqual([]);
     return count;

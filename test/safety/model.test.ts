@@ -36,7 +36,11 @@ class History {
   /** An export that has begun, and what it must give however late it is read. */
   private held?: { result: Promise<AsyncIterable<Uint8Array>>; quads: Quad[] };
 
-  constructor(private readonly dice: Dice) {
+  /** With `limits` the store has global indexes, although it is small. */
+  constructor(
+    private readonly dice: Dice,
+    private readonly limits = {},
+  ) {
     this.random = new RandomUpdates(dice, file);
   }
 
@@ -65,6 +69,7 @@ class History {
   private async open() {
     this.store = await Store.open(this.folder, {
       create: true,
+      indexLimits: this.limits,
       workers: this.dice.chance(0.1) ? 2 : 0,
       cache: this.dice.pick([1 << 16, 1 << 24]),
       allowRemote: [`${pathToFileURL(dirname(dirname(this.folder))).href}/`],
@@ -132,14 +137,14 @@ class History {
     await this.finishReading();
     await this.store.close();
     const catalogue = await Catalogue.open(this.folder, false);
+    const indexer = new Indexer(catalogue, { limits: this.limits });
     if (this.dice.chance(0.5)) {
       const { paths, options, quads } = this.addition();
-      await new Indexer(catalogue).index(paths, options, { segmentQuads: Math.ceil(quads.length / 4) + 2 });
+      await indexer.index(paths, options, { segmentQuads: Math.ceil(quads.length / 4) + 2 });
     }
     const rests = this.dice.chance(0.4);
     this.steps.push(rests ? 'reopen after compaction for idle times' : 'reopen');
-    for (let steps = 0; rests && (await new Indexer(catalogue).compact('idle')); steps++)
-      expect(steps).toBeLessThan(100);
+    for (let steps = 0; rests && (await indexer.compact('idle')); steps++) expect(steps).toBeLessThan(100);
     await catalogue.close();
     await this.open();
   }
@@ -206,8 +211,21 @@ class History {
         ),
       ],
     ];
+    const union = [...new Map(quads.map((quad) => [quad.slice(0, 3).join(' '), quad])).values()];
+    const subjectsWithQ = new Set(union.filter((quad) => quad[1] === q).map(([s]) => s));
+    queries.push(
+      ['?s ?p ?o { ?s ?p ?o }', union.map((quad) => quad.slice(0, 3).join(' '))],
+      [`?p ${count} { ?s ?p ?o } GROUP BY ?p`, valueCounts(union.map((quad) => quad[1]))],
+      [`?s ?p { ?s ?p ${node} }`, union.filter((quad) => quad[2] === node).map(([s, p]) => `${s} ${p}`)],
+      ['DISTINCT ?s { ?s ?p ?o }', [...new Set(union.map(([s]) => s))]],
+      [
+        `DISTINCT ?s { ?s ${p} ?a; ${q} ?b }`,
+        [...new Set(union.filter((quad) => quad[1] === p && subjectsWithQ.has(quad[0])).map(([s]) => s))],
+      ],
+    );
+    const options = { format: 'tsv', unionDefaultGraph: true, spillAfterRows: dice.pick([5, undefined]) } as const;
     for (const [query, expected] of queries) {
-      const rows = await linesOf(store.serialize(`SELECT ${query}`, { format: 'tsv' }));
+      const rows = await linesOf(store.serialize(`SELECT ${query}`, options));
       assertSameLines(
         query,
         rows.slice(1).map((row) => row.replaceAll('\t', ' ')),
@@ -218,7 +236,8 @@ class History {
 }
 
 test.each(times(histories, (at) => seed * 1000 + at))('history %i agrees with a plain set of quads', async (own) => {
-  const history = new History(seededDice(own));
+  const limits = { indexedQuads: [30, 300][(own >> 1) % 2], pageRows: 64, sortedQuads: 500 };
+  const history = new History(seededDice(own), own % 4 === 3 || own % 2 === 0 ? limits : {});
   await history.run().catch((error: Error) => {
     error.message += `\nAfter these steps:\n${history.steps.slice(-12).join('\n')}`;
     throw error;

@@ -4,6 +4,9 @@ import { writeFileSync, writeSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { Store } from '../../dist/index.js';
 
+/** These give the store global indexes, which get a new tier after most large writes. */
+export const INDEX_LIMITS = { indexedQuads: 800, pageRows: 512, sortedQuads: 1000 };
+
 const GRAPHS = 7;
 const KINDS = [
   'update',
@@ -61,7 +64,12 @@ export function quadsAfter(count) {
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const [folder, first] = process.argv.slice(2);
   writeSync(1, 'opening\n');
-  const store = await Store.open(folder, { create: true, workers: first % 2, cache: 1 << 24 });
+  const store = await Store.open(folder, {
+    create: true,
+    workers: first % 2,
+    cache: 1 << 24,
+    indexLimits: INDEX_LIMITS,
+  });
   for (let number = Number(first); ; number++) {
     writeSync(1, `begun ${number}\n`);
     await write(store, number, `${folder}.nq`);

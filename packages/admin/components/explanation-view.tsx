@@ -73,6 +73,7 @@ function Block({ block, mark }: { block: ExplainedBlock; mark: Mark }): VNode {
       <h3>
         <code>{block.scope}</code> keeps {counted(block.groupsKept, 'group')}
         {block.merged && ', read as one merged view'}
+        {block.globalIndex && ', read from a global index'}
       </h3>
       {trees.length === 0 && <Empty>No group can match.</Empty>}
       {trees.slice(0, showsAll ? undefined : TREES_AT_FIRST).map((tree) => (

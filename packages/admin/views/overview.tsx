@@ -28,13 +28,14 @@ function Totals({ stats: { quads, graphs, groups, filterBytes } }: { stats: Stat
 }
 
 function Disk({ stats, disk }: { stats: Stats; disk: Report.DiskUse }): VNode {
-  const named = disk.quads + disk.dictionaries + disk.filters + disk.directories;
+  const named = disk.quads + disk.dictionaries + disk.filters + disk.directories + disk.globalIndexes;
   const parts = [
     ['Quads, in three orders', disk.quads],
     ['Dictionaries', disk.dictionaries],
     ['Filters', disk.filters],
     ['Directories', disk.directories],
     ['Catalogue', Math.max(stats.bytes - named, 0)],
+    ['Global indexes', disk.globalIndexes],
   ] as const;
   return (
     <Card title="Disk" note={`${bytes(stats.bytes)}, or ${rough(stats.bytes / stats.quads)} bytes a quad.`}>

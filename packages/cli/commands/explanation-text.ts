@@ -30,7 +30,7 @@ function treeLines({ groups, tree, dropped }: ExplainedTree): string[] {
 function blockLines(block: ExplainedBlock, whole: Explanation): string[] {
   return [
     '',
-    `${block.scope}${block.merged ? ' (merged view)' : ''} keeps ${share(block, whole)}`,
+    `${block.scope}${block.globalIndex ? ' (global index)' : block.merged ? ' (merged view)' : ''} keeps ${share(block, whole)}`,
     ...(block.groupsKept === 0 ? ['  No group can match.'] : block.trees.flatMap(treeLines)),
   ];
 }

@@ -11,6 +11,7 @@ import {
   type TriplePattern,
 } from '../../sparql/index.js';
 import { countQuads, type SegmentInfo } from '../../storage/index.js';
+import { GraphSet } from '../dataset/graph-set.js';
 import { partsOfBlock, blocksIn } from '../operators/graph/block-parts.js';
 import type { Plan } from '../plan.js';
 import type { QueryRun } from '../runtime/query-run.js';
@@ -31,7 +32,7 @@ export interface ExplainedBlock {
   readonly scope: string;
   /** Whether it reads graphs that lie in several groups through the merged view. */
   readonly merged: boolean;
-  /** Present if a global index serves it. It then opens no group, and has one tree. */
+  /** Present if a global index serves it. It then opens none of the kept groups, which are those that its triples may come from. */
   readonly globalIndex?: true;
   readonly groupsKept: number;
   readonly quadsKept: number;
@@ -61,12 +62,12 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
       for (const segment of segments) list.add(segment);
     };
     for (const { tree, segment } of candidates) keep(tree, [segment]);
-    if (indexed) keep(indexed.tree, []);
-    if (merged) {
-      const parts = lookupsIn(merged.tree.pattern).map((triple) => keyRequirement(triple));
+    const across = indexed ? { tree: indexed.tree, graphs: GraphSet.of(block.name, run) } : merged;
+    if (across) {
+      const parts = lookupsIn(across.tree.pattern).map((triple) => keyRequirement(triple));
       const mayAnswer = (segment: SegmentInfo): boolean =>
         parts.length === 0 || mayBeMet({ type: 'any', parts }, (key) => run.count(segment, key));
-      keep(merged.tree, merged.graphs.segments.filter(mayAnswer));
+      keep(across.tree, across.graphs?.segments.filter(mayAnswer) ?? []);
     }
     const kept = new Set([...groups.values()].flatMap((segments) => [...segments]));
     for (const segment of kept) keptByAny.add(segment);

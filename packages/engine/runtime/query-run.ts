@@ -7,7 +7,7 @@ import {
   type SegmentInfo,
   type Snapshot,
   type SoughtTerm,
-type StoreFolder,
+  type StoreFolder,
   type StoreReader,
   GlobalReader,
   type GlobalDictionary,
@@ -30,6 +30,8 @@ export interface RunSettings {
   readonly querySpill?: number;
   /** Tests make operators spill once they hold so many rows. */
   readonly spillAfterRows?: number;
+  /** Tests cut a join of so few rows into morsels. */
+  readonly morselRows?: number;
   /** Without a dataset, the graph that takes the place of the default graph. */
   readonly defaultGraph?: Term;
   /** The start of the labels of new blank nodes that may be stored. */
@@ -92,7 +94,7 @@ export class QueryRun {
     this.onWait = onWait;
     this.borrowedOrders = helping?.orders;
     this.budget = new MemoryBudget(settings.queryMemory);
-this.spillFiles = new SpillFiles(folder, settings.querySpill ?? 0, this.budget);
+    this.spillFiles = new SpillFiles(folder, settings.querySpill ?? 0, this.budget);
   }
 
   /** The term space of all rows that cross groups. It has store-wide ids, if the store does. */
@@ -110,7 +112,6 @@ this.spillFiles = new SpillFiles(folder, settings.querySpill ?? 0, this.budget);
   termsOf(dictionary: GlobalDictionary): TermSpace {
     if (!this.spaces.has(dictionary)) this.spaces.set(dictionary, new TermSpace(this.account(), dictionary));
     return this.spaces.get(dictionary)!;
-
   }
 
   get now(): Value {

@@ -1,6 +1,6 @@
 /**
  * The integrity check of a whole snapshot: each segment, then where the graphs lie, then that no quad is in two
- * segments.
+ * segments, and last the global indexes.
  */
 import { withRoom } from '../../base/index.js';
 import { graphKey, Shape } from '../../pv-index/index.js';
@@ -11,6 +11,7 @@ import type { SegmentInfo, Snapshot } from '../snapshot.js';
 import { copyMatches } from '../write/insert-quads.js';
 import { QuadFinder } from '../write/quad-finder.js';
 import { QuadList } from '../write/quad-list.js';
+import { checkIndexes } from './check-indexes.js';
 import { checkSegment, type OnFault } from './check-segment.js';
 
 /** The segments of a graph are compared in pairs, which would take too long for more than this many. */
@@ -36,6 +37,7 @@ export function* checkSnapshot(snapshot: Snapshot, cached: StoreReader): Generat
   }
   yield* locations.check(sound, reader, onFault);
   for (const segment of opened(sound, reader)) yield* checkOverlap(segment, sound, snapshot, onFault);
+  yield* checkIndexes(snapshot, reader, faults.size === 0, onFault);
   return [...faults];
 }
 

@@ -79,6 +79,7 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
     querySpill: notNegative('query spill limit', options.querySpill ?? defaults.querySpill ?? DEFAULT_SPILL),
     spillAfterRows: options.spillAfterRows,
+    morselRows: options.morselRows,
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
     disabledPasses: options.disabledPasses,
   };

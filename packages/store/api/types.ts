@@ -1,5 +1,6 @@
 import type * as RDF from '@rdfjs/types';
 import type { RunSettings } from '../../engine/index.js';
+import type { IndexerOptions } from '../../indexer/index.js';
 import type { GraphFormat, RowFormat } from '../../rdf/index.js';
 
 /** How a query reads the store. Given to `Store.open`, these are the defaults of its queries. */
@@ -27,6 +28,8 @@ export interface OpenOptions extends QuerySettings {
   readonly workers?: number;
   /** Makes the calling thread the first query thread, so that only a heavy query starts any other. @internal */
   readonly leadsHere?: boolean;
+  /** Lets a small store take the paths of a large one, for tests. @internal */
+  readonly indexLimits?: IndexerOptions['limits'];
   /** Called when a step of background compaction fails, which changes nothing. @internal */
   readonly onCompactionFailure?: (error: unknown) => void;
   /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
@@ -53,6 +56,8 @@ export interface QueryOptions extends QuerySettings {
   readonly disabledPasses?: RunSettings['disabledPasses'];
   /** Makes operators spill once they hold so many rows, for tests. @internal */
   readonly spillAfterRows?: number;
+  /** Cuts a join of so few rows into morsels, for tests. @internal */
+  readonly morselRows?: number;
 }
 
 export interface ExplainOptions extends QueryOptions {

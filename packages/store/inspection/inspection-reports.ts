@@ -15,6 +15,8 @@ export interface DiskUse {
   readonly quads: number;
   readonly directories: number;
   readonly filters: number;
+  /** Their tiers, and the files of removed segments that they still need. */
+  readonly globalIndexes: number;
 }
 
 export interface Layout {

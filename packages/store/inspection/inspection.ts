@@ -25,7 +25,7 @@ const SHAPES: readonly (readonly [name: string, shape: Shape])[] = [
 ];
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const segmentBytes = ({ sections }: SegmentInfo): number => sum(sections.map(({ length }) => length));
+const segmentBytes = ({ sections }: Pick<SegmentInfo, 'sections'>): number => sum(sections.map(({ length }) => length));
 
 const spreadOf = (values: readonly number[]): Report.Spread => ({
   least: Math.min(...values),
@@ -72,12 +72,14 @@ export class Inspection {
   ) {}
 
   layout(): Report.Layout {
-    const { segments } = this.catalogue.snapshot;
+    const { segments, global } = this.catalogue.snapshot;
     const bytesIn = (section: number): number => sum(segments.map(({ sections }) => sections[section].length));
     const [dictionaries, directories] = [Section.dictionary, Section.directory].map(bytesIn);
     const quads = sum(segments.map(segmentBytes)) - dictionaries - directories;
     const filters = sum(segments.map(({ filterBytes }) => filterBytes));
-    return { disk: { dictionaries, quads, directories, filters }, groups: segments.map(summaryOf) };
+    const files = new Map(global?.indexes.flatMap(({ tiers }) => tiers.map((tier) => [tier.id, tier])));
+    const globalIndexes = sum([...files.values(), ...(global?.dropped ?? [])].map(segmentBytes));
+    return { disk: { dictionaries, quads, directories, filters, globalIndexes }, groups: segments.map(summaryOf) };
   }
 
   filters(): Promise<Report.FilterSurvey> {

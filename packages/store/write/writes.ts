@@ -34,7 +34,8 @@ export class Writes {
     private readonly pool: QueryPool,
     private readonly defaults: OpenOptions,
   ) {
-    this.indexer = new Indexer(catalogue, { ownThread: defaults.workers !== 0, memory: defaults.memory });
+    const { workers, memory, indexLimits } = defaults;
+    this.indexer = new Indexer(catalogue, { ownThread: workers !== 0, memory, limits: indexLimits });
     this.queue = new WriteQueue(catalogue, this.indexer, (error) => defaults.onCompactionFailure?.(error));
   }
 

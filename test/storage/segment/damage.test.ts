@@ -109,10 +109,10 @@ test('a damaged filter is reported through a worker too', async () => {
 });
 
 test('a store of a newer format is refused', async () => {
-  const newer = (folder: string) => writeFileSync(join(folder, 'riq.json'), '{"format":2}');
+  const newer = (folder: string) => writeFileSync(join(folder, 'riq.json'), '{"format":3}');
   await expect(readAfter(newer)).rejects.toMatchObject({
     code: 'STORE_VERSION',
-    message: expect.stringContaining('format 2'),
+    message: expect.stringContaining('format 3'),
   });
 });
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { SLACK } from '../../../packages/base/index.js';
 import { orderKey, TermTable, XSD } from '../../../packages/rdf/index.js';
 import { rowNumbers, soughtTerm } from '../../../packages/storage/index.js';
-import { Dictionary } from '../../../packages/storage/segment/dictionary.js';
+import { FrontCodedDictionary } from '../../../packages/storage/segment/front-coded-dictionary.js';
 import * as codec from '../../../packages/storage/segment/section-codec.js';
 import { writeDictionary } from '../../../packages/storage/segment/write-dictionary.js';
 
@@ -55,7 +55,7 @@ test('a dictionary finds its own terms and no others, and orders them by family,
     const stored = all.filter((_, index) => index % 4 !== 0);
     const table = new TermTable();
     for (const each of stored) table.internTerm(each);
-    const dictionary = new Dictionary(roundTrip(writeDictionary(table, rowNumbers(table.count + 1)).columns));
+    const dictionary = new FrontCodedDictionary(roundTrip(writeDictionary(table, rowNumbers(table.count + 1)).columns));
     const sorted = stored.toSorted((a, b) => {
       const [left, right] = [orderKey(a), orderKey(b)];
       return left.family - right.family || left.key - right.key || Buffer.compare(Buffer.from(a), Buffer.from(b));

@@ -13,7 +13,8 @@ const ROWS_OF_ONE_MORSEL = 1600;
 /** It does not depend on the threads, and so neither does the order of the rows. A lone scan costs less than sending its rows. */
 export function morselsOf(pattern: Pattern, operator: Operator, scope: Scope): number {
   if (pattern.type === 'bgp' && pattern.triples.length < 2) return 1;
-  return Math.min(Math.floor(Math.sqrt(operator.size(scope) / ROWS_OF_ONE_MORSEL)), MAX_MORSELS) || 1;
+  const { morselRows = ROWS_OF_ONE_MORSEL } = scope.run.settings;
+  return Math.min(Math.floor(Math.sqrt(operator.size(scope) / morselRows)), MAX_MORSELS) || 1;
 }
 
 export function* runMorsels(
