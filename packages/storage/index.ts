@@ -11,6 +11,7 @@ export { BATCH_ROWS, gather, lowerBound, newColumn, rowNumbers } from './id-colu
 export * from './scan/scan.js';
 export { Segment } from './segment/segment.js';
 export { bitsFor, LABEL_BITS, Section } from './segment/segment-format.js';
+export { AUTOMATON_BYTES, SubstringAutomaton } from './segment/substring-automaton.js';
 export { SegmentSource } from './scan/segment-source.js';
 export * from './snapshot.js';
 export type { StoreFolder } from './catalogue/held-folder.js';
@@ -22,6 +23,7 @@ export {
   rejectsDraftPath,
   scratchPath,
   spillPath,
+  tierPath,
 } from './catalogue/store-folder.js';
 export { sizeOnDisk } from './catalogue/stored-files.js';
 export { readRange, StoreReader, type FilterSource } from './cache/store-reader.js';

@@ -36,6 +36,8 @@ export interface TierInfo {
   readonly triples: number;
   /** The highest id among the segments that it and the tiers below it hold. */
   readonly lastSegment: number;
+  /** A tier that is not stored has these bytes for its file. */
+  readonly inline?: Uint8Array;
 }
 
 /** An index in store-wide ids of the triples of one graph, or of the union of all graphs. */

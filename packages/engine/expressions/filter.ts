@@ -5,7 +5,7 @@
 import { withRoom } from '../../base/index.js';
 import { Family, keyMargin, Tag } from '../../rdf/index.js';
 import { compileCondition, expressionVariables, type Expression } from '../../sparql/index.js';
-import { isValueFamily, newColumn } from '../../storage/index.js';
+import { isValueFamily, newColumn, type SubstringAutomaton } from '../../storage/index.js';
 import type { Context } from '../operators/context.js';
 import type { Step } from '../operators/operator.js';
 import { thresholdFilter } from '../operators/sort/top-k-threshold.js';
@@ -15,7 +15,7 @@ import type { TermSpace } from '../runtime/term-space.js';
 import { evaluationOf, type CurrentRow } from './evaluation.js';
 import { idRangeFinderOf, selectByIdRanges, verdictsOf, type IdRangeFinder, type IdRanges } from './id-ranges.js';
 import { approximateOrderOf } from './interval-arithmetic.js';
-import { substringPrefilterOf, type SubstringPrefilter } from './substring-prefilter.js';
+import { substringPrefilterOf } from './substring-prefilter.js';
 
 type Test = (current: CurrentRow) => boolean | undefined;
 
@@ -97,6 +97,27 @@ interface Verdicts {
   tested: Int32Array;
   /** How many tests were made before there were any such bits. */
   asked: number;
+  /** With a prefilter, the number of ids that have been tested in each chunk. */
+  chunkTests: Uint8Array | undefined;
+}
+
+/** Once so many terms of a chunk have been tested, the prefilter searches all of it, which costs less for each. */
+const TESTS_BEFORE_SEARCH = 8;
+const CHUNK_IDS = 256;
+/** A word of `Verdicts.tested` in which all terms have failed. */
+const ALL_FAILED = 0xaaaaaaaa | 0;
+
+/** Marks the terms of an id's chunk that the prefilter rules out, if that is due. */
+function searchChunk(verdicts: Verdicts, prefilter: SubstringAutomaton, terms: TermSpace, id: number): void {
+  const first = id & -CHUNK_IDS;
+  if (first === 0 || first + CHUNK_IDS > terms.stored) return;
+  const counts = (verdicts.chunkTests ??= new Uint8Array(Math.ceil(terms.stored / CHUNK_IDS)));
+  if (++counts[first / CHUNK_IDS] !== TESTS_BEFORE_SEARCH) return;
+  const failed = newColumn(CHUNK_IDS >> 4).fill(ALL_FAILED);
+  for (const found of terms.dictionary!.search(prefilter, first, first + CHUNK_IDS)) {
+    failed[(found - first) >> 4] ^= 2 << ((found & 15) << 1);
+  }
+  for (let word = 0; word < failed.length; word++) verdicts.tested[(first >> 4) + word] |= failed[word];
 }
 
 const IDS_PER_UNREMEMBERED_TEST = 2 ** 12;
@@ -108,7 +129,7 @@ function byTerm(
   test: Test,
   slot: Slot,
   findIdRanges: IdRangeFinder | undefined,
-  prefilter: SubstringPrefilter | undefined,
+  prefilter: SubstringAutomaton | undefined,
 ): Selector {
   const known = new WeakMap<TermSpace, Verdicts>();
   return (current, rows) => {
@@ -119,12 +140,15 @@ function byTerm(
         idRanges: dictionary && findIdRanges ? findIdRanges(dictionary) : NO_ID_RANGES,
         tested: NOTHING_TESTED,
         asked: 0,
+        chunkTests: undefined,
       });
     }
     const verdicts = known.get(terms)!;
     const decide = (id: number, row: number): number => {
       current.row = row;
-      return Number((!prefilter || id === 0 || prefilter(terms, id)) && test(current) === true);
+      const isRuledOut =
+        prefilter && id !== 0 && id <= terms.stored && terms.dictionary!.search(prefilter, id, id + 1).length === 0;
+      return Number(!isRuledOut && test(current) === true);
     };
     const ask = (id: number, row: number): number => {
       if (id >> 4 >= verdicts.tested.length) {
@@ -134,7 +158,10 @@ function byTerm(
       }
       const { tested } = verdicts;
       const shift = (id & 15) << 1;
-      if (((tested[id >> 4] >> shift) & 2) === 0) tested[id >> 4] |= (2 + decide(id, row)) << shift;
+      if (((tested[id >> 4] >> shift) & 2) === 0) {
+        tested[id >> 4] |= (2 + decide(id, row)) << shift;
+        if (prefilter) searchChunk(verdicts, prefilter, terms, id);
+      }
       return (tested[id >> 4] >> shift) & 1;
     };
     return selectByIdRanges(current.batch, slot, verdicts.idRanges, ask, rows);

@@ -2,47 +2,66 @@
  * A substring prefilter for CONTAINS, STRENDS and REGEX: it looks for a required part in a term's bytes, before
  * decoding.
  */
-import { ByteBuffer } from '../../base/index.js';
 import { Tag, textOf } from '../../rdf/index.js';
 import type { Expression } from '../../sparql/index.js';
-import type { TermSpace } from '../runtime/term-space.js';
-
-/** False only for a term that certainly fails the condition. */
-export type SubstringPrefilter = (terms: TermSpace, id: number) => boolean;
-
-/** Setting this bit makes a capital of ASCII small. It confuses some other bytes too, which only lets more through. */
-const SMALL = 0x20;
-const ASCII_END = 0x80;
+import { AUTOMATON_BYTES, SubstringAutomaton } from '../../storage/index.js';
 
 const SEARCHES = new Set(['contains', 'strstarts', 'strends', '=', 'regex']);
-
-const scratch = new ByteBuffer();
+/** More alternatives would each get too few bytes. */
+const MAX_PARTS = 7;
 
 /**
- * The condition must read one variable, and hold only where its text has a certain part. Looking for that part in the
- * term's bytes takes a fraction of the time that decoding it does.
+ * A few characters outside ASCII have a letter of ASCII in another case, such as ß, İ and the Kelvin sign. Each has one of
+ * these bytes, so a search that ignores case lets every term with one through.
  */
-export function substringPrefilterOf(condition: Expression): SubstringPrefilter | undefined {
-  if (condition.type !== 'call' || !SEARCHES.has(condition.name)) return undefined;
+export const FOLDING_BYTES = [0x9f, 0xc4, 0xc5, 0xc7, 0xe1, 0xe2, 0xef];
+
+/** Texts of which a term must have one. */
+interface Required {
+  readonly parts: readonly string[];
+  readonly ignoresCase: boolean;
+}
+
+/** The condition must read one variable. The automaton accepts every term for which it may hold. */
+export function substringPrefilterOf(condition: Expression): SubstringAutomaton | undefined {
+  const required = requiredByCondition(condition);
+  if (!required || required.parts.length > MAX_PARTS) return undefined;
+  const { ignoresCase } = required;
+  // Outside ASCII, a letter's other case has other bytes.
+  const parts = ignoresCase ? required.parts.map((part) => longest(part.split(/\P{ASCII}/u))) : required.parts;
+  if (parts.includes('')) return undefined;
+  const length = Math.floor((AUTOMATON_BYTES - 1) / parts.length);
+  const cases = (byte: number): number[] =>
+    ignoresCase && /[a-z]/i.test(String.fromCharCode(byte)) ? [byte, byte ^ 0x20] : [byte];
+  // IRIs differ most at their ends.
+  const strings = parts.map((part) => Array.from(Buffer.from(part).subarray(-length), cases));
+  return new SubstringAutomaton(ignoresCase ? [...strings, [FOLDING_BYTES]] : strings);
+}
+
+function requiredByCondition(condition: Expression): Required | undefined {
+  if (condition.type !== 'call') return undefined;
+  if (condition.name === '||') {
+    const sides = condition.args.map(requiredByCondition);
+    if (!sides.every((side) => side !== undefined)) return undefined;
+    return { parts: sides.flatMap(({ parts }) => parts), ignoresCase: sides.some(({ ignoresCase }) => ignoresCase) };
+  }
+  if (!SEARCHES.has(condition.name)) return undefined;
   const [operand, ...constants] = condition.args;
   const [text, flags = ''] = constants.map(stringIn);
-  if (text === undefined || constants.some((each) => stringIn(each) === undefined)) return undefined;
   const changesCase = changesOnlyCase(operand);
-  const part = condition.name === 'regex' ? requiredBy(text, flags) : text;
-  if (changesCase === undefined || part === '') return undefined;
-  const ignoresCase = changesCase || flags.includes('i');
-  const sought = Buffer.from(part).map((byte) => byte | SMALL);
-  // Outside ASCII, a letter's other case has other bytes, and may be a letter of ASCII.
-  if (ignoresCase && hasHighByte(sought, sought.length)) return undefined;
-  return (terms, id) => {
-    scratch.reserve(terms.lengthOf(id));
-    const length = terms.copy(id, scratch.view, 0);
-    return includes(scratch.bytes, length, sought) || (ignoresCase && hasHighByte(scratch.bytes, length));
+  if (text === undefined || changesCase === undefined || constants.some((each) => stringIn(each) === undefined))
+    return undefined;
+  return {
+    parts: condition.name === 'regex' ? requiredByRegex(text, flags) : [text],
+    ignoresCase: changesCase || flags.includes('i'),
   };
 }
 
 const stringIn = (expression: Expression): string | undefined =>
   expression.type === 'term' && expression.term.charCodeAt(0) === Tag.string ? textOf(expression.term) : undefined;
+
+const longest = (runs: readonly string[]): string =>
+  runs.reduce((best, run) => (run.length > best.length ? run : best));
 
 /** Returns false if the operand is a variable's text, true if it is that in another case, and otherwise undefined. */
 function changesOnlyCase(operand: Expression): boolean | undefined {
@@ -52,25 +71,21 @@ function changesOnlyCase(operand: Expression): boolean | undefined {
   return inner === undefined ? undefined : inner || operand.name !== 'str';
 }
 
-/** The longest run of plain characters in a pattern that has no alternatives, groups, classes, counts or escapes. */
-function requiredBy(pattern: string, flags: string): string {
-  if (/[|([{\\]/.test(pattern) || /[^ims]/.test(flags)) return '';
-  return pattern.split(/.[?*]+|[.^$+]/su).reduce((longest, run) => (run.length > longest.length ? run : longest));
-}
-
-function includes(bytes: Uint8Array, length: number, sought: Uint8Array): boolean {
-  const first = sought[0];
-  for (let start = 0, last = length - sought.length; start <= last; start++) {
-    if ((bytes[start] | SMALL) !== first) continue;
-    let same = 1;
-    while (same < sought.length && (bytes[start + same] | SMALL) === sought[same]) same++;
-    if (same === sought.length) return true;
+/** For each alternative of a pattern, its longest run of plain characters outside groups and classes. */
+function requiredByRegex(pattern: string, flags: string): string[] {
+  if (flags.includes('q')) return [pattern];
+  if (/[^ims]/.test(flags) || /\(\?(?!:)|\\(?![nrtsSiIcCdDwWpP])[a-zA-Z]/.test(pattern)) return [''];
+  const alternatives: string[][] = [['']];
+  let [groups, classes] = [0, 0];
+  // An atom with its quantifiers.
+  for (const [, atom, quantifier] of pattern.matchAll(/(\\[pP]\{\w[\w-]*\}|\\\d+|\\.|.)((?:[?*+]|\{[\d,]*\})*)/gsu)) {
+    const runs = alternatives[alternatives.length - 1];
+    const isPlain = groups + classes === 0 && /^(?:\\[^\w\s]|[^\\.^$|()[\]{}?*+])$/su.test(atom);
+    if (isPlain && /^\+?$/.test(quantifier)) runs[runs.length - 1] += atom.replace(/^\\/, '');
+    if (!isPlain || quantifier) runs.push('');
+    if (atom === '[' || atom === ']') classes += atom === '[' ? 1 : -1;
+    else if (classes === 0 && (atom === '(' || atom === ')')) groups += atom === '(' ? 1 : -1;
+    else if (atom === '|' && groups + classes === 0) alternatives.push(['']);
   }
-  return false;
-}
-
-function hasHighByte(bytes: Uint8Array, length: number): boolean {
-  let all = 0;
-  for (let at = 0; at < length; at++) all |= bytes[at];
-  return all >= ASCII_END;
+  return alternatives.map(longest);
 }

@@ -23,9 +23,11 @@ export class RowSet {
   count = 0;
   /** The rows side by side. */
   private cells: Int32Array = newColumn(32);
-  /** Open addressing over pairs of hash and number plus 1, or if `isDirect` the number plus 1 at each id. */
+  /** Open addressing over pairs of hash and number plus 1, or if `isDirect` the number plus 1 at each id less `base`. */
   private slots: Int32Array = newColumn(32);
   private isDirect = false;
+  private base = 0;
+  private lowest = 2 ** 31 - 1;
   private highest = 0;
 
   constructor(
@@ -66,15 +68,19 @@ export class RowSet {
   }
 
   private chooseForm(ids: Int32Array, length: number): void {
-    let { highest } = this;
-    // A negative number counts as a very high one.
-    for (let row = 0; row < length; row++) if (ids[row] >>> 0 > highest) highest = ids[row] >>> 0;
-    this.highest = highest;
+    let { lowest, highest } = this;
+    for (let row = 0; row < length; row++) {
+      if (ids[row] > highest) highest = ids[row];
+      if (ids[row] < lowest) lowest = ids[row];
+    }
+    [this.lowest, this.highest] = [lowest, highest];
     const { count } = this;
-    const isDirect = highest < (count + length) * (this.isDirect ? SPARSE : DENSE);
+    const isDense = lowest >= 0 && length > 0 && highest - lowest < (count + length) * (this.isDirect ? SPARSE : DENSE);
     // A short batch after a long one of repeats is no reason to change.
-    if (isDirect === this.isDirect || (this.isDirect && highest < this.slots.length)) return;
-    this.isDirect = isDirect;
+    if (this.isDirect ? lowest >= this.base && (isDense || highest - this.base < this.slots.length) : !isDense) return;
+    // Where ids fall, room is left below them, so that the array is seldom made anew.
+    this.base = this.isDirect ? Math.max(2 * lowest - highest, 0) : lowest;
+    this.isDirect = isDense;
     this.slots = newColumn(32);
     this.makeRoom(count);
     this.count = 0;
@@ -82,7 +88,7 @@ export class RowSet {
   }
 
   private makeRoom(rows: number): void {
-    if (this.isDirect) this.slots = withRoom(this.slots, this.highest + 1);
+    if (this.isDirect) this.slots = withRoom(this.slots, this.highest - this.base + 1);
     else while (rows * 4 > this.slots.length) this.slots = doubledTable(this.slots, 2);
   }
 
@@ -91,16 +97,16 @@ export class RowSet {
   }
 
   private probeArray(ids: Int32Array, length: number, adding: boolean): Int32Array {
-    const { cells, slots } = this;
+    const { cells, slots, base } = this;
     const numbers = newColumn(length);
     let { count } = this;
     for (let row = 0; row < length; row++) {
-      const id = ids[row];
-      if (adding && slots[id] === 0) {
-        cells[count] = id;
-        slots[id] = ++count;
+      const place = (ids[row] - base) | 0;
+      if (adding && slots[place] === 0) {
+        cells[count] = ids[row];
+        slots[place] = ++count;
       }
-      numbers[row] = id >= 0 && id < slots.length ? slots[id] - 1 : -1;
+      numbers[row] = place >= 0 && place < slots.length ? slots[place] - 1 : -1;
     }
     this.count = count;
     return numbers;
@@ -122,6 +128,8 @@ export class RowSet {
       let slot = (hash << 1) & mask;
       for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
         if (slots[slot] !== hash) continue;
+        // The hash of a single id is one to one.
+        if (width === 1) break;
         const start = (slots[slot + 1] - 1) * width;
         let same = 0;
         while (same < width && cells[start + same] === columns[same][row]) same++;

@@ -4,6 +4,7 @@
  * 1. Terms: a sample gives the splitters, the inputs' terms are range-partitioned, and each partition is numbered.
  * 2. Rows: each run of inputs is put into those ids and sorted, and the runs are merged a range at a time.
  */
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { TermTable, type Term } from '../../rdf/index.js';
 import {
   compareFences,
@@ -13,6 +14,7 @@ import {
   pagesBetween,
   rowNumbers,
   sortTerms,
+  tierPath,
   TierWriter,
   type Extent,
   type Fence,
@@ -51,11 +53,15 @@ const PIECES_PER_PAGE = 4;
 
 /** Returns the sections of the synced file, or undefined if there are more terms than ids. */
 export async function buildTier(plan: TierPlan, site: TierSite): Promise<Extent[] | undefined> {
-  const writer = new TierWriter(site.folder, plan.id);
+  const file = openSync(tierPath(site.folder, plan.id), 'wx');
   try {
-    return (await new TierBuilder(plan, site, writer).build()) ? writer.finish() : undefined;
+    const writer = new TierWriter((bytes) => writeFileSync(file, bytes));
+    if (!(await new TierBuilder(plan, site, writer).build())) return undefined;
+    const sections = writer.finish();
+    fsyncSync(file);
+    return sections;
   } finally {
-    writer.close();
+    closeSync(file);
   }
 }
 

@@ -146,6 +146,25 @@ export class Lists {
     return upTo < 0 ? this.bitmaps[word + 1] + countBits(upTo) - 1 : -1;
   }
 
+  /** Writes the degrees of one row's key, and of the next ones that lie between two bounds. Returns the row after them. */
+  degreesWithin(keys: Int32Array, first: number, end: number, low: number, high: number, degrees: Int32Array): number {
+    const { offsets, bitmaps, bitmapStart, bitmapIds, least } = this;
+    let row = first;
+    // Where every key has one value, its bit is its degree.
+    if (bitmapIds > 0 && offsets[this.end] - offsets[this.first] === this.end - this.first) {
+      do {
+        const place = (keys[row] - least) | 0;
+        if (place >= 0 && place < bitmapIds) degrees[row] = (bitmaps[bitmapStart + ((place >> 5) << 1)] >> place) & 1;
+      } while (++row < end && keys[row] > low && keys[row] < high);
+      return row;
+    }
+    do {
+      const index = this.indexOf(keys[row]);
+      if (index >= 0) degrees[row] = offsets[index + 1] - offsets[index];
+    } while (++row < end && keys[row] > low && keys[row] < high);
+    return row;
+  }
+
   private search(key: number): number {
     const index = lowerBound(this.keys, this.first, this.end, key);
     return index < this.end && this.keys[index] === key ? index : -1;

@@ -6,6 +6,7 @@ import { noViews, type PagePins } from '../cache/page-pins.js';
 import { FIRST_PAGE_PART } from '../cache/part-cache.js';
 import { Dictionary, FAMILY_COUNT, type SoughtBytes } from '../segment/dictionary.js';
 import { FrontCodedDictionary } from '../segment/front-coded-dictionary.js';
+import type { SubstringAutomaton } from '../segment/substring-automaton.js';
 import type { Tier } from './tier.js';
 
 /** A table has the page of every id that is a multiple of two to this power. */
@@ -117,6 +118,18 @@ export class GlobalDictionary extends Dictionary {
 
   keyOf(id: number): number {
     return this.pageWith(id).keyOf(this.local);
+  }
+
+  search(automaton: SubstringAutomaton, first: number, end: number): number[] {
+    const found: number[] = [];
+    for (let id = first; id < end;) {
+      const page = this.pageWith(id);
+      const before = id - this.local;
+      const stop = Math.min(end - before, page.count + 1);
+      for (const local of page.search(automaton, this.local, stop)) found.push(before + local);
+      id = before + stop;
+    }
+    return found;
   }
 
   override familyOf(id: number): number {

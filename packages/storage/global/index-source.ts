@@ -203,10 +203,9 @@ export class IndexSource implements Source, SortedLists {
   private *matchEachPredicate(scan: Scan, predicates: Int32Array): Iterable<Matches> {
     const [subject, , object] = scan.bound;
     const wanted = [scan.wanted[0], false, scan.wanted[2], false] as const;
-    const numbers = new Map<number, number>();
-    const groups = predicates.map((id) => numbers.get(id) ?? numbers.set(id, numbers.size).size - 1);
-    const { rows: sorted, offsets } = sortRows(rowNumbers(scan.length), groups, numbers.size);
-    for (const [predicate, number] of numbers) {
+    const { groups, distinct } = numbered(predicates);
+    const { rows: sorted, offsets } = sortRows(rowNumbers(scan.length), groups, distinct.length);
+    for (const [number, predicate] of distinct.entries()) {
       const rows = sorted.subarray(offsets[number], offsets[number + 1]);
       const bound = [boundIn(subject, rows), predicate, boundIn(object, rows), 0] as const;
       for (const matches of this.match({ ...scan, length: rows.length, bound, wanted, share: undefined })) {
@@ -286,6 +285,18 @@ export class IndexSource implements Source, SortedLists {
       edges += this.countEdges(node, table.valueAt(node, Math.floor((at * degree) / count)), bySubject);
     return (edges * degree) / count;
   }
+}
+
+/** Numbers the distinct ids of a column in order of arrival, by open addressing. */
+function numbered(ids: Int32Array): { groups: Int32Array; distinct: number[] } {
+  const slots = newColumn(2 << (32 - Math.clz32(ids.length - 1)));
+  const [groups, distinct, mask] = [newColumn(ids.length), [] as number[], slots.length - 1];
+  for (let row = 0; row < ids.length; row++) {
+    let slot = (Math.imul(ids[row], 0x9e3779b1) >>> 12) & mask;
+    while (slots[slot] !== 0 && distinct[slots[slot] - 1] !== ids[row]) slot = (slot + 1) & mask;
+    groups[row] = (slots[slot] ||= distinct.push(ids[row])) - 1;
+  }
+  return { groups, distinct };
 }
 
 /** Only a scan of one row has a share. */

@@ -12,6 +12,7 @@ export { GlobalDictionary } from './global-dictionary.js';
 export { GlobalReader, MAX_OVERLAY_QUADS, type Postings } from './global-reader.js';
 export * from './index-rows.js';
 export type { IndexSource } from './index-source.js';
+export { inlineTier } from './inline-tier.js';
 export { decodeRows, encodeRows } from './row-codec.js';
 export { postingsOf, rowsOfTriples } from './sort-rows.js';
 export { decodeColumns, encodeColumns } from './tier-format.js';

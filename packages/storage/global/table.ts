@@ -71,14 +71,17 @@ export class Table {
     const { fenceKeys } = this;
     const degrees = newColumn(length);
     this.refresh();
-    for (let row = 0; row < (mask === 0 ? 1 : length); row++) {
+    for (let row = 0, end = mask === 0 ? Math.min(length, 1) : length; row < end;) {
       const key = keys[row];
       let page = this.pageOf(key, 0);
-      do {
-        const lists = this.listsAt(page);
-        const index = lists.indexOf(key);
-        if (index >= 0) degrees[row] += lists.offsets[index + 1] - lists.offsets[index];
-      } while (fenceKeys[++page] === key);
+      if (fenceKeys[page + 1] !== key) {
+        // Sorted keys stay in one page for long.
+        row = this.listsAt(page).degreesWithin(keys, row, end, fenceKeys[page], fenceKeys[page + 1], degrees);
+        continue;
+      }
+      do degrees[row] += this.listOf(key, page).length;
+      while (fenceKeys[++page] === key);
+      row++;
     }
     return mask === 0 ? degrees.fill(degrees[0]) : degrees;
   }
@@ -89,22 +92,33 @@ export class Table {
     { values: sought, mask }: RowValues,
     length: number,
   ): Int32Array {
+    const { fenceKeys } = this;
     const rows = newColumn(length);
     let count = 0;
     this.refresh();
-    for (let row = 0; row < length; row++) {
+    for (let row = 0; row < length;) {
       const key = keys[row & keyMask];
-      const value = sought[row & mask];
-      const lists = this.listsAt(this.pageOf(key, value));
+      const page = this.pageOf(key, sought[row & mask]);
+      const lists = this.listsAt(page);
       const index = lists.indexOf(key);
-      if (index < 0) continue;
-      const { values, offsets } = lists;
-      let at = offsets[index];
-      // This binary search has no branch that depends on the data.
-      for (let size = offsets[index + 1] - at; size > 1; size -= size >> 1) {
-        at += (size >> 1) & ~((value - values[at + (size >> 1)]) >> 31);
+      // Rows with the same key share the look-up, unless its list goes on in another page.
+      let end = row + 1;
+      if (fenceKeys[page] !== key && fenceKeys[page + 1] !== key)
+        while (end < length && keys[end & keyMask] === key) end++;
+      if (index >= 0) {
+        const { values, offsets } = lists;
+        const [start, degree] = [offsets[index], offsets[index + 1] - offsets[index]];
+        for (; row < end; row++) {
+          const value = sought[row & mask];
+          let at = start;
+          // This binary search has no branch that depends on the data.
+          for (let size = degree; size > 1; size -= size >> 1) {
+            at += (size >> 1) & ~((value - values[at + (size >> 1)]) >> 31);
+          }
+          if (values[at] === value) rows[count++] = row;
+        }
       }
-      if (values[at] === value) rows[count++] = row;
+      row = end;
     }
     return rows.subarray(0, count);
   }

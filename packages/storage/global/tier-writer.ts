@@ -1,9 +1,8 @@
-/** Encodes the blocks of a tier, on any thread, and appends them to its file on one. */
-import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+/** Encodes the blocks of a tier, on any thread, and puts them together on one. */
+
 import { crc32 } from 'node:zlib';
 import { TermList, type Term } from '../../rdf/index.js';
-import type { StoreFolder } from '../catalogue/held-folder.js';
-import { tierPath } from '../catalogue/store-folder.js';
+
 import { rowNumbers } from '../id-column.js';
 import { FAMILY_COUNT } from '../segment/dictionary.js';
 import { dictionaryColumns, writeDictionary, type SortedTerms } from '../segment/write-dictionary.js';
@@ -63,7 +62,7 @@ export const rowBlocks = (all: IndexRows, from: Fence, pageRows: number): TierBl
 /** Takes the blocks in the order of the file. */
 export class TierWriter {
   terms = 0;
-  private readonly file: number;
+
   private readonly body = { length: 0, checksum: 0 };
   private readonly firstTerms = new TermList();
   private readonly lists = {
@@ -77,13 +76,11 @@ export class TierWriter {
     countOffsets: [0],
   };
 
-  constructor(folder: StoreFolder, id: number) {
-    this.file = openSync(tierPath(folder, id), 'wx');
-  }
+  constructor(private readonly write: (bytes: Uint8Array) => void) {}
 
   add(block: TierBlock): void {
     const { lists, body } = this;
-    writeFileSync(this.file, block.bytes);
+    this.write(block.bytes);
     body.length += block.bytes.length;
     body.checksum = crc32(block.bytes, body.checksum);
     lists.lengths.push(block.bytes.length);
@@ -103,18 +100,13 @@ export class TierWriter {
     }
   }
 
-  /** Writes the directory and syncs the file. Returns its sections. */
+  /** Writes the directory, and returns the tier's sections. */
   finish(): Extent[] {
     const { firstTerms, lists } = this;
     const columns = Object.entries(lists).map(([name, list]) => [name, Int32Array.from(list)]);
     const directory = Object.fromEntries(columns) as Record<keyof typeof lists, Int32Array>;
     const bytes = encodeDirectory(directory, writeDictionary(firstTerms, rowNumbers(firstTerms.count + 1)).columns);
-    writeFileSync(this.file, bytes);
-    fsyncSync(this.file);
+    this.write(bytes);
     return [this.body, { length: bytes.length, checksum: crc32(bytes) }];
-  }
-
-  close(): void {
-    closeSync(this.file);
   }
 }

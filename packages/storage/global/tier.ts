@@ -3,7 +3,7 @@ import type { LoadedPart } from '../cache/part-cache.js';
 import { partOfSection, type StoreReader } from '../cache/store-reader.js';
 import { tierName } from '../catalogue/store-folder.js';
 import { FrontCodedDictionary } from '../segment/front-coded-dictionary.js';
-import type { TierInfo } from '../snapshot.js';
+import { type Extent, type TierInfo } from '../snapshot.js';
 import type { IndexRows } from './index-rows.js';
 import { decodeRows } from './row-codec.js';
 import { decodeDirectory, expandBlock, TierSection, type TierDirectory } from './tier-format.js';
@@ -23,11 +23,7 @@ export class Tier {
     readonly info: TierInfo,
   ) {
     const { sections } = info;
-    const bytes = reader.readChecked(
-      tierName(info.id),
-      sections[TierSection.blocks].length,
-      sections[TierSection.directory],
-    );
+    const bytes = this.bytesAt(sections[TierSection.blocks].length, sections[TierSection.directory]);
     const { directory, firstTerms } = decodeDirectory(bytes);
     this.directory = directory;
     this.firstTerms = new FrontCodedDictionary(firstTerms);
@@ -50,6 +46,13 @@ export class Tier {
   read(block: number): Uint8Array {
     const { lengths, checksums } = this.directory;
     const extent = { length: lengths[block], checksum: checksums[block] >>> 0 };
-    return expandBlock(this.reader.readChecked(tierName(this.info.id), this.positions[block], extent));
+    return expandBlock(this.bytesAt(this.positions[block], extent));
+  }
+
+  private bytesAt(position: number, extent: Extent): Uint8Array {
+    const { id, inline } = this.info;
+    return (
+      inline?.subarray(position, position + extent.length) ?? this.reader.readChecked(tierName(id), position, extent)
+    );
   }
 }

@@ -4,6 +4,7 @@
  */
 import { ByteBuffer } from '../../base/index.js';
 import { Family, orderKey, Tag, type Term } from '../../rdf/index.js';
+import type { SubstringAutomaton } from './substring-automaton.js';
 
 export const FAMILY_COUNT = Family.other + 1;
 
@@ -87,6 +88,9 @@ export abstract class Dictionary {
 
   /** The term's id, or the complement (`~id`) of the first id that sorts after it. */
   abstract seek(term: SoughtBytes): number;
+
+  /** The ids, from one up to another, of the terms whose bytes the automaton accepts. */
+  abstract search(automaton: SubstringAutomaton, first: number, end: number): number[];
 
   term(id: number): Term {
     decoded.reserve(this.lengthOf(id));

@@ -1,11 +1,15 @@
 /** The dictionary of a segment, or a page of a larger one: front-coded in blocks, and searched by binary search. */
-import { copyText, viewOf } from '../../base/index.js';
+import { copyText, viewOf, withRoom } from '../../base/index.js';
 import { Family } from '../../rdf/index.js';
 import { Dictionary, isValueFamily, type SoughtBytes } from './dictionary.js';
 import { bytesOf } from './section-codec.js';
+import type { SubstringAutomaton } from './substring-automaton.js';
 
 /** Each term is front-coded against the first of its block, so that any term is two copies away. */
 export const TERMS_PER_BLOCK = 16;
+
+/** During a search, the automaton's state after each byte of a block's first term. */
+let states: Int32Array = new Int32Array(256);
 
 export class FrontCodedDictionary extends Dictionary {
   /** By id: where the term's suffix starts, which is what it does not share with the first term of its block. */
@@ -41,6 +45,22 @@ export class FrontCodedDictionary extends Dictionary {
     const { offsets, view } = this;
     const middle = copyText(view, offsets[id & -TERMS_PER_BLOCK], this.shared[id] >> 1, target, to);
     return copyText(view, offsets[id], offsets[id + 1] - offsets[id], target, middle);
+  }
+
+  search(automaton: SubstringAutomaton, first: number, end: number): number[] {
+    const { bytes, offsets, shared } = this;
+    const found: number[] = [];
+    for (let id = first, known = 0; id < end; id++) {
+      if (id % TERMS_PER_BLOCK === 0) known = 0;
+      const prefix = shared[id] >> 1;
+      if (known < prefix) {
+        states = withRoom(states, prefix + 1);
+        const head = offsets[id & -TERMS_PER_BLOCK];
+        for (; known < prefix; known++) states[known + 1] = automaton.next(states[known], bytes[head + known]);
+      }
+      if (automaton.accepts(states[prefix], bytes, offsets[id], offsets[id + 1])) found.push(id);
+    }
+    return found;
   }
 
   keyOf(id: number): number {

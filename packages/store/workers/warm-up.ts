@@ -9,12 +9,15 @@ import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
 import { iri, stringLiteral, typedLiteral, XSD, type Quad, type Term } from '../../rdf/index.js';
 import {
   changeBetween,
+  covering,
   deleteQuads,
   Draft,
   EMPTY_SNAPSHOT,
   inlineSegment,
+  inlineTier,
   QuadList,
   withChange,
+  type Change,
   type SegmentInfo,
   type StoreReader,
 } from '../../storage/index.js';
@@ -57,6 +60,23 @@ const QUERIES = [
   'SELECT ?a ?name { GRAPH ?g { ?a :size ?n ; :seeAlso ?b FILTER (?n < 90) } GRAPH ?h { ?b :name ?name } }',
   'SELECT * { ?a :shelf :s9 ; :note ?note . ?b :note ?same FILTER (?note = ?same) }',
 ];
+
+/** These run on a global index. */
+const WHOLE_QUERIES = [
+  'SELECT ?p (COUNT(*) AS ?n) { ?a ?p ?b } GROUP BY ?p ORDER BY DESC(?n) LIMIT 3',
+  'SELECT (COUNT(DISTINCT ?a) AS ?n) { ?a ?p ?b }',
+  'SELECT ?p (COUNT(*) AS ?n) { ?a :kind :k1 ; ?p ?b } GROUP BY ?p',
+  'SELECT ?b (COUNT(*) AS ?n) { ?a :seeAlso ?b ; :name ?name } GROUP BY ?b ORDER BY DESC(?n) ?b LIMIT 5',
+  'SELECT (COUNT(*) AS ?n) { ?a :seeAlso ?b . ?b :shelf ?shelf ; :next ?c . ?c :kind ?kind . ?a :kind ?kind }',
+  'SELECT ?kind (MAX(?size) AS ?most) { ?a :note ?note ; :kind ?kind ; :size ?size } GROUP BY ?kind',
+  'SELECT (COUNT(?made) AS ?n) { ?a :kind :k0 OPTIONAL { ?a :made ?made } FILTER NOT EXISTS { ?a :note ?note } }',
+  'SELECT ?year (COUNT(*) AS ?n) { ?a :made ?made MINUS { ?b :seeAlso ?a } } GROUP BY (YEAR(?made) AS ?year)',
+  'SELECT ?a { ?a :name ?name FILTER CONTAINS(LCASE(STR(?name)), "m 77") }',
+  'SELECT ?name { ?a :name ?name } ORDER BY ?name LIMIT 5 OFFSET 900',
+  'SELECT * { ?a :shelf :s3 ; :seeAlso+ ?b . ?b :name ?name ; :size ?size FILTER (?size > 20) }',
+  'SELECT * { :i30 ?p ?o OPTIONAL { ?o :name|:note ?name } }',
+];
+const TIER_PAGE_ROWS = 1024;
 
 const named = (name: string): Term => iri(NAMESPACE + name);
 const graphOf = (item: number): Term => named(`g${item >> 3}`);
@@ -118,19 +138,29 @@ export async function warmUp(
   const delta = { ...segments[GROUPS - 1], isLoose: true };
 
   let onEnd: (error: ErrorRecord | undefined) => void;
-  const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, error, last }) => {
-    if (last) onEnd(error);
-    else if (piece) void setImmediate().then(() => runner.receive({ type: 'more', id, spares: [] }));
-    for (const port of helpWanted?.ports ?? []) port.close();
-  });
-  kept.push(runner);
-  runner.receive({
-    type: 'snapshot',
-    change: changeBetween(EMPTY_SNAPSHOT, withChange(draft.snapshot, { segments: [delta] })),
-  });
+  function runnerOn(change: Change): Runner {
+    const runner = new Runner(reader, helpers, ({ id, piece, helpWanted, error, last }) => {
+      if (last) onEnd(error);
+      else if (piece) void setImmediate().then(() => runner.receive({ type: 'more', id, spares: [] }));
+      for (const port of helpWanted?.ports ?? []) port.close();
+    });
+    kept.push(runner);
+    runner.receive({ type: 'snapshot', change });
+    return runner;
+  }
+  const inGroups = runnerOn(changeBetween(EMPTY_SNAPSHOT, withChange(draft.snapshot, { segments: [delta] })));
+  await whenIdle();
+  const indexes = [{ tiers: [inlineTier(-1, QuadList.of([...groupOf(0), ...groupOf(1)]), TIER_PAGE_ROWS)] }];
+  const inIndex = runnerOn(
+    changeBetween(EMPTY_SNAPSHOT, { ...EMPTY_SNAPSHOT, global: covering(EMPTY_SNAPSHOT, indexes) }),
+  );
+  const jobs = [
+    ...QUERIES.map((query) => [query, inGroups] as const),
+    ...WHOLE_QUERIES.map((query) => [query, inIndex] as const),
+  ];
   const settings = { ...usual, unionDefaultGraph: true, filter: true, queryMemory: 2 ** 30 };
   for (let round = 0, id = 0; round < ROUNDS; round++) {
-    for (const query of QUERIES) {
+    for (const [query, runner] of jobs) {
       await whenIdle();
       const text = `PREFIX : <${NAMESPACE}> PREFIX xsd: <${XSD}> ${query} # ${Math.floor(round / ROUNDS_PER_PLAN)}`;
       const job = { type: 'bytes', formats: ['json'], text, base: NAMESPACE, settings } as const;
