@@ -1,8 +1,10 @@
 /** The steps of building a tier that run in parallel. `build-tier.ts` says how they fit together. */
+import { withRoom } from '../../base/index.js';
 import { TermList, TermTable, type Term } from '../../rdf/index.js';
 import {
   concatRows,
   decodeColumns,
+  decodedLength,
   decodeRows,
   encodeColumns,
   encodeRows,
@@ -11,6 +13,7 @@ import {
   mapBlock,
   mapTriples,
   mergeRows,
+  NO_ROWS,
   pagesOf,
   postingsOf,
   rowBlocks,
@@ -20,6 +23,7 @@ import {
   sortTerms,
   soughtIn,
   termBlocks,
+  withSegment,
   writeDictionary,
   type Fence,
   type IndexRows,
@@ -47,6 +51,8 @@ const BYTES_PER_TERM = 64;
 const MAX_SAMPLE_LENGTH = 256;
 
 export class TierTasks {
+  /** Fresh memory would cost as much as the merge does. */
+  private spares: readonly [IndexRows, IndexRows] = [NO_ROWS, NO_ROWS];
   constructor(
     private readonly reader: StoreReader,
     private readonly spill: Spill,
@@ -56,13 +62,17 @@ export class TierTasks {
   sampleTerms({ inputs, graph, stride }: InputRun & { readonly stride: number }): TermSample[] {
     const samples: TermSample[] = [];
     let bytes = 0;
-    for (const input of inputs) {
-      const terms = termsOfInput(input, graph, this.reader);
+    function sample(terms: Pick<TermList, 'count' | 'lengthOf' | 'term'>): void {
       for (let id = 1; id <= terms.count; id++) {
         if ((bytes += terms.lengthOf(id) + BYTES_PER_TERM) < stride) continue;
         samples.push([terms.term(id).slice(0, MAX_SAMPLE_LENGTH), bytes]);
         bytes = 0;
       }
+    }
+    for (const input of inputs) {
+      const whole = mappedSegment(input, graph);
+      if (whole) withSegment(this.reader, whole, ({ dictionary }) => sample(dictionary));
+      else sample(termsOfInput(input, graph, this.reader));
     }
     return samples;
   }
@@ -79,13 +89,24 @@ export class TierTasks {
     );
     const parts = Array.from({ length: splitters.length + 1 }, () => new TermList());
     const routes = inputs.map((input) => {
-      const { count, pool, offsets } = termsOfInput(input, graph, this.reader);
-      const route = new Int32Array(count);
-      for (let id = 1; id <= count; id++) {
+      const terms = termsOfInput(input, graph, this.reader);
+      const { count, pool, offsets } = terms;
+      const partOf = (id: number): number => {
         const place = splitters.length === 0 ? ~1 : bounds.seek(soughtIn(pool, offsets[id], offsets[id + 1]));
-        const part = parts[(route[id - 1] = place > 0 ? place : ~place - 1)];
-        part.pool.append(pool.view, offsets[id], offsets[id + 1] - offsets[id]);
-        part.seal();
+        return place > 0 ? place : ~place - 1;
+      };
+      const route = new Int32Array(count);
+      for (let id = 1, end: number; id <= count; id = end) {
+        const part = partOf(id);
+        end = id + 1;
+        // A segment's terms are in order, so a binary search finds where the partition ends.
+        for (let high = input.type === 'page' ? end : count + 1; end < high;) {
+          const middle = (end + high) >>> 1;
+          if (partOf(middle) === part) end = middle + 1;
+          else high = middle;
+        }
+        route.fill(part, id - 1, end - 1);
+        parts[part].addRange(terms, id, end);
       }
       return route;
     });
@@ -179,10 +200,16 @@ export class TierTasks {
     to: Fence;
     pageRows: number;
   }): TierBlock[] {
-    const lists = runs.map((pieces) =>
-      concatRows(pieces.map((piece) => rowsBetween(decodeRows(this.spill.readBytes(piece)), from, to))),
-    );
-    return rowBlocks(mergeRows(lists), from, pageRows);
+    const encoded = runs.map((pieces) => pieces.map((piece) => this.spill.readBytes(piece).slice()));
+    const words = encoded.flat().reduce((sum, bytes) => sum + decodedLength(bytes), 0);
+    const [first, second] = (this.spares = [withRoom(this.spares[0], words), withRoom(this.spares[1], words)]);
+    let end = 0;
+    const lists = encoded.map((pieces) => {
+      const start = end;
+      for (const bytes of pieces) decodeRows(bytes, second.subarray(end, (end += decodedLength(bytes))));
+      return rowsBetween(second.subarray(start, end), from, to);
+    });
+    return rowBlocks(mergeRows(lists, [first, second]), from, pageRows);
   }
 
   private spillRows(all: IndexRows, pieceRows: number): RowPiece[] {

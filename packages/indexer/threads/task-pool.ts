@@ -48,6 +48,7 @@ interface Thread {
 export class TaskPool {
   readonly local: Tasks;
   private readonly threads: Thread[] = [];
+  private readonly queued: (() => void)[] = [];
 
   constructor(
     private readonly context: TaskContext,
@@ -80,19 +81,31 @@ export class TaskPool {
   /** Only the first `among` workers may take the task. */
   async run<Name extends TaskName>(name: Name, argument: Argument<Name>, among = this.size): Promise<Result<Name>> {
     if (this.threads.length === 0) return perform(this.local, name, argument);
-    const thread = this.threads
-      .slice(0, among)
-      .reduce((best, other) => (other.waiting.length < best.waiting.length ? other : best));
+    const leastBusy = (): Thread =>
+      this.threads.slice(0, among).reduce((best, other) => (other.waiting.length < best.waiting.length ? other : best));
+    // Scans are short, and must not wait for this thread. Any other task goes to the first worker that is free.
+    while (name !== 'scan' && leastBusy().waiting.length > 0) {
+      await new Promise<void>((resolve) => this.queued.push(resolve));
+      if (this.threads.length === 0) throw new Error('The indexing threads have been stopped.');
+    }
+    const thread = leastBusy();
     if (thread.failure) throw thread.failure;
     thread.worker.postMessage({ name, argument } satisfies Request, transfersOf(argument));
     const reply = await new Promise<Reply>((resolve) => thread.waiting.push(resolve));
+    this.wakeQueued();
     if ('error' in reply) throw errorFromRecord(reply.error);
     return reply.result as Result<Name>;
   }
 
   /** Afterwards no thread writes any more. */
   async stop(): Promise<void> {
-    await Promise.all(this.threads.splice(0).map(({ worker }) => worker.terminate()));
+    const stopped = this.threads.splice(0).map(({ worker }) => worker.terminate());
+    this.wakeQueued();
+    await Promise.all(stopped);
+  }
+
+  private wakeQueued(): void {
+    for (const wake of this.queued.splice(0)) wake();
   }
 }
 

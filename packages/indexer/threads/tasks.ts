@@ -65,6 +65,7 @@ export class Tasks {
   private memory: Int32Array = new Int32Array(0);
   private readonly partitioner: Partitioner;
   private storeReader: StoreReader | undefined;
+  private tierTasks: TierTasks | undefined;
 
   constructor(
     private readonly context: TaskContext,
@@ -85,7 +86,7 @@ export class Tasks {
   }
 
   get tier(): TierTasks {
-    return new TierTasks(this.reader, this.spill);
+    return (this.tierTasks ??= new TierTasks(this.reader, this.spill));
   }
 
   scan({ bytes, length, options, file }: ScanJob): ScanResult {

@@ -19,6 +19,15 @@ export class TermList {
     return this.count;
   }
 
+  /** Adds the terms of another list from one id up to another. */
+  addRange(from: TermList, first: number, end: number): void {
+    const { pool } = this;
+    const shift = pool.length - from.offsets[first];
+    pool.append(from.pool.view, from.offsets[first], from.offsets[end] - from.offsets[first]);
+    const offsets = (this.offsets = withRoom(this.offsets, this.count + end - first + 2));
+    for (let id = first; id < end; id++) offsets[++this.count + 1] = from.offsets[id + 1] + shift;
+  }
+
   /** Encodes the terms in one call, which costs far less than a call for each. */
   addAll(terms: readonly Term[]): void {
     const { pool } = this;

@@ -59,33 +59,70 @@ export function concatRows(parts: readonly IndexRows[]): IndexRows {
   return rows;
 }
 
-/** Merges sorted lists of distinct rows. It adds up the weights of equal rows, and drops those that come to 0. */
-export function mergeRows(lists: readonly IndexRows[]): IndexRows {
-  const some = lists.filter(({ length }) => length > 0);
-  if (some.length < 2) return some[0] ?? NO_ROWS;
-  const half = some.length >> 1;
-  return mergeTwo(mergeRows(some.slice(0, half)), mergeRows(some.slice(half)));
+/**
+ * Merges sorted lists of distinct rows. It adds up the weights of equal rows, and drops those that come to 0. The work goes
+ * back and forth between two arrays that have room for all rows. The lists may lie in the second.
+ */
+export function mergeRows(lists: readonly IndexRows[], spares?: readonly [IndexRows, IndexRows]): IndexRows {
+  let merged = lists.filter(({ length }) => length > 0);
+  for (let level = 0; merged.length > 1; level++) {
+    const target = spares?.[level & 1] ?? new Int32Array(merged.reduce((sum, { length }) => sum + length, 0));
+    const next: IndexRows[] = [];
+    for (let at = 0, end = 0; at < merged.length; at += 2) {
+      next.push(target.subarray(end, (end = mergeTwo(merged[at], merged[at + 1] ?? NO_ROWS, target, end))));
+    }
+    merged = next;
+  }
+  return merged[0] ?? NO_ROWS;
 }
 
-function mergeTwo(a: IndexRows, b: IndexRows): IndexRows {
-  const merged = new Int32Array(a.length + b.length);
-  let [left, right, to] = [0, 0, 0];
+/** Writes the rows from a position on, and returns their end. */
+function mergeTwo(a: IndexRows, b: IndexRows, merged: IndexRows, start: number): number {
+  let [left, right, to] = [0, 0, start];
   while (left < a.length && right < b.length) {
-    const order = a[left] - b[right] || a[left + 1] - b[right + 1] || a[left + 2] - b[right + 2];
-    const from = order <= 0 ? a : b;
-    const at = order <= 0 ? left : right;
-    const weight = order === 0 ? a[left + 3] + b[right + 3] : from[at + 3];
-    merged[to] = from[at];
-    merged[to + 1] = from[at + 1];
-    merged[to + 2] = from[at + 2];
-    merged[to + 3] = weight;
-    if (weight !== 0) to += ROW_WORDS;
-    if (order <= 0) left += ROW_WORDS;
-    if (order >= 0) right += ROW_WORDS;
+    const leftEnd = copyBefore(a, left, b, right, merged, to);
+    to += leftEnd - left;
+    left = leftEnd;
+    if (left === a.length) break;
+    const rightEnd = copyBefore(b, right, a, left, merged, to);
+    to += rightEnd - right;
+    right = rightEnd;
+    if (right === b.length || a[left + 2] !== b[right + 2] || a[left + 1] !== b[right + 1] || a[left] !== b[right])
+      continue;
+    for (let field = 0; field < 3; field++) merged[to + field] = a[left + field];
+    if ((merged[to + 3] = a[left + 3] + b[right + 3]) !== 0) to += ROW_WORDS;
+    left += ROW_WORDS;
+    right += ROW_WORDS;
   }
   const rest = left < a.length ? a.subarray(left) : b.subarray(right);
   merged.set(rest, to);
-  return merged.subarray(0, to + rest.length);
+  return to + rest.length;
+}
+
+/** Copies the rows from a position on that sort before one of another list. Returns the position after them. */
+function copyBefore(
+  rows: IndexRows,
+  start: number,
+  other: IndexRows,
+  place: number,
+  target: IndexRows,
+  first: number,
+): number {
+  const table = other[place];
+  const key = other[place + 1];
+  const value = other[place + 2];
+  let at = start;
+  for (let to = first; at < rows.length; at += ROW_WORDS, to += ROW_WORDS) {
+    const ownTable = rows[at];
+    const ownKey = rows[at + 1];
+    const ownValue = rows[at + 2];
+    if (ownTable !== table ? ownTable > table : ownKey !== key ? ownKey > key : ownValue >= value) break;
+    target[to] = ownTable;
+    target[to + 1] = ownKey;
+    target[to + 2] = ownValue;
+    target[to + 3] = rows[at + 3];
+  }
+  return at;
 }
 
 /** Cuts the rows that follow a fence into pages of about `size`, between two keys unless one key's list is itself too long. */

@@ -13,7 +13,7 @@ export { GlobalReader, MAX_OVERLAY_QUADS, type Postings } from './global-reader.
 export * from './index-rows.js';
 export type { IndexSource } from './index-source.js';
 export { inlineTier } from './inline-tier.js';
-export { decodeRows, encodeRows } from './row-codec.js';
+export { decodedLength, decodeRows, encodeRows } from './row-codec.js';
 export { postingsOf, rowsOfTriples } from './sort-rows.js';
 export { decodeColumns, encodeColumns } from './tier-format.js';
 export { mapBlock, rowBlocks, termBlocks, TierWriter, type TierBlock } from './tier-writer.js';

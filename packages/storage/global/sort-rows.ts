@@ -7,9 +7,34 @@ export type WeightedTriples = Int32Array;
 const [SUBJECT, PREDICATE, OBJECT] = [0, 1, 2];
 const DIGIT_BITS = 11;
 
+function boundsOf(records: Int32Array, field: number): [number, number] {
+  let [least, most] = [2 ** 31 - 1, 0];
+  for (let at = field; at < records.length; at += 4) {
+    if (records[at] < least) least = records[at];
+    if (records[at] > most) most = records[at];
+  }
+  return [least, most];
+}
+
+/** Replaces each predicate with its rank, which takes fewer passes to sort by. Returns the predicate of each rank. */
+function rankPredicates(triples: WeightedTriples): Int32Array {
+  const ranks = new Map<number, number>();
+  for (let at = PREDICATE, last = 0; at < triples.length; last = triples[at], at += 4) {
+    if (triples[at] !== last) ranks.set(triples[at], 0);
+  }
+  const predicates = Int32Array.from(ranks.keys()).sort();
+  predicates.forEach((predicate, rank) => ranks.set(predicate, rank));
+  for (let at = PREDICATE, last = 0, rank = 0; at < triples.length; at += 4) {
+    if (triples[at] !== last) rank = ranks.get((last = triples[at]))!;
+    triples[at] = rank;
+  }
+  return predicates;
+}
+
 /** Sorts records of four words in place, or in a spare array of the same size. */
 class RadixSorter {
   private spare: Int32Array;
+  private readonly bounds: [least: number, most: number][] = [];
   private readonly counts = new Int32Array(2 ** DIGIT_BITS + 1);
 
   constructor(public records: Int32Array) {
@@ -17,11 +42,7 @@ class RadixSorter {
   }
 
   sortBy(field: number): this {
-    let [least, most] = [2 ** 31 - 1, 0];
-    for (let at = field, { records } = this; at < records.length; at += 4) {
-      if (records[at] < least) least = records[at];
-      if (records[at] > most) most = records[at];
-    }
+    const [least, most] = (this.bounds[field] ??= boundsOf(this.records, field));
     const bits = most > least ? 32 - Math.clz32(most - least) : 0;
     const width = Math.ceil(bits / Math.ceil(bits / DIGIT_BITS));
     for (let shift = 0; shift < bits; shift += width) this.pass(field, least, shift, (1 << width) - 1);
@@ -47,7 +68,13 @@ class RadixSorter {
 }
 
 /** The rows of sorted triples: those of the predicates' tables, or with `pairs` those that lead to the predicates. */
-function rowsFrom(triples: WeightedTriples, bySubject: boolean, pairs: boolean, rows: IndexRows): IndexRows {
+function rowsFrom(
+  triples: WeightedTriples,
+  predicates: Int32Array,
+  bySubject: boolean,
+  pairs: boolean,
+  rows: IndexRows,
+): IndexRows {
   const [keyAt, valueAt] = [bySubject ? SUBJECT : OBJECT, pairs ? PREDICATE : bySubject ? OBJECT : SUBJECT];
   let to = 0;
   for (let at = 0; at < triples.length;) {
@@ -64,9 +91,9 @@ function rowsFrom(triples: WeightedTriples, bySubject: boolean, pairs: boolean, 
       triples[at + keyAt] === key &&
       triples[at + PREDICATE] === predicate
     );
-    rows[to] = tableOf(pairs ? 0 : predicate, bySubject);
+    rows[to] = tableOf(pairs ? 0 : predicates[predicate], bySubject);
     rows[to + 1] = key;
-    rows[to + 2] = value;
+    rows[to + 2] = pairs ? predicates[value] : value;
     rows[to + 3] = weight;
     if (weight !== 0) to += ROW_WORDS;
   }
@@ -75,12 +102,13 @@ function rowsFrom(triples: WeightedTriples, bySubject: boolean, pairs: boolean, 
 
 /** All rows in order, in four parts. It overwrites the triples, and each part with the next. */
 export function* rowsOfTriples(triples: WeightedTriples): Iterable<IndexRows> {
+  const predicates = rankPredicates(triples);
   const sorter = new RadixSorter(triples);
   const rows = new Int32Array(triples.length);
-  yield rowsFrom(sorter.sortBy(OBJECT).sortBy(PREDICATE).sortBy(SUBJECT).records, true, true, rows);
-  yield rowsFrom(sorter.sortBy(PREDICATE).records, true, false, rows);
-  yield rowsFrom(sorter.sortBy(OBJECT).records, false, true, rows);
-  yield rowsFrom(sorter.sortBy(PREDICATE).records, false, false, rows);
+  yield rowsFrom(sorter.sortBy(OBJECT).sortBy(PREDICATE).sortBy(SUBJECT).records, predicates, true, true, rows);
+  yield rowsFrom(sorter.sortBy(PREDICATE).records, predicates, true, false, rows);
+  yield rowsFrom(sorter.sortBy(OBJECT).records, predicates, false, true, rows);
+  yield rowsFrom(sorter.sortBy(PREDICATE).records, predicates, false, false, rows);
 }
 
 /** The postings of segments, each given with the global ids of its terms. */

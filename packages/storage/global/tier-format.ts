@@ -6,7 +6,7 @@
  *     id maps      for each segment that the tier brought in: the global id of each of its terms
  *     row pages    the rows of all tables, in order (row-codec.ts)
  */
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
 import { SLACK } from '../../base/index.js';
 import {
   columnLengths,
@@ -53,6 +53,8 @@ const CHUNK_BYTES = 2 ** 18;
 
 export const compressBlock = (bytes: Uint8Array): Uint8Array => deflateRawSync(bytes, { level: DEFLATE_LEVEL });
 
+/** In varints, looking for more than runs takes twice the time for a few per cent. */
+export const compressRuns = (bytes: Uint8Array): Uint8Array => deflateRawSync(bytes, { strategy: constants.Z_RLE });
 export const expandBlock = (bytes: Uint8Array): Uint8Array => inflateRawSync(bytes, { chunkSize: CHUNK_BYTES });
 
 /** The padding is the slack that decoding reads. */

@@ -9,7 +9,7 @@ import { dictionaryColumns, writeDictionary, type SortedTerms } from '../segment
 import type { Extent } from '../snapshot.js';
 import { pagesOf, tableCountsOf, type Fence, type IndexRows } from './index-rows.js';
 import { encodeRows } from './row-codec.js';
-import { compressBlock, encodeColumns, encodeDirectory } from './tier-format.js';
+import { compressBlock, compressRuns, encodeColumns, encodeDirectory } from './tier-format.js';
 
 export type TierBlock = { readonly bytes: Uint8Array } & (
   | { readonly type: 'terms'; readonly first: Term; readonly familyCounts: readonly number[] }
@@ -21,7 +21,7 @@ export type TierBlock = { readonly bytes: Uint8Array } & (
 const BYTES_PER_TERM = 256;
 
 /** The bytes get a buffer of their own, since a message to another thread carries all of a view's buffer. */
-const blockOf = (bytes: Uint8Array): Uint8Array => new Uint8Array(compressBlock(bytes));
+const blockOf = (bytes: Uint8Array, compress = compressBlock): Uint8Array => new Uint8Array(compress(bytes));
 
 export function termBlocks(sorted: SortedTerms, pageTerms: number): TierBlock[] {
   const { terms, oldIds, familyStarts } = sorted;
@@ -56,7 +56,7 @@ export const rowBlocks = (all: IndexRows, from: Fence, pageRows: number): TierBl
     type: 'rows',
     fence,
     tableCounts: tableCountsOf(rows),
-    bytes: blockOf(encodeRows(rows)),
+    bytes: blockOf(encodeRows(rows), compressRuns),
   }));
 
 /** Takes the blocks in the order of the file. */

@@ -27,31 +27,60 @@ interface Work {
   readonly pending: number[];
 }
 
-function sortNextRange(ids: Int32Array, terms: TermList, { moved, digits, counts, pending }: Work): void {
-  const { offsets } = terms;
-  const { bytes } = terms.pool;
+// Each loop is a function of its own. Otherwise V8 compiles the first before the others have run, and gives that code up
+// thousands of times.
+function sortNextRange(ids: Int32Array, terms: TermList, work: Work): void {
+  const { pending } = work;
   const known = pending.pop()!;
   const end = pending.pop()!;
   const start = pending.pop()!;
   if (end - start <= SMALL_RANGE) return insertionSort(ids, start, end, known, terms);
   const depth = sharedPrefix(ids, start, end, known, terms);
-  let least = 256;
-  let most = 0;
+  const span = countDigits(ids, start, end, depth, terms, work);
+  const [least, most] = [span >> 16, span & 0xffff];
+  planBuckets(least, most, start, depth + 1, work);
+  moveIds(ids, start, end, work);
+  copyBack(ids, start, end, work.moved);
+  clearCounts(work.counts, least, most);
+}
+
+/** Returns the least digit in the upper half of a word, and the greatest in the lower. */
+function countDigits(ids: Int32Array, start: number, end: number, depth: number, terms: TermList, work: Work): number {
+  const { digits, counts } = work;
+  const { offsets } = terms;
+  const { bytes } = terms.pool;
+  let [least, most, span] = [256, 0, 0];
   for (let at = start; at < end; at++) {
     const position = offsets[ids[at]] + depth;
-    const digit = position < offsets[ids[at] + 1] ? bytes[position] + 1 : 0;
+    // The pool has slack, and the mask makes 0 of what lies past the term's end.
+    const digit = (bytes[position] + 1) & ((position - offsets[ids[at] + 1]) >> 31);
     counts[(digits[at] = digit)]++;
     least = Math.min(least, digit);
     most = Math.max(most, digit);
+    span = (least << 16) | most;
   }
+  return span;
+}
+
+/** Turns the counts into positions, and notes the buckets that are left to sort. */
+function planBuckets(least: number, most: number, start: number, depth: number, { counts, pending }: Work): void {
   for (let digit = least, next = start; digit <= most; digit++) {
     const count = counts[digit];
-    if (count > 1) pending.push(next, next + count, depth + 1);
+    if (count > 1) pending.push(next, next + count, depth);
     counts[digit] = next;
     next += count;
   }
+}
+
+function moveIds(ids: Int32Array, start: number, end: number, { moved, digits, counts }: Work): void {
   for (let at = start; at < end; at++) moved[counts[digits[at]]++] = ids[at];
+}
+
+function copyBack(ids: Int32Array, start: number, end: number, moved: Int32Array): void {
   for (let at = start; at < end; at++) ids[at] = moved[at];
+}
+
+function clearCounts(counts: Int32Array, least: number, most: number): void {
   for (let digit = least; digit <= most; digit++) counts[digit] = 0;
 }
 
