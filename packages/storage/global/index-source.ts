@@ -14,7 +14,7 @@ import {
   type Source,
   type Star,
 } from '../scan/scan.js';
-import { matchedPositions, matchedRows } from '../scan/segment-cursor.js';
+import { matchedPositions, matchedRows, type RowValues } from '../scan/segment-cursor.js';
 import { ID_LIMIT, tableOf } from './index-rows.js';
 import type { IndexView } from './index-view.js';
 import { scanCounts, scanKeys, scanRows, type Scanned } from './table-scans.js';
@@ -172,7 +172,7 @@ export class IndexSource implements Source, SortedLists {
 
   /** Finds the predicates of each row's bound end, and then looks up each of them. */
   private *matchAnyPredicate(scan: Scan): Iterable<Matches> {
-    const { length, bound, wanted, once, share } = scan;
+    const { length, bound, wanted, once, counted, asSet, share } = scan;
     const [subject, , object] = bound;
     const bySubject = entersBySubject(subject, object);
     const [pairs, keys] = [this.table(0, bySubject), bySubject ? subject : object];
@@ -180,7 +180,13 @@ export class IndexSource implements Source, SortedLists {
       if (!share?.index) yield countsByRow(pairs.degrees(rowValues(keys), length), false);
       return;
     }
+    const countsEdges = counted && (subject === 0 || object === 0) && !wanted[bySubject ? 2 : 0];
     for (const { rows, values: predicates } of expand(pairs, keys, length, share)) {
+      if (countsEdges) {
+        const repeats = asSet ? undefined : this.repeatsOf(rowValues(boundIn(keys, rows)), predicates, bySubject);
+        yield matchesOf(rows, undefined, wanted[1] ? predicates : undefined, undefined, repeats);
+        continue;
+      }
       const some: Scan = {
         ...scan,
         length: rows.length,
@@ -197,6 +203,14 @@ export class IndexSource implements Source, SortedLists {
         );
       }
     }
+  }
+
+  /** For each node and one of its predicates, the number of such edges less 1. */
+  private repeatsOf({ values: nodes, mask }: RowValues, predicates: Int32Array, bySubject: boolean): Int32Array {
+    const { groups, distinct } = numbered(predicates);
+    const tables = distinct.map((predicate) => this.table(predicate, bySubject));
+    for (let row = 0; row < groups.length; row++) groups[row] = tables[groups[row]].degreeOf(nodes[row & mask]) - 1;
+    return groups;
   }
 
   /** Scans the rows of each predicate together. */
@@ -228,7 +242,7 @@ export class IndexSource implements Source, SortedLists {
         ? scanRows(view, range, wanted[1])
         : ends === 1
           ? scanKeys(view, range, wanted[1])
-          : scanCounts(view, range);
+          : scanCounts(view, range, wanted[1]);
     for (let row = 0; row < length; row++) {
       for (const { length: count, predicates, keys, values, repeats } of scanned()) {
         const rows = row === 0 ? newColumn(count) : newColumn(count).fill(row);
@@ -277,7 +291,7 @@ export class IndexSource implements Source, SortedLists {
 
   private countEdges(node: number, predicate: number, bySubject: boolean): number {
     const table = this.table(predicate, bySubject);
-    const [degree] = table.degrees(rowValues(node), 1);
+    const degree = table.degreeOf(node);
     if (predicate !== 0 || degree === 0) return degree;
     const count = Math.min(degree, SAMPLED_PREDICATES);
     let edges = 0;
@@ -301,7 +315,10 @@ function numbered(ids: Int32Array): { groups: Int32Array; distinct: number[] } {
 
 /** Only a scan of one row has a share. */
 function* expand(table: Table, keys: Bound, length: number, share: Scan['share']): Iterable<Found> {
-  if (length > 1) return yield* table.expand(rowValues(keys), length);
+  if (length > 1) {
+    yield* table.expand(rowValues(keys), length);
+    return;
+  }
   for (const values of table.valuesOf(typeof keys === 'number' ? keys : keys[0], share)) {
     yield { rows: newColumn(values.length), values };
   }

@@ -77,7 +77,7 @@ export class TierStack {
       const parts: IndexRows[] = [];
       for (let page = first; page < end; page++) {
         if (this.lastRead[level]?.page !== page) this.lastRead[level] = { page, rows: tier.rowsOf(page) };
-        parts.push(rowsBetween(this.lastRead[level]!.rows, from, to));
+        parts.push(rowsBetween(this.lastRead[level].rows, from, to));
       }
       return concatRows(parts);
     });

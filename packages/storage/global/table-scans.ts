@@ -34,12 +34,18 @@ function* pagesIn(
   }
 }
 
-/** One row for each table in each page, from the statistics alone. */
-export function* scanCounts(view: IndexView, range: TableRange): Iterable<Scanned> {
+/** One row for each table in each page, or without predicates for each page, from the statistics alone. */
+export function* scanCounts(view: IndexView, range: TableRange, withPredicates: boolean): Iterable<Scanned> {
   for (const [page, partOf] of pagesIn(view, range)) {
     const counts = view.countsOf(page);
     const first = countBefore(counts, 3, [range.first, 0, 0]);
     const [start, end] = partOf(countBefore(counts, 3, [range.end, 0, 0]) - first);
+    if (!withPredicates) {
+      let rows = 0;
+      for (let at = first + start; at < first + end; at++) rows += counts[at * 3 + 1];
+      if (rows > 0) yield { length: 1, predicates: undefined, repeats: Int32Array.of(rows - 1) };
+      continue;
+    }
     for (let done = start; done < end; done += BATCH_ROWS) {
       const length = Math.min(BATCH_ROWS, end - done);
       const [predicates, repeats] = [newColumn(length), newColumn(length)];

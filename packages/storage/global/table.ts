@@ -73,17 +73,22 @@ export class Table {
     this.refresh();
     for (let row = 0, end = mask === 0 ? Math.min(length, 1) : length; row < end;) {
       const key = keys[row];
-      let page = this.pageOf(key, 0);
-      if (fenceKeys[page + 1] !== key) {
-        // Sorted keys stay in one page for long.
-        row = this.listsAt(page).degreesWithin(keys, row, end, fenceKeys[page], fenceKeys[page + 1], degrees);
-        continue;
-      }
-      do degrees[row] += this.listOf(key, page).length;
-      while (fenceKeys[++page] === key);
-      row++;
+      const page = this.pageOf(key, 0);
+      // Sorted keys stay in one page for long.
+      if (fenceKeys[page + 1] === key) degrees[row++] = this.degreeOf(key);
+      else row = this.listsAt(page).degreesWithin(keys, row, end, fenceKeys[page], fenceKeys[page + 1], degrees);
     }
     return mask === 0 ? degrees.fill(degrees[0]) : degrees;
+  }
+
+  degreeOf(key: number): number {
+    let [page, degree] = [this.pageOf(key, 0), 0];
+    do {
+      const lists = this.listsIn(page);
+      const index = lists.indexOf(key);
+      if (index >= 0) degree += lists.offsets[index + 1] - lists.offsets[index];
+    } while (this.fenceKeys[++page] === key);
+    return degree;
   }
 
   /** The rows whose key has the value in its list. */

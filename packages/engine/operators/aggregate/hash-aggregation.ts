@@ -25,6 +25,7 @@ import { Partitions, PARTITIONS } from '../../spill/partitions.js';
 import type { SpillFile } from '../../spill/spill-files.js';
 import { DistinctRows } from '../distinct.js';
 import { aggregateStateOf, type AggregateState } from './aggregate-states.js';
+import { IdBitmap } from './id-bitmap.js';
 
 export interface AggregateColumn {
   readonly aggregate: Aggregate;
@@ -47,9 +48,13 @@ interface RunningAggregate extends AggregateColumn {
   readonly state: AggregateState;
   /** For DISTINCT, the arguments so far. Their group's number is in the ORIGIN column, which is never translated as an id. */
   readonly seen: DistinctRows | undefined;
+  /** Where it exists, `seen` gets only the terms that are not stored. */
+  readonly bitmap: IdBitmap | undefined;
 }
 
 const MAX_TIMES = 2 ** 31;
+/** Of the query's memory. */
+const MAX_BITMAP_SHARE = 1 / 32;
 
 export class HashAggregation {
   private readonly grant: MemoryGrant;
@@ -68,6 +73,7 @@ export class HashAggregation {
       ...column,
       state: aggregateStateOf(column.aggregate, grant.memory),
       seen: this.distinctRowsFor(column),
+      bitmap: this.bitmapFor(column),
     }));
   }
 
@@ -82,12 +88,17 @@ export class HashAggregation {
     const groups = isGrouped || content === 'keys' ? grant.track(() => table.add(batch)) : undefined;
     if (content === 'keys') return;
     for (const each of content === 'rows' ? running : [running[content]]) {
-      const { aggregate, read, slot, seen } = each;
+      const { aggregate, read, slot, seen, bitmap } = each;
       if (!seen) {
         this.accumulate(each, batch, content === 'rows' ? read[0] : slot, groups);
         continue;
       }
-      const values = withColumn(onlySlots(batch, read), ORIGIN, groups);
+      let values = withColumn(onlySlots(batch, read), ORIGIN, groups);
+      if (bitmap) {
+        const { fresh, unknown } = bitmap.add(values);
+        this.accumulateDistinct(each, fresh);
+        if ((values = unknown).length === 0) continue;
+      }
       const rows = aggregate.name === 'group_concat' ? seen.hold(values) : yield* seen.addNew(values);
       this.accumulateDistinct(each, keepRows(values, rows));
     }
@@ -96,7 +107,10 @@ export class HashAggregation {
   /** After the last batch: a row for each group. */
   *results(): Rows {
     const { table, running } = this;
-    if (!table) return yield* this.resultsOfPartitions();
+    if (!table) {
+      yield* this.resultsOfPartitions();
+      return;
+    }
     for (const each of running) {
       for (const batch of each.seen?.deferred() ?? []) {
         this.accumulateDistinct(each, batch);
@@ -139,6 +153,13 @@ export class HashAggregation {
       options,
       name === 'group_concat' ? grant : new MemoryGrant(scope, grant.depth),
     );
+  }
+
+  private bitmapFor({ aggregate: { name, distinct, expression }, read }: AggregateColumn): IdBitmap | undefined {
+    const { terms, run } = this.scope;
+    const isPlainCount = name === 'count' && distinct && expression && this.aggregation.keySlots.length === 0;
+    const fits = terms.stored > 0 && terms.stored / 8 < run.budget.limit * MAX_BITMAP_SHARE;
+    return isPlainCount && fits ? new IdBitmap(read[0], terms, this.grant.memory) : undefined;
   }
 
   private accumulate({ state }: RunningAggregate, batch: Batch, slot: Slot | undefined, groups?: Int32Array): void {

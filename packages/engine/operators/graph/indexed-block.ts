@@ -24,7 +24,10 @@ export function* runMorsels(
   slots: readonly Slot[],
   leader: Leader | undefined,
 ): Rows {
-  if (count === 1) return yield* operator.run(unitBatch(scope.terms), scope);
+  if (count === 1) {
+    yield* operator.run(unitBatch(scope.terms), scope);
+    return;
+  }
   const first: string[] = [];
   try {
     for (let index = 0; index < count; index++) {

@@ -97,7 +97,8 @@ export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context
       const built = yield* buildSide(inner.run(unitBatch(scope.terms), scope), scope, INDEX_BYTES, spill);
       if (!built) {
         state.isLarge = true;
-        return yield* bindJoin(input, scope);
+        yield* bindJoin(input, scope);
+        return;
       }
       state.table = built instanceof SpilledTable ? built : new JoinTable(built, scope.memory);
     }

@@ -75,7 +75,10 @@ export class Sorter {
       if (!this.buffer) return;
       const table = this.buffer.contents();
       const share = Math.min((4 * window.limit) / table.length + SELECTION_SHARE, 1);
-      if (this.rowsPerRun(table) >= table.length * share) return yield* this.inOrder(table, window.offset);
+      if (this.rowsPerRun(table) >= table.length * share) {
+        yield* this.inOrder(table, window.offset);
+        return;
+      }
     }
     yield* this.writeRuns();
     while (this.runs.length > FAN_IN) yield* this.mergePass();
