@@ -3,7 +3,7 @@
  * order allows it, and otherwise once for each distinct term. Any other is tested for each row.
  */
 import { withRoom } from '../../base/index.js';
-import { Family, keyMargin, Tag } from '../../rdf/index.js';
+import { Family, keyMargin } from '../../rdf/index.js';
 import { compileCondition, expressionVariables, type Expression } from '../../sparql/index.js';
 import { isValueFamily, newColumn, type SubstringAutomaton } from '../../storage/index.js';
 import type { Context } from '../operators/context.js';
@@ -78,7 +78,7 @@ function withIdComparison(test: Test, condition: Expression, slots: readonly Slo
     const a = columns[slots[0]]?.[current.row] ?? 0;
     const b = columns[slots[1]]?.[current.row] ?? 0;
     if (a === 0 || b === 0) return undefined;
-    if (isEquality && terms.tagOf(a) !== Tag.typed && terms.tagOf(b) !== Tag.typed) return (a !== b) === less;
+    if (isEquality && !terms.isTyped(a) && !terms.isTyped(b)) return (a !== b) === less;
     if (a === b || a > terms.ordered || b > terms.ordered) return test(current);
     const dictionary = terms.dictionary!;
     const family = dictionary.familyOf(a);

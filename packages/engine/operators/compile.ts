@@ -20,7 +20,7 @@ export function compile(pattern: Pattern, outer: Context): Operator {
     : compileNode(pattern, context);
 }
 
-/** Whether an operator treats equal rows alike, so that one may stand for all. Only its first input is then counted. */
+/** Whether an operator treats equal rows alike, so that one may stand for all. */
 function passesRepeats(pattern: Pattern): boolean {
   const { type } = pattern;
   return type !== 'select' && type !== 'group' && type !== 'path' && !expressionsOf(pattern).some(isVolatile);

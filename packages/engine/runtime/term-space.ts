@@ -5,6 +5,7 @@ import {
   Family,
   isPlainTerm,
   orderKey,
+  Tag,
   termOf,
   TermTable,
   valueOf,
@@ -26,7 +27,10 @@ import { bufferAccount, type MemoryAccount } from './memory-budget.js';
 import { ValueCache } from './value-cache.js';
 
 const VALUE_CACHE_SIZE = 512;
-const MAX_KEPT_INTEGERS = 4096;
+const MAX_KEPT_INTEGER = 4096;
+/** V8 copies a string of up to this length out of a longer one, so that no key keeps a long text alive. */
+const MAX_KEPT_LENGTH = 12;
+const MAX_KEPT_TERMS = 8192;
 
 // Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id there.
 const TRANSLATION_CACHE_SIZE = 8192;
@@ -51,8 +55,8 @@ export class TermSpace implements TermReader {
   private valueIds: Int32Array | undefined;
   private values: Value[] = [];
   private parsed: ValueCache | undefined;
-  /** The ids of small whole numbers that were computed. */
-  private integers: Map<number, number> | undefined;
+  /** The ids of small whole numbers and of short terms that were computed lately. */
+  private computed: Map<number | Term, number> | undefined;
 
   constructor(
     private readonly memory: MemoryAccount,
@@ -116,6 +120,14 @@ export class TermSpace implements TermReader {
     return this.added!.pool.bytes[this.added!.offsets[id - this.stored]];
   }
 
+  /** Whether it is a literal with a datatype other than a string's. Among ordered ids, no term is read for that. */
+  isTyped(id: number): boolean {
+    if (id > this.ordered) return this.tagOf(id) === Tag.typed;
+    const { familyStarts } = this.dictionary!;
+    if (id >= familyStarts[Family.other]) return this.tagOf(id) === Tag.typed;
+    return id >= familyStarts[Family.numeric] && id < familyStarts[Family.string];
+  }
+
   isPlain(id: number): boolean {
     if (id <= this.stored) return this.dictionary!.isPlain(id);
     const { pool, offsets } = this.added!;
@@ -159,10 +171,15 @@ export class TermSpace implements TermReader {
   }
 
   idOfValue(value: Value): number {
-    if (value.type !== 'integer' || value.term !== undefined || Math.abs(value.number) > MAX_KEPT_INTEGERS)
-      return this.idOf(termOf(value));
-    let id = (this.integers ??= new Map<number, number>()).get(value.number);
-    if (id === undefined) this.integers.set(value.number, (id = this.idOf(termOf(value))));
+    const isSmall = value.type === 'integer' && value.term === undefined && Math.abs(value.number) <= MAX_KEPT_INTEGER;
+    const key = isSmall ? value.number : termOf(value);
+    if (typeof key === 'string' && key.length > MAX_KEPT_LENGTH) return this.idOf(key);
+    const computed = (this.computed ??= new Map<number | Term, number>());
+    let id = computed.get(key);
+    if (id === undefined) {
+      if (computed.size === MAX_KEPT_TERMS) computed.clear();
+      computed.set(key, (id = this.idOf(termOf(value))));
+    }
     return id;
   }
 

@@ -1,6 +1,6 @@
 /** The states of an aggregate function, one for each key of a GROUP BY. */
 import { withRoom } from '../../../base/index.js';
-import { integerValue, type Value } from '../../../rdf/index.js';
+import { integerValue, typedLiteral, XSD, type Value } from '../../../rdf/index.js';
 import { createAccumulator, type Accumulator, type Aggregate } from '../../../sparql/index.js';
 import { newColumn } from '../../../storage/index.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
@@ -28,6 +28,8 @@ export interface AggregateState {
 const ACCUMULATOR_BYTES = 96;
 /** Most counts of many groups are small, so the ids of those below this are kept in an array. */
 const SMALL_COUNTS = 1024;
+const CARRY = 2 ** 32;
+const MAX_UNCARRIED = 2 ** 52;
 const ANY_VALUE = integerValue(0);
 
 export const aggregateStateOf = (aggregate: Aggregate, memory: MemoryAccount): AggregateState =>
@@ -36,11 +38,15 @@ export const aggregateStateOf = (aggregate: Aggregate, memory: MemoryAccount): A
 /** Counts the rows that have an argument, or all rows. No term is decoded. */
 class Counter implements AggregateState {
   private counts = new Float64Array(1);
+  /** A double counts exactly up to 2^53. Before that, multiples of `CARRY` move here. */
+  private carried: Float64Array | undefined;
+  private sinceCarry = 0;
 
   constructor(private readonly memory: MemoryAccount) {}
 
   add({ length, ids, repeats }: Arguments, groups: Int32Array | undefined, groupCount: number): void {
     if (groupCount > this.counts.length) this.grow(groupCount);
+    if (repeats && (this.sinceCarry += total(length, undefined, repeats)) > MAX_UNCARRIED) this.carry();
     const { counts } = this;
     if (!groups) {
       counts[0] += total(length, ids, repeats);
@@ -59,14 +65,23 @@ class Counter implements AggregateState {
     const [ids, known] = [newColumn(length), newColumn(Math.min(length, SMALL_COUNTS))];
     for (let row = 0; row < length; row++) {
       const count = counts[start + row];
-      if (count >= known.length) ids[row] = terms.idOfValue(integerValue(count));
+      const carried = this.carried?.[start + row];
+      if (carried) ids[row] = terms.idOf(typedLiteral(`${BigInt(carried) + BigInt(count)}`, `${XSD}integer`));
+      else if (count >= known.length) ids[row] = terms.idOfValue(integerValue(count));
       else ids[row] = known[count | 0] ||= terms.idOfValue(integerValue(count));
     }
     return ids;
   }
 
   summary(group: number): [Value, number][] {
-    return [[ANY_VALUE, this.counts[group] ?? 0]];
+    return [this.counts, this.carried].map((part) => [ANY_VALUE, part?.[group] ?? 0]);
+  }
+
+  private carry(): void {
+    const { counts, carried } = this;
+    this.carried = counts.map((count, group) => (carried?.[group] ?? 0) + (count - (count % CARRY)));
+    this.counts = counts.map((count) => count % CARRY);
+    this.sinceCarry = 0;
   }
 
   private grow(groupCount: number): void {

@@ -24,9 +24,13 @@ export function narrow(input: Batch, slots: readonly Slot[]): Batch {
 
 /**
  * Joins each derived row with its origin, and drops it if the two disagree. The `agreed` slots are known to be the same
- * wherever the origin binds them. `origins` are those of the rows that remain.
+ * wherever the origin binds them. `origins` are those of the rows that remain, and `kept` their numbers if not all do.
  */
-export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): { batch: Batch; origins: Int32Array } {
+export function rejoin(
+  input: Batch,
+  derived: Batch,
+  agreed: readonly Slot[],
+): { batch: Batch; origins: Int32Array; kept?: Int32Array } {
   const { length } = derived;
   const origins = derived.columns[ORIGIN] ?? newColumn(0);
   if (length === 0) return { batch: PAUSE, origins };
@@ -48,7 +52,7 @@ export function rejoin(input: Batch, derived: Batch, agreed: readonly Slot[]): {
   const batch = { length, columns, terms: input.terms };
   if (!conflicts) return { batch, origins };
   const rows = rowNumbers(length).filter((row) => conflicts[row] === 0);
-  return { batch: keepRows(batch, rows), origins: gather(origins, rows) };
+  return { batch: keepRows(batch, rows), origins: gather(origins, rows), kept: rows };
 }
 
 /** Runs a step that sees only some of the input's columns. */

@@ -10,9 +10,10 @@ import {
   type Expression,
   type PatternOf,
 } from '../../../sparql/index.js';
-import { newColumn } from '../../../storage/index.js';
+import { gather, newColumn } from '../../../storage/index.js';
 import { filtered } from '../../optimizer/conditions.js';
-import { concat, GRAPH, keepWhere, PAUSE, splitByBoundness } from '../../runtime/batch.js';
+import { concat, GRAPH, keepWhere, PAUSE, REPEATS, splitByBoundness, withColumn } from '../../runtime/batch.js';
+import { withRepeats } from '../../runtime/repeats.js';
 import { needing, type Context } from '../context.js';
 import { bindGraph, followedBy, type Operator, type Step } from '../operator.js';
 import { adaptiveJoin } from './adaptive-join.js';
@@ -34,7 +35,7 @@ export function compileOptional(pattern: PatternOf<'optional'>, context: Context
   const conditions = pattern.condition ? conjunctsOf(pattern.condition) : [];
   const tested = conditions.flatMap((condition) => [...expressionVariables(condition)]);
   const shared = within(possibleVariables(pattern.right), possibleVariables(pattern.left));
-  const rightContext = needing({ ...context, counted: false }, shared, tested);
+  const rightContext = needing(context, shared, tested);
   // The conditions see the left row too, so they are planned with the right side, and may drive its join.
   const right =
     conditions.length > 0
@@ -49,8 +50,13 @@ export function compileOptional(pattern: PatternOf<'optional'>, context: Context
       // The last batch waits for the rows without a match, or each OPTIONAL would halve the size of batches.
       let held = PAUSE;
       for (const derived of right.run(narrow(input, seen), scope)) {
-        const { batch, origins } = rejoin(input, derived, seen);
+        const repeats = derived.columns[REPEATS];
+        const { batch, origins, kept } = rejoin(input, withColumn(derived, REPEATS, undefined), seen);
         for (let row = 0; row < batch.length; row++) matched[origins[row]] = 1;
+        if (repeats && batch.length > 0) {
+          yield* withRepeats(batch, kept ? gather(repeats, kept) : repeats);
+          continue;
+        }
         yield batch.length > 0 ? held : PAUSE;
         if (batch.length > 0) held = batch;
       }

@@ -23,8 +23,10 @@ type Repetition = Extract<Path, { type: 'zeroOrOne' | 'zeroOrMore' | 'oneOrMore'
 
 /** Beyond this many rows, a path with a constant end is searched once from that end. */
 const ROWS_WORTH_A_SEARCH_EACH = 16;
-/** The number of searches that advance together. Their visited nodes are held in memory. */
-const SEARCHES_AT_ONCE = BATCH_ROWS / 2;
+/** The most searches that advance together. Fewer do where their visited nodes would not fit the CPU's cache. */
+const MAX_SEARCHES_AT_ONCE = BATCH_ROWS / 2;
+const FIRST_SEARCHES_AT_ONCE = 64;
+const VISITED_AT_ONCE = 2 ** 14;
 const GUESSED_REACH = 8;
 
 export function compilePath(pattern: PatternOf<'path'>, context: Context): Operator {
@@ -133,10 +135,11 @@ function repetition(subject: string, path: Repetition, object: string, context: 
     );
     const isForward = subjects !== undefined || objects === undefined;
     const [start, end] = isForward ? [subject, object] : [object, subject];
+    let atOnce = FIRST_SEARCHES_AT_ONCE;
     const search: Step = {
       *run(starts) {
-        for (let first = 0; first < starts.length; first += SEARCHES_AT_ONCE) {
-          const some = sliceRows(starts, first, first + SEARCHES_AT_ONCE);
+        for (let first = 0; first < starts.length;) {
+          const some = sliceRows(starts, first, (first += atOnce));
           const targets = start === end ? some.columns[fromSlot] : some.columns[targetSlot];
           const step = isForward ? forward() : backward();
           const shape = {
@@ -152,12 +155,15 @@ function repetition(subject: string, path: Repetition, object: string, context: 
           const found = isOnePair
             ? searchBothWays(shape, isForward ? backward() : forward(), some, targets, scope)
             : searchPaths(shape, some, targets, scope);
+          let visited = some.length;
           for (const reached of found) {
+            visited += reached.length;
             let { batch } = rejoin(some, reached, [GRAPH]);
             if (isVariable(start)) batch = withColumn(batch, slots.of(start), batch.columns[fromSlot]);
             if (isVariable(end)) batch = withColumn(batch, slots.of(end), batch.columns[toSlot]);
             yield [fromSlot, toSlot, targetSlot].reduce((rest, slot) => withColumn(rest, slot, undefined), batch);
           }
+          atOnce = Math.min(Math.max(Math.ceil((VISITED_AT_ONCE * some.length) / visited), 2), MAX_SEARCHES_AT_ONCE);
         }
       },
     };
