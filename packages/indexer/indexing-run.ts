@@ -61,8 +61,8 @@ export class IndexingRun {
     }
   }
 
-  /** The snapshot with its global indexes brought up to date, if that is due. Nothing is committed. */
-  async index(snapshot: Snapshot, thoroughness: Thoroughness | undefined): Promise<Snapshot> {
+  /** The snapshot with its global indexes brought up to date, if that is due. Nothing is committed. `basis` is the snapshot before a regrouping. */
+  async index(snapshot: Snapshot, thoroughness: Thoroughness | undefined, basis = snapshot): Promise<Snapshot> {
     const { pool, budget, staging } = this;
     if (!thoroughness || !indexesAreDue(snapshot, budget, thoroughness)) return snapshot;
     const pause = async (): Promise<void> => {
@@ -70,7 +70,7 @@ export class IndexingRun {
       this.report({ phase: 'building', done: this.census.quads, total: this.census.quads });
     };
     const site = { folder: staging.folder, pool, budget, pause };
-    return withCurrentIndexes(snapshot, thoroughness, site, () => Atomics.add(staging.segmentIds, 0, 1));
+    return withCurrentIndexes(snapshot, basis, thoroughness, site, () => Atomics.add(staging.segmentIds, 0, 1));
   }
 
   /** Builds and stages segments of the census's quads and the merged segments, and returns the snapshot. Nothing is

@@ -55,7 +55,7 @@ export class LocalWork implements IndexingWork {
       const chosen = new Set(job.segments);
       const merged = new Set(before.segments.filter(({ id }) => chosen.has(id)));
       const after = merged.size > 0 ? await run.build(before, overlapOfSegments(before, merged)) : before;
-      return { snapshot: await run.index(after, job.indexing) };
+      return { snapshot: await run.index(after, job.indexing, before) };
     });
   }
 

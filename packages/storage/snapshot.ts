@@ -32,7 +32,7 @@ export interface SegmentInfo {
 export interface TierInfo {
   readonly id: number;
   readonly sections: readonly Extent[];
-  /** The triples that it adds or takes away. */
+  /** Its size for the merge policy: the triples that it adds or takes away, and a share of those that it only maps. */
   readonly triples: number;
   /** The highest id among the segments that it and the tiers below it hold. */
   readonly lastSegment: number;

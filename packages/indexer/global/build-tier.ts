@@ -77,12 +77,16 @@ class TierBuilder {
     const { pool, budget } = this.site;
     const { pageRows } = budget;
     const { spill } = pool.local;
-    const runs = this.inputRuns();
+    const inputRuns = this.inputRuns();
 
     const partitionBytes = budget.sortedQuads * TERM_BYTES_PER_QUAD;
     const stride = partitionBytes / SAMPLES_PER_PARTITION;
-    const samples = await this.each(runs, (run) => pool.run('sampleTerms', { ...run, stride }));
-    const splitters = splittersOf(samples.flat(), partitionBytes);
+    const sampled = await this.each(inputRuns, (run) => pool.run('sampleTerms', { ...run, stride }));
+    const runs = inputRuns.map((run, at) => ({ ...run, extracts: sampled[at].extracts }));
+    const splitters = splittersOf(
+      sampled.flatMap(({ samples }) => samples),
+      partitionBytes,
+    );
     const pieces = await this.each(runs, (run) => pool.run('partitionTerms', { ...run, splitters }));
 
     const before: number[] = [];
@@ -113,7 +117,8 @@ class TierBuilder {
         return run;
       },
     );
-    await spill.release([...pieces.flat(), ...ids.flat()]);
+    const extracts = runs.flatMap((run) => run.extracts.filter((extract) => extract !== undefined));
+    await spill.release([...extracts, ...pieces.flat(), ...ids.flat()]);
 
     await this.each(
       rangesOf(sorted, budget.sortedQuads * MERGED_ROWS_PER_QUAD),

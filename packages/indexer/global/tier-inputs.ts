@@ -1,7 +1,9 @@
 /** What a new tier is made from, and how to read each such input. */
-import type { Term, TermList } from '../../rdf/index.js';
+import { TermList, type Term } from '../../rdf/index.js';
 import {
   contributionOf,
+  decodeColumns,
+  encodeColumns,
   GlobalReader,
   termsOf,
   triplesOfChange,
@@ -13,6 +15,7 @@ import {
   type StoreReader,
   type TierInfo,
 } from '../../storage/index.js';
+import type { Spill, Spilled } from '../build/spill.js';
 
 /** `quads` is its size, for sharing out the work. */
 export type TierInput =
@@ -33,30 +36,52 @@ export interface InputRun {
 export const mappedSegment = (input: TierInput, graph: Term | undefined): SegmentInfo | undefined =>
   graph === undefined && (input.type === 'added' || input.type === 'mapped') ? input.segment : undefined;
 
-export function termsOfInput(input: TierInput, graph: Term | undefined, reader: StoreReader): TermList {
-  const whole = mappedSegment(input, graph);
-  return whole ? withSegment(reader, whole, ({ dictionary }) => termsOf(dictionary)) : read(input, graph, reader).terms;
+/** A run whose inputs that are not whole segments have been read once, and spilled. */
+export interface ExtractedRun extends InputRun {
+  readonly extracts: readonly (Spilled | undefined)[];
+}
+
+export const encodeExtract = ({ terms: { offsets, count, pool }, triples }: Contribution): Uint8Array =>
+  encodeColumns([offsets.subarray(1, count + 2), pool.contents(), triples]);
+
+export function termsOfInput(
+  { inputs, extracts, graph }: ExtractedRun,
+  at: number,
+  reader: StoreReader,
+  spill: Spill,
+): TermList {
+  const whole = mappedSegment(inputs[at], graph);
+  if (whole) return withSegment(reader, whole, ({ dictionary }) => termsOf(dictionary));
+  const [offsets, text] = decodeColumns(spill.readBytes(extracts[at]!));
+  const terms = new TermList();
+  const view = new DataView(text.buffer, text.byteOffset);
+  for (let id = 1; id < offsets.length; id++) {
+    terms.pool.append(view, offsets[id - 1], offsets[id] - offsets[id - 1]);
+    terms.seal();
+  }
+  return terms;
 }
 
 /** They are in the ids of `termsOfInput`. */
 export function triplesOfInput(
-  input: TierInput,
-  graph: Term | undefined,
+  { inputs, extracts }: ExtractedRun,
+  at: number,
   reader: StoreReader,
+  spill: Spill,
 ): Contribution['triples'] {
-  if (input.type !== 'added' || graph !== undefined) return read(input, graph, reader).triples;
-  return withSegment(reader, input.segment, (segment) => triplesOfChange(input, graph, segment));
+  const [input, extract] = [inputs[at], extracts[at]];
+  if (extract) return decodeColumns(spill.readBytes(extract))[2];
+  if (input.type !== 'added') return new Int32Array(0);
+  return withSegment(reader, input.segment, (segment) => triplesOfChange(input, undefined, segment));
 }
 
-function read(input: TierInput, graph: Term | undefined, reader: StoreReader): Contribution {
+/** The triples of an input that is not a whole segment, with just their terms. */
+export function extractOf(input: TierInput, graph: Term | undefined, reader: StoreReader): Contribution {
   if (input.type === 'page') {
     const { tiers, dictionary } = GlobalReader.of(reader).stackOf(input.tiers);
     return contributionOf(triplesOfRows(tiers[tiers.length - 1].rowsOf(input.page)), dictionary);
   }
   return withSegment(reader, input.segment, (segment) =>
-    contributionOf(
-      input.type === 'mapped' ? new Int32Array(0) : triplesOfChange(input, graph, segment),
-      segment.dictionary,
-    ),
+    contributionOf(triplesOfChange(input as PendingChange, graph, segment), segment.dictionary),
   );
 }

@@ -32,7 +32,15 @@ import {
   type TierInfo,
 } from '../../storage/index.js';
 import type { Spill, Spilled } from '../build/spill.js';
-import { mappedSegment, termsOfInput, triplesOfInput, type InputRun } from './tier-inputs.js';
+import {
+  encodeExtract,
+  extractOf,
+  mappedSegment,
+  termsOfInput,
+  triplesOfInput,
+  type ExtractedRun,
+  type InputRun,
+} from './tier-inputs.js';
 
 /** A block of a sorted run of rows. */
 export interface RowPiece {
@@ -58,8 +66,12 @@ export class TierTasks {
     private readonly spill: Spill,
   ) {}
 
-  /** A term for every `stride` bytes. */
-  sampleTerms({ inputs, graph, stride }: InputRun & { readonly stride: number }): TermSample[] {
+  /** Gives a term for every `stride` bytes, and the extracts that the later steps read. */
+  sampleTerms({
+    inputs,
+    graph,
+    stride,
+  }: InputRun & { readonly stride: number }): Pick<ExtractedRun, 'extracts'> & { samples: TermSample[] } {
     const samples: TermSample[] = [];
     let bytes = 0;
     function sample(terms: Pick<TermList, 'count' | 'lengthOf' | 'term'>): void {
@@ -69,27 +81,29 @@ export class TierTasks {
         bytes = 0;
       }
     }
-    for (const input of inputs) {
+    const extracts = inputs.map((input) => {
       const whole = mappedSegment(input, graph);
-      if (whole) withSegment(this.reader, whole, ({ dictionary }) => sample(dictionary));
-      else sample(termsOfInput(input, graph, this.reader));
-    }
-    return samples;
+      if (whole) return void withSegment(this.reader, whole, ({ dictionary }) => sample(dictionary));
+      const extract = extractOf(input, graph, this.reader);
+      sample(extract.terms);
+      return this.spill.writeBytes([encodeExtract(extract)])[0];
+    });
+    return { samples, extracts };
   }
 
   /**
    * Range-partitions the inputs' terms. Gives a piece for each partition, and last one that tells where each term went
    * and how many each input has.
    */
-  partitionTerms({ inputs, graph, splitters }: InputRun & { readonly splitters: readonly Term[] }): Spilled[] {
+  partitionTerms({ splitters, ...run }: ExtractedRun & { readonly splitters: readonly Term[] }): Spilled[] {
     const list = new TermList();
     list.addAll(splitters);
     const bounds = new FrontCodedDictionary(
       decodeColumns(encodeColumns(writeDictionary(list, rowNumbers(list.count + 1)).columns)),
     );
     const parts = Array.from({ length: splitters.length + 1 }, () => new TermList());
-    const routes = inputs.map((input) => {
-      const terms = termsOfInput(input, graph, this.reader);
+    const routes = run.inputs.map((input, at) => {
+      const terms = termsOfInput(run, at, this.reader, this.spill);
       const { count, pool, offsets } = terms;
       const partOf = (id: number): number => {
         const place = splitters.length === 0 ? ~1 : bounds.seek(soughtIn(pool, offsets[id], offsets[id + 1]));
@@ -156,7 +170,7 @@ export class TierTasks {
 
   /** Puts the inputs' triples into global ids, and spills their rows as one sorted run. `before` has the terms before each partition. */
   sortRows(
-    task: InputRun & { routes: Spilled; ids: readonly Spilled[]; before: readonly number[]; pieceRows: number },
+    task: ExtractedRun & { routes: Spilled; ids: readonly Spilled[]; before: readonly number[]; pieceRows: number },
   ): {
     maps: TierBlock[];
     run: RowPiece[];
@@ -173,8 +187,8 @@ export class TierTasks {
       return ids;
     });
     const triples = concatRows(
-      inputs.map((input, at) => {
-        const own = triplesOfInput(input, graph, this.reader);
+      inputs.map((_, at) => {
+        const own = triplesOfInput(task, at, this.reader, this.spill);
         mapTriples(own, maps[at], own, 0);
         return own;
       }),

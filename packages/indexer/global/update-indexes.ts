@@ -2,6 +2,7 @@
 import type { Term } from '../../rdf/index.js';
 import {
   additionOf,
+  countQuads,
   covering,
   GlobalReader,
   indexOfGraph,
@@ -20,9 +21,16 @@ import type { TierInput } from './tier-inputs.js';
 /** Below this many quads, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 18;
 
-/** The new files are synced, and nothing is committed. */
+/** Mapping a segment's terms costs about this share of taking in its triples. */
+const MAPPING_COST = 0.25;
+
+/**
+ * The new files are synced, and nothing is committed. `basis` has the same quads, and may have them in other segments:
+ * regrouping changes no triple, so the segments that it has made since then need only id maps.
+ */
 export async function withCurrentIndexes(
   snapshot: Snapshot,
+  basis: Snapshot,
   thoroughness: Thoroughness,
   site: TierSite,
   newId: () => number,
@@ -32,11 +40,16 @@ export async function withCurrentIndexes(
   const files = segmentFiles(snapshot);
   const { lastSegment } = covering(snapshot, []);
 
+  const staysInline = new Set(snapshot.segments.filter(({ inline }) => inline));
+  const inBasis = new Set(basis.segments.map(({ id }) => id));
+
   async function tiersOf(graph: Term | undefined): Promise<readonly TierInfo[] | undefined> {
     const index = indexOfGraph(snapshot, graph);
-    const changes = index ? pendingIn(snapshot, graph).filter(({ segment }) => !segment.inline) : [];
-    const below = index?.tiers.slice(0, tiersToKeep(index, pendingQuads(changes), thoroughness)) ?? [];
-    if (below.length > 0 && changes.length === 0) return index!.tiers;
+    const changes = index ? pendingIn(basis, graph).filter(({ segment }) => !staysInline.has(segment)) : [];
+    const regrouped = graph === undefined ? files.filter(({ id }) => !inBasis.has(id)) : [];
+    const size = pendingQuads(changes) + Math.ceil(countQuads(regrouped) * MAPPING_COST);
+    const below = index?.tiers.slice(0, tiersToKeep(index, size, thoroughness)) ?? [];
+    if (below.length > 0 && changes.length + regrouped.length === 0) return index!.tiers;
     const merged = below.length > 0 ? index!.tiers.slice(below.length) : [];
     const homes = graph === undefined ? undefined : new Set(snapshot.spreadGraphs.get(graph));
     const own = below.length > 0 ? changes : files.filter(({ id }) => homes?.has(id) ?? true).map(additionOf);
@@ -46,13 +59,14 @@ export async function withCurrentIndexes(
       const pages = globals.stackOf(tiers).tiers[tiers.length - 1].directory.fences.length / 3;
       for (let page = 0; page < pages; page++) inputs.push({ type: 'page', tiers, page, quads: tier.triples / pages });
     });
-    if (merged.length > 0 && graph === undefined) {
+    if (below.length > 0 && graph === undefined) {
       const wasMapped = ({ id }: SegmentInfo): boolean =>
-        id > below[below.length - 1].lastSegment && id <= snapshot.global!.lastSegment;
-      for (const segment of files.filter(wasMapped)) inputs.push({ type: 'mapped', segment, quads: segment.quads });
+        merged.length > 0 && id > below[below.length - 1].lastSegment && id <= snapshot.global!.lastSegment;
+      for (const segment of [...files.filter(wasMapped), ...regrouped])
+        inputs.push({ type: 'mapped', segment, quads: segment.quads });
     }
 
-    const triples = merged.reduce((sum, tier) => sum + tier.triples, pendingQuads(own));
+    const triples = merged.reduce((sum, tier) => sum + tier.triples, below.length > 0 ? size : pendingQuads(own));
     if (triples > WORTH_THREADS) site.pool.startWorkers();
     const termsBelow = below.length > 0 ? globals.stackOf(below).dictionary.total : 0;
     const id = newId();
