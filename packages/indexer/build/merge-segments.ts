@@ -33,6 +33,9 @@ const BYTES_PER_QUAD = 256;
  * A small segment is merged with new quads that are at least half as many, so each quad is rewritten only a few times.
  */
 const GROWTH = 2;
+/** While at most this share of the segments is small, an addition rewrites only a multiple of its own size. */
+const TOLERATED_SHARE = 0.25;
+const MAX_AMPLIFICATION = 4;
 const NAMES_PER_PROBE = 4096;
 
 const textOf = ({ sections }: SegmentInfo): number => sections[Section.dictionary].length;
@@ -69,9 +72,10 @@ export async function overlapOf(
   }
 
   const small = segments.filter((info) => sizeOf(info) <= groupSize / 2 && !merged.has(info));
+  const most = small.length > segments.length * TOLERATED_SHARE ? Infinity : census.quads * MAX_AMPLIFICATION;
   let taken = 0;
   for (const info of small.sort((a, b) => sizeOf(a) - sizeOf(b))) {
-    if (sizeOf(info) > (census.quads + taken) * GROWTH || taken >= groupSize) break;
+    if (sizeOf(info) > (census.quads + taken) * GROWTH || taken >= groupSize || taken + sizeOf(info) > most) break;
     merged.add(info);
     taken += sizeOf(info);
   }
