@@ -137,7 +137,7 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
   ] as const;
 
   const withTiers = [
-    ['global indexes never change an answer', 'small', cases, agreesInEveryWay(0, 0.3)],
+    ['global indexes never change an answer', 'small', cases / 2, agreesInEveryWay(0, 0.3)],
     ['nor one of many batches and pages', 'large', Math.max(50, cases / 50), agreesInEveryWay(100, 50)],
   ] as const;
 

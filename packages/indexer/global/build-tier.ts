@@ -50,6 +50,8 @@ const MERGED_ROWS_PER_QUAD = 2;
 const SAMPLES_PER_PARTITION = 64;
 const ROWS_PER_TERM_IN_PAGE = 8;
 const PIECES_PER_PAGE = 4;
+/** A merge reads a piece of every run, so a large tier gets longer runs, as far as the memory allows. */
+const PREFERRED_RUNS = 64;
 
 /** Returns the sections of the synced file, or undefined if there are more terms than ids. */
 export async function buildTier(plan: TierPlan, site: TierSite): Promise<Extent[] | undefined> {
@@ -66,11 +68,17 @@ export async function buildTier(plan: TierPlan, site: TierSite): Promise<Extent[
 }
 
 class TierBuilder {
+  private readonly runQuads: number;
+
   constructor(
     private readonly plan: TierPlan,
     private readonly site: TierSite,
     private readonly writer: TierWriter,
-  ) {}
+  ) {
+    const { sortedQuads, segmentQuads } = site.budget;
+    const quads = plan.inputs.reduce((sum, input) => sum + input.quads, 0);
+    this.runQuads = Math.max(Math.min(quads / PREFERRED_RUNS, segmentQuads / 2), sortedQuads);
+  }
 
   async build(): Promise<boolean> {
     const { plan, writer } = this;
@@ -79,7 +87,7 @@ class TierBuilder {
     const { spill } = pool.local;
     const inputRuns = this.inputRuns();
 
-    const partitionBytes = budget.sortedQuads * TERM_BYTES_PER_QUAD;
+    const partitionBytes = this.runQuads * TERM_BYTES_PER_QUAD;
     const stride = partitionBytes / SAMPLES_PER_PARTITION;
     const sampled = await this.each(inputRuns, (run) => pool.run('sampleTerms', { ...run, stride }));
     const runs = inputRuns.map((run, at) => ({ ...run, extracts: sampled[at].extracts }));
@@ -121,7 +129,7 @@ class TierBuilder {
     await spill.release([...extracts, ...pieces.flat(), ...ids.flat()]);
 
     await this.each(
-      rangesOf(sorted, budget.sortedQuads * MERGED_ROWS_PER_QUAD),
+      rangesOf(sorted, this.runQuads * MERGED_ROWS_PER_QUAD),
       (range) => pool.run('mergeRuns', { ...range, pageRows }),
       (blocks) => blocks.forEach((block) => writer.add(block)),
     );
@@ -133,7 +141,7 @@ class TierBuilder {
     const runs: TierInput[][] = [];
     let quads = Infinity;
     for (const input of this.plan.inputs) {
-      if ((quads += input.quads) > this.site.budget.sortedQuads) {
+      if ((quads += input.quads) > this.runQuads) {
         runs.push([]);
         quads = input.quads;
       }
