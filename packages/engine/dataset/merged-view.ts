@@ -1,6 +1,7 @@
 /**
- * The merged view: the scan interface over several segments that no global index serves, in the query's own term space. Each batch of look-ups goes
- * through the filters, so only the groups that may answer are opened. A hash set drops the triples that graphs share.
+ * The merged view: the scan interface over several segments that no global index serves, in the query's own term space.
+ * Each batch of look-ups goes through the filters, so only the groups that may answer are opened. A hash set
+ * drops the triples that graphs share.
  */
 import {
   countQuads,
