@@ -61,7 +61,10 @@ export class IndexingRun {
     }
   }
 
-  /** The snapshot with its global indexes brought up to date, if that is due. Nothing is committed. `basis` is the snapshot before a regrouping. */
+  /**
+   * The snapshot with its global indexes brought up to date, if that is due. Nothing is committed. `basis` is the
+   * snapshot before a regrouping.
+   */
   async index(snapshot: Snapshot, thoroughness: Thoroughness | undefined, basis = snapshot): Promise<Snapshot> {
     const { pool, budget, staging } = this;
     if (!thoroughness || !indexesAreDue(snapshot, budget, thoroughness)) return snapshot;

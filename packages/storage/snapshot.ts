@@ -44,7 +44,10 @@ export interface TierInfo {
 export interface GlobalIndex {
   /** The union has none. */
   readonly graph?: Term;
-  /** For the union: the graph in which all of its tiers' quads lie, if there is just one. The index then serves that graph too. */
+  /**
+   * For the union: the graph in which all of its tiers' quads lie, if there is just one. The index then serves that
+   * graph too.
+   */
   readonly soleGraph?: Term;
   /** The oldest and largest comes first. */
   readonly tiers: readonly TierInfo[];

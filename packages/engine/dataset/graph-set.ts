@@ -50,7 +50,9 @@ export class GraphSet {
     for (const graph of this.spread) note(this.spreadIn, spreadGraphs.get(graph)!, graph);
   }
 
-  /** The graphs that `GRAPH name` reads, or that make up the default graph. Undefined if the dataset excludes the name. */
+  /**
+   * The graphs that `GRAPH name` reads, or that make up the default graph. Undefined if the dataset excludes the name.
+   */
   static of(name: string, run: QueryRun): GraphSet | undefined {
     const members = GraphSet.membersOf(name, run);
     return members && new GraphSet(run, members, isVariable(name));

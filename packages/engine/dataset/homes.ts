@@ -1,4 +1,7 @@
-/** Finds the groups that have a term from the global index's postings, at a cost that does not follow the number of groups. */
+/**
+ * Finds the groups that have a term from the global index's postings, at a cost that does not follow the number of
+ * groups.
+ */
 import { isVariable, mandatoryTriples, memoized, type Pattern, type PatternOf } from '../../sparql/index.js';
 import {
   GlobalReader,

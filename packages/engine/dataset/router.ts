@@ -41,7 +41,9 @@ export class Router {
     this.require(graph);
   }
 
-  /** The items of a list, by ascending id of their groups, that any rows may match, each with the numbers of those rows. */
+  /**
+   * The items of a list, by ascending id of their groups, that any rows may match, each with the numbers of those rows.
+   */
   *route<Item>(items: readonly Item[], segmentOf: (item: Item) => SegmentInfo): Iterable<[Item, Int32Array]> {
     const narrowed = items.length > 1 ? Homes.of(this.run)?.ofRows([...this.required]) : undefined;
     const listed = narrowed && Array.from(narrowed.keys(), ({ id }) => itemWith(id, items, segmentOf));

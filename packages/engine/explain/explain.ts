@@ -32,7 +32,10 @@ export interface ExplainedBlock {
   readonly scope: string;
   /** Whether it reads graphs that lie in several groups through the merged view. */
   readonly merged: boolean;
-  /** Present if a global index serves it. It then opens none of the kept groups, which are those that its triples may come from. */
+  /**
+   * Present if a global index serves it. It then opens none of the kept groups, which are those that its triples may
+   * come from.
+   */
   readonly globalIndex?: true;
   readonly groupsKept: number;
   readonly quadsKept: number;

@@ -11,8 +11,8 @@ const SEARCHES = new Set(['contains', 'strstarts', 'strends', '=', 'regex']);
 const MAX_PARTS = 7;
 
 /**
- * A few characters outside ASCII have a letter of ASCII in another case, such as ß, İ and the Kelvin sign. Each has one of
- * these bytes, so a search that ignores case lets every term with one through.
+ * A few characters outside ASCII have a letter of ASCII in another case, such as ß, İ and the Kelvin sign. Each has one
+ * of these bytes, so a search that ignores case lets every term with one through.
  */
 export const FOLDING_BYTES = [0x9f, 0xc4, 0xc5, 0xc7, 0xe1, 0xe2, 0xef];
 

@@ -1,6 +1,6 @@
 /**
- * Streaming hash DISTINCT: the first row with each key passes at once. When the keys outgrow memory, they and all later rows
- * are partitioned to disk, and each partition is done in the same way at the end.
+ * Streaming hash DISTINCT: the first row with each key passes at once. When the keys outgrow memory, they and all later
+ * rows are partitioned to disk, and each partition is done in the same way at the end.
  */
 import { newColumn } from '../../storage/index.js';
 import {
@@ -20,7 +20,9 @@ import { Partitions, PARTITIONS } from '../spill/partitions.js';
 import type { SpillFile } from '../spill/spill-files.js';
 import { sort } from './sort/sort.js';
 
-/** On disk, a row's number in order of arrival, from 1. A key that has passed already has 0. Repeats mean nothing here. */
+/**
+ * On disk, a row's number in order of arrival, from 1. A key that has passed already has 0. Repeats mean nothing here.
+ */
 const POSITION = REPEATS;
 const MAX_POSITION = 2 ** 31 - 1;
 
@@ -43,8 +45,8 @@ export class DistinctRows {
   ) {}
 
   /**
-   * Adds the rows, and returns the places of those that are known to be new. The others that are new come from `deferred`.
-   * The batch must have no REPEATS column. It yields only pauses.
+   * Adds the rows, and returns the places of those that are known to be new. The others that are new come from
+   * `deferred`. The batch must have no REPEATS column. It yields only pauses.
    */
   *addNew(batch: Batch): Generator<Batch, Int32Array> {
     if (!this.spilled && this.grant.admits(batch.length)) return this.hold(batch);

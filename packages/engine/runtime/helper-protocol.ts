@@ -14,7 +14,10 @@ export interface HelpRequest {
   readonly startedAt: number;
 }
 
-/** All of a block's rows at one place. Ids are those of the segment or the global index, which all threads share, or else of `added`. */
+/**
+ * All of a block's rows at one place. Ids are those of the segment or the global index, which all threads share, or
+ * else of `added`.
+ */
 export interface GroupResult {
   readonly place: number;
   /** For each batch its length, and then for each slot either 0, or 1 and the column. */

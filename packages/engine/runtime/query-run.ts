@@ -118,7 +118,10 @@ export class QueryRun {
     return (this.nowValue ??= valueOf(typedLiteral(new Date(this.startedAt).toISOString(), `${XSD}dateTime`)));
   }
 
-  /** Pauses until work that `close` can abort is done. Its reader must pass each pause on, or the work never gets a turn. */
+  /**
+   * Pauses until work that `close` can abort is done. Its reader must pass each pause on, or the work never gets a
+   * turn.
+   */
   *waitFor<Result>(work: (signal: AbortSignal) => Promise<Result>): Generator<Batch, Result> {
     this.requests = new AbortController();
     let outcome: PromiseSettledResult<Result> | undefined;

@@ -51,7 +51,10 @@ function* timesEach(batch: Batch, timesOf: (row: number) => bigint): Rows {
 /** Beyond this many distinct rows, partial aggregation gains too little, and starts again. */
 const MAX_PARTIAL_ROWS = 2 ** 15;
 
-/** Partial aggregation: gives rows that agree in the slots as one, with their number if they are `counted`. They must be in one space. */
+/**
+ * Partial aggregation: gives rows that agree in the slots as one, with their number if they are `counted`. They must be
+ * in one space.
+ */
 export function* collapsed(rows: Rows, slots: readonly Slot[], counted: boolean, memory: MemoryAccount): Rows {
   let keys = new RowSet(slots.length, memory);
   let times: number[] = [];

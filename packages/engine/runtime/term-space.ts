@@ -32,7 +32,8 @@ const MAX_KEPT_INTEGER = 4096;
 const MAX_KEPT_LENGTH = 12;
 const MAX_KEPT_TERMS = 8192;
 
-// Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id there.
+// Recent translations, direct-mapped: the id and the space that it came from, the space that it went to, and its id
+// there.
 const TRANSLATION_CACHE_SIZE = 8192;
 const translations = new Int32Array(TRANSLATION_CACHE_SIZE * 4);
 
@@ -189,7 +190,10 @@ export class TermSpace implements TermReader {
     return id !== 0 || this.segment ? id : this.idOf(term.term);
   }
 
-  /** Translates another space's ids to this one's, adding the terms that it lacks. Bytes are compared only as a last resort. */
+  /**
+   * Translates another space's ids to this one's, adding the terms that it lacks. Bytes are compared only as a last
+   * resort.
+   */
   adopt(from: TermSpace, column: Int32Array): Int32Array {
     if (from === this) return column;
     const adopted = this.withoutBytes(from, column);

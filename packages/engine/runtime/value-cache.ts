@@ -10,7 +10,10 @@ const BLOCK_SIZE = 2 ** BLOCK_BITS;
 
 type Blocks = ((Value | undefined)[] | undefined)[];
 
-/** Parsing a number or a date takes ten times as long as adding or comparing it, so this thread keeps what it has parsed. */
+/**
+ * Parsing a number or a date takes ten times as long as adding or comparing it, so this thread keeps what it has
+ * parsed.
+ */
 let parsed = new WeakMap<Dictionary, Blocks>();
 let count = 0;
 

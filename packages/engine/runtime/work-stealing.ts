@@ -1,8 +1,8 @@
 /**
- * Work stealing between the threads of one query. The leader takes a block's groups, or its morsels, from the first on, and idle
- * threads, its helpers, take them from the last backwards until they meet. The leader never waits: where a helper's
- * result has not come, it runs the group itself. So rows come in the same order as on one thread, and a helper may fail
- * or stop at will.
+ * Work stealing between the threads of one query. The leader takes a block's groups, or its morsels, from the first on,
+ * and idle threads, its helpers, take them from the last backwards until they meet. The leader never waits: where a
+ * helper's result has not come, it runs the group itself. So rows come in the same order as on one thread, and a helper
+ * may fail or stop at will.
  */
 import { Unplanned } from '../optimizer/join-order/join-order-cache.js';
 import { translate, type Batch, type Columns, type Rows, type Slot } from './batch.js';
@@ -10,7 +10,10 @@ import type { GroupResult, HelperChannel, HelpRequest } from './helper-protocol.
 import type { QueryRun } from './query-run.js';
 import type { TermSpace } from './term-space.js';
 
-/** Runs a block on the candidate group or the morsel at a place. All its batches are in one space. It fills in `orders` for a morsel. */
+/**
+ * Runs a block on the candidate group or the morsel at a place. All its batches are in one space. It fills in `orders`
+ * for a morsel.
+ */
 export type PlaceRunner = (place: number, orders: string[]) => Rows;
 
 export interface SharedBlock {

@@ -32,7 +32,9 @@ export class MemoryGrant {
     return spillFiles.isEnabled && this.depth < MAX_DEPTH ? budget.limit - budget.taken : Infinity;
   }
 
-  /** Whether more rows may be held. There must be room for every table to double, and for `reserve` bytes of later work. */
+  /**
+   * Whether more rows may be held. There must be room for every table to double, and for `reserve` bytes of later work.
+   */
   admits(rows: number, reserve = 0): boolean {
     const { room } = this;
     if (room === Infinity) return true;
@@ -50,7 +52,10 @@ export class MemoryGrant {
     return result;
   }
 
-  /** A space to hold keys in. The scope's spares a translation, but keeps its terms, so it is only taken while memory is ample. */
+  /**
+   * A space to hold keys in. The scope's spares a translation, but keeps its terms, so it is only taken while memory is
+   * ample.
+   */
   keySpace(): TermSpace {
     const { run, terms } = this.scope;
     return this.depth === 0 && run.budget.taken * 2 < run.budget.limit ? terms : terms.sibling(this.memory);

@@ -21,7 +21,10 @@ import { graphKey } from '../../pv-index/index.js';
 /** A tier is merged into the next while it is at most this many times that one's size. */
 const TIER_RATIO = 2;
 
-/** The first tier is built anew once the others come to this share of it. Writes wait for that, so it is put off for them. */
+/**
+ * The first tier is built anew once the others come to this share of it. Writes wait for that, so it is put off for
+ * them.
+ */
 const REBUILT_SHARE = { due: 1, idle: 0.25, all: 0 };
 
 /** In a pause, this share of the changes that would be due is worth a tier. */

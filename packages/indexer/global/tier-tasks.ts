@@ -168,7 +168,10 @@ export class TierTasks {
     };
   }
 
-  /** Puts the inputs' triples into global ids, and spills their rows as one sorted run. `before` has the terms before each partition. */
+  /**
+   * Puts the inputs' triples into global ids, and spills their rows as one sorted run. `before` has the terms before
+   * each partition.
+   */
   sortRows(
     task: ExtractedRun & { routes: Spilled; ids: readonly Spilled[]; before: readonly number[]; pieceRows: number },
   ): {

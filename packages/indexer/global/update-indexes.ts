@@ -1,4 +1,6 @@
-/** Brings a snapshot's global indexes up to date: each gets a new tier, which may take the place of some or all others. */
+/**
+ * Brings a snapshot's global indexes up to date: each gets a new tier, which may take the place of some or all others.
+ */
 import type { Term } from '../../rdf/index.js';
 import {
   additionOf,

@@ -38,7 +38,8 @@ const MAX_POOL_BYTES = 2 ** 33 - 8;
 
 /**
  * The clock hand both allocates and evicts: it sweeps over the blocks, spares those that are pinned or were used since it
- * last came by, and joins the others until the space suffices. Blocks are addressed by their position in words; 0 is none.
+ * last came by, and joins the others until the space suffices. Blocks are addressed by their position in words; 0 is
+ * none.
  */
 export class BufferPool {
   private readonly words: Int32Array;
@@ -69,7 +70,10 @@ export class BufferPool {
     return { capacity: words.byteLength, used: words[USED] * 4, bytesRead: Number(Atomics.load(this.bytesRead, 0)) };
   }
 
-  /** A number in the place of a segment's, for parts that one thread makes up. No segment has it, not even a made-up one. */
+  /**
+   * A number in the place of a segment's, for parts that one thread makes up. No segment has it, not even a made-up
+   * one.
+   */
   newOwner(): number {
     return -(2 ** 16) - (Atomics.add(this.words, OWNERS, 1) & (2 ** 30 - 1));
   }

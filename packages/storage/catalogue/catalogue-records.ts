@@ -10,7 +10,9 @@
  *     graph/<name>                    JSON: the segments of a spread graph, or none for an empty one; others have no record
  *     index                           JSON: the global indexes' tiers, and the state of the segments that they reflect
  *
- * Each value starts with a CRC-32 of its key and contents. The digest is the XOR of those of all records but the root and the filters. Numbers are little-endian. test/safety/format-1 is a store with every kind of record, made by make-format-1.js.
+ * Each value starts with a CRC-32 of its key and contents. The digest is the XOR of those of all records but the root
+ * and the filters. Numbers are little-endian. test/safety/format-1 is a store with every kind of record, made by
+ * make-format-1.js.
  */
 import { crc32 } from 'node:zlib';
 import type { LshOptions, Shape } from '../../pv-index/index.js';

@@ -48,7 +48,9 @@ export interface Hold {
 export class Catalogue {
   readonly folder: StoreFolder;
   snapshot: Snapshot;
-  /** The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them. */
+  /**
+   * The id of the next segment, for any thread to take. Even a failed write's ids are used up, since caches know them.
+   */
   readonly segmentIds = new Int32Array(new SharedArrayBuffer(4));
   private readonly held: HeldFolder;
   private readonly database: Database;
@@ -203,7 +205,10 @@ export class Catalogue {
     );
   }
 
-  /** Removes the files and filters of segments that have left the store, unless a held snapshot has them. It never fails. */
+  /**
+   * Removes the files and filters of segments that have left the store, unless a held snapshot has them. It never
+   * fails.
+   */
   async discardRetired(): Promise<void> {
     const oldest = [...this.holds].reduce((least, { snapshot }) => Math.min(least, snapshot.commit), Infinity);
     const { retired = [] } = this.root;
@@ -266,7 +271,9 @@ export class Catalogue {
     throw new RiqError('WRITE_FAILED', `A write to the store in ${this.folder.name} has failed: open it again first.`);
   }
 
-  /** Once another writer has opened the catalogue, this one's writes are lost, or do harm where it cannot be fenced off. */
+  /**
+   * Once another writer has opened the catalogue, this one's writes are lost, or do harm where it cannot be fenced off.
+   */
   private readonly checkHeld = (): void => {
     if (isTakenOver(this.folder)) throw replaced(this.folder, this.isInDoubt);
   };

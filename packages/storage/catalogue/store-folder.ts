@@ -32,7 +32,8 @@ export const spillPath = (folder: StoreFolder, id: number): string => join(scrat
 export const rejectsDraftPath = (folder: StoreFolder): string => join(scratchPath(folder), 'rejects.spill');
 
 /**
- * A new path for an incoming upload or a query's spill file. These outlive writes, so only an opening removes what is left of one.
+ * A new path for an incoming upload or a query's spill file. These outlive writes, so only an opening removes what is
+ * left of one.
  */
 export const newSpoolPath = (folder: StoreFolder): string => join(scratchPath(folder), `${randomUUID()}.spool`);
 

@@ -1,6 +1,7 @@
 /**
- * A row page in memory: a trie of tables, keys and values, each level a CSR (compressed sparse row) array. Where a table's
- * keys are dense enough, a bitmap with ranks finds a key in constant time. It is also the table's domain for semi-joins.
+ * A row page in memory: a trie of tables, keys and values, each level a CSR (compressed sparse row) array. Where a
+ * table's keys are dense enough, a bitmap with ranks finds a key in constant time. It is also the table's domain for
+ * semi-joins.
  */
 import type { LoadedPart } from '../cache/part-cache.js';
 import { lowerBound } from '../id-column.js';
@@ -146,7 +147,9 @@ export class Lists {
     return upTo < 0 ? this.bitmaps[word + 1] + countBits(upTo) - 1 : -1;
   }
 
-  /** Writes the degrees of one row's key, and of the next ones that lie between two bounds. Returns the row after them. */
+  /**
+   * Writes the degrees of one row's key, and of the next ones that lie between two bounds. Returns the row after them.
+   */
   degreesWithin(keys: Int32Array, first: number, end: number, low: number, high: number, degrees: Int32Array): number {
     const { offsets, bitmaps, bitmapStart, bitmapIds, least } = this;
     let row = first;

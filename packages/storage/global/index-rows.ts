@@ -60,8 +60,8 @@ export function concatRows(parts: readonly IndexRows[]): IndexRows {
 }
 
 /**
- * Merges sorted lists of distinct rows. It adds up the weights of equal rows, and drops those that come to 0. The work goes
- * back and forth between two arrays that have room for all rows. The lists may lie in the second.
+ * Merges sorted lists of distinct rows. It adds up the weights of equal rows, and drops those that come to 0. The work
+ * goes back and forth between two arrays that have room for all rows. The lists may lie in the second.
  */
 export function mergeRows(lists: readonly IndexRows[], spares?: readonly [IndexRows, IndexRows]): IndexRows {
   let merged = lists.filter(({ length }) => length > 0);
@@ -125,7 +125,10 @@ function copyBefore(
   return at;
 }
 
-/** Cuts the rows that follow a fence into pages of about `size`, between two keys unless one key's list is itself too long. */
+/**
+ * Cuts the rows that follow a fence into pages of about `size`, between two keys unless one key's list is itself too
+ * long.
+ */
 export function* pagesOf(rows: IndexRows, from: Fence, size: number): Iterable<{ fence: Fence; rows: IndexRows }> {
   const continuesList = (at: number): boolean =>
     at > 0 && at < rows.length && rows[at] === rows[at - ROW_WORDS] && rows[at + 1] === rows[at + 1 - ROW_WORDS];

@@ -228,7 +228,9 @@ export class IndexSource implements Source, SortedLists {
     }
   }
 
-  /** A scan with no end bound, once for each row. Where few positions are wanted, it reads only that level of the trie. */
+  /**
+   * A scan with no end bound, once for each row. Where few positions are wanted, it reads only that level of the trie.
+   */
   private *scanTables({ length, wanted, once, counted, asSet, share }: Scan, predicate: number): Iterable<Matches> {
     const { view } = this;
     const bySubject = wanted[0] || !wanted[2];

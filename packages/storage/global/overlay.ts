@@ -25,7 +25,10 @@ export interface Overlay {
 /** `ids` has the global id of each term, or 0. */
 type Matched = Contribution & { readonly ids: Int32Array };
 
-/** Makes the overlays of one graph, or of the union, on the same tiers. A change that an earlier one had is not read again. */
+/**
+ * Makes the overlays of one graph, or of the union, on the same tiers. A change that an earlier one had is not read
+ * again.
+ */
 export class OverlayBuilder {
   private readonly matched = new WeakMap<SegmentInfo, Matched & Pick<PendingChange, 'type' | 'quads'>>();
 

@@ -172,7 +172,10 @@ export class Table {
       : lists.values.subarray(lists.offsets[index], lists.offsets[index + 1]);
   }
 
-  /** `position` says where the last step stopped: in a row, and unless `page` is -1 after `skip` values of its list there. */
+  /**
+   * `position` says where the last step stopped: in a row, and unless `page` is -1 after `skip` values of its list
+   * there.
+   */
   private advance(
     { values: keys, mask }: RowValues,
     length: number,

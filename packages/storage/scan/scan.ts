@@ -82,7 +82,9 @@ export interface Source {
   /** The rows that name one of the graphs. */
   rowsNamingGraphs(names: Int32Array): Int32Array;
   readonly lists: SortedLists | undefined;
-  /** Whether it has the subjects and the objects of each predicate as sets of ids, so that a semi-join costs a bit test. */
+  /**
+   * Whether it has the subjects and the objects of each predicate as sets of ids, so that a semi-join costs a bit test.
+   */
   readonly hasDomains?: boolean;
 }
 

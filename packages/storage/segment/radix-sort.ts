@@ -23,7 +23,10 @@ interface Work {
   readonly digits: Uint16Array;
   /** The histogram of digits. It is all zeros between two ranges. */
   readonly counts: Int32Array;
-  /** The start and the end of each range that is left to sort, and the number of bytes that its terms are known to share. */
+  /**
+   * The start and the end of each range that is left to sort, and the number of bytes that its terms are known to
+   * share.
+   */
   readonly pending: number[];
 }
 

@@ -1,6 +1,6 @@
 /**
- * The Shift-And automaton (Baeza-Yates and Gonnet) for a few short byte strings at once. Its state is one word, so a search
- * of front-coded terms can go on from the state that a shared prefix left.
+ * The Shift-And automaton (Baeza-Yates and Gonnet) for a few short byte strings at once. Its state is one word, so a
+ * search of front-coded terms can go on from the state that a shared prefix left.
  */
 
 /** All strings together may have this many bytes. */

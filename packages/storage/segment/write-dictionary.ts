@@ -17,7 +17,10 @@ export interface SortedTerms {
   readonly keys: Float64Array;
 }
 
-/** Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of each new one. */
+/**
+ * Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of
+ * each new one.
+ */
 export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Column[]; oldIds: Int32Array } {
   const sorted = sortTerms(terms, ids);
   return { columns: dictionaryColumns(sorted, 1, ids.length), oldIds: sorted.oldIds };

@@ -11,20 +11,35 @@ export interface QuerySettings {
   readonly filter?: boolean;
   /** Seconds after which a query fails. There is no limit by default. */
   readonly timeout?: number;
-  /** Bytes that one query may hold for sorting, grouping, joining and removing duplicates. The default is that of `cache`. */
+  /**
+   * Bytes that one query may hold for sorting, grouping, joining and removing duplicates. The default is that of
+   * `cache`.
+   */
   readonly queryMemory?: number;
-  /** Bytes of disk that one query may take for what does not fit in `queryMemory`. 16 GiB by default; with 0 nothing spills. */
+  /**
+   * Bytes of disk that one query may take for what does not fit in `queryMemory`. 16 GiB by default; with 0 nothing
+   * spills.
+   */
   readonly querySpill?: number;
 }
 
 export interface OpenOptions extends QuerySettings {
   /** Make an empty store if the folder is missing or empty. */
   readonly create?: boolean;
-  /** Bytes of segments and filters kept in memory, shared by all threads. By default 1 GiB, or a quarter of the usable memory if that is less. */
+  /**
+   * Bytes of segments and filters kept in memory, shared by all threads. By default 1 GiB, or a quarter of the usable
+   * memory if that is less.
+   */
   readonly cache?: number;
-  /** Bytes for parsing and indexing what LOAD fetches, for compaction, and for an `index` that is given none. The default is that of `index`. */
+  /**
+   * Bytes for parsing and indexing what LOAD fetches, for compaction, and for an `index` that is given none. The
+   * default is that of `index`.
+   */
   readonly memory?: number;
-  /** Threads that run queries: by default one for each core, up to 8. With 0, queries and indexing run on the calling thread. */
+  /**
+   * Threads that run queries: by default one for each core, up to 8. With 0, queries and indexing run on the calling
+   * thread.
+   */
   readonly workers?: number;
   /** Makes the calling thread the first query thread, so that only a heavy query starts any other. @internal */
   readonly leadsHere?: boolean;
@@ -32,13 +47,19 @@ export interface OpenOptions extends QuerySettings {
   readonly indexLimits?: IndexerOptions['limits'];
   /** Called when a step of background compaction fails, which changes nothing. @internal */
   readonly onCompactionFailure?: (error: unknown) => void;
-  /** The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows all. */
+  /**
+   * The http, https and file URLs, or their prefixes, that SERVICE and LOAD may reach. None by default; `true` allows
+   * all.
+   */
   readonly allowRemote?: boolean | readonly string[];
   /** Seconds that one reply from the web may take. 60 by default. */
   readonly remoteTimeout?: number;
   /** Bytes that one reply from the web may have after decompression. 1 GiB by default. */
   readonly remoteSize?: number;
-  /** A URL or an email address for the `User-Agent`, by which an endpoint's operator can reach you. `RIQ_CONTACT` by default. */
+  /**
+   * A URL or an email address for the `User-Agent`, by which an endpoint's operator can reach you. `RIQ_CONTACT` by
+   * default.
+   */
   readonly remoteContact?: string;
   /** What to send as `Authorization`, by URL prefix: `Bearer TOKEN`, or `USER:PASSWORD` for Basic authentication. */
   readonly remoteCredentials?: Readonly<Record<string, string>>;

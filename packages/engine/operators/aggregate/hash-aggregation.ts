@@ -41,12 +41,18 @@ export interface Aggregation {
   readonly noteAlgorithm: (name: string) => void;
 }
 
-/** What a batch has: keys that only open their groups, the summary of the aggregate with this index, or rows of the input. */
+/**
+ * What a batch has: keys that only open their groups, the summary of the aggregate with this index, or rows of the
+ * input.
+ */
 type Content = 'keys' | number | 'rows';
 
 interface RunningAggregate extends AggregateColumn {
   readonly state: AggregateState;
-  /** For DISTINCT, the arguments so far. Their group's number is in the ORIGIN column, which is never translated as an id. */
+  /**
+   * For DISTINCT, the arguments so far. Their group's number is in the ORIGIN column, which is never translated as an
+   * id.
+   */
   readonly seen: DistinctRows | undefined;
   /** Where it exists, `seen` gets only the terms that are not stored. */
   readonly bitmap: IdBitmap | undefined;

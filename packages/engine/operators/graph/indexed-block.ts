@@ -10,7 +10,10 @@ const MAX_MORSELS = 128;
 /** A join of this many rows has one morsel. Their number grows with its root, since each has a cost for setting up. */
 const ROWS_OF_ONE_MORSEL = 1600;
 
-/** It does not depend on the threads, and so neither does the order of the rows. A lone scan costs less than sending its rows. */
+/**
+ * It does not depend on the threads, and so neither does the order of the rows. A lone scan costs less than sending its
+ * rows.
+ */
 export function morselsOf(pattern: Pattern, operator: Operator, scope: Scope): number {
   if (pattern.type === 'bgp' && pattern.triples.length < 2) return 1;
   const { morselRows = ROWS_OF_ONE_MORSEL } = scope.run.settings;

@@ -3,7 +3,8 @@
  * cross product as the rows come. SPARQL evaluates a pattern alone and joins afterwards, so the bind join, which passes
  * the input's bindings in (sideways information passing), is only a short cut. Unsafe variables are hidden from the
  * pattern and compared afterwards. It takes the hash join where no safe variable narrows the pattern, and past a
- * pattern's own limit on look-ups. A table that outgrows memory is given up if look-ups can do without it, or else spills.
+ * pattern's own limit on look-ups. A table that outgrows memory is given up if look-ups can do without it, or else
+ * spills.
  */
 import {
   certainVariables,

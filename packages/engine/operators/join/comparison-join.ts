@@ -136,7 +136,8 @@ export function comparisonJoin(join: ComparisonJoin): Step {
 
 /**
  * Turns `sameTerm(?a, ?b)` or `?a = ?b` into a join on ids, by binding `?b` ahead. By value that is only right for terms
- * that equal nothing but themselves: 1 also equals 1.0, so a number, a date or a boolean leaves `?b` to the comparison join.
+ * that equal nothing but themselves: 1 also equals 1.0, so a number, a date or a boolean leaves `?b` to the comparison
+ * join.
  */
 export function copyIdentical(from: Slot, to: Slot, byValue: boolean): Step {
   return {

@@ -1,6 +1,6 @@
 /**
- * The join of triple patterns and other patterns under filters, as a left-deep pipeline of steps. The join order is chosen
- * when rows first come, from the statistics of the segment at hand, and is reused for segments of like sizes.
+ * The join of triple patterns and other patterns under filters, as a left-deep pipeline of steps. The join order is
+ * chosen when rows first come, from the statistics of the segment at hand, and is reused for segments of like sizes.
  */
 import {
   certainVariables,

@@ -52,7 +52,10 @@ export interface RangeItem extends Joined {
 export interface PatternItem extends Joined {
   readonly type: 'pattern';
   readonly operator: Operator;
-  /** The slots that only some of its rows may bind, as under OPTIONAL, UNION or BIND, and that something else here names. */
+  /**
+   * The slots that only some of its rows may bind, as under OPTIONAL, UNION or BIND, and that something else here
+   * names.
+   */
   readonly mayBind: readonly Slot[];
   /** Whether it has the same solutions under every input row, so that a join may keep them in a table. */
   readonly isInvariant: boolean;

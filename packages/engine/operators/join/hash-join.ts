@@ -101,8 +101,8 @@ export class JoinTable {
   }
 
   /**
-   * A table that has build keys needs probe keys. With `breadthFirst`, every row gets a few of its partners before any gets
-   * the rest, so that a semi-join above can stop early.
+   * A table that has build keys needs probe keys. With `breadthFirst`, every row gets a few of its partners before any
+   * gets the rest, so that a semi-join above can stop early.
    */
   *probe(part: Batch, probeKeys?: ProbeKeys, breadthFirst = false): Rows {
     for (const index of this.indexesOn(this.slots.filter((slot) => part.columns[slot]))) {

@@ -66,7 +66,9 @@ function scanOf({ slots, isLive, asSet, counted }: IndexJoin, ids: readonly numb
   };
 }
 
-/** Joins a batch with a triple pattern by looking up each row. `ids` are those of the pattern's terms, 0 for a variable. */
+/**
+ * Joins a batch with a triple pattern by looking up each row. `ids` are those of the pattern's terms, 0 for a variable.
+ */
 export function* indexJoin(step: IndexJoin, ids: readonly number[], input: Batch, scope: Scope): Rows {
   const { slots } = step;
   for (const part of step.uncertain ? splitByBoundness(input, slots) : [input]) {

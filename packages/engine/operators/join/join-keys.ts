@@ -1,6 +1,7 @@
 /**
- * The keys of a comparison join. An operand of an equality is keyed by its term. Numbers, dates and booleans may equal other
- * terms, as 1 does 1.0, so they are keyed by their family alone and then found by a band of values, as for `<` and `>`.
+ * The keys of a comparison join. An operand of an equality is keyed by its term. Numbers, dates and booleans may equal
+ * other terms, as 1 does 1.0, so they are keyed by their family alone and then found by a band of values, as for `<`
+ * and `>`.
  */
 import { mix } from '../../../base/index.js';
 import { Family, isString, keyMargin, orderKey, Tag, termOf, type Term } from '../../../rdf/index.js';
@@ -25,7 +26,9 @@ interface Operand {
   readonly keyAt: (current: CurrentRow) => JoinKey | undefined;
 }
 
-/** A comparison read one way round: `build` is evaluated on the pattern that is being joined, and `probe` on the input. */
+/**
+ * A comparison read one way round: `build` is evaluated on the pattern that is being joined, and `probe` on the input.
+ */
 export interface JoinCondition {
   readonly build: Operand;
   readonly probe: Operand;
@@ -85,7 +88,10 @@ export class JoinKeys {
     private readonly scope: Pick<Scope, 'run' | 'memory'>,
   ) {}
 
-  /** All equalities are hashed, but only one operand can have bands: the one whose values differ most. It yields only pauses. */
+  /**
+   * All equalities are hashed, but only one operand can have bands: the one whose values differ most. It yields only
+   * pauses.
+   */
   *ofTable(table: Batch): Generator<Batch, BuildKeys> {
     const { length } = table;
     const { run, memory } = this.scope;

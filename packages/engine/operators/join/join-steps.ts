@@ -131,7 +131,10 @@ class StepList {
     this.waiting = [];
   }
 
-  /** Tests newly bound slots against the domains of later triple patterns, where a step that multiplies rows comes first. */
+  /**
+   * Tests newly bound slots against the domains of later triple patterns, where a step that multiplies rows comes
+   * first.
+   */
   private addReductions(fresh: readonly Slot[]): void {
     const { conjuncts, joinOrder, setting } = this;
     let growth = 1;

@@ -1,6 +1,6 @@
 /**
- * The semi-join behind EXISTS, NOT EXISTS and MINUS: for each row, whether a pattern has any solution under it. The pattern
- * runs once for each distinct binding, and stops soon after its first match.
+ * The semi-join behind EXISTS, NOT EXISTS and MINUS: for each row, whether a pattern has any solution under it. The
+ * pattern runs once for each distinct binding, and stops soon after its first match.
  */
 import { withRoom } from '../../../base/index.js';
 import { hasVolatileExpression, type Pattern, type Variable } from '../../../sparql/index.js';

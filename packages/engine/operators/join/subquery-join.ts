@@ -114,7 +114,10 @@ class Memo {
     return keepRows(unknown, rows);
   }
 
-  /** Each solution's ORIGIN is the row of its key. The memo takes them all, or none if they do not fit. It yields only pauses. */
+  /**
+   * Each solution's ORIGIN is the row of its key. The memo takes them all, or none if they do not fit. It yields only
+   * pauses.
+   */
   *add(keys: Batch, solutions: Rows): Rows {
     const { grant } = this;
     const memory = grant.memory.subaccount();

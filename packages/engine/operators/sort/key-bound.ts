@@ -71,8 +71,8 @@ export class BoundComparer {
   }
 
   /**
-   * Sets each sign that is still 0 to `direction` if its row sorts after the bound, and to the opposite if before. Returns
-   * the number that remain 0.
+   * Sets each sign that is still 0 to `direction` if its row sorts after the bound, and to the opposite if before.
+   * Returns the number that remain 0.
    */
   refine(column: Int32Array, direction: number, signs: Int32Array): number {
     const [firstTie, afterTies] = this.ties;

@@ -14,7 +14,9 @@ const MAX_DIGIT_BITS = 11;
 /** A pass over fewer rows is too short to pause after. */
 const LONG_PASS_ROWS = 2 ** 15;
 
-/** The row numbers in order, stably. Each key sorts only the rows that tie in all keys before it. It yields only pauses. */
+/**
+ * The row numbers in order, stably. Each key sorts only the rows that tie in all keys before it. It yields only pauses.
+ */
 export function* sortedRows(
   batch: Batch,
   keys: readonly SortKey[],

@@ -105,7 +105,10 @@ function sampleRows(length: number): Int32Array {
   return rows;
 }
 
-/** Rows that include the wanted ones, and the number that sort before them all. Returns undefined if the sample misleads. */
+/**
+ * Rows that include the wanted ones, and the number that sort before them all. Returns undefined if the sample
+ * misleads.
+ */
 function* bandAround(
   table: Batch,
   keys: readonly SortKey[],

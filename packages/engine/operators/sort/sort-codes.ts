@@ -73,7 +73,10 @@ export function decodingBytes(column: Int32Array, terms: TermSpace): number {
   return bytes === 0 ? 0 : bytes * Math.min((high - low + 1) / strayRows.length, 1);
 }
 
-/** The ids of only one language can serve as codes. The median of a sample is in the one that has most rows, if any does. */
+/**
+ * The ids of only one language can serve as codes. The median of a sample is in the one that has most rows, if any
+ * does.
+ */
 function mainLanguage(column: Int32Array, { dictionary }: TermSpace): Language | undefined {
   if (!dictionary) return undefined;
   const { familyStarts } = dictionary;

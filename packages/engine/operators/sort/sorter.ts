@@ -1,4 +1,7 @@
-/** A stable external merge sort. It sorts in memory while the rows fit, and otherwise writes sorted runs and merges them. */
+/**
+ * A stable external merge sort. It sorts in memory while the rows fit, and otherwise writes sorted runs and merges
+ * them.
+ */
 import { BATCH_ROWS } from '../../../storage/index.js';
 import { holdsIds, PAUSE, pickRows, sliceRows, type Batch, type Rows } from '../../runtime/batch.js';
 import { RowBuffer } from '../../runtime/row-buffer.js';

@@ -23,7 +23,10 @@ export interface Trial {
 
 export interface PlannedFilter {
   readonly waitsFor: readonly Slot[];
-  /** The ways in which it can drive a join: with a relation that binds the `build` slots, once the `probe` slots are bound. */
+  /**
+   * The ways in which it can drive a join: with a relation that binds the `build` slots, once the `probe` slots are
+   * bound.
+   */
   readonly joins: readonly { build: readonly Slot[]; probe: readonly Slot[]; isEquality: boolean }[];
   /** The share of rows that is taken to pass, where no sample shows it. */
   readonly selectivity: number;

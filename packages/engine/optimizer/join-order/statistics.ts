@@ -1,4 +1,6 @@
-/** Cardinality estimation for the join order: the lengths of ranges in a segment's index, and index-based join sampling. */
+/**
+ * Cardinality estimation for the join order: the lengths of ranges in a segment's index, and index-based join sampling.
+ */
 import { mix } from '../../../base/index.js';
 import { possibleIds } from '../../expressions/id-ranges.js';
 import { joinSlotsOf, type Item, type RangeItem } from '../../operators/join/conjuncts.js';

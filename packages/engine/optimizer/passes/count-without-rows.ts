@@ -1,6 +1,7 @@
 /**
- * Lets COUNT take the lengths of index ranges in the place of their rows. Counting a variable that is always bound becomes
- * `COUNT(*)`, which needs no column, and an aggregation that only counts or sums is told that one row may stand for many.
+ * Lets COUNT take the lengths of index ranges in the place of their rows. Counting a variable that is always bound
+ * becomes `COUNT(*)`, which needs no column, and an aggregation that only counts or sums is told that one row may stand
+ * for many.
  */
 import { certainVariables, ignoresRepeats, type Aggregate, type Pattern } from '../../../sparql/index.js';
 import { withHints } from '../hints.js';
