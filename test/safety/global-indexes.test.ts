@@ -129,6 +129,8 @@ describe('a store with two tiers and pending changes', () => {
     const backup = newPath('backup');
     await (await open(copy(), OPTIONS)).backup(backup);
     const restored = await open(backup, OPTIONS);
+    const sizes = tiersIn(backup).map((name) => statSync(join(backup, 'segments', name)).size);
+    expect(restored.inspection.layout().disk.globalIndexes).toBe(sizes[0] + sizes[1]);
     expect(await usesIndex(restored)).toBe(true);
     expect(await rowsOf(restored, QUERIES[1])).toEqual(answers[1]);
     expect((await restored.check()).faults).toEqual([]);

@@ -30,7 +30,9 @@ test('groups are sorted and paged, each with its commonest predicates and classe
 test('the parts on disk are those of the groups', async () => {
   const store = await twoKinds();
   const { disk, groups } = store.inspection.layout();
-  expect(Math.min(...Object.values(disk))).toBeGreaterThan(0);
+  const { globalIndexes, ...inGroups } = disk;
+  expect(globalIndexes).toBe(0);
+  expect(Math.min(...Object.values(inGroups))).toBeGreaterThan(0);
   expect(disk.filters).toBe((await store.stats()).filterBytes);
   expect(Object.values(disk).reduce((a, b) => a + b)).toBe(groups[0].bytes + groups[1].bytes);
 });
