@@ -163,7 +163,9 @@ test('a cancellation stops a parser that waits, and the next document is read', 
 test("the defaults for memory follow a container's limit", async () => {
   const folder = newPath('store');
   const limit = file('limit.cjs', 'process.constrainedMemory = () => 2 ** 29;');
-  const { origin } = await serve(folder, ['--allow-updates'], { NODE_OPTIONS: `--require "${limit}"` });
+  const { origin } = await serve(folder, ['--allow-updates', '--query-spill', '0'], {
+    NODE_OPTIONS: `--require "${limit}"`,
+  });
   expect(JSON.parse((await send(`${origin}/stats`)).text).cache.capacity).toBe(2 ** 27);
   const values = (name: string) => `VALUES ?${name} { ${times(300, (at) => at).join(' ')} }`;
   const sort = `SELECT * { ${[...'abcd'].map(values).join(' ')} } ORDER BY ?d`;
