@@ -7,7 +7,10 @@ const DATA = times(ROWS, (at) => {
   const label = `"label ${(at * 7919) % 40_009}"`;
   return `:g${at % 100} { :s${at} :n ${at} ; :label ${label} ; :kind ${at % 3} ; :weight ${(at % 97) / 7}e0 }`;
 });
-const store = await workshop().storeOf(DATA.join('\n'), { groupSize: 4000 });
+const { storeOf } = workshop();
+// Without store-wide ids, rows carry their terms, and so fill the memory sooner.
+const store = await storeOf(DATA.join('\n'), { groupSize: 4000 }, { indexLimits: { indexedQuads: 2 ** 30 } });
+const withIds = await storeOf(DATA.join('\n'), { groupSize: 4000 });
 const TIGHT = { queryMemory: 2 ** 21 };
 const ALL = 'GRAPH ?g { ?s :n ?n ; :label ?label ; :kind ?kind ; :weight ?weight }';
 
@@ -69,14 +72,15 @@ describe.each([
   });
 
   test('gives the answer that it gives in memory', async () => {
-    const answer = async (options: object) => {
-      const rows = await rowsOf(store, query, options);
+    const answer = async (options: object, asked = store) => {
+      const rows = await rowsOf(asked, query, options);
       return (isOrdered ? rows : rows.sort()).join('\n');
     };
     const expected = await answer({});
     expect(expected).not.toBe('');
     expect((await answer(TIGHT)) === expected).toBe(true);
     expect((await answer({ spillAfterRows: 100 })) === expected).toBe(true);
+    expect((await answer({ spillAfterRows: 100 }, withIds)) === (await answer({}, withIds))).toBe(true);
   });
 
   test('names the algorithm only if it spills', async () => {
