@@ -36,6 +36,13 @@ export function head(column: Int32Array, count: number): Int32Array {
   return copy;
 }
 
+/** A copy of a stretch of a column. Unlike `head` it makes a view and a call, which pays only for long stretches. */
+export function copyOf(column: Int32Array, start: number, length: number): Int32Array {
+  const copy = newColumn(length);
+  copy.set(length === column.length ? column : column.subarray(start, start + length));
+  return copy;
+}
+
 /** The numbers from 0 up to, but without, `length`. */
 export function rowNumbers(length: number): Int32Array {
   const numbers = newColumn(length);

@@ -15,7 +15,7 @@ import type { MemoryAccount } from './memory-budget.js';
 import { RowSet } from './row-set.js';
 
 /** The most rows that one can stand for. */
-const MAX_TIMES = 2 ** 31;
+export const MAX_TIMES = 2 ** 31;
 
 /** Each row of the batch, standing for `repeats + 1` times as many as it did. */
 export function withRepeats(batch: Batch, repeats: Int32Array): Rows {

@@ -1,5 +1,5 @@
 /** Full scans of a global index: of one predicate's table, or of all tables in one direction. */
-import { BATCH_ROWS, lowerBound, newColumn } from '../id-column.js';
+import { BATCH_ROWS, copyOf, lowerBound, newColumn } from '../id-column.js';
 import type { Share } from '../scan/scan.js';
 import type { AdjacencyPage } from './adjacency-page.js';
 import { countBefore, pagesBetween, predicateOf } from './index-rows.js';
@@ -61,12 +61,6 @@ export function* scanCounts(view: IndexView, range: TableRange, withPredicates: 
 /** The positions in a page of the first key of a range, and one past its last. */
 function keysIn({ tables, keyStarts }: AdjacencyPage, { first, end }: TableRange): [number, number] {
   return [keyStarts[lowerBound(tables, 0, tables.length, first)], keyStarts[lowerBound(tables, 0, tables.length, end)]];
-}
-
-function copyOf(column: Int32Array, start: number, length: number): Int32Array {
-  const copy = newColumn(length);
-  copy.set(column.subarray(start, start + length));
-  return copy;
 }
 
 /** One row for each key in each page, with the length of its list. */

@@ -1,6 +1,6 @@
 /** Batched look-ups in one table of a global index. A table reaches over pages, and so may the list of a hub. */
 import { noViews, type PagePins } from '../cache/page-pins.js';
-import { BATCH_ROWS, newColumn } from '../id-column.js';
+import { BATCH_ROWS, copyOf, newColumn } from '../id-column.js';
 import type { Share } from '../scan/scan.js';
 import type { RowValues } from '../scan/segment-cursor.js';
 import { Lists } from './adjacency-page.js';
@@ -209,7 +209,7 @@ export class Table {
     position.row = row;
     position.page = page;
     position.skip = skip;
-    return { rows: copyOf(foundRows, count), values: copyOf(foundValues, count) };
+    return { rows: copyOf(foundRows, 0, count), values: copyOf(foundValues, 0, count) };
   }
 
   /** The last page that starts at or before the key and the value. */
@@ -240,9 +240,3 @@ export class Table {
 
 const foundRows = new Int32Array(BATCH_ROWS);
 const foundValues = new Int32Array(BATCH_ROWS);
-
-function copyOf(column: Int32Array, count: number): Int32Array {
-  const copy = newColumn(count);
-  copy.set(count === column.length ? column : column.subarray(0, count));
-  return copy;
-}

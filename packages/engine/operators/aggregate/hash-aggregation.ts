@@ -20,6 +20,7 @@ import {
   type Slot,
 } from '../../runtime/batch.js';
 import { GroupKeyTable } from '../../runtime/group-key-table.js';
+import { MAX_TIMES } from '../../runtime/repeats.js';
 import { MemoryGrant, type SpillScope } from '../../spill/memory-grant.js';
 import { Partitions, PARTITIONS } from '../../spill/partitions.js';
 import type { SpillFile } from '../../spill/spill-files.js';
@@ -58,7 +59,6 @@ interface RunningAggregate extends AggregateColumn {
   readonly bitmap: IdBitmap | undefined;
 }
 
-const MAX_TIMES = 2 ** 31;
 /** Of the query's memory. */
 const MAX_BITMAP_SHARE = 1 / 32;
 

@@ -3,7 +3,7 @@
  * cannot partition both sides. Instead the table is sorted by a code of its key into small pages, and each batch of input
  * fetches its candidates from those and joins with them in memory.
  */
-import { BATCH_ROWS, newColumn, rowNumbers } from '../../../storage/index.js';
+import { BATCH_ROWS, lowerBound, newColumn, rowNumbers } from '../../../storage/index.js';
 import {
   holdsIds,
   ORIGIN,
@@ -43,8 +43,8 @@ export interface CodeRanges {
 /** The table in the order of one coding, and the first and the last code of each page. */
 interface Index {
   readonly pages: SpilledRows;
-  readonly firsts: number[];
-  readonly lasts: number[];
+  readonly firsts: Int32Array;
+  readonly lasts: Int32Array;
 }
 
 export class SpilledTable {
@@ -76,7 +76,7 @@ export class SpilledTable {
     let found = newBuffer();
     // Pages and ranges are merged. A range is left behind once the codes have passed it.
     for (let number = 0, range = 0, read = 0; range < lows.length; number++) {
-      number = firstAtLeast(lasts, number, lows[range]);
+      number = lowerBound(lasts, number, lasts.length, lows[range]);
       if (number === lasts.length) break;
       while (range < lows.length && highs[range] < firsts[number]) range++;
       if (range === lows.length || lows[range] > lasts[number]) continue;
@@ -102,16 +102,18 @@ export class SpilledTable {
     function* coded(): Rows {
       for (const batch of rows.batches()) yield withColumn(batch, CODE, codesOf(batch));
     }
-    const index: Index = { pages: new SpilledRows(this.file, scope.terms), firsts: [], lasts: [] };
+    const pages = new SpilledRows(this.file, scope.terms);
+    const [firsts, lasts]: number[][] = [[], []];
     for (const batch of sort(coded(), [{ slot: CODE, descending: false }], scope)) {
       for (let start = 0; start < batch.length; start += PAGE_ROWS) {
         const page = sliceRows(batch, start, start + PAGE_ROWS);
-        index.pages.add(page);
-        index.firsts.push(page.columns[CODE]![0]);
-        index.lasts.push(page.columns[CODE]![page.length - 1]);
+        pages.add(page);
+        firsts.push(page.columns[CODE]![0]);
+        lasts.push(page.columns[CODE]![page.length - 1]);
       }
       yield PAUSE;
     }
+    const index = { pages, firsts: Int32Array.from(firsts), lasts: Int32Array.from(lasts) };
     this.indexes.set(name, index);
     return index;
   }
@@ -124,14 +126,4 @@ function sortedRanges({ lows, highs }: CodeRanges): CodeRanges {
   }
   const order = rowNumbers(lows.length).sort((a, b) => lows[a] - lows[b]);
   return { lows: order.map((row) => lows[row]), highs: order.map((row) => highs[row]) };
-}
-
-function firstAtLeast(ascending: readonly number[], start: number, value: number): number {
-  let low = start;
-  for (let high = ascending.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -4,7 +4,7 @@
  * stored by tag or datatype first. Only those are decoded, each once, and merge-sorted into the gaps between the ids.
  */
 import { compareValues, Family, valueOf, type Term, type Value } from '../../../rdf/index.js';
-import { BATCH_ROWS, newColumn, rowNumbers, soughtTerm, type Dictionary } from '../../../storage/index.js';
+import { BATCH_ROWS, lowerBound, newColumn, rowNumbers, soughtTerm, type Dictionary } from '../../../storage/index.js';
 import { PAUSE, type Batch } from '../../runtime/batch.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
 import { RowSet } from '../../runtime/row-set.js';
@@ -53,7 +53,10 @@ export function* sortCodes(column: Int32Array, terms: TermSpace, memory: MemoryA
     strayCodes[stray] = below + gaps.length;
     if ((at + 1) % COMPARISONS_PER_STEP === 0) yield PAUSE;
   }
-  const codes = dictionary ? column.map((id) => id + countBelow(gaps, id)) : newColumn(column.length);
+  const gapIds = Int32Array.from(gaps);
+  const codes = dictionary
+    ? column.map((id) => id + lowerBound(gapIds, 0, gapIds.length, id))
+    : newColumn(column.length);
   for (let at = 0; at < strayRows.length; at++) codes[strayRows[at]] = strayCodes[numbers[at]];
   held.release();
   return codes;
@@ -119,16 +122,6 @@ function placeOf(term: Term, value: Value, dictionary: Dictionary, language: Lan
     : tiesOf(soughtTerm(term), dictionary);
   const hasRival = end === first + 1 && (inLanguage || first < dictionary.familyStarts[Family.language]);
   return first + (hasRival ? compareValues(value, valueOf(dictionary.term(first))) : -1) / 2;
-}
-
-function countBelow(ascending: readonly number[], limit: number): number {
-  let low = 0;
-  for (let high = ascending.length; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (ascending[middle] < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** The numbers below `length` in ascending order. The built-in sort could not be paused. */
