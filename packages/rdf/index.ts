@@ -5,20 +5,13 @@ export * from './model/term-list.js';
 export { checkLineLengths, isLanguageTag } from './model/term-rules.js';
 export { codePointHex, toNTriples, toTurtle, unicodeEscape } from './model/term-syntax.js';
 export * from './model/term.js';
-export { fetchDocument, type RemoteDocument } from './parse/fetch-document.js';
-export { JsonLdContexts } from './parse/jsonld-contexts.js';
-export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './parse/nquads-scanner.js';
-export { readQuads } from './parse/read-quads.js';
-export { contentOf, type Content } from './parse/sniff.js';
-export { dataSyntaxError, type Fault, type RejectCause, SyntaxFault } from './parse/syntax-fault.js';
-export { MAX_TEXT_LENGTH, tooLong } from './parse/text-parser.js';
+export * from './parse/index.js';
 export { readResults } from './results/read-results.js';
 export { jsonTerm, ROW_SYNTAXES } from './results/row-syntax.js';
 export { SyntaxWriter, type TermReader } from './results/row-writer.js';
 export { TableWriter } from './results/table-writer.js';
 export { graphWriter } from './serialize/format-writers.js';
 export { escapeXml } from './serialize/rdfxml-writer.js';
-export { type Syntax, SYNTAX_NAMES, syntaxNamed, syntaxOfFile } from './syntax.js';
 export {
   addDecimals,
   addIntegers,

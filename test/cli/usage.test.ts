@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { size } from '../../packages/cli/option-values.js';
+import { size } from '../../packages/cli/options/values.js';
 import { riq, scratchFolder } from '../processes.js';
 
 const cwd = scratchFolder();

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { allowedPrefix } from '../base/index.js';
+import { allowedPrefix } from '../../base/index.js';
 import {
   GRAPH_FORMATS,
   isValidIri,
@@ -9,7 +9,7 @@ import {
   type GraphFormat,
   type RowFormat,
   type Syntax,
-} from '../rdf/index.js';
+} from '../../rdf/index.js';
 
 export const RESULT_FORMATS = [...ROW_FORMATS, ...GRAPH_FORMATS];
 

@@ -1,0 +1,24 @@
+import type { Command } from 'commander';
+import { MEMORY_DEFAULT, withIdentity } from './query-options.js';
+import { absoluteIri, inputSyntax, rate, size, wholeNumber } from './values.js';
+
+export function withIndexOptions(command: Command): Command {
+  return withIdentity(command)
+    .argument('<inputs...>', 'files (also gzip, bzip2 or zstd), folders, or - for standard input')
+    .option(
+      '--format <format>',
+      'nq, nt, trig, ttl, jsonld or rdfxml (default: by name, or else by content)',
+      inputSyntax,
+    )
+    .option('--graph <iri>', 'the graph for triples that name none', absoluteIri)
+    .option('--graph-per-file', 'put those triples into a graph named by the URL of their file')
+    .option('--base <iri>', "resolve relative IRIs against this (default: each file's URL)", absoluteIri)
+    .option('--skip-invalid', 'set bad lines aside in a rejects file, and load the rest')
+    .option('--rejects <file>', "that file (default: a new one in the store's folder)")
+    .option('--allow-remote', 'fetch the contexts that JSON-LD refers to')
+    .option('--group-size <quads>', 'the size up to which graphs share a group (default: 131072)', wholeNumber(1))
+    .option('--memory <size>', `memory that indexing may use ${MEMORY_DEFAULT}`, size)
+    .option('--lsh-bands <k>', 'more bands connect less similar graphs (default: 4)', wholeNumber(1))
+    .option('--lsh-rows <l>', 'more rows in a band connect only more similar graphs (default: 6)', wholeNumber(1))
+    .option('--false-positive-rate <rate>', 'the rate for which filters are sized (default: 0.01)', rate);
+}
