@@ -31,6 +31,7 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     querySpill,
     memory,
     workers,
+    lenientGraphs: flags.lenientGraphs,
   };
 }
 

@@ -15,7 +15,7 @@ import { checkedMemory } from '../../indexer/index.js';
 import { checkIriOption, fromRdfJs, iri, type Term } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
 import { MAX_WORKERS, type PoolSettings } from '../workers/query-threads.js';
-import type { OpenOptions, QueryOptions } from './types.js';
+import type { OpenOptions, QueryOptions, UpdateOptions } from './types.js';
 
 const DEFAULT_MAX_WORKERS = 8;
 const MEMORY_PER_WORKER = 2 ** 28;
@@ -66,7 +66,7 @@ export const remotePolicy: (options: OpenOptions) => RemotePolicy = memoized(
 export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number | undefined =>
   positive('timeout', options.timeout ?? defaults.timeout);
 
-export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSettings {
+export function runSettings(options: UpdateOptions, defaults: OpenOptions): RunSettings {
   const graphs = (names: readonly string[] = []): Term[] => {
     for (const name of names) checkIriOption('graph', name);
     return names.map(iri);
@@ -78,6 +78,7 @@ export function runSettings(options: QueryOptions, defaults: OpenOptions): RunSe
     filter: options.filter ?? defaults.filter ?? true,
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
     querySpill: notNegative('query spill limit', options.querySpill ?? defaults.querySpill ?? DEFAULT_SPILL),
+    lenientGraphs: options.lenientGraphs ?? defaults.lenientGraphs,
     spillAfterRows: options.spillAfterRows,
     morselRows: options.morselRows,
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,

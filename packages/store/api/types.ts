@@ -23,7 +23,12 @@ export interface QuerySettings {
   readonly querySpill?: number;
 }
 
-export interface OpenOptions extends QuerySettings {
+export interface UpdateSettings {
+  /** Let CREATE of a graph that exists, and CLEAR or DROP of one that does not, succeed as if they were SILENT. */
+  readonly lenientGraphs?: boolean;
+}
+
+export interface OpenOptions extends QuerySettings, UpdateSettings {
   /** Make an empty store if the folder is missing or empty. */
   readonly create?: boolean;
   /**
@@ -87,7 +92,7 @@ export interface ExplainOptions extends QueryOptions {
 }
 
 /** `dataset` takes the place of USING and USING NAMED. */
-export type UpdateOptions = QueryOptions;
+export type UpdateOptions = QueryOptions & UpdateSettings;
 
 /** The quads that were really added and removed, summed over the operations. */
 export interface UpdateSummary {
