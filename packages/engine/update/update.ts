@@ -1,5 +1,5 @@
 /** SPARQL Update: applies one operation to a draft of the store. */
-import { RiqError } from '../../base/index.js';
+import { RiqError, type ErrorCode } from '../../base/index.js';
 import { blank, checkLineLengths, DEFAULT_GRAPH, isBlank, toNTriples, type Quad, type Term } from '../../rdf/index.js';
 import { invalidCallsIn, selectOf, type Operation, type Pattern } from '../../sparql/index.js';
 import {
@@ -23,6 +23,8 @@ type Modify = Extract<Operation, { type: 'modify' }>;
 export interface UpdateContext {
   readonly draft: Draft;
   readonly sink: SegmentSink;
+  /** Whether CREATE, DROP and CLEAR are always SILENT, as in stores that keep no empty graphs. */
+  readonly lenientGraphs: boolean | undefined;
   /** Takes a sentence for each way in which an operation did less than it says. */
   readonly warnings: string[];
   /** A run on the draft as it is now, with the request's settings apart from these. */
@@ -31,7 +33,7 @@ export interface UpdateContext {
 
 /** Applies an operation to a draft. It yields only pauses. */
 export function* applyUpdate(operation: LocalOperation, context: UpdateContext): Generator<undefined, void> {
-  const { draft } = context;
+  const { draft, lenientGraphs } = context;
   switch (operation.type) {
     case 'insert':
       return yield* insert(
@@ -44,23 +46,21 @@ export function* applyUpdate(operation: LocalOperation, context: UpdateContext):
       return yield* modify(operation, context, {});
     case 'create':
       if (!draft.hasGraph(operation.graph)) draft.createGraph(operation.graph);
-      else if (!operation.silent)
-        throw new RiqError(
-          'GRAPH_EXISTS',
-          `CREATE failed, since the graph ${toNTriples(operation.graph)} exists already.`,
-        );
+      else if (!operation.silent && !lenientGraphs)
+        throw graphFailure('GRAPH_EXISTS', 'create', `the graph ${toNTriples(operation.graph)} exists already`);
       return;
     case 'clear':
     case 'drop':
       if (operation.graph === 'all') draft.clearGraph(DEFAULT_GRAPH, true);
       if (operation.graph === 'all' || operation.graph === 'named')
         yield* draft.clearNamedGraphs(operation.type === 'drop');
-      else if (isThere(operation.graph, operation, draft)) draft.clearGraph(operation.graph, operation.type === 'drop');
+      else if (isThere(operation.graph, operation.type, operation.silent || lenientGraphs, draft))
+        draft.clearGraph(operation.graph, operation.type === 'drop');
       return;
     case 'add':
     case 'copy':
     case 'move':
-      if (!isThere(operation.from, operation, draft) || operation.from === operation.to) return;
+      if (!isThere(operation.from, operation.type, operation.silent, draft) || operation.from === operation.to) return;
       if (operation.type !== 'add') draft.clearGraph(operation.to, false);
       yield* modify(copying(operation.from, operation.to), context, { unionDefaultGraph: false, dataset: undefined });
       draft.createGraph(operation.to);
@@ -74,14 +74,16 @@ function* insert(quads: QuadList, { draft, sink }: UpdateContext): Generator<und
   yield* insertQuads(draft, quads, sink);
 }
 
-function isThere(graph: Term, { type, silent }: LocalOperation & { silent: boolean }, draft: Draft): boolean {
-  const found = draft.hasGraph(graph);
-  if (found || silent) return found;
+function graphFailure(code: ErrorCode, type: Operation['type'], cause: string): RiqError {
   const name = type.toUpperCase();
-  throw new RiqError(
-    'GRAPH_MISSING',
-    `${name} failed, since there is no graph ${toNTriples(graph)}: ${name} SILENT allows that.`,
-  );
+  const option = ['create', 'drop', 'clear'].includes(type) ? ', and so does riq serve --lenient-graphs' : '';
+  return new RiqError(code, `${name} failed, since ${cause}: ${name} SILENT allows that${option}.`);
+}
+
+function isThere(graph: Term, type: Operation['type'], isSilent: boolean | undefined, draft: Draft): boolean {
+  const found = draft.hasGraph(graph);
+  if (found || isSilent) return found;
+  throw graphFailure('GRAPH_MISSING', type, `there is no graph ${toNTriples(graph)}`);
 }
 
 /** With labels that no stored blank node has. */

@@ -40,6 +40,7 @@ export function* runUpdateJob(
   const context = {
     draft,
     sink,
+    lenientGraphs: settings.lenientGraphs,
     warnings,
     newRun: (own: Partial<RunSettings>) => newRun(draft.snapshot, { ...settings, ...own }),
   };
