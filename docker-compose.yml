@@ -11,7 +11,7 @@ x-server: &server
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ['no-new-privileges:true']
-  environment: [RIQ_TOKEN, RIQ_CONTACT]
+  environment: [RIQ_TOKEN, RIQ_WRITE_TOKEN, RIQ_CONTACT]
 
 x-data: &data ${RIQ_DATA:-./scripts/solar-system.trig}:/data:ro
 

@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { authorization, refusals } from './token.js';
+import { askForToken, authorization, storeToken } from './token.js';
 
 export class RequestError extends Error {
   /** The status is 0 where there was no answer. */
@@ -16,7 +16,11 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
     throw new RequestError(0, 'The server does not answer.');
   });
   if (response.ok) return response;
-  if (response.status === 401) refusals.dispatchEvent(new Event('refusal'));
+  if (response.status === 401) {
+    // A server may let the page read without a token, but not with a wrong one.
+    if (!init.headers) storeToken(undefined);
+    askForToken();
+  }
   // riq's errors are one sentence, and a proxy's are whole pages.
   const isSentence = response.headers.get('content-type')?.startsWith('text/plain');
   const message = isSentence ? (await response.text()).trim() : `The server answered with status ${response.status}.`;

@@ -1,7 +1,9 @@
 const KEY = 'riq-token';
 
-/** Tells the page that the server has refused a request for its token. */
+/** Tells the page that the server wants a token which the page does not have. */
 export const refusals = new EventTarget();
+
+export const askForToken = (): void => void refusals.dispatchEvent(new Event('refusal'));
 
 /** Undefined in a browser that blocks storage, where the token lasts only as long as the page. */
 function tabStorage(): Storage | undefined {
@@ -23,6 +25,7 @@ export function storeToken(token: string | undefined): void {
   else tabStorage()?.removeItem(KEY);
 }
 
+/** The headers of every request. The mark keeps the server from making the browser ask for a password. */
 export function authorization(token = current): Record<string, string> {
-  return token ? { authorization: `Bearer ${token}` } : {};
+  return { 'x-requested-with': 'riq-admin', ...(token && { authorization: `Bearer ${token}` }) };
 }

@@ -6,8 +6,8 @@ import type { Metrics } from './monitoring/metrics.js';
 import type { QueryQueue } from './query-queue.js';
 
 /**
- * What the routes of one server share. Every route is behind the Host check, and behind the token unless it is added
- * with `config: { open: true }`. A route refuses a request by throwing an `HttpError` or a `RiqError`.
+ * What the routes of one server share. Every route is behind the Host check, and behind the token check unless it is
+ * added with `config: { open: true }`. A route refuses a request by throwing an `HttpError` or a `RiqError`.
  */
 export interface ServerContext {
   readonly store: Store;

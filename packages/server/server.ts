@@ -9,6 +9,7 @@ import { shareAcrossOrigins } from './http/cors.js';
 import { addRefusals, refuse, refuseConnection, refuseUnreadable } from './http/refusals.js';
 import { readBodiesAsBytes, REQUEST_TIMEOUT_MS } from './http/request-body.js';
 import { pauseTimeoutChecksWhenIdle, TIMEOUT_CHECK_MS } from './http/timeout-checks.js';
+import { canonicalUrl } from './http/url-aliases.js';
 import { Activity } from './monitoring/activity.js';
 import type { Log } from './monitoring/log.js';
 import { Metrics } from './monitoring/metrics.js';
@@ -57,7 +58,8 @@ function record({ metrics, log }: ServerContext, request: FastifyRequest, { raw:
     const status = response.writableFinished ? response.statusCode : INCOMPLETE;
     const ms = Math.round((performance.now() - start) * 100) / 100;
     metrics.countRequest(request.routeOptions.url ?? 'unknown', status);
-    log.write('info', 'request', { client, method: request.method, path: request.url.split('?', 1)[0], status, ms });
+    const [path] = request.originalUrl.split('?', 1);
+    log.write('info', 'request', { client, method: request.method, path, status, ms });
   });
 }
 
@@ -79,6 +81,9 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addNavigationRoutes(app, context);
   addAdminRoutes(app, context, options.maxUpload);
   addBackupRoutes(app, context, options.backupFolder);
+  app.get('/admin/api/access', (request, reply) =>
+    reply.header('cache-control', 'no-store').send({ lacksWriteToken: access.lacksWriteToken(request) }),
+  );
   app.get('/stats', () => store.stats());
   addHealthRoute(app, context);
   app.get('/metrics', async (_, reply) => reply.type(metrics.contentType).send(await metrics.text()));
@@ -119,6 +124,7 @@ export async function startServer(store: Store, options: ServerOptions): Promise
     // A request that is already on its way when the server begins to close is answered.
     return503OnClosing: false,
     forceCloseConnections: 'idle',
+    rewriteUrl: canonicalUrl,
     clientErrorHandler: refuseUnreadable,
     frameworkErrors: (_, __, reply) => refuse(reply, 400, 'The path is not percent-encoded UTF-8.'),
     // `parametersOf` decodes the parameters, and once is enough.

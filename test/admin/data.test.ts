@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { Page } from 'playwright-core';
@@ -8,7 +8,11 @@ import { browserTest, servers, texts } from './browser.js';
 
 const test = browserTest();
 const serve = servers();
-const backups = join(scratchFolder(), 'backups');
+const folder = scratchFolder();
+const backups = join(folder, 'backups');
+const tokenFile = join(folder, 'write-token');
+writeFileSync(tokenFile, 'writer');
+const WITH_WRITE_TOKEN = ['--allow-updates', '--write-token-file', tokenFile];
 
 const card = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
 
@@ -17,10 +21,25 @@ async function upload(page: Page, name: string, content: string | Buffer) {
   await page.getByRole('button', { name: 'Upload' }).click();
 }
 
+async function enterToken(page: Page, token: string) {
+  await page.getByPlaceholder('Token').fill(token);
+  await page.keyboard.press('Enter');
+}
+
+async function askForWriteToken(page: Page) {
+  await card(page, 'Upload').getByRole('button', { name: 'Enter the write token' }).click();
+  await texts(page.locator('h2')).toEqual(['This needs the write token']);
+}
+
+async function runUpdate(page: Page, update: string) {
+  await page.evaluate((text) => (location.hash = `#/query?${new URLSearchParams({ text })}`), update);
+  await page.locator('.CodeMirror:visible', { hasText: update }).waitFor();
+  await page.getByRole('button', { name: 'Run' }).click();
+}
+
 test('files are uploaded with the token, and what they replace awaits compaction', async ({ visit }) => {
   const page = await visit(`${await serve({ token: 'secret', options: ['--allow-updates'] })}/admin`);
-  await page.getByPlaceholder('Token').fill('secret');
-  await page.keyboard.press('Enter');
+  await enterToken(page, 'secret');
   await texts(card(page, 'Compaction')).toEqual([expect.stringContaining('Nothing is pending.')]);
   await page.getByRole('link', { name: 'Data' }).click();
 
@@ -41,9 +60,7 @@ test('files are uploaded with the token, and what they replace awaits compaction
   // The deleted quads may be gone already. So few new ones stay pending.
   await texts(card(page, 'Compaction')).toEqual([expect.stringMatching(/groups? to rewrite, with [03] deleted quads/)]);
 
-  await page.evaluate((text) => (location.hash = `#/query?${new URLSearchParams({ text })}`), 'DROP GRAPH <x:g>');
-  await page.getByText('DROP', { exact: true }).waitFor();
-  await page.getByRole('button', { name: 'Run' }).click();
+  await runUpdate(page, 'DROP GRAPH <x:g>');
   await texts(page.locator('.yasr_results:visible')).toEqual(['Inserted 0 quads and deleted 1.']);
 });
 
@@ -56,4 +73,41 @@ test('a read-only server says why it takes no upload, and makes backups', async 
   const [name] = readdirSync(backups);
   expect(await page.getByRole('status').innerText()).toContain(name);
   expect(JSON.parse(await outputOf(riq(['stats', '--json', '--store', join(backups, name)]))).quads).toBe(1697);
+});
+
+test('anyone reads a server with a write token, and the page asks for it where it is needed', async ({ visit }) => {
+  const options = [...WITH_WRITE_TOKEN, '--backup-folder', join(folder, 'more')];
+  const page = await visit(`${await serve({ options })}/admin`);
+  await texts(card(page, 'Compaction')).toEqual([expect.stringContaining('Nothing is pending.')]);
+
+  await runUpdate(page, 'DROP GRAPH <http://example.org/film1>');
+  await texts(page.locator('.yasr_results:visible')).toEqual([expect.stringContaining('enter it under Data')]);
+
+  await page.getByRole('link', { name: 'Data' }).click();
+  await texts(page.locator('main button:visible')).toEqual(['Enter the write token', 'Enter the write token']);
+  await askForWriteToken(page);
+  await page.getByRole('link', { name: 'Overview' }).click();
+  await card(page, 'Compaction').waitFor();
+
+  await page.getByRole('link', { name: 'Data' }).click();
+  await askForWriteToken(page);
+  await enterToken(page, 'wrong');
+  await texts(page.getByRole('alert')).toEqual(['The server refused that token.']);
+  await enterToken(page, 'writer');
+  await texts(page.locator('main button:visible')).toEqual(['Upload', 'Back up now']);
+  await upload(page, 'a.ttl', '<x:s> <x:p> 1 .');
+  await texts(card(page, 'Upload').getByRole('status')).toEqual(['a.ttl: inserted 1 quad and deleted 0.']);
+  await runUpdate(page, 'DROP GRAPH <http://example.org/film2>');
+  await texts(page.locator('.yasr_results:visible')).toEqual(['Inserted 0 quads and deleted 3.']);
+});
+
+test('the token that only reads opens the page, but not its upload form', async ({ visit }) => {
+  const origin = await serve({ token: 'reader', options: WITH_WRITE_TOKEN });
+  const page = await visit(`${origin}/admin#/data`);
+  await enterToken(page, 'reader');
+  await askForWriteToken(page);
+  await enterToken(page, 'reader');
+  await texts(page.getByRole('alert')).toEqual(['That token only reads.']);
+  await enterToken(page, 'writer');
+  await texts(page.locator('main button')).toEqual(['Upload']);
 });

@@ -81,10 +81,11 @@ test('a clone with autocrlf gives the container a start script that runs', async
 
 test('docker-compose.yml is valid, publishes only on loopback, and has the servers that nginx names', async (context) => {
   needs(context, 'docker-compose', 'docker-compose', '--version');
-  const options = { cwd: ROOT, env: { ...process.env, RIQ_DATA: '/srv/rdf' } };
+  const options = { cwd: ROOT, env: { ...process.env, RIQ_DATA: '/srv/rdf', RIQ_WRITE_TOKEN: 'writer' } };
   const config = await outputOf(start('docker-compose', ['--profile', 'replicas', 'config'], options).finished);
   const upstreams = readFileSync(join(ROOT, 'scripts/docker/nginx.conf'), 'utf8').match(/[\w-]+(?=:7878)/g);
   expect(config.match(/(?<=^ {2})[\w-]+(?=:$)/gm).sort()).toEqual(['proxy', ...upstreams].sort());
   expect(config.match(/\/srv\/rdf/g)).toHaveLength(upstreams.length);
+  expect(config.match(/RIQ_WRITE_TOKEN: writer/g)).toHaveLength(upstreams.length);
   expect(config.match(/127\.0\.0\.1/g)).toHaveLength(config.match(/ports:/g).length);
 });

@@ -8,7 +8,7 @@ export const MOONS = `${SPACE} SELECT ?name { GRAPH ?g { ?moon :orbits :Saturn; 
 
 export const indexSample = (store: string) => outputOf(riq(['index', SAMPLE, '--group-size', '40', '--store', store]));
 
-/** Gives a function that starts `riq serve` on a free port of loopback. What still runs after the test file is killed. */
+/** Gives a function that starts `riq serve` on a free port of loopback. Its servers end with the test file. */
 export function servers() {
   const started: ReturnType<typeof start>[] = [];
   afterAll(() => Promise.all(started.map(({ child, finished }) => (child.kill('SIGKILL'), finished))));
@@ -34,6 +34,13 @@ export async function send(url: string, { body, ...options }: RequestOptions & {
 export async function metric(origin: string, series: string) {
   const lines = (await send(`${origin}/metrics`)).text.split('\n');
   return Number(lines.find((line) => line.startsWith(`${series} `))?.slice(series.length) ?? 0);
+}
+
+/** Each quad as its graph and its object. */
+export async function contentsOf(origin: string, headers = {}) {
+  const query = 'SELECT ?g ?o { { GRAPH ?g { ?s ?p ?o } } UNION { ?s ?p ?o } } ORDER BY ?g ?o';
+  const { results } = JSON.parse((await send(queryUrl(origin, query), { headers })).text);
+  return results.bindings.map(({ g, o }) => `${g?.value ?? '-'} ${o.value}`);
 }
 
 export const update = (origin: string, body: string, headers = {}) =>

@@ -5,6 +5,7 @@ import type { UpdateCounts } from '../index.js';
 import { requestJson } from '../requests.js';
 import { authorization } from '../token.js';
 import { Outcome, useAction } from './action.js';
+import { WithWriteToken } from './token-prompt.js';
 
 const DATASET_TYPES = new Map([
   ['nq', 'application/n-quads'],
@@ -45,7 +46,7 @@ async function send({ file, graph, replace }: Upload, largest: number): Promise<
   return `${file.name}: inserted ${counted(inserted, 'quad')} and deleted ${count(deleted)}.`;
 }
 
-export function UploadForm({ largest }: { largest: number }): VNode {
+function Entries({ largest }: { largest: number }): VNode {
   const files = useRef<HTMLInputElement>(null);
   const [graph, setGraph] = useState('');
   const [replace, setReplace] = useState(false);
@@ -83,5 +84,13 @@ export function UploadForm({ largest }: { largest: number }): VNode {
       </div>
       <Outcome of={action}>Uploading…</Outcome>
     </form>
+  );
+}
+
+export function UploadForm({ largest }: { largest: number }): VNode {
+  return (
+    <WithWriteToken>
+      <Entries largest={largest} />
+    </WithWriteToken>
   );
 }

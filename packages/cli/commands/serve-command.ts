@@ -16,6 +16,7 @@ interface ServeFlags extends SettingFlags {
   readonly allowUpdates?: boolean;
   readonly backupFolder?: string;
   readonly tokenFile?: string;
+  readonly writeTokenFile?: string;
   readonly cors?: readonly string[];
   readonly maxQueries: number;
   readonly maxUpload: number;
@@ -33,17 +34,17 @@ const LISTEN_FAILURES: Readonly<Record<string, string | undefined>> = {
 };
 
 /** An empty token is an error: a secret that failed to arrive must not leave the server open. */
-async function readToken(file: string | undefined): Promise<string | undefined> {
+async function readToken(file: string | undefined, variable: string): Promise<string | undefined> {
   const text =
     file === undefined
-      ? process.env.RIQ_TOKEN
+      ? process.env[variable]
       : await readFile(file, 'utf8').catch((error: unknown) => {
           throw new Failure(`Cannot read the token from ${file}: ${systemCause(error)}.`);
         });
   const token = text?.trim();
   if (token === undefined || /^[!-~]+$/.test(token)) return token;
   const fault = token === '' ? 'is empty' : 'must be printable ASCII without spaces';
-  throw new RiqError('INVALID_OPTION', `The token in ${file ?? 'RIQ_TOKEN'} ${fault}.`);
+  throw new RiqError('INVALID_OPTION', `The token in ${file ?? variable} ${fault}.`);
 }
 
 export async function serve(flags: ServeFlags): Promise<void> {
@@ -59,15 +60,18 @@ export async function serve(flags: ServeFlags): Promise<void> {
     maxUpload,
     unionDefaultGraph,
   } = flags;
-  const token = await readToken(flags.tokenFile);
+  const token = await readToken(flags.tokenFile, 'RIQ_TOKEN');
+  const writeToken = await readToken(flags.writeTokenFile, 'RIQ_WRITE_TOKEN');
   const { checkAccessOptions, Log, startServer } = await import('../../server/index.js');
   const { Store } = await import('../../store/index.js');
-  const log = new Log(process.stderr, flags.logLevel, token);
+  const tokens = [token, writeToken].filter((each) => each !== undefined);
+  const log = new Log(process.stderr, flags.logLevel, tokens);
   const options = {
     host,
     port,
     allowedHosts,
     token,
+    writeToken,
     allowUpdates,
     cors,
     maxQueries,

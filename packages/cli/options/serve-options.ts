@@ -7,6 +7,7 @@ export function withServeOptions(command: Command): Command {
     .option('--port <port>', 'the port; 0 picks a free one', wholeNumber(0, 65_535), 7878)
     .option('--host <host>', 'the address to listen on', '127.0.0.1')
     .option('--allow-updates', 'let clients change the data; beyond loopback, this needs a token')
+    .option('--lenient-graphs', 'let CREATE of a graph that exists, and DROP or CLEAR of a missing one, succeed')
     .addOption(
       new Option('--max-upload <size>', 'the largest body that /store takes').argParser(size).default(2 ** 30, '1G'),
     )
@@ -16,7 +17,8 @@ export function withServeOptions(command: Command): Command {
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)
     .option('--allow-host <name>', 'a further name by which clients may call the server; repeatable', hostNames)
     .option('--allow-remote <prefix>', 'let SERVICE and LOAD reach the URLs that start so; repeatable', urlPrefixes)
-    .option('--token-file <path>', 'demand the bearer token in this file (default: $RIQ_TOKEN, if it is set)')
+    .option('--token-file <path>', 'demand the token in this file (default: $RIQ_TOKEN, if it is set)')
+    .option('--write-token-file <path>', 'let only the token in this file write (default: $RIQ_WRITE_TOKEN)')
     .addOption(
       new Option('--cors [origin]', 'let the pages of an origin read; repeatable').preset('*').argParser(origins),
     )

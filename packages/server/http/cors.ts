@@ -1,12 +1,15 @@
 /** Cross-Origin Resource Sharing (CORS), for reading only. */
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
-/** The routes that read the data; `Access` refuses their writes. Those that show the server's own state are never shared with other origins. */
-const SHARED_PATH = /^\/(?:sparql|explain|path|connect|trial|stats|store(?:\/[^?]*)?|health)(?:\?|$)/;
+/**
+ * The routes that read the data; `Access` refuses their writes. Those that show the server's own state are never shared
+ * with other origins.
+ */
+const SHARED_PATH = /^\/(?:sparql|query|update|explain|path|connect|trial|stats|store(?:\/[^?]*)?|health)(?:\?|$)/;
 
 const PREFLIGHT_HEADERS = {
   'access-control-allow-methods': 'GET, HEAD, POST',
-  'access-control-allow-headers': 'Accept, Authorization, Content-Type',
+  'access-control-allow-headers': 'Accept, Authorization, Content-Encoding, Content-Type',
   'access-control-max-age': '7200',
 };
 

@@ -3,7 +3,7 @@ import Negotiator from 'negotiator';
 import { GRAPH_FORMATS, MEDIA_TYPES, type GraphFormat, type RowFormat } from '../../rdf/index.js';
 import { HttpError } from './http-error.js';
 
-type Format = RowFormat | GraphFormat;
+export type Format = RowFormat | GraphFormat;
 
 /** The formats in the order that settles ties, so that JSON and Turtle are the defaults. */
 const OFFERED: readonly Format[] = ['json', 'ttl', 'xml', 'tsv', 'csv', 'nt', 'nq', 'trig', 'jsonld', 'rdfxml'];
@@ -22,6 +22,32 @@ const BY_ALIAS = new Map<string, readonly Format[]>([
   ['text/plain', ['table', 'nt']],
 ]);
 
+/** The types that were in use before the standard ones were registered, and Virtuoso's. Most N3 is Turtle. */
+export const OLD_MEDIA_TYPES: ReadonlyMap<string, GraphFormat> = new Map([
+  ['application/x-turtle', 'ttl'],
+  ['application/turtle', 'ttl'],
+  ['application/x-nice-turtle', 'ttl'],
+  ['text/n3', 'ttl'],
+  ['text/rdf+n3', 'ttl'],
+  ['application/n3', 'ttl'],
+  ['text/ntriples', 'nt'],
+  ['application/x-ntriples', 'nt'],
+  ['text/x-nquads', 'nq'],
+  ['text/nquads', 'nq'],
+  ['text/n-quads', 'nq'],
+  ['application/x-nquads', 'nq'],
+  ['application/x-trig', 'trig'],
+  ['text/trig', 'trig'],
+  ['application/x-json+ld', 'jsonld'],
+  ['application/x-ld+json', 'jsonld'],
+]);
+
+/** The formats that a media type stands for, if riq knows it. */
+export function formatsOfType(type: string): readonly Format[] | undefined {
+  const old = OLD_MEDIA_TYPES.get(type);
+  return old ? [old] : (BY_TYPE.get(type) ?? BY_ALIAS.get(type));
+}
+
 /** A parameter such as a charset or a profile would make the library find no match. */
 const PARAMETER_BUT_Q = /;\s*(?!q=)[\w-]+=("[^"]*"|[^;,]*)/g;
 
@@ -33,10 +59,12 @@ export function acceptedFormats(accept = ''): readonly Format[] {
   if (accept === last.accept) return last.formats;
   const header = accept.toLowerCase().replace(PARAMETER_BUT_Q, '') || '*/*';
   const negotiator = new Negotiator({ headers: { accept: header } });
-  const aliases = negotiator.mediaTypes().filter((type) => BY_ALIAS.has(type));
+  const listed = negotiator.mediaTypes();
   const formats = negotiator
-    .mediaTypes([...BY_TYPE.keys(), ...aliases])
-    .flatMap((type) => BY_TYPE.get(type) ?? BY_ALIAS.get(type) ?? []);
+    .mediaTypes([...BY_TYPE.keys(), ...listed.filter((type) => BY_ALIAS.has(type))])
+    // The response bears the standard type, so an old one counts last.
+    .concat(listed.filter((type) => OLD_MEDIA_TYPES.has(type)))
+    .flatMap((type) => formatsOfType(type) ?? []);
   if (formats.length === 0) throw notAcceptable();
   last = { accept, formats };
   return formats;

@@ -75,7 +75,8 @@ function bodyParameters(type: string, body: Buffer): Parameter[] {
     default:
       throw new HttpError(
         415,
-        'Send the body as application/sparql-query, application/sparql-update or application/x-www-form-urlencoded.',
+        'Send the body as application/sparql-query, application/sparql-update or application/x-www-form-urlencoded; ' +
+          'RDF goes to /store.',
       );
   }
 }

@@ -23,12 +23,26 @@ const DATASET_PARAMETERS = {
   update: ['using-graph-uri', 'using-named-graph-uri'],
 };
 
+/** Oxigraph's parameters, which make the default graph the union of all graphs. */
+const UNION_PARAMETERS = { query: 'union-default-graph', update: 'using-union-graph' };
+
 interface Operation {
   readonly text: string;
   readonly dataset: QueryOptions['dataset'];
+  /** Undefined leaves the server's setting. */
+  readonly unionDefaultGraph: boolean | undefined;
 }
 
 export const isUpdate = (parameters: readonly Parameter[]): boolean => parameters.some(([name]) => name === 'update');
+
+/** A parameter that is on by its presence, unless it says `false`. */
+function flagOf(parameters: readonly Parameter[], wanted: string): boolean | undefined {
+  const value = parameters.findLast(([name]) => name === wanted)?.[1];
+  if (value === undefined) return undefined;
+  if (/^(?:|true|1|on)$/i.test(value)) return true;
+  if (/^(?:false|0)$/i.test(value)) return false;
+  throw new HttpError(400, `The parameter ${wanted} must be true, false or without a value.`);
+}
 
 function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update'): Operation {
   const text = onlyValueOf(parameters, kind);
@@ -37,7 +51,12 @@ function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update')
     valuesOf(parameters, name).filter(Boolean).map(checkGraphName),
   );
   const hasDataset = defaultGraphs.length + namedGraphs.length > 0;
-  return { text, dataset: hasDataset ? { defaultGraphs, namedGraphs } : undefined };
+  const unionDefaultGraph = flagOf(parameters, UNION_PARAMETERS[kind]);
+  if (unionDefaultGraph && hasDataset) {
+    const others = DATASET_PARAMETERS[kind].join(' or ');
+    throw new HttpError(400, `The parameter ${UNION_PARAMETERS[kind]} cannot be given with ${others}.`);
+  }
+  return { text, dataset: hasDataset ? { defaultGraphs, namedGraphs } : undefined, unionDefaultGraph };
 }
 
 export const queryOf = (parameters: readonly Parameter[]): Operation => operationOf(parameters, 'query');

@@ -25,7 +25,7 @@ function refuseOnSocket(socket: Socket, { statusCode, message, headers }: HttpEr
     'content-length': message.length + 1,
     connection: 'close',
   };
-  const lines = Object.entries(all).map(([name, value]) => `${name}: ${value}\r\n`);
+  const lines = Object.entries(all).map(([name, value]) => `${name}: ${String(value)}\r\n`);
   if (socket.writable)
     socket.write(`HTTP/1.1 ${statusCode} ${STATUS_CODES[statusCode]}\r\n${lines.join('')}\r\n${message}\n`);
   socket.destroy();

@@ -1,7 +1,9 @@
 /** Buffers request bodies, with limits on the size and time of each and on the memory of all. */
 import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { MAX_QUERY_LENGTH } from '../../sparql/index.js';
+import { codingOf, decoded } from './content-coding.js';
 import { busy, HttpError } from './http-error.js';
 
 /** A body may have as many bytes as a query may have characters. */
@@ -22,9 +24,33 @@ export const bodyBrokeOff = (): HttpError => new HttpError(400, 'The request bod
 export const tooSlow = (): HttpError =>
   new HttpError(408, 'The request took too long to arrive.', { connection: 'close' });
 
-/** Leaves every body as bytes, whatever its type. */
+/** Leaves every body as bytes, whatever its type. A compressed one must keep to the limits when unpacked too. */
 export function readBodiesAsBytes(app: FastifyInstance): void {
   let arriving = 0;
+
+  function excess(length: number): HttpError | undefined {
+    if (length > MAX_BODY_BYTES) return bodyTooLarge(MAX_BODY_BYTES);
+    return length > SMALL_BODY && arriving > MAX_ARRIVING_BYTES ? busy() : undefined;
+  }
+
+  async function unpack(body: Buffer, coding: string): Promise<Buffer> {
+    const chunks: Buffer[] = [];
+    let length = 0;
+    arriving += body.length;
+    try {
+      for await (const chunk of decoded(Readable.from([body]), coding)) {
+        chunks.push(chunk);
+        length += chunk.length;
+        arriving += chunk.length;
+        const refusal = excess(length);
+        if (refusal) throw refusal;
+      }
+      return Buffer.concat(chunks);
+    } finally {
+      arriving -= body.length + length;
+    }
+  }
+
   function read(request: IncomingMessage, done: (error: Error | null, body?: Buffer) => void): void {
     if (Number(request.headers['content-length']) > MAX_BODY_BYTES) return done(bodyTooLarge(MAX_BODY_BYTES));
     let chunks: Buffer[] | undefined = [];
@@ -36,19 +62,22 @@ export function readBodiesAsBytes(app: FastifyInstance): void {
       chunks = undefined;
       clearTimeout(timer);
       arriving -= length;
-      done(error ?? null, body);
+      const coding = codingOf(request.headers['content-encoding']);
+      if (body && coding) unpack(body, coding).then((plain) => done(null, plain), done);
+      else done(error ?? null, body);
     }
     request.on('data', (chunk: Buffer) => {
       if (!chunks) return;
       chunks.push(chunk);
       length += chunk.length;
       arriving += chunk.length;
-      if (length > MAX_BODY_BYTES) finish(bodyTooLarge(MAX_BODY_BYTES));
-      else if (length > SMALL_BODY && arriving > MAX_ARRIVING_BYTES) finish(busy());
+      const refusal = excess(length);
+      if (refusal) finish(refusal);
     });
     request.on('end', finish);
     request.on('error', () => finish(bodyBrokeOff()));
   }
+
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (request, _, done) => read(request.raw, done));
 }

@@ -23,10 +23,11 @@ export class Log {
   constructor(
     private readonly output: Writable,
     level: LogLevel,
-    token: string | undefined,
+    tokens: readonly string[] = [],
   ) {
     this.levels = LEVELS.slice(0, LEVELS.indexOf(level) + 1);
-    this.secrets = token ? [...new Set([token, encodeURIComponent(token)])] : [];
+    // The longest comes first, since one token may be a part of the other.
+    this.secrets = tokens.flatMap((token) => [token, encodeURIComponent(token)]).sort((a, b) => b.length - a.length);
     // A log that nobody reads any more is no reason to stop serving.
     output.on('error', () => undefined);
   }
@@ -51,7 +52,7 @@ export class Log {
     }
   }
 
-  /** No header is ever logged, but a client may put the token into a path or a query. */
+  /** No header is ever logged, but a client may put a token into a path or a query. */
   private cleaned(fields: Fields): Fields {
     const clean = (text: string): string =>
       this.secrets.reduce((rest, secret) => rest.replaceAll(secret, '[token]'), text).slice(0, MAX_VALUE_LENGTH);

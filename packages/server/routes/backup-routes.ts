@@ -5,23 +5,20 @@ import { HttpError } from '../http/http-error.js';
 
 const PATH = '/admin/api/backup';
 
-/** POST makes a backup in a new folder below the one given at the start, and GET tells whether the caller may. */
+/** POST makes a backup in a new folder below the one given at the start, and GET tells whether a caller can. */
 export function addBackupRoutes(app: FastifyInstance, context: ServerContext, folder: string | undefined): void {
   const { store, access, log } = context;
   let isRunning = false;
 
   app.get(PATH, (request, reply) => {
     reply.header('cache-control', 'no-store');
-    return { available: folder !== undefined && access.mayOversee(request), running: isRunning };
+    const isWithinReach = access.mayOversee(request) || access.lacksWriteToken(request);
+    return { available: folder !== undefined && isWithinReach, running: isRunning };
   });
 
   app.post(PATH, async (request) => {
     if (folder === undefined) throw new HttpError(403, 'To make backups, start the server with --backup-folder.');
-    if (!access.mayOversee(request)) {
-      const ways =
-        'send the token that the server was started with, or ask on its own machine while it listens on loopback';
-      throw new HttpError(403, `To make a backup, ${ways}. A web page of another origin never can.`);
-    }
+    access.checkOverseer(request, 'make a backup');
     if (isRunning) throw new HttpError(409, 'A backup is being made already.');
     isRunning = true;
     // The client has no say in the path. Colons are not allowed in names on Windows.

@@ -2,17 +2,26 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { RiqError } from '../../base/index.js';
-import { DEFAULT_GRAPH, iri, textOf, type Term } from '../../rdf/index.js';
+import { DEFAULT_GRAPH, GRAPH_FORMATS, iri, MEDIA_TYPES, textOf, type Syntax, type Term } from '../../rdf/index.js';
+import type { UpdateSummary } from '../../store/index.js';
 import { admit, admitWrite } from '../admission.js';
 import type { ServerContext } from '../context.js';
+import { isFormatParameter, namedFormats } from '../http/format-parameter.js';
 import { HttpError } from '../http/http-error.js';
-import { acceptedGraphFormat } from '../http/negotiation.js';
+import { acceptedFormats, type Format } from '../http/negotiation.js';
 import { parametersOf } from '../http/parameters.js';
 import { checkGraphName, originOf } from '../http/query-request.js';
 import { sendResult } from '../http/send-result.js';
 import { uploadOf } from '../http/upload-body.js';
+import { unknownSyntax } from '../http/upload-syntax.js';
 
 const PATH = '/store';
+const DATASET_FORMATS = ['nq', 'trig'] as const;
+
+/** `graph-uri` is Virtuoso's. */
+const GRAPH_PARAMETERS = ['graph', 'graph-uri', 'default'];
+/** Oxigraph's hints for bulk loads. Every upload here is checked and atomic. */
+const IGNORED_PARAMETERS = ['', 'no_transaction', 'lenient'];
 
 const nameOf = (graph: Term): string => (graph === DEFAULT_GRAPH ? 'the default graph' : `<${textOf(graph)}>`);
 const noSuchGraph = (graph: Term): HttpError => new HttpError(404, `The store has no graph ${nameOf(graph)}.`);
@@ -20,13 +29,16 @@ const noSuchGraph = (graph: Term): HttpError => new HttpError(404, `The store ha
 /** The graph that a request names by a parameter or by its own URL, if it names one. */
 function graphOf(request: FastifyRequest): Term | undefined {
   const path = request.url.split('?', 1)[0];
-  const graphs = request.routeOptions.url === PATH || path === `${PATH}/` ? [] : [originOf(request.headers) + path];
-  const parameters = parametersOf(request).filter(([name]) => name !== '');
+  const graphs = request.routeOptions.url === PATH ? [] : [originOf(request.headers) + path];
+  const parameters = parametersOf(request).filter(
+    ([name]) => !IGNORED_PARAMETERS.includes(name) && !isFormatParameter(name),
+  );
   // A slip such as `?grpah=` must not send a write elsewhere.
-  const unknown = parameters.find(([name]) => name !== 'graph' && name !== 'default');
+  const unknown = parameters.find(([name]) => !GRAPH_PARAMETERS.includes(name));
   if (unknown) throw new HttpError(400, `${PATH} takes graph or default, not ${JSON.stringify(unknown[0])}.`);
   if (graphs.length + parameters.length > 1) throw new HttpError(400, 'The request names more than one graph.');
-  if (parameters[0]?.[0] === 'default') return DEFAULT_GRAPH;
+  // Fuseki also takes `graph=default`.
+  if (parameters[0]?.includes('default')) return DEFAULT_GRAPH;
   const name = graphs.at(0) ?? parameters.at(0)?.[1];
   return name === undefined ? undefined : iri(checkGraphName(name));
 }
@@ -37,10 +49,35 @@ function requiredGraph(request: FastifyRequest): Term {
   return graph;
 }
 
-function getGraph(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+function formatOf<Suitable extends Format>(
+  request: FastifyRequest,
+  suitable: readonly Suitable[],
+  what: string,
+): Suitable {
+  const { accept } = request.headers;
+  const named = namedFormats(parametersOf(request), accept);
+  const asked = named.length > 0 ? named : acceptedFormats(accept);
+  const format = asked.find((each): each is Suitable => suitable.includes(each as Suitable));
+  if (format) return format;
+  const types = suitable.map((each) => MEDIA_TYPES[each]).join(', ');
+  const source = named.length > 0 ? `The format ${named[0]} is` : 'The Accept header allows';
+  throw new HttpError(406, `${source} no type that suits ${what}, out of ${types}.`);
+}
+
+function getDataset(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const format = formatOf(request, DATASET_FORMATS, 'the whole dataset');
+  return admit(context, reply, '# GET the dataset', async (query) => {
+    const { signal } = query.controller;
+    const result = await context.store.export({ format, signal });
+    return sendResult(reply.raw, result, signal, () => context.queue.stepAside(query));
+  });
+}
+
+function download(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const { store, queue } = context;
-  const graph = requiredGraph(request);
-  const format = acceptedGraphFormat(request.headers.accept);
+  const graph = graphOf(request);
+  if (graph === undefined) return getDataset(context, request, reply);
+  const format = formatOf(request, GRAPH_FORMATS, 'a graph');
   return admit(context, reply, `# GET ${nameOf(graph)}`, async (query) => {
     const { signal } = query.controller;
     if (!(await store.hasGraph(graph))) throw noSuchGraph(graph);
@@ -55,10 +92,21 @@ function deleteGraph(context: ServerContext, request: FastifyRequest, reply: Fas
   context.access.checkWrite(request);
   const graph = requiredGraph(request);
   return admitWrite(context, reply, `# DELETE ${nameOf(graph)}`, (signal) =>
-    context.store.apply([{ type: 'drop', graph, silent: false }], { signal }).catch((error: unknown) => {
-      throw error instanceof RiqError && error.code === 'GRAPH_MISSING' ? noSuchGraph(graph) : error;
-    }),
+    context.store
+      .apply([{ type: 'drop', graph, silent: false }], { signal, lenientGraphs: false })
+      .catch((error: unknown) => {
+        throw error instanceof RiqError && error.code === 'GRAPH_MISSING' ? noSuchGraph(graph) : error;
+      }),
   );
+}
+
+/** A document of no stated syntax may be either. */
+const mayNameGraphs = (syntax: Syntax | undefined): boolean => !syntax || syntax === 'nq' || syntax === 'trig';
+
+/** The store asks for a flag of the command line where content sniffing fails. */
+function inHttpTerms(error: unknown): never {
+  const isUnknown = error instanceof RiqError && /^Cannot tell the format/.test(error.message);
+  throw isUnknown ? unknownSyntax(error.place.file ?? 'the upload') : error;
 }
 
 /** PUT and POST. A POST that names no graph adds a dataset as it is, and makes a new graph of triples. */
@@ -71,19 +119,25 @@ function uploadGraph(
   context.access.checkWrite(request);
   const replace = request.method === 'PUT';
   const named = replace ? requiredGraph(request) : graphOf(request);
-  const { syntax, documents } = uploadOf(request.raw, limit);
+  const begin = uploadOf(request.raw, limit);
   const endpoint = originOf(request.headers) + PATH;
-  const graph = named ?? (syntax === 'nq' || syntax === 'trig' ? undefined : iri(`${endpoint}/${randomUUID()}`));
-  const base = graph === undefined || graph === DEFAULT_GRAPH ? endpoint : textOf(graph);
-  return admitWrite(context, reply, `# ${request.method} ${graph ? nameOf(graph) : 'a dataset'}`, async (signal) => {
-    const { created, ...counts } = await context.store
-      .upload({ graph, replace, documents: documents(signal), base, signal })
-      // The rest of the body is drained, since browsers show no response until they have sent all of it.
-      .finally(() => request.raw.resume());
+
+  async function write(signal: AbortSignal): Promise<UpdateSummary> {
+    const { syntax, documents } = await begin(signal);
+    const graph = named ?? (mayNameGraphs(syntax) ? undefined : iri(`${endpoint}/${randomUUID()}`));
+    const base = graph === undefined || graph === DEFAULT_GRAPH ? endpoint : textOf(graph);
+    const { created, ...counts } = await context.store.upload({ graph, replace, documents, base, signal });
     if (created && graph) reply.code(201);
     if (graph !== named) reply.header('location', base);
     return counts;
-  });
+  }
+
+  return admitWrite(context, reply, `# ${request.method} ${named ? nameOf(named) : 'to the dataset'}`, (signal) =>
+    write(signal)
+      .catch(inHttpTerms)
+      // The rest of the body is drained, since browsers show no response until they have sent all of it.
+      .finally(() => request.raw.resume()),
+  );
 }
 
 export function addGraphRoutes(app: FastifyInstance, context: ServerContext, largestUpload: number): void {
@@ -92,7 +146,7 @@ export function addGraphRoutes(app: FastifyInstance, context: ServerContext, lar
     scope.removeAllContentTypeParsers();
     scope.addContentTypeParser('*', (_, __, parsed) => parsed(null));
     for (const url of [PATH, `${PATH}/*`]) {
-      scope.route({ method: ['GET', 'HEAD'], url, handler: (request, reply) => getGraph(context, request, reply) });
+      scope.route({ method: ['GET', 'HEAD'], url, handler: (request, reply) => download(context, request, reply) });
       scope.route({
         method: ['PUT', 'POST'],
         url,

@@ -5,8 +5,8 @@ import { isValidIri } from '../../rdf/index.js';
 import type { ConnectOptions, NavigationRequest } from '../../store/index.js';
 import { admit } from '../admission.js';
 import type { ServerContext } from '../context.js';
+import { namedFormats, preferredFormats, warnOfOtherFormat } from '../http/format-parameter.js';
 import { HttpError } from '../http/http-error.js';
-import { acceptedFormats } from '../http/negotiation.js';
 import { isSwitchedOn, onlyValueOf, parametersOf, valuesOf, type Parameter } from '../http/parameters.js';
 import { sendResult, sendWhole } from '../http/send-result.js';
 
@@ -46,13 +46,14 @@ function navigate(
       ? { language, from: endOf('from'), to: endOf('to') }
       : { language, text: onlyValueOf(parameters, 'query') };
   const predicates = valuesOf(parameters, 'predicate').map((text) => iriOf('predicate', text));
+  const named = namedFormats(parameters, request.headers.accept);
   const options = {
     withinGraph: isSwitchedOn(sent, 'within-graph'),
     maxDepth: limitOf(parameters, 'max-depth'),
     maxResults: limitOf(parameters, 'max-results'),
     predicates: predicates.length > 0 ? predicates : undefined,
     direction: directionOf(parameters),
-    formats: acceptedFormats(request.headers.accept),
+    formats: preferredFormats(named, request.headers.accept),
   };
   const shown = task.language === 'connect' ? `connect <${task.from}> <${task.to}>` : task.text;
   return admit(context, reply, shown, async (query) => {
@@ -73,7 +74,10 @@ function navigate(
         throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? new HttpError(406, error.message) : error;
       })
       .finally(() => writeQueue.leave(query));
-    if (!result.isSilent) return sendResult(reply.raw, result, signal, () => queue.stepAside(query));
+    if (!result.isSilent) {
+      warnOfOtherFormat(reply.raw, named, result.format);
+      return sendResult(reply.raw, result, signal, () => queue.stepAside(query));
+    }
     return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(result.changes)), result.warnings[0]);
   });
 }

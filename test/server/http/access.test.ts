@@ -49,7 +49,10 @@ describe('a token', () => {
       for (const authorization of ['Bearer overruled', `Bearer ${TOKEN}x`, `Bearer ${TOKEN.toUpperCase()}`, TOKEN]) {
         expect((await send(url, { headers: { authorization } })).status).toBe(401);
       }
-      expect(await send(url)).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Bearer realm="riq"' } });
+      expect(await send(url)).toMatchObject({
+        status: 401,
+        headers: { 'www-authenticate': 'Basic realm="riq", Bearer realm="riq"' },
+      });
       expect((await send(url, { headers: BEARER })).status).toBe(200);
     },
   );

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { GRAPH_FORMATS, MEDIA_TYPES } from '../../../packages/rdf/index.js';
 import { riq, scratchFolder } from '../../processes.js';
-import { indexSample, metric, queryUrl, send, servers, update } from '../serving.js';
+import { contentsOf, indexSample, metric, send, servers, update } from '../serving.js';
 
 const cwd = scratchFolder();
 const serve = servers();
@@ -22,12 +22,7 @@ let origin;
 const call = (method: string, path: string, body?, headers: object = TURTLE) =>
   send(origin + path, { method, body, headers: body === undefined && headers === TURTLE ? {} : headers });
 
-/** Each quad as its graph and its object. */
-async function contents() {
-  const query = 'SELECT ?g ?o { { GRAPH ?g { ?s ?p ?o } } UNION { ?s ?p ?o } } ORDER BY ?g ?o';
-  const { results } = JSON.parse((await send(queryUrl(origin, query))).text);
-  return results.bindings.map(({ g, o }) => `${g?.value ?? '-'} ${o.value}`);
-}
+const contents = () => contentsOf(origin);
 
 /** A PUT whose body has begun. */
 function beginUpload(path = G) {
@@ -103,7 +98,7 @@ describe('/store', () => {
     const good: [string, string] = ['a.nt', '_:a <x:p> <x:o> .'];
     const failed = await form(good, ['b.ttl', `${NEW}oops`]);
     expect([failed.status, await failed.text()]).toEqual([400, expect.stringMatching(/b\.ttl.*line 2/)]);
-    expect((await form(good, ['b.txt', NEW])).status).toBe(415);
+    expect((await form(good, ['b.txt', 'Dear reader'])).status).toBe(415);
     expect(await contents()).toEqual(BEFORE);
     expect(await (await form(good, good)).json()).toEqual({ inserted: 2, deleted: 1 });
   });
@@ -158,8 +153,8 @@ describe('a write that fails changes nothing', () => {
     [406, /text\/turtle/, () => call('GET', G, undefined, { accept: 'text/csv' })],
     [413, /1048576 bytes/, () => call('PUT', G, ' '.repeat(LIMIT + 1))],
     [413, /1048576 bytes/, () => call('PUT', G, ' '.repeat(3 * LIMIT), { ...TURTLE, 'transfer-encoding': 'chunked' })],
-    [415, /text\/turtle/, () => call('PUT', G, NEW, FORM)],
-    [415, /text\/turtle/, () => call('PUT', G, NEW, {})],
+    [415, /text\/turtle/, () => call('PUT', G, 'a=b&c=d', FORM)],
+    [415, /text\/turtle/, () => call('PUT', G, NEW, { 'content-type': 'text/html' })],
     [415, /UTF-8/, () => call('PUT', G, NEW, { 'content-type': 'text/turtle; charset=latin1' })],
   ])('%i: %s', async (status, message, ask) => {
     expect(await ask()).toMatchObject({ status, text: expect.stringMatching(message) });

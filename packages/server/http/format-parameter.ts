@@ -1,0 +1,56 @@
+/** The parameters by which a link or a form chooses a result's format, as in Fuseki and Virtuoso. */
+import type { ServerResponse } from 'node:http';
+import { GRAPH_FORMATS, ROW_FORMATS, syntaxNamed } from '../../rdf/index.js';
+import { HttpError } from './http-error.js';
+import { acceptedFormats, formatsOfType, type Format } from './negotiation.js';
+import type { Parameter } from './parameters.js';
+
+export const isFormatParameter = (name: string): boolean =>
+  name === 'format' || name === 'output' || name === 'results';
+
+/** The names that differ from riq's own, and those that stand for one format of rows and one of graphs. */
+const SHORT_NAMES = new Map<string, readonly Format[]>([
+  ...ROW_FORMATS.map((format) => [format, [format]] as const),
+  ['json', ['json', 'jsonld']],
+  ['xml', ['xml', 'rdfxml']],
+  ['text', ['table', 'ttl']],
+  ['sparql', ['xml']],
+  ['srj', ['json']],
+  ['srx', ['xml']],
+  ['n3', ['ttl']],
+  ['rdf+xml', ['rdfxml']],
+]);
+
+/** No choice was made in such an `Accept` header: it is absent, a bare wildcard, or a browser's. */
+const DEFAULT_ACCEPT = /^\s*(?:\*\/\*\s*(?:;[^,]*)?)?$|text\/html/i;
+
+function formatsNamed(value: string): readonly Format[] {
+  // The plus of a media type that was typed into a URL arrives as a space.
+  const name = value.split(';', 1)[0].trim().toLowerCase().replaceAll(' ', '+');
+  const syntax = syntaxNamed(name);
+  return SHORT_NAMES.get(name) ?? formatsOfType(name) ?? (syntax ? [syntax] : []);
+}
+
+/** The formats that the parameters name, best first. There are none where `Accept` chooses. */
+export function namedFormats(parameters: readonly Parameter[], accept = ''): readonly Format[] {
+  // HTML forms send the fields that were left blank, and Virtuoso's sends `auto`.
+  const given = parameters.filter(([name, value]) => isFormatParameter(name) && value !== '' && value !== 'auto');
+  if (given.length === 0 || !DEFAULT_ACCEPT.test(accept)) return [];
+  // Clients that suit many servers send several spellings, so one that is known is enough.
+  const formats = given.flatMap(([, value]) => formatsNamed(value));
+  if (formats.length > 0) return [...new Set(formats)];
+  const [name, value] = given[0];
+  const known = `${[...ROW_FORMATS, ...GRAPH_FORMATS].join(', ')}, or the media type of one`;
+  throw new HttpError(400, `The parameter ${name} must be one of ${known}, not ${JSON.stringify(value)}.`);
+}
+
+/** The formats to try, best first. The defaults follow the named ones, which may not suit the query's form. */
+export function preferredFormats(named: readonly Format[], accept: string | undefined): readonly Format[] {
+  return named.length === 0 ? acceptedFormats(accept) : [...named, ...acceptedFormats()];
+}
+
+/** Says so if the result does not come in a format that was named. A query's own warning takes this one's place. */
+export function warnOfOtherFormat(response: ServerResponse, named: readonly Format[], sent: Format): void {
+  if (named.length === 0 || named.includes(sent)) return;
+  response.setHeader('riq-warning', `This result cannot be written as ${named[0]}, so it comes as ${sent}.`);
+}
