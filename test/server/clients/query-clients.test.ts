@@ -2,17 +2,15 @@ import { join } from 'node:path';
 import { QueryEngine } from '@comunica/query-sparql';
 import { SparqlEndpointFetcher } from 'fetch-sparql-endpoint';
 import { beforeAll, expect, test } from 'vitest';
-import { outputOf, scratchFolder, SPACE, start } from '../processes.js';
-import { needs } from '../programs.js';
-import { indexSample, MOONS, servers } from './serving.js';
+import { outputOf, scratchFolder, SPACE, start } from '../../processes.js';
+import { needs, PYTHON } from '../../programs.js';
+import { indexSample, MOONS, servers } from '../serving.js';
 
 const store = join(scratchFolder(), 'store');
 const serve = servers();
 const ASK = `${SPACE} ASK { GRAPH ?g { :Titan :orbits :Saturn } }`;
 const CONSTRUCT = `${SPACE} CONSTRUCT { ?moon :name ?name } { GRAPH ?g { ?moon :orbits :Saturn; :name ?name } }`;
 const NAMES = ['Enceladus', 'Titan'];
-/** Debian's, which need not be the first on the path. */
-const PYTHON = '/usr/bin/python3';
 
 let endpoint;
 
