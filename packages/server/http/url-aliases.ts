@@ -15,7 +15,7 @@ const ALIASES = new Map([
 ]);
 
 /** The slash of `/admin/` stays, since the page's relative links depend on it. */
-const TRAILING_SLASH = /(?<=^\/(?!admin\/)[\w-]+)\/$/;
+const TRAILING_SLASH = /^\/(?!admin\/)[\w-]+\/$/;
 
 const OPERATION_PARAMETER = /[?&](?:query|update)=/;
 const OPERATION_TYPE = /^application\/(?:sparql-(?:query|update)|x-www-form-urlencoded)/i;
@@ -35,6 +35,6 @@ export function canonicalUrl(request: IncomingMessage): string {
   if (url === '/sparql' || url.startsWith('/sparql?')) return url;
   const [given] = url.split('?', 1);
   const search = url.slice(given.length);
-  const path = given.replace(TRAILING_SLASH, '');
+  const path = TRAILING_SLASH.test(given) ? given.slice(0, -1) : given;
   return (path === '/' ? routeAtRoot(request, search) : (ALIASES.get(path) ?? path)) + search;
 }

@@ -60,8 +60,9 @@ function formatOf<Suitable extends Format>(
   const format = asked.find((each): each is Suitable => suitable.includes(each as Suitable));
   if (format) return format;
   const types = suitable.map((each) => MEDIA_TYPES[each]).join(', ');
-  const source = named.length > 0 ? `The format ${named[0]} is` : 'The Accept header allows';
-  throw new HttpError(406, `${source} no type that suits ${what}, out of ${types}.`);
+  if (named.length === 0)
+    throw new HttpError(406, `The Accept header allows no type that suits ${what}, out of ${types}.`);
+  throw new HttpError(406, `The format ${named[0]} does not suit ${what}: use one of ${suitable.join(', ')}.`);
 }
 
 function getDataset(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {

@@ -142,6 +142,7 @@ describe('the URLs of other servers', () => {
     [400, /no query parameter/, () => post('/update', SELECT)],
     [405, /only POST/, () => get('/update?update=CLEAR+ALL')],
     [405, /by POST/, () => get('/?update=CLEAR+ALL')],
+    [404, /no such route/, () => get(`/${'a'.repeat(250_000)}`)],
     [400, /Name a graph/, () => send(origin, { method: 'DELETE' })],
   ])('%i: %s', async (status, message, ask) => {
     expect(await ask()).toMatchObject({ status, text: expect.stringMatching(message) });
