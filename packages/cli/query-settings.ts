@@ -32,6 +32,7 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     memory,
     workers,
     lenientGraphs: flags.lenientGraphs,
+    prefixes: flags.prefixes,
   };
 }
 
@@ -42,8 +43,10 @@ export interface QueryFlags extends SettingFlags {
   readonly namedGraph?: readonly string[];
 }
 
-export function queryOptions({ file, base, defaultGraph, namedGraph }: QueryFlags): QueryOptions {
+export function queryOptions({ file, base, defaultGraph, namedGraph, prefixes = {} }: QueryFlags): QueryOptions {
   return {
+    // A command means the same with and without a server, whose own prefixes must not apply.
+    prefixes,
     base: base ?? (file && file !== '-' ? pathToFileURL(file).href : undefined),
     dataset: (defaultGraph ?? namedGraph) && { defaultGraphs: defaultGraph ?? [], namedGraphs: namedGraph ?? [] },
   };

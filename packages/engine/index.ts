@@ -6,6 +6,7 @@ export type { PassName } from './optimizer/optimizer.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './runtime/query-run.js';
 export type { HelperChannel, HelpRequest, GroupResult } from './runtime/helper-protocol.js';
+export { Warnings } from './warnings/warnings.js';
 export { applyUpdate } from './update/update.js';
 
 // What the navigation languages are built from.

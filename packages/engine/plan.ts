@@ -1,6 +1,6 @@
 /** A query from its algebra to a tree of operators: the optimiser's passes, and then `compile`. */
 import type { Quad } from '../rdf/index.js';
-import { hasService, invalidCallsIn, type Pattern, type Query, type Select } from '../sparql/index.js';
+import { hasService, type Pattern, type Query, type Select } from '../sparql/index.js';
 import { GraphSet } from './dataset/graph-set.js';
 import { MergedView } from './dataset/merged-view.js';
 import type { OperatorRecord } from './explain/operator-record.js';
@@ -38,7 +38,6 @@ export class Plan {
   /** A query with SERVICE has none: it is planned in each run, when the endpoints have answered. */
   private readonly root: Operator | undefined;
   private readonly blocks: SharedBlock[] = [];
-  private knownWarnings: readonly string[] | undefined;
 
   constructor(
     readonly query: Query,
@@ -67,13 +66,6 @@ export class Plan {
     };
     this.root = hasService(select) ? undefined : compile(this.pattern, this.context);
     isNumbering = false;
-  }
-
-  /** What SPARQL allows, but would look like missing data to the user. */
-  get warnings(): readonly string[] {
-    return (this.knownWarnings ??= [...new Set(invalidCallsIn(this.query.select))].map(
-      (fault) => `${fault}, so each call is an error, which fails a FILTER and leaves a BIND unbound.`,
-    ));
   }
 
   /** Parts of a plan are compiled as the data calls for them, and add columns. A new plan would be leaner than this. */
@@ -116,10 +108,10 @@ export class Plan {
     return helpWith(this.blocks[request.block], request, run);
   }
 
-  /** The triples of CONSTRUCT or DESCRIBE, some at a time, or none for a pause. */
-  quads(run: QueryRun): Iterable<readonly Quad[]> {
+  /** The triples that CONSTRUCT or DESCRIBE makes of the solutions, some at a time, or none for a pause. */
+  quads(run: QueryRun, rows: Rows): Iterable<readonly Quad[]> {
     const { query } = this;
-    if (query.form === 'construct') return construct(query.template, this.rows(run), this.context.slots, run);
-    return describe(query.form === 'describe' ? query.resources : [], this.rows(run), this.slots, run);
+    if (query.form === 'construct') return construct(query.template, rows, this.context.slots, run);
+    return describe(query.form === 'describe' ? query.resources : [], rows, this.slots, run);
   }
 }

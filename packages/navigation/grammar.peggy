@@ -2,7 +2,7 @@
 // `options` is the ParserOptions of parse.ts.
 
 {
-  const { prefixes, terms } = options;
+  const { prefixes, known, terms } = options;
   const results = new Set();
   /** Whether the statement being read has a second operand. */
   let hasRight = false;
@@ -202,7 +202,8 @@ CodePoint
 Iri "an IRI"
   = FullIri
   / name:PrefixName ":" local:$(NamePart+ Dotted*)? _ {
-      return prefixes.has(name) ? checkedIri(prefixes.get(name) + local) : error(`the prefix "${name}:" is not declared`);
+      const namespace = prefixes.get(name) ?? known.get(name);
+      return namespace ? checkedIri(namespace + local) : error(`the prefix "${name}:" is not declared`);
     }
 
 FullIri "an IRI in angle brackets" = "<" parts:($[^\0- <>"{}|^`\\]+ / CodePoint)* ">" _ { return checkedIri(parts.join('')); }

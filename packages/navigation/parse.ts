@@ -1,12 +1,20 @@
 /** Parses RDFPath and TriAL-QL with the PEG parser that Peggy generates from grammar.peggy. */
 import { createRequire } from 'node:module';
 import { RiqError } from '../base/index.js';
-import { DEFAULT_GRAPH, iri, isValidIri, languageLiteral, RDF, typedLiteral, XSD, type Term } from '../rdf/index.js';
+import {
+  DEFAULT_GRAPH,
+  iri,
+  isValidIri,
+  languageLiteral,
+  typedLiteral,
+  XSD,
+  type KnownPrefixes,
+  type Term,
+} from '../rdf/index.js';
 import type { PathQuery, Statement } from './syntax-tree.js';
 
 /** Parsing is one step, which no timeout interrupts. */
 const MAX_TEXT_LENGTH = 1_000_000;
-const KNOWN_PREFIXES = { rdf: RDF, rdfs: 'http://www.w3.org/2000/01/rdf-schema#', xsd: XSD };
 
 /** How the grammar makes terms. */
 const TERMS = {
@@ -20,6 +28,7 @@ const TERMS = {
 interface ParserOptions {
   readonly startRule: 'PathQuery' | 'Program';
   readonly prefixes: Map<string, string>;
+  readonly known: ReadonlyMap<string, string>;
   readonly terms: typeof TERMS;
 }
 
@@ -35,16 +44,20 @@ export interface Parsed<Tree> {
   readonly prefixes: Record<string, string>;
 }
 
-function parse(text: string, startRule: ParserOptions['startRule'], what: string): Parsed<unknown> {
+function parse(
+  text: string,
+  startRule: ParserOptions['startRule'],
+  what: string,
+  known: KnownPrefixes,
+): Parsed<unknown> {
   if (text.length > MAX_TEXT_LENGTH) {
     const limit = MAX_TEXT_LENGTH.toLocaleString('en');
     throw new RiqError('QUERY_TOO_LARGE', `The ${what} is too large: it has more than ${limit} characters.`);
   }
-  const known: Record<string, string> = KNOWN_PREFIXES;
-  const prefixes = new Map(Object.entries(known));
+  const prefixes = new Map<string, string>();
   try {
-    const tree = grammar.parse(text, { startRule, prefixes, terms: TERMS });
-    return { tree, prefixes: Object.fromEntries([...prefixes].filter(([name, value]) => known[name] !== value)) };
+    const tree = grammar.parse(text, { startRule, prefixes, known: known.namespaces, terms: TERMS });
+    return { tree, prefixes: Object.fromEntries(prefixes) };
   } catch (error) {
     if (!(error instanceof grammar.SyntaxError)) throw error;
     // Columns count code points, as they do for SPARQL.
@@ -56,7 +69,8 @@ function parse(text: string, startRule: ParserOptions['startRule'], what: string
   }
 }
 
-export const parsePath = (text: string): Parsed<PathQuery> => parse(text, 'PathQuery', 'path') as Parsed<PathQuery>;
+export const parsePath = (text: string, known: KnownPrefixes): Parsed<PathQuery> =>
+  parse(text, 'PathQuery', 'path', known) as Parsed<PathQuery>;
 
-export const parseProgram = (text: string): Parsed<readonly Statement[]> =>
-  parse(text, 'Program', 'program') as Parsed<readonly Statement[]>;
+export const parseProgram = (text: string, known: KnownPrefixes): Parsed<readonly Statement[]> =>
+  parse(text, 'Program', 'program', known) as Parsed<readonly Statement[]>;

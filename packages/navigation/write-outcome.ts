@@ -4,6 +4,7 @@ import { TermSpace, type QueryRun } from '../engine/index.js';
 import {
   DEFAULT_GRAPH,
   graphWriter,
+  KnownPrefixes,
   jsonTerm,
   ROW_SYNTAXES,
   stringLiteral,
@@ -87,7 +88,10 @@ function tableOf(found: Found, prefixes: Prefixes): { names: readonly string[]; 
 
 function* asTable(found: Found, format: 'table' | 'tsv' | 'csv', prefixes: Prefixes, run: QueryRun): Iterable<string> {
   const { names, rows } = tableOf(found, format === 'table' ? prefixes : {});
-  const writer = format === 'table' ? new TableWriter(names, prefixes) : new SyntaxWriter(ROW_SYNTAXES[format], names);
+  const writer =
+    format === 'table'
+      ? new TableWriter(names, prefixes, KnownPrefixes.with(run.settings.prefixes))
+      : new SyntaxWriter(ROW_SYNTAXES[format], names);
   const written = (write: (out: ByteBuffer) => unknown): string => {
     const out = new ByteBuffer();
     write(out);
@@ -133,8 +137,8 @@ function* asJson(outcome: Outcome): Iterable<string> {
   yield '\n]}\n';
 }
 
-function* asRdf(found: Found, format: GraphFormat, prefixes: Prefixes): Iterable<string> {
-  const writer = graphWriter(format, prefixes);
+function* asRdf(found: Found, format: GraphFormat, prefixes: Prefixes, run: QueryRun): Iterable<string> {
+  const writer = graphWriter(format, prefixes, KnownPrefixes.with(run.settings.prefixes));
   const quads: Iterable<Quad> =
     found.type === 'triples'
       ? mapped(found.items, ({ subject, predicate, object }) => checkedQuad(subject, predicate, object, DEFAULT_GRAPH))
@@ -147,7 +151,7 @@ function* asRdf(found: Found, format: GraphFormat, prefixes: Prefixes): Iterable
 export function* writeOutcome(outcome: Outcome, format: Format, prefixes: Prefixes, run: QueryRun): Iterable<string> {
   if (format === 'json') yield* asJson(outcome);
   else if (format === 'table' || format === 'tsv' || format === 'csv') yield* asTable(outcome, format, prefixes, run);
-  else yield* asRdf(outcome, format as GraphFormat, prefixes);
+  else yield* asRdf(outcome, format as GraphFormat, prefixes, run);
   if (outcome.cutOff && format !== 'json')
     yield `# ${CUT_OFF_NOTES[outcome.cutOff]}${format === 'csv' ? '\r\n' : '\n'}`;
 }

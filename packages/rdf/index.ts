@@ -1,5 +1,7 @@
 export * from './formats.js';
 export * from './model/iri.js';
+export { KnownPrefixes, packPrefixes } from './model/known-prefixes.js';
+export { isPlainName, localNameStart } from './model/names.js';
 export { fromRdfJs, quadToRdfJs, toRdfJs } from './model/rdfjs.js';
 export * from './model/term-list.js';
 export { checkLineLengths, isLanguageTag } from './model/term-rules.js';
@@ -21,7 +23,9 @@ export {
   exactDecimal,
   floorDecimal,
   formatDecimal,
+  type Integer,
   multiplyDecimals,
+  multiplyIntegers,
   nearestDouble,
   negateDecimal,
   parseDecimal,
@@ -39,6 +43,26 @@ export {
   type NumericValue,
   shortestDigits,
 } from './xsd/numeric.js';
-export { formatTemporal, MAX_ZONE_OFFSET, type TemporalValue, zoneOffset } from './xsd/temporal.js';
+export { DAY_MS } from './xsd/calendar.js';
+export {
+  durationFields,
+  type DurationValue,
+  durationValue,
+  formatDuration,
+  lengthFrom,
+  NO_TIME,
+  orderDurations,
+} from './xsd/duration.js';
+export {
+  fieldsAt,
+  formatTemporal,
+  MAX_ZONE_OFFSET,
+  TEMPORAL_PARTS,
+  type TemporalType,
+  type TemporalValue,
+  temporalValue,
+  zoneOf,
+  zoneOffset,
+} from './xsd/temporal.js';
 export * from './xsd/value-order.js';
 export * from './xsd/value.js';

@@ -19,5 +19,6 @@ export { type Accumulator, createAccumulator } from './functions/accumulators.js
 export { equals, order } from './functions/comparison.js';
 export { compileCondition, compileExpression, type RowAccess } from './functions/compile-expression.js';
 export { unsupportedFunction } from './functions/function-table.js';
+export { regexLiterals } from './functions/regex/regex-functions.js';
 export { invalidCallsIn } from './functions/invalid-calls.js';
 export type * from './algebra/update-algebra.js';

@@ -4,7 +4,7 @@ import type * as RDF from '@rdfjs/types';
 import { RiqError } from '../base/index.js';
 import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
-import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, type Term } from '../rdf/index.js';
+import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, type Term, KnownPrefixes } from '../rdf/index.js';
 import type { Operation, Query } from '../sparql/index.js';
 import { backUp, Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
 import { countMatchingQuads, matchingQuads } from './api/match.js';
@@ -215,7 +215,12 @@ export class Store {
   /** The triples of one graph. Unlike CONSTRUCT, this holds none of them in memory. @internal */
   async exportGraph(graph: Term, format: GraphFormat, signal: AbortSignal): Promise<SerializedResult> {
     this.#checkOpen();
-    const job = { type: 'export', format, graph, settings: runSettings({}, {}) } as const;
+    const job = {
+      type: 'export',
+      format,
+      graph,
+      settings: runSettings({}, { prefixes: this.#defaults.prefixes }),
+    } as const;
     return serializedResult(this.#pool.submit(job, undefined, signal));
   }
 
@@ -246,6 +251,11 @@ export class Store {
   async checkPresent(): Promise<void> {
     this.#checkOpen();
     await this.#beforeClosing(this.#catalogue.checkPresent());
+  }
+
+  /** The prefixes that need no declaration, with their namespaces. @internal */
+  get prefixes(): ReadonlyMap<string, string> {
+    return KnownPrefixes.with(runSettings({}, this.#defaults).prefixes).namespaces;
   }
 
   /** A path that leads to the store's folder until it is closed. @internal */

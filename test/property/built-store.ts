@@ -1,15 +1,21 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { Store } from '../../dist/index.js';
-import { Indexer } from '../../dist/indexer/index.js';
-import { Catalogue } from '../../dist/storage/index.js';
+
 import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
+import { ROOT } from '../processes.js';
 import { canonicalLines } from './blank-nodes.js';
 import { quadsOf, termsOf, writtenTerms, type Data } from './data.js';
 import { updatesOf } from './history.js';
 import { differenceOf, inAnyOrder, indented } from './outcomes.js';
 import { longForm } from './terms.js';
+
+/** The build that indexes the data. RIQ_WRITER may name the checkout of an earlier release. */
+const writer = (name: string) =>
+  import(pathToFileURL(join(process.env.RIQ_WRITER ?? ROOT, 'dist', name, 'index.js')).href);
+const [{ Indexer }, { Catalogue }] = await Promise.all(['indexer', 'storage'].map(writer));
 
 export interface BuiltStore {
   readonly store: Store;

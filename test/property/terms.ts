@@ -53,6 +53,18 @@ export const FAMILIES: readonly (readonly Term[])[] = [
     ...typed('dateTime', '2020-01-01T00:00:00Z'),
   ],
   [
+    ...typed('dayTimeDuration', 'PT9M', 'PT10M', 'PT2H', 'PT120M', 'P1D', 'PT24H', '-PT1H', 'PT0S', 'P30D', 'P1M'),
+    ...typed('yearMonthDuration', 'P1Y', 'P12M', 'P1M', 'P0M'),
+    ...typed('duration', 'PT2H', 'P1M', 'P1M1D', 'P32D', 'P365D', 'soon'),
+  ],
+  [
+    ...typed('time', '09:00:00', '10:00:00+01:00', '09:00:00Z', '24:00:00', '00:00:00', '23:30:00-05:00', '25:00:00'),
+    ...typed('gYearMonth', '2020-01', '2020-01Z', '2020-10', '-0044-03', '10000-01'),
+    ...typed('gMonthDay', '--02-29', '--03-01Z'),
+    ...typed('dateTime', '2020-01-01T09:00:00Z'),
+    ...typed('dayTimeDuration', 'PT1H'),
+  ],
+  [
     // The last two have one order by code point and the other by UTF-16 unit.
     ...['', 'a', 'ab', 'b', 'B', '1', 'a"\\\n', 'é', '\uFF5E', '\u{1F600}'].map(stringLiteral),
     languageLiteral('a', 'en'),

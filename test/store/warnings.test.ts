@@ -16,14 +16,13 @@ describe('a call that is an error whatever the data', () => {
     ['REPLACE(?o, "(", "_")', 'The regular expression "(" of REPLACE is not valid at its end'],
     ['REGEX(?o, "a)b")', 'is not valid at character 2'],
     ['REGEX(?o, CONCAT("[a", "-"))', '"[a-" of REGEX is not valid'],
-    ['REGEX(?o, "\\\\bfox\\\\b")', 'has \\b at character 1, which the XPath syntax of SPARQL lacks'],
-    ['REGEX(?o, "a\\\\/b")', 'has \\/ at character 2'],
-    ['REGEX(?o, "(?i)A")', 'has (? at character 1'],
+    ['REGEX(?o, "\\\\bfox\\\\y")', 'is not valid at its end'],
+    ['REGEX(?o, "\\\\Ga")', 'has \\G, which riq lacks'],
     ['REGEX(?o, "a", "g")', 'The flags "g" of REGEX'],
     ['REGEX("a", ?o, "g")', 'The flags "g" of REGEX'],
     ['REGEX(?o, "a"@en)', 'The pattern of REGEX must be a plain string, not "a"@en'],
     ['REPLACE(?o, "a", 1)', 'The replacement of REPLACE must be a plain string'],
-    ['REPLACE(?o, "[^/]*$", "")', 'matches the empty string'],
+    ['REPLACE(?o, "(a)", "${b}")', 'has a $ that names no group'],
     ['REPLACE(?o, "/", "$")', 'The replacement "$" of REPLACE'],
     ['REPLACE("a", ?o, "\\\\x")', 'The replacement "\\\\x" of REPLACE'],
     ['IF(EXISTS { FILTER REGEX(?o, "*") }, 1, 2)', '"*" of REGEX is not valid'],
@@ -48,7 +47,7 @@ describe('a call that is an error whatever the data', () => {
   });
 
   test('the pattern of a SERVICE is in the dialect of its endpoint', async () => {
-    const query = 'ASK { SERVICE SILENT <u:elsewhere> { ?s ?p ?o FILTER REGEX(?o, "\\\\b") } }';
+    const query = 'ASK { SERVICE SILENT <u:elsewhere> { ?s ?p ?o FILTER REGEX(?o, "\\\\G") } }';
     expect((await store.query(query)).warnings).toEqual([]);
   });
 });

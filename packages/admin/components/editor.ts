@@ -1,4 +1,5 @@
 import Yasgui from '@zazuko/yasgui';
+import { knownPrefixes, type PrefixList } from '../prefixes.js';
 import { authorization } from '../token.js';
 import { ResultTable } from './result-table.js';
 
@@ -16,7 +17,7 @@ export interface Editor {
 /** Of the last query of the tab that is shown. */
 export interface Progress {
   readonly isRunning?: boolean;
-  readonly warning?: string | null;
+  readonly warning?: string;
 }
 
 export interface EditorEvents {
@@ -30,25 +31,25 @@ type Tab = InstanceType<typeof Yasgui.Tab>;
 
 const FIRST_QUERY = 'SELECT * WHERE {\n  GRAPH ?graph { ?s ?p ?o }\n}\nLIMIT 10';
 
-const PREFIXES = [
-  'dcat: <http://www.w3.org/ns/dcat#>',
-  'dcterms: <http://purl.org/dc/terms/>',
-  'foaf: <http://xmlns.com/foaf/0.1/>',
-  'owl: <http://www.w3.org/2002/07/owl#>',
-  'prov: <http://www.w3.org/ns/prov#>',
-  'rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>',
-  'rdfs: <http://www.w3.org/2000/01/rdf-schema#>',
-  'schema: <http://schema.org/>',
-  'skos: <http://www.w3.org/2004/02/skos/core#>',
-  'xsd: <http://www.w3.org/2001/XMLSchema#>',
-];
+const declarations = (prefixes: PrefixList): string[] =>
+  prefixes.map(([prefix, namespace]) => `${prefix}: <${namespace}>`).sort();
+
+/** The header has only ASCII, and percent-encodes the rest. */
+const warningIn = (headers: Headers): string | undefined =>
+  headers
+    .get('riq-warning')
+    ?.replace(/(?:%[89A-F][\dA-F])+/g, (escapes) => new URLSearchParams(`text=${escapes}`).get('text')!);
 
 const { Yasqe, Yasr } = Yasgui;
 // The completers of classes and properties ask a service on the internet. Lists in a configuration are merged with
 // these defaults, so they cannot be taken away there.
 Yasqe.defaults.autocompleters = ['prefixes', 'variables'];
 // YASGUI's own prefixes are the result of an open vote, with spam among them, and it declares them unasked.
-Yasqe.forkAutocompleter('prefixes', { name: 'prefixes', get: () => PREFIXES, persistenceId: undefined });
+Yasqe.forkAutocompleter('prefixes', {
+  name: 'prefixes',
+  get: () => knownPrefixes().then(declarations),
+  persistenceId: undefined,
+});
 Yasqe.defaults.editorHeight = '190px';
 Yasr.registerPlugin('table', ResultTable as unknown as Parameters<typeof Yasr.registerPlugin>[1]);
 
@@ -69,7 +70,7 @@ function followProgress(yasgui: Yasgui, onProgress: EditorEvents['onProgress']):
       tab.getYasqe().on('queryResponse', (_, response: Error | Pick<Response, 'headers'>) => {
         const cause = response instanceof Error && causeOf(response);
         if (cause) tab.getYasr().setResponse(new Error(cause));
-        update(tab, response instanceof Error ? {} : { warning: response.headers.get('riq-warning') });
+        update(tab, response instanceof Error ? {} : { warning: warningIn(response.headers) });
       });
     }
     update(tab, { isRunning: true });

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { count } from '../figures.js';
+import { prefixedName, usePrefixes } from '../prefixes.js';
 import type { Remote } from '../requests.js';
 
 interface Parent {
@@ -113,9 +114,11 @@ export function splitTerm(term: string): readonly [namespace: string, name: stri
 }
 
 export function Term({ term }: { term: string }): VNode {
-  const [namespace, name] = splitTerm(term);
+  const prefixes = usePrefixes();
+  const short = term.startsWith('<') ? prefixedName(term.slice(1, -1), prefixes) : undefined;
+  const [namespace, name] = short ? short.split(/(?<=^[^:]*:)/) : splitTerm(term);
   return (
-    <span class="term">
+    <span class="term" title={short && term}>
       <span class="muted">{namespace}</span>
       {name}
     </span>

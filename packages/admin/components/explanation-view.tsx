@@ -152,6 +152,11 @@ export function ExplanationView({ explanation, groups }: Explained): VNode {
   ];
   return (
     <>
+      {explanation.warnings && (
+        <p class="warning" role="status">
+          {explanation.warnings.join(' ')}
+        </p>
+      )}
       <section class="card" aria-label="Pruning">
         <div role="status">
           <h2 class="verdict">{`The filters keep ${count(groupsKept)} of ${counted(groupsTotal, 'group')}`}</h2>

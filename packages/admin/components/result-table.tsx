@@ -3,25 +3,25 @@ import { render, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { count, counted } from '../figures.js';
 import type { UpdateCounts } from '../index.js';
+import { prefixedName, usePrefixes, type PrefixList } from '../prefixes.js';
 import { Empty, Pager, Table } from './elements.js';
 
 const PAGE_SIZE = 50;
 const XSD = 'http://www.w3.org/2001/XMLSchema#';
 
-type Prefixes = Readonly<Record<string, string>>;
+const shown = (iri: string, prefixes: PrefixList): string => prefixedName(iri, prefixes) ?? `<${iri}>`;
 
-function Iri({ value, prefixes }: { value: string; prefixes: Prefixes }): VNode {
-  const known = Object.entries(prefixes).find(([, namespace]) => value.startsWith(namespace));
-  const text = known ? `${known[0]}:${value.slice(known[1].length)}` : `<${value}>`;
+function Iri({ value, prefixes }: { value: string; prefixes: PrefixList }): VNode {
+  const text = shown(value, prefixes);
   if (!/^https?:\/\//i.test(value)) return <span>{text}</span>;
   return (
-    <a href={value} target="_blank" rel="noopener noreferrer">
+    <a href={value} title={value} target="_blank" rel="noopener noreferrer">
       {text}
     </a>
   );
 }
 
-function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: Prefixes }): VNode {
+function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: PrefixList }): VNode {
   const { type, value, datatype, 'xml:lang': language } = term;
   if (type === 'uri') return <Iri value={value} prefixes={prefixes} />;
   if (type === 'bnode') return <span class="muted">_:{value}</span>;
@@ -30,12 +30,13 @@ function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: Prefix
     <>
       <span class="literal">{value}</span>
       {language && <small>@{language}</small>}
-      {isTyped && <small>{datatype.startsWith(XSD) ? `xsd:${datatype.slice(XSD.length)}` : `<${datatype}>`}</small>}
+      {isTyped && <small>{shown(datatype, prefixes)}</small>}
     </>
   );
 }
 
-function Rows({ results, prefixes }: { results: Parser.SparqlResults; prefixes: Prefixes }): VNode {
+function Rows({ results, declared }: { results: Parser.SparqlResults; declared: Record<string, string> }): VNode {
+  const prefixes = usePrefixes(declared);
   const [page, setPage] = useState(1);
   const { vars } = results.head;
   const rows = results.results?.bindings ?? [];
@@ -100,7 +101,7 @@ export class ResultTable implements Plugin<never> {
       const { inserted, deleted } = results;
       return render(<Empty>{`Inserted ${counted(inserted, 'quad')} and deleted ${count(deleted)}.`}</Empty>, parent);
     }
-    render(<Rows results={results} prefixes={this.yasr.getPrefixes()} />, parent);
+    render(<Rows results={results} declared={this.yasr.getPrefixes()} />, parent);
   }
 
   download(filename?: string): DownloadInfo | undefined {

@@ -12,12 +12,12 @@ interface NavigationFlags extends SettingFlags, Omit<PathOptions & ConnectOption
 }
 
 function navigate(request: NavigationRequest, flags: NavigationFlags): Promise<void> {
-  const { withinGraph, maxDepth, maxResults, direction, predicate: predicates } = flags;
+  const { withinGraph, maxDepth, maxResults, direction, predicate: predicates, prefixes = {} } = flags;
   const formats = [flags.format ?? defaultRowFormat()] as const;
   const stopSignals = request.language === 'trial' ? STOP_SIGNALS : [];
   // No navigation step can hang, so the calling thread notices timeouts and signals in time.
   return withStore(flags.store, { ...openOptions(flags), workers: 0 }, stopSignals, async (store, signal) => {
-    const options = { withinGraph, maxDepth, maxResults, direction, predicates, formats, signal };
+    const options = { withinGraph, maxDepth, maxResults, direction, predicates, prefixes, formats, signal };
     const result = await store.navigate(request, options);
     if (!result.changes) return printResult(result);
     say(changesText(result.changes));

@@ -1,7 +1,7 @@
 import type { GraphFormat, RowFormat } from '../../rdf/index.js';
 import type { Stats } from '../../store/index.js';
 import type { CommandStore } from '../control/calls.js';
-import { counted, defaultRowFormat, formatBytes, formatCount, jsonText, print, printResult } from '../output.js';
+import { counted, defaultRowFormat, formatBytes, formatCount, jsonText, print, printResult, warn } from '../output.js';
 import { openOptions, queryOptions, type QueryFlags, type SettingFlags } from '../query-settings.js';
 import { queryText } from '../query-text.js';
 import { withStore } from '../with-store.js';
@@ -49,6 +49,7 @@ export async function explain(
   const text = await queryText(argument, flags.file);
   await reading(flags, async (store) => {
     const explanation = await store.explain(text, { ...queryOptions(flags), analyze: flags.analyze });
+    warn(explanation.warnings ?? []);
     await print(flags.json ? jsonText(explanation) : explanationText(explanation));
   });
 }

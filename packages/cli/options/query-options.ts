@@ -1,5 +1,6 @@
 /** The options that several commands share. */
 import type { Command } from 'commander';
+import { readPrefixes } from '../prefixes-file.js';
 import { absoluteIri, absoluteIris, seconds, size, sizeOrZero } from './values.js';
 
 export const withUnion = (command: Command): Command =>
@@ -13,8 +14,14 @@ export function withIdentity(command: Command): Command {
     .option('--remote-credentials <path>', 'a file of lines "URL-PREFIX Bearer TOKEN" or "URL-PREFIX USER:PASSWORD"');
 }
 
+const morePrefixes = (path: string, earlier: Record<string, string> | undefined): Record<string, string> => ({
+  ...earlier,
+  ...readPrefixes(path),
+});
+
 export function withLimits(command: Command, defaultTimeout?: number): Command {
   return command
+    .option('--prefixes <file>', 'predeclare the PREFIX or @prefix lines of any file; repeatable', morePrefixes)
     .option('--no-filter', 'run on every group, without pruning')
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
     .option('--cache <size>', 'memory for segments and filters (default: 1G, or a quarter of the usable memory)', size)

@@ -51,6 +51,8 @@ export interface Explanation {
   readonly blocks: readonly ExplainedBlock[];
   /** What happened when the query ran, if that was asked for. */
   readonly analysis?: Analysis;
+  /** Present if the query has any. Those that say why a result is empty need the analysis. */
+  readonly warnings?: readonly string[];
 }
 
 export function explain(plan: Plan, run: QueryRun): Explanation {

@@ -2,8 +2,8 @@
  * Predicates on dictionary-encoded data. A dictionary is sorted by value, so a comparison with a constant, a prefix or
  * a language is a few ranges of ids, and most terms are never decoded.
  */
-import { Family, keyMargin, orderKey, Tag, textOf, type Term } from '../../rdf/index.js';
-import type { Expression } from '../../sparql/index.js';
+import { DAY_MS, Family, keyMargin, orderKey, Tag, textOf, XSD, type Term } from '../../rdf/index.js';
+import { regexLiterals, type Expression } from '../../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
 import { columnsOf, type Batch, type Slot } from '../runtime/batch.js';
 
@@ -112,8 +112,7 @@ export function idRangeFinderOf(condition: Expression): IdRangeFinder | undefine
   if (operand.type !== 'variable' && applied !== 'str') return undefined;
   if (name === '=') return withPrefix(text, true, Verdict.ask);
   if (name === 'strstarts') return withPrefix(text, applied === 'str', Verdict.yes);
-  // What a pattern without alternatives must begin with: its plain characters, but for one that a quantifier follows.
-  const prefix = name === 'regex' && !text.includes('|') && /^\^([\w ,:;/#@=%&'"<>!~-]+)(?![?*{])/.exec(text)?.[1];
+  const prefix = name === 'regex' && regexLiterals(text, '')?.prefix;
   return prefix ? withPrefix(prefix, applied === 'str', Verdict.ask) : undefined;
 }
 
@@ -152,13 +151,11 @@ function comparedWith(term: Term, name: string): IdRangeFinder | undefined {
   };
 }
 
-/** A time zone moves an instant by less than this. */
-const DAY_MS = 86_400_000;
-
 function inYear(term: Term, name: string): IdRangeFinder | undefined {
   const { family, key: year } = orderKey(term);
   if (family !== Family.numeric || !/^[1-9]\d{3}$/.test(textOf(term))) return undefined;
   const { less, greater } = verdictsOf(name)!;
+  // A time zone moves an instant by less than a day.
   const limits = [year, year + 1].flatMap((each) => [Date.UTC(each, 0) - DAY_MS, Date.UTC(each, 0) + DAY_MS]);
   const verdicts = [
     Number(less),
@@ -177,7 +174,8 @@ function inYear(term: Term, name: string): IdRangeFinder | undefined {
       ];
       return verdicts.map((verdict, at): IdRange => [ids[at], ids[at + 1], verdict]);
     });
-    return idRangesOf(dictionary, ranges);
+    // Durations and xsd:gYearMonth have years too, but are stored in the order of their text.
+    return idRangesOf(dictionary, [...ranges, [...dictionary.idsStartingWith(`^${XSD}`), Verdict.ask]]);
   };
 }
 

@@ -3,7 +3,7 @@
  * decoding.
  */
 import { Tag, textOf } from '../../rdf/index.js';
-import type { Expression } from '../../sparql/index.js';
+import { regexLiterals, type Expression } from '../../sparql/index.js';
 import { AUTOMATON_BYTES, SubstringAutomaton } from '../../storage/index.js';
 
 const SEARCHES = new Set(['contains', 'strstarts', 'strends', '=', 'regex']);
@@ -51,10 +51,9 @@ function requiredByCondition(condition: Expression): Required | undefined {
   const changesCase = changesOnlyCase(operand);
   if (text === undefined || changesCase === undefined || constants.some((each) => stringIn(each) === undefined))
     return undefined;
-  return {
-    parts: condition.name === 'regex' ? requiredByRegex(text, flags) : [text],
-    ignoresCase: changesCase || flags.includes('i'),
-  };
+  if (condition.name !== 'regex') return { parts: [text], ignoresCase: changesCase };
+  const literals = regexLiterals(text, flags);
+  return literals && { parts: literals.required, ignoresCase: changesCase || literals.ignoresCase };
 }
 
 const stringIn = (expression: Expression): string | undefined =>
@@ -69,23 +68,4 @@ function changesOnlyCase(operand: Expression): boolean | undefined {
   if (operand.type !== 'call' || !['str', 'lcase', 'ucase'].includes(operand.name)) return undefined;
   const inner = changesOnlyCase(operand.args[0]);
   return inner === undefined ? undefined : inner || operand.name !== 'str';
-}
-
-/** For each alternative of a pattern, its longest run of plain characters outside groups and classes. */
-function requiredByRegex(pattern: string, flags: string): string[] {
-  if (flags.includes('q')) return [pattern];
-  if (/[^ims]/.test(flags) || /\(\?(?!:)|\\(?![nrtsSiIcCdDwWpP])[a-zA-Z]/.test(pattern)) return [''];
-  const alternatives: string[][] = [['']];
-  let [groups, classes] = [0, 0];
-  // An atom with its quantifiers.
-  for (const [, atom, quantifier] of pattern.matchAll(/(\\[pP]\{\w[\w-]*\}|\\\d+|\\.|.)((?:[?*+]|\{[\d,]*\})*)/gsu)) {
-    const runs = alternatives[alternatives.length - 1];
-    const isPlain = groups + classes === 0 && /^(?:\\[^\w\s]|[^\\.^$|()[\]{}?*+])$/su.test(atom);
-    if (isPlain && /^\+?$/.test(quantifier)) runs[runs.length - 1] += atom.replace(/^\\/, '');
-    if (!isPlain || quantifier) runs.push('');
-    if (atom === '[' || atom === ']') classes += atom === '[' ? 1 : -1;
-    else if (classes === 0 && (atom === '(' || atom === ')')) groups += atom === '(' ? 1 : -1;
-    else if (atom === '|' && groups + classes === 0) alternatives.push(['']);
-  }
-  return alternatives.map(longest);
 }

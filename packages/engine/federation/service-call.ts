@@ -24,6 +24,9 @@ const MAX_BINDINGS_IN_REQUEST = 4096;
 const PARSED_BYTES = 16;
 const ACCEPT = `${MEDIA_TYPES.json}, ${MEDIA_TYPES.xml};q=0.9`;
 
+/** Such as Wikidata's label service. Nothing answers at these IRIs. */
+const BUILT_IN_SERVICE = /^http:\/\/(?:wikiba\.se\/ontology#|www\.bigdata\.com\/)/;
+
 /** What a row of terms takes on the heap, roughly. */
 export const bytesOf = (row: TermRow): number => row.reduce((sum, term) => sum + 32 + 2 * (term?.length ?? 0), 48);
 
@@ -89,6 +92,13 @@ export class ServiceCall {
     const url = textOf(endpoint);
     if (!isIri(endpoint) || !/^https?:/i.test(url)) {
       throw new RemoteError('REMOTE_REFUSED', toNTriples(endpoint), 'an endpoint must be an http or https IRI');
+    }
+    if (BUILT_IN_SERVICE.test(url)) {
+      throw new RemoteError(
+        'REMOTE_REFUSED',
+        url,
+        'it is no endpoint but a service inside Blazegraph, which riq lacks',
+      );
     }
     const form = new URLSearchParams({ query: serviceQuery(service, bindings) });
     const { body, mediaType } = await fetchRemote(

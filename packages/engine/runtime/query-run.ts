@@ -28,6 +28,8 @@ export interface RunSettings {
   readonly queryMemory: number;
   /** The bytes that the query may spill to disk. Without any, nothing spills. */
   readonly querySpill?: number;
+  /** The user's own predeclared prefixes, from `packPrefixes`. */
+  readonly prefixes?: string;
   /** Whether CREATE, CLEAR and DROP act as if they were SILENT. */
   readonly lenientGraphs?: boolean;
   /** Tests make operators spill once they hold so many rows. */

@@ -4,7 +4,8 @@ import { fingerprintBytes } from '../../pv-index/index.js';
 import {
   Family,
   isPlainTerm,
-  orderKey,
+  type OrderKey,
+  valueKey,
   Tag,
   termOf,
   TermTable,
@@ -91,11 +92,11 @@ export class TermSpace implements TermReader {
     return new TermSpace(memory, this.global ?? this.segment);
   }
 
-  orderKeyOf(id: number): { family: number; key: number } {
-    if (id > this.stored) return orderKey(this.term(id));
-    const dictionary = this.dictionary!;
-    const family = dictionary.familyOf(id);
-    return { family, key: isValueFamily(family) ? dictionary.keyOf(id) : 0 };
+  /** The family and the key of a term's value. Most stored terms need no decoding for it. */
+  valueKeyOf(id: number): OrderKey {
+    const family = id > this.stored ? Family.other : this.dictionary!.familyOf(id);
+    if (family === Family.other) return valueKey(this.value(id)!);
+    return { family, key: isValueFamily(family) ? this.dictionary!.keyOf(id) : 0 };
   }
 
   /** The nearest double to a stored number, and NaN for any other term. */

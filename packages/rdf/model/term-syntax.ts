@@ -35,13 +35,18 @@ const bracketed = (value: string): string => `<${value.replace(IRI_ESCAPED, unic
 const quoted = (text: string): string =>
   `"${text.replace(STRING_ESCAPED, (char) => SHORT_ESCAPES[char] ?? unicodeEscape(char))}"`;
 
-function prefixed(value: string, prefixes: Prefixes): string {
+export interface Shortener {
+  /** The IRI as a prefixed name, if it can be one. */
+  shorten(iri: string): string | undefined;
+}
+
+export function prefixedName(value: string, prefixes: Prefixes): string | undefined {
   for (const prefix in prefixes) {
     if (!value.startsWith(prefixes[prefix])) continue;
     const local = value.slice(prefixes[prefix].length);
     if (local === '' || isPlainName(local)) return `${prefix}:${local}`;
   }
-  return bracketed(value);
+  return undefined;
 }
 
 /** The term in N-Triples. The default graph is written as nothing. */
@@ -63,11 +68,16 @@ export function toNTriples(term: Term): string {
 }
 
 /** The term in Turtle, shortened wherever that leaves it the same term. */
-export function toTurtle(term: Term, prefixes: Prefixes): string {
+export const toTurtle = (term: Term, prefixes: Prefixes): string =>
+  toTurtleWith(term, { shorten: (value) => prefixedName(value, prefixes) });
+
+export function toTurtleWith(term: Term, shortener: Shortener): string {
   const tag = term.charCodeAt(0);
-  if (tag === Tag.iri) return prefixed(textOf(term), prefixes);
+  if (tag === Tag.iri) return shortener.shorten(textOf(term)) ?? bracketed(textOf(term));
   if (tag !== Tag.typed) return toNTriples(term);
   const text = textOf(term);
   const datatype = datatypeOf(term);
-  return BARE_FORMS.get(datatype)?.test(text) ? text : `${quoted(text)}^^${prefixed(datatype, prefixes)}`;
+  return BARE_FORMS.get(datatype)?.test(text)
+    ? text
+    : `${quoted(text)}^^${shortener.shorten(datatype) ?? bracketed(datatype)}`;
 }

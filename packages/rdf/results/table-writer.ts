@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module';
 import type StringWidth from 'string-width';
 import type { ByteBuffer } from '../../base/index.js';
-import { XSD } from '../model/term.js';
-import { toTurtle, unicodeEscape, type Prefixes } from '../model/term-syntax.js';
+import { Abbreviations } from '../model/abbreviations.js';
+import type { KnownPrefixes } from '../model/known-prefixes.js';
+
+import { toTurtleWith, unicodeEscape, type Prefixes } from '../model/term-syntax.js';
 import type { IdRows, RowWriter } from './row-writer.js';
 
 /** Columns are as wide as these first rows need, so that the table streams. A longer cell is never cut. */
@@ -23,7 +25,7 @@ function widthOf(text: string): number {
 
 /** A result for people to read in a terminal, with terms as in Turtle. */
 export class TableWriter implements RowWriter {
-  private readonly prefixes: Prefixes;
+  private readonly abbreviations: Abbreviations;
   private waiting: string[][] = [];
   private widths: number[] | undefined;
   private count = 0;
@@ -31,8 +33,9 @@ export class TableWriter implements RowWriter {
   constructor(
     private readonly variables: readonly string[],
     prefixes: Prefixes,
+    known: KnownPrefixes,
   ) {
-    this.prefixes = { xsd: XSD, ...prefixes };
+    this.abbreviations = new Abbreviations(prefixes, known);
   }
 
   start(): void {
@@ -54,7 +57,7 @@ export class TableWriter implements RowWriter {
   }
 
   private show(term: string): string {
-    return toTurtle(term, this.prefixes).replace(INVISIBLE, unicodeEscape);
+    return toTurtleWith(term, this.abbreviations).replace(INVISIBLE, unicodeEscape);
   }
 
   private flush(out: ByteBuffer): void {

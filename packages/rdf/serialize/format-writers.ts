@@ -1,5 +1,6 @@
 import { RiqError } from '../../base/index.js';
 import type { GraphFormat } from '../formats.js';
+import type { KnownPrefixes } from '../model/known-prefixes.js';
 import { DEFAULT_GRAPH } from '../model/term.js';
 import { toNTriples, type Prefixes } from '../model/term-syntax.js';
 import type { GraphWriter } from './graph-writer.js';
@@ -31,16 +32,17 @@ function triplesOnly(name: string, writer: GraphWriter): GraphWriter {
   };
 }
 
-export function graphWriter(format: GraphFormat, prefixes: Prefixes): GraphWriter {
+/** Turtle and TriG also use the known prefixes, and declare those that they use. */
+export function graphWriter(format: GraphFormat, prefixes: Prefixes, known?: KnownPrefixes): GraphWriter {
   switch (format) {
     case 'nq':
       return nQuadsWriter;
     case 'nt':
       return triplesOnly('N-Triples', nQuadsWriter);
     case 'trig':
-      return trigWriter(prefixes);
+      return trigWriter(prefixes, known);
     case 'ttl':
-      return triplesOnly('Turtle', trigWriter(prefixes));
+      return triplesOnly('Turtle', trigWriter(prefixes, known));
     case 'jsonld':
       return jsonLdWriter();
     case 'rdfxml':

@@ -1,6 +1,6 @@
 import { RiqError } from '../../base/index.js';
 import { isValidIri } from '../model/iri.js';
-import { NAME_PART, NAME_START } from '../model/names.js';
+import { xmlNameStart } from '../model/names.js';
 import { datatypeOf, isIri, isLiteral, languageOf, RDF, Tag, textOf, type Term } from '../model/term.js';
 import { codePointHex, toNTriples, type Prefixes } from '../model/term-syntax.js';
 import type { GraphWriter } from './graph-writer.js';
@@ -13,8 +13,6 @@ const ENTITIES: Readonly<Record<string, string | undefined>> = {
   '"': '&quot;',
 };
 
-const STARTS_NAME = new RegExp(`^[${NAME_START}]`, 'u');
-const IN_NAME = new RegExp(`[${NAME_PART}.]`, 'u');
 const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
 /** Names that are syntax in RDF/XML, so that a property element of that name is an error or another property. */
@@ -39,21 +37,16 @@ export function escapeXml(text: string): string {
 /** Splits a predicate before the longest XML name that ends it. */
 function split(predicate: Term): { namespace: string; local: string } {
   const value = textOf(predicate);
-  const chars = [...value];
-  let start = chars.findLastIndex((char) => !IN_NAME.test(char)) + 1;
-  while (start < chars.length && !STARTS_NAME.test(chars[start])) start++;
+  let start = xmlNameStart(value);
   // No prefix may be bound to the namespace of xmlns itself.
-  if (chars.slice(0, start).join('') === XMLNS) {
-    do start++;
-    while (start < chars.length && !STARTS_NAME.test(chars[start]));
-  }
-  if (start === 0 || start >= chars.length || SYNTAX_NAMES.has(value)) {
+  if (value.slice(0, start) === XMLNS) start = xmlNameStart(value, start + 1);
+  if (start === 0 || start >= value.length || SYNTAX_NAMES.has(value)) {
     throw new RiqError(
       'UNSUPPORTED',
       `RDF/XML cannot express the predicate ${toNTriples(predicate)} as an element name: choose another format.`,
     );
   }
-  return { namespace: chars.slice(0, start).join(''), local: chars.slice(start).join('') };
+  return { namespace: value.slice(0, start), local: value.slice(start) };
 }
 
 function reference(term: Term, iriAttribute: string): string {

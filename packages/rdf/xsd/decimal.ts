@@ -47,6 +47,10 @@ export function floorDivide(a: Integer, b: Integer): Integer {
   return narrow(quotient * BigInt(b) > a ? quotient - 1n : quotient);
 }
 
+/** The remainder of `floorDivide`, which is never negative. */
+export const floorModulo = (a: Integer, b: number): number =>
+  (Number(typeof a === 'number' ? a % b : a % BigInt(b)) + b) % b;
+
 const powerOfTen = (exponent: number): Integer => (exponent < 16 ? POWERS_OF_TEN[exponent] : 10n ** BigInt(exponent));
 
 const shift = (digits: Integer, places: number): Integer =>

@@ -1,6 +1,7 @@
 /** The collation of terms: the order of ORDER BY, and the sort keys by which dictionaries preserve it. */
 import { datatypeOf, type Term } from '../model/term.js';
-import { compareDecimals, exactDecimal } from './decimal.js';
+import { compareDecimals, exactDecimal, nearestDouble } from './decimal.js';
+import { nominalLength } from './duration.js';
 import type { NumericValue } from './numeric.js';
 import { MAX_ZONE_OFFSET } from './temporal.js';
 import { isExact, isNumeric, isString, isTemporal, lexicalOf, termOf, valueOf, type Value } from './value.js';
@@ -19,6 +20,16 @@ export const Family = {
   other: 9,
 } as const;
 
+/**
+ * The families that ORDER BY and joins know beyond the stored ones. A dictionary has their terms in `Family.other`, in
+ * the order of their text.
+ */
+const UnstoredFamily = { time: 10, gYearMonth: 11, gMonthDay: 12, gMonth: 13, gDay: 14, duration: 15 } as const;
+
+const FAMILY_OF_TYPE = { ...Family, ...UnstoredFamily };
+
+export const LAST_FAMILY = UnstoredFamily.duration;
+
 const GREATEST_FLOAT = 2 ** 128 - 2 ** 104;
 const MIN_FLOAT = 2 ** -149;
 
@@ -31,7 +42,7 @@ function familyOf(value: Value): number {
     case 'double':
       return Number.isNaN(value.number) ? Family.other : Family.numeric;
     default:
-      return Family[value.type];
+      return FAMILY_OF_TYPE[value.type];
   }
 }
 
@@ -39,13 +50,31 @@ function familyOf(value: Value): number {
  * Where a term sorts in a dictionary, which makes this part of the storage format. The key is the nearest double to a
  * number or to the milliseconds of an instant, 0 or 1 for a boolean, and 0 in the other families.
  */
-export function orderKey(term: Term): { family: number; key: number } {
-  const value = valueOf(term);
+export function orderKey(term: Term): OrderKey {
+  const found = valueKey(valueOf(term));
+  return found.family < Family.other ? found : { family: Family.other, key: 0 };
+}
+
+export interface OrderKey {
+  readonly family: number;
+  readonly key: number;
+}
+
+/** As `orderKey`, but also for the families that dictionaries do not keep in the order of their values. */
+export function valueKey(value: Value): OrderKey {
   const family = familyOf(value);
   if (value.type === 'boolean') return { family, key: Number(value.truth) };
+  if (value.type === 'duration') {
+    const { digits, scale } = nominalLength(value);
+    return { family, key: nearestDouble(digits, scale) };
+  }
   // Adding zero turns -0 into 0.
   return { family, key: family !== Family.other && 'number' in value ? value.number + 0 : 0 };
 }
+
+/** Whether the family's terms are compared by their keys, so that one may equal another as 1 does 1.0. */
+export const comparesByValue = (family: number): boolean =>
+  family > Family.other || (family >= Family.numeric && family <= Family.boolean);
 
 /**
  * The comparison operators agree with the keys for this term and any of its family whose key is further away than
@@ -65,7 +94,8 @@ export function keyMargin(family: number, key: number): number {
     case Family.boolean:
       return 0;
     default:
-      return Infinity;
+      // Here the operators never contradict the keys, but may be errors at any distance. That is enough for a join.
+      return family > Family.other && size < Infinity ? 0 : Infinity;
   }
 }
 
@@ -110,6 +140,10 @@ export function compareValues(a: Value | undefined, b: Value | undefined): numbe
   if (isNumeric(a) && isNumeric(b)) return compareNumbers(a, b);
   if (isString(a) && isString(b)) return compareCodePoints(a.text, b.text) || compareCodePoints(a.language, b.language);
   if (isTemporal(a) && isTemporal(b)) return Math.sign(a.number - b.number) || compareDecimals(a, b);
+  if (a.type === 'duration' && b.type === 'duration')
+    return (
+      compareDecimals(nominalLength(a), nominalLength(b)) || Number(a.months > b.months) - Number(a.months < b.months)
+    );
   if (a.type === 'boolean' && b.type === 'boolean') return Number(a.truth) - Number(b.truth);
   return compareCodePoints(lexicalOf(a), lexicalOf(b));
 }

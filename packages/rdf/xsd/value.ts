@@ -1,4 +1,5 @@
 import { languageOf, stringLiteral, Tag, textOf, XSD, type Term } from '../model/term.js';
+import { parseDuration, type DurationValue } from './duration.js';
 import { formatNumeric, parseNumeric, type ExactValue, type NumericValue } from './numeric.js';
 import { parseTemporal, type TemporalValue } from './temporal.js';
 
@@ -29,7 +30,7 @@ export interface OtherValue {
 }
 
 /** What a term means. `term` is the one it was read from; a computed value has none until `termOf` spells it. */
-export type Value = NodeValue | StringValue | BooleanValue | NumericValue | TemporalValue | OtherValue;
+export type Value = NodeValue | StringValue | BooleanValue | NumericValue | TemporalValue | DurationValue | OtherValue;
 
 const XSD_PREFIX = `^${XSD}`;
 const TRUE: BooleanValue = { type: 'boolean', term: `${XSD_PREFIX}boolean"true`, truth: true };
@@ -51,8 +52,7 @@ export const isNumeric = (value: Value): value is NumericValue =>
 
 export const isString = (value: Value): value is StringValue => value.type === 'string' || value.type === 'language';
 
-export const isTemporal = (value: Value): value is TemporalValue =>
-  value.type === 'dateTime' || value.type === 'date' || value.type === 'gYear';
+export const isTemporal = (value: Value): value is TemporalValue => 'zone' in value;
 
 export function valueOf(term: Term): Value {
   switch (term.charCodeAt(0)) {
@@ -85,6 +85,16 @@ function parseTyped(term: Term): Value | undefined {
       return parseTemporal('date', text, term);
     case 'gYear':
       return parseTemporal('gYear', text, term);
+    case 'time':
+    case 'gYearMonth':
+    case 'gMonthDay':
+    case 'gMonth':
+    case 'gDay':
+      return parseTemporal(name, text, term);
+    case 'duration':
+    case 'dayTimeDuration':
+    case 'yearMonthDuration':
+      return parseDuration(name, text, term);
     case 'dateTimeStamp': {
       const value = parseTemporal('dateTime', text, term);
       return value?.zone ? value : undefined;

@@ -11,19 +11,22 @@ import { prefersGzip } from './negotiation.js';
 const MIN_COMPRESSED_BYTES = 1400;
 /** Results are so repetitive that the fastest level gets most of the gain. */
 const GZIP = { level: constants.Z_BEST_SPEED, chunkSize: 64 * 1024 };
-const MAX_HEADER_TEXT_LENGTH = 300;
+/** A proxy such as nginx takes 4 KB of headers in all. */
+const MAX_HEADER_LENGTH = 1500;
 /** A client counts as slow when its query has waited this long for it, in all. */
 const SLOW_READER_MS = 1000;
 const STALL_SECONDS = 60;
 
 const compress = promisify(gzip);
 
-/** A header holds a few thousand characters of printable ASCII at most. */
+/** A header holds only printable ASCII, so all else is percent-encoded. A text that is too long is cut. */
 export function asHeaderValue(text: string): string {
-  return [...text]
-    .slice(0, MAX_HEADER_TEXT_LENGTH)
-    .join('')
-    .replace(/[^ -~]/gu, encodeURIComponent);
+  let value = '';
+  for (const character of text) {
+    if (value.length >= MAX_HEADER_LENGTH) return `${value}...`;
+    value += /[ -~]/.test(character) ? character : encodeURIComponent(Buffer.from(character).toString());
+  }
+  return value;
 }
 
 function headersOf(response: ServerResponse, mediaType: string, warning: string | undefined): OutgoingHttpHeaders {
@@ -31,7 +34,7 @@ function headersOf(response: ServerResponse, mediaType: string, warning: string 
     'content-type': mediaType.startsWith('text/') ? `${mediaType}; charset=utf-8` : mediaType,
     vary: response.hasHeader('vary') ? 'Accept, Accept-Encoding, Origin' : 'Accept, Accept-Encoding',
   };
-  if (warning !== undefined) headers['riq-warning'] = asHeaderValue(warning);
+  if (warning) headers['riq-warning'] = asHeaderValue(warning);
   return headers;
 }
 
@@ -89,7 +92,7 @@ async function sendStream(
   onSlowReader: () => void,
 ): Promise<void> {
   const { method, headers: asked, socket } = response.req;
-  const headers = headersOf(response, result.mediaType, result.warnings[0]);
+  const headers = headersOf(response, result.mediaType, result.warnings.join(' '));
   // gzip is flushed with each piece, so that a result which comes slowly is not held back.
   const zipper = prefersGzip(asked['accept-encoding']) && createGzip({ ...GZIP, flush: constants.Z_SYNC_FLUSH });
   if (zipper) headers['content-encoding'] = 'gzip';
@@ -125,6 +128,6 @@ export function sendResult(
   onSlowReader: () => void,
 ): Promise<void> | undefined {
   return result.whole
-    ? sendWhole(response, result.mediaType, result.whole, result.warnings[0])
+    ? sendWhole(response, result.mediaType, result.whole, result.warnings.join(' '))
     : sendStream(response, result, signal, onSlowReader);
 }

@@ -42,9 +42,10 @@ function graphOf(request: FastifyRequest): Term {
 /** The admin page, and the routes under /admin/api, which are its own and change with it. */
 export function addAdminRoutes(
   app: FastifyInstance,
-  { store: { inspection }, access, activity }: ServerContext,
+  { store, access, activity }: ServerContext,
   largestUpload: number,
 ): void {
+  const { inspection } = store;
   addAdminFiles(app);
 
   function add(method: 'GET' | 'DELETE', path: string, answer: (request: FastifyRequest) => unknown): void {
@@ -67,6 +68,7 @@ export function addAdminRoutes(
   add('GET', 'layout', () => inspection.layout());
   add('GET', 'filters', () => inspection.filters());
   add('GET', 'examples', () => inspection.examples());
+  add('GET', 'prefixes', () => [...store.prefixes]);
   add('GET', 'graph', (request) => inspection.locate(graphOf(request)));
   add('GET', 'groups', (request) => {
     const sort = choice(request, 'sort', ['id', 'quads', 'graphs', 'bytes']);

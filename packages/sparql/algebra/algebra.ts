@@ -141,6 +141,10 @@ export type Query = {
   readonly dataset?: Dataset;
   /** Namespace IRIs by prefix, for writers that abbreviate. */
   readonly prefixes: Readonly<Record<string, string>>;
+  /** Those of the prefixes that the text uses without declaring them. */
+  readonly predeclared?: readonly string[];
+  /** The predicates of the query hints that were left out of the pattern. */
+  readonly hints?: readonly Term[];
 } & (
   | { readonly form: 'select' | 'ask' }
   /** Blank nodes in the template are blank node terms. */

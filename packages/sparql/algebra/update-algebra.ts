@@ -19,6 +19,8 @@ export type Operation =
       readonly dataset?: Dataset;
       /** From WITH: without a dataset it is the default graph of the pattern, and the named graphs stay as they are. */
       readonly with?: Term;
+      /** The predicates of the query hints that were left out of the pattern. */
+      readonly hints?: readonly Term[];
     }
   | { readonly type: 'load'; readonly source: string; readonly graph: Term; readonly silent: boolean }
   | {

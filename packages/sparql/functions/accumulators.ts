@@ -4,7 +4,14 @@
  */
 import {
   compareCodePoints,
+  addDecimals,
+  addIntegers,
   compareValues,
+  durationValue,
+  multiplyIntegers,
+  NO_TIME,
+  type DurationValue,
+  type Integer,
   exactValue,
   floatingValue,
   floatOf,
@@ -19,7 +26,8 @@ import {
   type Value,
 } from '../../rdf/index.js';
 import type { Aggregate } from '../algebra/algebra.js';
-import { add, divide } from './arithmetic.js';
+import { add } from './arithmetic.js';
+import * as dates from './date-arithmetic.js';
 import { addRepeatedly } from './repeated-addition.js';
 import { append } from './string-functions.js';
 
@@ -68,7 +76,34 @@ function addTimes(total: Value, value: Value, times: number): Value | undefined 
     : floatingValue('float', addRepeatedly(once.number, floatOf(addend), times - 1, Math.fround));
 }
 
+/** Months and the rest are added apart, since on the way they may have opposite signs, which no duration has. */
+class DurationSum {
+  private months: Integer = 0;
+  private milliseconds = NO_TIME;
+
+  constructor(private subtype: DurationValue['subtype']) {}
+
+  add({ subtype, months, milliseconds }: DurationValue, times: number): void {
+    this.subtype = dates.commonSubtype(this.subtype, subtype);
+    this.months = addIntegers(this.months, multiplyIntegers(months, times));
+    this.milliseconds = addDecimals(this.milliseconds, multiplyDecimals(milliseconds, integerValue(times)));
+  }
+
+  result(): Value | undefined {
+    return durationValue(this.subtype, this.months, this.milliseconds);
+  }
+
+  /** Two durations that add up to the sum. */
+  parts(): Value[] {
+    const { subtype } = this;
+    return [durationValue(subtype, this.months, NO_TIME)!, durationValue(subtype, 0, this.milliseconds)!];
+  }
+}
+
+/** Adds numbers, or durations. */
 class Sum implements Accumulator {
+  protected count = 0;
+  private durations: DurationSum | undefined;
   /** While the total is exact and has few digits, `digits` and `scale` hold it as plain numbers. */
   private digits = 0;
   private scale = 0;
@@ -78,6 +113,14 @@ class Sum implements Accumulator {
   private total: Value | undefined;
 
   add(value: Value | undefined, times = 1): void {
+    const isFirst = this.count === 0;
+    this.count += times;
+    if (value?.type === 'duration' && (isFirst || this.durations)) {
+      (this.durations ??= new DurationSum(value.subtype)).add(value, times);
+      this.isPlain = false;
+      return;
+    }
+    this.durations = undefined;
     if (
       this.isPlain &&
       value &&
@@ -101,11 +144,21 @@ class Sum implements Accumulator {
   }
 
   result(): Value | undefined {
-    return this.sum();
+    return this.durations ? this.durations.result() : this.sum();
   }
 
+  /** Zeros make up the count. */
   summary(): Summary {
-    return [[this.sum(), 1]];
+    if (this.count === 0) return [];
+    if (this.count === 1) return [[this.durations?.result() ?? this.sum(), 1]];
+    const parts = this.durations?.parts() ?? [this.sum(), ZERO];
+    const zero = this.durations ? dates.multiply(parts[0]!, ZERO) : ZERO;
+    const summary: Summary = [
+      [parts[0], 1],
+      [parts[1], 1],
+      [zero, this.count - 2],
+    ];
+    return summary.filter(([, times]) => times > 0);
   }
 
   private sum(): Value | undefined {
@@ -114,21 +167,10 @@ class Sum implements Accumulator {
 }
 
 class Average extends Sum {
-  private count = 0;
-
-  override add(value: Value | undefined, times = 1): void {
-    super.add(value, times);
-    this.count += times;
-  }
-
-  override summary(): Summary {
-    return this.count === 0 ? [] : [...super.summary(), [ZERO, this.count - 1]];
-  }
-
   override result(): Value | undefined {
     if (this.count === 0) return ZERO;
     const sum = super.result();
-    return sum && divide(sum, integerValue(this.count));
+    return sum && dates.divide(sum, integerValue(this.count));
   }
 }
 

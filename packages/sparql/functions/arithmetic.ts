@@ -22,11 +22,11 @@ import {
 type Operator = (a: Value, b: Value) => NumericValue | undefined;
 
 /** Products and quotients overflow here. Without a bound, thirty squarings would occupy a worker for minutes. */
-const MAX_DIGITS = 10_000;
+export const MAX_DIGITS = 10_000;
 const OVERFLOW = 10n ** BigInt(MAX_DIGITS);
 const NEGATIVE_OVERFLOW = -OVERFLOW;
 
-const HALF: Decimal = { digits: 5, scale: 1 };
+export const HALF: Decimal = { digits: 5, scale: 1 };
 
 const commonType = (a: ExactValue, b: ExactValue): ExactValue['type'] => (a.type === b.type ? a.type : 'decimal');
 

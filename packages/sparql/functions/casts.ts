@@ -26,6 +26,12 @@ import {
   type Decimal,
   type FloatingValue,
   type NumericValue,
+  durationValue,
+  formatDuration,
+  TEMPORAL_PARTS,
+  temporalValue,
+  type DurationValue,
+  type TemporalType,
   type TemporalValue,
   type Term,
   type Value,
@@ -58,7 +64,7 @@ function numberOf(value: Value): NumericValue | undefined {
 /**
  * Converts to a decimal. A fractional double gives its shortest digits: 0.1, and not the 55 digits of its exact value.
  */
-function decimalOf(value: Value): Decimal | undefined {
+export function decimalOf(value: Value): Decimal | undefined {
   const source = numberOf(value);
   if (source === undefined || isExact(source)) return source;
   if (!Number.isFinite(source.number)) return undefined;
@@ -91,11 +97,22 @@ const toBoolean: Cast = (value) => {
   return source && booleanValue(truthOf(source) === true);
 };
 
-function toTemporal(type: TemporalValue['type']): Cast {
-  return (value) =>
-    isTemporal(value) && (value.type !== 'gYear' || type === 'gYear')
-      ? parse(formatTemporal(type, value), type)
-      : undefined;
+/** A value is cast to any type whose fields it has, and a date also to its midnight. */
+function toTemporal(type: TemporalType): Cast {
+  return (value) => {
+    if (!isTemporal(value)) return undefined;
+    const hasFields = TEMPORAL_PARTS[type].every((part) => TEMPORAL_PARTS[value.type].includes(part));
+    return hasFields || (type === 'dateTime' && value.type === 'date') ? temporalValue(type, value) : undefined;
+  };
+}
+
+const toTimeStamp: Cast = (value) =>
+  value.type === 'dateTime' || value.type === 'date'
+    ? parse(formatTemporal('dateTime', value), 'dateTimeStamp')
+    : undefined;
+
+function toDuration(subtype: DurationValue['subtype']): Cast {
+  return (value) => (value.type === 'duration' ? durationValue(subtype, value.months, value.milliseconds) : undefined);
 }
 
 /** XPath writes a float or a double without an exponent from a millionth up to a million. */
@@ -110,6 +127,7 @@ const toString: Cast = (value) => {
   if (isExact(value)) return stringValue(formatDecimal(value));
   if (isNumeric(value)) return stringValue(floatingText(value));
   if (isTemporal(value)) return stringValue(formatTemporal(value.type, value));
+  if (value.type === 'duration') return stringValue(formatDuration(value.subtype, value));
   if (value.type === 'boolean') return stringValue(String(value.truth));
   const illTyped = value.type === 'other' && CASTS.has(iri(datatypeOf(value.term)));
   return illTyped || value.type === 'blank' ? undefined : stringValue(lexicalOf(value));
@@ -124,5 +142,7 @@ export const CASTS: ReadonlyMap<Term, Cast> = new Map([
   entry('decimal', toDecimal),
   ...INTEGER_TYPES.map((name) => entry(name, toInteger(name))),
   ...(['float', 'double'] as const).map((type) => entry(type, toFloating(type))),
-  ...(['dateTime', 'date', 'gYear'] as const).map((type) => entry(type, toTemporal(type))),
+  ...(Object.keys(TEMPORAL_PARTS) as TemporalType[]).map((type) => entry(type, toTemporal(type))),
+  entry('dateTimeStamp', toTimeStamp),
+  ...(['duration', 'dayTimeDuration', 'yearMonthDuration'] as const).map((type) => entry(type, toDuration(type))),
 ]);

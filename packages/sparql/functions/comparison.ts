@@ -13,6 +13,7 @@ import {
   MAX_ZONE_OFFSET,
   XSD,
   type NumericValue,
+  orderDurations,
   type TemporalValue,
   type Value,
 } from '../../rdf/index.js';
@@ -52,6 +53,7 @@ export function order(a: Value, b: Value): number | undefined {
   if (isNumeric(a)) return isNumeric(b) ? orderNumbers(a, b) : undefined;
   if (a.type === 'string' && b.type === 'string') return compareCodePoints(a.text, b.text);
   if (isTemporal(a) && isTemporal(b) && a.type === b.type) return orderInstants(a, b);
+  if (a.type === 'duration' && b.type === 'duration') return orderDurations(a, b);
   return a.type === 'boolean' && b.type === 'boolean' ? Number(a.truth) - Number(b.truth) : undefined;
 }
 
@@ -70,5 +72,6 @@ export function equals(a: Value, b: Value): boolean | undefined {
   if (a.term === b.term) return true;
   if (!mayEqualUnknown(a)) return false;
   const sign = order(a, b);
-  return sign === undefined ? undefined : sign === 0;
+  // Durations without an order are still known to differ.
+  return sign === undefined && a.type !== 'duration' ? undefined : sign === 0;
 }

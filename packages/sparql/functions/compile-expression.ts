@@ -3,7 +3,8 @@ import { booleanValue, valueOf, type Value } from '../../rdf/index.js';
 import type { Expression, Pattern, Variable } from '../algebra/algebra.js';
 import { isVolatile, memoized } from '../algebra/analysis.js';
 import { equals, order, truthOf } from './comparison.js';
-import { strictFunction, type StrictFunction } from './function-table.js';
+import type { StrictFunction } from './extension-functions.js';
+import { strictFunction } from './function-table.js';
 import { concat } from './string-functions.js';
 import { valueSet } from './value-set.js';
 

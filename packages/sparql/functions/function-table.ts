@@ -1,15 +1,14 @@
-/** The dispatch table from function names to the strict built-in functions and the casts. */
-import { booleanValue, floatingValue, iri, isNumeric, stringValue, valueOf, type Value } from '../../rdf/index.js';
-import { abs, add, ceil, divide, floor, multiply, negate, plus, round, subtract } from './arithmetic.js';
-import { CASTS } from './casts.js';
-import { day, hours, minutes, month, seconds, timezone, tz, year } from './date-functions.js';
-import { createRegex, createReplace } from './regex-functions.js';
+/** The dispatch table from function names to the strict functions. */
+import { booleanValue, floatingValue, iri, isNumeric, stringValue, valueOf } from '../../rdf/index.js';
+import { abs, ceil, floor, round } from './arithmetic.js';
+import { add, divide, multiply, negate, plus, subtract } from './date-arithmetic.js';
+import { adjust, day, hours, minutes, month, seconds, timezone, tz, year } from './date-functions.js';
+import { extensionFunction, type StrictFunction } from './extension-functions.js';
+import { createRegex, createReplace } from './regex/regex-functions.js';
 import * as strings from './string-functions.js';
 import { datatype, isLiteralValue, lang, sameTerm, str, strdt, strlang, toIri } from './term-functions.js';
 
-/** A function that is an error if any argument is. The grammar has checked the number of arguments. */
-export type StrictFunction = (...args: Value[]) => Value | undefined;
-
+/** The grammar has checked the number of their arguments. */
 const BUILT_INS: ReadonlyMap<string, StrictFunction> = new Map(
   Object.entries<StrictFunction>({
     '+': add,
@@ -63,24 +62,20 @@ const BUILT_INS: ReadonlyMap<string, StrictFunction> = new Map(
     seconds,
     timezone,
     tz,
+    adjust,
   }),
-);
-
-/** The functions that are called by an IRI, by that IRI as a term. The grammar does not check their arguments. */
-const IRI_FUNCTIONS: ReadonlyMap<string, { readonly arity: number; readonly apply: StrictFunction }> = new Map(
-  Array.from(CASTS, ([name, apply]) => [name, { arity: 1, apply }]),
 );
 
 /** Whether a call names a function IRI that riq does not know, or gives it another number of arguments than it takes. */
 export const unsupportedFunction = (name: string, argumentCount: number): boolean =>
-  name.startsWith('<') && name !== '<' && name !== '<=' && IRI_FUNCTIONS.get(name)?.arity !== argumentCount;
+  name.startsWith('<') && name !== '<' && name !== '<=' && !extensionFunction(name, argumentCount);
 
 /** The function for one call in a query, or undefined if it is unsupported. */
 export function strictFunction(name: string, argumentCount: number): StrictFunction | undefined {
   if (unsupportedFunction(name, argumentCount)) return undefined;
   if (name === 'regex') return createRegex();
   if (name === 'replace') return createReplace();
-  const found = BUILT_INS.get(name) ?? IRI_FUNCTIONS.get(name)?.apply;
-  if (!found) throw new Error(`The algebra has no function ${name}`);
+  const found = BUILT_INS.get(name) ?? extensionFunction(name, argumentCount);
+  if (typeof found !== 'function') throw new Error(`The algebra has no function ${name}`);
   return found;
 }

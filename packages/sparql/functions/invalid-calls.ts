@@ -5,7 +5,7 @@ import type { Expression, Pattern } from '../algebra/algebra.js';
 import { expressionsOf, subpatternsOf } from '../algebra/analysis.js';
 import { constantValue, isConstant } from './compile-expression.js';
 import { unsupportedFunction } from './function-table.js';
-import { regexFault } from './regex-functions.js';
+import { regexFault } from './regex/regex-functions.js';
 
 type Call = Expression & { readonly type: 'call' };
 

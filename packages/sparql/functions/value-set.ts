@@ -19,6 +19,8 @@ function exactKey(value: ExactValue): number | string {
   return Number.isSafeInteger(value.number) && !text.includes('.') ? value.number : text;
 }
 
+const isOfTime = (value: Value): boolean => isTemporal(value) || value.type === 'duration';
+
 /**
  * Answers `value = a || value = b || …` by look-up. An undefined member stands for an error.
  * Equality of numbers is not transitive, so they are kept once for each type that they may be promoted to.
@@ -30,7 +32,7 @@ export function valueSet(members: readonly (Value | undefined)[]): (value: Value
   const exactsAsDoubles = new Set<number>();
   const floats = new Set<number>();
   const doubles = new Set<number>();
-  const instants: Value[] = [];
+  const times: Value[] = [];
   // Once the look-up has missed, all members of a type give the same answer, false or an error, so one speaks for all.
   const samples = new Map<string, Value>();
 
@@ -45,7 +47,7 @@ export function valueSet(members: readonly (Value | undefined)[]): (value: Value
       if (!Number.isNaN(member.number)) (member.type === 'float' ? floats : doubles).add(member.number);
     } else {
       terms.add(termOf(member));
-      if (isTemporal(member)) instants.push(member);
+      if (isOfTime(member)) times.push(member);
     }
   }
 
@@ -58,12 +60,12 @@ export function valueSet(members: readonly (Value | undefined)[]): (value: Value
 
   const hasError = members.includes(undefined);
   const rivals = [...samples.values()];
-  // Time zones make an instant equal to other terms, and comparable with only some.
-  const rivalsOfInstants = [...instants, ...rivals];
+  // Time zones make an instant equal to other terms, and comparable with only some. Durations have many forms too.
+  const rivalsOfTimes = [...times, ...rivals];
   return (value) => {
     if (found(value)) return true;
     let failed = hasError;
-    for (const rival of isTemporal(value) ? rivalsOfInstants : rivals) {
+    for (const rival of isOfTime(value) ? rivalsOfTimes : rivals) {
       const equal = equals(value, rival);
       if (equal) return true;
       failed ||= equal === undefined;

@@ -8,7 +8,7 @@ import {
   type TriplePattern,
   type Variable,
 } from '../algebra/algebra.js';
-import { QuerySource } from './query-source.js';
+import { QuerySource, type ParseOptions } from './query-source.js';
 import { parseQuerySyntax } from './sparqljs/index.js';
 import type { Leaf, QueryNode, TripleNode } from './syntax-tree.js';
 import { translateGroup } from './translate/translate-pattern.js';
@@ -56,9 +56,11 @@ function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translatio
   }
 }
 
-/** Translates a SPARQL 1.1 query to the algebra. Relative IRIs resolve against its BASE, and that against `base`. */
-export function parseQuery(text: string, options: { base?: string } = {}): Query {
+/** Translates a SPARQL 1.1 query to the algebra. */
+export function parseQuery(text: string, options: ParseOptions = {}): Query {
   const source = new QuerySource(text);
-  const { tree, base, prefixes } = parseQuerySyntax(source, options.base);
-  return translateQuery(tree, prefixes, new Translation(source, base));
+  const { tree, base, prefixes, predeclared } = parseQuerySyntax(source, options);
+  const translation = new Translation(source, base);
+  const query = translateQuery(tree, prefixes, translation);
+  return { ...query, ...(predeclared.length > 0 && { predeclared }), ...translation.hintsLeftOut() };
 }

@@ -5,7 +5,7 @@
 import { blank, DEFAULT_GRAPH, iri, isLiteral, RDF, type Quad, type Term } from '../../rdf/index.js';
 import { isVariable } from '../algebra/algebra.js';
 import type { Operation, QuadPattern } from '../algebra/update-algebra.js';
-import { excerpt, QuerySource } from './query-source.js';
+import { excerpt, QuerySource, type ParseOptions } from './query-source.js';
 import { parseUpdateSyntax } from './sparqljs/index.js';
 import type {
   BlankNode,
@@ -107,7 +107,13 @@ class UpdateTranslation {
     const translation = new Translation(this.source, base, this.patternLabels);
     const level = translateLevel({}, translateGroup(where, translation), [], translation);
     const variables = [...new Set([...deleted, ...inserted].flat().filter(isVariable))];
-    return { type: 'modify', delete: deleted, insert: inserted, select: { ...level, variables } };
+    return {
+      type: 'modify',
+      delete: deleted,
+      insert: inserted,
+      select: { ...level, variables },
+      ...translation.hintsLeftOut(),
+    };
   }
 
   private data(blocks: readonly QuadBlock[], clause: Clause): Quad[] {
@@ -175,10 +181,10 @@ function elementOf(block: QuadBlock): Element {
   return block.graph ? { type: 'graph', name: block.graph, patterns: [bgp] } : bgp;
 }
 
-/** Translates a SPARQL 1.1 update to its operations. Relative IRIs resolve against its BASE, and that against `base`. */
-export function parseUpdate(text: string, options: { base?: string } = {}): Operation[] {
+/** Translates a SPARQL 1.1 update to its operations. */
+export function parseUpdate(text: string, options: ParseOptions = {}): Operation[] {
   const source = new QuerySource(text, 'update');
-  const nodes = parseUpdateSyntax(source, options.base);
+  const nodes = parseUpdateSyntax(source, options);
   const translation = new UpdateTranslation(source);
   return nodes.map((node) => translation.operation(node));
 }

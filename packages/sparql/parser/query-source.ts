@@ -3,6 +3,7 @@
  * it.
  */
 import { RiqError } from '../../base/index.js';
+import type { KnownPrefixes } from '../../rdf/index.js';
 import { MAX_QUERY_LENGTH } from './query-limits.js';
 
 const BYTE_ORDER_MARK = /^\ufeff/;
@@ -24,6 +25,13 @@ function decodeInName(escape: string, short?: string, long?: string): string {
 export function excerpt(text: string): string {
   const [start] = /^[^\p{Cc}]{0,40}/u.exec(text) ?? [''];
   return start.length < text.length ? `${start}…` : start;
+}
+
+export interface ParseOptions {
+  /** Relative IRIs resolve against the text's BASE, and that against this. */
+  readonly base?: string;
+  /** The prefixes that need no declaration. By default they are the well-known ones. */
+  readonly prefixes?: KnownPrefixes;
 }
 
 export type Language = 'query' | 'update';

@@ -12,7 +12,7 @@ import {
 } from '../../base/index.js';
 import type { RunSettings } from '../../engine/index.js';
 import { checkedMemory } from '../../indexer/index.js';
-import { checkIriOption, fromRdfJs, iri, type Term } from '../../rdf/index.js';
+import { checkIriOption, fromRdfJs, iri, type Term, isPlainName, packPrefixes } from '../../rdf/index.js';
 import { memoized } from '../../sparql/index.js';
 import { MAX_WORKERS, type PoolSettings } from '../workers/query-threads.js';
 import type { OpenOptions, QueryOptions, UpdateOptions } from './types.js';
@@ -63,6 +63,19 @@ export const remotePolicy: (options: OpenOptions) => RemotePolicy = memoized(
   }),
 );
 
+function checkedPrefixes(prefixes: NonNullable<QueryOptions['prefixes']>): string {
+  if (Object.prototype.toString.call(prefixes) !== '[object Object]')
+    throw new RiqError('INVALID_OPTION', 'The prefixes must be a plain object of namespace IRIs by prefix.');
+  for (const [prefix, namespace] of Object.entries(prefixes)) {
+    if (prefix !== '' && !(isPlainName(prefix) && !/^[\d_]/.test(prefix)))
+      throw new RiqError('INVALID_OPTION', `${JSON.stringify(prefix)} cannot be a prefix.`);
+    checkIriOption(`namespace of "${prefix}:"`, String(namespace));
+  }
+  return packPrefixes(prefixes);
+}
+
+const defaultPrefixes = memoized(checkedPrefixes);
+
 export const timeoutOf = (options: QueryOptions, defaults: OpenOptions): number | undefined =>
   positive('timeout', options.timeout ?? defaults.timeout);
 
@@ -71,13 +84,14 @@ export function runSettings(options: UpdateOptions, defaults: OpenOptions): RunS
     for (const name of names) checkIriOption('graph', name);
     return names.map(iri);
   };
-  const { dataset } = options;
+  const { dataset, prefixes } = options;
   return {
     dataset: dataset && { defaultGraphs: graphs(dataset.defaultGraphs), namedGraphs: graphs(dataset.namedGraphs) },
     unionDefaultGraph: options.unionDefaultGraph ?? defaults.unionDefaultGraph ?? false,
     filter: options.filter ?? defaults.filter ?? true,
     queryMemory: positive('query memory', options.queryMemory ?? defaults.queryMemory ?? DEFAULT_MEMORY),
     querySpill: notNegative('query spill limit', options.querySpill ?? defaults.querySpill ?? DEFAULT_SPILL),
+    prefixes: prefixes ? checkedPrefixes(prefixes) : defaults.prefixes && defaultPrefixes(defaults.prefixes),
     lenientGraphs: options.lenientGraphs ?? defaults.lenientGraphs,
     spillAfterRows: options.spillAfterRows,
     morselRows: options.morselRows,

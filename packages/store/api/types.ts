@@ -9,6 +9,8 @@ export interface QuerySettings {
   readonly unionDefaultGraph?: boolean;
   /** Set to false to run on every group, without pruning. The answers are the same. */
   readonly filter?: boolean;
+  /** Namespace IRIs by prefix, which need no declaration, beside the well-known ones. They also shorten output. */
+  readonly prefixes?: Readonly<Record<string, string>>;
   /** Seconds after which a query fails. There is no limit by default. */
   readonly timeout?: number;
   /**
@@ -98,7 +100,7 @@ export type UpdateOptions = QueryOptions & UpdateSettings;
 export interface UpdateSummary {
   readonly inserted: number;
   readonly deleted: number;
-  /** Present if triples of a template were left out for an error: a sentence for each cause, with their number. */
+  /** Present if triples of a template were left out for an error, or if a pattern probably has a mistake. */
   readonly warnings?: readonly string[];
 }
 
@@ -126,7 +128,7 @@ export interface BackupSummary {
 export type Row = Record<string, RDF.Term | undefined>;
 
 interface WithWarnings {
-  /** Sentences on what is legal in the query but probably a mistake, such as a call to an unknown function. */
+  /** Sentences on what is legal in the query but probably a mistake, or on why its result is empty. */
   readonly warnings: readonly string[];
 }
 

@@ -14,6 +14,7 @@ import {
   type Outcome,
   type Work,
 } from '../../navigation/index.js';
+import { KnownPrefixes } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
 import type { JobOutput, NavigationJob } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
@@ -34,6 +35,7 @@ function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
 export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput {
   const { task, formats } = job;
   let outcome: Outcome | undefined;
+  const known = KnownPrefixes.with(run.settings.prefixes);
   let prefixes = {};
   let hasGraphs = false;
   let warnings: readonly string[] = [];
@@ -41,13 +43,13 @@ export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput 
   if (task.language === 'connect') {
     outcome = yield* pausing(connect(task, job.withinGraph, job.maxDepth ?? Infinity, run));
   } else if (task.language === 'path') {
-    const parsed = parsePath(task.text);
+    const parsed = parsePath(task.text, known);
     const { result } = parsed.tree;
     prefixes = parsed.prefixes;
     hasGraphs = result.type === 'export' && result.form === 'quad';
     outcome = yield* pausing(evaluatePath(parsed.tree, job, run));
   } else {
-    const parsed = parseProgram(task.text);
+    const parsed = parseProgram(task.text, known);
     if (!job.mayWrite && parsed.tree.some(({ type }) => type !== 'assign')) {
       return void (yield { type: 'navigate', summary: { kind: 'needs write' }, warnings });
     }

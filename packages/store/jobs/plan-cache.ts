@@ -1,25 +1,28 @@
 /**
- * An LRU cache of query plans, by text and base IRI. Parsing takes longer than many queries do. Results are never
+ * An LRU cache of query plans, by text, base IRI and prefixes. Parsing takes longer than many queries do. Results are never
  * cached.
  */
-import { Plan, type PassName } from '../../engine/index.js';
+import { Plan, type RunSettings } from '../../engine/index.js';
+import { KnownPrefixes } from '../../rdf/index.js';
 import { parseQuery, type Query } from '../../sparql/index.js';
 
 const MAX_PLANS = 256;
 const MAX_CACHED_TEXT_LENGTH = 16 * 1024;
 
 export class PlanCache {
-  private readonly plans = new Map<string, Plan>();
+  private readonly plans = new Map<string, { plan: Plan; prefixes: string | undefined }>();
 
-  planOf(text: string | Query, base: string | undefined, disabledPasses?: readonly PassName[]): Plan {
+  planOf(text: string | Query, base: string | undefined, { prefixes, disabledPasses }: RunSettings): Plan {
     if (typeof text !== 'string') return new Plan(text, { disabledPasses });
-    if (disabledPasses) return new Plan(parseQuery(text, { base }), { disabledPasses });
+    const parse = (): Query => parseQuery(text, { base, prefixes: KnownPrefixes.with(prefixes) });
+    if (disabledPasses) return new Plan(parse(), { disabledPasses });
     // An IRI has no space, so the key is unambiguous.
     const key = `${base ?? ''} ${text}`;
-    let plan = this.plans.get(key);
-    if (!plan || plan.isOvergrown) plan = new Plan(plan?.query ?? parseQuery(text, { base }));
+    const cached = this.plans.get(key);
+    let plan = cached && cached.prefixes === prefixes ? cached.plan : undefined;
+    if (!plan || plan.isOvergrown) plan = new Plan(plan?.query ?? parse());
     this.plans.delete(key);
-    if (text.length <= MAX_CACHED_TEXT_LENGTH) this.plans.set(key, plan);
+    if (text.length <= MAX_CACHED_TEXT_LENGTH) this.plans.set(key, { plan, prefixes });
     if (this.plans.size > MAX_PLANS) this.plans.delete(this.plans.keys().next().value!);
     return plan;
   }

@@ -3,10 +3,11 @@
  * quads.
  */
 import { ByteBuffer, RiqError } from '../../base/index.js';
-import { allQuads, analyze, explain, type Plan, type QueryRun } from '../../engine/index.js';
+import { allQuads, analyze, explain, type Plan, type QueryRun, Warnings, type Rows } from '../../engine/index.js';
 import {
   GRAPH_FORMATS,
   graphWriter,
+  KnownPrefixes,
   RDF,
   ROW_FORMATS,
   ROW_SYNTAXES,
@@ -29,8 +30,16 @@ const FLUSH_MS = 20;
 
 const namesOf = ({ query }: Plan): string[] => query.select.variables.map((variable) => variable.slice(1));
 
-function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> {
-  for (const batch of plan.rows(run)) {
+/** The solutions, and the warnings. A head is held back until the first piece, and by then its list is complete. */
+function watched(plan: Plan, run: QueryRun): { rows: Rows; warnings: readonly string[] } {
+  const warnings = new Warnings(plan.query, run);
+  return { rows: warnings.watch(plan.rows(run), plan.slots), warnings: warnings.list };
+}
+
+const knownPrefixes = (run: QueryRun): KnownPrefixes => KnownPrefixes.with(run.settings.prefixes);
+
+function* hasSolution(rows: Rows): Generator<undefined, boolean> {
+  for (const batch of rows) {
     if (batch.length > 0) return true;
     yield;
   }
@@ -38,22 +47,31 @@ function* hasSolution(plan: Plan, run: QueryRun): Generator<undefined, boolean> 
 }
 
 export function* runExplainJob(plan: Plan, run: QueryRun, withAnalysis: boolean): JobOutput {
-  const analysis = withAnalysis ? { analysis: yield* analyze(plan.query, run) } : {};
-  yield { type: 'explanation', explanation: { ...explain(plan, run), ...analysis }, warnings: plan.warnings };
+  const analysis = withAnalysis ? yield* analyze(plan.query, run) : undefined;
+  const found = new Warnings(plan.query, run);
+  yield* found.findGeneral();
+  if (analysis?.rows === 0) yield* found.explainEmptiness();
+  const warnings = found.list;
+  const explanation = {
+    ...explain(plan, run),
+    ...(analysis && { analysis }),
+    ...(warnings.length > 0 && { warnings }),
+  };
+  yield { type: 'explanation', explanation, warnings };
   return undefined;
 }
 
-export function* runTermsJob(plan: Plan, run: QueryRun): JobOutput {
-  const { warnings } = plan;
+export function* runTermsJob(plan: Plan, run: QueryRun, withWarnings: boolean): JobOutput {
+  const { rows, warnings } = withWarnings ? watched(plan, run) : { rows: plan.rows(run), warnings: [] };
   const { form } = plan.query;
   if (form === 'ask') {
-    yield { type: 'boolean', value: yield* hasSolution(plan, run), warnings };
+    yield { type: 'boolean', value: yield* hasSolution(rows), warnings };
     return undefined;
   }
   yield form === 'select' ? { type: 'rows', variables: namesOf(plan), warnings } : { type: 'quads', warnings };
   let piece = { count: 0, terms: [] as Term[] };
   let since = performance.now();
-  for (const { count, terms } of form === 'select' ? termsOfRows(plan, run) : termsOfQuads(plan.quads(run))) {
+  for (const { count, terms } of form === 'select' ? termsOfRows(plan, rows) : termsOfQuads(plan.quads(run, rows))) {
     piece.count += count;
     for (const term of terms) piece.terms.push(term);
     const isDue = piece.terms.length >= PIECE_TERMS || (piece.count > 0 && performance.now() - since > FLUSH_MS);
@@ -63,8 +81,8 @@ export function* runTermsJob(plan: Plan, run: QueryRun): JobOutput {
   return piece;
 }
 
-function* termsOfRows(plan: Plan, run: QueryRun): Iterable<TermRows> {
-  for (const batch of plan.rows(run)) {
+function* termsOfRows(plan: Plan, rows: Rows): Iterable<TermRows> {
+  for (const batch of rows) {
     const terms: Term[] = [];
     for (let row = 0; row < batch.length; row++) {
       for (const slot of plan.slots) {
@@ -100,41 +118,42 @@ function firstSuitable<Suitable extends Format>(
 }
 
 export function* runBytesJob(plan: Plan, run: QueryRun, formats: readonly Format[]): JobOutput {
-  const { query, warnings } = plan;
+  const { query } = plan;
+  const { rows, warnings } = watched(plan, run);
   if (query.form === 'select' || query.form === 'ask') {
     const format = firstSuitable(formats, ROW_FORMATS, plan);
     yield { type: 'bytes', format, warnings };
-    return yield* (query.form === 'ask' ? booleanBytes : rowBytes)(plan, run, format);
+    return yield* query.form === 'ask' ? booleanBytes(rows, format) : rowBytes(plan, run, rows, format);
   }
   const format = firstSuitable(formats, GRAPH_FORMATS, plan);
   yield { type: 'bytes', format, warnings };
-  return yield* quadBytes(plan.quads(run), format, query.prefixes);
+  return yield* quadBytes(plan.quads(run, rows), graphWriter(format, query.prefixes, knownPrefixes(run)));
 }
 
 export function* runExportJob(run: QueryRun, format: GraphFormat, graph: Term | undefined): JobOutput {
   yield { type: 'bytes', format, warnings: [] };
   // A directive tells TriG from N-Quads, which its first lines may also be, for a reader that has no file name to go by.
-  return yield* quadBytes(allQuads(run, graph), format, format === 'trig' && graph === undefined ? { rdf: RDF } : {});
+  const prefixes: Record<string, string> = format === 'trig' && graph === undefined ? { rdf: RDF } : {};
+  const writer = graphWriter(format, prefixes, format === 'ttl' ? knownPrefixes(run) : undefined);
+  return yield* quadBytes(allQuads(run, graph), writer);
 }
 
-function* booleanBytes(plan: Plan, run: QueryRun, format: RowFormat): JobOutput {
-  return new TextEncoder().encode(
-    ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(plan, run)),
-  );
+function* booleanBytes(rows: Rows, format: RowFormat): JobOutput {
+  return new TextEncoder().encode(ROW_SYNTAXES[format === 'table' ? 'tsv' : format].boolean(yield* hasSolution(rows)));
 }
 
 /** Setting a writer up takes longer than a light query does, so it is kept as long as its plan. */
 const writersOf: (plan: Plan) => Partial<Record<RowFormat, SyntaxWriter>> = memoized(() => ({}));
 
-function* rowBytes(plan: Plan, run: QueryRun, format: RowFormat): JobOutput {
+function* rowBytes(plan: Plan, run: QueryRun, batches: Rows, format: RowFormat): JobOutput {
   const writer =
     format === 'table'
-      ? new TableWriter(namesOf(plan), plan.query.prefixes)
+      ? new TableWriter(namesOf(plan), plan.query.prefixes, knownPrefixes(run))
       : (writersOf(plan)[format] ??= new SyntaxWriter(ROW_SYNTAXES[format], namesOf(plan)));
   let out = new ByteBuffer(FIRST_CAPACITY);
   let rowsBefore = 0;
   writer.start(out);
-  for (const { length, columns, terms } of plan.rows(run)) {
+  for (const { length, columns, terms } of batches) {
     for (let row = 0; row < length;) {
       if (out.length >= PIECE_BYTES) {
         yield out.contents();
@@ -163,12 +182,7 @@ function* inPortions(batches: Iterable<readonly Quad[]>): Iterable<readonly Quad
   }
 }
 
-function* quadBytes(
-  batches: Iterable<readonly Quad[]>,
-  format: GraphFormat,
-  prefixes: Record<string, string>,
-): JobOutput {
-  const writer = graphWriter(format, prefixes);
+function* quadBytes(batches: Iterable<readonly Quad[]>, writer: ReturnType<typeof graphWriter>): JobOutput {
   let out = new ByteBuffer(FIRST_CAPACITY);
   for (const quads of inPortions(batches)) {
     if (quads.length > 0) out.appendText(writer.write(quads));

@@ -18,8 +18,8 @@ const GRACE_MS = 2000;
 /** The grace is counted in ticks, since time in which this thread was busy is not the worker's fault. */
 const TICK_MS = 100;
 
-/** Matches REGEX and REPLACE, or an escape that could spell one of them. */
-const MAY_HANG = /(?:regex|replace)\s*[(#]|\\u/i;
+/** Matches REGEX, REPLACE and XPath's names for them, or an escape that could spell one of them. */
+const MAY_HANG = /(?:regex|replace|(?<!lang)matches)>?\s*[(#]|\\u|xpath-functions#[mr]/i;
 
 interface Running extends Load {
   readonly id: number;

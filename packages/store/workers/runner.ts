@@ -85,7 +85,7 @@ export class Runner {
   }
 
   private *execute(id: number, job: Job, snapshot: Snapshot): JobOutput {
-    const plan = 'text' in job ? this.plans.planOf(job.text, job.base, job.settings.disabledPasses) : undefined;
+    const plan = 'text' in job ? this.plans.planOf(job.text, job.base, job.settings) : undefined;
     const askForHelp = (request: HelpRequest): HelperChannel =>
       openHelperChannel(this.helpers, (ports) =>
         this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
@@ -112,7 +112,7 @@ export class Runner {
         case 'bytes':
           return yield* runBytesJob(plan!, run, job.formats);
         case 'terms':
-          return yield* runTermsJob(plan!, run);
+          return yield* runTermsJob(plan!, run, typeof job.text === 'string');
         case 'explain':
         case 'analyze':
           return yield* runExplainJob(plan!, run, job.type === 'analyze');

@@ -53,8 +53,8 @@ test.each([
 });
 
 test.each(
-  String.raw`( ) [ ] { } * a** a{2,1} a{,1} [] [^] [b-a] [a-\d] [[a]] [a-[b]c] \ \b \/ \x41 \0 \1 (a\1) [\1]
-    (?=a) (?i)a (?<n>a) \p{Foo} \p{IsNowhere} \p{Script=Greek} \p{L`.split(/\s+/),
+  String.raw`( ) [ { * a** a{2,1} a{,1} [] [^] [b-a] [a-\d] \ \0 \1 [\1] \y (?<n>a)(?<n>b) \k<n> (?z) \G \X
+    \p{Foo} \p{IsNowhere} \p{L`.split(/\s+/),
 )('the pattern %s is an error', (pattern) => {
   expect(matches('a', pattern)).toBeUndefined();
 });
@@ -109,7 +109,7 @@ describe('REGEX and REPLACE', () => {
     REPLACE("a.", ".", "$1\\", "q") → "a$1\\"
     REPLACE("a", "a", "$") → error
     REPLACE("a", "a", "\\n") → error
-    REPLACE("a", "b*", "c") → error
+    REPLACE("a", "b*", "c") → "ca"
     REPLACE("a", "a", "b"@en) → error
     REPLACE(1, "1", "2") → error
   `);

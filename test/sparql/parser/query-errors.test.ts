@@ -45,7 +45,7 @@ test.for([
   ['ASK { ?s ?p "»\ud800" }', 'surrogate'],
   [String.raw`ASK { ?s ?p »<x:\u003E> }`, 'no IRI may hold'],
   [String.raw`ASK { ?s ?p »<x:\'> }`, 'no IRI may hold'],
-  ['ASK { ?s »foaf:name ?o }', 'the prefix "foaf:" is not declared'],
+  ['ASK { ?s »ex:name ?o }', 'the prefix "ex:" is not declared'],
   ['ASK { ?s »constructor: ?o }', 'the prefix "constructor:" is not declared'],
   ['PREFIX p: »<a> ASK {}', 'the relative IRI <a> needs a BASE'],
   ['ASK { ?s !(a|») ?o }', 'but found ")"'],

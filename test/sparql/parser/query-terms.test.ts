@@ -60,9 +60,9 @@ test('keywords need no space after them', () => {
 test('one query leaves nothing behind for the next', () => {
   const text = 'ASK { (1) ?p [ ?q _:a ] }';
   const first = parseQuery(text);
-  expect(() => parseQuery('BASE <http://e/> PREFIX p: <a> ASK { [] ')).toThrow(/expected/);
+  expect(() => parseQuery('BASE <http://e/> PREFIX e: <a> ASK { [] ')).toThrow(/expected/);
   expect(() => parseQuery('ASK { <a> ?p ?o }')).toThrow(/needs a BASE/);
-  expect(() => parseQuery('ASK { p:a ?p ?o }')).toThrow(/not declared/);
+  expect(() => parseQuery('ASK { e:a ?p ?o }')).toThrow(/not declared/);
   expect(parseQuery(text)).toEqual(first);
 });
 

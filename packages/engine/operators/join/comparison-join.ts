@@ -2,8 +2,7 @@
  * Joins on a filter's comparison, where no shared variable links two patterns: a hash join for an equality of any two
  * expressions, and a band join on sorted values for `<` and `>`. For the first few rows it is a nested-loop join.
  */
-import { Tag } from '../../../rdf/index.js';
-import { isValueFamily } from '../../../storage/index.js';
+import { comparesByValue, Tag } from '../../../rdf/index.js';
 import type { OperatorRecord } from '../../explain/operator-record.js';
 import {
   PAUSE,
@@ -136,8 +135,8 @@ export function comparisonJoin(join: ComparisonJoin): Step {
 
 /**
  * Turns `sameTerm(?a, ?b)` or `?a = ?b` into a join on ids, by binding `?b` ahead. By value that is only right for terms
- * that equal nothing but themselves: 1 also equals 1.0, so a number, a date or a boolean leaves `?b` to the comparison
- * join.
+ * that equal nothing but themselves: 1 also equals 1.0, so a term that compares by value leaves `?b` to the
+ * comparison join.
  */
 export function copyIdentical(from: Slot, to: Slot, byValue: boolean): Step {
   return {
@@ -145,7 +144,7 @@ export function copyIdentical(from: Slot, to: Slot, byValue: boolean): Step {
     run(input) {
       const { terms, columns } = input;
       const hasEquals = (id: number): boolean =>
-        byValue && terms.tagOf(id) === Tag.typed && isValueFamily(terms.orderKeyOf(id).family);
+        byValue && terms.tagOf(id) === Tag.typed && comparesByValue(terms.valueKeyOf(id).family);
       const copied = columns[from]!.map((id, row) => columns[to]?.[row] || (hasEquals(id) ? 0 : id));
       return [withColumn(input, to, copied)];
     },

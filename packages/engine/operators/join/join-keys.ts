@@ -1,12 +1,22 @@
 /**
- * The keys of a comparison join. An operand of an equality is keyed by its term. Numbers, dates and booleans may equal
- * other terms, as 1 does 1.0, so they are keyed by their family alone and then found by a band of values, as for `<`
- * and `>`.
+ * The keys of a comparison join. An operand of an equality is keyed by its term. Numbers, dates, durations and
+ * booleans may equal other terms, as 1 does 1.0, so they are keyed by their family alone and then found by a band of
+ * values, as for `<` and `>`.
  */
 import { mix } from '../../../base/index.js';
-import { Family, isString, keyMargin, orderKey, Tag, termOf, type Term } from '../../../rdf/index.js';
+import {
+  comparesByValue,
+  Family,
+  keyMargin,
+  LAST_FAMILY,
+  Tag,
+  termOf,
+  valueKey,
+  type OrderKey,
+  type Term,
+} from '../../../rdf/index.js';
 import { compileExpression, expressionVariables, formatExpression, type Expression } from '../../../sparql/index.js';
-import { BATCH_ROWS, isValueFamily, newColumn } from '../../../storage/index.js';
+import { BATCH_ROWS, newColumn } from '../../../storage/index.js';
 import { evaluationOf, type CurrentRow } from '../../expressions/evaluation.js';
 import { mirrored } from '../../expressions/id-ranges.js';
 import { isEquality } from '../../optimizer/conditions.js';
@@ -17,7 +27,7 @@ import type { Scope } from '../operator.js';
 import { ANY_FAMILY, NO_FAMILY, type BuildKeys, type ProbeKeys } from './hash-join.js';
 
 /** An operand's value: its family and order key, or its term if it is in no family of values. */
-type JoinKey = Term | { readonly family: number; readonly key: number };
+type JoinKey = Term | OrderKey;
 
 interface Operand {
   readonly slots: readonly Slot[];
@@ -57,16 +67,15 @@ function operandOf(expression: Expression, context: Context): Operand {
   const computedKey: Operand['keyAt'] = (current) => {
     const value = evaluate(current);
     if (!value) return undefined;
-    const term = termOf(value);
-    const order = isString(value) || value.type === 'iri' ? undefined : orderKey(term);
-    return order && isValueFamily(order.family) ? order : term;
+    const order = valueKey(value);
+    return comparesByValue(order.family) ? order : termOf(value);
   };
   // A dictionary knows the order key of a stored term without decoding it.
   const storedKey: Operand['keyAt'] = ({ batch: { columns, terms }, row }) => {
     const id = columns[slots[0]]?.[row];
     if (!id) return undefined;
-    const order = terms.orderKeyOf(id);
-    return isValueFamily(order.family) ? order : terms.term(id);
+    const order = terms.valueKeyOf(id);
+    return comparesByValue(order.family) ? order : terms.term(id);
   };
   const keyAt = expression.type === 'variable' ? storedKey : computedKey;
   return { slots, text: formatExpression(expression, {}), keyAt };
@@ -172,7 +181,7 @@ export class JoinKeys {
     let number = this.numbers.get(key);
     if (number === undefined) {
       this.scope.memory.add(ENTRY_BYTES + 2 * key.length);
-      this.numbers.set(key, (number = Family.other + 1 + this.numbers.size));
+      this.numbers.set(key, (number = LAST_FAMILY + 1 + this.numbers.size));
     }
     return number;
   }

@@ -15,7 +15,7 @@
  * - The names of terminals, which all files here use, above all lexer.ts and unexpected-token.ts.
  * - ../syntax-tree.ts: the nodes and operator names from the actions that riq keeps, which the compiler cannot check.
  */
-import type { QuerySource } from '../query-source.js';
+import type { ParseOptions, QuerySource } from '../query-source.js';
 import type { QueryNode, UpdateNode } from '../syntax-tree.js';
 import { parseSyntax } from './parse-syntax.js';
 import { Prologue } from './prologue.js';
@@ -25,14 +25,20 @@ export interface QuerySyntax {
   /** The base IRI after the query's own BASE declarations. */
   readonly base: string | undefined;
   readonly prefixes: Record<string, string>;
+  readonly predeclared: readonly string[];
 }
 
-export function parseQuerySyntax(source: QuerySource, base: string | undefined): QuerySyntax {
-  const prologue = new Prologue(source, base);
+export function parseQuerySyntax(source: QuerySource, options: ParseOptions): QuerySyntax {
+  const prologue = new Prologue(source, options);
   const tree = parseSyntax(source, prologue) as QueryNode;
-  return { tree, base: prologue.base, prefixes: Object.fromEntries(prologue.prefixes) };
+  return {
+    tree,
+    base: prologue.base,
+    prefixes: Object.fromEntries(prologue.prefixes),
+    predeclared: prologue.predeclared,
+  };
 }
 
-export function parseUpdateSyntax(source: QuerySource, base: string | undefined): UpdateNode[] {
-  return (parseSyntax(source, new Prologue(source, base)) ?? []) as UpdateNode[];
+export function parseUpdateSyntax(source: QuerySource, options: ParseOptions): UpdateNode[] {
+  return (parseSyntax(source, new Prologue(source, options)) ?? []) as UpdateNode[];
 }

@@ -3,6 +3,7 @@
  */
 import { iri } from '../../../rdf/index.js';
 import type { Expression, Variable } from '../../algebra/algebra.js';
+import { extensionFunction } from '../../functions/extension-functions.js';
 import type { AggregateNode, Element, ExpressionNode, OperationNode, VariableNode } from '../syntax-tree.js';
 import { translateGroup } from './translate-pattern.js';
 import type { Translation } from './translation.js';
@@ -54,9 +55,12 @@ export function translateExpression(root: ExpressionNode, translation: Translati
         const fault = `${name} may stand only in SELECT, HAVING and ORDER BY, and not inside another aggregate`;
         throw source.syntaxError(node.offset, fault);
       }
-      case 'functionCall':
+      case 'functionCall': {
         if (node.distinct) throw source.unsupported(node.offset, 'a custom aggregate (DISTINCT in a function call)');
-        return call(node.function.term, translateAll(node.args));
+        // Under the name of the built-in that it is, a call gets all that the optimiser knows of that.
+        const known = extensionFunction(node.function.term, node.args.length);
+        return call(typeof known === 'string' ? known : node.function.term, translateAll(node.args));
+      }
       case 'operation':
         return operation(node);
     }

@@ -89,7 +89,11 @@ function translateOperand(
     case 'service': {
       const { name, silent, group } = element;
       const endpoint = name.type === 'term' ? name.term : translation.bind(name);
+      // The endpoint gets the group as it is written, with its hints.
+      const { hints } = translation;
+      translation.hints = new Set();
       const input = translateGroup(element.patterns, translation);
+      translation.hints = hints;
       const variables = translation.visible(possibleVariables(input));
       const bindable = isRepeatable(input) ? variables.filter((each) => certainVariables(input).has(each)) : [];
       return { type: 'service', endpoint, silent, group, variables, bindable };

@@ -5,6 +5,7 @@
 import type { Term } from '../../../rdf/index.js';
 import type { Path, Pattern, TriplePattern } from '../../algebra/algebra.js';
 import type { Leaf, PathNode, TripleNode } from '../syntax-tree.js';
+import { hintIn } from './query-hints.js';
 import type { Translation } from './translation.js';
 
 const REPETITIONS = { '?': 'zeroOrOne', '*': 'zeroOrMore', '+': 'oneOrMore' } as const;
@@ -66,8 +67,12 @@ export function translateTriples(nodes: readonly TripleNode[], scope: object, tr
     } else patterns.push({ type: 'path', subject, path, object });
   }
 
-  for (const { subject, predicate, object } of nodes) {
-    if (predicate.type === 'path') addPath(position(subject), translatePath(predicate, translation), position(object));
+  for (const node of nodes) {
+    const { subject, predicate, object } = node;
+    const hint = hintIn(node);
+    if (hint) translation.hints.add(hint);
+    else if (predicate.type === 'path')
+      addPath(position(subject), translatePath(predicate, translation), position(object));
     else triples.push([position(subject), position(predicate), position(object)]);
   }
   return patterns;

@@ -2,6 +2,7 @@
  * The state of one query's translation to the algebra: fresh variables, the scope of blank nodes, and the limits on
  * depth.
  */
+import type { Term } from '../../../rdf/index.js';
 import type { Expression, Path, Pattern, Variable } from '../../algebra/algebra.js';
 import { childrenOf, expressionsOf } from '../../algebra/analysis.js';
 import { MAX_ALGEBRA_DEPTH, MAX_QUERY_PATTERNS, MAX_QUERY_VARIABLES } from '../query-limits.js';
@@ -22,6 +23,8 @@ function pathDepth(path: Path): number {
 }
 
 export class Translation {
+  /** The predicates of the query hints that were left out. */
+  hints = new Set<Term>();
   private openLevels = 0;
   private pathSteps = 0;
   private hiddenCount = 0;
@@ -37,6 +40,10 @@ export class Translation {
      */
     readonly blankNodes = new Map<string, { variable: Variable; scope: object }>(),
   ) {}
+
+  hintsLeftOut(): { hints?: Term[] } {
+    return this.hints.size > 0 ? { hints: [...this.hints] } : {};
+  }
 
   hiddenVariable(role: string): Variable {
     return `?.${role}${this.hiddenCount++}`;

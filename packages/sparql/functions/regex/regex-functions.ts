@@ -1,22 +1,21 @@
 /** REGEX and REPLACE (XPath's fn:matches and fn:replace) on JavaScript's matcher, with a cache of compiled patterns. */
-import { RiqError } from '../../base/index.js';
-import { booleanValue, isString, stringValue, termOf, toNTriples, type Value } from '../../rdf/index.js';
-import { areValidFlags, translateRegex, type Invalid } from './regex-syntax.js';
-import { append } from './string-functions.js';
+import { RiqError } from '../../../base/index.js';
+import { booleanValue, isString, stringValue, termOf, toNTriples, type Value } from '../../../rdf/index.js';
+import { translateJavaRegex } from './java-syntax.js';
+import type { Literals } from './literal-runs.js';
+import type { Invalid, Translation } from './pattern-reader.js';
+import { parseReplacement, type Replacement } from './replacement.js';
+import { areValidFlags, translateXPathRegex } from './xpath-syntax.js';
+import { append } from '../string-functions.js';
 
 type Result = Value | undefined;
 
-interface Regex {
+interface Regex extends Translation {
   readonly pattern: string;
   readonly native: RegExp;
-  readonly groups: number;
-  readonly matchesEmpty: boolean;
   /** The `q` flag, which makes the replacement plain text too. */
   readonly quoted: boolean;
 }
-
-/** A parsed replacement: literal text, and the numbers of the capture groups to insert. */
-type Replacement = readonly (string | number)[];
 
 const NO_FLAGS = stringValue('');
 const MAX_CACHED = 256;
@@ -31,12 +30,28 @@ function tooComplex(pattern: string): RiqError {
   return new RiqError('QUERY_TOO_LARGE', `The regular expression ${shown(pattern)} is too complex to match.`);
 }
 
+/** A pattern that XPath accepts has XPath's meaning, and any other that of Java. The flags must be valid. */
+function translateRegex(pattern: string, flags: string): Translation | Invalid {
+  const standard = translateXPathRegex(pattern, flags);
+  if (!('position' in standard)) return standard;
+  const java = translateJavaRegex(pattern, flags);
+  return 'position' in java && !java.lacking && java.position < standard.position ? standard : java;
+}
+
+/** The plain text that every match has, or undefined if the pattern is invalid. */
+export function regexLiterals(pattern: string, flags: string): Literals | undefined {
+  const translation = areValidFlags(flags) ? translateRegex(pattern, flags) : undefined;
+  return translation && 'literals' in translation ? translation.literals : undefined;
+}
+
 function compile(pattern: string, flags: string): Regex | undefined {
   const translation = areValidFlags(flags) ? translateRegex(pattern, flags) : undefined;
   if (!translation || 'position' in translation) return undefined;
   try {
     const native = new RegExp(translation.source, `${translation.flags}g`);
-    return { pattern, native, groups: translation.groups, matchesEmpty: native.test(''), quoted: flags.includes('q') };
+    // V8 compiles at the first use.
+    native.test('');
+    return { ...translation, pattern, native, quoted: flags.includes('q') };
   } catch {
     throw tooComplex(pattern);
   }
@@ -81,43 +96,29 @@ function matchFrom({ native, pattern }: Regex, text: string, index: number): Reg
   }
 }
 
-function parseReplacement(text: string, { groups, quoted }: Pick<Regex, 'groups' | 'quoted'>): Replacement | undefined {
-  if (quoted) return [text];
-  const parts: (string | number)[] = [];
-  for (const [token] of text.matchAll(/\\[\\$]?|\$\d*|[^\\$]+/g)) {
-    if (token === '\\' || token === '$') return undefined;
-    if (token.startsWith('$')) {
-      // Digits that would make the number exceed both 9 and the count of groups are text.
-      let end = 2;
-      let group = Number(token[1]);
-      while (end < token.length && group * 10 + Number(token[end]) <= Math.max(groups, 9)) {
-        group = group * 10 + Number(token[end++]);
-      }
-      parts.push(group, token.slice(end));
-    } else {
-      parts.push(token.startsWith('\\') ? token[1] : token);
-    }
-  }
-  return parts;
-}
+const replacementOf = (text: string, regex: Regex): Replacement | undefined =>
+  regex.quoted ? [text] : parseReplacement(text, regex);
 
+/** XPath refuses a pattern that can match nothing. As in Jena, an empty match is replaced only if it is the first. */
 function replaceAll(text: string, regex: Regex, replacement: Replacement): string {
   let result = '';
   let end = 0;
-  for (let match = matchFrom(regex, text, 0); match; match = matchFrom(regex, text, end)) {
-    result = append(result, text.slice(end, match.index));
+  let from = 0;
+  for (let match; (match = matchFrom(regex, text, from));) {
+    const { index } = match;
+    const isEmpty = match[0] === '';
+    const isReplaced = !isEmpty || from === 0;
+    from = index + (isEmpty ? (text.codePointAt(index)! > 0xffff ? 2 : 1) : match[0].length);
+    if (!isReplaced) continue;
+    result = append(result, text.slice(end, index));
     for (const part of replacement) result = append(result, typeof part === 'string' ? part : (match[part] ?? ''));
-    end = match.index + match[0].length;
+    end = index + match[0].length;
   }
   return append(result, text.slice(end));
 }
 
-/** Constructs of Java's and Perl's dialects, as they look up to where the translation stops. */
-const FOREIGN_SYNTAX = /(?:\\[a-zA-Z/]|\(\?|[*+?}]\+)$/;
-
-function invalidity({ pattern, position }: Invalid): string {
-  const foreign = FOREIGN_SYNTAX.exec(pattern.slice(Math.max(0, position - 2), position))?.[0];
-  if (foreign) return `has ${foreign} at character ${position - 1}, which the XPath syntax of SPARQL lacks`;
+function invalidity({ pattern, position, lacking }: Invalid): string {
+  if (lacking) return `has ${lacking}, which riq lacks`;
   return `is not valid at ${position < pattern.length ? `character ${position}` : 'its end'}`;
 }
 
@@ -140,20 +141,14 @@ export function regexFault(
     value?.type === 'string' ? value.text : undefined,
   );
   if (!areValidFlags(flagText!)) return `The flags ${shown(flagText!)} of ${call} are not among s, m, i, x and q`;
-  if (patternText !== undefined) {
-    const subject = `The regular expression ${shown(patternText)} of ${call}`;
-    const translation = translateRegex(patternText, flagText!);
-    if ('position' in translation) return `${subject} ${invalidity(translation)}`;
-    if (name === 'replace' && cached(patternText, flagText!)!.matchesEmpty)
-      return `${subject} matches the empty string`;
-  }
-  if (
-    replacementText === undefined ||
-    parseReplacement(replacementText, { groups: 0, quoted: flagText!.includes('q') })
-  ) {
-    return undefined;
-  }
-  return `The replacement ${shown(replacementText)} of REPLACE has a $ without a digit, or a \\ before neither $ nor \\`;
+  const translation = patternText === undefined ? undefined : translateRegex(patternText, flagText!);
+  if (translation && 'position' in translation)
+    return `The regular expression ${shown(patternText!)} of ${call} ${invalidity(translation)}`;
+  if (replacementText === undefined || flagText!.includes('q')) return undefined;
+  // An unknown pattern may have a group of any name.
+  const checked = translation ? replacementText : replacementText.replace(/\$\{\w+\}/g, '$$0');
+  if (parseReplacement(checked, translation ?? { groups: [0] })) return undefined;
+  return `The replacement ${shown(replacementText)} of REPLACE has a $ that names no group, or a \\ that escapes no symbol`;
 }
 
 /** Makes REGEX for one call site, which remembers its last pattern. */
@@ -168,10 +163,10 @@ export function createRegex(): (value: Value, pattern: Value, flags?: Value) => 
 /** Makes REPLACE for one call site, which remembers its last pattern and replacement. */
 export function createReplace(): (value: Value, pattern: Value, replacement: Value, flags?: Value) => Result {
   const regexFor = rememberingLast(regexOf);
-  const replacementFor = rememberingLast(parseReplacement);
+  const replacementFor = rememberingLast(replacementOf);
   return (value, pattern, replacement, flags = NO_FLAGS) => {
     const regex = regexFor(pattern, flags);
-    if (!regex || regex.matchesEmpty || !isString(value) || replacement.type !== 'string') return undefined;
+    if (!regex || !isString(value) || replacement.type !== 'string') return undefined;
     const parts = replacementFor(replacement.text, regex);
     return parts && stringValue(replaceAll(value.text, regex, parts), value.language);
   };

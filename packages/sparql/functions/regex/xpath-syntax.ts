@@ -1,12 +1,7 @@
 /** Validates XPath 3.1 regular expressions and translates them to JavaScript's syntax, in one pass. */
-import { escapeCodePoint, ESCAPED_SETS, propertySet, rangeSet, withCaseVariants } from './regex-classes.js';
-
-/** An XPath regular expression in JavaScript's syntax. */
-export interface Translation {
-  readonly source: string;
-  readonly flags: string;
-  readonly groups: number;
-}
+import { LiteralRuns } from './literal-runs.js';
+import { check, PatternReader, type Invalid, type Translation } from './pattern-reader.js';
+import { escapeCodePoint, ESCAPED_SETS, propertySet, rangeSet, withCaseVariants } from './xpath-classes.js';
 
 const ESCAPED_CONTROLS = new Map([
   ['n', 0x0a],
@@ -15,6 +10,7 @@ const ESCAPED_CONTROLS = new Map([
 ]);
 const METACHARACTERS = /[\\|.?*+(){}\-[\]^$]/g;
 
+const TEXT_START = '(?:^)';
 // Only a line feed ends a line, and no line follows the last one.
 const LINE_START = '(?:^|(?<=\\n)(?!$))';
 const LINE_END = '(?:(?=\\n)|(?<!\\n)$)';
@@ -24,19 +20,6 @@ const QUANTIFIER = /(?:[?*+]|\{(\d+)(?:,(\d*))?\})\??/y;
 const PROPERTY = /\\([pP])\{([^}]*)\}/y;
 const BACK_REFERENCE = /\\([1-9])/y;
 const RANGE_HYPHEN = /-(?![[\]]|-\[)/y;
-
-/** Ends the translation of a pattern that XPath does not allow. */
-class InvalidPattern extends Error {}
-
-/** Where a pattern stops being valid: the index behind the first character that cannot be read. */
-export interface Invalid {
-  readonly pattern: string;
-  readonly position: number;
-}
-
-function check(valid: boolean): asserts valid {
-  if (!valid) throw new InvalidPattern();
-}
 
 /** The `x` flag: white space counts only inside classes. */
 function withoutWhiteSpace(pattern: string): string {
@@ -53,28 +36,29 @@ function withoutWhiteSpace(pattern: string): string {
   return kept;
 }
 
-/** Reads a pattern from left to right without recursion, so that no nesting can exhaust the stack. */
-class Translator {
-  position = 0;
+class XPathTranslator extends PatternReader {
+  private readonly runs = new LiteralRuns();
   private groups = 0;
   /** The number of each group that is still open, or 0 if it captures nothing. */
   private readonly open: number[] = [];
   private readonly spellsCases: boolean;
 
   constructor(
-    private readonly pattern: string,
+    pattern: string,
     private readonly flags: string,
   ) {
+    super(pattern);
     // In XPath `\p{Lu}` matches only capitals even under `i`. JavaScript's flag would widen it, so such a pattern lists
     // the cases of its letters instead, unless a back-reference needs the flag.
     const escapes = pattern.match(/\\./gs)?.join('') ?? '';
     this.spellsCases = flags.includes('i') && /[pPiIcC]/.test(escapes) && !/[1-9]/.test(escapes);
   }
 
-  translate(): Translation {
+  protected translate(): Translation {
     let source = '';
     while (this.position < this.pattern.length) {
       if (this.skip('|')) {
+        if (this.open.length === 0) this.runs.alternative();
         source += '|';
       } else if (this.skip('(?:')) {
         this.open.push(0);
@@ -83,24 +67,29 @@ class Translator {
         this.open.push(++this.groups);
         source += '(';
       } else {
-        source += this.atom() + this.quantifier();
+        source += this.piece();
       }
     }
     check(this.open.length === 0);
-    return { source, flags: this.flags.includes('i') && !this.spellsCases ? 'iu' : 'u', groups: this.groups };
+    const flags = this.flags.includes('i') && !this.spellsCases ? 'iu' : 'u';
+    const groups = Array.from({ length: this.groups + 1 }, (_, group) => group);
+    return { source, flags, groups, literals: this.runs.end() };
   }
 
-  private skip(text: string): boolean {
-    const found = this.pattern.startsWith(text, this.position);
-    if (found) this.position += text.length;
-    return found;
-  }
-
-  private take(token: RegExp): RegExpExecArray | null {
-    token.lastIndex = this.position;
-    const match = token.exec(this.pattern);
-    if (match) this.position = token.lastIndex;
-    return match;
+  /** An atom with its quantifier. */
+  private piece(): string {
+    const atom = this.atom();
+    const character = atom === undefined ? this.character('?*+{}]') : undefined;
+    const quantifier = this.quantifier();
+    if (this.open.length === 0) {
+      if (character !== undefined)
+        this.runs.character(String.fromCodePoint(character), quantifier, this.flags.includes('i'));
+      else if (atom === TEXT_START && !quantifier) this.runs.start();
+      else this.runs.other();
+    }
+    if (character === undefined) return atom + quantifier;
+    const escaped = escapeCodePoint(character);
+    return (this.spellsCases ? `[${withCaseVariants(escaped)}]` : escaped) + quantifier;
   }
 
   private quantifier(): string {
@@ -111,32 +100,24 @@ class Translator {
     return text;
   }
 
-  /** Anything that a quantifier may follow, the end of a group included. */
-  private atom(): string {
+  /** Anything that a quantifier may follow, the end of a group included, but for a plain character. */
+  private atom(): string | undefined {
     if (this.skip(')')) {
       check(this.open.pop() !== undefined);
       return ')';
     }
     if (this.skip('.')) return this.flags.includes('s') ? '[^]' : '[^\\n\\r]';
-    if (this.skip('^')) return this.flags.includes('m') ? LINE_START : '(?:^)';
+    if (this.skip('^')) return this.flags.includes('m') ? LINE_START : TEXT_START;
     if (this.skip('$')) return this.flags.includes('m') ? LINE_END : '(?:$)';
     if (this.skip('[')) return this.characterClass();
     const reference = this.take(BACK_REFERENCE);
     if (reference) return this.backReference(Number(reference[1]));
     const set = this.escapedSet();
-    if (set !== undefined) return `[${set}]`;
-    const character = escapeCodePoint(this.character('?*+{}]'));
-    return this.spellsCases ? `[${withCaseVariants(character)}]` : character;
+    return set === undefined ? undefined : `[${set}]`;
   }
 
-  /** Further digits belong to the number as long as that many groups have begun. */
-  private backReference(group: number): string {
-    for (;;) {
-      const digit = this.pattern.charAt(this.position);
-      if (!/\d/.test(digit) || group * 10 + Number(digit) > this.groups) break;
-      group = group * 10 + Number(digit);
-      this.position++;
-    }
+  private backReference(first: number): string {
+    const group = this.groupNumber(first, this.groups);
     check(group <= this.groups && !this.open.includes(group));
     return `\\${group}`;
   }
@@ -157,14 +138,11 @@ class Translator {
   /** One code point, of which the reserved ones must be escaped. */
   private character(reserved: string): number {
     const escaped = this.skip('\\');
-    const codePoint = this.pattern.codePointAt(this.position);
-    check(codePoint !== undefined);
-    const character = String.fromCodePoint(codePoint);
-    this.position += character.length;
+    const character = this.nextCharacter();
     const control = escaped ? ESCAPED_CONTROLS.get(character) : undefined;
     if (control !== undefined) return control;
     check(escaped ? character.search(METACHARACTERS) === 0 : !reserved.includes(character));
-    return codePoint;
+    return character.codePointAt(0)!;
   }
 
   /** `[a-[b]]` takes b away from a, which a negative lookahead does too. */
@@ -197,14 +175,8 @@ class Translator {
 export const areValidFlags = (flags: string): boolean => /^[smixq]*$/.test(flags);
 
 /** Translates a pattern from the dialect of XPath 3.1. Its flags must be valid. */
-export function translateRegex(pattern: string, flags: string): Translation | Invalid {
+export function translateXPathRegex(pattern: string, flags: string): Translation | Invalid {
   if (flags.includes('q')) pattern = pattern.replace(METACHARACTERS, '\\$&');
   else if (flags.includes('x')) pattern = withoutWhiteSpace(pattern);
-  const translator = new Translator(pattern, flags);
-  try {
-    return translator.translate();
-  } catch (error) {
-    if (error instanceof InvalidPattern) return { pattern, position: translator.position };
-    throw error;
-  }
+  return new XPathTranslator(pattern, flags).translated();
 }

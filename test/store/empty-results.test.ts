@@ -1,0 +1,121 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { riq } from '../processes.js';
+import { queryUrl, send, servers } from '../server/serving.js';
+import { PREFIXES, rowsOf, workshop } from './stores.js';
+
+const { storeOf, newPath, file } = workshop();
+const serve = servers();
+
+const DATA = `
+  :a <http://www.w3.org/2000/01/rdf-schema#label> "colour"@en-GB ; :age "30"^^xsd:int ; :zip "0150" ; :knows :b ;
+     :at "2024-03-02T09:00:00Z"^^xsd:dateTime ; :on "2024-03-01"^^xsd:date ; <https://schema.org/name> "A" .
+  :b <http://jena.apache.org/ARQ/list#stored> 1 .
+  :g { :c :inGraph 1 }`;
+
+describe.each([
+  ['one group', {}],
+  ['a group for each graph', { groupSize: 1 }],
+])('in %s', (_, grouping) => {
+  const stores = {};
+  beforeAll(async () => {
+    stores.mixed = await storeOf(DATA, grouping);
+    stores.named = await storeOf(':g { :s :p 1 } :h { :s :p 2 }', grouping);
+    stores.plain = await storeOf(':s :p 1 .', grouping);
+  });
+  const warningsOf = async (store: string, query: string, options = {}) =>
+    (await stores[store].query(PREFIXES + query, options)).warnings;
+
+  test.each([
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (LANG(?l) = "en-GB") }', /lower case.*"en-gb".*langMatches/],
+    ['mixed', 'ASK { ?s rdfs:label ?l FILTER ("en-GB" != STR(LANG(?l))) }', /langMatches/],
+    ['mixed', 'ASK { ?s rdfs:label ?l BIND (LANG(?l) AS ?tag) FILTER (?tag IN ("de", "EN")) }', /never gives "EN"/],
+    ['mixed', 'SELECT * { ?s :at ?t FILTER (?t > "2024-01-01"^^xsd:date) }', /with xsd:date\(\?t\) or xsd:dateTime\(/],
+    ['mixed', 'SELECT * { ?s :on ?d BIND (?d < NOW() - "P7D"^^xsd:duration AS ?old) }', /xsd:dateTime\(\?d\)/],
+    ['mixed', 'SELECT * { ?s :on ?d ; :at ?t FILTER (?d < ?t) }', /xsd:date\(\?t\) or xsd:dateTime\(\?d\)/],
+    ['mixed', 'ASK { FILTER (NOW() > "2024-01-01"^^xsd:date) }', /xsd:date\(NOW\(\)\)/],
+    ['named', 'SELECT * { ?s ?p ?o }', /default graph is empty.*GRAPH \?g.*--union-default-graph/],
+    ['named', 'SELECT (COUNT(*) AS ?n) { ?s ?p ?o }', /default graph is empty/],
+    ['named', 'CONSTRUCT WHERE { ?s ?p ?o }', /default graph is empty/],
+    ['named', 'ASK { GRAPH ?g { ?s :p ?o } OPTIONAL { ?s :p+ ?other } }', /default graph is empty/],
+    ['mixed', 'SELECT (COUNT(*) AS ?n) { ?s :inGraph ?o }', /Only named graphs have the predicate <.*inGraph>/],
+    ['plain', 'SELECT * { GRAPH ?g { ?s ?p ?o } }', /no named graphs/],
+    ['named', 'SELECT * FROM :g { GRAPH ?g { ?s ?p ?o } }', /add FROM NAMED/],
+    ['named', 'SELECT * FROM NAMED :g { ?s ?p ?o }', /add FROM,/],
+    ['named', 'SELECT * FROM :elsewhere { ?s ?p ?o }', /graph <.*elsewhere>.*fetches nothing/],
+    ['named', 'SELECT * { GRAPH <urn:x-arq:UnionGraph> { ?s ?p ?o } }', /UnionGraph> has a special meaning/],
+    ['mixed', 'SELECT * { ?l list:member ?o }', /<.*list#member> is a magic predicate of Jena/],
+    ['mixed', 'SELECT * { ?s :zip ?z OPTIONAL { ?z bds:search "x" } }', /search#search> .* of Blazegraph/],
+    ['mixed', 'SELECT * { ?s :knows/<http://www.openrdf.org/schema/sesame#directType> ?o }', /of RDF4J/],
+    ['mixed', 'SELECT * { ?s schema:name ?n }', /<http:\/\/schema.org\/name>, but the store has <https:/],
+    ['mixed', 'SELECT * { ?s a org:Unit }', /class <.*org#Unit>. If "org:" is to mean another/],
+    ['mixed', 'SELECT * { ?s :zip ?z FILTER (?z > 100) }', /\?z, which has values like "0150", with 100/],
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (?l = "colour") }', /"colour"@en-gb, with "colour"/],
+    ['mixed', 'SELECT * { ?s :age 30 }', /:age has objects like "30"\^\^xsd:int/],
+    ['mixed', 'SELECT * { ?s :zip ?z FILTER REGEX(?s, "a") }', /REGEX takes a string.*STR\(\?s\)/],
+    ['mixed', 'SELECT * { ?s :knows ?o FILTER CONTAINS(?o, "b") }', /values like :b: use STR\(\?o\)/],
+    ['mixed', 'SELECT * { ?s :age ?age FILTER (?agee > 1) }', /needs \?agee/],
+  ])('on the %s store, %s is warned of', async (store, query, warning) => {
+    expect(await warningsOf(store, query)).toEqual([expect.stringMatching(warning)]);
+  });
+
+  test.each<[string, string, object?]>([
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (LANG(?l) = "fr" || langMatches(LANG(?l), "en-US")) }'],
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (UCASE(LANG(?l)) = "EN-GB") }'],
+    ['mixed', 'SELECT * { ?s :at ?t FILTER (xsd:date(?t) > "2030-01-01"^^xsd:date) }'],
+    ['mixed', 'SELECT * { ?s :on ?d ; :age ?a FILTER (?d > "2030-01-01"^^xsd:date && ?a > 1.5) }'],
+    ['mixed', 'SELECT * { ?s :nothing ?o }'],
+    ['mixed', 'SELECT * { :b rdfs:label "other"@fr }'],
+    ['mixed', 'SELECT * { ?s list:stored ?o }'],
+    ['mixed', 'SELECT * { ?s :age ?a FILTER NOT EXISTS { FILTER (?a > 1) } }'],
+    ['named', 'SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }'],
+    ['named', 'SELECT * { ?s :p 3 }', { unionDefaultGraph: true }],
+    ['named', 'SELECT * FROM :g { ?s :p 3 }'],
+    ['named', 'SELECT * { GRAPH :elsewhere { ?s ?p ?o } }'],
+    ['named', 'ASK {}'],
+    ['plain', 'SELECT * { ?s :p 3 }'],
+  ])('on the %s store, %s is not', async (store, query, options) => {
+    expect(await warningsOf(store, query, options)).toEqual([]);
+  });
+});
+
+test('a warning follows the data as it changes', async () => {
+  const store = await storeOf(':g { :s :p 1 }');
+  const count = async () => (await store.query('SELECT * { ?s ?p ?o }')).warnings.length;
+  expect(await count()).toBe(1);
+  await store.update('INSERT DATA { <u:s> <u:p> 2 }');
+  expect(await count()).toBe(0);
+  await store.update('DELETE DATA { <u:s> <u:p> 2 }');
+  expect(await count()).toBe(1);
+});
+
+test("Blazegraph's hints are left out of the pattern, and named", async () => {
+  const store = await storeOf(':s :p 1 . :s <http://www.bigdata.com/queryHints#stored> 2 .');
+  const query = 'SELECT ?o { hint:Query hint:optimizer "None" . ?s :p ?o . hint:Prior hint:runFirst true }';
+  expect(await rowsOf(store, query)).toEqual(['1']);
+  expect((await store.query(PREFIXES + query)).warnings).toEqual([
+    expect.stringContaining('queryHints#optimizer>'),
+    expect.stringContaining('queryHints#runFirst>'),
+  ]);
+  expect(await rowsOf(store, 'SELECT ?o { ?s hint:stored ?o }')).toEqual(['2']);
+});
+
+test("Wikidata's label service is refused by name, and no request is sent", async () => {
+  const store = await storeOf(':s :p 1 .');
+  const query = 'SELECT * { SERVICE wikibase:label { bd:serviceParam wikibase:language "en" } }';
+  await expect(store.query(query)).rejects.toThrow(/ontology#label.*inside Blazegraph/);
+});
+
+test('every warning reaches the terminal, explain and the HTTP header', async () => {
+  const folder = newPath('store');
+  await riq(['index', file('data.nq', '<u:s> <u:p> "a"@en-GB <u:g> .\n'), '--store', folder]);
+  const query = 'SELECT * { ?s ?p ?o FILTER (LANG(?o) = "en-GB") }';
+  for (const command of ['query', 'explain']) {
+    expect((await riq([command, query, '--store', folder])).stderr).toMatch(
+      /^riq: warning: .*langMatches\.\nriq: warning: The default graph is empty.*\n$/,
+    );
+  }
+  const { origin } = await serve(folder);
+  expect((await send(queryUrl(origin, query))).headers['riq-warning']).toMatch(/langMatches\. The default graph is/);
+  const empty = await send(queryUrl(origin, 'SELECT * { GRAPH ?g { ?s <u:p> "é" } }'));
+  expect(empty.headers['riq-warning']).toMatch(/matches "%C3%A9" only with that datatype or tag/);
+});
