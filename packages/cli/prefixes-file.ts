@@ -18,8 +18,7 @@ function textOf(path: string): string {
 export function readPrefixes(path: string): Record<string, string> {
   const text = textOf(path);
   const entries = Array.from(text.matchAll(DECLARATION), (match) => {
-    const [, prefix, namespace]: (string | undefined)[] = match;
-    if (namespace !== undefined) return [prefix!, namespace] as const;
+    if (match.at(2) !== undefined) return [match[1], match[2]] as const;
     const line = text.slice(0, match.index).split(/\r\n?|\n/).length;
     throw new RiqError('INVALID_OPTION', `Line ${line} of ${path} must have a prefix, a colon and an <IRI>.`);
   });

@@ -32,7 +32,6 @@ import {
   temporalValue,
   type DurationValue,
   type TemporalType,
-  type TemporalValue,
   type Term,
   type Value,
 } from '../../rdf/index.js';

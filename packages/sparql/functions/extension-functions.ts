@@ -97,7 +97,7 @@ const XPATH_MATH: Record<string, Definition> = {
   ...Object.fromEntries(
     (['exp', 'log', 'log10', 'sqrt', 'sin', 'cos', 'tan', 'asin', 'acos', 'atan'] as const).map((name) => [
       name,
-      onDoubles(1, Math[name]),
+      onDoubles(1, (number) => Math[name](number)),
     ]),
   ),
 };

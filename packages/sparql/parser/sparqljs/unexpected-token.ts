@@ -3,6 +3,7 @@ import type { RiqError } from '../../../base/index.js';
 import { codePointHex } from '../../../rdf/index.js';
 import { excerpt, type QuerySource } from '../query-source.js';
 import type { Token } from './lexer.js';
+import { adviceFor } from './other-dialects.js';
 
 const UPDATE = /^(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)$/i;
 const QUERY = /^(?:SELECT|CONSTRUCT|DESCRIBE|ASK)$/i;
@@ -86,6 +87,8 @@ export function unexpectedToken(source: QuerySource, token: Token, expected: rea
   if (expected.includes('LOAD') && QUERY.test(found)) {
     return source.syntaxError(start, `${found.toUpperCase()} starts a query, which cannot be run as an update`);
   }
+  const advice = adviceFor(text.slice(start, start + 64), expected);
+  if (advice) return source.syntaxError(start, advice);
   if (SPARQL_12_WORD.test(found) && /^\s*["'(]/.test(text.slice(end, end + 64))) {
     return source.unsupported(start, `SPARQL-star or SPARQL 1.2 syntax (${found})`);
   }
