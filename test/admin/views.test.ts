@@ -103,6 +103,23 @@ describe('query', () => {
     expect(await scriptLinks(page).count()).toBe(0);
   });
 
+  test('known prefixes are no error in the editor and shorten results, and warnings keep their letters', async ({
+    visit,
+  }) => {
+    const page = await visit(editorWith('SELECT * { BIND (foaf:name AS ?a) BIND (<http://schema.org/Thing> AS ?b) }'));
+    await button(page, 'Run').click();
+    await texts(cells(page)).toEqual(['foaf:name', 'schema:Thing']);
+    expect(await page.locator('.parseErrorIcon:visible').count()).toBe(0);
+    await page.goto(editorWith('SELECT * { ?s ?p ?o FILTER <urn:é>(?o) }'));
+    await page.waitForURL(/#\/query$/);
+    for (const action of ['Run', 'Explain']) {
+      await button(page, action).click();
+      await texts(page.locator('.warning')).toEqual([expect.stringMatching(/<urn:é>.*default graph is empty/)]);
+    }
+    await page.goto(editorWith('SELECT * { ?s unknown:p ?o }'));
+    await page.locator('.parseErrorIcon:visible').waitFor();
+  });
+
   test('graphs, booleans, empty results, warnings and errors each have their form', async ({ visit }) => {
     const page = await visit(`${origin}/admin#/query`);
     const run = async (text: string) => {

@@ -40,6 +40,15 @@ const warningIn = (headers: Headers): string | undefined =>
     .get('riq-warning')
     ?.replace(/(?:%[89A-F][\dA-F])+/g, (escapes) => new URLSearchParams(`text=${escapes}`).get('text')!);
 
+type ModeFactory = (...settings: unknown[]) => { startState: () => object };
+
+/** The static members that the editor's class inherits from CodeMirror. */
+interface CodeMirrorModes {
+  readonly modes: Readonly<Record<string, ModeFactory>>;
+  readonly defineMode: (name: string, factory: ModeFactory) => void;
+}
+
+const predeclared = await knownPrefixes();
 const { Yasqe, Yasr } = Yasgui;
 // The completers of classes and properties ask a service on the internet. Lists in a configuration are merged with
 // these defaults, so they cannot be taken away there.
@@ -47,8 +56,16 @@ Yasqe.defaults.autocompleters = ['prefixes', 'variables'];
 // YASGUI's own prefixes are the result of an open vote, with spam among them, and it declares them unasked.
 Yasqe.forkAutocompleter('prefixes', {
   name: 'prefixes',
-  get: () => knownPrefixes().then(declarations),
+  get: () => declarations(predeclared),
   persistenceId: undefined,
+});
+// The editor would mark a predeclared prefix as an error. It finds inherited ones, and does not list them as declared.
+const { modes, defineMode } = Yasqe as unknown as CodeMirrorModes;
+const sparqlMode = modes.sparql11;
+defineMode('sparql11', (...settings) => {
+  const mode = sparqlMode(...settings);
+  const prefixes = (): unknown => Object.create(Object.fromEntries(predeclared));
+  return { ...mode, startState: () => ({ ...mode.startState(), prefixes: prefixes() }) };
 });
 Yasqe.defaults.editorHeight = '190px';
 Yasr.registerPlugin('table', ResultTable as unknown as Parameters<typeof Yasr.registerPlugin>[1]);
