@@ -212,8 +212,8 @@ export class Store {
     );
   }
 
-  /** The triples of one graph. Unlike CONSTRUCT, this holds none of them in memory. @internal */
-  async exportGraph(graph: Term, format: GraphFormat, signal: AbortSignal): Promise<SerializedResult> {
+  /** The triples of one graph, or all quads. Unlike CONSTRUCT, this holds none of them in memory. @internal */
+  async exportGraph(graph: Term | undefined, format: GraphFormat, signal: AbortSignal): Promise<SerializedResult> {
     this.#checkOpen();
     const job = {
       type: 'export',

@@ -59,12 +59,6 @@ export function addAdminRoutes(
     });
   }
 
-  function checkOverseer(request: FastifyRequest): void {
-    if (access.mayOversee(request)) return;
-    const ways = 'start the server with a token, or open this page on its own machine while it listens on loopback';
-    throw new HttpError(403, `To see and cancel other people's queries, ${ways}.`);
-  }
-
   add('GET', 'layout', () => inspection.layout());
   add('GET', 'filters', () => inspection.filters());
   add('GET', 'examples', () => inspection.examples());
@@ -81,11 +75,11 @@ export function addAdminRoutes(
   );
   add('GET', 'abilities', (request): Abilities => ({ writeRefusal: access.writeRefusal(request), largestUpload }));
   add('GET', 'activity', (request): ActivityReport => {
-    checkOverseer(request);
+    access.checkOverseer(request, "see other people's queries");
     return { running: activity.running(), slow: activity.slow() };
   });
   add('DELETE', 'activity/:id', (request) => {
-    checkOverseer(request);
+    access.checkOverseer(request, "cancel other people's queries");
     return { cancelled: activity.cancel(idOf(request)) };
   });
 }

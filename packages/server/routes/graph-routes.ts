@@ -16,7 +16,8 @@ import { uploadOf } from '../http/upload-body.js';
 import { unknownSyntax } from '../http/upload-syntax.js';
 
 const PATH = '/store';
-const DATASET_FORMATS = ['nq', 'trig'] as const;
+const NAME_A_GRAPH = `Name a graph, as in ${PATH}?graph=IRI or ${PATH}?default.`;
+const DATASET_FORMATS = ['nq', 'trig', 'jsonld'] as const;
 
 /** `graph-uri` is Virtuoso's. */
 const GRAPH_PARAMETERS = ['graph', 'graph-uri', 'default'];
@@ -45,7 +46,7 @@ function graphOf(request: FastifyRequest): Term | undefined {
 
 function requiredGraph(request: FastifyRequest): Term {
   const graph = graphOf(request);
-  if (graph === undefined) throw new HttpError(400, `Name a graph, as in ${PATH}?graph=IRI or ${PATH}?default.`);
+  if (graph === undefined) throw new HttpError(400, NAME_A_GRAPH);
   return graph;
 }
 
@@ -69,7 +70,7 @@ function getDataset(context: ServerContext, request: FastifyRequest, reply: Fast
   const format = formatOf(request, DATASET_FORMATS, 'the whole dataset');
   return admit(context, reply, '# GET the dataset', async (query) => {
     const { signal } = query.controller;
-    const result = await context.store.export({ format, signal });
+    const result = await context.store.exportGraph(undefined, format, signal);
     return sendResult(reply.raw, result, signal, () => context.queue.stepAside(query));
   });
 }
@@ -101,8 +102,7 @@ function deleteGraph(context: ServerContext, request: FastifyRequest, reply: Fas
   );
 }
 
-/** A document of no stated syntax may be either. */
-const mayNameGraphs = (syntax: Syntax | undefined): boolean => !syntax || syntax === 'nq' || syntax === 'trig';
+const isDatasetSyntax = (syntax: Syntax | undefined): boolean => syntax === 'nq' || syntax === 'trig';
 
 /** The store asks for a flag of the command line where content sniffing fails. */
 function inHttpTerms(error: unknown): never {
@@ -110,7 +110,7 @@ function inHttpTerms(error: unknown): never {
   throw isUnknown ? unknownSyntax(error.place.file ?? 'the upload') : error;
 }
 
-/** PUT and POST. A POST that names no graph adds a dataset as it is, and makes a new graph of triples. */
+/** PUT and POST. One that names no graph writes a dataset as it is, but a POST of triples makes a new graph. */
 function uploadGraph(
   context: ServerContext,
   request: FastifyRequest,
@@ -119,15 +119,20 @@ function uploadGraph(
 ): Promise<void> {
   context.access.checkWrite(request);
   const replace = request.method === 'PUT';
-  const named = replace ? requiredGraph(request) : graphOf(request);
+  const named = graphOf(request);
   const begin = uploadOf(request.raw, limit);
   const endpoint = originOf(request.headers) + PATH;
 
   async function write(signal: AbortSignal): Promise<UpdateSummary> {
     const { syntax, documents } = await begin(signal);
-    const graph = named ?? (mayNameGraphs(syntax) ? undefined : iri(`${endpoint}/${randomUUID()}`));
+    // A forgotten parameter, as in `curl -T a.ttl`, must not replace the whole store.
+    if (replace && named === undefined && !isDatasetSyntax(syntax)) {
+      throw new HttpError(400, `${NAME_A_GRAPH} To replace the whole dataset, give the type of N-Quads or TriG.`);
+    }
+    const graph = named ?? (!syntax || isDatasetSyntax(syntax) ? undefined : iri(`${endpoint}/${randomUUID()}`));
     const base = graph === undefined || graph === DEFAULT_GRAPH ? endpoint : textOf(graph);
-    const { created, ...counts } = await context.store.upload({ graph, replace, documents, base, signal });
+    const upload = { graph, allowsOtherGraphs: named === undefined, replace, documents, base, signal };
+    const { created, ...counts } = await context.store.upload(upload);
     if (created && graph) reply.code(201);
     if (graph !== named) reply.header('location', base);
     return counts;

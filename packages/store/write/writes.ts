@@ -17,7 +17,9 @@ export type UploadedDocument = Pick<Document, 'body' | 'syntax' | 'name'>;
 export interface Upload {
   /** The one graph that is written. Without it, quads go to the graphs that they name. */
   readonly graph?: Term;
-  /** Whether that graph is cleared first. */
+  /** Lets documents name other graphs too. `graph` then takes the triples that name none. */
+  readonly allowsOtherGraphs?: boolean;
+  /** Whether that graph is cleared first. Without one, all graphs are dropped. */
   readonly replace?: boolean;
   /** There must be at least one document. */
   readonly documents: AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
@@ -60,13 +62,14 @@ export class Writes {
   /** The body is received first, so that a slow sender holds up no other write. Its size, not a timeout, is its limit. */
   async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
     const { graph = DEFAULT_GRAPH, replace, base, signal } = upload;
-    const common = { base, graph, oneGraph: upload.graph !== undefined };
+    const common = { base, graph, oneGraph: upload.graph !== undefined && !upload.allowsOtherGraphs };
     const received: Received[] = [];
     try {
       for await (const document of upload.documents) {
         received.push(await receive({ ...document, ...common }, this.catalogue.folder, signal));
       }
-      const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
+      const type = upload.graph === undefined ? 'drop' : 'clear';
+      const before: Operation[] = replace ? [{ type, graph: upload.graph ?? 'all', silent: true }] : [];
       let created = false;
       const summary = await this.transact({ signal }, undefined, async (write) => {
         created = !(await write.add(before, received[0], graph));

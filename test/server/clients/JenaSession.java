@@ -83,6 +83,8 @@ public class JenaSession {
     Dataset dataset = RDFParser.fromString("<urn:ex:i> { <urn:ex:s> <urn:ex:p> 'dataset' }", Lang.TRIG).toDataset();
     connection.loadDataset(dataset);
     show("fetchDataset", RDFConnection.connect(connection.fetchDataset()));
+    connection.putDataset(dataset);
+    show("putDataset", connection);
   }
 
   /** Prints each quad as its graph and its object. */

@@ -19,6 +19,7 @@ const SESSION = [
   'describe true',
   'delete []',
   'fetchDataset [- default, urn:ex:h named, urn:ex:i dataset]',
+  'putDataset [urn:ex:i dataset]',
 ];
 
 let origin: string;

@@ -66,8 +66,8 @@ describe.each([
 
   test("a reader neither sees nor cancels other people's queries", async () => {
     const url = `${origin()}/admin/api/activity`;
-    expect([401, 403]).toContain((await send(url, { headers: reader })).status);
-    expect([401, 403]).toContain((await send(`${url}/1`, { method: 'DELETE', headers: reader })).status);
+    expect((await send(url, { headers: reader })).status).toBe(refusal);
+    expect((await send(`${url}/1`, { method: 'DELETE', headers: reader })).status).toBe(refusal);
     expect((await send(`${url}/1`, { method: 'DELETE', headers: bearer(WRITER) })).status).toBe(200);
   });
 });

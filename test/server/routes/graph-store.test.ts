@@ -80,8 +80,9 @@ describe('curl', () => {
     expect(await contentsOf(origin)).toEqual(['- x:new', ...BEFORE, 'x:h x:new']);
   });
 
-  test('-F with triples and no graph makes a new one', async (context) => {
-    expect(await curl(context, '-F file=@a.ttl', '/store')).toBe('{"inserted":1,"deleted":0}201');
+  test('-F with triples first makes a new graph for those that name none', async (context) => {
+    expect(await curl(context, '-F file=@a.ttl -F file=@a.trig', '/store')).toBe('{"inserted":2,"deleted":0}201');
+    expect(await contentsOf(origin)).toContain('x:h x:new');
     expect(await contentsOf(origin)).toContainEqual(expect.stringMatching(/\/store\/[\da-f-]+ x:new$/));
   });
 
@@ -120,6 +121,24 @@ describe('the whole dataset', () => {
       body: bytes,
     });
     expect(await contentsOf(origin)).toEqual(BEFORE);
+  });
+
+  test('comes as JSON-LD, whose named graphs load again', async () => {
+    await update(origin, 'CLEAR DEFAULT');
+    const { headers, bytes: body } = await send(`${origin}/store?format=json`);
+    await update(origin, 'DROP ALL');
+    await send(`${origin}/store`, { method: 'POST', headers: { 'content-type': headers['content-type'] }, body });
+    expect(await contentsOf(origin)).toEqual(['x:g x:old']);
+  });
+
+  test('is replaced by a PUT of quads, or not at all', async () => {
+    const put = (body: string) =>
+      send(`${origin}/store`, { method: 'PUT', headers: { 'content-type': 'application/trig' }, body });
+    expect((await put(`${TRIG} oops`)).status).toBe(400);
+    expect(await contentsOf(origin)).toEqual(BEFORE);
+    expect((await put(TRIG)).text).toBe('{"inserted":2,"deleted":2}');
+    expect(await contentsOf(origin)).toEqual(['- x:new', 'x:h x:new']);
+    expect((await send(origin + G)).status).toBe(404);
   });
 
   test('streams', async () => {
