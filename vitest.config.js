@@ -19,6 +19,7 @@ const LONG = [
   'property/',
   'rdf/parse/w3c-syntaxes',
   'safety/',
+  'server/clients/jena',
   'server/http/connections',
   'server/limits',
   'server/routes/uploads',

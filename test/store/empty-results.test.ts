@@ -88,6 +88,18 @@ test('a warning follows the data as it changes', async () => {
   expect(await count()).toBe(1);
 });
 
+test.each([
+  ['DELETE WHERE { ?s ?p ?o }', /default graph is empty/],
+  ['DELETE { GRAPH ?g { ?s ?p ?o } } WHERE { GRAPH ?g { ?s ?p ?o } FILTER (LANG(?o) != "en-GB") }', /langMatches/],
+  ['INSERT { :a :b ?o } WHERE { hint:Query hint:optimizer "None" GRAPH ?g { ?s ?p ?o } }', /query hint/],
+  ['DELETE WHERE { GRAPH :g { :s :p 2 } }', undefined],
+  ['DELETE { :s :p ?o } INSERT { :s :p 2 } WHERE { OPTIONAL { :s :p ?o } }', undefined],
+  ['ADD DEFAULT TO :g', undefined],
+])('the update %s has the warning %s', async (text, warning) => {
+  const { warnings } = await (await storeOf(':g { :s :p 1 }')).update(PREFIXES + text);
+  expect(warnings).toEqual(warning && [expect.stringMatching(warning)]);
+});
+
 test("Blazegraph's hints are left out of the pattern, and named", async () => {
   const store = await storeOf(':s :p 1 . :s <http://www.bigdata.com/queryHints#stored> 2 .');
   const query = 'SELECT ?o { hint:Query hint:optimizer "None" . ?s :p ?o . hint:Prior hint:runFirst true }';

@@ -12,6 +12,7 @@ import {
 } from '../../storage/index.js';
 import { Plan } from '../plan.js';
 import type { QueryRun, RunSettings } from '../runtime/query-run.js';
+import { Warnings } from '../warnings/warnings.js';
 import { withMarkers } from './failed-expressions.js';
 import { Template } from './template.js';
 
@@ -43,7 +44,7 @@ export function* applyUpdate(operation: LocalOperation, context: UpdateContext):
     case 'delete':
       return yield* deleteQuads(draft, QuadList.of(operation.quads));
     case 'modify':
-      return yield* modify(operation, context, {});
+      return yield* modify(operation, context, true);
     case 'create':
       if (!draft.hasGraph(operation.graph)) draft.createGraph(operation.graph);
       else if (!operation.silent && !lenientGraphs)
@@ -62,7 +63,7 @@ export function* applyUpdate(operation: LocalOperation, context: UpdateContext):
     case 'move':
       if (!isThere(operation.from, operation.type, operation.silent, draft) || operation.from === operation.to) return;
       if (operation.type !== 'add') draft.clearGraph(operation.to, false);
-      yield* modify(copying(operation.from, operation.to), context, { unionDefaultGraph: false, dataset: undefined });
+      yield* modify(copying(operation.from, operation.to), context, false);
       draft.createGraph(operation.to);
       if (operation.type === 'move') draft.clearGraph(operation.from, true);
   }
@@ -111,12 +112,11 @@ function copying(from: Term, to: Term): Modify {
   return { type: 'modify', delete: [], insert: [[...variables, to]], select };
 }
 
-/** All solutions are found before anything changes, and all deletions come before the insertions. */
-function* modify(
-  operation: Modify,
-  context: UpdateContext,
-  settings: Partial<RunSettings>,
-): Generator<undefined, void> {
+/**
+ * All solutions are found before anything changes, and all deletions come before the insertions. An operation that the
+ * user has not written, but that stands for a copy, reads the graphs as they are stored.
+ */
+function* modify(operation: Modify, context: UpdateContext, isWritten: boolean): Generator<undefined, void> {
   const { draft, newRun, warnings } = context;
   const { dataset } = operation;
   // A query gets a warning. Here that would come too late: DELETE would have run, and INSERT not.
@@ -125,22 +125,32 @@ function* modify(
   const { select, attempts } = withMarkers(operation.select);
   const plan = new Plan({ form: 'select', select, prefixes: {} });
   const blankPrefix = blankPrefixOf(draft.newReading());
-  const run = newRun({ ...settings, ...(dataset && { dataset }), defaultGraph: operation.with, blankPrefix });
+  const run = newRun({
+    ...(!isWritten && { unionDefaultGraph: false, dataset: undefined }),
+    ...(dataset && { dataset }),
+    defaultGraph: operation.with,
+    blankPrefix,
+  });
   const deleted = new Template('DELETE', operation.delete, plan, attempts, run);
   const inserted = new Template('INSERT', operation.insert, plan, attempts, run);
   const bytes = (): number => deleted.quads.bytes + inserted.quads.bytes;
+  const { hints } = operation;
+  const found = new Warnings({ form: 'select', select: operation.select, prefixes: {}, hints }, run);
   try {
     const memory = run.account();
+    let hasSolution = false;
     for (const batch of plan.rows(run)) {
+      hasSolution ||= batch.length > 0;
       const before = bytes();
       if (batch.length > 0) for (const template of [deleted, inserted]) template.fill(batch);
       memory.add(bytes() - before);
       yield;
     }
+    if (isWritten) yield* found.findForUpdate(hasSolution);
   } finally {
     run.close();
   }
-  warnings.push(...deleted.warnings, ...inserted.warnings);
+  warnings.push(...found.list, ...deleted.warnings, ...inserted.warnings);
   yield* deleteQuads(draft, deleted.quads);
   yield* insert(inserted.quads, context);
 }

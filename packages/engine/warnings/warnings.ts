@@ -59,12 +59,18 @@ export class Warnings {
 
   findGeneral(): Probe<void> {
     this.list.push(...textWarnings(this.query));
-    return unlessFailing(this.findInData());
+    return unlessFailing(this.findInData(true));
   }
 
   /** Adds the first likely reason for which there is no solution, unless one is listed already. */
   *explainEmptiness(): Probe<void> {
     if (this.list.length <= (this.query.hints?.length ?? 0)) yield* unlessFailing(this.findReason());
+  }
+
+  /** An update often deletes what may not be there, so no reason is sought for that but an empty part of the dataset. */
+  *findForUpdate(hasSolution: boolean): Probe<void> {
+    this.list.push(...textWarnings(this.query));
+    yield* unlessFailing(this.findInData(!hasSolution));
   }
 
   /** Passes the solutions on, and has the list complete before the first. `slots` are the projected columns. */
@@ -82,14 +88,14 @@ export class Warnings {
     if (isEmpty) yield* pausing(this.explainEmptiness());
   }
 
-  private *findInData(): Probe<void> {
+  private *findInData(checksDataset: boolean): Probe<void> {
     const { query, run } = this;
     const findings = findingsOf(run.snapshot)(query);
     findings.always ??= [
       ...(yield* magicPredicateWarnings(query, run)),
       (yield* mixedDatesWarning(query, run)) ?? [],
     ].flat();
-    this.list.push(...findings.always, ...(yield* datasetWarnings(query, run)));
+    this.list.push(...findings.always, ...(checksDataset ? yield* datasetWarnings(query, run) : []));
   }
 
   private *findReason(): Probe<void> {

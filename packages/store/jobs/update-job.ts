@@ -4,6 +4,7 @@
  */
 import { RiqError } from '../../base/index.js';
 import { applyUpdate, type QueryRun, type RunSettings } from '../../engine/index.js';
+import { KnownPrefixes } from '../../rdf/index.js';
 import { parseUpdate } from '../../sparql/index.js';
 import {
   changeBetween,
@@ -22,7 +23,9 @@ export function* runUpdateJob(
   newRun: (snapshot: Snapshot, settings: RunSettings) => QueryRun,
 ): JobOutput {
   const { folder, falsePositiveRate, settings } = job;
-  const operations = 'text' in job.operations ? parseUpdate(job.operations.text, job.operations) : job.operations;
+  const given = job.operations;
+  const prefixes = KnownPrefixes.with(settings.prefixes);
+  const operations = 'text' in given ? parseUpdate(given.text, { base: given.base, prefixes }) : given;
   if (settings.dataset && operations.some((each) => each.type === 'modify' && (each.dataset ?? each.with))) {
     throw new RiqError('INVALID_OPTION', 'An update with USING or WITH cannot be given a dataset as well.');
   }
