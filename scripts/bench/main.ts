@@ -11,6 +11,7 @@ import { publish, runSuite, type Suite } from './run-suite.js';
 import { additions } from './suites/additions.js';
 import { clients } from './suites/clients.js';
 import { compare, oneGraph } from './suites/compare.js';
+import { files } from './suites/files.js';
 import { filters } from './suites/filters.js';
 import { groups } from './suites/groups.js';
 import { growth } from './suites/growth.js';
@@ -124,7 +125,9 @@ function addSuite<T extends Options>(name: string, description: string, suite: S
   return command.action(async () => {
     const options = command.optsWithGlobals<T>();
     // These suites read no queries, and only the crawl has long paths.
-    if (['navigation', 'additions'].includes(name) && !options.workload) Object.assign(options, { workload: 'crawl' });
+    if (['navigation', 'additions', 'files'].includes(name) && !options.workload) {
+      Object.assign(options, { workload: 'crawl' });
+    }
     const preset = CRAWL_QUERIES[name];
     if (preset && !options.workload && !options.data) Object.assign(options, { workload: 'crawl' });
     if (preset && !options.queries) {
@@ -171,6 +174,9 @@ addSuite('order', 'loading time and answers when the lines are shuffled', order)
   'the input already shuffled',
   input,
 );
+addSuite('files', 'loading time of the same quads as N-Quads, as many TriG files and as one', files)
+  .option('--files <n>', 'the number of TriG files', count, 100)
+  .option('--loads <n>', 'runs of each load', count, 3);
 addSuite('one-graph', 'all data in the default graph and the queries without GRAPH, beside the peers', oneGraph)
   .addOption(triplesOption())
   .addOption(peersOption(['jena']));

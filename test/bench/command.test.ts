@@ -109,3 +109,11 @@ describe("the other suites run on the user's data", () => {
     expect(report(`${suite}-own`)).toMatchObject({ ...figures, faults: [] });
   });
 });
+
+test('the files suite loads the same quads from TriG as from N-Quads', async () => {
+  await outputOf(bench('files', '--scale', '0.2', '--files', '5', '--loads', '1'));
+  const { loads, faults } = report('files-crawl-0.2-seed1');
+  expect(faults).toEqual([]);
+  expect(loads.map(({ name, files }) => `${files} ${name}`)).toEqual(['1 N-Quads', '5 TriG', '1 TriG']);
+  expect(loads[1].quads).toBeGreaterThan(10_000);
+});

@@ -68,7 +68,7 @@ async function* asTriples(source: string): AsyncGenerator<string> {
   }
 }
 
-const isNewer = (path: string, source: string): boolean =>
+export const isNewer = (path: string, source: string): boolean =>
   existsSync(path) && statSync(path).mtimeMs >= statSync(source).mtimeMs;
 
 export async function generatedFile(folder: string, shape: Shape, scale: number, seed: number): Promise<string> {

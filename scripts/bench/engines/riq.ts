@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bytesOnDisk, filesBelow, ROOT, type Engine, type Store } from './engine.js';
-import { freePorts, run, serve, type Server } from './processes.js';
+import { freePorts, run, serve, type Cost, type Server } from './processes.js';
 
 const RIQ = [process.execPath, join(ROOT, 'dist/cli/main.js')];
 const STORE = ['--store', 'store'];
@@ -44,6 +44,11 @@ export async function addTo({ folder }: Store, data: string): Promise<number> {
   return (await run(indexing(data), folder, 'add.log')).seconds * 1000;
 }
 
+/** Runs `riq index` on a file or folder of any syntax, with the store in `folder`. */
+export function indexInto(folder: string, input: string, memory: string): Promise<Cost> {
+  return run([...RIQ, 'index', input, ...STORE, '--memory', memory], folder, 'load.log');
+}
+
 export interface Counts {
   readonly quads: number;
   readonly graphs: number;
@@ -51,7 +56,7 @@ export interface Counts {
   readonly bytes: number;
 }
 
-export async function countsOf({ folder }: Store): Promise<Counts> {
+export async function countsOf({ folder }: Pick<Store, 'folder'>): Promise<Counts> {
   await run([...RIQ, 'stats', '--json', ...STORE], folder, 'stats.json');
   const { quads, graphs, groups, bytes } = JSON.parse(readFileSync(join(folder, 'stats.json'), 'utf8')) as Counts;
   return { quads, graphs, groups, bytes };
