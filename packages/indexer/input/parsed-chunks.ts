@@ -1,10 +1,8 @@
 import { SLACK } from '../../base/index.js';
 import {
   checkLineLengths,
-  DEFAULT_GRAPH,
   NQuadsScanner,
-  readQuads,
-  TermList,
+  readChunks,
   type Fault,
   type JsonLdContexts,
   type Quad,
@@ -28,6 +26,8 @@ export interface ParseOptions {
   /** Whether it is an error to name any other graph. */
   readonly oneGraph: boolean;
   readonly skipInvalid: boolean;
+  /** Whether the run could go on without this document. */
+  readonly isOneOfMany?: boolean;
 }
 
 /** Some quads of a document, in a form that is cheap to send. One term may have several ids. */
@@ -41,22 +41,11 @@ export interface ParsedChunk {
   readonly skipped: readonly { readonly fault: Fault; readonly text: string }[];
 }
 
-const CHUNK_QUADS = 2 ** 13;
-const CHUNK_LENGTH = 2 ** 17;
-/** The parsers give the quads of one piece at once. */
-const PIECE_BYTES = 2 ** 16;
-
-async function* inSmallPieces(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  for await (const bytes of input) {
-    for (let at = 0; at < bytes.length; at += PIECE_BYTES) yield bytes.subarray(at, at + PIECE_BYTES);
-  }
-}
-
 function copyOf({ terms, quads }: QuadChunk, file: string, skipped: ParsedChunk['skipped']): ParsedChunk {
   const { pool, offsets, count } = terms;
   checkLineLengths(terms, quads.length / 4, (row, place) => quads[row * 4 + place], file);
   const text = new Uint8Array(pool.bytes.subarray(0, pool.length + SLACK));
-  return { text, offsets: offsets.slice(0, count + 2), quads, skipped };
+  return { text, offsets: offsets.slice(0, count + 2), quads: quads.slice(), skipped };
 }
 
 export interface ScanJob extends LineBlock {
@@ -73,51 +62,15 @@ export function scannedChunk({ bytes, length, options, file }: ScanJob): ScanRep
 /** Parses a document on this thread. */
 export async function* parsedChunks(
   input: AsyncIterable<Uint8Array>,
-  { graph: defaultGraph, oneGraph, skipInvalid, ...options }: ParseOptions,
+  { graph, oneGraph, skipInvalid, ...options }: ParseOptions,
   contexts?: JsonLdContexts,
 ): AsyncIterable<ParsedChunk> {
-  const terms = new TermList();
-  const texts: Term[] = [];
-  const ids: number[] = [];
-  const predicates = new Map<Term, number>();
   const skipped: ParsedChunk['skipped'][number][] = [];
-  let previous: Quad | undefined;
-  let length = 0;
-
-  /** Only the cheapest repeats are found here. The receiver finds the rest, which on two cores is done meanwhile. */
-  function add(term: Term): number {
-    length += term.length;
-    return texts.push(term);
-  }
-
-  function take(): ParsedChunk {
-    terms.addAll(texts.splice(0));
-    const chunk = copyOf({ terms, quads: new Int32Array(ids.splice(0)) }, options.file, skipped.splice(0));
-    terms.clear();
-    predicates.clear();
-    [previous, length] = [undefined, 0];
-    return chunk;
-  }
-
   const skip = ({ line, column, kind, reason, skippable }: Fault, text: string): void =>
     void skipped.push({ fault: { line, column, kind, reason, skippable }, text });
-  const onlyGraph = oneGraph ? defaultGraph : undefined;
+  const onlyGraph = oneGraph ? graph : undefined;
   const reading = { ...options, onlyGraph, contexts, skip: skipInvalid ? skip : undefined };
-  for await (const quads of readQuads(inSmallPieces(input), reading)) {
-    for (const quad of quads) {
-      const { subject, predicate, object, graph } = quad;
-      ids.push(
-        subject === previous?.subject ? ids[ids.length - 4] : add(subject),
-        predicates.get(predicate) ?? predicates.set(predicate, add(predicate)).get(predicate)!,
-        add(object),
-        graph === previous?.graph ? ids[ids.length - 1] : add(graph === DEFAULT_GRAPH ? defaultGraph : graph),
-      );
-      previous = quad;
-      if (ids.length >= CHUNK_QUADS * 4 || length >= CHUNK_LENGTH) yield take();
-    }
-    if (skipped.length > 0) yield take();
-  }
-  if (ids.length + skipped.length > 0) yield take();
+  for await (const chunk of readChunks(input, reading, graph)) yield copyOf(chunk, options.file, skipped.splice(0));
 }
 
 export function quadsOfChunk({ text, offsets, quads }: ParsedChunk): Quad[] {

@@ -20,5 +20,9 @@ export async function fetchDocument(
   signal?: AbortSignal,
 ): Promise<RemoteDocument> {
   const { body, url, mediaType } = await fetchRemote(address, { accept: ACCEPT_RDF }, policy, signal);
-  return { body, url, syntax: syntaxNamed(mediaType) ?? syntaxOfFile(new URL(url).pathname.replace(/\.gz$/i, '')) };
+  return {
+    body,
+    url,
+    syntax: syntaxNamed(mediaType) ?? syntaxOfFile(new URL(url).pathname.replace(/\.(?:gz|bz2|zst|xz)$/i, '')),
+  };
 }

@@ -1,7 +1,10 @@
 export { fetchDocument, type RemoteDocument } from './fetch-document.js';
-export { JsonLdContexts } from './jsonld-contexts.js';
-export { NQuadsScanner, type QuadChunk, type ScanOptions, type ScanReport } from './nquads-scanner.js';
+export { contextFlaw, JsonLdContexts, MAX_CONTEXT_BYTES } from './jsonld-contexts.js';
+export { lookAlikeOf, otherSyntaxOf } from './other-syntaxes.js';
+export { QuadList, type QuadChunk } from './quad-list.js';
+export { readChunks } from './read-chunks.js';
 export { readQuads } from './read-quads.js';
+export { NQuadsScanner, type ScanOptions, type ScanReport } from './scan/nquads-scanner.js';
 export { contentOf, type Content } from './sniff.js';
 export { dataSyntaxError, type Fault, type RejectCause, SyntaxFault } from './syntax-fault.js';
 export { MAX_TEXT_LENGTH, tooLong } from './text-parser.js';

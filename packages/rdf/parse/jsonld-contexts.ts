@@ -1,4 +1,5 @@
 import { fetchRemote, NOTHING_REMOTE, RemoteError, type RemotePolicy } from '../../base/index.js';
+import { shortened } from './syntax-fault.js';
 
 /** A context in the form that the JSON-LD library takes. The tag lets it keep what it has made of the context. */
 interface LoadedContext {
@@ -7,7 +8,7 @@ interface LoadedContext {
   readonly tag?: 'static';
 }
 
-const MAX_CONTEXT_BYTES = 16 * 2 ** 20;
+export const MAX_CONTEXT_BYTES = 16 * 2 ** 20;
 const TOO_LARGE = `it is larger than ${MAX_CONTEXT_BYTES / 2 ** 20} MB`;
 const ANY_CONTEXT: RemotePolicy = { ...NOTHING_REMOTE, allowed: true };
 const ACCEPT_JSON = 'application/ld+json, application/json;q=0.9';
@@ -21,6 +22,20 @@ function parsed(bytes: Uint8Array): unknown {
   }
 }
 
+/** Why bytes cannot stand in for a context, as a clause. */
+export function contextFlaw(bytes: Uint8Array): string | undefined {
+  if (bytes.length > MAX_CONTEXT_BYTES) return TOO_LARGE;
+  try {
+    return '@context' in Object(parsed(bytes)) ? undefined : 'it has no "@context"';
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+/** Documents name one context with `http:` and `https:`, and with and without a last slash, as they do schema.org's. */
+const loosely = (url: string): string =>
+  (URL.canParse(url) ? new URL(url).href : url).replace(/^https:/, 'http:').replace(/\/?(?:#.*)?$/, '');
+
 /** Loads the contexts that the JSON-LD documents of one run refer to. */
 export class JsonLdContexts {
   private readonly fetched = new Map<string, LoadedContext>();
@@ -32,6 +47,8 @@ export class JsonLdContexts {
      * contexts in their folder, and with `true` on the web.
      */
     private readonly reach: RemotePolicy | boolean = NOTHING_REMOTE,
+    /** Texts that stand in for the contexts at these URLs. Only `riq index` has this, even if it is empty. */
+    private readonly copies?: ReadonlyMap<string, string>,
   ) {}
 
   /** The library's cache for this run. Its usual one is shared by the process, and so by runs that may not fetch. */
@@ -43,16 +60,29 @@ export class JsonLdContexts {
   /** `base` is that of the document. The message of a failure is a clause. */
   async load(url: string, base: string | undefined): Promise<LoadedContext> {
     const isRemote = /^https?:/i.test(url);
-    if (isRemote && this.reach === false)
-      throw new Error(`the context ${url} is remote: give --allow-remote to fetch it`);
+    const known = this.fetched.get(url) ?? this.copyOf(url);
+    if (known) return known;
+    if (isRemote && this.reach === false) {
+      throw new Error(
+        `the context ${shortened(url)} is remote: give --allow-remote to fetch it, or --context URL=FILE`,
+      );
+    }
     try {
       if (!isRemote) return await this.readBeside(url, base);
-      if (!this.fetched.has(url)) this.fetched.set(url, { ...(await this.fetch(url)), tag: 'static' });
+      this.fetched.set(url, { ...(await this.fetch(url)), tag: 'static' });
       return this.fetched.get(url)!;
     } catch (error) {
       const reason = error instanceof RemoteError ? error.reason : (error as Error).message;
-      throw new Error(`the context ${url} cannot be loaded: ${reason}`, { cause: error });
+      const advice = this.copies ? ' (give a copy with --context URL=FILE)' : '';
+      throw new Error(`the context ${url} cannot be loaded${advice}: ${reason}`, { cause: error });
     }
+  }
+
+  private copyOf(url: string): LoadedContext | undefined {
+    const { copies, fetched } = this;
+    const text = copies?.get(url) ?? [...(copies ?? [])].find(([given]) => loosely(given) === loosely(url))?.[1];
+    if (text !== undefined) fetched.set(url, { documentUrl: url, document: JSON.parse(text), tag: 'static' });
+    return fetched.get(url);
   }
 
   /** A document from elsewhere must not be able to name any file of the machine. */

@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { isWritableIri } from '../model/iri.js';
 import type { BlankLabels } from '../model/names.js';
-import { blank, DEFAULT_GRAPH, type Quad } from '../model/term.js';
+import { blank, DEFAULT_GRAPH, type Quad, type Term } from '../model/term.js';
 import { CheckedTerms, type CheckedTerm } from './checked-terms.js';
 import { asClause, NO_DIRECTIONS, NO_TRIPLE_TERMS, shortened, SyntaxFault, type Position } from './syntax-fault.js';
 import { MAX_NESTING, MAX_TEXT_LENGTH, tooDeep, tooLong, type Reading, type TextParser } from './text-parser.js';
@@ -42,6 +42,7 @@ interface Lexer {
   _langcode: RegExp;
   /** The text that has not become tokens yet. */
   readonly _input?: string | null;
+  _line: number;
   _tryTokenizeToEnd(callback: TokenCallback, inputFinished: boolean): void;
   tokenize(input: EventEmitter, callback: TokenCallback): void;
 }
@@ -56,12 +57,39 @@ interface N3 {
     factory: object;
     lexer: Pick<Lexer, 'tokenize'>;
   }) => {
+    /** The graph whose braces are open. It is empty for the default graph. */
+    _graph: Node | '' | null;
+    /** The state, as the method that reads the next token. */
+    readonly _readCallback: unknown;
+    readonly _readInTopContext: unknown;
+    readonly _prefixes: Record<string, string>;
     _resolveRelativeIRI(iri: string): string | null;
     parse(
       input: EventEmitter,
-      callbacks: { onQuad(error: N3Error | null, quad: readonly Node[] | null): void; onToken(token: Token): void },
+      callbacks: {
+        onQuad(error: N3Error | null, quad: readonly Node[] | null): void;
+        onPrefix(prefix: string, namespace: Node): void;
+        onToken(token: Token): void;
+      },
     ): void;
   };
+}
+
+/** A parser that a scanner can relieve of whole statements. */
+export interface RelievedParser extends TextParser {
+  /** The graph whose braces are open, if the text so far ends with a statement and its line. */
+  restingPlace(): { readonly graph: Term | undefined } | undefined;
+  /** Goes on from a resting place, some lines later and with the braces of that graph open. */
+  skip(lines: number, graph: Term | undefined): void;
+  /** The IRI for a relative one under the current base, or null. */
+  readonly resolve: (reference: string) => string | null;
+  readonly declare: (prefix: string, namespace: string) => void;
+}
+
+/** Is told what changes the meaning of later tokens. */
+interface DirectiveListener {
+  onPrefix(prefix: string, namespace: string): void;
+  onBase(): void;
 }
 
 const FORMATS = { nq: 'N-Quads', nt: 'N-Triples', trig: 'TriG', ttl: 'Turtle' };
@@ -145,7 +173,7 @@ function faultOf({ message, context: { line, token, previousToken } }: N3Error, 
 }
 
 /** Parses one document in a syntax of the Turtle family. */
-export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextParser {
+export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading, listener?: DirectiveListener): RelievedParser {
   n3 ??= createRequire(import.meta.url)('n3') as N3;
   let token: Token = { type: '', value: '', line: 1, start: 0, end: 0 };
   let language = '';
@@ -176,6 +204,7 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
       if (error) throw faultOf(error, reading);
       if (quad) terms.add(quad[0].term, quad[1].term, quad[2].term, quad[3].term);
     },
+    onPrefix: (prefix, { value }) => listener?.onPrefix(prefix, value),
     onToken(next) {
       const { type } = (token = next);
       if (type === 'langcode') {
@@ -185,6 +214,8 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
         if (++depth > MAX_NESTING) throw new SyntaxFault(tooDeep(), positionOf(token));
       } else if (type === ']' || type === ')') {
         depth--;
+      } else if (type === '@base' || type === 'BASE') {
+        listener?.onBase();
       } else if (type === '<<(' || type === '<<' || type === '{|' || type === '~' || type === 'dircode') {
         throw new SyntaxFault(type === 'dircode' ? NO_DIRECTIONS : NO_TRIPLE_TERMS, positionOf(token), 'RDF 1.2');
       }
@@ -207,5 +238,19 @@ export function n3Parser(syntax: keyof typeof FORMATS, reading: Reading): TextPa
       input.emit('end');
       return terms.take();
     },
+    restingPlace() {
+      const isAtLineStart = lexer._input === '' && reading.source.end.column === 1;
+      if (!isAtLineStart || parser._readCallback !== parser._readInTopContext || depth !== 0) return undefined;
+      if (parser._graph === null) return { graph: undefined };
+      const { term } = parser._graph || DEFAULT_GRAPH_NODE;
+      return typeof term === 'string' ? { graph: term } : undefined;
+    },
+    skip(lines, graph) {
+      if (lines === 0) return;
+      token = { type: '', value: '', line: (lexer._line += lines), start: 0, end: 0 };
+      parser._graph = graph === undefined ? null : graph === DEFAULT_GRAPH ? '' : new Node(graph, graph.slice(1));
+    },
+    resolve,
+    declare: (prefix, namespace) => void (parser._prefixes[prefix] = namespace),
   };
 }

@@ -7,6 +7,8 @@ import { toNTriples } from '../model/term-syntax.js';
 import type { Syntax } from '../syntax.js';
 import type { JsonLdContexts } from './jsonld-contexts.js';
 import { n3Parser } from './n3-parser.js';
+import { readTurtle, type ScanTarget } from './scan/read-turtle.js';
+import { ReturnableLabels } from './scan/turtle-scanner.js';
 import { decodeUtf8, encodingFault, SourceText } from './source-text.js';
 import { dataSyntaxError, shortened, SyntaxFault, type Fault } from './syntax-fault.js';
 import type { Reading, TextParser } from './text-parser.js';
@@ -25,6 +27,10 @@ export interface ReadOptions {
   readonly contexts?: JsonLdContexts;
   /** Makes it an error for a quad to name any other graph. */
   readonly onlyGraph?: Term;
+  /** Whether the run could go on without this document, which a message then says. */
+  readonly isOneOfMany?: boolean;
+  /** Takes the plain statements of Turtle and TriG, which are then scanned and are in no batch. */
+  readonly target?: ScanTarget;
 }
 
 function checkGraphs(quads: readonly Quad[], onlyGraph: Term, file: string): void {
@@ -41,26 +47,32 @@ async function* batchesOf(parser: TextParser, texts: AsyncIterable<string>): Asy
   yield parser.end();
 }
 
+async function parsed(
+  input: AsyncIterable<Uint8Array>,
+  { syntax, contexts, onlyGraph, target }: ReadOptions,
+  reading: Parameters<typeof readTurtle>[2],
+): Promise<AsyncIterable<Quad[]>> {
+  if (target && (syntax === 'ttl' || syntax === 'trig')) return readTurtle(input, syntax, reading, onlyGraph, target);
+  const texts = decodeUtf8(input, reading.source);
+  if (syntax === 'jsonld') return (await import('./jsonld-parser.js')).readJsonLd(texts, reading, contexts);
+  if (syntax === 'rdfxml') return batchesOf((await import('./rdfxml-parser.js')).rdfXmlParser(reading), texts);
+  return batchesOf(n3Parser(syntax, reading), texts);
+}
+
 /** Reads a document as batches of quads. The next chunk of input is taken only when the next batch is asked for. */
 export async function* readQuads(input: AsyncIterable<Uint8Array>, options: ReadOptions): AsyncIterable<Quad[]> {
-  const { syntax, file, base, skip, onlyGraph } = options;
+  const { file, base, skip, onlyGraph, isOneOfMany, target } = options;
   checkIriOption('base', base);
-  const reading: Reading = { labels: new BlankLabels(options.blankPrefix), base, source: new SourceText(), skip };
-  const texts = decodeUtf8(input, reading.source);
-  const batches =
-    syntax === 'jsonld'
-      ? (await import('./jsonld-parser.js')).readJsonLd(texts, reading, options.contexts)
-      : syntax === 'rdfxml'
-        ? batchesOf((await import('./rdfxml-parser.js')).rdfXmlParser(reading), texts)
-        : batchesOf(n3Parser(syntax, reading), texts);
+  const reading = { labels: new ReturnableLabels(options.blankPrefix), base, source: new SourceText(), skip };
   try {
-    for await (const quads of batches) {
+    for await (const quads of await parsed(input, options, reading)) {
       if (onlyGraph !== undefined) checkGraphs(quads, onlyGraph, file);
-      // An empty batch lets the caller pass on what was skipped.
-      if (quads.length > 0 || skip) yield quads;
+      // An empty batch lets the caller pass on what was skipped or scanned.
+      if (quads.length > 0 || skip || target) yield quads;
     }
   } catch (error) {
-    throw error instanceof SyntaxFault ? dataSyntaxError(file, error, reading.source.lineAt(error)) : error;
+    if (!(error instanceof SyntaxFault)) throw error;
+    throw dataSyntaxError(file, error, reading.source.lineAt(error), isOneOfMany);
   }
 }
 

@@ -8,6 +8,7 @@ import { parseText } from './read-quads.js';
 export type Content = Exclude<Syntax, 'nt' | 'ttl'> | 'html' | 'xml' | 'json' | 'blank' | 'unknown';
 
 const XML_PROLOGUE = /^(?:\s*(?:<\?[^>]*\?>|<!--[^]*?-->))*\s*/;
+const DOCTYPE = /^<!DOCTYPE\s[^[>]*(?:\[[^]*?\]\s*)?>/;
 const XML_START = /^(?:<\?xml\s|<!--|<!DOCTYPE\s|<[\w.:-]+\s+[\w.:-]+\s*=\s*["'])/;
 const RESOURCE = /(?:<[^>]*>|_:[^\s,;]+)/.source;
 const LITERAL = /"(?:[^"\\]|\\.)*"(?:@[\w-]+|\^\^<[^>]*>)?/.source;
@@ -17,6 +18,12 @@ const STATEMENT = new RegExp(
 );
 const DIRECTIVE = /^\s*(?:@(?:prefix|base|version)\b|(?:PREFIX\s+\S*:|BASE|GRAPH)\s*<|VERSION\s*["'])/i;
 const GRAPH_BLOCK = /^\s*(?:<[^>]*>|_:\S+)\s*\{/;
+
+/** The start tag of the first element, or a bare one with the next name, if the text is XML. */
+export function rootElementOf(text: string): string | undefined {
+  const behindDoctype = text.replace(XML_PROLOGUE, '').replace(DOCTYPE, '').replace(XML_PROLOGUE, '');
+  return /^<[\w.:-]+(?:\s[^>]*>|>\s*<\w+)/.exec(behindDoctype)?.[0];
+}
 
 function isHtml(text: string): boolean {
   const start = text.replace(XML_PROLOGUE, '');

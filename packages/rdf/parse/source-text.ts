@@ -7,7 +7,8 @@ const LF = 0x0a;
 const CR = 0x0d;
 const LINE_END = /\r\n?|\n/;
 /** An unfinished line up to this length waits for its end, so that a message can quote it whole. */
-const HELD_BYTES = 2 ** 16;
+export const HELD_BYTES = 2 ** 16;
+const PIECE_BYTES = 2 ** 16;
 
 interface Piece extends Position {
   readonly text: string;
@@ -17,15 +18,29 @@ interface Piece extends Position {
 export class SourceText {
   /** Where the next piece will start. */
   end: Position = { line: 1, column: 1 };
-  private pieces: Piece[] = [];
+  private readonly pieces: Piece[] = [];
+  /** The length of the pieces behind the first. */
+  private keptLength = 0;
   private length = 0;
   private expandedLength = 0;
 
   /** A piece does not end between a CR and its LF. */
   add(text: string): void {
-    this.pieces = [...this.pieces.slice(-1), { ...this.end, text }];
+    const { pieces } = this;
+    if (pieces.push({ ...this.end, text }) > 1) this.keptLength += text.length;
+    while (pieces.length > 2 && this.keptLength > HELD_BYTES) {
+      pieces.shift();
+      this.keptLength -= pieces[0].text.length;
+    }
     this.end = positionAfter(this.end, text);
     this.length += text.length;
+  }
+
+  /** Counts whole lines that a scanner has read, and the length of the terms that it has made of them. */
+  skip(lines: number, length: number, expandedLength: number): void {
+    this.end = { line: this.end.line + lines, column: 1 };
+    this.length += length;
+    this.expandedLength += expandedLength;
   }
 
   /** Counts a text that the parser has made of the pieces so far. */
@@ -63,7 +78,7 @@ export function encodingFault(bytes: Buffer, start: Position): SyntaxFault {
 }
 
 /** How many of the bytes make whole lines or, in a long line, whole characters. */
-function wholeLength(bytes: Buffer): number {
+export function wholeLength(bytes: Buffer): number {
   const body = bytes.at(-1) === CR ? bytes.subarray(0, -1) : bytes;
   const lines = Math.max(body.lastIndexOf(LF), body.lastIndexOf(CR)) + 1;
   if (body.length - lines <= HELD_BYTES) return lines;
@@ -72,28 +87,30 @@ function wholeLength(bytes: Buffer): number {
   return end;
 }
 
-/** Decodes a stream strictly, and adds each piece to `source` before it hands it out. */
-export async function* decodeUtf8(input: AsyncIterable<Uint8Array>, source: SourceText): AsyncGenerator<string> {
-  let atStart = true;
-  function* decode(bytes: Buffer): Generator<string> {
-    if (bytes.length === 0) return;
-    const body = atStart && bytes.toString('latin1', 0, 3) === '\xEF\xBB\xBF' ? bytes.subarray(3) : bytes;
-    atStart = false;
-    const fault = isUtf8(body) ? undefined : encodingFault(body, source.end);
-    const text = body.toString();
-    const linesBefore = (fault?.line ?? 0) - source.end.line;
-    source.add(text);
-    // A fault in an earlier line comes first.
-    yield fault ? text.split(/(?<=\n|\r(?!\n))/, linesBefore).join('') : text;
-    if (fault) throw fault;
-  }
+/** Decodes the next bytes of a document strictly, and adds them to `source` before it hands them out. */
+export function* decodedPiece(bytes: Buffer, source: SourceText): Generator<string> {
+  if (bytes.length === 0) return;
+  const atStart = source.end.line === 1 && source.end.column === 1;
+  const body = atStart && bytes.toString('latin1', 0, 3) === '\xEF\xBB\xBF' ? bytes.subarray(3) : bytes;
+  const fault = isUtf8(body) ? undefined : encodingFault(body, source.end);
+  const text = body.toString();
+  const linesBefore = (fault?.line ?? 0) - source.end.line;
+  source.add(text);
+  // A fault in an earlier line comes first.
+  yield fault ? text.split(/(?<=\n|\r(?!\n))/, linesBefore).join('') : text;
+  if (fault) throw fault;
+}
 
+/** Decodes a stream in pieces that are short enough for a parser to give all their quads at once. */
+export async function* decodeUtf8(input: AsyncIterable<Uint8Array>, source: SourceText): AsyncGenerator<string> {
   let rest = Buffer.alloc(0);
   for await (const chunk of input) {
-    const joined = Buffer.concat([rest, chunk]);
-    const length = wholeLength(joined);
-    rest = joined.subarray(length);
-    yield* decode(joined.subarray(0, length));
+    for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+      const joined = Buffer.concat([rest, chunk.subarray(at, at + PIECE_BYTES)]);
+      const length = wholeLength(joined);
+      rest = joined.subarray(length);
+      yield* decodedPiece(joined.subarray(0, length), source);
+    }
   }
-  yield* decode(rest);
+  yield* decodedPiece(rest, source);
 }

@@ -10,7 +10,8 @@ export type RejectCause =
   | 'invalid encoding'
   | 'RDF 1.2'
   | 'lossy JSON-LD'
-  | 'other syntax error';
+  | 'other syntax error'
+  | 'broken file';
 
 /** Lines and columns count from 1, and columns in UTF-16 units, as the parsers do. */
 export interface Position {
@@ -76,8 +77,10 @@ export function dataSyntaxError(
   file: string,
   { reason, line, column, skippable }: Omit<Fault, 'kind'>,
   text?: LineText,
+  isOneOfMany = false,
 ): RiqError {
-  const hint = skippable ? ' With --skip-invalid, riq index sets such data aside and loads the rest.' : '';
+  const skipped = skippable ? 'such data' : isOneOfMany && 'this file';
+  const hint = skipped ? ` With --skip-invalid, riq index sets ${skipped} aside and loads the rest.` : '';
   const quoted = text?.text.trim() ? ` The line reads: ${excerpt(text, column)}` : '';
   const message = `Syntax error in ${file}, line ${line}, column ${column}: ${reason}.${hint}${quoted}`;
   return new RiqError('DATA_SYNTAX', message, { file, line, column });

@@ -5,7 +5,7 @@ import { graphWriter, RDF, type Syntax } from '../../../packages/rdf/index.js';
 import { canonicalForm } from '../../canonical-form.js';
 import { shared } from '../../shared-data.js';
 import { textOf, workshop } from '../../store/stores.js';
-import { readText } from './read-text.js';
+import { parsedAndScanned, readText } from './read-text.js';
 
 const MF = 'http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#';
 const { open } = workshop();
@@ -69,4 +69,20 @@ describe.for<[string, Syntax]>([
       }
     }
   });
+});
+
+test.for<[string, Syntax]>([
+  ['rdf-trig', 'trig'],
+  ['rdf-turtle', 'ttl'],
+])('the scanner changes no outcome of the W3C suite %s', async ([suite, syntax], { skip }) => {
+  skip(!shared, 'RIQ_SHARED is not set');
+  let scannedQuads = 0;
+  for (const { base, input } of casesOf(suite)) {
+    // n3 reads the first statement. A second copy gives the scanner a go at that one too.
+    const text = Buffer.concat([Buffer.from('<urn:s> <urn:p> <urn:o> .\n'), input, Buffer.from('\n'), input]);
+    const { parsed, scanned, byScanner } = await parsedAndScanned(text, syntax, { base });
+    expect.soft(scanned, base).toEqual(parsed);
+    scannedQuads += byScanner;
+  }
+  expect(scannedQuads).toBeGreaterThan(200);
 });

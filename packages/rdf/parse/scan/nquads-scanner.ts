@@ -4,18 +4,13 @@
  * goes to `n3`, which decides what is valid.
  */
 import { isUtf8 } from 'node:buffer';
-import { doubledTable, hashBytes, sameBytes, viewOf, withRoom } from '../../base/index.js';
-import { DEFAULT_GRAPH, type Quad, type Term } from '../model/term.js';
-import { TermList } from '../model/term-list.js';
-import { encodeToken } from './nquads-token.js';
-import { lineReader } from './read-quads.js';
-import type { Fault } from './syntax-fault.js';
-
-/** Quads as four ids each (subject, predicate, object, graph). One term may have several ids. */
-export interface QuadChunk {
-  readonly terms: TermList;
-  readonly quads: Int32Array;
-}
+import { sameBytes, viewOf } from '../../../base/index.js';
+import type { Quad, Term } from '../../model/term.js';
+import { QuadList, type QuadChunk } from '../quad-list.js';
+import { lineReader } from '../read-quads.js';
+import type { Fault } from '../syntax-fault.js';
+import { encodeToken, findByte } from './nquads-token.js';
+import { TokenTable } from './token-table.js';
 
 export interface ScanOptions {
   readonly syntax: 'nq' | 'nt';
@@ -41,14 +36,10 @@ export interface ScanReport {
 
 const LF = 0x0a;
 const CR = 0x0d;
-const SLOT = 4;
 
 export class NQuadsScanner {
-  private readonly terms = new TermList();
-  private quads: Int32Array = new Int32Array(1024);
-  private filled = 0;
-  /** Open addressing over the hash, position, length and id of each distinct token. */
-  private slots: Int32Array = new Int32Array(256 * SLOT);
+  private readonly list = new QuadList();
+  private readonly tokens = new TokenTable((start, end) => this.encode(start, end));
   /** The position, length and id of the last token in each place of a quad: neighbouring lines often repeat them. */
   private readonly recent = new Int32Array(12);
   private bytes: Uint8Array = new Uint8Array(0);
@@ -62,15 +53,14 @@ export class NQuadsScanner {
    * call.
    */
   scan(bytes: Uint8Array, length: number, options: ScanOptions): QuadChunk & ScanReport {
-    this.terms.clear();
-    this.slots.fill(0);
+    this.list.clear();
+    this.tokens.clear();
     this.recent.fill(0);
-    this.filled = 0;
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.blankPrefix = options.blankPrefix;
     this.validUtf8 = isUtf8(bytes.subarray(0, length));
-    const graph = this.addTerm(options.graph);
+    const graph = this.list.addTerm(options.graph);
     let readLine: ((line: Uint8Array) => Quad[] | Fault) | undefined;
     const badLines: BadLine[] = [];
     let lines = 0;
@@ -83,19 +73,13 @@ export class NQuadsScanner {
         if (this.at > start) {
           readLine ??= lineReader(options.syntax, options.blankPrefix);
           const outcome = readLine(bytes.subarray(start, this.at));
-          if (Array.isArray(outcome)) this.addParsed(outcome, graph);
-          else badLines.push({ ...outcome, line: lines, start, end: this.at });
+          if (!Array.isArray(outcome)) badLines.push({ ...outcome, line: lines, start, end: this.at });
+          else for (let at = 0; at < outcome.length;) at = this.list.addParsed(outcome, at, options.graph);
         }
       }
       start = this.at + (bytes[this.at] === CR && bytes[this.at + 1] === LF ? 2 : 1);
     }
-    return {
-      terms: this.terms,
-      quads: this.quads.subarray(0, this.filled),
-      lines,
-      badLines,
-      scanned: Math.min(start, length),
-    };
+    return { ...this.list.chunk, lines, badLines, scanned: Math.min(start, length) };
   }
 
   /** Adds an ordinary line and stops at its end, or returns false. */
@@ -110,7 +94,7 @@ export class NQuadsScanner {
     if (graph === 0 || bytes[this.at] !== 0x2e) return false;
     this.skipBlanks(this.at + 1);
     if (bytes[this.at] !== LF && bytes[this.at] !== CR) return false;
-    this.addQuad(subject, predicate, object, graph);
+    this.list.add(subject, predicate, object, graph);
     return true;
   }
 
@@ -125,7 +109,7 @@ export class NQuadsScanner {
       sameBytes(view, at, view, recent[place], length);
     if (!repeated) {
       length = this.endOfToken(at) - at;
-      const id = length > 0 ? this.idOf(at, length) : 0;
+      const id = length > 0 ? this.tokens.idOf(view, at, length) : 0;
       if (id === 0) return 0;
       recent[place] = at;
       recent[place + 1] = length;
@@ -161,60 +145,10 @@ export class NQuadsScanner {
     return at;
   }
 
-  private idOf(at: number, length: number): number {
-    const { slots, view } = this;
-    const hash = hashBytes(view, at, length);
-    const mask = slots.length - SLOT;
-    let slot = (hash << 2) & mask;
-    for (; slots[slot + 3] !== 0; slot = (slot + SLOT) & mask) {
-      if (slots[slot] === hash && slots[slot + 2] === length && sameBytes(view, at, view, slots[slot + 1], length)) {
-        return slots[slot + 3];
-      }
-    }
-    if (!this.validUtf8 && !isUtf8(this.bytes.subarray(at, at + length))) return 0;
-    if (!encodeToken(this.bytes, at, at + length, this.blankPrefix, this.terms.pool)) return 0;
-    const id = this.terms.seal();
-    slots[slot] = hash;
-    slots[slot + 1] = at;
-    slots[slot + 2] = length;
-    slots[slot + 3] = id;
-    if (id * 2 * SLOT > slots.length) this.slots = doubledTable(this.slots, SLOT);
-    return id;
-  }
-
-  private addParsed(quads: readonly Quad[], defaultGraph: number): void {
-    for (const { subject, predicate, object, graph } of quads) {
-      const graphId = graph === DEFAULT_GRAPH ? defaultGraph : this.addTerm(graph);
-      this.addQuad(this.addTerm(subject), this.addTerm(predicate), this.addTerm(object), graphId);
-    }
-  }
-
-  private addTerm(term: Term): number {
-    this.terms.pool.appendText(term);
-    return this.terms.seal();
-  }
-
-  private addQuad(subject: number, predicate: number, object: number, graph: number): void {
-    const quads = (this.quads = withRoom(this.quads, this.filled + 4));
-    quads[this.filled] = subject;
-    quads[this.filled + 1] = predicate;
-    quads[this.filled + 2] = object;
-    quads[this.filled + 3] = graph;
-    this.filled += 4;
-  }
-}
-
-/**
- * A SWAR search for the next position that holds a control character up to CR, or the byte that `wanted` holds four
- * times.
- */
-function findByte(view: DataView, from: number, wanted: number): number {
-  for (let at = from; ; at += 4) {
-    const word = view.getInt32(at, true);
-    const other = word ^ wanted;
-    // A byte's top bit is set where the subtraction borrowed. The lowest such byte is never a false alarm.
-    const found = (((other - 0x01010101) & ~other) | ((word - 0x0e0e0e0e) & ~word)) & 0x80808080;
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  private encode(start: number, end: number): number {
+    const { terms } = this.list;
+    if (!this.validUtf8 && !isUtf8(this.bytes.subarray(start, end))) return 0;
+    return encodeToken(this.bytes, start, end, this.blankPrefix, terms.pool) ? terms.seal() : 0;
   }
 }
 

@@ -1,8 +1,8 @@
 /** Turns the bytes of an N-Quads token into those of an encoded term, by tables of byte classes. */
-import type { ByteBuffer } from '../../base/index.js';
-import { Tag, XSD } from '../model/term.js';
+import type { ByteBuffer } from '../../../base/index.js';
+import { Tag, XSD } from '../../model/term.js';
 
-function byteClass(pattern: RegExp): Uint8Array {
+export function byteClass(pattern: RegExp): Uint8Array {
   return Uint8Array.from({ length: 256 }, (_, byte) => Number(pattern.test(String.fromCharCode(byte))));
 }
 
@@ -80,7 +80,7 @@ function copyLiteral(bytes: Uint8Array, start: number, end: number, out: Uint8Ar
   return copyText(bytes, start + 1, close, out, to + 1);
 }
 
-function copyLanguage(bytes: Uint8Array, start: number, end: number, out: Uint8Array, to: number): number {
+export function copyLanguage(bytes: Uint8Array, start: number, end: number, out: Uint8Array, to: number): number {
   let allowed = LETTER;
   let subtag = 0;
   for (let at = start; at < end; at++) {
@@ -95,7 +95,7 @@ function copyLanguage(bytes: Uint8Array, start: number, end: number, out: Uint8A
   return subtag > 0 ? to : -1;
 }
 
-function copyText(bytes: Uint8Array, start: number, end: number, out: Uint8Array, to: number): number {
+export function copyText(bytes: Uint8Array, start: number, end: number, out: Uint8Array, to: number): number {
   for (let at = start; at < end; at++) {
     if (bytes[at] !== 0x5c) {
       out[to++] = bytes[at];
@@ -122,4 +122,18 @@ function holds(bytes: Uint8Array, start: number, end: number, expected: Uint8Arr
   if (end - start !== expected.length) return false;
   for (let at = expected.length - 1; at >= 0; at--) if (bytes[start + at] !== expected[at]) return false;
   return true;
+}
+
+/**
+ * A SWAR search for the next position that holds a control character up to CR, or the byte that `wanted` holds four
+ * times.
+ */
+export function findByte(view: DataView, from: number, wanted: number): number {
+  for (let at = from; ; at += 4) {
+    const word = view.getInt32(at, true);
+    const other = word ^ wanted;
+    // A byte's top bit is set where the subtraction borrowed. The lowest such byte is never a false alarm.
+    const found = (((other - 0x01010101) & ~other) | ((word - 0x0e0e0e0e) & ~word)) & 0x80808080;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
 }
