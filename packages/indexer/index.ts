@@ -1,3 +1,3 @@
 export { pendingSegments } from './compaction.js';
 export { Indexer, type IndexerOptions } from './indexer.js';
-export { checkedMemory, type IndexOptions, type IndexProgress, type IndexSummary } from './settings.js';
+export { checkedMemory, type Delivery, type IndexOptions, type IndexProgress, type IndexSummary } from './settings.js';

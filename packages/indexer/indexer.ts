@@ -4,7 +4,7 @@ import { changeBetween, withChange, type Catalogue, type Snapshot } from '../sto
 import { type Budget, budgetOf } from './budget.js';
 import { nextStep, type Thoroughness } from './compaction.js';
 import { indexingCancelled } from './indexing-run.js';
-import { LocalWork, type IndexingWork } from './indexing-work.js';
+import { LocalWork, type Built, type IndexingWork } from './indexing-work.js';
 import type { ParseOptions } from './input/parsed-chunks.js';
 import { defaultMemory, defaultParserMemory, settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
 import { IndexingThread } from './threads/indexing-thread.js';
@@ -55,10 +55,10 @@ export class Indexer {
     return result;
   }
 
-  /** A snapshot with a document's quads too, and their number. It is staged, but not committed. */
-  async add(before: Snapshot, path: string, options: IndexOptions): Promise<{ snapshot: Snapshot; added: number }> {
+  /** A snapshot with a document's quads too. It is staged, but not committed. */
+  async add(before: Snapshot, path: string, options: IndexOptions): Promise<Required<Built>> {
     const built = await this.work.build(before, { type: 'add', paths: [path] }, { ...this.usualOptions(), ...options });
-    return { snapshot: built.snapshot, added: built.summary!.quadsAdded };
+    return { snapshot: built.snapshot, summary: built.summary! };
   }
 
   /** The quads of a small document, or undefined if they come to so much that it should go to `add`. */

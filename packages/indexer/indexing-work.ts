@@ -4,9 +4,12 @@ import { countQuads, type Snapshot } from '../storage/index.js';
 import type { Budget } from './budget.js';
 import { overlapOf, overlapOfSegments } from './build/merge-segments.js';
 import { IndexingRun } from './indexing-run.js';
+import { readContextCopies } from './input/context-copies.js';
 import { DocumentParser } from './input/document-parser.js';
 import { findInputs } from './input/inputs.js';
+import { checkOtherSyntax } from './input/open-input.js';
 import { quadsOfChunk, type ParseOptions } from './input/parsed-chunks.js';
+import { PassedOver } from './input/passed-over.js';
 import { InputReader } from './input/read-inputs.js';
 import { Rejects } from './input/rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
@@ -62,7 +65,10 @@ export class LocalWork implements IndexingWork {
   async parse(bytes: Uint8Array, document: ParseOptions, options: IndexOptions): Promise<Quad[] | undefined> {
     let quads: Quad[] | undefined = [];
     let text = 0;
-    await this.parser.parse(Readable.from([bytes]), bytes.length, document, settingsOf(options), (chunk) => {
+    const { allowRemote: reach, parserMemory, signal } = settingsOf(options);
+    checkOtherSyntax(document.file, '', Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+    const job = { input: Readable.from([bytes]), length: bytes.length, options: document };
+    await this.parser.parse(job, { reach, parserMemory, signal }, (chunk) => {
       if (!quads) return;
       for (const id of chunk.quads) text += chunk.offsets[id + 1] - chunk.offsets[id];
       const isSmall = text <= MAX_PARSED_TEXT && quads.length + chunk.quads.length / 4 <= MAX_PARSED_QUADS;
@@ -82,15 +88,16 @@ export class LocalWork implements IndexingWork {
   ): Promise<Built> {
     const { settings, pool, census } = run;
     const { folder } = this.staging;
-    const { inputs, passedOver } = await findInputs(paths, settings, folder);
+    const passedOver = new PassedOver();
+    const inputs = await findInputs(paths, settings, folder, passedOver);
     const rejects = new Rejects(folder, settings.rejects);
-    await rejects.checkTarget(inputs);
+    await rejects.checkTarget([...inputs, ...Object.values(settings.contexts).map((path) => ({ path }))]);
+    const copies = settings.delivery ? undefined : await readContextCopies(settings);
 
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
-    const reader = new InputReader(settings, pool, this.parser, census, rejects, (done) =>
-      run.report({ phase: 'reading', done, total }),
-    );
-    await reader.readAll(inputs, before.readings);
+    const onRead = (done: number): void => run.report({ phase: 'reading', done, total });
+    const site = { folder, pool, parser: this.parser, census, rejects, passedOver, copies, onRead };
+    const files = await new InputReader(settings, site).readAll(inputs, before.readings);
     const quadsRead = census.quads;
 
     await run.pause();
@@ -101,12 +108,13 @@ export class LocalWork implements IndexingWork {
     const rejected = await rejects.publish();
     const stored = new Set(before.segments);
     const summary = {
-      files: inputs.length,
+      files,
       quadsRead,
       quadsAdded,
       groupsAdded: snapshot.segments.filter((info) => !stored.has(info)).length,
       ...(rejected && { rejected }),
-      ...(passedOver.length > 0 && { passedOver }),
+      ...(passedOver.paths.length > 0 && { passedOver: passedOver.paths }),
+      ...(passedOver.warnings.length > 0 && { warnings: passedOver.warnings }),
     };
     return { snapshot, summary };
   }

@@ -5,6 +5,18 @@ import { DEFAULT_FALSE_POSITIVE_RATE, type LshOptions } from '../pv-index/index.
 import { checkIriOption, DEFAULT_GRAPH, iri, SYNTAX_NAMES, syntaxNamed, type Syntax, type Term } from '../rdf/index.js';
 import type { Rejected } from './input/rejects.js';
 
+/** How a document came that was uploaded or fetched, and is now at hand as a stream. */
+export interface Delivery {
+  /** The syntax that the sender states. It says nothing of the members of an archive. */
+  readonly syntax: Syntax | undefined;
+  /** Where it was fetched. */
+  readonly url?: string;
+  /** The most that it may unpack to. */
+  readonly maxBytes?: number;
+  /** The length of its file, which is less than the stream's if it has lost a layer of gzip on the way. */
+  readonly sourceBytes?: number;
+}
+
 export interface IndexOptions {
   /** The syntax of the inputs (`nq`, `nt`, `trig`, `ttl`, `jsonld` or `rdfxml`), in place of what they seem to be. */
   readonly format?: string;
@@ -16,12 +28,16 @@ export interface IndexOptions {
   readonly graphPerFile?: boolean;
   /** The IRI against which relative IRIs resolve. By default each file's own URL. */
   readonly base?: string;
-  /** Sets bad lines and statements aside in a file and loads the rest, rather than failing at the first. */
+  /** Sets bad lines, bad statements and broken files aside and loads the rest, rather than failing at the first. */
   readonly skipInvalid?: boolean;
   /** The path of the file for what `skipInvalid` sets aside. By default a new one in the store's folder. */
   readonly rejects?: string;
   /** Lets JSON-LD documents fetch their contexts over HTTP. */
   readonly allowRemote?: boolean;
+  /** The paths of local copies of JSON-LD contexts, by the URLs that they stand in for. */
+  readonly contexts?: Readonly<Record<string, string>>;
+  /** @internal */
+  readonly delivery?: Delivery;
   /** All that contexts may be read from, if the documents are not the owner's own. @internal */
   readonly remote?: RemotePolicy;
   /** The number of quads up to which graphs are put into one group. 131,072 by default. */
@@ -50,6 +66,7 @@ export interface IndexProgress {
 }
 
 export interface IndexSummary {
+  /** The files and the members of archives that were read. */
   readonly files: number;
   readonly quadsRead: number;
   /** The quads that were neither repeated nor in the store already. */
@@ -58,8 +75,10 @@ export interface IndexSummary {
   readonly groupsAdded: number;
   /** What `skipInvalid` left out, if anything. */
   readonly rejected?: Rejected;
-  /** The files in the given folders that are not RDF, if there are any. */
+  /** The files in folders and archives that are hidden or not RDF, if there are any. A hidden folder counts as one. */
   readonly passedOver?: readonly string[];
+  /** Sentences on those of them that may have been meant as data, if there are any. */
+  readonly warnings?: readonly string[];
 }
 
 export interface Settings {
@@ -71,6 +90,8 @@ export interface Settings {
   readonly skipInvalid: boolean;
   readonly rejects: string | undefined;
   readonly allowRemote: RemotePolicy | boolean;
+  readonly contexts: Readonly<Record<string, string>>;
+  readonly delivery: Delivery | undefined;
   readonly groupSize: number;
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
@@ -101,6 +122,16 @@ const whole = (name: string, value: number, most = Infinity): number =>
 export function checkedMemory(memory = defaultMemory()): number {
   if (whole('memory in bytes', memory) >= MIN_MEMORY) return memory;
   return invalid(`The memory for indexing must be at least 256M, not ${memory} bytes.`);
+}
+
+function checkedContexts(contexts: IndexOptions['contexts'] = {}): Settings['contexts'] {
+  const isRecord = typeof contexts === 'object' && contexts !== null && !(Symbol.iterator in contexts);
+  if (!isRecord) invalid('The contexts must be an object that maps URLs to the paths of files.');
+  for (const [url, path] of Object.entries(contexts)) {
+    checkIriOption('URL of a context', url);
+    if (typeof path !== 'string' || ['', '-'].includes(path)) invalid(`The context ${url} needs the path of a file.`);
+  }
+  return contexts;
 }
 
 export function settingsOf(options: IndexOptions): Settings {
@@ -134,6 +165,8 @@ export function settingsOf(options: IndexOptions): Settings {
     skipInvalid,
     rejects,
     allowRemote: options.remote ?? options.allowRemote ?? false,
+    contexts: checkedContexts(options.contexts),
+    delivery: options.delivery,
     groupSize,
     lsh: {
       bands: whole('number of LSH bands', options.lshBands ?? 4, 32),

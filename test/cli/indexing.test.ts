@@ -2,9 +2,12 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { outputOf, riq, SAMPLE, scratchFolder, startRiq } from '../processes.js';
+import { tarOf, zipOf } from '../indexer/archive/archives.js';
+import { outputOf, RIQ, riq, SAMPLE, scratchFolder, start, startRiq } from '../processes.js';
+import { servers } from '../server/serving.js';
 
 const cwd = scratchFolder();
+const serve = servers();
 const TRIPLE = '<urn:s> <urn:p> <urn:o> .\n';
 writeFileSync(join(cwd, 'good.nt'), TRIPLE);
 writeFileSync(join(cwd, 'bad.nq'), `${TRIPLE}${TRIPLE}<urn:s> <urn:p> oops .\n`);
@@ -106,4 +109,56 @@ test('index tells compression and syntax from a pipe, and sums up what --skip-in
     'Skipped 3 invalid statements, written to bad.txt:\n  2  relative IRI\n  1  invalid language tag\n',
   );
   expect(await exported('dirty')).toEqual([TRIPLE]);
+});
+
+test('index reads archives from a pipe, and sums up what it set aside and passed over', async () => {
+  const members = {
+    'a.nt': TRIPLE,
+    'b\x1b[2J.ttl': '<urn:s> <urn:p> 1 .\n<urn:s> oops .',
+    'c.obo': 'format-version: 1.2\n',
+    '.d.nt': TRIPLE,
+  };
+  for (const [store, input] of [
+    ['zipped', zipOf(members)],
+    ['tarred', gzipSync(await tarOf(members))],
+  ] as const) {
+    const { status, stderr } = await riq(['index', '-', '--skip-invalid', '--store', store], { cwd, input });
+    expect(status).toBe(0);
+    expect(stderr.split('\n').filter((line) => !/^(reading|grouping|building):/.test(line))).toEqual([
+      expect.stringMatching(/^riq: warning: standard input.c\.obo is in the OBO format.*robot convert.*passed over/),
+      expect.stringContaining('Read 1 quad from 1 file'),
+      expect.stringMatching(/^Set aside 1 broken file whole, listed in .*1\.rejects:$/),
+      expect.stringContaining('  Syntax error in standard input/b\\u001B[2J.ttl, line 2, column 9: unexpected "oops"'),
+      'Passed over 1 file with no sign of RDF: standard input/c.obo.',
+      'Passed over 1 hidden file or folder: standard input/.d.nt.',
+      expect.stringContaining('holds 1 quad'),
+      '',
+    ]);
+    expect(readdirSync(join(cwd, store, 'scratch'))).toEqual([]);
+  }
+});
+
+test('index takes copies of contexts with --context, also through a server', async () => {
+  const contexts = ['https://schema.org', 'http://example.org/c?v=1'];
+  writeFileSync(
+    join(cwd, 'ada.jsonld'),
+    JSON.stringify({ '@context': contexts, '@id': 'urn:s', name: 'Ada', age: '36' }),
+  );
+  writeFileSync(join(cwd, 'schema.json'), '{"@context": {"name": "urn:name"}}');
+  writeFileSync(join(cwd, 'v=1.json'), '{"@context": {"age": "urn:age"}}');
+  const quads = ['<urn:s> <urn:age> "36" .\n', '<urn:s> <urn:name> "Ada" .\n'];
+  const index = 'index ada.jsonld --context http://example.org/c?v=1=v=1.json --store';
+  expect(await run(`${index} alone`)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--context URL=FILE'),
+  });
+  expect(await run(`${index} alone --context schema.json`)).toMatchObject({ status: 2 });
+  await outputOf(run(`${index} alone --context http://schema.org/=schema.json`));
+  expect(await exported('alone')).toEqual(quads);
+
+  await outputOf(run('index good.nt --store served'));
+  await serve(join(cwd, 'served'));
+  const command = `"$0" "$1" ${index.replace('?', '\\?')} served --context https://schema.org=<(cat schema.json)`;
+  await outputOf(start('bash', ['-c', command, process.execPath, RIQ], { cwd }).finished);
+  expect(await exported('served')).toEqual([...quads, TRIPLE]);
 });

@@ -6,7 +6,7 @@ import { ROOT } from '../processes.js';
 const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 /** riq reads or replaces private members of these. */
-const PATCHED = ['n3', 'zstddec', 'rdfxml-streaming-parser', '@rubensworks/saxes'];
+const PATCHED = ['n3', 'zstddec', 'xz-decompress', 'yauzl', 'rdfxml-streaming-parser', '@rubensworks/saxes'];
 
 test('a library whose insides riq depends on has an exact version, since users install without the lock file', () => {
   const sources = readdirSync(join(ROOT, 'packages'), { recursive: true })

@@ -1,16 +1,22 @@
 import { existsSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../../store/index.js';
 import type { CommandStore } from '../control/calls.js';
-import { counted, formatBytes, formatCount, printable, say } from '../output.js';
+import { counted, formatBytes, formatCount, printable, say, warn } from '../output.js';
 import { remoteOptions, type RemoteFlags } from '../query-settings.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 import { ProgressDisplay } from './index-progress.js';
 
-type IndexFlags = Omit<IndexOptions, 'signal' | 'onProgress'> & RemoteFlags & { readonly store: string };
+interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags {
+  readonly store: string;
+  readonly context?: IndexOptions['contexts'];
+}
+
+type Rejected = NonNullable<IndexSummary['rejected']>;
 
 const MAX_NAMED_FILES = 3;
+const MAX_BROKEN_FILES = 20;
 
 const now = (): number => performance.now() / 1000;
 
@@ -19,18 +25,38 @@ function terminalColumns(): number | undefined {
   return process.stderr.isTTY && process.env.TERM !== 'dumb' ? process.stderr.columns || 80 : undefined;
 }
 
-function rejectedText({ count, causes, file }: NonNullable<IndexSummary['rejected']>): string {
+function skippedText({ count: all, causes, file, brokenFiles = [] }: Rejected): string {
+  const count = all - brokenFiles.length;
+  if (count === 0) return '';
   const width = formatCount(count).length + 2;
   const rows = Object.entries(causes)
+    .filter(([cause]) => cause !== 'broken file')
     .sort(([, a], [, b]) => b - a)
     .map(([cause, number]) => `${formatCount(number).padStart(width)}  ${cause}\n`);
   return `Skipped ${counted(count, 'invalid statement')}, written to ${printable(file)}:\n${rows.join('')}`;
 }
 
+function setAsideText({ file, brokenFiles = [] }: Rejected): string {
+  if (brokenFiles.length === 0) return '';
+  const rows = brokenFiles.slice(0, MAX_BROKEN_FILES).map(({ message }) => `  ${printable(message)}\n`);
+  const more = brokenFiles.length > rows.length ? `  and ${formatCount(brokenFiles.length - rows.length)} more\n` : '';
+  const heading = `Set aside ${counted(brokenFiles.length, 'broken file')} whole, listed in ${printable(file)}:\n`;
+  return heading + rows.join('') + more;
+}
+
 function passedOverText(paths: readonly string[]): string {
-  const names = paths.slice(0, MAX_NAMED_FILES).map(printable).join(', ');
-  const more = paths.length > MAX_NAMED_FILES ? ` and ${formatCount(paths.length - MAX_NAMED_FILES)} more` : '';
-  return `Passed over ${counted(paths.length, 'file')} with no sign of RDF: ${names}${more}.\n`;
+  const line = (what: string, some: readonly string[]): string => {
+    const names = some.slice(0, MAX_NAMED_FILES).map(printable).join(', ');
+    const more = some.length > MAX_NAMED_FILES ? ` and ${formatCount(some.length - MAX_NAMED_FILES)} more` : '';
+    return some.length > 0 ? `Passed over ${what}: ${names}${more}.\n` : '';
+  };
+  const [hidden, others] = [true, false].map((wanted) =>
+    paths.filter((path) => basename(path).startsWith('.') === wanted),
+  );
+  return (
+    line(`${counted(others.length, 'file')} with no sign of RDF`, others) +
+    line(`${formatCount(hidden.length)} hidden ${hidden.length === 1 ? 'file or folder' : 'files or folders'}`, hidden)
+  );
 }
 
 const contentsText = (dir: string, { quads, graphs, groups, bytes }: Stats): string =>
@@ -42,7 +68,7 @@ function summaryText(summary: IndexSummary, seconds: number, dir: string, stats:
   return (
     `Read ${counted(quadsRead, 'quad')} from ${counted(files, 'file')} in ${seconds.toFixed(1)} s, ` +
     `and added ${formatCount(quadsAdded)} in ${counted(groupsAdded, 'group')}.\n` +
-    (rejected ? rejectedText(rejected) : '') +
+    (rejected ? skippedText(rejected) + setAsideText(rejected) : '') +
     (passedOver ? passedOverText(passedOver) : '') +
     (stats ? contentsText(dir, stats) : '')
   );
@@ -63,7 +89,7 @@ async function removeNewStore(store: CommandStore, folders: readonly string[]): 
 }
 
 export async function index(inputs: string[], flags: IndexFlags): Promise<void> {
-  const { store: dir, remoteContact, remoteCredentials, ...options } = flags;
+  const { store: dir, remoteContact, remoteCredentials, context: contexts, ...options } = flags;
   const start = now();
   const newFolders = missingFolders(resolve(dir));
   const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
@@ -72,11 +98,12 @@ export async function index(inputs: string[], flags: IndexFlags): Promise<void> 
     const onProgress = (progress: IndexProgress): void => display.update(progress);
     let summary: IndexSummary;
     try {
-      summary = await store.index(inputs, { ...options, signal, onProgress }).finally(() => display.finish());
+      summary = await store.index(inputs, { ...options, contexts, signal, onProgress }).finally(() => display.finish());
     } catch (error) {
       await removeNewStore(store, newFolders).catch(() => undefined);
       throw error;
     }
+    warn(summary.warnings ?? []);
     // The quads are stored, even if they cannot be counted now.
     say(summaryText(summary, now() - start, dir, await store.stats().catch(() => undefined)));
   });

@@ -103,16 +103,18 @@ export async function servedStore(dir: string, options: OpenOptions): Promise<Co
   const methods = (Object.keys(VERBS) as Verb[]).map((verb) => [verb, (...args: unknown[]) => invoke(verb, args)]);
   return {
     ...Object.fromEntries(methods),
-    async index(inputs: string | readonly string[], { rejects, ...rest }: IndexOptions) {
+    async index(inputs: string | readonly string[], { rejects, contexts = {}, ...rest }: IndexOptions) {
       if (rejects !== undefined && OWN_PATH.test(absolute(rejects))) {
         throw new RiqError(
           'INVALID_OPTION',
           `The server that holds the store cannot write to ${rejects}: name a file.`,
         );
       }
-      const paths = [inputs].flat().map((path) => (path === '-' ? path : absolute(path)));
-      const streams = paths.filter((path) => path === '-' || OWN_PATH.test(path));
-      return invoke('index', [paths, { ...rest, rejects: rejects && absolute(rejects) }], streams);
+      const forServer = (path: string): string => (path === '-' ? path : absolute(path));
+      const paths = [inputs].flat().map(forServer);
+      const copies = Object.fromEntries(Object.entries(contexts).map(([url, path]) => [url, forServer(path)]));
+      const streams = [...paths, ...Object.values(copies)].filter((path) => path === '-' || OWN_PATH.test(path));
+      return invoke('index', [paths, { ...rest, contexts: copies, rejects: rejects && absolute(rejects) }], streams);
     },
     close: () => Promise.resolve(),
   } as CommandStore;

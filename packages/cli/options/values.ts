@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
 import { allowedPrefix } from '../../base/index.js';
 import {
@@ -62,6 +63,15 @@ export const absoluteIris = (text: string, earlier: readonly string[] = []): str
   ...earlier,
   absoluteIri(text),
 ];
+
+/** Both the URL and the path may have an equals sign, so the path is the longest that exists, or else the shortest. */
+export function contextCopies(text: string, earlier: Readonly<Record<string, string>> = {}): Record<string, string> {
+  const signs = [...text.matchAll(/=/g)].map(({ index }) => index);
+  const sign = signs.find((at) => existsSync(text.slice(at + 1))) ?? signs.at(-1) ?? 0;
+  const [url, path] = [text.slice(0, sign), text.slice(sign + 1)];
+  if (!isValidIri(url) || !path) expected('URL=FILE, such as https://schema.org=schemaorg.jsonld');
+  return { ...earlier, [url]: path };
+}
 
 export const inputSyntax = (text: string): Syntax => syntaxNamed(text) ?? expected(`one of ${SYNTAX_NAMES}`);
 

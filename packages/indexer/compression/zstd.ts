@@ -1,6 +1,14 @@
 /** Streaming zstd decompression, through the C library compiled to WebAssembly. */
 import { ZSTDDecoder } from 'zstddec/stream';
-import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, RiqError, STRAY_BYTES } from '../../base/index.js';
+import {
+  BAD_BLOCK,
+  BAD_CHECKSUM,
+  cutOffArchive,
+  damagedArchive,
+  STRAY_BYTES,
+  unsupportedPacking,
+  type RiqError,
+} from '../../base/index.js';
 
 /** The C library's functions, compiled to WebAssembly. */
 interface Libzstd {
@@ -39,8 +47,7 @@ function failure(code: number, file: string): RiqError {
     return damagedArchive(file, 'zstd', REASONS.get(code) ?? BAD_BLOCK);
   }
   const what = code === WINDOW_TOO_LARGE ? 'a window above 128 MB' : 'a dictionary';
-  const message = `${file} is compressed with zstd and ${what}, which riq cannot read: unpack it into a pipe to riq index -.`;
-  return new RiqError('UNSUPPORTED', message, { file });
+  return unsupportedPacking(file, `is compressed with zstd and ${what}`);
 }
 
 /** Unpacks all frames. */

@@ -7,6 +7,9 @@ import { peek, piecesOf, readerOf, skipping, type Peeked } from './byte-reader.j
 
 const PIECE_BYTES = 2 ** 18;
 const XML_ENCODING = /^<\?xml\s[^>]*?\bencoding\s*=\s*["']([^"']+)["']/;
+// Every syntax starts with ASCII, by whose zero bytes UTF-16 shows even without a byte-order mark.
+const UTF_16_BIG_ENDIAN = /^(?:\xfe\xff|(?:\0[\t-~]){2})/;
+const UTF_16_LITTLE_ENDIAN = /^(?:\xff\xfe|(?:[\t-~]\0){2})/;
 const LONE_SURROGATE = /([\ud800-\udfff])/u;
 
 /** Half of a surrogate pair stays what it is, which is not UTF-8, so that the reader refuses its line. */
@@ -54,20 +57,26 @@ async function transcoded(input: Peeked, file: string): Promise<Peeked> {
   const start = input.head.toString('latin1', 0, 256);
   const pieces = piecesOf(input.reader, PIECE_BYTES);
   if (/^(?:\xff\xfe\0\0|\0\0\xfe\xff|[^\0]\0\0\0[^\0]\0\0\0|\0\0\0[^\0]\0\0\0[^\0])/.test(start)) {
-    await input.reader.close();
     throw new RiqError('UNSUPPORTED', `${file} is in UTF-32, which riq cannot read: convert it to UTF-8.`, { file });
   }
-  // Every syntax starts with ASCII, by whose zero bytes UTF-16 shows even without a byte-order mark.
-  const isBigEndian = /^(?:\xfe\xff|(?:\0[\t-~]){2})/.test(start);
-  if (isBigEndian || /^(?:\xff\xfe|(?:[\t-~]\0){2})/.test(start)) {
-    return peek(readerOf(fromUtf16(pieces, isBigEndian, file), input.reader));
-  }
+  const isBigEndian = UTF_16_BIG_ENDIAN.test(start);
+  if (isBigEndian || UTF_16_LITTLE_ENDIAN.test(start)) return peek(readerOf(fromUtf16(pieces, isBigEndian, file)));
   const declared = XML_ENCODING.exec(start)?.[1];
   if (declared === undefined || /^(?:utf-?(?:8|16)|(?:us-)?ascii)/i.test(declared)) return input;
-  return peek(readerOf(fromDeclared(pieces, declared, file), input.reader));
+  return peek(readerOf(fromDeclared(pieces, declared, file)));
 }
 
-/** The text as UTF-8 without a byte-order mark. An encoding is followed only where the file shows it, never guessed. */
+/** The start of a file as text that is good enough to tell its syntax. */
+export function startAsText(head: Buffer): string {
+  const start = head.toString('latin1', 0, 4);
+  const encoding = UTF_16_BIG_ENDIAN.test(start) ? 'utf-16be' : UTF_16_LITTLE_ENDIAN.test(start) ? 'utf-16le' : 'utf-8';
+  return new TextDecoder(encoding).decode(head);
+}
+
+/**
+ * The text as UTF-8 without a byte-order mark. An encoding is followed only where the file shows it, never guessed. It is
+ * for the caller to close the input.
+ */
 export async function asUtf8(input: Peeked, file: string): Promise<Peeked> {
   const text = await transcoded(input, file);
   return text.head.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? skipping(3, text) : text;

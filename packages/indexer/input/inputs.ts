@@ -3,48 +3,49 @@ import { join } from 'node:path';
 import { RiqError } from '../../base/index.js';
 import { isStoreFolder, type StoreFolder } from '../../storage/index.js';
 import { Bzip2Threads } from '../compression/bzip2-threads.js';
-import { unpackedName } from '../compression/decompress.js';
+import { unpack, type Unpacked } from '../compression/decompress.js';
+import { ExpansionMeter } from '../compression/expansion-meter.js';
 import type { Settings } from '../settings.js';
-import { openInput, STANDARD_INPUT, syntaxOfName, unreadable, type Opening } from './open-input.js';
-import { REJECTS_NAME } from './rejects.js';
+import { openBytes, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
+import { isDataByName, isHidden, type PassedOver } from './passed-over.js';
 
 /** A file to read, or standard input. */
 export interface Input {
   readonly path: string;
   /** Unknown for a pipe. */
   readonly size: number | undefined;
-}
-
-/** Whether a file in a folder is RDF. */
-async function seemsRdf(path: string, opening: Opening): Promise<boolean> {
-  if (REJECTS_NAME.test(path)) return false;
-  const hasDataName = syntaxOfName(path) !== undefined;
-  // Much other XML, such as a sitemap, would parse as RDF/XML and give triples that mean nothing.
-  if (hasDataName && !/\.xml$/i.test(unpackedName(path))) return true;
-  try {
-    const { reader, content } = await openInput(path, opening);
-    await reader.close();
-    return hasDataName ? content !== 'xml' : ['nq', 'trig', 'jsonld', 'rdfxml'].includes(content);
-  } catch (error) {
-    if (error instanceof RiqError && error.code === 'UNSUPPORTED') return hasDataName;
-    throw error;
-  }
+  /** Whether it was given, rather than found in a folder. */
+  readonly isNamed: boolean;
 }
 
 /**
- * The inputs that paths stand for. A folder stands for the RDF files anywhere below it, and its other files are
- * `passedOver`. No store is entered: its scratch files may well be RDF, and reading an open store's files can release its lock.
+ * The inputs that paths stand for. A folder stands for the RDF files and archives anywhere below it, and its other files
+ * are passed over. No store is entered: its scratch files may well be RDF, and reading an open store's files can release
+ * its lock.
  */
 export async function findInputs(
   paths: readonly string[],
   { signal, graphPerFile, streams }: Settings,
   storeFolder: StoreFolder,
-): Promise<{ inputs: Input[]; passedOver: string[] }> {
+  passedOver: PassedOver,
+): Promise<Input[]> {
   const inputs: Input[] = [];
-  const passedOver: string[] = [];
   const store = await realpath(storeFolder.root);
   const visitedFolders = new Set<string>();
-  const opening = { threads: new Bzip2Threads(), signal };
+  const threads = new Bzip2Threads();
+
+  async function isAdmitted(path: string): Promise<boolean> {
+    if (isDataByName(path)) return true;
+    const meter = new ExpansionMeter(path);
+    const open = async (): Promise<Unpacked> =>
+      unpack(meter.watch(await openBytes(path, { signal, streams: undefined }), 'countPacked'), path, {
+        threads,
+        meter,
+      });
+    const opened = await passedOver.admit(path, open);
+    await opened?.reader.close();
+    return opened !== undefined;
+  }
 
   async function visit(path: string, named: boolean): Promise<void> {
     signal?.throwIfAborted();
@@ -55,10 +56,9 @@ export async function findInputs(
         throw unreadable(path, error);
     });
     if (stats?.isDirectory()) return visitFolder(path, named);
-    if (!named && stats?.isFile() ? await seemsRdf(path, opening) : isData) {
-      inputs.push({ path, size: stats?.isFile() ? stats.size : undefined });
-    } else {
-      passedOver.push(path);
+    if (!isData && !stats?.isFile()) return passedOver.add(path);
+    if (named || !stats?.isFile() || (await isAdmitted(path))) {
+      inputs.push({ path, size: stats?.isFile() ? stats.size : undefined, isNamed: named });
     }
   }
 
@@ -69,12 +69,15 @@ export async function findInputs(
     if (isStoreFolder(real)) {
       const advice = 'pipe riq export into riq index - instead';
       if (named) throw new RiqError('INPUT_UNREADABLE', `${path} belongs to a riq store: ${advice}.`, { file: path });
-      if (real !== store) passedOver.push(path);
+      if (real !== store) passedOver.add(path);
       return;
     }
     if (visitedFolders.has(real)) return;
     visitedFolders.add(real);
-    for (const name of names.sort()) if (!name.startsWith('.')) await visit(join(path, name), false);
+    for (const name of names.sort()) {
+      if (!isHidden(name)) await visit(join(path, name), false);
+      else if (join(real, name) !== store) passedOver.add(join(path, name));
+    }
   }
 
   const piped = paths.filter((path) => path === STANDARD_INPUT).length;
@@ -86,14 +89,12 @@ export async function findInputs(
     for (const path of paths) {
       const before = inputs.length;
       visitedFolders.clear();
-      if (path === STANDARD_INPUT || streams?.has(path)) inputs.push({ path, size: undefined });
+      if (path === STANDARD_INPUT || streams?.has(path)) inputs.push({ path, size: undefined, isNamed: true });
       else await visit(path, true);
-      if (inputs.length === before) {
-        throw new RiqError('INPUT_UNREADABLE', `The folder ${path} holds no RDF file.`, { file: path });
-      }
+      if (inputs.length === before) throw passedOver.nothingIn(`The folder ${path}`, path);
     }
   } finally {
-    await opening.threads.stop();
+    await threads.stop();
   }
-  return { inputs, passedOver };
+  return inputs;
 }

@@ -1,30 +1,20 @@
+import { readFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { addAbortSignal, type Readable } from 'node:stream';
+import { addAbortSignal } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { RiqError, systemCause } from '../../base/index.js';
-import { contentOf, syntaxOfFile, type Content, type Syntax } from '../../rdf/index.js';
-import type { Bzip2Threads } from '../compression/bzip2-threads.js';
-import { unpack, unpackedName } from '../compression/decompress.js';
-import { readerOf, type ByteReader } from './byte-reader.js';
+import { contentOf, lookAlikeOf, otherSyntaxOf, syntaxOfFile, type Content, type Syntax } from '../../rdf/index.js';
+import { unpackedName } from '../compression/decompress.js';
+import type { Settings } from '../settings.js';
+import { readerOf, type ByteReader, type Peeked } from './byte-reader.js';
 import { asUtf8 } from './encodings.js';
 
 export const STANDARD_INPUT = '-';
 
-/** What all openings of one run share. */
-export interface Opening {
-  readonly threads: Bzip2Threads;
-  readonly signal: AbortSignal | undefined;
-  readonly streams?: ReadonlyMap<string, Readable>;
-  /** Is told the number of bytes of each read from the file, still packed. It may throw to stop the reading. */
-  readonly onRead?: (count: number) => void;
-}
-
-/** An input as UTF-8 text. */
-export interface OpenInput {
+/** A document as UTF-8. */
+export interface Text {
   readonly reader: ByteReader;
-  readonly content: Content;
-  readonly isPacked: boolean;
-  /** The length of the text, if it is short enough to be known. */
-  readonly length: number | undefined;
+  readonly syntax: Syntax;
 }
 
 export const nameOfInput = (path: string): string => (path === STANDARD_INPUT ? 'standard input' : path);
@@ -34,37 +24,55 @@ export function unreadable(file: string, error: unknown): RiqError {
   return new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(error)}.`, { file });
 }
 
-async function openBytes(path: string, { signal, streams }: Opening): Promise<ByteReader> {
+type Opening = Pick<Settings, 'signal' | 'streams'>;
+
+/** A file up to this length is read in one call: Node's thread pool would take longer over it than its parser does. */
+const SMALL_FILE_BYTES = 2 ** 16;
+
+async function* wholeFile(path: string): AsyncIterable<Uint8Array> {
+  // Signals and messages get their turn.
+  await setImmediate();
+  yield readFileSync(path);
+}
+
+async function openSource(path: string, { signal, streams }: Opening, size: number | undefined): Promise<ByteReader> {
   const stream = streams?.get(path) ?? (path === STANDARD_INPUT ? process.stdin : undefined);
   if (stream) {
     // A read that waits for a silent pipe would not notice an abort.
     if (signal) addAbortSignal(signal, stream);
     return readerOf(stream, { close: () => Promise.resolve(void stream.destroy()) });
   }
+  if (size && size <= SMALL_FILE_BYTES) return readerOf(wholeFile(path));
   const file = await open(path);
   return { read: async (target) => (await file.read(target, 0, target.length)).bytesRead, close: () => file.close() };
 }
 
-export async function openInput(path: string, opening: Opening): Promise<OpenInput> {
-  const { threads, onRead } = opening;
-  const file = nameOfInput(path);
+/** The bytes of a file or a stream, as they are. `size` is that of a regular file. */
+export async function openBytes(path: string, opening: Opening, size?: number): Promise<ByteReader> {
   const fail = (error: unknown): never => {
-    throw unreadable(file, error);
+    throw unreadable(nameOfInput(path), error);
   };
-  const source = await openBytes(path, opening).catch(fail);
-  const read = async (target: Uint8Array): Promise<number> => {
-    const count = await source.read(target).catch(fail);
-    onRead?.(count);
-    return count;
-  };
-  const unpacked = await unpack({ read, close: () => source.close() }, file, threads);
-  const { head, isWhole, reader } = await asUtf8(unpacked, file);
-  return {
-    reader,
-    content: contentOf(head.toString(), isWhole),
-    isPacked: unpacked.isPacked,
-    length: isWhole ? head.length : undefined,
-  };
+  const source = await openSource(path, opening, size).catch(fail);
+  return { read: (target) => source.read(target).catch(fail), close: () => source.close() };
+}
+
+/** Refuses a syntax that riq knows and does not read. An empty `name` leaves that to the bytes. */
+export function checkOtherSyntax(file: string, name: string, head: Buffer): void {
+  const other = otherSyntaxOf(name, head);
+  if (other) throw new RiqError('UNSUPPORTED', `${file} ${other}`, { file });
+}
+
+/** `asked` is the syntax that the user or the sender states. It is for the caller to close the document. */
+export async function openText(document: Peeked, file: string, asked: Syntax | undefined): Promise<Text> {
+  const { head, isWhole, reader } = await asUtf8(document, file);
+  const name = unpackedName(file);
+  checkOtherSyntax(file, asked ? '' : name, head);
+  const start = head.toString();
+  const content = contentOf(start, isWhole);
+  const lookAlike = (asked ?? syntaxOfFile(name)) ? undefined : lookAlikeOf(name, start, content, isWhole);
+  if (!lookAlike) return { reader, syntax: chooseSyntax(file, content, asked) };
+  const message = `${file} is ${lookAlike}, not RDF data: if that is wrong, give --format.`;
+  throw new RiqError('INPUT_UNREADABLE', message, { file });
 }
 
 const MARKUP: Partial<Record<Content, { what: string; syntax: Syntax }>> = {
@@ -75,13 +83,12 @@ const MARKUP: Partial<Record<Content, { what: string; syntax: Syntax }>> = {
 };
 
 /** The syntax in which to read an input: the one asked for, or else that of its name, or else that of its content. */
-export function chooseSyntax(path: string, content: Content, asked: Syntax | undefined): Syntax {
-  const file = nameOfInput(path);
+function chooseSyntax(file: string, content: Content, asked: Syntax | undefined): Syntax {
   const refuse = (message: string): never => {
     throw new RiqError('INPUT_UNREADABLE', message, { file });
   };
   if (content === 'html') refuse(`${file} is an HTML page, not RDF: a download may have saved an error page.`);
-  const named = syntaxOfName(path);
+  const named = syntaxOfName(file);
   // Ontologies are called .owl or .rdf whatever their syntax.
   const isVague = named === 'rdfxml' && (content === 'trig' || content === 'nq' || content === 'jsonld');
   const stated = asked ?? (isVague ? undefined : named);

@@ -5,7 +5,7 @@ import { Rpc, type RpcMessage } from '../threads/rpc.js';
 import { parsedChunks, scannedChunk } from './parsed-chunks.js';
 import type { DocumentCalls, ParserCalls } from './parser-process.js';
 
-let current: { run: number; contexts: JsonLdContexts } | undefined;
+let contexts: JsonLdContexts | undefined;
 
 async function* input(): AsyncIterable<Uint8Array> {
   for (let bytes; (bytes = await rpc.call('read', undefined));) yield bytes;
@@ -13,12 +13,12 @@ async function* input(): AsyncIterable<Uint8Array> {
 
 const calls: ParserCalls = {
   scan: scannedChunk,
-  async parse({ options, run, reach }) {
-    if (current?.run !== run) current = { run, contexts: new JsonLdContexts(reach) };
+  async parse({ options, sources }) {
+    if (sources) contexts = new JsonLdContexts(sources.reach, sources.copies);
     // The parent takes one chunk while the next is parsed.
     let taken = Promise.resolve();
     try {
-      for await (const chunk of parsedChunks(input(), options, current.contexts)) {
+      for await (const chunk of parsedChunks(input(), options, contexts)) {
         await taken;
         taken = rpc.call('take', chunk);
         taken.catch(() => undefined);

@@ -9,9 +9,23 @@ import { RiqError, systemCause, type RemotePolicy } from '../../base/index.js';
 import { Rpc, type RpcMessage } from '../threads/rpc.js';
 import type { ParsedChunk, ParseOptions, ScanJob, scannedChunk } from './parsed-chunks.js';
 
-/** The calls that the parser process serves. Documents of one `run` share the contexts that JSON-LD has fetched. */
+/** Where the JSON-LD of one run gets its contexts. */
+interface ContextSources {
+  readonly reach: RemotePolicy | boolean;
+  /** Texts by the URLs that they stand in for. */
+  readonly copies?: ReadonlyMap<string, string>;
+}
+
+/** What the documents of one run share. Those that one process parses also share the contexts that it has fetched. */
+export interface ParserRun extends ContextSources {
+  readonly parserMemory: number;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** The calls that the parser process serves. */
 export interface ParserCalls {
-  parse(job: { options: ParseOptions; run: number; reach: RemotePolicy | boolean }): Promise<void>;
+  /** `sources` come with the first document of a run. */
+  parse(job: { options: ParseOptions; sources: ContextSources | undefined }): Promise<void>;
   scan: typeof scannedChunk;
 }
 
@@ -34,6 +48,7 @@ export class ParserProcess {
   /** The name of the current document. */
   private file = '';
   private document: DocumentCalls | undefined;
+  private run: WeakRef<ParserRun> | undefined;
   private output = '';
 
   /** `memory` is in bytes. */
@@ -59,9 +74,10 @@ export class ParserProcess {
       });
   }
 
-  parse(job: Parameters<ParserCalls['parse']>[0], calls: DocumentCalls): Promise<void> {
-    this.document = calls;
-    return this.awaited(this.rpc.call('parse', job), job.options.file);
+  parse(options: ParseOptions, run: ParserRun, calls: DocumentCalls): Promise<void> {
+    const sources = this.run?.deref() === run ? undefined : { reach: run.reach, copies: run.copies };
+    [this.document, this.run] = [calls, new WeakRef(run)];
+    return this.awaited(this.rpc.call('parse', { options, sources }), options.file);
   }
 
   scan(job: ScanJob): Promise<ReturnType<ParserCalls['scan']>> {

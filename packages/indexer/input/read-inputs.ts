@@ -1,137 +1,236 @@
-/** Turns inputs into spilled chunks for the census: N-Quads and N-Triples on all threads, other syntaxes by the parser. */
-import { pathToFileURL } from 'node:url';
-import { RiqError, viewOf, withRoom } from '../../base/index.js';
-import { dataSyntaxError, iri, TermTable, tooLong, type ScanOptions, type Term } from '../../rdf/index.js';
+/**
+ * Turns inputs into spilled chunks for the census: N-Quads and N-Triples in blocks on all threads, and other syntaxes a
+ * document to each parser. Results and errors are taken in the order of the input, whichever comes first in time.
+ */
+import { setMaxListeners } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
+import type { RiqError } from '../../base/index.js';
+import { dataSyntaxError, iri, tooLong, type ScanOptions } from '../../rdf/index.js';
 import { blankPrefixOf } from '../../storage/index.js';
+import type { Spilled } from '../build/spill.js';
 import { Bzip2Threads } from '../compression/bzip2-threads.js';
 import type { GraphCensus } from '../grouping/graph-census.js';
 import type { Settings } from '../settings.js';
 import { Pipeline, type TaskPool } from '../threads/task-pool.js';
 import type { ScanResult } from '../threads/tasks.js';
-import { piecesOf, type ByteReader } from './byte-reader.js';
+import { drain, piecesOf, type ByteReader } from './byte-reader.js';
 import type { DocumentParser } from './document-parser.js';
+import { checkPacking, DocumentWalk, isFaultIn, type Document, type WalkSite } from './documents.js';
+import { ChunkMerger, HeldDocument } from './held-chunks.js';
 import type { Input } from './inputs.js';
 import { BLOCK_BYTES, isUsualBlock, lineBlocks, OverlongLine } from './line-blocks.js';
-import { chooseSyntax, nameOfInput, openInput, STANDARD_INPUT } from './open-input.js';
-import type { ParsedChunk, ScanJob } from './parsed-chunks.js';
+import { openText, type Text } from './open-input.js';
+import type { ParsedChunk, ParseOptions, ScanJob } from './parsed-chunks.js';
+import type { ParserRun } from './parser-process.js';
 import type { Rejects } from './rejects.js';
 
 /** Below this many bytes of input, starting threads takes longer than the work. */
 const WORTH_THREADS = 4 * 2 ** 20;
-const PARSED_CHUNK_QUADS = 2 ** 16;
+/** After this much input, small documents too are worth starting processes for. It is about two seconds of parsing. */
+const [BUSY_XML_BYTES, BUSY_TURTLE_BYTES] = [8 * 2 ** 20, 64 * 2 ** 20];
 const PARSER_READ_BYTES = 2 ** 20;
 /** Bounds the report of one scan, since a block may hold millions of bad lines. */
 const MAX_BAD_LINES = 2 ** 14;
 /** Only a very long line makes a block longer than this. */
 const LONG_BLOCK_BYTES = BLOCK_BYTES * 4;
-/** How far an archive is read on behind a syntax error, in case damage caused it. */
-const CHECKED_BYTES = 64 * 2 ** 20;
+/** JSON-LD takes many times its length in memory. Up to this length, that is within the share of one thread. */
+const LIGHT_JSON_BYTES = 4 * 2 ** 20;
 
-/** One input while it is read. */
-interface Document {
-  readonly file: string;
-  readonly reader: ByteReader;
-  readonly blankPrefix: string;
-  /** The graph for triples that name none. */
-  readonly graph: Term;
+/** What the reading of one run works with. */
+export interface ReadingSite extends Pick<WalkSite, 'folder' | 'passedOver'>, Pick<ParserRun, 'copies'> {
+  readonly pool: TaskPool;
+  readonly parser: DocumentParser;
+  readonly census: GraphCensus;
+  readonly rejects: Rejects;
+  /** Is told the bytes taken from the files so far, and may throw to stop the reading. */
+  readonly onRead: (bytes: number) => void;
 }
 
 /** The result of a scan. It lacks `spilled` if its quads were added to the parsed ones instead. */
 type Scanned = Omit<ScanResult, 'spilled'> & Partial<Pick<ScanResult, 'spilled'>>;
 
-/** The IRI of a file. A URL may hold a few characters that an IRI may not. */
-const fileIri = (path: string): string => pathToFileURL(path).href.replace(/[|^`{}]/g, encodeURIComponent);
-
-/** Reads on in an archive, whose checksum comes only at its end, so that damage is named rather than what it garbled. */
-async function checkArchive(reader: ByteReader): Promise<void> {
-  const scrap = new Uint8Array(2 ** 20);
-  for (let done = 0, count = 1; count > 0 && done < CHECKED_BYTES; done += count) count = await reader.read(scrap);
-}
-
 export class InputReader {
   private readonly pipeline: Pipeline;
-  private readonly bzip2Threads = new Bzip2Threads();
+  private readonly merger: ChunkMerger;
+  private readonly stop = new AbortController();
+  private readonly run: ParserRun;
+  /** The documents that are being parsed. These promises never fail. */
+  private readonly parsing = new Set<Promise<unknown>>();
   private readonly recycled: Uint8Array[] = [];
-  private readonly terms = new TermTable();
-  private quads: Int32Array = new Int32Array(1024);
-  private filled = 0;
   private bytesRead = 0;
-  private textRead = 0;
+  private bytesSeen = 0;
+  private documents = 0;
+  private firstSetAside: RiqError | undefined;
 
-  /** `onRead` is told the bytes taken from the files so far, and may throw to stop the reading. */
   constructor(
     private readonly settings: Settings,
-    private readonly pool: TaskPool,
-    private readonly parser: DocumentParser,
-    private readonly census: GraphCensus,
-    private readonly rejects: Rejects,
-    private readonly onRead: (bytes: number) => void,
+    private readonly site: ReadingSite,
   ) {
-    this.pipeline = new Pipeline(pool);
+    this.pipeline = new Pipeline(site.pool);
+    this.merger = new ChunkMerger(site.pool.local, (spilled) => site.census.add(spilled));
+    const { signal } = this.stop;
+    setMaxListeners(0, signal);
+    this.run = { reach: settings.allowRemote, copies: site.copies, parserMemory: settings.parserMemory, signal };
   }
 
-  /** `firstReading` numbers the first input, and so scopes its blank node labels. */
-  async readAll(inputs: readonly Input[], firstReading: number): Promise<void> {
+  /** Returns the number of documents. `firstReading` numbers the first input, and so scopes its blank node labels. */
+  async readAll(inputs: readonly Input[], firstReading: number): Promise<number> {
+    const { settings, site } = this;
+    const walks = { ...site, ...settings, signal: this.stop.signal, threads: new Bzip2Threads() };
+    const abort = (): void => this.stop.abort();
+    settings.signal?.throwIfAborted();
+    settings.signal?.addEventListener('abort', abort);
     try {
-      for (const [index, input] of inputs.entries()) await this.read(input, blankPrefixOf(firstReading + index));
-      await this.pipeline.finish();
-    } finally {
-      await this.bzip2Threads.stop();
-    }
-    this.spillParsed();
-    this.recycled.length = 0;
-  }
-
-  private async read({ path, size }: Input, blankPrefix: string): Promise<void> {
-    const { settings } = this;
-    if ((size ?? 0) > WORTH_THREADS) this.pool.startWorkers();
-    const onRead = (count: number): void => void (this.bytesRead += count);
-    const { signal, streams } = settings;
-    const opened = await openInput(path, { threads: this.bzip2Threads, signal, streams, onRead });
-    const url = path === STANDARD_INPUT ? undefined : fileIri(path);
-    const graph = settings.graphPerFile && url ? iri(url) : settings.graph;
-    const document = { file: nameOfInput(path), reader: this.watched(opened.reader), blankPrefix, graph };
-    try {
-      const syntax = chooseSyntax(path, opened.content, settings.syntax);
-      const length = opened.length ?? (opened.isPacked ? undefined : size);
-      // The scanner does not look at which graphs it finds.
-      if (syntax === 'nt' || (syntax === 'nq' && !settings.oneGraph)) {
-        await this.scan(document, syntax, length);
-      } else {
-        // An earlier input's error comes first.
-        await this.pipeline.finish();
-        const { file, reader } = document;
-        const { base = url, oneGraph, skipInvalid } = settings;
-        const options = { syntax, file, base, blankPrefix, graph, oneGraph, skipInvalid };
-        const pieces = piecesOf(reader, Math.min((length ?? Infinity) + 1, PARSER_READ_BYTES));
-        await this.parser.parse(pieces, length, options, settings, (chunk) => this.addParsed(chunk, file));
+      for (const [index, input] of inputs.entries()) {
+        await this.walk(input, walks, blankPrefixOf(firstReading + index), inputs.length > 1);
       }
+      await this.pipeline.finish();
     } catch (error) {
-      const isGarbled = error instanceof RiqError && error.code === 'DATA_SYNTAX' && error.place.file === document.file;
-      if (isGarbled && opened.isPacked && size !== undefined) await checkArchive(opened.reader);
+      const first = await this.firstOf(error);
+      abort();
+      await Promise.all(this.parsing);
+      throw first;
+    } finally {
+      settings.signal?.removeEventListener('abort', abort);
+      await Promise.all([walks.threads.stop(), site.parser.close(1)]);
+    }
+    this.merger.flush();
+    this.recycled.length = 0;
+    if (this.documents > 0 || inputs.length === 0) return this.documents;
+    throw this.firstSetAside ?? site.passedOver.nothingIn(`The archive ${inputs[0].path}`, inputs[0].path);
+  }
+
+  /** A fault of an earlier document comes first, unless the document lies in what has now been found damaged. */
+  private async firstOf(error: unknown): Promise<unknown> {
+    if (!isFaultIn((error as Partial<RiqError> | undefined)?.place?.file ?? '', error)) return error;
+    return this.pipeline.finish().then(
+      () => error,
+      (earlier: unknown) => (isFaultIn(error.place.file!, earlier) ? error : earlier),
+    );
+  }
+
+  private async walk(input: Input, site: WalkSite, blankPrefix: string, hasOthers: boolean): Promise<void> {
+    const { pool } = this.site;
+    // A zip archive is read neither once nor wholly.
+    let uncounted = input.size ?? Infinity;
+    const onRead = (packed: number, unpacked: number): void => {
+      const counted = Math.min(packed, uncounted);
+      uncounted -= counted;
+      if ((this.bytesSeen += packed + unpacked) > WORTH_THREADS) pool.startWorkers();
+      this.site.onRead((this.bytesRead += counted));
+    };
+    if ((input.size ?? 0) > WORTH_THREADS) pool.startWorkers();
+    let isArchive = true;
+    await new DocumentWalk(input, site, onRead, (document) => {
+      const { member } = document;
+      isArchive = member !== undefined;
+      // No number of a reading has a capital letter.
+      const prefix = isArchive ? blankPrefix.replace('_', `M${member}_`) : blankPrefix;
+      return this.read(document, prefix, hasOthers || isArchive);
+    }).run();
+    if (isArchive && input.size !== undefined) onRead(uncounted, 0);
+  }
+
+  private async read(document: Document, blankPrefix: string, hasOthers: boolean): Promise<void> {
+    const { settings } = this;
+    const { oneGraph, skipInvalid, delivery } = settings;
+    const { file, url, member } = document;
+    const graph = settings.graphPerFile && url ? iri(url) : settings.graph;
+    const opening = openText(document, file, settings.syntax ?? (member === undefined ? delivery?.syntax : undefined));
+    const text = await opening.catch(() => undefined);
+    // The scanner of lines does not look at which graphs it finds.
+    if (text?.syntax !== 'nt' && (text?.syntax !== 'nq' || oneGraph)) {
+      const base = delivery?.url ? url : (settings.base ?? url);
+      const isOneOfMany = hasOthers && !skipInvalid && !delivery;
+      const options = { file, base, blankPrefix, graph, oneGraph, skipInvalid, isOneOfMany };
+      await this.roomFor(document, text);
+      return this.startParsing(document, opening, options);
+    }
+    try {
+      const maxBadLines = skipInvalid ? MAX_BAD_LINES : 1;
+      await this.scan(text.reader, document, { syntax: text.syntax, blankPrefix, graph, maxBadLines });
+      this.documents++;
+    } catch (error) {
+      if (document.isCheckable) await checkPacking(document.reader, file, error);
       throw error;
     } finally {
-      await opened.reader.close();
+      await document.reader.close();
     }
   }
 
-  private watched(reader: ByteReader): ByteReader {
-    const read = async (target: Uint8Array): Promise<number> => {
-      const count = await reader.read(target);
-      this.onRead(this.bytesRead);
-      if ((this.textRead += count) > WORTH_THREADS) this.pool.startWorkers();
-      return count;
-    };
-    return { read, close: () => reader.close() };
+  /**
+   * Waits until a parser is free. JSON-LD that may need all the memory goes to the first process, as does any that may
+   * fetch contexts, so that each is fetched once.
+   */
+  private async roomFor({ length = Infinity }: Document, text: Text | undefined): Promise<void> {
+    const isHeavy = text?.syntax === 'jsonld' && (length > LIGHT_JSON_BYTES || this.settings.allowRemote !== false);
+    while (this.parsing.size >= (isHeavy ? 1 : this.site.pool.width)) await Promise.race(this.parsing);
+  }
+
+  private async startParsing(
+    document: Document,
+    opening: Promise<Text>,
+    options: Omit<ParseOptions, 'syntax'>,
+  ): Promise<void> {
+    const { pool, rejects } = this.site;
+    const { file } = document;
+    const held = new HeldDocument(pool.local, {
+      addSpilled: (spilled) => this.addSpilled(spilled),
+      addChunk: (chunk) => this.merger.add(chunk),
+      addSkipped: (skipped) => skipped.forEach(({ fault, text }) => rejects.add(file, fault, Buffer.from(text))),
+    });
+    const task = this.parse(document, opening, options, (chunk) => held.add(chunk));
+    const ended: Promise<unknown> = Promise.allSettled([task]).then(() => this.parsing.delete(ended));
+    this.parsing.add(ended);
+    const pause = (): Promise<void> => setImmediate().then(() => this.site.onRead(this.bytesRead));
+    await this.pipeline.add(task, async () => {
+      if (!options.skipInvalid) await held.passOn(pause);
+      const fault = await task;
+      await ended;
+      if (!fault) {
+        this.documents++;
+        return held.commit(pause);
+      }
+      this.firstSetAside ??= fault;
+      rejects.addFile(file, fault);
+      return held.discard();
+    });
+    if (document.isStreamed) await this.pipeline.finish();
+  }
+
+  /** Resolves to the fault of a document that is to be set aside. */
+  private async parse(
+    { file, reader, length, isCheckable }: Document,
+    opening: Promise<Text>,
+    options: Omit<ParseOptions, 'syntax'>,
+    take: (chunk: ParsedChunk) => void,
+  ): Promise<RiqError | undefined> {
+    const { parser, pool } = this.site;
+    try {
+      const { syntax, reader: text } = await opening;
+      const input = piecesOf(text, Math.min((length ?? Infinity) + 1, PARSER_READ_BYTES));
+      const isBusy = pool.width > 1 && this.bytesSeen > (syntax === 'rdfxml' ? BUSY_XML_BYTES : BUSY_TURTLE_BYTES);
+      await parser.parse({ input, length, options: { ...options, syntax }, isBusy }, this.run, take);
+      return undefined;
+    } catch (error) {
+      if (options.skipInvalid && isFaultIn(file, error)) {
+        // The fault is the document's own only if all of its bytes can be read.
+        await drain(reader);
+        return error;
+      }
+      if (isCheckable) await checkPacking(reader, file, error);
+      throw error;
+    } finally {
+      await reader.close();
+    }
   }
 
   private async scan(
-    { file, reader, blankPrefix, graph }: Document,
-    syntax: 'nq' | 'nt',
-    size = Infinity,
+    reader: ByteReader,
+    { file, length: size = Infinity }: Document,
+    options: ScanOptions,
   ): Promise<void> {
     const { skipInvalid } = this.settings;
-    const options: ScanOptions = { syntax, blankPrefix, graph, maxBadLines: skipInvalid ? MAX_BAD_LINES : 1 };
     let linesBefore = 0;
 
     const take = async (task: Promise<Scanned>, length: number): Promise<void> => {
@@ -140,12 +239,12 @@ export class InputReader {
         const fault = { ...bad, line: linesBefore + bad.line };
         const text = Buffer.from(bytes.buffer, bad.start, bad.end - bad.start);
         if (!skipInvalid) throw dataSyntaxError(file, fault, { text: text.toString(), offset: 0 });
-        this.rejects.add(file, fault, text);
+        this.site.rejects.add(file, fault, text);
       }
       linesBefore += lines;
-      if (spilled) this.census.add(spilled);
+      if (spilled) this.addSpilled(spilled);
       if (scanned < length) {
-        this.onRead(this.bytesRead);
+        this.site.onRead(this.bytesRead);
         const rest = { bytes: bytes.copyWithin(0, scanned, length), length: length - scanned };
         return take(this.scanBlock({ ...rest, options, file }), rest.length);
       }
@@ -170,28 +269,14 @@ export class InputReader {
   }
 
   private async scanBlock(job: ScanJob): Promise<Scanned> {
-    if (job.length <= LONG_BLOCK_BYTES) return this.pool.run('scan', job);
-    const { chunk, ...report } = await this.parser.scan(job, this.settings);
-    this.addParsed(chunk, job.file);
+    if (job.length <= LONG_BLOCK_BYTES) return this.site.pool.run('scan', job);
+    const { chunk, ...report } = await this.site.parser.scan(job, this.run);
+    this.merger.add(chunk);
     return { ...report, bytes: job.bytes };
   }
 
-  /** Chunks are merged, so that many small files do not make as many spill files. */
-  private addParsed({ text, offsets, quads, skipped }: ParsedChunk, file: string): void {
-    for (const { fault, text } of skipped) this.rejects.add(file, fault, Buffer.from(text));
-    const view = viewOf(text);
-    const ids = new Int32Array(offsets.length - 1);
-    for (let id = 1; id < ids.length; id++)
-      ids[id] = this.terms.intern(view, offsets[id], offsets[id + 1] - offsets[id]);
-    this.quads = withRoom(this.quads, this.filled + quads.length);
-    for (let at = 0; at < quads.length; at++) this.quads[this.filled++] = ids[quads[at]];
-    if (this.filled >= PARSED_CHUNK_QUADS * 4 || this.terms.pool.length >= BLOCK_BYTES) this.spillParsed();
-  }
-
-  private spillParsed(): void {
-    if (this.filled === 0) return;
-    this.census.add(this.pool.local.spillQuads({ terms: this.terms, quads: this.quads.subarray(0, this.filled) }));
-    this.terms.clear();
-    this.filled = 0;
+  private addSpilled(spilled: Spilled): void {
+    this.merger.flush();
+    this.site.census.add(spilled);
   }
 }

@@ -2,19 +2,28 @@ import { appendFileSync, constants, createReadStream, createWriteStream, existsS
 import { access, rename, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { RiqError, systemCause } from '../../base/index.js';
+import { RiqError, systemCause, type Place } from '../../base/index.js';
 import { unicodeEscape, type Fault, type RejectCause } from '../../rdf/index.js';
 import { rejectsDraftPath, type StoreFolder } from '../../storage/index.js';
 
 export const REJECTS_NAME = /\.rejects$/;
 
+/** A file or a member of an archive of which nothing was stored, with the place of its fault if that has one. */
+export interface BrokenFile extends Place {
+  readonly file: string;
+  /** A sentence with the file, the place and the cause. */
+  readonly message: string;
+}
+
 /** What `skipInvalid` left out. */
 export interface Rejected {
-  /** Lines of N-Quads and N-Triples, and statements or values of other syntaxes. */
+  /** Lines of N-Quads and N-Triples, statements or values of other syntaxes, and whole files. */
   readonly count: number;
   readonly causes: Readonly<Partial<Record<RejectCause, number>>>;
   /** The file that holds each of them, below a comment with its place and its fault. */
   readonly file: string;
+  /** The files that were set aside whole, if there are any. The rejects file has only a comment for each. */
+  readonly brokenFiles?: readonly BrokenFile[];
 }
 
 const BATCH_BYTES = 2 ** 20;
@@ -24,6 +33,7 @@ const LINE_END = Buffer.from('\n');
 export class Rejects {
   private readonly draft: string;
   private readonly causes: Partial<Record<RejectCause, number>> = {};
+  private readonly brokenFiles: BrokenFile[] = [];
   private count = 0;
   private batch: Uint8Array[] = [];
   private batchBytes = 0;
@@ -53,12 +63,12 @@ export class Rejects {
   }
 
   add(file: string, { line, column, kind, reason }: Fault, text: Uint8Array): void {
-    this.count++;
-    this.causes[kind] = (this.causes[kind] ?? 0) + 1;
-    const note = `# ${file}:${line}:${column}: ${kind}: ${reason}`.replace(/\p{Cc}/gu, unicodeEscape);
-    const entry = Buffer.concat([Buffer.from(note), LINE_END, text, LINE_END]);
-    this.batch.push(entry);
-    if ((this.batchBytes += entry.length) >= BATCH_BYTES) this.flush();
+    this.note(kind, `${file}:${line}:${column}: ${kind}: ${reason}`, text, LINE_END);
+  }
+
+  addFile(file: string, { message, place }: RiqError): void {
+    this.brokenFiles.push({ ...place, file, message });
+    this.note('broken file', `${file}: broken file: ${message}`);
   }
 
   /** Puts the file in its place, if anything was skipped. */
@@ -76,7 +86,16 @@ export class Rejects {
     await writing.catch((error: unknown) => {
       throw unwritable(file, error);
     });
-    return { count: this.count, causes: this.causes, file };
+    const { count, causes, brokenFiles } = this;
+    return { count, causes, file, ...(brokenFiles.length > 0 && { brokenFiles }) };
+  }
+
+  private note(cause: RejectCause, comment: string, ...text: Uint8Array[]): void {
+    this.count++;
+    this.causes[cause] = (this.causes[cause] ?? 0) + 1;
+    const entry = Buffer.concat([Buffer.from(`# ${comment.replace(/\p{Cc}/gu, unicodeEscape)}`), LINE_END, ...text]);
+    this.batch.push(entry);
+    if ((this.batchBytes += entry.length) >= BATCH_BYTES) this.flush();
   }
 
   private flush(): void {

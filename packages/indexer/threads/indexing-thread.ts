@@ -56,6 +56,8 @@ interface Thread {
   snapshot: Snapshot;
 }
 
+const OBJECT_OPTIONS = ['remote', 'contexts', 'delivery'];
+
 export class IndexingThread implements IndexingWork {
   private thread: Thread | undefined;
   /** The handlers of the running call. */
@@ -116,7 +118,9 @@ export class IndexingThread implements IndexingWork {
       },
     };
     // A caller's options may hold anything else, such as functions.
-    const plain = Object.entries(options).filter(([name, value]) => name === 'remote' || Object(value) !== value);
+    const plain = Object.entries(options).filter(
+      ([name, value]) => OBJECT_OPTIONS.includes(name) || Object(value) !== value,
+    );
     thread.worker.ref();
     const [outcome] = await Promise.allSettled([
       call(thread, { ...Object.fromEntries(plain), streams: [...streams.keys()] }),

@@ -63,6 +63,11 @@ export class TaskPool {
     return this.threads.length * 4 || 1;
   }
 
+  /** How many threads work side by side. */
+  get width(): number {
+    return this.threads.length || 1;
+  }
+
   startWorkers(): void {
     while (this.threads.length < this.size) {
       const filters = offerFilters(this.readFilter);
@@ -120,10 +125,18 @@ export class Pipeline {
     // The task's failure is reported when its turn comes.
     task.catch(() => undefined);
     this.steps.push(() => take(task));
-    while (this.steps.length >= this.pool.depth) await this.steps.shift()!();
+    while (this.steps.length >= this.pool.depth) await this.takeNext();
   }
 
   async finish(): Promise<void> {
-    while (this.steps.length > 0) await this.steps.shift()!();
+    while (this.steps.length > 0) await this.takeNext();
+  }
+
+  /** After a failure, the later tasks are never taken. */
+  private async takeNext(): Promise<void> {
+    await this.steps.shift()!().catch((error: unknown) => {
+      this.steps.length = 0;
+      throw error;
+    });
   }
 }

@@ -1,5 +1,5 @@
 /** The steps of indexing that run in parallel. Each thread has one `Tasks`, with the memory that it reuses. */
-import { withRoom } from '../../base/index.js';
+import { viewOf, withRoom } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
   checkLineLengths,
@@ -26,7 +26,7 @@ import { Partitioner, type PartitionTask } from '../build/partition-chunks.js';
 import { Spill, type Spilled } from '../build/spill.js';
 import { withoutStoredQuads } from '../build/stored-quads.js';
 import type { LineBlock } from '../input/line-blocks.js';
-import type { ScanJob } from '../input/parsed-chunks.js';
+import type { ParsedChunk, ScanJob } from '../input/parsed-chunks.js';
 import { TierTasks } from '../global/tier-tasks.js';
 
 /** What every thread of one indexing run is told. */
@@ -95,7 +95,22 @@ export class Tasks {
     return { ...report, spilled: this.spillQuads({ terms, quads }), bytes };
   }
 
-  spillQuads({ terms, quads }: QuadChunk): Spilled {
+  /** Spills a parser's chunks as one, in which each term has one id. */
+  spillChunks(chunks: readonly ParsedChunk[]): Spilled {
+    const { terms } = this;
+    terms.clear();
+    const merged = new Int32Array(chunks.reduce((sum, { quads }) => sum + quads.length, 0));
+    let filled = 0;
+    for (const { text, offsets, quads } of chunks) {
+      const view = viewOf(text);
+      const ids = new Int32Array(offsets.length - 1);
+      for (let id = 1; id < ids.length; id++) ids[id] = terms.intern(view, offsets[id], offsets[id + 1] - offsets[id]);
+      for (let at = 0; at < quads.length; at++) merged[filled++] = ids[quads[at]];
+    }
+    return this.spillQuads({ terms, quads: merged });
+  }
+
+  private spillQuads({ terms, quads }: QuadChunk): Spilled {
     const sizes = [terms.count, quads.length / 4, terms.pool.length] as const;
     this.memory = withRoom(this.memory, chunkWords(...sizes));
     const chunk = newChunk(this.memory, ...sizes);

@@ -1,6 +1,7 @@
 /** Spools an incoming document before it is parsed: a small one to memory, and any other to a scratch file. */
 import { isUtf8 } from 'node:buffer';
 import { open, rm, type FileHandle } from 'node:fs/promises';
+import type { Delivery } from '../../indexer/index.js';
 import type { Syntax, Term } from '../../rdf/index.js';
 import {
   ensureFolder,
@@ -23,6 +24,8 @@ export interface Document {
   readonly graph: Term;
   /** Whether it is an error for the document to name any other graph. */
   readonly oneGraph?: boolean;
+  /** Where it was fetched, and the limits that go with that. */
+  readonly origin?: Omit<Delivery, 'syntax'>;
 }
 
 /** A document that has arrived whole, and is not parsed yet: a small one in memory, and any other in a file. */

@@ -3,10 +3,11 @@
  * Until then no reader sees any of it.
  */
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
 import { RiqError, type RemotePolicy } from '../../base/index.js';
 import type { RunSettings } from '../../engine/index.js';
-import type { Indexer } from '../../indexer/index.js';
+import type { Indexer, IndexSummary } from '../../indexer/index.js';
 import { DEFAULT_FALSE_POSITIVE_RATE } from '../../pv-index/index.js';
 import { DEFAULT_GRAPH, fetchDocument, textOf, type Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
@@ -19,6 +20,17 @@ import { discard, isPlainText, receive, type Received } from './documents.js';
 const SILENCED = new Set(['REMOTE_REFUSED', 'REMOTE_FAILED', 'DATA_SYNTAX', 'INPUT_UNREADABLE', 'UNSUPPORTED']);
 
 const SPOOL_READ_BYTES = 2 ** 20;
+
+function passedOverWarning({ passedOver = [] }: IndexSummary): string[] {
+  const others = passedOver.length > 1 ? ` and ${passedOver.length - 1} more` : '';
+  return passedOver.slice(0, 1).map((first) => `Passed over as hidden or not RDF: ${first}${others}.`);
+}
+
+/** A reply has lost its gzip by the time that the indexer unpacks the rest, so the limits have to go with it. */
+async function originOf(url: string, { bytes }: RemotePolicy): Promise<Received['origin']> {
+  if (!url.startsWith('file:')) return { url, maxBytes: bytes };
+  return { url, sourceBytes: (await stat(new URL(url)).catch(() => undefined))?.size };
+}
 
 export class Transaction {
   inserted = 0;
@@ -66,12 +78,20 @@ export class Transaction {
     // The stream's reader gets any error. This handler is for one that comes before the reading starts.
     stream.on('error', () => undefined);
     const options = {
-      ...{ format: syntax, base, oneGraph, remote, signal, streams: new Map([[name, stream]]) },
+      ...{
+        delivery: { syntax, ...document.origin },
+        base,
+        oneGraph,
+        remote,
+        signal,
+        streams: new Map([[name, stream]]),
+      },
       graph: graph === DEFAULT_GRAPH ? undefined : textOf(graph),
     };
-    const { snapshot, added } = await indexer.add(this.snapshot, name, options).finally(() => stream.destroy());
+    const { snapshot, summary } = await indexer.add(this.snapshot, name, options).finally(() => stream.destroy());
     this.snapshot = snapshot;
-    this.inserted += added;
+    this.inserted += summary.quadsAdded;
+    this.warnings.push(...passedOverWarning(summary), ...(summary.warnings ?? []));
     return wasThere;
   }
 
@@ -113,7 +133,8 @@ export class Transaction {
     const { catalogue, remote, signal, snapshot, inserted } = this;
     try {
       const { body, syntax, url } = await fetchDocument(source, remote, signal);
-      const document = await receive({ body, syntax, name: url, base: url, graph }, catalogue.folder, signal);
+      const origin = await originOf(url, remote);
+      const document = await receive({ body, syntax, name: url, base: url, graph, origin }, catalogue.folder, signal);
       await this.add([], document, graph).finally(() => discard(document));
     } catch (error) {
       if (!(silent && error instanceof RiqError && SILENCED.has(error.code))) throw error;

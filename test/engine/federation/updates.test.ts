@@ -4,6 +4,8 @@ import { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { afterEach, expect, test } from 'vitest';
+import { tarOf, zipOf } from '../../indexer/archive/archives.js';
+import { hasTool, packed } from '../../indexer/input/loading.js';
 import { PREFIXES, rowsOf, workshop } from '../../store/stores.js';
 import { answeringFrom, loopbackServers } from './loopback.js';
 
@@ -85,4 +87,56 @@ test.for([
     }
     expect(await using(`${site.url}/context`)).toMatchObject({ inserted: 1 });
   }
+});
+
+test.for([
+  ['bzip2', 'bz2'],
+  ['zstd', 'zst'],
+  ['xz', 'xz'],
+])('LOAD unpacks %s within the size limit', async ([tool, ending], { skip }) => {
+  skip(!hasTool(tool));
+  const store = await open(undefined, { allowRemote: [site.url], remoteSize: 1000 });
+  const load = () => store.update(`LOAD <${site.url}/a.ttl.${ending}?download>`);
+  document = packed(tool, '<urn:s> <urn:p> <b> .');
+  await load();
+  document = packed(tool, `<urn:s> <urn:p> 1 .${' '.repeat(1000)}`);
+  await expect(load()).rejects.toThrow('larger than 1000 bytes (--remote-size)');
+  expect(await rowsOf(store, 'SELECT ?o { ?s ?p ?o }')).toEqual([`${site.url}/b`]);
+});
+
+test.for([0, 1])('LOAD and uploads take archives, each member in its own syntax, with %i workers', async (workers) => {
+  const members = {
+    'a.ttl': '<urn:s> <urn:p> <#a> .',
+    'd/b.jsonld': '{"@id": "urn:s", "urn:p": "b"}',
+    README: 'Hello',
+  };
+  const store = await open(undefined, { allowRemote: [site.url], workers });
+  for (const [name, bytes] of [
+    ['d.nt.zip', zipOf(members)],
+    ['d.tgz', gzipSync(await tarOf(members))],
+  ] as const) {
+    document = bytes;
+    const warnings = [`Passed over as hidden or not RDF: ${site.url}/${name}/README.`];
+    expect(await store.update(`CLEAR ALL; LOAD <${site.url}/${name}> INTO GRAPH <urn:g>`)).toMatchObject({ warnings });
+    const documents = [{ name: 'the body', syntax: 'nt', body: Readable.from([bytes]) }];
+    expect(await store.upload({ documents, graph: '<urn:h', base: 'urn:h' })).toMatchObject({ inserted: 2 });
+    expect(await rowsOf(store, 'SELECT ?g ?o { GRAPH ?g { ?s ?p ?o } } ORDER BY ?g ?o')).toEqual([
+      ...[`urn:g ${site.url}/${name}/a.ttl#a`, 'urn:g b', 'urn:h urn:h#a', 'urn:h b'],
+    ]);
+  }
+});
+
+test('what LOAD unpacks from a file counts from the size of that file, through all layers', async () => {
+  const comments = gzipSync(`#${'-'.repeat(2 ** 22)}\n`, { level: 9 });
+  const url = pathToFileURL(
+    file('a.tgz', gzipSync(await tarOf({ 'a.nt.gz': Buffer.concat(Array(50).fill(comments)) }))),
+  );
+  const store = await open(undefined, { allowRemote: [url.href] });
+  await expect(store.update(`LOAD <${url}>`)).rejects.toThrow('unpacks to more than the limit');
+});
+
+test('LOAD names a syntax that riq does not read', async () => {
+  const store = await open(undefined, { allowRemote: [site.url] });
+  document = '<Ontology xmlns="http://www.w3.org/2002/07/owl#" ontologyIRI="urn:o"/>';
+  await expect(store.update(`LOAD <${site.url}/a.owl>`)).rejects.toThrow('a.owl is in OWL/XML');
 });

@@ -12,6 +12,7 @@ describe.each([
   ['gzip', 'gz'],
   ['bzip2', 'bz2'],
   ['zstd', 'zst'],
+  ['xz', 'xz'],
 ])('%s', (tool, ending) => {
   const ifTool = test.skipIf(!hasTool(tool));
   const failureOf = async (store, bytes: Buffer) =>
@@ -58,7 +59,7 @@ describe.each([
     }
   });
 
-  ifTool.each(['<urn:a> <urn:b> <urn:c> .\n', `${'\0'.repeat(300_000)}more`])(
+  ifTool.each(['<urn:a> <urn:b> <urn:c> .\n', `${'\0'.repeat(300_000)}and some more text`])(
     'may not be followed by text %#',
     async (rest) => {
       const bytes = Buffer.concat([packed(tool, `${line(1)}\n`), Buffer.from(rest)]);
@@ -80,12 +81,22 @@ test.skipIf(!hasTool('zstd'))('zstd with a window above the limit is named', asy
   await expect(load('a.nq.zst', packed('zstd', TEXT, '--long=30'))).rejects.toThrow('a window above 128 MB');
 });
 
+test.skipIf(!hasTool('xz')).each([
+  ['--lzma2=preset=0,dict=1GiB', 'a dictionary above 64 MB'],
+  ['--check=sha256', 'SHA-256'],
+])('xz with %s is named', async (flag, what) => {
+  await expect(load('a.nq.xz', packed('xz', line(1), flag))).rejects.toThrow(`is compressed with xz and ${what}`);
+});
+
+test.skipIf(!hasTool('xz'))('xz is read in many blocks, with its largest preset, and padded with zeros', async () => {
+  const streams = [packed('xz', TEXT, '--block-size=10000'), Buffer.alloc(8), packed('xz', line(-1), '-9')];
+  expect((await load('a.nq.xz', Buffer.concat([...streams, Buffer.alloc(4)]))).quadsAdded).toBe(LINES.length + 1);
+});
+
 test.each([
-  ['a.nq.xz', '\xfd7zXZ\0\0\x04', 'compressed with xz'],
   ['a.nq', '\x04\x22\x4d\x18\x64', 'compressed with lz4'],
   ['a.nq.br', '\x1b\x9a\x01\0', 'compressed with Brotli'],
-  ['a.zip', 'PK\x03\x04\x14\0', 'a zip archive'],
-  ['a.tar', `${'a.nq'.padEnd(257, '\0')}ustar\x0000`, 'a tar archive'],
+  ['a.7z', '7z\xbc\xaf\x27\x1c', 'a 7z archive'],
   ['a.nq', 'version https://git-lfs.github.com/spec/v1\n', 'a Git LFS pointer'],
 ])('%s is refused by what it is, case %#', async (name, start, what) => {
   await expect(load(name, Buffer.from(start, 'latin1'), { skipInvalid: true })).rejects.toMatchObject({

@@ -77,7 +77,7 @@ test.each([
   ['a.ttl', '<urn:s> <urn:p> <a b> .\n<urn:s> <urn:p> oops .', 'line 2, column 17'],
   ['a.rdf', rdfXml('<e:p></e:q>'), 'line 2, column 46'],
   ['a.jsonld', '{"urn:p": [1,\n 2,]}', 'line 2, column 4'],
-])('broken grammar in %s is never skipped, and leaves no rejects file', async (name, text, place) => {
+])('broken grammar in %s fails a run that has nothing else, and leaves no rejects file', async (name, text, place) => {
   const folder = newPath('store');
   const error = await (await open(folder)).index(file(name, text), { skipInvalid: true }).catch((thrown) => thrown);
   expect(error.message).toContain(place);

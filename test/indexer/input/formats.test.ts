@@ -1,10 +1,9 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { loader, packed, rdfXml } from './loading.js';
 
-const { load, loadPath, newPath, open } = loader();
+const { load, loadPath, folderOf, open } = loader();
 const TRIPLE = '<urn:s> <urn:p> "é😀" .';
 const DOCUMENTS = {
   nq: `# A comment\n\n<urn:s>\t<urn:p>\t"\\u00E9\\U0001F600"\t. # and another\n${TRIPLE}\n`,
@@ -88,13 +87,6 @@ test('TriG is told by its first graph, however long its first statement is', asy
   expect(await load('dump', `<urn:g> {\n<urn:s> <urn:p> "${'x'.repeat(1e6)}"\n}`)).toMatchObject({ quadsRead: 1 });
 });
 
-function folderOf(files: Record<string, string | Buffer>) {
-  const folder = newPath('data');
-  mkdirSync(folder);
-  for (const [name, contents] of Object.entries(files)) writeFileSync(join(folder, name), contents);
-  return folder;
-}
-
 test('a folder gives its RDF files, by name or content, and names the others', async () => {
   const folder = folderOf({
     'a.NT.GZ': packed('gzip', '<urn:a> <urn:p> "a" .'),
@@ -102,13 +94,13 @@ test('a folder gives its RDF files, by name or content, and names the others', a
     'part-00000.gz': packed('gzip', '<urn:c> <urn:p> "c" .'),
     'README.md': '# Data\nUse it so:\n@prefix : <urn:> .\n',
     'context.json': '{"name": 1}',
-    'pictures.zip': 'PK\x03\x04',
+    'report.docx': 'PK\x03\x04',
     '1.rejects': '<urn:s> <urn:p> <a b> .',
   });
   const store = await open(join(folder, 'store'));
   const { quadsAdded, passedOver } = await store.index(folder);
   expect(quadsAdded).toBe(3);
-  expect(passedOver.map((path) => basename(path))).toEqual(['1.rejects', 'README.md', 'context.json', 'pictures.zip']);
+  expect(passedOver.map((path) => basename(path))).toEqual(['1.rejects', 'README.md', 'context.json', 'report.docx']);
 });
 
 test('XML in a folder is passed over unless it shows a sign of RDF', async () => {
@@ -127,8 +119,8 @@ test('XML in a folder is passed over unless it shows a sign of RDF', async () =>
 });
 
 test('a data file in a folder is not passed over for its compression', async () => {
-  const folder = folderOf({ 'a.nt': TRIPLE, 'b.nt.xz': Buffer.from('\xfd7zXZ\0', 'latin1') });
-  await expect(loadPath(folder)).rejects.toThrow('b.nt.xz is compressed with xz');
+  const folder = folderOf({ 'a.nt': TRIPLE, 'b.nt.lz4': Buffer.from('\x04\x22\x4d\x18', 'latin1') });
+  await expect(loadPath(folder)).rejects.toThrow('b.nt.lz4 is compressed with lz4');
 });
 
 test('graphPerFile names a graph after each file, and leaves named graphs alone', async () => {

@@ -59,7 +59,7 @@ test('the @graph of JSON-LD may be longer than the limit, if it comes last', asy
   expect((await read('{}], "@id": "urn:g"}')).message).toContain('put "@id" before its "@graph"');
 });
 
-test.for(['gzip', 'bzip2', 'zstd'])(
+test.for(['gzip', 'bzip2', 'zstd', 'xz'])(
   'a line of gigabytes inside %s is refused with its number',
   async (tool, { skip }) => {
     skip(!hasTool(tool));

@@ -1,4 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { textOf, workshop } from '../../store/stores.js';
 
@@ -17,10 +19,19 @@ export function loader() {
     }
   }
   const load = (name: string, contents: string | Buffer, options = {}) => loadPath(file(name, contents), options);
-  return { file, newPath, open, load, loadPath };
+
+  function folderOf(files: Record<string, string | Buffer>) {
+    const folder = newPath('data');
+    for (const [name, contents] of Object.entries(files)) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), contents);
+    }
+    return folder;
+  }
+  return { file, newPath, open, load, loadPath, folderOf };
 }
 
-/** Node 20 writes neither bzip2 nor zstd, so the system's tools do. */
+/** Node 20 writes no bzip2, zstd or xz, so the system's tools do. */
 export const hasTool = (name: string) => name === 'gzip' || !spawnSync(name, ['--help']).error;
 
 export function packed(tool: string, input: string | Buffer, ...flags: string[]) {
