@@ -48,7 +48,10 @@ export interface IndexOptions {
   readonly lshRows?: number;
   /** The rate for which filters are sized. 0.01 by default. */
   readonly falsePositiveRate?: number;
-  /** The bytes of memory to stay within, at least 256 MiB. By default 2 GiB, or half of the usable memory if that is less. */
+  /**
+   * The bytes of memory to stay within, at least 256 MiB. By default 2 GiB, or half of the usable memory if that is
+   * less.
+   */
   readonly memory?: number;
   /** The limit on the heap of the parser process. @internal */
   readonly parserMemory?: number;

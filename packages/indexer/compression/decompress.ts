@@ -89,8 +89,8 @@ function archiveOf(start: string, file: string): ArchiveFormat | undefined {
 }
 
 /**
- * Takes off any compression, which it tells from the bytes: downloads often lose or keep a name's ending wrongly. Closes
- * the source if it fails.
+ * Takes off any compression, which it tells from the bytes: downloads often lose or keep a name's ending wrongly.
+ * Closes the source if it fails.
  */
 export async function unpack(source: ByteReader, file: string, { threads, meter }: Unpacking): Promise<Unpacked> {
   let input = await peek(source);

@@ -7,7 +7,9 @@ export class ExpansionMeter {
   private packed = 0;
   private unpacked = 0;
 
-  /** `onRead` is told the bytes of each read from the input and from a decompressor. It may throw to stop the reading. */
+  /**
+   * `onRead` is told the bytes of each read from the input and from a decompressor. It may throw to stop the reading.
+   */
   constructor(
     private readonly file: string,
     private readonly onRead?: (packed: number, unpacked: number) => void,

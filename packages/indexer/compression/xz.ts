@@ -15,8 +15,8 @@ const Field = { capacity: 0, input: 1, inputPosition: 2, output: 4, outputPositi
 const Status = { ok: 0, streamEnd: 1, memoryLimit: 4, notXz: 5, options: 6, noProgress: 8 };
 
 /**
- * The package's own stream reads one input at a time in a process, so an xz file in a `.tar.xz` would wait for ever. Only
- * its build of the library is used, in a new instance whose memory goes with the input.
+ * The package's own stream reads one input at a time in a process, so an xz file in a `.tar.xz` would wait for ever.
+ * Only its build of the library is used, in a new instance whose memory goes with the input.
  */
 async function newLibrary(): Promise<XzEmbedded> {
   const loader = xz.XzReadableStream as unknown as {

@@ -17,7 +17,10 @@ interface Libzstd {
   free(pointer: number): void;
   ZSTD_createDCtx(): number;
   ZSTD_freeDCtx(context: number): void;
-  /** Returns 0 at the end of a frame, and a negated code for an error. Both buffers are a pointer, a size and a position. */
+  /**
+   * Returns 0 at the end of a frame, and a negated code for an error. Both buffers are a pointer, a size and a
+   * position.
+   */
   ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 

@@ -24,8 +24,8 @@ export async function* piecesOf(reader: ByteReader, size: number): AsyncGenerato
 }
 
 /**
- * Reads pieces, each of which need last only until the next is asked for. `source` is closed with the reader. Once a read
- * has failed all do, so that a failure never looks like the end.
+ * Reads pieces, each of which need last only until the next is asked for. `source` is closed with the reader. Once a
+ * read has failed all do, so that a failure never looks like the end.
  */
 export function readerOf(pieces: AsyncIterable<Uint8Array>, source?: Pick<ByteReader, 'close'>): ByteReader {
   const iterator = pieces[Symbol.asyncIterator]();

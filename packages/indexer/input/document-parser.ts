@@ -1,7 +1,10 @@
 import { parsedChunks, type ParsedChunk, type ParseOptions, type ScanJob } from './parsed-chunks.js';
 import { ParserProcess, type ParserRun } from './parser-process.js';
 
-/** Up to this length, the limit on expansion bounds a parser's memory, and a process takes longer to start than the work. */
+/**
+ * Up to this length, the limit on expansion bounds a parser's memory, and a process takes longer to start than the
+ * work.
+ */
 const SMALL_DOCUMENT_BYTES = 2 ** 20;
 /** Up to this length, a document is not worth sending even to a process that has been started. */
 const TINY_DOCUMENT_BYTES = 2 ** 16;
@@ -41,7 +44,8 @@ export class DocumentParser {
 
   async parse(job: DocumentJob, run: ParserRun, take: (chunk: ParsedChunk) => void): Promise<void> {
     const { input, length = Infinity, options, isBusy } = job;
-    // JSON-LD is expanded by its library, before any limit sees the terms, and its contexts may be far larger than it is.
+    // JSON-LD is expanded by its library, before any limit sees the terms, and its contexts may be far larger than it
+    // is.
     if (length <= (isBusy ? TINY_DOCUMENT_BYTES : SMALL_DOCUMENT_BYTES) && options.syntax !== 'jsonld') {
       for await (const chunk of parsedChunks(input, options)) take(chunk);
       return;

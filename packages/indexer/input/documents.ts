@@ -1,4 +1,6 @@
-/** Walks from an input to its documents: itself, or the members of an archive, which are treated as a folder's files. */
+/**
+ * Walks from an input to its documents: itself, or the members of an archive, which are treated as a folder's files.
+ */
 import { createWriteStream } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
@@ -57,7 +59,9 @@ export function isFaultIn(file: string, error: unknown): error is RiqError {
   return `${error.place.file}/`.startsWith(`${file}/`);
 }
 
-/** Reads on in packed data, whose checksum comes only at its end, so that damage is named rather than what it garbled. */
+/**
+ * Reads on in packed data, whose checksum comes only at its end, so that damage is named rather than what it garbled.
+ */
 export async function checkPacking(reader: ByteReader, file: string, error: unknown): Promise<void> {
   if (isFaultIn(file, error)) await drain(reader, CHECKED_BYTES);
 }

@@ -74,8 +74,8 @@ export function startAsText(head: Buffer): string {
 }
 
 /**
- * The text as UTF-8 without a byte-order mark. An encoding is followed only where the file shows it, never guessed. It is
- * for the caller to close the input.
+ * The text as UTF-8 without a byte-order mark. An encoding is followed only where the file shows it, never guessed. It
+ * is for the caller to close the input.
  */
 export async function asUtf8(input: Peeked, file: string): Promise<Peeked> {
   const text = await transcoded(input, file);

@@ -1,4 +1,6 @@
-/** Where a parser's chunks wait: merged until they fill a spill file, and held back until their document has its turn. */
+/**
+ * Where a parser's chunks wait: merged until they fill a spill file, and held back until their document has its turn.
+ */
 import { deserialize, serialize } from 'node:v8';
 import type { Spilled } from '../build/spill.js';
 import type { Tasks } from '../threads/tasks.js';

@@ -19,9 +19,9 @@ export interface Input {
 }
 
 /**
- * The inputs that paths stand for. A folder stands for the RDF files and archives anywhere below it, and its other files
- * are passed over. No store is entered: its scratch files may well be RDF, and reading an open store's files can release
- * its lock.
+ * The inputs that paths stand for. A folder stands for the RDF files and archives anywhere below it, and its other
+ * files are passed over. No store is entered: its scratch files may well be RDF, and reading an open store's files can
+ * release its lock.
  */
 export async function findInputs(
   paths: readonly string[],

@@ -32,7 +32,9 @@ export interface ParseOptions {
 
 /** Some quads of a document, in a form that is cheap to send. One term may have several ids. */
 export interface ParsedChunk {
-  /** Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. Ids count from 1, and slack follows the text. */
+  /**
+   * Term `id` lies in the text from `offsets[id]` to `offsets[id + 1]`. Ids count from 1, and slack follows the text.
+   */
   readonly text: Uint8Array;
   readonly offsets: Int32Array;
   /** Four ids each: subject, predicate, object, graph. */

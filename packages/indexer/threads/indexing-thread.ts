@@ -1,4 +1,6 @@
-/** Does the indexer's work on a thread of its own, so that the thread which answers requests only stages and commits. */
+/**
+ * Does the indexer's work on a thread of its own, so that the thread which answers requests only stages and commits.
+ */
 import type { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { systemCause, threadFailure } from '../../base/index.js';

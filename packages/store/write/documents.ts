@@ -62,7 +62,9 @@ export async function receive(document: Document, folder: StoreFolder, signal?: 
   return file ? { ...description, path } : { ...description, bytes: Buffer.concat(chunks) };
 }
 
-/** A file that cannot be removed is left to the next opening: the write may have been made, and must not seem to fail. */
+/**
+ * A file that cannot be removed is left to the next opening: the write may have been made, and must not seem to fail.
+ */
 export async function discard(received: Received): Promise<void> {
   if ('path' in received) await rm(received.path, { force: true }).catch(() => undefined);
 }

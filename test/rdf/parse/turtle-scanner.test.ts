@@ -7,13 +7,14 @@ const HEAD = `@prefix : <urn:> .\n@prefix ex: <http://e.org/> .\n@prefix a: <urn
 const words = (text: string) => text.trim().split(/\s+/);
 
 const IRIS = words(String.raw`
-  <urn:a> <http://e.org/é😀#x> <> <#b> <../c> <urn:\u0041> : :a ex:a ex:b.c ex:1 ex:_ ex:a:b ex:a- ex:é😀 ex:%41 ex:a\(b\)
-  ex:a\. a:a ex:a..b ex:true :graph`);
+  <urn:a> <http://e.org/é😀#x> <> <#b> <../c> <urn:\u0041> : :a ex:a ex:b.c ex:1 ex:_ ex:a:b ex:a- ex:é😀 ex:%41
+  ex:a\(b\) ex:a\. a:a ex:a..b ex:true :graph`);
 const NODES = [...IRIS, ...words('_:a _:0-x _:a.b _:é _:a0')];
 const LITERALS = [
   ...words(String.raw`
-    "" '' "a" 'a' "é😀" "\"" '\'' "'" '"' "\\" "a\nb\t" "\u00e9" "\U0001F600" "#" "a"@en 'a'@EN-gb "a"@version "a"@prefix
-    "1"^^xsd:integer "a"^^xsd:string "a"^^<${XSD}string> "a"^^<t> "a"^^: """""" """a"b""c""" '''a'''@en """\""""
+    "" '' "a" 'a' "é😀" "\"" '\'' "'" '"' "\\" "a\nb\t" "\u00e9" "\U0001F600" "#" "a"@en 'a'@EN-gb "a"@version
+    "a"@prefix "1"^^xsd:integer "a"^^xsd:string "a"^^<${XSD}string> "a"^^<t> "a"^^: """"""
+    """a"b""c""" '''a'''@en """\""""
     1 -1 +01 1.5 1e3 -1.5E-3 .5 1.e3 true false`),
   ...['"a b"', '"\t\x01"', '"""a\n.\nb"""', "'''\r\n'''^^ex:t", '"""a\rb"""', '"a" @en', '"a"^^ <urn:t>'],
 ];

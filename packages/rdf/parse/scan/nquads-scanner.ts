@@ -49,8 +49,8 @@ export class NQuadsScanner {
   private validUtf8 = true;
 
   /**
-   * Scans whole lines. `bytes[length - 1]` is a line end, and `SLACK` bytes follow it. The chunk is valid until the next
-   * call.
+   * Scans whole lines. `bytes[length - 1]` is a line end, and `SLACK` bytes follow it. The chunk is valid until the
+   * next call.
    */
   scan(bytes: Uint8Array, length: number, options: ScanOptions): QuadChunk & ScanReport {
     this.list.clear();

@@ -21,8 +21,8 @@ for (const [index, letter] of [...'tbnrf"\'\\'].entries()) {
 const STRING_TYPE = Buffer.from(`${XSD}string`);
 
 /**
- * Appends the encoded term of an N-Quads token, given as valid UTF-8. Returns false and appends nothing unless the token
- * is plainly right: this is not the judge of what is valid, only a short cut for what certainly is.
+ * Appends the encoded term of an N-Quads token, given as valid UTF-8. Returns false and appends nothing unless the
+ * token is plainly right: this is not the judge of what is valid, only a short cut for what certainly is.
  */
 export function encodeToken(bytes: Uint8Array, start: number, end: number, prefix: string, pool: ByteBuffer): boolean {
   pool.reserve(end - start + prefix.length);
