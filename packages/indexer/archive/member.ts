@@ -6,7 +6,7 @@ import { unicodeEscape } from '../../rdf/index.js';
 export interface Member {
   /** The folders and the name. */
   readonly path: readonly string[];
-  /** `other` is a device or a pipe. */
+  /** `other` is a device, a pipe or a sparse file. */
   readonly kind: 'file' | 'link' | 'other';
   /** The contents. They end only after any checksum has been verified. */
   open(): Promise<AsyncIterable<Uint8Array>>;

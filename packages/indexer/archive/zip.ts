@@ -51,8 +51,9 @@ const encrypted = (file: string): RiqError => unsupportedPacking(file, 'is encry
 function explained(error: unknown, file: string): RiqError {
   const { message, syscall } = error as NodeJS.ErrnoException;
   if (syscall) return unreadable(file, error);
+  const isPart = message.includes('multi-disk') || /\.z\d\d$/i.test(file);
+  if (isPart) return unsupportedPacking(file, 'is one part of a split zip archive');
   if (message.includes('signature not found')) return cutOffArchive(file, 'zip');
-  if (message.includes('multi-disk')) return unsupportedPacking(file, 'is one part of a split zip archive');
   if (message.includes('encryption')) return encrypted(file);
   const [, expected, found] = /comment length. Expected: (\d+). Found: (\d+)/.exec(message) ?? [];
   if (expected === undefined) return damagedArchive(file, 'zip', BAD_DIRECTORY);

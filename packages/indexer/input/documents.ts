@@ -157,8 +157,8 @@ export class DocumentWalk {
     const file = nameInArchive(archive.file, member.path);
     const url = archive.url && urlInArchive(archive.url, member.path);
     if (member.kind !== 'file') {
-      const isMissed = member.kind === 'link' && syntaxOfName(file);
-      return passedOver.add(file, isMissed ? 'is a link, which riq does not follow in an archive.' : undefined);
+      const what = member.kind === 'link' ? 'a link, which riq does not follow in an archive' : 'not a regular file';
+      return passedOver.add(file, syntaxOfName(file) && `is ${what}.`);
     }
     const contents = readerOf(await member.open());
     // Whatever becomes of the member, the rest of it is read here, for the sake of its checksum.

@@ -41,9 +41,8 @@ export class PassedOver {
 
   /** The error for a folder or an archive that has nothing to read. `subject` starts a sentence. */
   nothingIn(subject: string, file: string): RiqError {
-    const isBelow = (path: string): boolean => path.startsWith(file);
-    const hidden = this.paths.some((path) => isBelow(path) && isHidden(basename(path))) ? ' that is not hidden' : '';
-    const sentences = [`${subject} holds no RDF file${hidden}.`, ...this.warnings.filter(isBelow).slice(0, 1)];
+    const hidden = this.paths.some((path) => isHidden(basename(path))) ? ' that is not hidden' : '';
+    const sentences = [`${subject} holds no RDF file${hidden}.`, ...this.warnings.slice(0, 1)];
     return new RiqError('INPUT_UNREADABLE', sentences.join(' '), { file });
   }
 

@@ -76,7 +76,8 @@ export class InputReader {
   /** Returns the number of documents. `firstReading` numbers the first input, and so scopes its blank node labels. */
   async readAll(inputs: readonly Input[], firstReading: number): Promise<number> {
     const { settings, site } = this;
-    const walks = { ...site, ...settings, signal: this.stop.signal, threads: new Bzip2Threads() };
+    const [{ folder, passedOver }, { streams, delivery }] = [site, settings];
+    const walks = { folder, passedOver, streams, delivery, signal: this.stop.signal, threads: new Bzip2Threads() };
     const abort = (): void => this.stop.abort();
     settings.signal?.throwIfAborted();
     settings.signal?.addEventListener('abort', abort);

@@ -1,5 +1,5 @@
 import { fetchRemote, NOTHING_REMOTE, RemoteError, type RemotePolicy } from '../../base/index.js';
-import { shortened } from './syntax-fault.js';
+import { asClause, shortened } from './syntax-fault.js';
 
 /** A context in the form that the JSON-LD library takes. The tag lets it keep what it has made of the context. */
 interface LoadedContext {
@@ -17,8 +17,8 @@ const MAX_PROCESSED = 256;
 function parsed(bytes: Uint8Array): unknown {
   try {
     return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
-  } catch {
-    throw new Error('it is not JSON in UTF-8');
+  } catch (cause) {
+    throw new Error('it is not JSON in UTF-8', { cause });
   }
 }
 
@@ -28,7 +28,9 @@ export function contextFlaw(bytes: Uint8Array): string | undefined {
   try {
     return '@context' in Object(parsed(bytes)) ? undefined : 'it has no "@context"';
   } catch (error) {
-    return (error as Error).message;
+    // The file is the user's own, so the parser's message may quote it.
+    const { message, cause } = error as Error;
+    return `${message} (${asClause((cause as Error).message)})`;
   }
 }
 

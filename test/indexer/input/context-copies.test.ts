@@ -33,7 +33,10 @@ test('the exact URL wins, and a copy may refer to another by a relative URL', as
 
 test.each<[unknown, string]>([
   [{ 'urn:c': '/no/such/file' }, 'Cannot read /no/such/file: no such file'],
-  [{ 'urn:c': file('page.html', '<!DOCTYPE html>') }, 'page.html as a JSON-LD context: it is not JSON'],
+  [
+    { 'urn:c': file('page.html', '<!DOCTYPE html>') },
+    'page.html as a JSON-LD context: it is not JSON in UTF-8 (unexpected',
+  ],
   [{ 'urn:c': file('c.json', '{"name": "urn:name"}') }, 'it has no "@context"'],
   [{ 'urn:c': file('c.json', ' '.repeat(17 * 2 ** 20)) }, 'larger than 16 MB'],
   [{ 'schema.org': 'a.json' }, '"schema.org" is not an absolute IRI'],
