@@ -115,6 +115,7 @@ export class InputReader {
     // A zip archive is read neither once nor wholly.
     let uncounted = input.size ?? Infinity;
     const onRead = (packed: number, unpacked: number): void => {
+      this.stop.signal.throwIfAborted();
       const counted = Math.min(packed, uncounted);
       uncounted -= counted;
       if ((this.bytesSeen += packed + unpacked) > WORTH_THREADS) pool.startWorkers();
