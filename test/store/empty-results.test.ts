@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { riq } from '../processes.js';
 import { queryUrl, send, servers } from '../server/serving.js';
-import { PREFIXES, rowsOf, workshop } from './stores.js';
+import { PREFIXES, rowsOf, textOf, workshop } from './stores.js';
 
 const { storeOf, newPath, file } = workshop();
 const serve = servers();
@@ -40,7 +40,7 @@ describe.each([
     ['mixed', 'SELECT (COUNT(*) AS ?n) { ?s :inGraph ?o }', /Only named graphs have the predicate <.*inGraph>/],
     ['plain', 'SELECT * { GRAPH ?g { ?s ?p ?o } }', /no named graphs/],
     ['named', 'SELECT * FROM :g { GRAPH ?g { ?s ?p ?o } }', /add FROM NAMED/],
-    ['named', 'SELECT * FROM NAMED :g { ?s ?p ?o }', /add FROM,/],
+    ['named', 'SELECT * FROM NAMED :g { ?s ?p ?o }', /add FROM or USING/],
     ['named', 'SELECT * FROM :elsewhere { ?s ?p ?o }', /graph <.*elsewhere>.*fetches nothing/],
     ['named', 'SELECT * { GRAPH <urn:x-arq:UnionGraph> { ?s ?p ?o } }', /UnionGraph> has a special meaning/],
     ['mixed', 'SELECT * { ?l list:member ?o }', /<.*list#member> is a magic predicate of Jena/],
@@ -48,11 +48,25 @@ describe.each([
     ['mixed', 'SELECT * { ?s :knows/<http://www.openrdf.org/schema/sesame#directType> ?o }', /of RDF4J/],
     ['mixed', 'SELECT * { ?s schema:name ?n }', /<http:\/\/schema.org\/name>, but the store has <https:/],
     ['mixed', 'SELECT * { ?s a org:Unit }', /class <.*org#Unit>. If "org:" is to mean another/],
-    ['mixed', 'SELECT * { ?s :zip ?z FILTER (?z > 100) }', /\?z, which has values like "0150", with 100/],
-    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (?l = "colour") }', /"colour"@en-gb, with "colour"/],
+    ['mixed', 'SELECT * { ?s :zip ?z FILTER (?z > 100) }', /\?z \(such as "0150"\) with 100/],
+    ['mixed', 'SELECT * { ?s :zip ?z FILTER (?s = "http://example.org/a") }', /\?s \(an IRI\) with "http/],
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (?l IN ("colour", "color")) }', /Their types differ/],
+    ['mixed', 'SELECT * { ?s :on ?d FILTER (YEAR(?d) = "2024") }', /YEAR\(\?d\) \(such as 1\) with "2024"/],
+    ['mixed', 'SELECT * { ?s :on ?d FILTER (?d > "2020-01-01T00:00:00"^^xsd:date) }', /not a valid form of its/],
+    ['mixed', 'SELECT * { ?s :knows ?o FILTER CONTAINS(LCASE(?o), "b") }', /LCASE takes a string/],
+    ['mixed', 'SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?s HAVING (?n > 0)', /HAVING needs \?n/],
+    ['mixed', 'ASK { VALUES ?t { "en-GB" } ?s rdfs:label ?l FILTER (LANG(?l) = ?t) }', /langMatches/],
+    ['mixed', 'ASK { ?s rdfs:label ?l FILTER REGEX(LANG(?l), "^en-GB") }', /langMatches/],
+    ['mixed', 'SELECT * { ?s :on ?d ; :at ?t BIND (?d < ?t AS ?isBefore) }', /Cast one side/],
+    ['mixed', 'SELECT * { ?s :on ?d FILTER (?d > NOW() - xsd:duration("P100Y")) }', /Cast one side/],
+    ['mixed', 'SELECT * { GRAPH ?g { ?s :zip ?z } }', /Only the default graph has the predicate/],
+    ['named', 'SELECT * { GRAPH :elsewhere { ?s ?p ?o } }', /No quad is in the graph <.*elsewhere>/],
+    ['mixed', 'SELECT * { ?s geo:sfWithin ?o }', /of GeoSPARQL/],
+    ['mixed', 'SELECT * { SERVICE SILENT wikibase:label { } }', /service inside Blazegraph/],
+    ['mixed', 'SELECT * { ?s rdfs:label ?l FILTER (?l = "colour") }', /"colour"@en-gb\) with "colour"/],
     ['mixed', 'SELECT * { ?s :age 30 }', /:age has objects like "30"\^\^xsd:int/],
     ['mixed', 'SELECT * { ?s :zip ?z FILTER REGEX(?s, "a") }', /REGEX takes a string.*STR\(\?s\)/],
-    ['mixed', 'SELECT * { ?s :knows ?o FILTER CONTAINS(?o, "b") }', /values like :b: use STR\(\?o\)/],
+    ['mixed', 'SELECT * { ?s :knows ?o FILTER CONTAINS(?o, "b") }', /such as :b\): use STR\(\?o\)/],
     ['mixed', 'SELECT * { ?s :age ?age FILTER (?agee > 1) }', /needs \?agee/],
   ])('on the %s store, %s is warned of', async (store, query, warning) => {
     expect(await warningsOf(store, query)).toEqual([expect.stringMatching(warning)]);
@@ -70,7 +84,11 @@ describe.each([
     ['named', 'SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }'],
     ['named', 'SELECT * { ?s :p 3 }', { unionDefaultGraph: true }],
     ['named', 'SELECT * FROM :g { ?s :p 3 }'],
-    ['named', 'SELECT * { GRAPH :elsewhere { ?s ?p ?o } }'],
+    ['named', 'SELECT * { GRAPH :g { ?s :p 3 } }'],
+    ['mixed', 'ASK { { ?s :on ?d FILTER (?d > xsd:date(NOW())) } UNION { ?s :at ?d FILTER (?d > NOW()) } }'],
+    ['mixed', 'ASK { { SELECT (LANG(?l) AS ?t) { ?s :none ?l } } UNION { ?s :zip ?t FILTER (?t = "X") } }'],
+    ['mixed', 'ASK { { SELECT ?s { ?x :knows ?s } } { ?a :zip ?x FILTER REGEX(?x, "z") } }'],
+    ['mixed', 'ASK { ?s rdfs:label ?l FILTER REGEX(LANG(?l), "en-US", "i") }'],
     ['named', 'ASK {}'],
     ['plain', 'SELECT * { ?s :p 3 }'],
   ])('on the %s store, %s is not', async (store, query, options) => {
@@ -109,6 +127,8 @@ test("Blazegraph's hints are left out of the pattern, and named", async () => {
     expect.stringContaining('queryHints#runFirst>'),
   ]);
   expect(await rowsOf(store, 'SELECT ?o { ?s hint:stored ?o }')).toEqual(['2']);
+  const short = `${PREFIXES} CONSTRUCT WHERE { ?s :p ?o . hint:Prior hint:runFirst true }`;
+  expect(await textOf(store.serialize(short, { format: 'nt' }))).toMatch(/^<\S+s> <\S+p> \S+ \.\n$/);
 });
 
 test("Wikidata's label service is refused by name, and no request is sent", async () => {

@@ -25,7 +25,7 @@ const PARSED_BYTES = 16;
 const ACCEPT = `${MEDIA_TYPES.json}, ${MEDIA_TYPES.xml};q=0.9`;
 
 /** Such as Wikidata's label service. Nothing answers at these IRIs. */
-const BUILT_IN_SERVICE = /^http:\/\/(?:wikiba\.se\/ontology#|www\.bigdata\.com\/)/;
+export const BUILT_IN_SERVICE = /^http:\/\/(?:wikiba\.se\/ontology#|www\.bigdata\.com\/)/;
 
 /** What a row of terms takes on the heap, roughly. */
 export const bytesOf = (row: TermRow): number => row.reduce((sum, term) => sum + 32 + 2 * (term?.length ?? 0), 48);

@@ -146,7 +146,8 @@ function* modify(operation: Modify, context: UpdateContext, isWritten: boolean):
       memory.add(bytes() - before);
       yield;
     }
-    if (isWritten) yield* found.findForUpdate(hasSolution);
+    // An update often deletes what may not be there, so no further reason is sought for a lack of solutions.
+    if (isWritten) yield* found.findGeneral(!hasSolution);
   } finally {
     run.close();
   }

@@ -1,5 +1,5 @@
 /** Warnings about patterns that read a part of the dataset in which there is nothing. */
-import { DEFAULT_GRAPH, toNTriples } from '../../rdf/index.js';
+import { DEFAULT_GRAPH, toNTriples, type Term } from '../../rdf/index.js';
 import { hasGraphBlock, isVariable, memoized, subpatternsOf, type Pattern, type Query } from '../../sparql/index.js';
 import { countNamedGraphs, type Snapshot } from '../../storage/index.js';
 import { GraphSet } from '../dataset/graph-set.js';
@@ -46,9 +46,11 @@ export function* datasetWarnings(query: Query, run: QueryRun): Probe<string[]> {
     return [`${toNTriples(special)} has a special meaning in another engine, and none in riq. ${instead}`];
   }
   if (dataset?.namedGraphs.length === 0 && names.length > 0)
-    return ['A dataset with FROM and no FROM NAMED has no named graphs, so GRAPH matches nothing: add FROM NAMED.'];
+    return [
+      'The dataset lists no named graphs, so GRAPH matches nothing: add FROM NAMED, or in an update USING NAMED.',
+    ];
   if (dataset?.defaultGraphs.length === 0 && reliesOnDefaultGraph(select))
-    return ['A dataset with FROM NAMED and no FROM has an empty default graph: add FROM, or use GRAPH ?g { ... }.'];
+    return ['The dataset lists only named graphs, so its default graph is empty: add FROM or USING, or use GRAPH.'];
   if (!readsStoredDefaultGraph(query, run) || run.snapshot.spreadGraphs.get(DEFAULT_GRAPH)?.length) return [];
   if ((yield* sampleIn('default', '?', '?', run)).length > 0) return [];
   return [`The default graph is empty, since all the data is in named graphs. ${TO_NAMED_GRAPHS}`];
@@ -59,12 +61,20 @@ export function* emptyDatasetWarning(query: Query, run: QueryRun): Probe<string 
   const { snapshot, settings } = run;
   const required = requiredPatterns(query.select);
   const listed = [...(settings.dataset?.defaultGraphs ?? []), ...(settings.dataset?.namedGraphs ?? [])];
-  const missing = listed.slice(0, MAX_CHECKED).find((graph) => new GraphSet(run, [graph], false).segments.length === 0);
+  const isEmpty = (graph: Term): boolean => new GraphSet(run, [graph], false).segments.length === 0;
+  const missing = listed.slice(0, MAX_CHECKED).find(isEmpty);
   if (missing)
     return `No quad is in the graph ${toNTriples(missing)}. FROM chooses among the stored graphs, and fetches nothing.`;
-  const readsNamedGraphs = required.some((pattern) => pattern.type === 'graph' && isVariable(pattern.name));
-  if (readsNamedGraphs && snapshot.segments.length > 0 && !hasNamedGraphs(snapshot))
+  const blocks = required.filter((pattern) => pattern.type === 'graph').slice(0, MAX_CHECKED);
+  const absent = blocks.find(({ name }) => !isVariable(name) && isEmpty(name));
+  if (absent) return `No quad is in the graph ${toNTriples(absent.name)}.`;
+  if (blocks.length > 0 && snapshot.segments.length > 0 && !hasNamedGraphs(snapshot))
     return 'The store has no named graphs, so GRAPH matches nothing. Without it a pattern reads the default graph.';
+  for (const [, predicate] of triplesOf(blocks.flatMap(requiredPatterns)).slice(0, MAX_CHECKED)) {
+    if (isVariable(predicate) || (yield* sampleIn('default', predicate, '?', run)).length === 0) continue;
+    if ((yield* sampleIn('named', predicate, '?', run)).length > 0) continue;
+    return `Only the default graph has the predicate ${toNTriples(predicate)}, and GRAPH does not read that.`;
+  }
   if (!readsStoredDefaultGraph(query, run) || hasGraphBlock(query.select)) return undefined;
   for (const [, predicate] of triplesOf(required).slice(0, MAX_CHECKED)) {
     const sought = isVariable(predicate) ? '?' : predicate;

@@ -41,8 +41,18 @@ export const requiredPatterns: (pattern: Pattern) => readonly Pattern[] = memoiz
 export const callsIn = (expression: Expression): Call[] =>
   expression.type === 'call' ? [expression, ...expression.args.flatMap(callsIn)] : [];
 
-export const allCalls: (pattern: Pattern) => readonly Call[] = memoized((pattern) =>
-  allPatterns(pattern).flatMap(expressionsOf).flatMap(callsIn),
+/** A call, and the patterns on whose solutions it is evaluated. */
+export interface ScopedCall {
+  readonly call: Call;
+  readonly inputs: readonly Pattern[];
+}
+
+export const allCalls: (pattern: Pattern) => readonly ScopedCall[] = memoized((root) =>
+  allPatterns(root).flatMap((pattern) =>
+    expressionsOf(pattern)
+      .flatMap(callsIn)
+      .map((call) => ({ call, inputs: childrenOf(pattern) })),
+  ),
 );
 
 export const triplesOf = (patterns: readonly Pattern[]): TriplePattern[] =>

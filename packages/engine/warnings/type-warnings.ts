@@ -1,13 +1,13 @@
 /** Warnings about operands of the wrong type. What a variable holds is learnt from samples of its predicates. */
 import {
+  datatypeOf,
   iri,
   isLiteral,
   isNumeric,
   isString,
-  typedLiteral,
+  stringValue,
   valueOf,
   XSD,
-  type Term,
   type Value,
 } from '../../rdf/index.js';
 import {
@@ -16,16 +16,17 @@ import {
   isVariable,
   memoized,
   possibleVariables,
+  unsupportedFunction,
   type Expression,
   type Pattern,
+  type PatternOf,
   type Query,
-  type Variable,
 } from '../../sparql/index.js';
 import { requiredVariables, type Call } from '../optimizer/conditions.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import {
   allCalls,
-  allPatterns,
+  callsIn,
   comparedPairs,
   MAX_CHECKED,
   quoteExpression,
@@ -34,89 +35,69 @@ import {
   triplesOf,
 } from './query-parts.js';
 import { kindOf, sample, type Probe } from './samples.js';
+import { sourcesOf, type Source } from './value-sources.js';
 
-const A_DATE_TIME = typedLiteral('2000-01-01T00:00:00Z', `${XSD}dateTime`);
+const TEXT_FUNCTIONS = new Set(['regex', 'contains', 'strstarts', 'strends', 'lcase', 'ucase', 'strlen']);
 
-/** Terms that stand for the results of some functions. */
-const RESULTS = new Map([
-  ['now', A_DATE_TIME],
-  [iri(`${XSD}dateTime`), A_DATE_TIME],
-  [iri(`${XSD}date`), typedLiteral('2000-01-01', `${XSD}date`)],
-]);
-
-const TEXT_TESTS = new Set(['regex', 'contains', 'strstarts', 'strends']);
-const MAX_SOURCES = 4;
-
-/** Where an expression's values come from: terms that stand for them, and predicates whose objects they are. */
-interface Sources {
-  readonly terms: readonly Term[];
-  readonly predicates: readonly Term[];
+interface Operand {
+  readonly expression: Expression;
+  readonly sources: readonly Source[];
 }
 
-const NO_SOURCES: Sources = { terms: [], predicates: [] };
-
-/** What binds each variable. Scopes are not told apart, and BINDs are followed only to those that come before them. */
-const variableSources = memoized((root: Pattern) => {
-  const sources = new Map<string, Sources>();
-  const add = (variable: string, { terms = [], predicates = [] }: Partial<Sources>): void => {
-    const known = sources.get(variable) ?? NO_SOURCES;
-    if (known.terms.length + known.predicates.length >= MAX_SOURCES) return;
-    sources.set(variable, { terms: [...known.terms, ...terms], predicates: [...known.predicates, ...predicates] });
-  };
-  for (const pattern of allPatterns(root).toReversed()) {
-    if (pattern.type === 'extend') add(pattern.variable, sourcesIn(pattern.expression, sources));
-    if (pattern.type === 'values') {
-      pattern.variables.forEach((variable, at) =>
-        add(variable, { terms: pattern.rows.slice(0, MAX_SOURCES).flatMap((row) => row[at] ?? []) }),
-      );
-    }
-    for (const [, predicate, object] of triplesOf([pattern])) {
-      if (isVariable(object) && !isVariable(predicate)) add(object, { predicates: [predicate] });
-    }
-  }
-  return sources;
+const operandOf = (expression: Expression, inputs: readonly Pattern[]): Operand => ({
+  expression,
+  sources: sourcesOf(expression, inputs),
 });
 
-function sourcesIn(expression: Expression, ofVariables: ReadonlyMap<string, Sources>): Sources {
-  if (expression.type === 'term') return { terms: [expression.term], predicates: [] };
-  if (expression.type === 'variable') return ofVariables.get(expression.variable) ?? NO_SOURCES;
-  if (expression.type !== 'call') return NO_SOURCES;
-  const { name, args } = expression;
-  const isShift =
-    (name === '+' || name === '-') && args[1].type === 'term' && valueOf(args[1].term).type === 'duration';
-  if (isShift) return sourcesIn(args[0], ofVariables);
-  return RESULTS.has(name) ? { terms: [RESULTS.get(name)!], predicates: [] } : NO_SOURCES;
+function* examplesOf({ sources }: Operand, run: QueryRun): Probe<Value[]> {
+  const examples: Value[] = [];
+  for (const source of sources) {
+    if ('term' in source) examples.push(valueOf(source.term));
+    else if (source.type === 'object') examples.push(...(yield* sample(source.predicate, '?', run)).map(valueOf));
+    else if (source.type === 'node') examples.push(valueOf(iri('urn:node')));
+    else if (source.type === 'language tag') examples.push(stringValue('en'));
+  }
+  return examples;
 }
 
-const sourcesOf = (expression: Expression, { select }: Query): Sources =>
-  sourcesIn(expression, variableSources(select));
-
-function* examplesOf(expression: Expression, query: Query, run: QueryRun): Probe<Value[]> {
-  const { terms, predicates } = sourcesOf(expression, query);
-  const examples = [...terms];
-  for (const predicate of predicates) examples.push(...(yield* sample(predicate, '?', run)));
-  return examples.map(valueOf);
+/** Empty unless they stand for all that the operand may be. */
+function* allExamplesOf(operand: Operand, run: QueryRun): Probe<Value[]> {
+  return operand.sources.some(({ type }) => type === 'unknown') ? [] : yield* examplesOf(operand, run);
 }
 
 const areDateAndDateTime = (a: Value, b: Value): boolean =>
   (a.type === 'date' && b.type === 'dateTime') || (a.type === 'dateTime' && b.type === 'date');
 
-function* dateWarning(pair: readonly Expression[], query: Query, run: QueryRun): Probe<string | undefined> {
-  const [left, right] = [yield* examplesOf(pair[0], query, run), yield* examplesOf(pair[1], query, run)];
+function* dateWarning(pair: readonly Operand[], query: Query, run: QueryRun): Probe<string | undefined> {
+  const [left, right] = [yield* examplesOf(pair[0], run), yield* examplesOf(pair[1], run)];
   const first = left.find((a) => right.some((b) => areDateAndDateTime(a, b)));
   if (!first) return undefined;
-  const [dateTime, date] = (first.type === 'date' ? pair.toReversed() : pair).map((each) =>
-    quoteExpression(each, query),
+  const [dateTime, date] = (first.type === 'date' ? pair.toReversed() : pair).map(({ expression }) =>
+    quoteExpression(expression, query),
   );
   const cast = `Cast one side, with xsd:date(${dateTime}) or xsd:dateTime(${date}).`;
   return `An xsd:dateTime is never equal to, before or after an xsd:date, and the query compares the two. ${cast}`;
 }
 
-/** The comparisons of which the text shows that one side is a date or a date with a time. */
-const dateComparisons = memoized((query: Query) => {
-  const isDate = (term: Term): boolean => term.startsWith(`^${XSD}date`);
-  const pairs = allCalls(query.select).flatMap(comparedPairs);
-  return pairs.filter((pair) => pair.some((each) => sourcesOf(each, query).terms.some(isDate))).slice(0, MAX_CHECKED);
+/**
+ * The comparisons of which the text shows that one side is a date or a date with a time, and those that order two objects.
+ * A query that asks for datatypes probably tells the two apart itself.
+ */
+const dateComparisons = memoized(({ select }: Query): Operand[][] => {
+  const calls = allCalls(select);
+  if (calls.some(({ call }) => call.name === 'datatype')) return [];
+  const pairs = calls.flatMap(({ call, inputs }) =>
+    comparedPairs(call)
+      .slice(0, MAX_CHECKED)
+      .map((pair) => ({ call, inputs, pair })),
+  );
+  const isDate = (source: Source): boolean => 'term' in source && source.term.startsWith(`^${XSD}date`);
+  return pairs.slice(0, MAX_CHECKED).flatMap(({ call, inputs, pair }) => {
+    const operands = pair.map((expression) => operandOf(expression, inputs));
+    const ordersObjects =
+      /^[<>]/.test(call.name) && operands.every(({ sources }) => sources.some(({ type }) => type === 'object'));
+    return ordersObjects || operands.some(({ sources }) => sources.some(isDate)) ? [operands] : [];
+  });
 });
 
 /** This holds whatever the result is, since the rows that it costs may be only some. */
@@ -130,58 +111,82 @@ export function* mixedDatesWarning(query: Query, run: QueryRun): Probe<string | 
 
 const areComparable = (a: Value, b: Value): boolean => a.type === b.type || (isNumeric(a) && isNumeric(b));
 
-function described(expression: Expression, [example]: readonly Value[], query: Query): string {
+function described({ expression, sources: [source] }: Operand, [example]: readonly Value[], query: Query): string {
   const text = quoteExpression(expression, query);
-  return expression.type === 'term' ? text : `${text}, which has values like ${quoteTerm(example.term!, query)}`;
+  if (expression.type === 'term') return text;
+  if (source.type === 'node') return `${text} (an IRI)`;
+  return source.type === 'language tag' ? `${text} (a string)` : `${text} (such as ${quoteTerm(example.term!, query)})`;
 }
 
-function* comparisonWarning(call: Call, query: Query, run: QueryRun): Probe<string | undefined> {
-  const [pair, ...others] = call.name === '!=' || call.name === 'notin' ? [] : comparedPairs(call);
-  if (!pair || others.length > 0) return undefined;
-  const [left, right] = [yield* examplesOf(pair[0], query, run), yield* examplesOf(pair[1], query, run)];
-  if (left.length === 0 || right.length === 0 || left.some((a) => right.some((b) => areComparable(a, b))))
-    return undefined;
-  const compared = `${described(pair[0], left, query)}, with ${described(pair[1], right, query)}`;
+function illTypedWarning({ args }: Call, query: Query): string | undefined {
+  const terms = args.flatMap((each) => (each.type === 'term' && isLiteral(each.term) ? each.term : []));
+  const term = terms.find((each) => valueOf(each).type === 'other' && !unsupportedFunction(iri(datatypeOf(each)), 1));
+  return term && `${quoteTerm(term, query)} is not a valid form of its datatype, so it has no value to compare.`;
+}
+
+/** No value of the left side can be compared with any on the right, of which IN has several. */
+function* comparisonWarning(call: Call, input: Pattern, query: Query, run: QueryRun): Probe<string | undefined> {
+  if (!/^(?:[<>]=?|=|in)$/.test(call.name) || call.args.length > MAX_CHECKED) return undefined;
+  const [tested, ...others] = call.args.map((each) => operandOf(each, [input]));
+  const left = yield* allExamplesOf(tested, run);
+  let first: Value[] | undefined;
+  for (const other of left.length > 0 ? others : []) {
+    const right = yield* allExamplesOf(other, run);
+    if (right.length === 0 || left.some((a) => right.some((b) => areComparable(a, b)))) return undefined;
+    first ??= right;
+  }
+  if (!first) return undefined;
+  const compared = `${described(tested, left, query)} with ${described(others[0], first, query)}`;
   return (
-    (yield* dateWarning(pair, query, run)) ?? `A FILTER compares ${compared}. Their types differ: use STR or a cast.`
+    (yield* dateWarning([tested, others[0]], query, run)) ??
+    `A FILTER compares ${compared}. Their types differ: use STR or a cast.`
   );
 }
 
-function* textTestWarning({ name, args: [operand] }: Call, query: Query, run: QueryRun): Probe<string | undefined> {
-  if (!TEXT_TESTS.has(name) || operand.type !== 'variable') return undefined;
-  const { variable } = operand;
-  const isNode = triplesOf(requiredPatterns(query.select)).some((triple) => triple.slice(0, 2).includes(variable));
-  const examples = isNode ? [] : yield* examplesOf(operand, query, run);
-  if (!isNode && (examples.length === 0 || examples.some(isString))) return undefined;
-  const what = isNode ? `${variable}, which has IRIs` : described(operand, examples, query);
-  return `${name.toUpperCase()} takes a string, and is given ${what}: use STR(${variable}).`;
+function* textWarning({ name, args }: Call, input: Pattern, query: Query, run: QueryRun): Probe<string | undefined> {
+  if (!TEXT_FUNCTIONS.has(name) || args[0].type !== 'variable') return undefined;
+  const operand = operandOf(args[0], [input]);
+  const examples = yield* allExamplesOf(operand, run);
+  if (examples.length === 0 || examples.some(isString)) return undefined;
+  return `${name.toUpperCase()} takes a string, and is given ${described(operand, examples, query)}: use STR(${args[0].variable}).`;
 }
 
-function unboundWarning(condition: Expression, bound: ReadonlySet<Variable>): string | undefined {
-  const unbound = requiredVariables(condition).find((variable) => !bound.has(variable) && !isHidden(variable));
-  return unbound && `A FILTER needs ${unbound}, which nothing inside its own braces binds.`;
+function unboundWarning(condition: Expression, input: Pattern): string | undefined {
+  const unbound = requiredVariables(condition).find((each) => !possibleVariables(input).has(each) && !isHidden(each));
+  if (!unbound) return undefined;
+  return input.type === 'group'
+    ? `HAVING needs ${unbound}, but cannot see the names of SELECT: repeat the aggregate in it.`
+    : `A FILTER needs ${unbound}, which nothing inside its own braces binds.`;
+}
+
+function* filterWarning(
+  { condition, input }: PatternOf<'filter'>,
+  query: Query,
+  run: QueryRun,
+): Probe<string | undefined> {
+  for (const conjunct of conjunctsOf(condition).slice(0, MAX_CHECKED)) {
+    let warning = unboundWarning(conjunct, input);
+    if (conjunct.type === 'call')
+      warning ??= illTypedWarning(conjunct, query) ?? (yield* comparisonWarning(conjunct, input, query, run));
+    for (const call of callsIn(conjunct).slice(0, MAX_CHECKED)) warning ??= yield* textWarning(call, input, query, run);
+    if (warning) return warning;
+  }
+  return undefined;
 }
 
 /** Why a query has no solution, if a FILTER or a triple pattern that all solutions need has the wrong type. */
 export function* wrongTypeWarning(query: Query, run: QueryRun): Probe<string | undefined> {
   const required = requiredPatterns(query.select);
   for (const pattern of required.slice(0, MAX_CHECKED)) {
-    if (pattern.type !== 'filter') continue;
-    for (const condition of conjunctsOf(pattern.condition).slice(0, MAX_CHECKED)) {
-      const warning =
-        unboundWarning(condition, possibleVariables(pattern.input)) ??
-        (condition.type === 'call'
-          ? ((yield* comparisonWarning(condition, query, run)) ?? (yield* textTestWarning(condition, query, run)))
-          : undefined);
-      if (warning) return warning;
-    }
+    const warning = pattern.type === 'filter' ? yield* filterWarning(pattern, query, run) : undefined;
+    if (warning) return warning;
   }
   for (const [, predicate, object] of triplesOf(required).slice(0, MAX_CHECKED)) {
     if (isVariable(predicate) || isVariable(object) || !isLiteral(object)) continue;
     const examples = yield* sample(predicate, '?', run);
     if (examples.length === 0 || examples.some((example) => kindOf(example) === kindOf(object))) continue;
-    const [sought, found] = [object, examples[0]].map((term) => quoteTerm(term, query));
-    return `A triple pattern matches ${sought} only with that datatype or tag, and ${quoteTerm(predicate, query)} has objects like ${found}.`;
+    const [sought, name, found] = [object, predicate, examples[0]].map((term) => quoteTerm(term, query));
+    return `A triple pattern matches ${sought} only with that datatype or tag, and ${name} has objects like ${found}.`;
   }
   return undefined;
 }

@@ -11,6 +11,8 @@ const MAX_MAGIC_PREDICATES = 8;
 /** The namespaces of magic predicates, which other engines compute and do not look up. */
 const ENGINES: readonly (readonly [engine: string, namespaces: RegExp])[] = [
   ['Jena', /^<(?:http:\/\/jena\.(?:apache\.org|hpl\.hp\.com)\/(?:ARQ\/(?:property|list)|text|spatial)#|java:)/],
+  ['Jena', /^<http:\/\/www\.w3\.org\/2000\/01\/rdf-schema#member$/],
+  ['GeoSPARQL', /^<http:\/\/www\.opengis\.net\/ont\/geosparql#(?:sf|eh|rcc8)/],
   ['Virtuoso', /^<(?:bif:|sql:|http:\/\/www\.openlinksw\.com\/schemas\/(?:bif|sql)#)/],
   ['Blazegraph', /^<http:\/\/www\.bigdata\.com\//],
   ['GraphDB', /^<http:\/\/www\.ontotext\.com\/(?:owlim\/|connectors\/|fts|graphdb\/|plugins\/|path#)/],

@@ -11,7 +11,7 @@ import type { QueryRun } from '../runtime/query-run.js';
 import { datasetWarnings, emptyDatasetWarning } from './dataset-warnings.js';
 import { requiredPatterns } from './query-parts.js';
 import type { Probe } from './samples.js';
-import { textWarnings } from './text-warnings.js';
+import { hintWarnings, textWarnings } from './text-warnings.js';
 import { mixedDatesWarning, wrongTypeWarning } from './type-warnings.js';
 import { magicPredicateWarnings, missingTermWarning } from './vocabulary-warnings.js';
 
@@ -51,26 +51,25 @@ function* pausing(probe: Probe<void>): Rows {
 export class Warnings {
   /** It may still grow until the first solution is there. */
   readonly list: string[] = [];
+  private hasReason = false;
 
   constructor(
     private readonly query: Query,
     private readonly run: QueryRun,
   ) {}
 
-  findGeneral(): Probe<void> {
-    this.list.push(...textWarnings(this.query));
-    return unlessFailing(this.findInData(true));
+  /** The warnings that hold whatever the result is. An update that had solutions needs none on the dataset. */
+  *findGeneral(checksDataset = true): Probe<void> {
+    const { query, list } = this;
+    const hints = hintWarnings(query);
+    list.push(...hints, ...textWarnings(query));
+    yield* unlessFailing(this.findInData(checksDataset));
+    this.hasReason = list.length > hints.length;
   }
 
   /** Adds the first likely reason for which there is no solution, unless one is listed already. */
   *explainEmptiness(): Probe<void> {
-    if (this.list.length <= (this.query.hints?.length ?? 0)) yield* unlessFailing(this.findReason());
-  }
-
-  /** An update often deletes what may not be there, so no reason is sought for that but an empty part of the dataset. */
-  *findForUpdate(hasSolution: boolean): Probe<void> {
-    this.list.push(...textWarnings(this.query));
-    yield* unlessFailing(this.findInData(!hasSolution));
+    if (!this.hasReason) yield* unlessFailing(this.findReason());
   }
 
   /** Passes the solutions on, and has the list complete before the first. `slots` are the projected columns. */

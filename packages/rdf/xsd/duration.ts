@@ -27,7 +27,8 @@ export interface DurationValue {
   readonly milliseconds: Decimal;
 }
 
-const FORM = /^(-?)P(?!$)(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?!$)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:\.(\d+))?S)?)?$/;
+const FORM =
+  /^(-?)P(?!$)(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?!$)(?:(\d+)H)?(?:(\d+)M)?(?:(?=\.?\d)(\d*)(?:\.(\d*))?S)?)?$/;
 
 /** The days from which XSD measures durations to order them. Between them they have the extreme lengths of months. */
 const REFERENCE_DATES: readonly CivilDate[] = [
@@ -37,8 +38,8 @@ const REFERENCE_DATES: readonly CivilDate[] = [
   { year: 1903, month: 7, day: 1 },
 ];
 
-const carry = (larger: Integer, factor: number, smaller = '0'): Integer =>
-  addIntegers(multiplyIntegers(larger, factor), parseInteger(smaller));
+const carry = (larger: Integer, factor: number, smaller: string | undefined): Integer =>
+  addIntegers(multiplyIntegers(larger, factor), parseInteger(smaller || '0'));
 
 /** The value of a lexical form, if it is valid. */
 export function parseDuration(subtype: DurationType, text: string, term: Term): DurationValue | undefined {
@@ -46,7 +47,7 @@ export function parseDuration(subtype: DurationType, text: string, term: Term): 
   if (!match) return undefined;
   const [, minus, years, months, days, hours, minutes, seconds, fraction = ''] = match;
   if (subtype === 'dayTimeDuration' && (years ?? months)) return undefined;
-  if (subtype === 'yearMonthDuration' && (days ?? hours ?? minutes ?? seconds)) return undefined;
+  if (subtype === 'yearMonthDuration' && /[DT]/.test(text)) return undefined;
   const allMonths = carry(parseInteger(years ?? '0'), 12, months);
   const allSeconds = carry(carry(carry(parseInteger(days ?? '0'), 24, hours), 60, minutes), 60, seconds);
   const milliseconds = withFraction(multiplyIntegers(allSeconds, 1000), withoutTrailingZeros(fraction));

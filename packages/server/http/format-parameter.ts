@@ -1,9 +1,9 @@
 /** The parameters by which a link or a form chooses a result's format, as in Fuseki and Virtuoso. */
 import type { ServerResponse } from 'node:http';
-import { GRAPH_FORMATS, ROW_FORMATS, syntaxNamed } from '../../rdf/index.js';
-import { HttpError } from './http-error.js';
+import { ROW_FORMATS, syntaxNamed } from '../../rdf/index.js';
 import { acceptedFormats, formatsOfType, type Format } from './negotiation.js';
 import type { Parameter } from './parameters.js';
+import { asHeaderValue } from './send-result.js';
 
 export const isFormatParameter = (name: string): boolean =>
   name === 'format' || name === 'output' || name === 'results';
@@ -31,18 +31,17 @@ function formatsNamed(value: string): readonly Format[] {
   return SHORT_NAMES.get(name) ?? formatsOfType(name) ?? (syntax ? [syntax] : []);
 }
 
-/** The formats that the parameters name, best first. There are none where `Accept` chooses. */
-export function namedFormats(parameters: readonly Parameter[], accept = ''): readonly Format[] {
+/** The parameters that choose the format. There are none where `Accept` does. */
+function choosing(parameters: readonly Parameter[], accept = ''): Parameter[] {
   // HTML forms send the fields that were left blank, and Virtuoso's sends `auto`.
-  const given = parameters.filter(([name, value]) => isFormatParameter(name) && value !== '' && value !== 'auto');
-  if (given.length === 0 || !DEFAULT_ACCEPT.test(accept)) return [];
-  // Clients that suit many servers send several spellings, so one that is known is enough.
-  const formats = given.flatMap(([, value]) => formatsNamed(value));
-  if (formats.length > 0) return [...new Set(formats)];
-  const [name, value] = given[0];
-  const known = `${[...ROW_FORMATS, ...GRAPH_FORMATS].join(', ')}, or the media type of one`;
-  throw new HttpError(400, `The parameter ${name} must be one of ${known}, not ${JSON.stringify(value)}.`);
+  const given = parameters.filter(([name, value]) => isFormatParameter(name) && !/^(?:auto)?$/i.test(value));
+  return given.length > 0 && DEFAULT_ACCEPT.test(accept) ? given : [];
 }
+
+/** The formats that the parameters name, best first. Clients that suit many servers send several spellings. */
+export const namedFormats = (parameters: readonly Parameter[], accept: string | undefined): readonly Format[] => [
+  ...new Set(choosing(parameters, accept).flatMap(([, value]) => formatsNamed(value))),
+];
 
 /** The formats to try, best first. The defaults follow the named ones, which may not suit the query's form. */
 export function preferredFormats(named: readonly Format[], accept: string | undefined): readonly Format[] {
@@ -50,7 +49,12 @@ export function preferredFormats(named: readonly Format[], accept: string | unde
 }
 
 /** Says so if the result does not come in a format that was named. A query's own warning takes this one's place. */
-export function warnOfOtherFormat(response: ServerResponse, named: readonly Format[], sent: Format): void {
-  if (named.length === 0 || named.includes(sent)) return;
-  response.setHeader('riq-warning', `This result cannot be written as ${named[0]}, so it comes as ${sent}.`);
+export function warnOfOtherFormat(response: ServerResponse, parameters: readonly Parameter[], sent: Format): void {
+  const given = choosing(parameters, response.req.headers.accept);
+  if (given.length === 0 || given.some(([, value]) => formatsNamed(value).includes(sent))) return;
+  const asked = given.flatMap(([, value]) => formatsNamed(value)).at(0) ?? JSON.stringify(given[0][1].slice(0, 80));
+  response.setHeader(
+    'riq-warning',
+    asHeaderValue(`This result cannot be written as ${asked}, so it comes as ${sent}.`),
+  );
 }

@@ -6,7 +6,7 @@ import { DEFAULT_GRAPH, GRAPH_FORMATS, iri, MEDIA_TYPES, textOf, type Syntax, ty
 import type { UpdateSummary } from '../../store/index.js';
 import { admit, admitWrite } from '../admission.js';
 import type { ServerContext } from '../context.js';
-import { isFormatParameter, namedFormats } from '../http/format-parameter.js';
+import { isFormatParameter, namedFormats, warnOfOtherFormat } from '../http/format-parameter.js';
 import { HttpError } from '../http/http-error.js';
 import { acceptedFormats, type Format } from '../http/negotiation.js';
 import { parametersOf } from '../http/parameters.js';
@@ -51,7 +51,7 @@ function requiredGraph(request: FastifyRequest): Term {
 }
 
 function formatOf<Suitable extends Format>(
-  request: FastifyRequest,
+  { request, raw: response }: FastifyReply,
   suitable: readonly Suitable[],
   what: string,
 ): Suitable {
@@ -59,6 +59,7 @@ function formatOf<Suitable extends Format>(
   const named = namedFormats(parametersOf(request), accept);
   const asked = named.length > 0 ? named : acceptedFormats(accept);
   const format = asked.find((each): each is Suitable => suitable.includes(each as Suitable));
+  if (format) warnOfOtherFormat(response, parametersOf(request), format);
   if (format) return format;
   const types = suitable.map((each) => MEDIA_TYPES[each]).join(', ');
   if (named.length === 0)
@@ -66,8 +67,8 @@ function formatOf<Suitable extends Format>(
   throw new HttpError(406, `The format ${named[0]} does not suit ${what}: use one of ${suitable.join(', ')}.`);
 }
 
-function getDataset(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
-  const format = formatOf(request, DATASET_FORMATS, 'the whole dataset');
+function getDataset(context: ServerContext, reply: FastifyReply): Promise<void> {
+  const format = formatOf(reply, DATASET_FORMATS, 'the whole dataset');
   return admit(context, reply, '# GET the dataset', async (query) => {
     const { signal } = query.controller;
     const result = await context.store.exportGraph(undefined, format, signal);
@@ -78,8 +79,8 @@ function getDataset(context: ServerContext, request: FastifyRequest, reply: Fast
 function download(context: ServerContext, request: FastifyRequest, reply: FastifyReply): Promise<void> {
   const { store, queue } = context;
   const graph = graphOf(request);
-  if (graph === undefined) return getDataset(context, request, reply);
-  const format = formatOf(request, GRAPH_FORMATS, 'a graph');
+  if (graph === undefined) return getDataset(context, reply);
+  const format = formatOf(reply, GRAPH_FORMATS, 'a graph');
   return admit(context, reply, `# GET ${nameOf(graph)}`, async (query) => {
     const { signal } = query.controller;
     if (!(await store.hasGraph(graph))) throw noSuchGraph(graph);

@@ -75,7 +75,7 @@ function navigate(
       })
       .finally(() => writeQueue.leave(query));
     if (!result.isSilent) {
-      warnOfOtherFormat(reply.raw, named, result.format);
+      warnOfOtherFormat(reply.raw, parameters, result.format);
       return sendResult(reply.raw, result, signal, () => queue.stepAside(query));
     }
     return sendWhole(reply.raw, 'application/json', Buffer.from(JSON.stringify(result.changes)), result.warnings[0]);

@@ -51,7 +51,7 @@ function runQuery(context: ServerContext, parameters: readonly Parameter[], repl
       // The dataset has been checked, so the option at fault is the format.
       throw error instanceof RiqError && error.code === 'INVALID_OPTION' ? notAcceptable() : error;
     }
-    warnOfOtherFormat(reply.raw, named, result.format);
+    warnOfOtherFormat(reply.raw, parameters, result.format);
     return sendResult(reply.raw, result, signal, stepAside);
   });
 }

@@ -11,6 +11,7 @@ import {
 import { QuerySource, type ParseOptions } from './query-source.js';
 import { parseQuerySyntax } from './sparqljs/index.js';
 import type { Leaf, QueryNode, TripleNode } from './syntax-tree.js';
+import { hintIn } from './translate/query-hints.js';
 import { translateGroup } from './translate/translate-pattern.js';
 import { translateLevel, translateSelect } from './translate/translate-select.js';
 import { Translation } from './translate/translation.js';
@@ -44,7 +45,8 @@ function translateQuery(node: QueryNode, prefixes: Query['prefixes'], translatio
     case 'ASK':
       return { form: 'ask', select: projecting([]), ...common };
     case 'CONSTRUCT': {
-      const template = translateTemplate(node.template ?? []);
+      // In the short form the pattern is the template too.
+      const template = translateTemplate((node.template ?? []).filter((triple) => !hintIn(triple)));
       return { form: 'construct', select: projecting(template.flat().filter(isVariable)), template, ...common };
     }
     case 'DESCRIBE': {

@@ -62,10 +62,12 @@ describe('a parameter for the format', () => {
     expect(await typeOf(get(`/sparql?${SELECT}&format=csv`, { accept }))).toBe(type);
   });
 
-  test('is refused for an unknown value only where it would choose', async () => {
-    const path = `/sparql?${SELECT}&output=yaml`;
-    expect(await get(path)).toMatchObject({ status: 400, text: expect.stringMatching(/output.*csv.*not "yaml"/) });
-    expect((await get(path, { accept: 'text/csv' })).status).toBe(200);
+  test('leaves the default, with a warning, for an unknown value', async () => {
+    for (const path of [`/sparql?${SELECT}&output=yaml`, '/store?default&output=yaml']) {
+      const headers = { 'riq-warning': expect.stringContaining('cannot be written as "yaml"') };
+      expect(await get(path)).toMatchObject({ status: 200, headers });
+    }
+    expect((await get(`/sparql?${SELECT}&output=yaml`, { accept: 'text/csv' })).headers['riq-warning']).toBeUndefined();
     expect((await post('/sparql?format=yaml', 'update=CLEAR+ALL')).status).toBe(200);
   });
 

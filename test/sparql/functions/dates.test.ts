@@ -121,6 +121,8 @@ describe('fields, time zones and casts', () => {
     xsd:gDay(d"2002-03-07") → "---07"^^xsd:gDay
     xsd:dateTimeStamp(dt"2002-03-07T10:00:00") → error
     xsd:duration("P14MT36H") → dur"P1Y2M1DT12H"
+    xsd:duration("PT.5S") + xsd:duration("PT1.S") → dur"PT1.5S"
+    xsd:duration("PT.S") → error
     xsd:duration("P") → error
     xsd:duration("P1DT") → error
     xsd:dayTimeDuration(dur"P1Y2D") → dtd"P2D"

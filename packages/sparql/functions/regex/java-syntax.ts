@@ -45,6 +45,8 @@ class JavaTranslator extends PatternReader {
   private groups = 0;
   private atomicGroups = 0;
   private lastReferred = 0;
+  /** The position behind the last plain character that is part of a word. */
+  private wordEnd = -1;
   /** JavaScript can ignore case in a back-reference only for the whole pattern. */
   private needsCaseFlag = false;
 
@@ -139,7 +141,7 @@ class JavaTranslator extends PatternReader {
     if (lacking) throw new InvalidPattern(lacking[0].replace('{g', '{g}'));
     const anchor = this.take(ANCHOR)?.[0];
     if (anchor) {
-      const source = this.anchor(anchor);
+      const source = (anchor === '\\b' && this.simpleBoundary()) || this.anchor(anchor);
       return this.piece(`(?:${source})`, source === '^' || undefined);
     }
     if (this.skip('.')) return this.piece(this.has('s') ? '[^]' : `[^${this.lineEnds()}]`);
@@ -155,7 +157,17 @@ class JavaTranslator extends PatternReader {
     const set = this.escapedSet();
     if (set) return this.piece(set);
     const codePoint = this.character('?*+{');
-    return this.piece(`[${this.range(codePoint, codePoint)}]`, String.fromCodePoint(codePoint));
+    const character = String.fromCodePoint(codePoint);
+    if (/\w/.test(character)) this.wordEnd = this.position;
+    return this.piece(`[${this.range(codePoint, codePoint)}]`, character);
+  }
+
+  /** Beside a plain letter, `\b` need look only the other way. Each class of all letters takes a millisecond to compile. */
+  private simpleBoundary(): string | undefined {
+    const word = `[${wordSet(this.has('U'))}]`;
+    if (this.wordEnd === this.position - 2) return `(?!${word})`;
+    const isBeforeWord = !this.has('x') && /^\w(?![?*{])/.test(this.pattern.slice(this.position, this.position + 2));
+    return isBeforeWord ? `(?<!${word})` : undefined;
   }
 
   private lineEnds(): string {
