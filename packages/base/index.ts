@@ -1,8 +1,7 @@
 export * from './bytes.js';
 export * from './compression/compression-errors.js';
 export * from './compression/expansion.js';
-export { gunzip } from './compression/gzip.js';
-export { COMPRESSED_STARTS } from './compression/magic-numbers.js';
+export { gunzip, GZIP_START } from './compression/gzip.js';
 export * from './errors.js';
 export type { Bytes } from './remote/content-encoding.js';
 export { fetchRemote } from './remote/fetch.js';

@@ -34,7 +34,7 @@ Examples:
 Peers:
   virtuoso         virtuoso-t and its isql on the PATH: apt install virtuoso-opensource-7-bin
   jena             A JDK, and JENA_HOME or: apt install libapache-jena-java default-jdk-headless
-  oxigraph         npm install --no-save oxigraph, or a copy that NODE_PATH leads to
+  oxigraph         comes with npm install
   fuseki           Java 17 or later, and its jars in the folder that FUSEKI_JARS names:
                      export FUSEKI_JARS=$HOME/fuseki-jars
                      mvn -f scripts/bench/engines/fuseki-pom.xml dependency:copy-dependencies \\

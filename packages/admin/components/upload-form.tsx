@@ -7,9 +7,11 @@ import { authorization } from '../token.js';
 import { Outcome, useAction } from './action.js';
 import { WithWriteToken } from './token-prompt.js';
 
+/** An archive's members have syntaxes of their own, and may name graphs. */
 const DATASET_TYPES = new Map([
   ['nq', 'application/n-quads'],
   ['trig', 'application/trig'],
+  ...['zip', 'tar', 'tgz'].map((ending) => [ending, 'application/octet-stream'] as const),
 ]);
 
 const TYPES = new Map([
@@ -31,7 +33,7 @@ interface Upload {
 }
 
 async function send({ file, graph, replace }: Upload, largest: number): Promise<string> {
-  const ending = /\.(\w+?)(?:\.(?:gz|bz2|zst))?$/.exec(file.name.toLowerCase())?.[1] ?? '';
+  const ending = /\.(\w+?)(?:\.(?:gz|bz2|zst|xz))?$/.exec(file.name.toLowerCase())?.[1] ?? '';
   const type = TYPES.get(ending);
   if (!type) throw new Error(`The name of the file must end in one of ${ENDINGS.join(', ')}.`);
   if (file.size > largest) throw new Error(`The file is larger than the ${bytes(largest)} that this server takes.`);
@@ -62,7 +64,7 @@ function Entries({ largest }: { largest: number }): VNode {
     <form class="entries" onSubmit={submit}>
       <label>
         File
-        <input ref={files} type="file" accept={[...ENDINGS, '.gz', '.bz2', '.zst'].join()} required />
+        <input ref={files} type="file" accept={[...ENDINGS, '.gz', '.bz2', '.zst', '.xz'].join()} required />
       </label>
       <label class="field">
         Graph

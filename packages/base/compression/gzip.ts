@@ -1,6 +1,9 @@
 import { createGunzip } from 'node:zlib';
 import { BAD_BLOCK, BAD_CHECKSUM, cutOffArchive, damagedArchive, STRAY_BYTES } from './compression-errors.js';
 
+/** The first bytes of gzip, read as Latin-1. */
+export const GZIP_START = /^\x1f\x8b/;
+
 /** Large pieces keep zlib's thread busy while this one does other work. */
 const OUTPUT_BYTES = 2 ** 20;
 

@@ -2,8 +2,7 @@ import { pipeline } from 'node:stream';
 import { createBrotliDecompress, createInflate, createInflateRaw } from 'node:zlib';
 import { overlargeArchive } from '../compression/compression-errors.js';
 import { ARCHIVE_EXPANSION, isBeyond } from '../compression/expansion.js';
-import { gunzip } from '../compression/gzip.js';
-import { COMPRESSED_STARTS } from '../compression/magic-numbers.js';
+import { gunzip, GZIP_START } from '../compression/gzip.js';
 
 export type Bytes = AsyncIterable<Uint8Array>;
 
@@ -51,11 +50,8 @@ export async function* unpacked(body: Bytes, contentEncoding: string): Bytes {
   let bytes = counted();
   for (const encoding of encodings.reverse()) bytes = await decoded(bytes, encoding);
   let [start, whole] = await peek(bytes);
-  if (COMPRESSED_STARTS.gzip.test(start)) [start, whole] = await peek(gunzip(whole, NAME));
-  // The readers of files would unpack these, where `--remote-size` does not count the bytes.
-  if (Object.values(COMPRESSED_STARTS).some((known) => known.test(start))) {
-    throw new Error('it is compressed, and not just with gzip: add it with riq index');
-  }
+  if (GZIP_START.test(start)) [start, whole] = await peek(gunzip(whole, NAME));
+  if (GZIP_START.test(start)) throw new Error('it is compressed with gzip twice: add it with riq index');
   for await (const piece of whole) {
     if (isBeyond(ARCHIVE_EXPANSION, (length += piece.length), packedLength)) throw overlargeArchive(NAME);
     yield piece;

@@ -1,6 +1,6 @@
 /** Detects an input's compression by its magic number and unpacks it, and tells whether an archive is left. */
 import {
-  COMPRESSED_STARTS,
+  GZIP_START,
   cutOffArchive,
   gunzip,
   RiqError,
@@ -35,7 +35,7 @@ interface Signs<Kind extends Packing> {
 }
 
 const COMPRESSIONS: readonly Signs<Compression>[] = [
-  { kind: 'gzip', start: COMPRESSED_STARTS.gzip, name: /\.(?:gz|gzip|tgz)$/i },
+  { kind: 'gzip', start: GZIP_START, name: /\.(?:gz|gzip|tgz)$/i },
   { kind: 'bzip2', start: /^BZh[1-9]/, name: /\.(?:bz2|bzip2|tbz2?)$/i },
   { kind: 'zstd', start: /^(?:\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/, name: /\.(?:zst|zstd|tzst)$/i },
   { kind: 'xz', start: /^\xfd7zX/, name: /\.t?xz$/i },
