@@ -1,21 +1,17 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Store } from '../../dist/index.js';
-
+import { Indexer } from '../../dist/indexer/index.js';
+import { Catalogue } from '../../dist/storage/index.js';
 import { DEFAULT_GRAPH, fromRdfJs, isBlank, type Quad, type Term } from '../../packages/rdf/index.js';
-import { ROOT } from '../processes.js';
+import { copyOfFormat1 } from '../safety/stored-format.js';
 import { canonicalLines } from './blank-nodes.js';
 import { quadsOf, termsOf, writtenTerms, type Data } from './data.js';
 import { updatesOf } from './history.js';
 import { differenceOf, inAnyOrder, indented } from './outcomes.js';
 import { longForm } from './terms.js';
-
-/** The build that indexes the data. RIQ_WRITER may name the checkout of an earlier release. */
-const writer = (name: string) =>
-  import(pathToFileURL(join(process.env.RIQ_WRITER ?? ROOT, 'dist', name, 'index.js')).href);
-const [{ Indexer }, { Catalogue }] = await Promise.all(['indexer', 'storage'].map(writer));
 
 export interface BuiltStore {
   readonly store: Store;
@@ -45,17 +41,34 @@ function assertSameQuads(stored: readonly Quad[], data: Data): void {
   if (difference) throw new Error(`Listing all quads gave ${difference}:${indented(actual.lines)}`);
 }
 
+async function emptyInFormat1(path: string): Promise<void> {
+  const store = await Store.open(copyOfFormat1(path), { workers: 0 });
+  await store.update('DROP ALL').finally(() => store.close());
+}
+
+/** Indexes with the library of another release, whose built checkout is `writer`. */
+async function indexWith(writer: string, path: string, file: string, groupSize: number): Promise<void> {
+  const library = await import(pathToFileURL(join(writer, 'dist/index.js')).href);
+  const store = await library.Store.open(path, { workers: 0 });
+  await store.index(file, { groupSize }).finally(() => store.close());
+}
+
 /** Keeps the store of the latest data, since shrinking tries many queries on each. */
 export class StoreBuilder {
   private folder?: string;
   private store?: Store;
   private latest?: { readonly data: Data; readonly built: BuiltStore };
 
+  constructor(private readonly isInFormat1 = false) {}
+
   async build(data: Data): Promise<BuiltStore> {
     if (this.latest?.data === data) return this.latest.built;
     await this.remove();
     const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
-    const catalogue = await Catalogue.open(join(folder, 'store'), true);
+    const path = join(folder, 'store');
+    if (this.isInFormat1) await emptyInFormat1(path);
+    const writer = this.isInFormat1 ? process.env.RIQ_WRITER : undefined;
+    const catalogue = writer ? undefined : await Catalogue.open(path, true);
     for (const [index, { quads, groupSize, segmentQuads, tiers, isInserted, deleted = [] }] of data.entries()) {
       if (isInserted) continue;
       const file = join(folder, `${index}.nq`);
@@ -63,15 +76,19 @@ export class StoreBuilder {
         file,
         [...quads, ...deleted].map((quad) => `${writtenTerms(quad).map(longForm).join(' ')} .\n`).join(''),
       );
-      await new Indexer(catalogue).index([file], { groupSize }, { ...tiers, ...(segmentQuads && { segmentQuads }) });
+      if (writer) await indexWith(writer, path, file, groupSize);
+      else
+        await new Indexer(catalogue).index([file], { groupSize }, { ...tiers, ...(segmentQuads && { segmentQuads }) });
     }
-    await catalogue.close();
-    const store = (this.store = await Store.open(join(folder, 'store'), {
+    await catalogue?.close();
+    const store = (this.store = await Store.open(path, {
       workers: 0,
       cache: 1 << 24,
       indexLimits: data[0]?.tiers,
     }));
     await store.apply(updatesOf(data));
+    const { format } = JSON.parse(await readFile(join(path, 'riq.json'), 'utf8'));
+    if (this.isInFormat1 && format !== 1) throw new Error(`The store has gone over to format ${format}`);
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);
     const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };

@@ -94,8 +94,8 @@ async function checkRandomQueries(
   check: Check,
   isUpdated: boolean,
   hasTiers = false,
+  builder = new StoreBuilder(),
 ): Promise<number[]> {
-  const builder = new StoreBuilder();
   const sizes: number[] = [];
   const property = fc.asyncProperty(new Trials(size, isUpdated, hasTiers), async ({ data, queries }) => {
     const built = await builder.build(data);
@@ -157,6 +157,20 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
       if (size === 'large') expect(long).toBeGreaterThan(0);
     });
   }
+
+  test('a store of format 1 answers as the reference does', async () => {
+    const builder = new StoreBuilder(true);
+    const sizes = await checkRandomQueries(
+      'small',
+      cases / 2,
+      seed * 1000 + 3,
+      agreesWithReference,
+      true,
+      false,
+      builder,
+    );
+    expect(shareAbove(sizes, 0)).toBeGreaterThan(0.6);
+  });
 
   test('no pass of the optimiser changes an answer', async () => {
     const changing = new Set<PassName>();
