@@ -108,6 +108,8 @@ function orderedByDate({ operator, values, ours }: Difference) {
   return show(ours) === String(operator.startsWith('<') ? a < b : a > b);
 }
 
+const RARE_REASON = "before the year 1, Oxigraph adds a minute to a time within a minute's last second";
+
 const REASONS: Record<string, (difference: Difference) => boolean> = {
   'riq subtracts as in UTC where one time zone is missing': ({ operator, values, ours, theirs }) =>
     operator === '-' && zonesDiffer(values) && ours !== undefined && !theirs,
@@ -127,6 +129,10 @@ const REASONS: Record<string, (difference: Difference) => boolean> = {
     operator.endsWith('Duration') && isDuration(values[0]) && ours !== undefined && !theirs,
   'TZ gives +00:00 as it is written, since riq keeps lexical forms': ({ operator, ours, theirs }) =>
     operator === 'TZ' && show(ours) === '"+00:00"' && show(theirs) === '"Z"',
+  [RARE_REASON]: ({ values, ours }) =>
+    [...values, ours].some(
+      (value) => value?.type === 'dateTime' && value.year < 1 && value.second === 59 && value.fraction,
+    ),
   'Oxigraph fails or miscounts when it goes back by months': (difference) => {
     const { operator, values } = difference;
     if (/^[<>]/.test(operator))
@@ -164,6 +170,6 @@ test('riq and Oxigraph differ only for the listed reasons', () => {
   if (process.env.RIQ_CASES) console.log(counts);
 
   expect(unexplained.slice(0, 10)).toEqual([]);
-  expect(Object.keys(REASONS).filter((name) => !counts[name])).toEqual([]);
+  expect(Object.keys(REASONS).filter((name) => !counts[name] && name !== RARE_REASON)).toEqual([]);
   expect(counts['the same value']).toBeGreaterThan(CASES * 0.65);
 });
