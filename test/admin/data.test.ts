@@ -47,7 +47,7 @@ test('files are uploaded with the token, and what they replace awaits compaction
   await upload(page, 'a.nq.gz', gzipSync('<x:s> <x:p> <x:o> <x:g> .\n<x:s> <x:p> <x:o> <x:h> .'));
   await texts(page.getByRole('status')).toEqual(['a.nq.gz: inserted 2 quads and deleted 0.']);
   expect(await card(page, 'Backup').count()).toBe(0);
-  await upload(page, 'a.zip', await zipOf({ 'a.trig': '<x:g> { <x:s> <x:p> 1 }', 'b.ttl': '<x:s> <x:p> 2, 3 .' }));
+  await upload(page, 'a.zip', await zipOf({ 'a.trig': '<x:i> { <x:s> <x:p> 1 }', 'b.ttl': '<x:s> <x:p> 2, 3 .' }));
   await texts(page.getByRole('status')).toEqual(['a.zip: inserted 3 quads and deleted 0.']);
   await upload(page, 'notes.txt', '');
   await texts(page.getByRole('alert')).toEqual([expect.stringContaining('must end in one of .nq')]);

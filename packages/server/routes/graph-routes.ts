@@ -132,7 +132,8 @@ function uploadGraph(
     }
     const graph = named ?? (!syntax || isDatasetSyntax(syntax) ? undefined : iri(`${endpoint}/${randomUUID()}`));
     const base = graph === undefined || graph === DEFAULT_GRAPH ? endpoint : textOf(graph);
-    const upload = { graph, allowsOtherGraphs: named === undefined, replace, documents, base, signal };
+    const scope = named === undefined ? { allowsOtherGraphs: true, replacesDataset: replace } : { replace };
+    const upload = { graph, ...scope, documents, base, signal };
     const { created, ...counts } = await context.store.upload(upload);
     if (created && graph) reply.code(201);
     if (graph !== named) reply.header('location', base);

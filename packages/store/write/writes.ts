@@ -19,8 +19,10 @@ export interface Upload {
   readonly graph?: Term;
   /** Lets documents name other graphs too. `graph` then takes the triples that name none. */
   readonly allowsOtherGraphs?: boolean;
-  /** Whether that graph is cleared first. Without one, all graphs are dropped. */
+  /** Whether that graph, or without one the default graph, is cleared first. */
   readonly replace?: boolean;
+  /** Whether all graphs are dropped first. */
+  readonly replacesDataset?: boolean;
   /** There must be at least one document. */
   readonly documents: AsyncIterable<UploadedDocument> | Iterable<UploadedDocument>;
   readonly base?: string;
@@ -68,8 +70,8 @@ export class Writes {
       for await (const document of upload.documents) {
         received.push(await receive({ ...document, ...common }, this.catalogue.folder, signal));
       }
-      const type = upload.graph === undefined ? 'drop' : 'clear';
-      const before: Operation[] = replace ? [{ type, graph: upload.graph ?? 'all', silent: true }] : [];
+      const before: Operation[] = replace ? [{ type: 'clear', graph, silent: true }] : [];
+      if (upload.replacesDataset) before.push({ type: 'drop', graph: 'all', silent: true });
       let created = false;
       const summary = await this.transact({ signal }, undefined, async (write) => {
         created = !(await write.add(before, received[0], graph));
