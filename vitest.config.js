@@ -17,6 +17,7 @@ const LONG = [
   'navigation/random-',
   'package/installation',
   'property/',
+  'published/',
   'rdf/parse/w3c-syntaxes',
   'safety/',
   'server/clients/jena',

@@ -8,6 +8,7 @@ const LAYERS = [
   'sparql',
   'pv-index',
   'storage',
+  'published',
   'indexer',
   'pruner',
   'engine',

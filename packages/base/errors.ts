@@ -22,6 +22,8 @@ export type ErrorCode =
   | 'STORE_DAMAGED'
   | 'STORE_REPLACED'
   | 'STORE_CLOSED'
+  | 'STORE_READ_ONLY'
+  | 'COMMIT_CONFLICT'
   | 'READ_FAILED'
   | 'WRITE_FAILED';
 

@@ -5,10 +5,12 @@ export { gunzip, GZIP_START } from './compression/gzip.js';
 export * from './errors.js';
 export type { Bytes } from './remote/content-encoding.js';
 export { fetchRemote } from './remote/fetch.js';
+export { getBytes, type WebResponse } from './remote/http-client.js';
 export {
   allowedPrefix,
   checkedContact,
   credentialFor,
+  isUrl,
   NOTHING_REMOTE,
   RemoteError,
   type RemotePolicy,

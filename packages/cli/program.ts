@@ -3,14 +3,30 @@ import { Command, Option } from 'commander';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import { index } from './commands/index-command.js';
 import { connect, path, trial } from './commands/navigation-commands.js';
+import { publish } from './commands/publish-command.js';
 import { explain, exportStore, query, stats } from './commands/read-commands.js';
 import { backup, check } from './commands/safety-commands.js';
 import { serve } from './commands/serve-command.js';
 import { compact, update } from './commands/write-commands.js';
 import { withIndexOptions } from './options/index-options.js';
-import { MEMORY_DEFAULT, withLimits, withQuerySettings, withQueryText, withUnion } from './options/query-options.js';
+import {
+  MEMORY_DEFAULT,
+  withDiskCache,
+  withLimits,
+  withQuerySettings,
+  withQueryText,
+  withUnion,
+} from './options/query-options.js';
 import { withServeOptions } from './options/serve-options.js';
-import { absoluteIri, absoluteIris, formatAmong, RESULT_FORMATS, size, wholeNumber } from './options/values.js';
+import {
+  absoluteIri,
+  absoluteIris,
+  formatAmong,
+  RESULT_FORMATS,
+  seconds,
+  size,
+  wholeNumber,
+} from './options/values.js';
 import { say } from './output.js';
 
 function withNavigation(command: Command, formats: readonly (RowFormat | GraphFormat)[]): Command {
@@ -28,7 +44,10 @@ export function program(): Command {
     .configureOutput({ writeErr: say, outputError: (text) => say(text.replace(/^error:/, 'riq:')) })
     .exitOverride();
   const command = (name: string, description: string): Command =>
-    riq.command(name).description(description).option('--store <dir>', "the store's folder", './riq-data');
+    riq
+      .command(name)
+      .description(description)
+      .option('--store <dir>', "the store's folder, or to read a published store its URL", './riq-data');
 
   withIndexOptions(command('index', 'create a store from RDF files, or add them to one')).action(index);
 
@@ -82,17 +101,25 @@ export function program(): Command {
     .option('--max-results <count>', 'cut off a longer list of triples', wholeNumber(1))
     .action(trial);
 
-  command('stats', 'count what the store holds').option('--json', 'print JSON').action(stats);
+  withDiskCache(command('stats', 'count what the store holds')).option('--json', 'print JSON').action(stats);
 
-  command('export', 'write out every quad')
+  withDiskCache(command('export', 'write out every quad'))
     .option('--format <format>', 'nq or trig', formatAmong(['nq', 'trig']), 'nq')
     .action(exportStore);
 
-  command('check', 'read the whole store, and report any damage').option('--json', 'print JSON').action(check);
+  withDiskCache(command('check', 'read the whole store, and report any damage'))
+    .option('--json', 'print JSON')
+    .action(check);
 
   command('backup', 'copy the store, also while it is served and written to')
     .argument('<folder>', 'a new or empty folder, which then opens as a store')
     .action(backup);
+
+  command('publish', 'upload what is new to S3 or a folder, from where any number of readers can query it')
+    .argument('<destination>', 's3://BUCKET/PREFIX, or a folder')
+    .option('--prune', 'then remove the objects that no recent commit needs')
+    .option('--grace <seconds>', 'how long readers may go on with an old commit (default: 86400, a day)', seconds)
+    .action(publish);
 
   withServeOptions(command('serve', 'serve the store as a SPARQL endpoint')).action(serve);
 

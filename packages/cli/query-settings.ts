@@ -33,6 +33,8 @@ export function openOptions(flags: SettingFlags): OpenOptions {
     workers,
     lenientGraphs: flags.lenientGraphs,
     prefixes: flags.prefixes,
+    cacheDir: flags.cacheDir,
+    cacheDisk: flags.cacheDisk,
   };
 }
 

@@ -17,7 +17,7 @@ async function reach(dir: string, options: OpenOptions, signal: AbortSignal): Pr
     if (served) return served;
     const { Store } = await import('../store/index.js');
     try {
-      return await Store.open(dir, options);
+      return await Store.open(dir, { refresh: Infinity, ...options });
     } catch (error) {
       if (!(error instanceof RiqError && error.code === 'STORE_LOCKED')) throw error;
       if (retries === 0) say(`Waiting for another process to release ${printable(dir)}; Ctrl-C gives up.\n`);

@@ -22,7 +22,7 @@ export class Filter {
   readonly cells: number;
   readonly hashes: number;
   readonly keys: number;
-  private readonly cellBits: number;
+  readonly cellBits: number;
   private readonly data: Uint8Array;
 
   constructor(bytes: Uint8Array) {

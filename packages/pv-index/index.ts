@@ -1,5 +1,5 @@
 export { buildFilters, DEFAULT_FALSE_POSITIVE_RATE } from './build-filters.js';
-export { Filter } from './filter.js';
+export { Filter, FILTER_HEADER_BYTES } from './filter.js';
 export { keysByShape } from './group-keys.js';
 export { groupGraphs } from './grouping.js';
 export { KeyTable } from './key-table.js';

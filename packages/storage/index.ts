@@ -15,18 +15,26 @@ export { AUTOMATON_BYTES, SubstringAutomaton } from './segment/substring-automat
 export { SegmentSource } from './scan/segment-source.js';
 export * from './snapshot.js';
 export type { StoreFolder } from './catalogue/held-folder.js';
-export { isDiskFault, writeFailure } from './store-errors.js';
+export { causeOfDamage, damaged, isDiskFault, writeFailure } from './store-errors.js';
 export {
   ensureFolder,
+  FORMAT_VERSION,
   isStoreFolder,
+  makeFolders,
+  segmentName,
+  syncFolder,
   newSpoolPath,
   rejectsDraftPath,
   scratchPath,
   spillPath,
   tierPath,
 } from './catalogue/store-folder.js';
-export { sizeOnDisk } from './catalogue/stored-files.js';
-export { readRange, StoreReader, type FilterSource } from './cache/store-reader.js';
+export type { Grouping } from './catalogue/catalogue-records.js';
+export { filesOf, sizeOnDisk, type FileRef, type StoredFile } from './catalogue/stored-files.js';
+export { checkedPieces } from './maintenance/checked-pieces.js';
+export type { LoadedPart, PartKind } from './cache/part-cache.js';
+export { bytesOf } from './segment/section-codec.js';
+export { FIRST_FILTER_PART, readRange, siftRows, StoreReader, type FilterSource } from './cache/store-reader.js';
 export { sortTerms, writeDictionary } from './segment/write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './segment/write-segment.js';
 export { deleteQuads } from './write/delete-quads.js';

@@ -7,6 +7,33 @@ export interface Extent {
   readonly checksum: number;
 }
 
+/** In a published store, a file is a sequence of objects. Each is named by the hash of its contents. */
+export type ObjectPart = readonly [object: string, length: number];
+
+/** The published filters of one shape in a run of groups: `2 ** sliceBits` slices, each with a seal from `seed`. */
+export interface SlicedObject {
+  readonly object: string;
+  readonly sliceBits: number;
+  readonly sliceBytes: number;
+  readonly seed: number;
+}
+
+/** Groups whose filters were published together. */
+export interface FilterRun {
+  readonly members: number;
+  readonly shapes: readonly SlicedObject[];
+}
+
+/** A published filter's header, its share of cells that are not zero, and the place of its cells in each slice. */
+export interface FilterShare {
+  readonly cellBits: number;
+  readonly cells: number;
+  readonly hashes: number;
+  readonly keys: number;
+  readonly fill: number;
+  readonly offset: number;
+}
+
 /** What the catalogue records of one group and its segment. */
 export interface SegmentInfo {
   readonly id: number;
@@ -26,6 +53,9 @@ export interface SegmentInfo {
   /** The tombstones, oldest first: four term ids for a deleted quad, or three zeros and the name of a deleted graph. */
   readonly deletions?: Int32Array;
   readonly deletedQuads?: number;
+  /** In a published store: the file, and the filters by shape. */
+  readonly objects?: readonly ObjectPart[];
+  readonly filters?: { readonly run: FilterRun; readonly shares: readonly FilterShare[] };
 }
 
 /** One file of a global index. Its id comes from the same counter as those of segments. */
@@ -38,6 +68,8 @@ export interface TierInfo {
   readonly lastSegment: number;
   /** A tier that is not stored has these bytes for its file. */
   readonly inline?: Uint8Array;
+  /** The file, in a published store. */
+  readonly objects?: readonly ObjectPart[];
 }
 
 /** An index in store-wide ids of the triples of one graph, or of the union of all graphs. */
@@ -113,6 +145,9 @@ export const EMPTY_SNAPSHOT: Snapshot = {
 
 /** Starts the labels of the blank nodes of one reading. */
 export const blankPrefixOf = (reading: number): string => `b${reading.toString(36)}_`;
+
+export const sectionPosition = ({ sections }: Pick<SegmentInfo, 'sections'>, section: number): number =>
+  sections.slice(0, section).reduce((sum, { length }) => sum + length, 0);
 
 export function inlineFilter({ inline, filterBytes }: SegmentInfo, shape: number): Uint8Array {
   const { bytes, filterLengths } = inline!;

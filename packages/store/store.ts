@@ -6,7 +6,7 @@ import type { Explanation } from '../engine/index.js';
 import { pendingSegments, type IndexOptions, type IndexSummary } from '../indexer/index.js';
 import { checkIriOption, DEFAULT_GRAPH, type GraphFormat, type Term, KnownPrefixes } from '../rdf/index.js';
 import type { Operation, Query } from '../sparql/index.js';
-import { backUp, Catalogue, countNamedGraphs, countQuads, sizeOnDisk } from '../storage/index.js';
+import { backUp, Catalogue, countNamedGraphs, countQuads } from '../storage/index.js';
 import { countMatchingQuads, matchingQuads } from './api/match.js';
 import {
   Navigation,
@@ -31,6 +31,8 @@ import type {
   ExplainOptions,
   OpenOptions,
   PatternTerm,
+  PublishOptions,
+  PublishResult,
   QuadStream,
   QueryOptions,
   QueryResult,
@@ -40,6 +42,9 @@ import type {
   UpdateOptions,
   UpdateSummary,
 } from './api/types.js';
+import type { Backend } from './backends/backend.js';
+import { isPublished, readOnly } from './backends/is-published.js';
+import { localBackend } from './backends/local-backend.js';
 import { Inspection } from './inspection/inspection.js';
 import type { Format, Head, InspectRequest, InspectResults } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
@@ -49,44 +54,69 @@ import { Writes, type Upload } from './write/writes.js';
 /** A smaller store needs no warm-up: even code that is not compiled yet answers at once. */
 const MIN_WARM_UP_QUADS = 100_000;
 
-/** A quad store in a folder. One process has it open at a time. Failures that a user can act on are `RiqError`s. */
+/**
+ * A quad store: in a folder, which one process has open at a time, or published, which any number may read. Failures that
+ * a user can act on are `RiqError`s.
+ */
 export class Store {
   /** @internal */
   readonly inspection: Inspection;
-  readonly #catalogue: Catalogue;
+  readonly #backend: Backend;
+  /** A published store has neither. */
+  readonly #own: { readonly catalogue: Catalogue; readonly writes: Writes } | undefined;
   readonly #pool: QueryPool;
   readonly #defaults: OpenOptions;
-  readonly #writes: Writes;
+
   readonly #navigation: Navigation;
   /** Work outside the queue of writes for which the catalogue must stay open. */
   readonly #inFlight = new Set<Promise<unknown>>();
   #closing: Promise<void> | undefined;
 
-  private constructor(catalogue: Catalogue, pool: QueryPool, defaults: OpenOptions) {
-    this.#catalogue = catalogue;
+  private constructor(backend: Backend, catalogue: Catalogue | undefined, pool: QueryPool, defaults: OpenOptions) {
+    this.#backend = backend;
     this.#pool = pool;
     this.#defaults = defaults;
-    this.#writes = new Writes(catalogue, pool, defaults);
-    this.#navigation = new Navigation(pool, this.#writes, defaults);
-    this.inspection = new Inspection(catalogue, (request) => this.#inspect(request));
+    this.#own = catalogue && { catalogue, writes: new Writes(catalogue, pool, defaults) };
+    this.#navigation = new Navigation(pool, () => this.#writable().writes, defaults);
+    this.inspection = new Inspection(backend, (request) => this.#inspect(request));
   }
 
-  static async open(folder: string, options: OpenOptions = {}): Promise<Store> {
+  /** `address` is a store's folder, or a published store: an `s3://`, `https://` or `http://` URL, or a folder. */
+  static async open(address: string, options: OpenOptions = {}): Promise<Store> {
     const settings = poolSettings(options);
     checkDefaults(options);
-    const catalogue = await Catalogue.open(resolve(folder), options.create ?? false);
+    const catalogue = isPublished(address)
+      ? undefined
+      : await Catalogue.open(resolve(address), options.create ?? false);
+    const backend = catalogue
+      ? localBackend(catalogue)
+      : await (await import('./backends/published-backend.js')).publishedBackend(address, options);
     try {
-      return new Store(catalogue, new QueryPool(catalogue, settings), options);
+      return new Store(backend, catalogue, new QueryPool(backend, settings), options);
     } catch (error) {
-      await catalogue.close();
+      await backend.close(false);
       throw error;
     }
   }
 
+  /** Uploads what a published store lacks of this one as it is now, and commits it. Queries and writes go on. */
+  async publish(destination: string, options: PublishOptions = {}): Promise<PublishResult> {
+    const { catalogue } = this.#writable();
+    const s3 = options.s3 ?? this.#defaults.s3;
+    return this.#beforeClosing(
+      import('./write/publishing.js').then(({ publishTo }) => publishTo(destination, catalogue, { ...options, s3 })),
+    );
+  }
+
+  /** Moves a published store on to its newest commit at once. Any other store is always at its newest. */
+  async refresh(): Promise<void> {
+    this.#checkOpen();
+    await this.#backend.refresh?.();
+  }
+
   /** Adds files, folders or standard input (`-`) to the store, all or nothing. Running queries do not see the change. */
   async index(paths: string | readonly string[], options: IndexOptions = {}): Promise<IndexSummary> {
-    this.#checkOpen();
-    return this.#writes.index([paths].flat(), options);
+    return this.#writable().writes.index([paths].flat(), options);
   }
 
   /** Runs a request of SPARQL Update, all or nothing. It is on the disk when the promise resolves. */
@@ -94,40 +124,37 @@ export class Store {
     this.#checkOpen();
     if (typeof text !== 'string')
       throw new RiqError('INVALID_OPTION', `An update must be a string, not ${typeof text}.`);
-    return this.#writes.update({ text, base: options.base }, options);
+    return this.#writable().writes.update({ text, base: options.base }, options);
   }
 
   /** Runs an update that is given as algebra. @internal */
   async apply(operations: readonly Operation[], options: UpdateOptions = {}): Promise<UpdateSummary> {
-    this.#checkOpen();
-    return this.#writes.update(operations, options);
+    return this.#writable().writes.update(operations, options);
   }
 
   /** @internal */
   async upload(upload: Upload): Promise<UpdateSummary & { created: boolean }> {
-    this.#checkOpen();
-    return this.#beforeClosing(this.#writes.upload(upload));
+    return this.#beforeClosing(this.#writable().writes.upload(upload));
   }
 
   /** @internal */
   async hasGraph(graph: Term): Promise<boolean> {
     this.#checkOpen();
-    if (graph === DEFAULT_GRAPH || this.#catalogue.snapshot.spreadGraphs.has(graph)) return true;
+    if (graph === DEFAULT_GRAPH || this.#backend.snapshot.spreadGraphs.has(graph)) return true;
     return (await this.#inspect({ topic: 'location', graph })).length > 0;
   }
 
   /** Regroups all that updates have touched, and frees the space of deleted quads. Otherwise that happens bit by bit. */
   async compact(options: { readonly signal?: AbortSignal } = {}): Promise<CompactionSummary> {
-    this.#checkOpen();
-    return this.#writes.compact(options.signal);
+    return this.#writable().writes.compact(options.signal);
   }
 
   /** Reads the whole store from the disk, and reports all that is wrong with it. Queries and writes go on. */
   async check(options: { readonly signal?: AbortSignal } = {}): Promise<CheckReport> {
     this.#checkOpen();
-    const { segments } = this.#catalogue.snapshot;
+    const { segments } = this.#backend.snapshot;
     const found = await Promise.all([
-      this.#beforeClosing(this.#catalogue.faults()),
+      this.#beforeClosing(this.#backend.faults()),
       this.#inspect({ topic: 'faults' }, options.signal),
     ]);
     return { quads: countQuads(segments), groups: segments.length, faults: found.flat() };
@@ -138,7 +165,9 @@ export class Store {
     this.#checkOpen();
     if (typeof folder !== 'string' || folder === '')
       throw new RiqError('INVALID_OPTION', 'A backup needs the path of a folder.');
-    const { snapshot, bytes } = await this.#beforeClosing(backUp(this.#catalogue, resolve(folder), options.signal));
+    const { snapshot, bytes } = await this.#beforeClosing(
+      backUp(this.#writable().catalogue, resolve(folder), options.signal),
+    );
     return { quads: countQuads(snapshot.segments), bytes };
   }
 
@@ -226,18 +255,18 @@ export class Store {
 
   /** Starts all query threads and has them compile their code while they are idle, as befits a server. @internal */
   async warmUp(): Promise<void> {
-    if (countQuads(this.#catalogue.snapshot.segments) < MIN_WARM_UP_QUADS) return;
+    if (countQuads(this.#backend.snapshot.segments) < MIN_WARM_UP_QUADS) return;
     await this.#pool.warmUp(runSettings({}, this.#defaults));
   }
 
   async stats(): Promise<Stats> {
     this.#checkOpen();
-    const { snapshot, folder } = this.#catalogue;
+    const { snapshot } = this.#backend;
     return {
       quads: countQuads(snapshot.segments),
       graphs: countNamedGraphs(snapshot),
       groups: snapshot.segments.length,
-      bytes: await this.#beforeClosing(sizeOnDisk(folder)),
+      ...(await this.#beforeClosing(this.#backend.stats())),
       filterBytes: snapshot.segments.reduce((sum, { filterBytes }) => sum + filterBytes, 0),
       pendingCompaction: {
         groups: pendingSegments(snapshot).length,
@@ -250,7 +279,7 @@ export class Store {
   /** Throws if the store's files are gone or have been replaced. It is cheap enough for a health check. @internal */
   async checkPresent(): Promise<void> {
     this.#checkOpen();
-    await this.#beforeClosing(this.#catalogue.checkPresent());
+    await this.#beforeClosing(this.#backend.checkPresent());
   }
 
   /** The prefixes that need no declaration, with their namespaces. @internal */
@@ -258,9 +287,14 @@ export class Store {
     return KnownPrefixes.with(runSettings({}, this.#defaults).prefixes).namespaces;
   }
 
-  /** A path that leads to the store's folder until it is closed. @internal */
-  get root(): string {
-    return this.#catalogue.folder.root;
+  /** A path that leads to the store's folder until it is closed. A published store has none. @internal */
+  get root(): string | undefined {
+    return this.#own?.catalogue.folder.root;
+  }
+
+  /** @internal */
+  checkWritable(): void {
+    this.#writable();
   }
 
   /** Closes the store, and deletes it if nothing has ever been written to it. @internal */
@@ -276,10 +310,9 @@ export class Store {
   async #close(removeIfUnused: boolean): Promise<void> {
     // An upload that is still arriving has yet to join the queue of writes.
     await Promise.allSettled(this.#inFlight);
-    await this.#writes.close();
+    await this.#own?.writes.close();
     await this.#pool.close();
-    await this.#catalogue.discardRetired();
-    await this.#catalogue.close(removeIfUnused);
+    await this.#backend.close(removeIfUnused);
   }
 
   #beforeClosing<Result>(work: Promise<Result>): Promise<Result> {
@@ -314,6 +347,12 @@ export class Store {
     this.#checkOpen();
     const reply = this.#pool.submit({ type: 'inspect', request, settings: runSettings({}, {}) }, undefined, signal);
     return ((await reply.started()) as Head & { type: 'inspect' }).result as InspectResults[Request['topic']];
+  }
+
+  #writable(): { readonly catalogue: Catalogue; readonly writes: Writes } {
+    this.#checkOpen();
+    if (this.#own) return this.#own;
+    throw readOnly(this.#backend.folder.name);
   }
 
   #checkOpen(): void {

@@ -59,15 +59,17 @@ export class StoreBuilder {
   private store?: Store;
   private latest?: { readonly data: Data; readonly built: BuiltStore };
 
-  constructor(private readonly isInFormat1 = false) {}
+  /** With `publishedAt`, the store is published to a folder, and read at the address that this gives for it. */
+  constructor(private readonly options: { isInFormat1?: boolean; publishedAt?: (folder: string) => string } = {}) {}
 
   async build(data: Data): Promise<BuiltStore> {
     if (this.latest?.data === data) return this.latest.built;
     await this.remove();
     const folder = (this.folder = await mkdtemp(join(tmpdir(), 'riq-property-')));
     const path = join(folder, 'store');
-    if (this.isInFormat1) await emptyInFormat1(path);
-    const writer = this.isInFormat1 ? process.env.RIQ_WRITER : undefined;
+    const { isInFormat1, publishedAt } = this.options;
+    if (isInFormat1) await emptyInFormat1(path);
+    const writer = isInFormat1 ? process.env.RIQ_WRITER : undefined;
     const catalogue = writer ? undefined : await Catalogue.open(path, true);
     for (const [index, { quads, groupSize, segmentQuads, tiers, isInserted, deleted = [] }] of data.entries()) {
       if (isInserted) continue;
@@ -81,14 +83,22 @@ export class StoreBuilder {
         await new Indexer(catalogue).index([file], { groupSize }, { ...tiers, ...(segmentQuads && { segmentQuads }) });
     }
     await catalogue?.close();
-    const store = (this.store = await Store.open(path, {
+    let store = (this.store = await Store.open(path, {
       workers: 0,
       cache: 1 << 24,
       indexLimits: data[0]?.tiers,
     }));
     await store.apply(updatesOf(data));
     const { format } = JSON.parse(await readFile(join(path, 'riq.json'), 'utf8'));
-    if (this.isInFormat1 && format !== 1) throw new Error(`The store has gone over to format ${format}`);
+    if (isInFormat1 && format !== 1) throw new Error(`The store has gone over to format ${format}`);
+    if (publishedAt) {
+      const published = join(folder, 'published');
+      await store.publish(published).finally(() => store.close());
+      const address = publishedAt(published);
+      // A web server on this thread could not answer a query that blocks it.
+      const reading = { workers: address === published ? 0 : 1, cache: 1 << 24, cacheDir: join(folder, 'cache') };
+      store = this.store = await Store.open(address, reading);
+    }
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);
     const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };

@@ -1,8 +1,11 @@
 import fc from 'fast-check';
+import { tmpdir } from 'node:os';
+import { relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { optimize, PASSES, type PassName } from '../../packages/engine/optimizer/optimizer.js';
 import { parseQuery } from '../../packages/sparql/index.js';
 import { BATCH_ROWS } from '../../packages/storage/index.js';
+import { httpServers, staticFiles } from '../published/web-server.js';
 import { leavesChoice, type Answer } from '../reference/index.js';
 import { StoreBuilder, type BuiltStore } from './built-store.js';
 import type { Size } from './data.js';
@@ -116,6 +119,8 @@ async function checkRandomQueries(
   return sizes;
 }
 
+const listen = httpServers();
+
 const shareAbove = (sizes: readonly number[], bound: number) =>
   sizes.filter((size) => size > bound).length / sizes.length;
 
@@ -159,7 +164,7 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
   }
 
   test('a store of format 1 answers as the reference does', async () => {
-    const builder = new StoreBuilder(true);
+    const builder = new StoreBuilder({ isInFormat1: true });
     const sizes = await checkRandomQueries(
       'small',
       cases / 2,
@@ -167,6 +172,27 @@ describe(`random queries with RIQ_SEED=${seed}`, { timeout: scaled ? 0 : 300_000
       agreesWithReference,
       true,
       false,
+      builder,
+    );
+    expect(shareAbove(sizes, 0)).toBeGreaterThan(0.6);
+  });
+
+  test.each([
+    ['in a folder', 'small', cases / 2, false],
+    ['in a folder, with global indexes', 'small', cases / 4, true],
+    ['on a web server', 'large', Math.max(25, cases / 100), true],
+  ] as const)('a published store %s answers as the reference does', async (where, size, count, hasTiers) => {
+    const origin = where.includes('web') ? await listen(staticFiles(tmpdir()).handler) : '';
+    const builder = new StoreBuilder({
+      publishedAt: (folder) => (origin ? `${origin}/${relative(tmpdir(), folder)}` : folder),
+    });
+    const sizes = await checkRandomQueries(
+      size,
+      count,
+      seed * 1000 + where.length,
+      agreesWithReference,
+      true,
+      hasTiers,
       builder,
     );
     expect(shareAbove(sizes, 0)).toBeGreaterThan(0.6);

@@ -149,6 +149,8 @@ export function ExplanationView({ explanation, groups }: Explained): VNode {
     analysis &&
       `The query opened ${counted(analysis.groupsOpened.length, 'group')}, read ${analysis.bytesRead > 0 ? bytes(analysis.bytesRead) : 'nothing'} from disk ` +
         `and gave ${counted(analysis.rows, 'row')} in ${duration(analysis.milliseconds)}.`,
+    analysis?.fetched &&
+      `It fetched ${bytes(analysis.fetched.bytes)} in ${counted(analysis.fetched.requests, 'request')}.`,
   ];
   return (
     <>

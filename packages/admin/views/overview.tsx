@@ -67,6 +67,14 @@ function Cache({ stats: { cache } }: { stats: Stats }): VNode {
   );
 }
 
+function Published({ published: { commit, fetched } }: { published: NonNullable<Stats['published']> }): VNode {
+  return (
+    <Card title="Published store" note="It is read where it lies, and new commits are followed.">
+      <p>{`Commit ${count(commit)}. ${bytes(fetched.bytes)} fetched in ${counted(fetched.requests, 'request')} since the start.`}</p>
+    </Card>
+  );
+}
+
 function Compaction({
   stats: {
     pendingCompaction: { groups, deletedQuads },
@@ -114,7 +122,7 @@ function Contents({ stats }: { stats: Stats }): VNode {
             <div class="rows">
               <Disk stats={stats} disk={disk} />
               <Cache stats={stats} />
-              <Compaction stats={stats} />
+              {stats.published ? <Published published={stats.published} /> : <Compaction stats={stats} />}
             </div>
           </div>
           <Filters />

@@ -11,6 +11,8 @@ export interface WebResponse {
   readonly body: Readable;
   /** A header's value, or the empty string if it is absent. */
   header(name: string): string;
+  /** Gives up what has not been read. A short rest is drained, which keeps the connection. */
+  discard(): void;
 }
 
 let client: { readonly settings: string; readonly agent: Dispatcher } | undefined;
@@ -48,29 +50,53 @@ function userAgent({ contact }: RemotePolicy): string {
  * Sends one request, through the proxy that the environment names. Node's `fetch` would not do: it has time limits of
  * its own, knows no proxy, and takes compressed data that is cut off for whole.
  */
-export async function send(
+export function send(
   url: URL,
   accept: string,
   form: URLSearchParams | undefined,
   policy: RemotePolicy,
   signal: AbortSignal,
 ): Promise<WebResponse> {
+  const type = form && 'application/x-www-form-urlencoded;charset=UTF-8';
+  return request(
+    url,
+    { accept, 'accept-encoding': 'gzip, br', 'content-type': type },
+    form?.toString(),
+    policy,
+    0,
+    signal,
+  );
+}
+
+/** A GET of bytes as they are stored, which fails if the server is silent for so many milliseconds. */
+export function getBytes(
+  url: URL,
+  headers: IncomingHttpHeaders,
+  policy: RemotePolicy,
+  patience: number,
+  signal: AbortSignal,
+): Promise<WebResponse> {
+  return request(url, { ...headers, 'accept-encoding': 'identity' }, undefined, policy, patience, signal);
+}
+
+async function request(
+  url: URL,
+  ownHeaders: IncomingHttpHeaders,
+  body: string | undefined,
+  policy: RemotePolicy,
+  patience: number,
+  signal: AbortSignal,
+): Promise<WebResponse> {
   const agent = await agentFor(policy);
   signal.throwIfAborted();
-  const headers: IncomingHttpHeaders = {
-    accept,
-    'accept-encoding': 'gzip, br',
-    'user-agent': userAgent(policy),
-    authorization: authorizationFor(url, policy),
-    'content-type': form && 'application/x-www-form-urlencoded;charset=UTF-8',
-  };
+  const headers = { ...ownHeaders, 'user-agent': userAgent(policy), authorization: authorizationFor(url, policy) };
   const response = await new Promise<Dispatcher.ResponseData>((resolve, reject) => {
     // The library heeds the signal only once it has a connection.
     const onAbort = (): void => reject(signal.reason as Error);
     signal.addEventListener('abort', onAbort);
-    const target = { origin: url.origin, path: url.pathname + url.search, method: form ? 'POST' : 'GET' };
+    const target = { origin: url.origin, path: url.pathname + url.search, method: body === undefined ? 'GET' : 'POST' };
     agent
-      .request({ ...target, headers, body: form?.toString(), signal, headersTimeout: 0, bodyTimeout: 0 })
+      .request({ ...target, headers, body, signal, headersTimeout: patience, bodyTimeout: patience })
       .finally(() => signal.removeEventListener('abort', onAbort))
       .then(resolve, reject);
   });
@@ -79,5 +105,6 @@ export async function send(
     // A reader still gets the error.
     body: response.body.on('error', () => undefined),
     header: (name) => [response.headers[name] ?? []].flat().join(', '),
+    discard: () => void response.body.dump().catch(() => undefined),
   };
 }

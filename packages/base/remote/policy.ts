@@ -39,6 +39,9 @@ export class RemoteError extends RiqError {
   }
 }
 
+/** Whether an address is a URL, and not a path. */
+export const isUrl = (address: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(address);
+
 const SCHEMES = ['http:', 'https:', 'file:'];
 
 function flawOf(url: URL): string | undefined {

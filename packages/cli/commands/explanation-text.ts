@@ -45,13 +45,14 @@ function operatorCells(analyzed: AnalyzedOperator, indent: string): string[][] {
 }
 
 function analysisLines(analysis: Analysis): string[] {
-  const { rows, milliseconds, rowsRead, bytesRead, groupsOpened, groupsMatched, operators } = analysis;
+  const { rows, milliseconds, rowsRead, bytesRead, fetched, groupsOpened, groupsMatched, operators } = analysis;
   const table = [['Estimated', 'Rows', 'ms', 'Operator'], ...operators.flatMap((each) => operatorCells(each, ''))];
   const widths = [0, 1, 2].map((at) => table.reduce((widest, cells) => Math.max(widest, cells[at].length), 0));
   const groups = `opened ${counted(groupsOpened.length, 'group')}, matched in ${formatCount(groupsMatched.length)}`;
   return [
     '',
     `It gave ${counted(rows, 'row')} in ${milliseconds.toFixed(1)} ms, ${groups} and read ${formatBytes(bytesRead)}`,
+    ...(fetched ? [`It fetched ${formatBytes(fetched.bytes)} in ${counted(fetched.requests, 'request')}`] : []),
     `Its scans returned ${counted(rowsRead, 'row')}`,
     '',
     ...table.map((cells) => `  ${cells.map((cell, at) => cell.padStart(widths[at] ?? 0)).join('  ')}`),

@@ -6,7 +6,7 @@ import type { CommandStore } from '../control/calls.js';
 import { counted, formatBytes, formatCount, printable, say, warn } from '../output.js';
 import { remoteOptions, type RemoteFlags } from '../query-settings.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
-import { ProgressDisplay } from './index-progress.js';
+import { terminalProgress } from './progress-display.js';
 
 interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags {
   readonly store: string;
@@ -19,11 +19,6 @@ const MAX_NAMED_FILES = 3;
 const MAX_BROKEN_FILES = 20;
 
 const now = (): number => performance.now() / 1000;
-
-function terminalColumns(): number | undefined {
-  // A terminal whose size was never set reports 0.
-  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? process.stderr.columns || 80 : undefined;
-}
 
 function skippedText({ count: all, causes, file, brokenFiles = [] }: Rejected): string {
   const count = all - brokenFiles.length;
@@ -94,7 +89,7 @@ export async function index(inputs: string[], flags: IndexFlags): Promise<void> 
   const newFolders = missingFolders(resolve(dir));
   const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
-    const display = new ProgressDisplay({ columns: terminalColumns, now, write: say });
+    const display = terminalProgress();
     const onProgress = (progress: IndexProgress): void => display.update(progress);
     let summary: IndexSummary;
     try {

@@ -16,10 +16,19 @@ function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<
   return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);
 }
 
-function statsText({ quads, graphs, groups, bytes, filterBytes, pendingCompaction: pending }: Stats): string {
+function statsText({
+  quads,
+  graphs,
+  groups,
+  bytes,
+  filterBytes,
+  pendingCompaction: pending,
+  published,
+}: Stats): string {
   const size = (total: number): string =>
     formatBytes(total) + (quads > 0 ? ` (${(total / quads).toFixed(1)} bytes a quad)` : '');
   return [
+    ...(published ? [`Commit        ${formatCount(published.commit)}`] : []),
     `Quads         ${formatCount(quads)}`,
     `Named graphs  ${formatCount(graphs)}`,
     `Groups        ${formatCount(groups)}`,

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { counted, Failure, formatBytes, jsonText, print, printable, say } from '../output.js';
+import { openOptions, type SettingFlags } from '../query-settings.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 
-export function check(flags: { store: string; json?: boolean }): Promise<void> {
-  return withStore(flags.store, { workers: 0 }, [], async (store) => {
+export function check(flags: SettingFlags & { json?: boolean }): Promise<void> {
+  return withStore(flags.store, { ...openOptions(flags), workers: 0 }, [], async (store) => {
     const report = await store.check();
     const { quads, groups, faults } = report;
     const lines =

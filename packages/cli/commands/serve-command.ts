@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { RiqError, systemCause } from '../../base/index.js';
-import type { LogLevel } from '../../server/index.js';
+import type { Log, LogLevel } from '../../server/index.js';
+import type { OpenOptions } from '../../store/index.js';
 import { answerCommands } from '../control/control-server.js';
 import { Failure, printable, say } from '../output.js';
 import { openOptions, type SettingFlags } from '../query-settings.js';
@@ -47,6 +48,17 @@ async function readToken(file: string | undefined, variable: string): Promise<st
   throw new RiqError('INVALID_OPTION', `The token in ${file ?? variable} ${fault}.`);
 }
 
+/** A failure is logged once, however many looks for a new commit it spoils. */
+function refreshLogger(log: Log): NonNullable<OpenOptions['onRefresh']> {
+  let lastCause: string | undefined;
+  return (outcome) => {
+    const cause = 'error' in outcome ? systemCause(outcome.error) : undefined;
+    if ('commit' in outcome) log.write('info', 'new commit', outcome);
+    else if (cause !== lastCause) log.write('error', 'refresh', { error: cause });
+    lastCause = cause;
+  };
+}
+
 export async function serve(flags: ServeFlags): Promise<void> {
   const {
     store: dir,
@@ -84,10 +96,18 @@ export async function serve(flags: ServeFlags): Promise<void> {
   // Bad options fail here, before the wait for the store's lock.
   checkAccessOptions(options);
   const onCompactionFailure = (error: unknown): void => log.write('error', 'compaction', { error: systemCause(error) });
-  const opening = { ...openOptions(flags), create: allowUpdates, onCompactionFailure };
+  const refresh = flags.refresh === 0 ? Infinity : flags.refresh;
+  const opening = {
+    ...openOptions(flags),
+    create: allowUpdates,
+    onCompactionFailure,
+    refresh,
+    onRefresh: refreshLogger(log),
+  };
   leaveRoomInHeaps();
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
     if (!(store instanceof Store)) throw new Failure(`Another server holds ${dir}: stop it, or serve a copy.`);
+    if (allowUpdates) store.checkWritable();
     await store.warmUp();
     compileAtFirstUse();
     const server = await startServer(store, options).catch((error: NodeJS.ErrnoException) => {
@@ -97,7 +117,8 @@ export async function serve(flags: ServeFlags): Promise<void> {
     });
     const onFailure = (error: unknown): void => log.write('error', 'command socket', { error: systemCause(error) });
     // Without the socket, the endpoint is still of use, and commands wait for the store.
-    const stopCommands = await answerCommands(store, onFailure).catch(onFailure);
+    const stopCommands =
+      store.root === undefined ? undefined : await answerCommands(store, store.root, onFailure).catch(onFailure);
     say(`Serving ${printable(dir)} at ${server.origin}/sparql\n`);
     if (!signal.aborted) await once(signal, 'abort');
     log.write('info', 'stopping');

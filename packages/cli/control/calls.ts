@@ -19,6 +19,7 @@ export const VERBS = {
   compact: 0,
   check: 0,
   backup: 1,
+  publish: 1,
 } as const;
 
 export type Verb = keyof typeof VERBS;

@@ -4,8 +4,8 @@
 import { createReadStream, realpathSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { isAbsolute } from 'node:path';
-import { errorFromRecord, RiqError, systemCause } from '../../base/index.js';
-import type { IndexOptions, NavigationRequest, OpenOptions, QuerySettings } from '../../store/index.js';
+import { errorFromRecord, RiqError, systemCause, isUrl } from '../../base/index.js';
+import type { IndexOptions, NavigationRequest, OpenOptions, PublishOptions, QuerySettings } from '../../store/index.js';
 import { VERBS, type CommandStore, type FromCommand, type FromServer, type Verb } from './calls.js';
 import { Channel } from './channel.js';
 import { connectInStore } from './store-socket.js';
@@ -24,7 +24,10 @@ function serverGone(mayHaveWritten = false): RiqError {
 }
 
 const mayWrite = (verb: Verb, [request]: readonly unknown[]): boolean =>
-  verb === 'index' || verb === 'update' || (verb === 'navigate' && (request as NavigationRequest).language === 'trial');
+  verb === 'index' ||
+  verb === 'publish' ||
+  verb === 'update' ||
+  (verb === 'navigate' && (request as NavigationRequest).language === 'trial');
 
 /** Reads the command's own inputs as the server asks for them. */
 function inputReader(): (stream: string) => Promise<FromCommand> {
@@ -85,7 +88,7 @@ async function call(
 
 /** Returns a proxy for the store, or undefined if no server holds it. */
 export async function servedStore(dir: string, options: OpenOptions): Promise<CommandStore | undefined> {
-  const probe = await connectInStore(dir);
+  const probe = isUrl(dir) ? undefined : await connectInStore(dir);
   if (!probe) return undefined;
   probe.destroy();
   // A symbolic link could be pointed at another store between two calls.
@@ -115,6 +118,12 @@ export async function servedStore(dir: string, options: OpenOptions): Promise<Co
       const copies = Object.fromEntries(Object.entries(contexts).map(([url, path]) => [url, forServer(path)]));
       const streams = [...paths, ...Object.values(copies)].filter((path) => path === '-' || OWN_PATH.test(path));
       return invoke('index', [paths, { ...rest, contexts: copies, rejects: rejects && absolute(rejects) }], streams);
+    },
+    async publish(destination: string, rest: PublishOptions) {
+      // The server has another working folder, and other credentials or none.
+      const isS3 = /^s3:/i.test(destination);
+      const s3 = isS3 ? await (await import('../../published/index.js')).s3SettingsFor(destination) : undefined;
+      return invoke('publish', [isUrl(destination) ? destination : absolute(destination), { ...rest, s3 }]);
     },
     close: () => Promise.resolve(),
   } as CommandStore;

@@ -94,6 +94,7 @@ class Session {
  */
 export async function answerCommands(
   store: Store,
+  root: string,
   onFailure: (error: unknown) => void,
 ): Promise<(graceMs: number) => Promise<void>> {
   if (!hasStoreSockets()) return () => Promise.resolve();
@@ -106,11 +107,11 @@ export async function answerCommands(
       ended.then(() => sessions.delete(session)),
     );
   });
-  await listenInStore(server, store.root);
+  await listenInStore(server, root);
   server.on('error', onFailure);
   return async (graceMs) => {
     server.close();
-    removeSocket(store.root);
+    removeSocket(root);
     const deadline = setTimeout(() => sessions.forEach((_, session) => session.stop()), graceMs);
     await Promise.all(sessions.values());
     clearTimeout(deadline);

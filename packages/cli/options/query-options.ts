@@ -19,8 +19,15 @@ const morePrefixes = (path: string, earlier: Record<string, string> | undefined)
   ...readPrefixes(path),
 });
 
+/** For the commands that can read a published store. */
+export function withDiskCache(command: Command): Command {
+  return withIdentity(command)
+    .option('--cache-dir <dir>', 'where what is fetched from a published store is kept (default: ~/.cache/riq)')
+    .option('--cache-disk <size>', 'the most that is kept there (default: 10G)', size);
+}
+
 export function withLimits(command: Command, defaultTimeout?: number): Command {
-  return command
+  return withDiskCache(command)
     .option('--prefixes <file>', 'predeclare the PREFIX or @prefix lines of any file; repeatable', morePrefixes)
     .option('--no-filter', 'run on every group, without pruning')
     .option('--timeout <seconds>', 'fail a query that runs longer; 0 for no limit', seconds, defaultTimeout)
@@ -32,7 +39,7 @@ export function withLimits(command: Command, defaultTimeout?: number): Command {
 }
 
 export const withQuerySettings = (command: Command, defaultTimeout?: number): Command =>
-  withIdentity(withLimits(withUnion(command), defaultTimeout));
+  withLimits(withUnion(command), defaultTimeout);
 
 export function withQueryText(command: Command): Command {
   return withQuerySettings(

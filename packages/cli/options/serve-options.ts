@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { MEMORY_DEFAULT, withQuerySettings } from './query-options.js';
-import { hostNames, origins, size, urlPrefixes, wholeNumber } from './values.js';
+import { hostNames, origins, seconds, size, urlPrefixes, wholeNumber } from './values.js';
 
 export function withServeOptions(command: Command): Command {
   return withQuerySettings(command, 60)
@@ -12,6 +12,11 @@ export function withServeOptions(command: Command): Command {
       new Option('--max-upload <size>', 'the largest body that /store takes').argParser(size).default(2 ** 30, '1G'),
     )
     .option('--memory <size>', `memory for parsing and indexing uploads, and for compaction ${MEMORY_DEFAULT}`, size)
+    .option(
+      '--refresh <seconds>',
+      'how often to look for a new commit of a published store; 0 for never (default: 2)',
+      seconds,
+    )
     .option('--backup-folder <dir>', 'let the admin page make backups, each in a new folder below this one')
     .option('--workers <count>', 'threads that run queries (default: one for each core, up to 8)', wholeNumber(1))
     .option('--max-queries <count>', 'queries that run at once; four times as many may wait', wholeNumber(1), 32)

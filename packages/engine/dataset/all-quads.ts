@@ -5,6 +5,7 @@ import { GraphSet } from './graph-set.js';
 /** Every quad of the snapshot, graph by graph within each segment. Given a graph, only its triples, without its name. */
 export function* allQuads(run: QueryRun, only?: Term): Iterable<readonly Quad[]> {
   const graphs = new GraphSet(run, only === undefined ? 'all' : [only], true);
+  run.reader.expect?.(() => graphs.segments);
   for (const info of graphs.segments) {
     const segment = run.open(info);
     const source = graphs.sourceIn(segment, true);

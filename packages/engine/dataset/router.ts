@@ -47,7 +47,20 @@ export class Router {
   *route<Item>(items: readonly Item[], segmentOf: (item: Item) => SegmentInfo): Iterable<[Item, Int32Array]> {
     const narrowed = items.length > 1 ? Homes.of(this.run)?.ofRows([...this.required]) : undefined;
     const listed = narrowed && Array.from(narrowed.keys(), ({ id }) => itemWith(id, items, segmentOf));
-    for (const item of listed ?? items) {
+    const routed = this.probed(listed ?? items, segmentOf, narrowed);
+    const { reader } = this.run;
+    // Probing all groups first tells a store that is far away which of them to fetch together.
+    const all = reader.expect && [...routed];
+    if (all && all.length > 1) reader.expect!(() => all.map(([item]) => segmentOf(item)));
+    yield* all ?? routed;
+  }
+
+  private *probed<Item>(
+    items: readonly (Item | undefined)[],
+    segmentOf: (item: Item) => SegmentInfo,
+    narrowed: ReturnType<Homes['ofRows']>,
+  ): Iterable<[Item, Int32Array]> {
+    for (const item of items) {
       if (item === undefined) continue;
       const some = narrowed?.get(segmentOf(item));
       const rows = this.rowsFor(segmentOf(item), typeof some === 'object' ? Int32Array.from(some) : undefined);

@@ -13,6 +13,8 @@ export interface Analysis {
   readonly rowsRead: number;
   /** The bytes of segments and filters that were not in the cache. */
   readonly bytesRead: number;
+  /** For a store in S3 or on the web: what was not in the disk cache either, with what was fetched ahead. */
+  readonly fetched?: { readonly bytes: number; readonly requests: number };
   readonly groupsOpened: readonly number[];
   /** The groups in which a block had solutions, or a look-up through the merged view had matches. */
   readonly groupsMatched: readonly number[];
@@ -23,6 +25,7 @@ export interface Analysis {
 export function* analyze(query: Query, run: QueryRun): Generator<undefined, Analysis> {
   const { reader } = run;
   const record = new OperatorRecord(query.prefixes);
+  const before = reader.fetched();
   let [rows, bytesRead] = [0, -reader.bytesRead];
   for (const { length } of new Plan(query, { record, disabledPasses: run.settings.disabledPasses }).rows(run)) {
     rows += length;
@@ -30,6 +33,7 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
     yield;
     bytesRead -= reader.bytesRead;
   }
+  const after = reader.fetched();
   const operators = record.analyzedChildren();
   const ascending = (ids: ReadonlySet<number>): number[] => [...ids].sort((a, b) => a - b);
   return {
@@ -37,6 +41,8 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
     milliseconds: Number(operators.reduce((sum, { milliseconds }) => sum + milliseconds, 0).toFixed(3)),
     rowsRead: run.rowsRead,
     bytesRead: bytesRead + reader.bytesRead,
+    ...(before &&
+      after && { fetched: { bytes: after.bytes - before.bytes, requests: after.requests - before.requests } }),
     groupsOpened: ascending(run.opened),
     groupsMatched: ascending(run.matched),
     operators,

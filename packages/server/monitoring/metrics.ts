@@ -28,6 +28,12 @@ const STORE_GAUGES: readonly [name: string, help: string, read: (stats: Stats) =
   ['riq_cache_used_bytes', 'The part of the cache that is in use.', ({ cache }) => cache.used],
 ];
 
+/** Only a published store has these. */
+const FETCH_COUNTERS = [
+  ['riq_fetched_bytes_total', 'Bytes fetched from the published store.', 'bytes'],
+  ['riq_fetch_requests_total', 'Requests sent to the published store.', 'requests'],
+] as const;
+
 export class Metrics {
   private readonly registry = new Registry();
   readonly contentType = this.registry.contentType;
@@ -54,6 +60,7 @@ export class Metrics {
     gauge: new Gauge({ name, help, registers: [this.registry] }),
     read,
   }));
+  private published: { readonly commit: Gauge; readonly counters: readonly Counter[] } | undefined;
   /** Made by the first scrape, so a server that nobody watches is spared their cost. */
   private processMetrics: ProcessMetrics | undefined;
 
@@ -80,9 +87,23 @@ export class Metrics {
     (this.processMetrics ??= new ProcessMetrics(this.registry, isBusy)).update();
     const stats = await this.store.stats();
     for (const { gauge, read } of this.storeGauges) gauge.set(read(stats));
+    if (stats.published) this.setPublished(stats.published);
     for (const [state, count] of Object.entries(this.queue.sizes)) this.queries.set({ state }, count);
     for (const state of ['running', 'waiting'] as const) this.writes.set({ state }, this.writeQueue.sizes[state]);
     return this.registry.metrics();
+  }
+
+  private setPublished({ commit, fetched }: NonNullable<Stats['published']>): void {
+    const registers = [this.registry];
+    this.published ??= {
+      commit: new Gauge({ name: 'riq_store_commit', help: 'The published commit that new queries read.', registers }),
+      counters: FETCH_COUNTERS.map(([name, help]) => new Counter({ name, help, registers })),
+    };
+    this.published.commit.set(commit);
+    this.published.counters.forEach((counter, at) => {
+      counter.reset();
+      counter.inc(fetched[FETCH_COUNTERS[at][2]]);
+    });
   }
 
   private durationsOf(work: Work): Histogram<'outcome'> {

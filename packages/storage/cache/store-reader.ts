@@ -8,8 +8,9 @@ import { ByteBuffer, SLACK } from '../../base/index.js';
 import { Filter, SHAPE_COUNT, type PatternKey, type Shape } from '../../pv-index/index.js';
 import type { StoreFolder } from '../catalogue/held-folder.js';
 import { segmentName, segmentsPath } from '../catalogue/store-folder.js';
+import type { FileRef } from '../catalogue/stored-files.js';
 import { bytesOf, columnLengths, decodeSection } from '../segment/section-codec.js';
-import { inlineFilter, type SegmentInfo, type Extent } from '../snapshot.js';
+import { inlineFilter, sectionPosition, type SegmentInfo, type Extent } from '../snapshot.js';
 import { damaged, readFailure } from '../store-errors.js';
 import { BufferPool } from './buffer-pool.js';
 import { PartCache, type LoadedPart, type PartKind, type Pinned } from './part-cache.js';
@@ -19,7 +20,7 @@ import { join } from 'node:path';
 export type FilterSource = (segment: number, shape: Shape) => Uint8Array;
 
 /** Parts below this number belong to the segment itself. */
-const FIRST_FILTER_PART = 8;
+export const FIRST_FILTER_PART = 8;
 
 export class StoreReader {
   readonly cache: PartCache;
@@ -51,6 +52,15 @@ export class StoreReader {
     }));
   }
 
+  /** What this thread has had fetched over a network, if the store is read that way. */
+  fetched(): { bytes: number; requests: number } | undefined {
+    return undefined;
+  }
+
+  /** Hints for a store that is far away: the groups that will be opened in turn, and extents that will be read. */
+  expect?(list: () => readonly SegmentInfo[]): void;
+  prefetch?(file: FileRef, extents: readonly (Extent & { position: number })[]): void;
+
   pin<View, Origin>({ id, inline, isLoose }: SegmentInfo, kind: PartKind<View, Origin>, origin: Origin): Pinned<View> {
     return inline && isLoose ? this.cache.pinOwned(inline, kind, origin) : this.cache.pin(id, kind, origin);
   }
@@ -80,20 +90,17 @@ export class StoreReader {
    */
   sift(segment: SegmentInfo, shape: Shape, keys: Int32Array, rows: Int32Array): Int32Array {
     const filter = this.pin(segment, this.filterKinds[shape], segment);
-    let kept = 0;
-    for (let at = 0; at < rows.length; at++) {
-      const row = rows[at];
-      if (filter.view.count(keys[row * 2], keys[row * 2 + 1]) > 0) rows[kept++] = row;
-    }
+    const kept = siftRows(filter.view, keys, rows);
     this.cache.unpin(filter);
-    return rows.subarray(0, kept);
+    return kept;
   }
 
-  loadSection({ id, sections, inline }: SegmentInfo, section: number): LoadedPart {
-    const position = sections.slice(0, section).reduce((sum, before) => sum + before.length, 0);
+  loadSection(segment: SegmentInfo, section: number): LoadedPart {
+    const { id, sections, inline, objects } = segment;
+    const position = sectionPosition(segment, section);
     // The catalogue has checked these bytes.
     if (inline) return partOfSection(inline.bytes.subarray(position));
-    return partOfSection(this.readChecked(segmentName(id), position, sections[section]));
+    return partOfSection(this.readChecked({ name: segmentName(id), objects }, position, sections[section]));
   }
 
   newOwner(): number {
@@ -101,26 +108,41 @@ export class StoreReader {
   }
 
   /** Some bytes of a segment's or a tier's file, with slack after them. They are valid until the next read. */
-  readChecked(name: string, position: number, { length, checksum }: Extent): Uint8Array {
-    const { folder } = this;
+  readChecked(file: FileRef, position: number, extent: Extent): Uint8Array {
+    const { length } = extent;
     this.encoded.reserve(length);
     const bytes = this.encoded.bytes.subarray(0, length + SLACK);
-    let read: number;
-    try {
-      read = readRange(join(segmentsPath(folder), name), bytes.subarray(0, length), position);
-    } catch (error) {
-      throw readFailure(folder, name, error);
-    }
-    if (read < length) throw damaged(folder, `${name} is cut short`);
-    if (crc32(bytes.subarray(0, length)) !== checksum) throw damaged(folder, `${name} fails its checksum`);
+    this.fillFrom(file, position, extent, bytes.subarray(0, length));
     this.countRead(length);
     return bytes;
   }
 
-  private countRead(bytes: number): void {
+  protected fillFrom({ name }: FileRef, position: number, { length, checksum }: Extent, target: Uint8Array): void {
+    const { folder } = this;
+    let read: number;
+    try {
+      read = readRange(join(segmentsPath(folder), name), target, position);
+    } catch (error) {
+      throw readFailure(folder, name, error);
+    }
+    if (read < length) throw damaged(folder, `${name} is cut short`);
+    if (crc32(target) !== checksum) throw damaged(folder, `${name} fails its checksum`);
+  }
+
+  protected countRead(bytes: number): void {
     this.bytesRead += bytes;
     this.bufferPool.countRead(bytes);
   }
+}
+
+/** Keeps, in place, the rows whose key the filter may hold. */
+export function siftRows(filter: Filter, keys: Int32Array, rows: Int32Array): Int32Array {
+  let kept = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    if (filter.count(keys[row * 2], keys[row * 2 + 1]) > 0) rows[kept++] = row;
+  }
+  return rows.subarray(0, kept);
 }
 
 export const partOfSection = (section: Uint8Array): LoadedPart => ({

@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { type Snapshot, type Extent } from '../snapshot.js';
+import type { Extent, ObjectPart, Snapshot } from '../snapshot.js';
 import { damaged, readFailure } from '../store-errors.js';
 import type { StoreFolder } from './held-folder.js';
 import { cataloguePath, MARKER, segmentName, segmentsPath, tierName } from './store-folder.js';
@@ -13,10 +13,14 @@ function namesIn(folder: StoreFolder, path: string): Promise<string[]> {
   });
 }
 
-/** The file of a segment or a tier. */
-export interface StoredFile {
-  readonly id: number;
+/** The file of a segment or a tier. Only a published one has objects. */
+export interface FileRef {
   readonly name: string;
+  readonly objects?: readonly ObjectPart[];
+}
+
+export interface StoredFile extends FileRef {
+  readonly id: number;
   readonly sections: readonly Extent[];
 }
 
@@ -24,10 +28,10 @@ export interface StoredFile {
 export function filesOf({ segments, global }: Snapshot): StoredFile[] {
   const tiers = new Map(global?.indexes.flatMap((index) => index.tiers.map((tier) => [tier.id, tier] as const)));
   return [
-    ...[...segments, ...(global?.dropped ?? [])].flatMap(({ id, sections, inline }) =>
-      inline ? [] : [{ id, name: segmentName(id), sections }],
+    ...[...segments, ...(global?.dropped ?? [])].flatMap(({ id, sections, inline, objects }) =>
+      inline ? [] : [{ id, name: segmentName(id), sections, objects }],
     ),
-    ...Array.from(tiers.values(), ({ id, sections }) => ({ id, name: tierName(id), sections })),
+    ...Array.from(tiers.values(), ({ id, sections, objects }) => ({ id, name: tierName(id), sections, objects })),
   ];
 }
 

@@ -1,7 +1,6 @@
 /** Online backup: a verified copy of one snapshot, made while writes go on. */
 import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
 import type { Catalogue } from '../catalogue/catalogue.js';
@@ -27,9 +26,9 @@ import {
 } from '../catalogue/store-folder.js';
 import { sizeOnDisk, filesOf, type StoredFile } from '../catalogue/stored-files.js';
 import { changeBetween, EMPTY_SNAPSHOT, type Snapshot } from '../snapshot.js';
-import { causeIn, damaged, readFailure } from '../store-errors.js';
+import { causeIn } from '../store-errors.js';
+import { checkedPieces } from './checked-pieces.js';
 
-/** A piece is small enough for its checksum not to hold up the thread's other work. */
 const PIECE_BYTES = 2 ** 20;
 
 /**
@@ -112,38 +111,19 @@ async function claimFolder(path: string): Promise<Claim> {
 }
 
 async function copyFile(
-  { name, sections }: StoredFile,
+  file: StoredFile,
   folder: StoreFolder,
   target: StoreFolder,
   signal?: AbortSignal,
 ): Promise<void> {
-  const path = join(segmentsPath(folder), name);
-  const fault = (problem: string): RiqError => damaged(folder, `${name} ${problem}`);
-  const unreadable = (error: unknown): never => {
-    throw readFailure(folder, name, error);
-  };
-  const piece = Buffer.allocUnsafe(PIECE_BYTES);
-  const source = await open(path, 'r').catch(unreadable);
+  const copy = await open(join(segmentsPath(target), file.name), 'wx');
   try {
-    const copy = await open(join(segmentsPath(target), name), 'wx');
-    try {
-      for (const { length, checksum } of sections) {
-        let sum = 0;
-        for (let left = length; left > 0;) {
-          signal?.throwIfAborted();
-          const { bytesRead } = await source.read(piece, 0, Math.min(left, PIECE_BYTES)).catch(unreadable);
-          if (bytesRead === 0) throw fault('is cut short');
-          sum = crc32(piece.subarray(0, bytesRead), sum);
-          await copy.writeFile(piece.subarray(0, bytesRead));
-          left -= bytesRead;
-        }
-        if (sum !== checksum) throw fault('fails its checksum');
-      }
-      await copy.sync();
-    } finally {
-      await copy.close();
+    for await (const piece of checkedPieces(file, folder, PIECE_BYTES)) {
+      signal?.throwIfAborted();
+      await copy.writeFile(piece);
     }
+    await copy.sync();
   } finally {
-    await source.close();
+    await copy.close();
   }
 }

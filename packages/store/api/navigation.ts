@@ -90,7 +90,8 @@ const pathOf = ({ start, hops }: FoundPath): Path => ({
 export class Navigation {
   constructor(
     private readonly pool: QueryPool,
-    private readonly writes: Writes,
+    /** It throws for a store that is read-only. */
+    private readonly writes: () => Writes,
     private readonly defaults: OpenOptions,
   ) {}
 
@@ -159,7 +160,7 @@ export class Navigation {
     let started = await submit(false);
     if (started.kind !== 'needs write') return started;
     await options.onWrite?.();
-    const changes = await this.writes.derive(async () => {
+    const changes = await this.writes().derive(async () => {
       started = await submit(true);
       // A result that cannot be written, or takes too long, must fail before the commit and not after it.
       await started.reply.completed();

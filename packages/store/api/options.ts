@@ -24,6 +24,8 @@ const MEMORY_PER_WORKER = 2 ** 28;
 const DEFAULT_MEMORY = Math.min(2 ** 30, Math.floor(usableMemory() / 4));
 
 const DEFAULT_SPILL = 2 ** 34;
+const DEFAULT_CACHE_DISK = 10 * 2 ** 30;
+const DEFAULT_REFRESH_SECONDS = 2;
 
 function positive<Value extends number | undefined>(name: string, value: Value): Value {
   if (value === undefined || value > 0) return value;
@@ -50,6 +52,16 @@ export function poolSettings({ workers, cache = DEFAULT_MEMORY, leadsHere = fals
       workers ?? Math.min(availableParallelism(), DEFAULT_MAX_WORKERS, Math.ceil(usableMemory() / MEMORY_PER_WORKER)),
     cache: positive('cache size', cache),
     leadsHere,
+  };
+}
+
+export function followSettings({ cacheDisk = DEFAULT_CACHE_DISK, refresh = DEFAULT_REFRESH_SECONDS }: OpenOptions): {
+  cacheDisk: number;
+  refresh: number;
+} {
+  return {
+    cacheDisk: positive('size of the disk cache', cacheDisk),
+    refresh: positive('time between refreshes', refresh),
   };
 }
 

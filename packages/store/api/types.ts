@@ -1,6 +1,7 @@
 import type * as RDF from '@rdfjs/types';
 import type { RunSettings } from '../../engine/index.js';
 import type { IndexerOptions } from '../../indexer/index.js';
+import type { PublishProgress, PublishSummary, S3Settings } from '../../published/index.js';
 import type { GraphFormat, RowFormat } from '../../rdf/index.js';
 
 /** How a query reads the store. Given to `Store.open`, these are the defaults of its queries. */
@@ -30,7 +31,21 @@ export interface UpdateSettings {
   readonly lenientGraphs?: boolean;
 }
 
-export interface OpenOptions extends QuerySettings, UpdateSettings {
+/** For a published store. */
+export interface PublishedSettings {
+  /** The folder of the disk cache. By default `riq` in the user's cache folder. */
+  readonly cacheDir?: string;
+  /** Bytes that the disk cache may take. 10 GiB by default. */
+  readonly cacheDisk?: number;
+  /** Seconds between two looks for a new commit: 2 by default, and `Infinity` for none. */
+  readonly refresh?: number;
+  /** What is left out comes from the usual `AWS_*` variables. */
+  readonly s3?: S3Settings;
+  /** Is told of each new commit, or why the look for one has failed. @internal */
+  readonly onRefresh?: (outcome: { commit: number } | { error: unknown }) => void;
+}
+
+export interface OpenOptions extends QuerySettings, UpdateSettings, PublishedSettings {
   /** Make an empty store if the folder is missing or empty. */
   readonly create?: boolean;
   /**
@@ -118,6 +133,20 @@ export interface CheckReport {
   readonly faults: readonly string[];
 }
 
+export interface PublishOptions extends Pick<PublishedSettings, 's3'> {
+  /** Afterwards remove the objects that no commit has needed for `grace` seconds, by default a day. */
+  readonly prune?: boolean;
+  readonly grace?: number;
+  readonly onProgress?: (progress: PublishProgress) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface PublishResult extends PublishSummary {
+  /** What `prune` has removed. If that failed after the commit, `warnings` says why. */
+  readonly removed?: { readonly objects: number; readonly bytes: number };
+  readonly warnings?: readonly string[];
+}
+
 export interface BackupSummary {
   readonly quads: number;
   /** The size of the copy's files. */
@@ -174,6 +203,11 @@ export interface Stats {
   readonly filterBytes: number;
   /** The groups that updates have made or deleted from, and the deleted quads that still take space. */
   readonly pendingCompaction: { readonly groups: number; readonly deletedQuads: number };
+  /** Only a published store has this: the commit that new queries read, and all that was fetched since it was opened. */
+  readonly published?: {
+    readonly commit: number;
+    readonly fetched: { readonly bytes: number; readonly requests: number };
+  };
   /** The cache's sizes in bytes. `bytesRead` is what has been read into it from disk since the store was opened. */
   readonly cache: { readonly capacity: number; readonly used: number; readonly bytesRead: number };
 }

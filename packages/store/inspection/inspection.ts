@@ -3,9 +3,10 @@
  * on a query thread.
  */
 import { setImmediate } from 'node:timers/promises';
-import { Filter, Shape } from '../../pv-index/index.js';
+import { Shape } from '../../pv-index/index.js';
 import type { Term } from '../../rdf/index.js';
-import { inlineFilter, Section, type Catalogue, type SegmentInfo, type Snapshot } from '../../storage/index.js';
+import { inlineFilter, Section, type SegmentInfo, type Snapshot } from '../../storage/index.js';
+import { measured, type Backend } from '../backends/backend.js';
 import type { InspectRequest, InspectResults } from '../jobs/job.js';
 import { evenSample } from './example-queries.js';
 import type * as Report from './inspection-reports.js';
@@ -65,14 +66,14 @@ export class Inspection {
   );
 
   constructor(
-    private readonly catalogue: Catalogue,
+    private readonly backend: Backend,
     private readonly submit: <Request extends InspectRequest>(
       request: Request,
     ) => Promise<InspectResults[Request['topic']]>,
   ) {}
 
   layout(): Report.Layout {
-    const { segments, global } = this.catalogue.snapshot;
+    const { segments, global } = this.backend.snapshot;
     const bytesIn = (section: number): number => sum(segments.map(({ sections }) => sections[section].length));
     const [dictionaries, directories] = [Section.dictionary, Section.directory].map(bytesIn);
     const quads = sum(segments.map(segmentBytes)) - dictionaries - directories;
@@ -83,7 +84,7 @@ export class Inspection {
   }
 
   filters(): Promise<Report.FilterSurvey> {
-    return this.surveyOf(this.catalogue.snapshot);
+    return this.surveyOf(this.backend.snapshot);
   }
 
   async groups(
@@ -91,7 +92,7 @@ export class Inspection {
     descending: boolean,
     { offset, limit }: Report.Range,
   ): Promise<Report.Page<Report.Group>> {
-    const all = this.catalogue.snapshot.segments.map((info) => ({ info, summary: summaryOf(info) }));
+    const all = this.backend.snapshot.segments.map((info) => ({ info, summary: summaryOf(info) }));
     all.sort((a, b) => (a.summary[sort] - b.summary[sort]) * (descending ? -1 : 1));
     const items = all
       .slice(offset, offset + limit)
@@ -117,11 +118,11 @@ export class Inspection {
   }
 
   examples(): Promise<Report.Example[]> {
-    return this.examplesOf(this.catalogue.snapshot);
+    return this.examplesOf(this.backend.snapshot);
   }
 
   private segment(id: number): SegmentInfo | undefined {
-    return this.catalogue.snapshot.segments.find((info) => info.id === id);
+    return this.backend.snapshot.segments.find((info) => info.id === id);
   }
 
   /** Runs inspect jobs one at a time, which leaves the other threads to queries. */
@@ -132,7 +133,7 @@ export class Inspection {
   }
 
   private measureHeld(segments: readonly SegmentInfo[]): Promise<Report.FilterSurvey> {
-    const hold = this.catalogue.hold();
+    const hold = this.backend.hold();
     return this.measure(segments).finally(() => hold.release());
   }
 
@@ -147,13 +148,13 @@ export class Inspection {
       const fills: number[] = [];
       const rates: number[] = [];
       for (const info of segments) {
-        const bytes = info.inline ? inlineFilter(info, shape) : this.catalogue.readFilter(info.id, shape);
-        const filter = new Filter(bytes);
-        const fill = filter.fill();
-        total.keys += filter.keys;
-        total.bytes += bytes.length;
+        const { keys, bytes, fill, hashes } = info.inline
+          ? measured(inlineFilter(info, shape))
+          : this.backend.measureFilter(info, shape);
+        total.keys += keys;
+        total.bytes += bytes;
         fills.push(fill);
-        rates.push(fill ** filter.hashes);
+        rates.push(fill ** hashes);
         await setImmediate();
       }
       filters.push({ shape: name, ...total, fill: spreadOf(fills), falsePositiveRate: spreadOf(rates) });

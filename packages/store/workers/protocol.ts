@@ -5,7 +5,8 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { ErrorRecord } from '../../base/index.js';
 import type { HelpRequest, RunSettings } from '../../engine/index.js';
-import type { Change, FilterLink, StoreFolder } from '../../storage/index.js';
+import type { Change, StoreFolder } from '../../storage/index.js';
+import type { ReaderSetup } from '../backends/backend.js';
 import type { Head, Job, Piece } from '../jobs/job.js';
 
 export type Command =
@@ -26,11 +27,10 @@ export interface WarmUpCommand {
   readonly jobCounts: Int32Array;
 }
 
-/** A leader's request for helper threads, with a port for each. `commit` names the snapshot that the leader reads. */
+/** A leader's request for helper threads, with a port for each. */
 export interface HelpWanted {
   readonly request: HelpRequest;
   readonly ports: readonly MessagePort[];
-  readonly commit: number;
 }
 
 /**
@@ -55,6 +55,6 @@ export interface WorkerSetup {
   readonly folder: StoreFolder;
   readonly bufferPool: SharedArrayBuffer;
   readonly thread: number;
-  readonly filters: FilterLink;
+  readonly reader: ReaderSetup;
   readonly helpers: number;
 }

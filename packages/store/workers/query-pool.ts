@@ -5,8 +5,9 @@
 import { once } from 'node:events';
 import { afterSeconds, queryCancelled, RiqError } from '../../base/index.js';
 import type { RunSettings } from '../../engine/index.js';
-import { changeBetween, type Catalogue, type Hold } from '../../storage/index.js';
+import { changeBetween, type Hold } from '../../storage/index.js';
 import type { Stats } from '../api/types.js';
+import type { Backend } from '../backends/backend.js';
 import type { Job } from '../jobs/job.js';
 import type { Command, HelpWanted, Report, WarmUpCommand } from './protocol.js';
 import { QueryThreads, type Load, type PoolSettings, type Thread } from './query-threads.js';
@@ -49,10 +50,10 @@ export class QueryPool {
   private keepWarm: (() => void) | undefined;
 
   constructor(
-    private readonly catalogue: Catalogue,
+    private readonly backend: Backend,
     settings: PoolSettings,
   ) {
-    this.threads = new QueryThreads(catalogue, settings, {
+    this.threads = new QueryThreads(backend, settings, {
       onReport: (thread, report) => this.onReport(thread, report),
       onDeath: (thread, cause) => this.retire(thread, cause),
     });
@@ -107,7 +108,7 @@ export class QueryPool {
   private dispatch(running: Running, thread = this.threads.chooseFor(running)): void {
     if (running.hold) running.hold.release();
     else this.jobCounts[0]++;
-    running.hold = this.catalogue.hold();
+    running.hold = this.backend.hold();
     running.thread = thread;
     thread.jobs.set(running.id, running);
     this.post(thread, { type: 'start', id: running.id, job: running.job });
@@ -115,7 +116,7 @@ export class QueryPool {
   }
 
   private post(thread: Thread<Running>, command: Command): void {
-    const { snapshot } = this.catalogue;
+    const { snapshot } = this.backend;
     if (thread.snapshot !== snapshot)
       thread.post({ type: 'snapshot', change: changeBetween(thread.snapshot, snapshot) });
     thread.snapshot = snapshot;
@@ -123,9 +124,9 @@ export class QueryPool {
   }
 
   /** Starts help jobs on idle threads. They read the latest commit, so a leader on an older one gets no help. */
-  private findHelpers(leader: Running | undefined, { request, ports, commit }: HelpWanted): void {
+  private findHelpers(leader: Running | undefined, { request, ports }: HelpWanted): void {
     for (const port of ports) {
-      const isCurrent = leader && !leader.cancelled && commit === this.catalogue.snapshot.commit;
+      const isCurrent = leader && !leader.cancelled && leader.hold!.snapshot === this.backend.snapshot;
       const thread = isCurrent ? this.threads.spare() : undefined;
       if (!thread || !leader || !('text' in leader.job)) {
         port.close();
@@ -166,7 +167,9 @@ export class QueryPool {
   }
 
   private forget(running: Running): void {
-    running.thread!.jobs.delete(running.id);
+    const thread = running.thread!;
+    thread.jobs.delete(running.id);
+    if (thread.jobs.size === 0 && !this.threads.isCurrent(thread)) this.threads.stop(thread);
     running.thread = undefined;
     running.hold!.release();
     this.jobCounts[1]++;

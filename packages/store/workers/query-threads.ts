@@ -4,16 +4,9 @@
  */
 import { Worker, type TransferListItem } from 'node:worker_threads';
 import { threadFailure } from '../../base/index.js';
-import {
-  BufferPool,
-  EMPTY_SNAPSHOT,
-  MAX_THREADS,
-  offerFilters,
-  StoreReader,
-  type Catalogue,
-  type Snapshot,
-} from '../../storage/index.js';
+import { BufferPool, EMPTY_SNAPSHOT, MAX_THREADS, type Snapshot } from '../../storage/index.js';
 import type { OpenOptions } from '../api/types.js';
+import type { Backend } from '../backends/backend.js';
 import type { Command, Report, WorkerSetup } from './protocol.js';
 import { Runner } from './runner.js';
 
@@ -38,6 +31,7 @@ export interface Thread<Job> {
   readonly worker: Worker | undefined;
   readonly post: (command: Command) => void;
   readonly jobs: Map<number, Job>;
+  readonly bufferPool: BufferPool;
   snapshot: Snapshot;
 }
 
@@ -52,41 +46,46 @@ function transfersOf(command: Command): TransferListItem[] | undefined {
 }
 
 export class QueryThreads<Job extends Load> {
-  readonly bufferPool: BufferPool;
+  bufferPool!: BufferPool;
   readonly living: Thread<Job>[] = [];
   private readonly size: number;
   private readonly hasWorkers: boolean;
-  private readonly memory: SharedArrayBuffer;
+  private memory!: SharedArrayBuffer;
+  private lineage: number;
   /** The workers that are being stopped, whose numbers are not free yet. */
   private readonly stopping = new Map<number, Promise<void>>();
 
   constructor(
-    private readonly catalogue: Catalogue,
-    { workers, cache, leadsHere }: PoolSettings,
+    private readonly backend: Backend,
+    private readonly settings: PoolSettings,
     private readonly events: ThreadEvents<Job>,
   ) {
-    this.memory = BufferPool.createMemory(cache);
-    this.bufferPool = new BufferPool(this.memory, 0);
-    this.size = Math.max(workers, 1);
-    this.hasWorkers = workers > 0;
-    if (workers === 0 || leadsHere) this.living.push(this.localThread());
-    else this.start();
+    this.size = Math.max(settings.workers, 1);
+    this.hasWorkers = settings.workers > 0;
+    this.lineage = backend.lineage;
+    this.startAnew();
+  }
+
+  /** Whether a thread has the caches of the store as it is now. Any other only finishes its jobs. */
+  isCurrent(thread: Thread<Job>): boolean {
+    return thread.bufferPool === this.bufferPool;
   }
 
   /** The first idle thread is preferred, so that a quiet store keeps using the one whose code and plans are warm. */
   chooseFor({ lane }: Load): Thread<Job> {
-    const { living, size } = this;
+    const [living, { size }] = [this.current(), this];
     const idle = living.find(({ jobs }) => jobs.size === 0);
     if (idle || !this.hasWorkers) return idle ?? living[0];
     const alike = living.filter(({ jobs }) => [...jobs.values()].every((job) => job.lane === lane));
-    if (alike.length < size && living.length < MAX_WORKERS) return this.start();
+    if (alike.length < size && this.living.length < MAX_WORKERS) return this.start();
     const burden = ({ jobs }: Thread<Job>): number => [...jobs.values()].filter(({ isHelp }) => !isHelp).length;
     return (alike.length > 0 ? alike : living).reduce((best, other) => (burden(other) < burden(best) ? other : best));
   }
 
   /** Returns an idle thread for a help job, unless the configured number of threads is already at work. */
   spare(): Thread<Job> | undefined {
-    const idle = this.living.filter(({ jobs }) => jobs.size === 0);
+    const living = this.current();
+    const idle = living.filter(({ jobs }) => jobs.size === 0);
     return this.living.length - idle.length < this.size ? (idle[0] ?? this.start()) : undefined;
   }
 
@@ -99,7 +98,7 @@ export class QueryThreads<Job extends Load> {
   stop(thread: Thread<Job>): boolean {
     if (!this.living.includes(thread)) return false;
     this.living.splice(this.living.indexOf(thread), 1);
-    if (thread.worker) this.stopping.set(thread.number, this.terminate(thread.worker, thread.number));
+    if (thread.worker) this.stopping.set(thread.number, this.terminate(thread.worker, thread));
     return true;
   }
 
@@ -107,27 +106,52 @@ export class QueryThreads<Job extends Load> {
     await Promise.all(this.stopping.values());
   }
 
-  private async terminate(worker: Worker, number: number): Promise<void> {
-    this.bufferPool.bar(number);
+  /** A published store may be replaced by one that uses the same ids for other files. That takes new threads and caches. */
+  private current(): Thread<Job>[] {
+    if (this.lineage !== this.backend.lineage) {
+      this.lineage = this.backend.lineage;
+      for (const thread of this.living.filter(({ jobs }) => jobs.size === 0)) this.stop(thread);
+      this.startAnew();
+    }
+    return this.lineage === 0 ? this.living : this.living.filter((thread) => this.isCurrent(thread));
+  }
+
+  private startAnew(): void {
+    const { workers, cache, leadsHere } = this.settings;
+    this.memory = BufferPool.createMemory(cache);
+    this.bufferPool = new BufferPool(this.memory, 0);
+    if (workers === 0 || leadsHere) this.living.push(this.localThread());
+    else this.start();
+  }
+
+  private async terminate(worker: Worker, { number, bufferPool }: Thread<Job>): Promise<void> {
+    bufferPool.bar(number);
     worker.ref();
     await worker.terminate();
-    this.bufferPool.forget(number);
+    bufferPool.forget(number);
     this.stopping.delete(number);
   }
 
   private start(): Thread<Job> {
     let number = 1;
     while (this.stopping.has(number) || this.living.some((thread) => thread.number === number)) number++;
-    const filters = offerFilters(this.catalogue.readFilter);
-    const { folder } = this.catalogue;
-    const setup: WorkerSetup = { folder, bufferPool: this.memory, thread: number, filters, helpers: this.size - 1 };
+    const { reader, transfers } = this.backend.readerSetup();
+    const { folder } = this.backend;
+    const setup: WorkerSetup = { folder, bufferPool: this.memory, thread: number, reader, helpers: this.size - 1 };
     const worker = new Worker(new URL('./worker.js', import.meta.url), {
       workerData: setup,
-      transferList: [filters.port],
+      transferList: transfers,
       execArgv: [],
     });
     const post = (command: Command): void => worker.postMessage(command, transfersOf(command));
-    const thread: Thread<Job> = { number, worker, jobs: new Map(), snapshot: EMPTY_SNAPSHOT, post };
+    const thread: Thread<Job> = {
+      number,
+      worker,
+      jobs: new Map(),
+      bufferPool: this.bufferPool,
+      snapshot: EMPTY_SNAPSHOT,
+      post,
+    };
     worker.on('message', (report: Report) => this.events.onReport(thread, report));
     worker.on('error', (error) => {
       const isWrite = [...thread.jobs.values()].some(({ lane }) => lane === 'write');
@@ -141,17 +165,17 @@ export class QueryThreads<Job extends Load> {
   }
 
   private localThread(): Thread<Job> {
-    const { catalogue } = this;
-    const reader = new StoreReader(catalogue.folder, this.bufferPool, catalogue.readFilter);
+    const { backend, bufferPool } = this;
     const runner = new Runner(
-      reader,
+      backend.newReader(bufferPool),
       this.size - 1,
       (report) => this.events.onReport(thread, report),
-      catalogue.folder,
+      backend.folder,
     );
     const thread: Thread<Job> = {
       number: 0,
       worker: undefined,
+      bufferPool,
       jobs: new Map(),
       snapshot: EMPTY_SNAPSHOT,
       post: (command) => runner.receive(command),

@@ -87,9 +87,7 @@ export class Runner {
   private *execute(id: number, job: Job, snapshot: Snapshot): JobOutput {
     const plan = 'text' in job ? this.plans.planOf(job.text, job.base, job.settings) : undefined;
     const askForHelp = (request: HelpRequest): HelperChannel =>
-      openHelperChannel(this.helpers, (ports) =>
-        this.send({ id, helpWanted: { request, ports, commit: snapshot.commit }, last: false }),
-      );
+      openHelperChannel(this.helpers, (ports) => this.send({ id, helpWanted: { request, ports }, last: false }));
     const onWait = (until: Promise<unknown>): void => {
       this.tasks.get(id)!.awaited = until;
       this.send({ id, isWaiting: true, last: false });
@@ -180,10 +178,10 @@ export class Runner {
  * integer stored as a double.
  */
 function monomorphic(info: SegmentInfo): SegmentInfo {
-  const { isLoose, inline, deletions, deletedQuads } = info;
+  const { isLoose, inline, deletions, deletedQuads, objects, filters } = info;
   const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);
   const sections = info.sections.map(({ checksum, length }) => ({ checksum, length: length | 0 }));
-  return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads };
+  return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads, objects, filters };
 }
 
 function asLimitError(error: unknown): unknown {

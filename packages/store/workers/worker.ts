@@ -5,8 +5,12 @@ import type { Command, Report, WarmUpCommand, WorkerSetup } from './protocol.js'
 import { Runner } from './runner.js';
 import { keepYoungGeneration } from './young-generation.js';
 
-const { folder, bufferPool, thread, filters, helpers } = workerData as WorkerSetup;
-const reader = new StoreReader(folder, new BufferPool(bufferPool, thread), filtersThrough(filters));
+const { folder, bufferPool, thread, reader: setup, helpers } = workerData as WorkerSetup;
+const pool = new BufferPool(bufferPool, thread);
+const reader =
+  'filters' in setup
+    ? new StoreReader(folder, pool, filtersThrough(setup.filters))
+    : (await import('../../published/index.js')).publishedReader(setup.transport, pool);
 function send(report: Report): void {
   const { piece, helpWanted } = report;
   parentPort!.postMessage(report, piece instanceof Uint8Array ? [piece.buffer as ArrayBuffer] : helpWanted?.ports);

@@ -178,6 +178,7 @@ class GraphBlock implements Operator, SharedBlock {
     const { parts } = state;
     const { candidates } = parts;
     const leader = this.leaderOf(candidates.length, run);
+    run.reader.expect?.(() => candidates.map(segmentOf));
     try {
       for (let place = 0; place < candidates.length; place++) {
         const candidate = candidates[place];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ProgressDisplay } from '../../packages/cli/commands/index-progress.js';
+import { ProgressDisplay } from '../../packages/cli/commands/progress-display.js';
 
 const MIB = 2 ** 20;
 

@@ -1,5 +1,7 @@
-import type { IndexProgress } from '../../store/index.js';
-import { counted, formatBytes, formatCount } from '../output.js';
+import type { IndexProgress, PublishProgress } from '../../store/index.js';
+import { counted, formatBytes, formatCount, say } from '../output.js';
+
+type Progress = IndexProgress | PublishProgress;
 
 /** Where progress goes. Only a terminal has `columns`. Times are seconds. */
 export interface ProgressOutput {
@@ -27,7 +29,7 @@ function formatDuration(seconds: number): string {
 
 /** Shows progress as a bar on a terminal, and elsewhere as a line for each phase and every ten seconds. */
 export class ProgressDisplay {
-  private phase: IndexProgress['phase'] | undefined;
+  private phase: Progress['phase'] | undefined;
   private phaseStart = 0;
   private nextShown: number;
   private isShown = false;
@@ -37,7 +39,7 @@ export class ProgressDisplay {
     this.nextShown = output.now() + (output.columns() === undefined ? FIRST_LINE_SECONDS : 0);
   }
 
-  update(progress: IndexProgress): void {
+  update(progress: Progress): void {
     const now = this.output.now();
     if (progress.phase !== this.phase) {
       [this.phase, this.phaseStart] = [progress.phase, now];
@@ -60,20 +62,28 @@ export class ProgressDisplay {
   }
 }
 
+export function terminalProgress(): ProgressDisplay {
+  // A terminal whose size was never set reports 0.
+  const columns = (): number | undefined =>
+    process.stderr.isTTY && process.env.TERM !== 'dumb' ? process.stderr.columns || 80 : undefined;
+  return new ProgressDisplay({ columns, now: () => performance.now() / 1000, write: say });
+}
+
 const shareOf = (done: number, total: number): number => Math.min(1, done / total);
 
-function barOf({ done, total }: IndexProgress, room: number): string {
+function barOf({ done, total }: Progress, room: number): string {
   const width = Math.min(room, MAX_BAR_WIDTH);
   if (!total || width < 5) return '';
   return `[${'#'.repeat(Math.floor(shareOf(done, total) * width)).padEnd(width, '-')}] `;
 }
 
-function figuresOf({ phase, done, total }: IndexProgress, seconds: number): string {
-  const amount = (count: number): string => (phase === 'reading' ? formatBytes(count) : counted(count, 'quad'));
+function figuresOf({ phase, done, total }: Progress, seconds: number): string {
+  const isInBytes = phase === 'reading' || phase === 'uploading';
+  const amount = (count: number): string => (isInBytes ? formatBytes(count) : counted(count, 'quad'));
   const figures = [total ? `${Math.floor(100 * shareOf(done, total))}% of ${amount(total)}` : amount(done)];
   if (seconds >= RATE_SECONDS && done > 0) {
     const rate = Math.round(done / seconds);
-    figures.push(`${phase === 'reading' ? formatBytes(rate) : formatCount(rate)}/s`);
+    figures.push(`${isInBytes ? formatBytes(rate) : formatCount(rate)}/s`);
     if (total && done < total) figures.push(`${formatDuration(((total - done) * seconds) / done)} left`);
   }
   return figures.join(', ');

@@ -1,0 +1,45 @@
+/** Garbage collection of a published store. Manifests always stay, or a stale writer's conditional PUT would succeed. */
+import { manifestKey, MANIFESTS } from '../format/manifest.js';
+import { objectsOf } from '../format/objects-of.js';
+import { objectKey } from '../format/span.js';
+import { limiter } from '../objects/limiter.js';
+import type { ListedObject } from '../objects/object-store.js';
+import type { Destination } from './destination.js';
+
+const MAX_REMOVALS = 16;
+
+/** Nothing else is riq's to remove. */
+const OWN_KEY = /^objects\/(?:[\da-f]{64}|[\da-f-]{36}\.draft)$/;
+
+/**
+ * Removes the objects that no commit has needed during the period of grace, and that are older than it. Younger ones
+ * may be those of a writer that has yet to commit.
+ */
+export async function prune(
+  { objects, commits }: Destination,
+  graceSeconds: number,
+): Promise<{ objects: number; bytes: number }> {
+  const limit = Date.now() - graceSeconds * 1000;
+  const old: ListedObject[] = [];
+  for await (const listed of objects.list('objects'))
+    if (listed.modified <= limit && OWN_KEY.test(listed.key)) old.push(listed);
+  const times = new Map<string, number>();
+  for await (const { key, modified } of objects.list(MANIFESTS)) times.set(key, modified);
+
+  const needed = new Set<string>();
+  for (let manifest = await commits.newest(); manifest;) {
+    // An earlier pruning with a shorter grace may have taken a former commit apart.
+    const isNewest = needed.size === 0;
+    const snapshot = await commits.snapshotOf(manifest).catch((error: Error & { code?: string }) => {
+      if (isNewest || error.code !== 'STORE_DAMAGED') throw error;
+    });
+    if (snapshot) for (const object of objectsOf(manifest, snapshot).keys()) needed.add(objectKey(object));
+    const isRecent = (times.get(manifestKey(manifest.commit)) ?? Infinity) > limit;
+    manifest = isRecent && manifest.commit > 1 ? await commits.manifest(manifest.commit - 1) : undefined;
+  }
+
+  const garbage = old.filter(({ key }) => !needed.has(key));
+  const limited = limiter(MAX_REMOVALS);
+  await Promise.all(garbage.map(({ key }) => limited(() => objects.remove(key))));
+  return { objects: garbage.length, bytes: garbage.reduce((sum, { bytes }) => sum + bytes, 0) };
+}
