@@ -24,6 +24,7 @@ const LONG = [
   'server/http/connections',
   'server/limits',
   'server/routes/uploads',
+  'spark/',
   'store/api/examples',
   'store/limits',
 ].map((start) => `test/${start}*.test.ts`);

@@ -1,7 +1,7 @@
 // Installs the dependencies if they are missing or out of date, and compiles packages/ to dist/, admin page included.
 // With --clean it empties dist/ first, so that nothing of a removed source file is packed.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -30,5 +30,6 @@ if (process.argv.includes('--clean')) rmSync('dist', { recursive: true, force: t
 run('node node_modules/typescript/bin/tsc');
 await import('./generate-parser.js');
 await import('./bundle-admin.js');
+copyFileSync('packages/spark/cluster/driver.py', 'dist/spark/cluster/driver.py');
 // Lets a checkout be linked or run as `npx riq` after any build.
 chmodSync('dist/cli/main.js', 0o755);

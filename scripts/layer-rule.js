@@ -13,6 +13,7 @@ const LAYERS = [
   'pruner',
   'engine',
   'navigation',
+  'spark',
   'store',
   'admin',
   'server',

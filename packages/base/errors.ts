@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'STORE_CLOSED'
   | 'STORE_READ_ONLY'
   | 'COMMIT_CONFLICT'
+  | 'SPARK_FAILED'
   | 'READ_FAILED'
   | 'WRITE_FAILED';
 

@@ -123,5 +123,9 @@ export function program(): Command {
 
   withServeOptions(command('serve', 'serve the store as a SPARQL endpoint')).action(serve);
 
+  riq
+    .command('spark-executor', { hidden: true })
+    .action(async () => (await import('./commands/spark-commands.js')).serveTasks());
+
   return riq;
 }

@@ -40,6 +40,8 @@ export function openOptions(flags: SettingFlags): OpenOptions {
 
 export interface QueryFlags extends SettingFlags {
   readonly file?: string;
+  /** The master of the Spark cluster that is to run the query. */
+  readonly spark?: string;
   readonly base?: string;
   readonly defaultGraph?: readonly string[];
   readonly namedGraph?: readonly string[];

@@ -26,13 +26,29 @@ async function reach(dir: string, options: OpenOptions, signal: AbortSignal): Pr
   }
 }
 
-/** Runs a command on a store and closes it. The first stop signal aborts the command; a later one kills the process. */
-export async function withStore(
+/** Runs a command on a store and closes it. */
+export function withStore(
   dir: string,
   options: OpenOptions,
   stopSignals: readonly NodeJS.Signals[],
   command: (store: CommandStore, signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
+  return untilStopped(stopSignals, async (signal) => {
+    const store = await reach(dir, options, signal);
+    try {
+      await command(store, signal);
+    } finally {
+      // What the command has done stands, and the system frees the store in any case.
+      await store.close().catch(report);
+    }
+  });
+}
+
+/** The first stop signal aborts the work; a later one kills the process. */
+export async function untilStopped<Result>(
+  stopSignals: readonly NodeJS.Signals[],
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
   const controller = new AbortController();
   const { signal } = controller;
   function stop(): void {
@@ -43,13 +59,7 @@ export async function withStore(
   for (const name of stopSignals) process.on(name, stop);
 
   try {
-    const store = await reach(dir, options, signal);
-    try {
-      await command(store, signal);
-    } finally {
-      // What the command has done stands, and the system frees the store in any case.
-      await store.close().catch(report);
-    }
+    return await work(signal);
   } catch (error) {
     // Any other failure has more to say, such as that a write is in doubt.
     const isOwnFailure = error instanceof RiqError && error.code !== 'CANCELLED' && error.code !== 'INPUT_UNREADABLE';

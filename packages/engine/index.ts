@@ -9,6 +9,15 @@ export type { HelperChannel, HelpRequest, GroupResult } from './runtime/helper-p
 export { Warnings } from './warnings/warnings.js';
 export { applyUpdate } from './update/update.js';
 
+// What distributed queries are built from.
+export { partsOfBlock } from './operators/graph/block-parts.js';
+export { hintsOf, withHints } from './optimizer/hints.js';
+export { withLeavesInBlocks } from './optimizer/passes/default-graph-blocks.js';
+export type * from './runtime/distribution.js';
+export { bufferAccount } from './runtime/memory-budget.js';
+export type { Randomness } from './runtime/query-run.js';
+export { encodePage, Page } from './spill/spilled-rows.js';
+
 // What the navigation languages are built from.
 export * from './runtime/batch.js';
 export { narrow, rejoin } from './operators/join/correlate.js';

@@ -17,6 +17,7 @@ import type { GroupResult, HelpRequest } from './runtime/helper-protocol.js';
 import type { QueryRun } from './runtime/query-run.js';
 import { helpWith, type SharedBlock } from './runtime/work-stealing.js';
 import { indexOfBlock, blocksIn } from './operators/graph/block-parts.js';
+import type { Distributor } from './runtime/distribution.js';
 
 const MAX_REUSED_SLOTS = 1000;
 
@@ -26,6 +27,9 @@ interface PlanOptions {
   /** Other threads can help with a plan only if they can make the same one from the query's text. */
   readonly mayBeShared?: boolean;
   readonly disabledPasses?: readonly PassName[];
+  /** What to run in place of the query's own pattern. It is not optimised again. */
+  readonly pattern?: Pattern;
+  readonly distributor?: Distributor<QueryRun>;
 }
 
 /** A query ready to run, on any snapshot and any number of times. */
@@ -35,18 +39,19 @@ export class Plan {
   /** The columns of the projected variables. */
   readonly slots: readonly Slot[];
   private readonly context: Context;
-  /** A query with SERVICE has none: it is planned in each run, when the endpoints have answered. */
+  /** A distributed query has none, and neither has one with SERVICE: they are planned in each run, when the rows have come. */
   private readonly root: Operator | undefined;
   private readonly blocks: SharedBlock[] = [];
 
   constructor(
     readonly query: Query,
-    { record, mayBeShared = true, disabledPasses }: PlanOptions = {},
+    private readonly options: PlanOptions = {},
   ) {
+    const { record, mayBeShared = true, disabledPasses, pattern, distributor } = options;
     const { select, form } = query;
     const slots = new Slots();
     const sliced = form === 'ask' ? { ...select, limit: Math.min(select.limit, 1) } : select;
-    this.pattern = optimize(sliced, disabledPasses);
+    this.pattern = pattern ?? optimize(sliced, disabledPasses);
     this.slots = slots.ofAll(select.variables);
     const needed = new Set(select.variables);
     // Blocks that are compiled later, as the data calls for them, would get other numbers on other threads.
@@ -64,7 +69,7 @@ export class Plan {
       onBlock: (block) => (isNumbering ? this.blocks.push(block) - 1 : undefined),
       record,
     };
-    this.root = hasService(select) ? undefined : compile(this.pattern, this.context);
+    this.root = distributor || hasService(select) ? undefined : compile(this.pattern, this.context);
     isNumbering = false;
   }
 
@@ -75,11 +80,26 @@ export class Plan {
 
   /** The solutions. A batch must be read before the next is asked for. */
   rows(run: QueryRun): Rows {
-    if (!this.root) return this.federatedRows(run);
+    if (!this.root) return hasService(this.query.select) ? this.federatedRows(run) : this.distributedRows(run);
+    const scope = this.outermostScope(run);
+    return this.root.run(unitBatch(scope.terms), scope);
+  }
+
+  /** An estimate of the number of solutions. */
+  size(run: QueryRun): number {
+    return this.root!.size(this.outermostScope(run));
+  }
+
+  /** All data is read inside blocks, so it has none. */
+  private outermostScope(run: QueryRun): Scope {
     this.chooseTerms(run);
-    // All data is read inside blocks, so the outermost scope has none.
-    const scope = new Scope(run, new MergedView(run, new GraphSet(run, [], false)), run.terms, run.account());
-    return this.root.run(unitBatch(run.terms), scope);
+    return new Scope(run, new MergedView(run, new GraphSet(run, [], false)), run.terms, run.account());
+  }
+
+  private *distributedRows(run: QueryRun): Rows {
+    const { distributor, record } = this.options;
+    const pattern = yield* distributor!.run(this.pattern, run);
+    yield* new Plan(this.query, { mayBeShared: false, record, pattern }).rows(run);
   }
 
   /** Rows from a global index need no translation if the whole query has its ids. */
@@ -92,7 +112,8 @@ export class Plan {
 
   private *federatedRows(run: QueryRun): Rows {
     const { query, context } = this;
-    const options = { mayBeShared: false, disabledPasses: run.settings.disabledPasses };
+    const { distributor } = this.options;
+    const options = { mayBeShared: false, disabledPasses: run.settings.disabledPasses, distributor };
     const evaluate = (select: Select): { rows: Rows; slots: readonly Slot[] } => {
       const plan = new Plan({ form: 'select', select, prefixes: query.prefixes }, options);
       return { rows: plan.rows(run), slots: plan.slots };

@@ -12,8 +12,9 @@ import { GraphCensus } from './grouping/graph-census.js';
 import type { IndexOptions, IndexProgress, Settings } from './settings.js';
 import { Pipeline, TaskPool, type Staging } from './threads/task-pool.js';
 import { indexesAreDue } from './global/index-policy.js';
-import { withCurrentIndexes } from './global/update-indexes.js';
+import { withCurrentIndexes, type IndexSite } from './global/update-indexes.js';
 import type { Thoroughness } from './compaction.js';
+import { buildTier } from './global/build-tier.js';
 
 /** Below this many quads in the merged segments, starting threads takes longer than the work. */
 const WORTH_THREADS = 2 ** 14;
@@ -24,18 +25,18 @@ export const indexingCancelled = (): RiqError =>
 export class IndexingRun {
   readonly pool: TaskPool;
   readonly census: GraphCensus;
-  private readonly budget: Budget;
+  readonly budget: Budget;
 
   /** `limits` replace those that follow from the memory. */
   constructor(
-    private readonly staging: Staging,
+    readonly staging: Staging,
     readonly settings: Settings,
     private readonly onProgress: IndexOptions['onProgress'],
     limits: Partial<Budget>,
   ) {
     this.budget = { ...budgetOf(settings), ...limits };
     const context = { folder: staging.folder, falsePositiveRate: settings.falsePositiveRate };
-    this.pool = new TaskPool(context, staging.readFilter, this.budget.threads);
+    this.pool = new TaskPool(context, staging.readFilter, this.budget.threads, staging.reader);
     this.census = new GraphCensus(settings, this.budget, this.pool.local.spill);
   }
 
@@ -72,7 +73,11 @@ export class IndexingRun {
       await setImmediate();
       this.report({ phase: 'building', done: this.census.quads, total: this.census.quads });
     };
-    const site = { folder: staging.folder, pool, budget, pause };
+    const site: IndexSite = {
+      reader: pool.local.reader,
+      budget,
+      buildTier: (plan) => buildTier(plan, { folder: staging.folder, pool, budget, pause }),
+    };
     return withCurrentIndexes(snapshot, basis, thoroughness, site, () => Atomics.add(staging.segmentIds, 0, 1));
   }
 

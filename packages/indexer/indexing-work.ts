@@ -10,7 +10,7 @@ import { findInputs } from './input/inputs.js';
 import { checkOtherSyntax } from './input/open-input.js';
 import { quadsOfChunk, type ParseOptions } from './input/parsed-chunks.js';
 import { PassedOver } from './input/passed-over.js';
-import { InputReader } from './input/read-inputs.js';
+import { checkAnyRead, InputReader } from './input/read-inputs.js';
 import { Rejects } from './input/rejects.js';
 import { settingsOf, type IndexOptions, type IndexSummary } from './settings.js';
 import type { Staging } from './threads/task-pool.js';
@@ -97,7 +97,8 @@ export class LocalWork implements IndexingWork {
     const total = inputs.reduce((sum, { size }) => sum + (size ?? NaN), 0) || undefined;
     const onRead = (done: number): void => run.report({ phase: 'reading', done, total });
     const site = { folder, pool, parser: this.parser, census, rejects, passedOver, copies, onRead };
-    const files = await new InputReader(settings, site).readAll(inputs, before.readings);
+    const reading = await new InputReader(settings, site).read(inputs, before.readings);
+    checkAnyRead(reading, inputs, passedOver);
     const quadsRead = census.quads;
 
     await run.pause();
@@ -108,13 +109,12 @@ export class LocalWork implements IndexingWork {
     const rejected = await rejects.publish();
     const stored = new Set(before.segments);
     const summary = {
-      files,
+      files: reading.documents,
       quadsRead,
       quadsAdded,
       groupsAdded: snapshot.segments.filter((info) => !stored.has(info)).length,
       ...(rejected && { rejected }),
-      ...(passedOver.paths.length > 0 && { passedOver: passedOver.paths }),
-      ...(passedOver.warnings.length > 0 && { warnings: passedOver.warnings }),
+      ...passedOver.summary,
     };
     return { snapshot, summary };
   }

@@ -77,6 +77,7 @@ function simplify(node: Pattern): Pattern {
     case 'values':
     case 'graph':
     case 'service':
+    case 'exchange':
       return node;
   }
 }

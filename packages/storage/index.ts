@@ -22,6 +22,7 @@ export {
   isStoreFolder,
   makeFolders,
   segmentName,
+  segmentsPath,
   syncFolder,
   newSpoolPath,
   rejectsDraftPath,

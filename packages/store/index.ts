@@ -1,4 +1,11 @@
-export type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../engine/index.js';
+export type {
+  Analysis,
+  AnalyzedOperator,
+  ExplainedBlock,
+  ExplainedStage,
+  ExplainedTree,
+  Explanation,
+} from '../engine/index.js';
 export type { IndexOptions, IndexProgress, IndexSummary } from '../indexer/index.js';
 export type { PublishProgress, S3Settings } from '../published/index.js';
 export type * from './api/types.js';

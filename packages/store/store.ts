@@ -99,6 +99,11 @@ export class Store {
     }
   }
 
+  /** @internal */
+  static isPublished(address: string): boolean {
+    return isPublished(address);
+  }
+
   /** Uploads what a published store lacks of this one as it is now, and commits it. Queries and writes go on. */
   async publish(destination: string, options: PublishOptions = {}): Promise<PublishResult> {
     const { catalogue } = this.#writable();

@@ -15,6 +15,8 @@ import { longForm } from './terms.js';
 
 export interface BuiltStore {
   readonly store: Store;
+  /** Where the store was opened. */
+  readonly address: string;
   /** The data under the store's own blank node labels, so that both sides name and order those nodes alike. */
   readonly quads: readonly Quad[];
   readonly blankNodes: ReadonlySet<Term>;
@@ -91,17 +93,18 @@ export class StoreBuilder {
     await store.apply(updatesOf(data));
     const { format } = JSON.parse(await readFile(join(path, 'riq.json'), 'utf8'));
     if (isInFormat1 && format !== 1) throw new Error(`The store has gone over to format ${format}`);
+    let address = path;
     if (publishedAt) {
       const published = join(folder, 'published');
       await store.publish(published).finally(() => store.close());
-      const address = publishedAt(published);
+      address = publishedAt(published);
       // A web server on this thread could not answer a query that blocks it.
       const reading = { workers: address === published ? 0 : 1, cache: 1 << 24, cacheDir: join(folder, 'cache') };
       store = this.store = await Store.open(address, reading);
     }
     const quads = await storedQuads(store);
     assertSameQuads(quads, data);
-    const built = { store, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };
+    const built = { store, address, quads, blankNodes: new Set(quads.flatMap(termsOf).filter(isBlank)) };
     this.latest = { data, built };
     return built;
   }

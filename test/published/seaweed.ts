@@ -6,10 +6,12 @@ import { join } from 'node:path';
 import { afterAll, expect, type TestContext } from 'vitest';
 import { ROOT, scratchFolder, start } from '../processes.js';
 
-const WEED = join(ROOT, 'build/cluster/bin/weed');
+const WEED = join(ROOT, 'build/cluster/seaweedfs/bin/weed');
 const credentials = { accessKeyId: 'riq-test', secretAccessKey: 'riq-test-secret' };
+/** Only it makes buckets. SeaweedFS would make a missing one for its first PUT, as S3 does not. */
+const admin = { accessKeyId: 'riq-admin', secretAccessKey: 'riq-admin-secret' };
 
-async function freePorts(count: number) {
+export async function freePorts(count: number) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
   await Promise.all(servers.map((server) => once(server, 'listening')));
   const ports = servers.map((server) => server.address().port);
@@ -36,20 +38,22 @@ export function seaweed() {
   async function launch() {
     const ports = await freePorts(8);
     const names = ['s3', 'master', 'volume', 'filer'].flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
-    const keys = [{ accessKey: credentials.accessKeyId, secretKey: credentials.secretAccessKey }];
-    const identities = [{ name: 'riq', credentials: keys, actions: ['Admin', 'Read', 'Write', 'List'] }];
+    const identity = ({ accessKeyId: accessKey, secretAccessKey: secretKey }, actions: string[]) => {
+      return { name: accessKey, credentials: [{ accessKey, secretKey }], actions };
+    };
+    const identities = [identity(admin, ['Admin']), identity(credentials, ['Read', 'Write', 'List'])];
     writeFileSync(join(folder, 's3.json'), JSON.stringify({ identities }));
     const flags = {
       ...Object.fromEntries(names.map((name, at) => [name, ports[at]])),
       ...{ dir: folder, ip: '127.0.0.1', 'ip.bind': '127.0.0.1', 'master.telemetry': false },
       ...{ 'master.volumeSizeLimitMB': 512, 'volume.max': 32, 'filer.localSocket': 'filer.sock' },
-      ...{ s3: true, 's3.config': 's3.json', 's3.localSocket': 's3.sock', 's3.autoCreateBucket': false },
-      ...{ 's3.port.iceberg': 0, 's3.port.lance': 0, 's3.iam': false },
+      ...{ s3: true, 's3.config': 's3.json', 's3.localSocket': 's3.sock' },
+      ...{ 's3.port.iceberg': 0, 's3.iam': false },
     };
     const args = Object.entries(flags).map(([name, value]) => `-${name}=${value}`);
     server = start(WEED, ['server', ...args], { cwd: folder });
     const settings = { endpoint: `http://127.0.0.1:${ports[0]}`, region: 'us-east-1', credentials };
-    const client = new S3Client({ ...settings, credentials: { ...credentials }, forcePathStyle: true, maxAttempts: 1 });
+    const client = new S3Client({ ...settings, credentials: { ...admin }, forcePathStyle: true, maxAttempts: 1 });
     const create = () => client.send(new CreateBucketCommand({ Bucket: 'riq' })).then(() => 'made', String);
     await expect.poll(create, { timeout: 90_000, interval: 250 }).toBe('made');
     client.destroy();

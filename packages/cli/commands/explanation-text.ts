@@ -1,4 +1,11 @@
-import type { Analysis, AnalyzedOperator, ExplainedBlock, ExplainedTree, Explanation } from '../../store/index.js';
+import type {
+  Analysis,
+  AnalyzedOperator,
+  ExplainedBlock,
+  ExplainedStage,
+  ExplainedTree,
+  Explanation,
+} from '../../store/index.js';
 import { counted, formatBytes, formatCount, printable } from '../output.js';
 
 /** Group numbers with each run shortened, as in `0-3, 7`. */
@@ -59,10 +66,28 @@ function analysisLines(analysis: Analysis): string[] {
   ];
 }
 
+function stageLines({ tasks, tree, reads, sends, figures }: ExplainedStage, number: number): string[] {
+  const seconds = (time: number): string => `${time.toFixed(2)} s`;
+  return [
+    '',
+    tasks > 0 ? `Stage ${number + 1} on Spark, in ${counted(tasks, 'task')}:` : 'On the driver:',
+    ...tree.map((line) => `    ${line}`),
+    ...(reads ? [`  ${tasks > 1 ? 'Each' : 'It'} reads ${reads}`] : []),
+    ...(sends ? [`  Its rows go to ${sends}`] : []),
+    ...(figures
+      ? [
+          `  It sent ${formatBytes(figures.bytesSent)}, and its tasks took ${seconds(figures.seconds)}, ` +
+            `the longest ${seconds(figures.longestTaskSeconds)}`,
+        ]
+      : []),
+  ];
+}
+
 export function explanationText(explanation: Explanation): string {
   const lines = [
     `The query keeps ${share(explanation, explanation)}`,
     ...explanation.blocks.flatMap((block) => blockLines(block, explanation)),
+    ...(explanation.stages ?? []).flatMap(stageLines),
     ...(explanation.analysis ? analysisLines(explanation.analysis) : []),
   ];
   return `${lines.map(printable).join('\n')}\n`;

@@ -10,6 +10,7 @@ import { terminalProgress } from './progress-display.js';
 
 interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags {
   readonly store: string;
+  readonly spark?: string;
   readonly context?: IndexOptions['contexts'];
 }
 
@@ -54,11 +55,13 @@ function passedOverText(paths: readonly string[]): string {
   );
 }
 
-const contentsText = (dir: string, { quads, graphs, groups, bytes }: Stats): string =>
+type Contents = Pick<Stats, 'quads' | 'graphs' | 'groups' | 'bytes'>;
+
+const contentsText = (dir: string, { quads, graphs, groups, bytes }: Contents): string =>
   `${printable(dir)} holds ${counted(quads, 'quad')}, ${counted(graphs, 'named graph')} ` +
   `and ${counted(groups, 'group')} in ${formatBytes(bytes)}.\n`;
 
-function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Stats | undefined): string {
+function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Contents | undefined): string {
   const { files, quadsRead, quadsAdded, groupsAdded, rejected, passedOver } = summary;
   return (
     `Read ${counted(quadsRead, 'quad')} from ${counted(files, 'file')} in ${seconds.toFixed(1)} s, ` +
@@ -84,8 +87,14 @@ async function removeNewStore(store: CommandStore, folders: readonly string[]): 
 }
 
 export async function index(inputs: string[], flags: IndexFlags): Promise<void> {
-  const { store: dir, remoteContact, remoteCredentials, context: contexts, ...options } = flags;
+  const { store: dir, remoteContact, remoteCredentials, context: contexts, spark, ...options } = flags;
   const start = now();
+  if (spark !== undefined) {
+    const { loadOnSpark } = await import('./spark-commands.js');
+    const summary = await loadOnSpark(spark, dir, inputs, { ...options, contexts }, flags);
+    warn(summary.warnings ?? []);
+    return say(summaryText(summary, now() - start, dir, summary.store));
+  }
   const newFolders = missingFolders(resolve(dir));
   const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {

@@ -1,7 +1,8 @@
+import type { SparkProgress } from '../../spark/index.js';
 import type { IndexProgress, PublishProgress } from '../../store/index.js';
 import { counted, formatBytes, formatCount, say } from '../output.js';
 
-type Progress = IndexProgress | PublishProgress;
+type Progress = IndexProgress | PublishProgress | SparkProgress;
 
 /** Where progress goes. Only a terminal has `columns`. Times are seconds. */
 export interface ProgressOutput {
@@ -77,13 +78,15 @@ function barOf({ done, total }: Progress, room: number): string {
   return `[${'#'.repeat(Math.floor(shareOf(done, total) * width)).padEnd(width, '-')}] `;
 }
 
-function figuresOf({ phase, done, total }: Progress, seconds: number): string {
-  const isInBytes = phase === 'reading' || phase === 'uploading';
-  const amount = (count: number): string => (isInBytes ? formatBytes(count) : counted(count, 'quad'));
+function figuresOf(progress: Progress, seconds: number): string {
+  const { phase, done, total } = progress;
+  const unit = 'unit' in progress ? progress.unit : phase === 'reading' || phase === 'uploading' ? 'byte' : 'quad';
+  const isInBytes = unit === 'byte';
+  const amount = (count: number): string => (isInBytes ? formatBytes(count) : counted(count, unit));
   const figures = [total ? `${Math.floor(100 * shareOf(done, total))}% of ${amount(total)}` : amount(done)];
   if (seconds >= RATE_SECONDS && done > 0) {
     const rate = Math.round(done / seconds);
-    figures.push(`${isInBytes ? formatBytes(rate) : formatCount(rate)}/s`);
+    if (unit !== 'task') figures.push(`${isInBytes ? formatBytes(rate) : formatCount(rate)}/s`);
     if (total && done < total) figures.push(`${formatDuration(((total - done) * seconds) / done)} left`);
   }
   return figures.join(', ');

@@ -1,5 +1,5 @@
 import type { GraphFormat, RowFormat } from '../../rdf/index.js';
-import type { Stats } from '../../store/index.js';
+import type { QueryOptions, Stats } from '../../store/index.js';
 import type { CommandStore } from '../control/calls.js';
 import { counted, defaultRowFormat, formatBytes, formatCount, jsonText, print, printResult, warn } from '../output.js';
 import { openOptions, queryOptions, type QueryFlags, type SettingFlags } from '../query-settings.js';
@@ -14,6 +14,17 @@ import { explanationText } from './explanation-text.js';
  */
 function reading(flags: SettingFlags, command: (store: CommandStore) => Promise<void>): Promise<void> {
   return withStore(flags.store, { ...openOptions(flags), allowRemote: true, leadsHere: !flags.timeout }, [], command);
+}
+
+/** Runs a query's command here, or with the options that send the query to Spark. */
+async function querying(
+  flags: QueryFlags,
+  command: (store: CommandStore, options: QueryOptions, onResult?: () => void) => Promise<void>,
+): Promise<void> {
+  const options = queryOptions(flags);
+  if (flags.spark === undefined) return reading(flags, (store) => command(store, options));
+  const { queryOnSpark } = await import('./spark-commands.js');
+  return queryOnSpark(flags.spark, flags, (store, own, onResult) => command(store, { ...options, ...own }, onResult));
 }
 
 function statsText({
@@ -46,8 +57,10 @@ export async function query(
 ): Promise<void> {
   const text = await queryText(argument, flags.file);
   const format = flags.format ?? ([defaultRowFormat(), 'ttl'] as const);
-  await reading(flags, async (store) => {
-    await printResult(await store.serialize(text, { ...queryOptions(flags), format }));
+  await querying(flags, async (store, options, onResult) => {
+    const result = await store.serialize(text, { ...options, format });
+    onResult?.();
+    await printResult(result);
   });
 }
 
@@ -56,8 +69,9 @@ export async function explain(
   flags: QueryFlags & { json?: boolean; analyze?: boolean },
 ): Promise<void> {
   const text = await queryText(argument, flags.file);
-  await reading(flags, async (store) => {
-    const explanation = await store.explain(text, { ...queryOptions(flags), analyze: flags.analyze });
+  await querying(flags, async (store, options, onResult) => {
+    const explanation = await store.explain(text, { ...options, analyze: flags.analyze });
+    onResult?.();
     warn(explanation.warnings ?? []);
     await print(flags.json ? jsonText(explanation) : explanationText(explanation));
   });

@@ -8,6 +8,8 @@ export const withUnion = (command: Command): Command =>
 
 export const MEMORY_DEFAULT = '(default: 2G, or half of the usable memory if that is less)';
 
+export const SPARK_MASTERS = 'local[2], spark://HOST:7077, yarn or k8s://…';
+
 export function withIdentity(command: Command): Command {
   return command
     .option('--remote-contact <text>', 'a URL or an email address for the User-Agent (default: $RIQ_CONTACT)')
@@ -46,6 +48,7 @@ export function withQueryText(command: Command): Command {
     command
       .argument('[text]', 'the query; without it or --file, standard input')
       .option('--file <path>', 'read the query from a file')
+      .option('--spark <master>', `run it on Apache Spark, over a published store: ${SPARK_MASTERS}`)
       .option('--base <iri>', "resolve the query's relative IRIs against this", absoluteIri)
       .option('--default-graph <iri>', "replace the query's dataset, as FROM; repeatable", absoluteIris)
       .option('--named-graph <iri>', "replace the query's dataset, as FROM NAMED; repeatable", absoluteIris),

@@ -135,6 +135,7 @@ export class Homes {
       case 'values':
       case 'graph':
       case 'service':
+      case 'exchange':
         return NO_ANCHOR;
     }
   }

@@ -27,7 +27,8 @@ export function* analyze(query: Query, run: QueryRun): Generator<undefined, Anal
   const record = new OperatorRecord(query.prefixes);
   const before = reader.fetched();
   let [rows, bytesRead] = [0, -reader.bytesRead];
-  for (const { length } of new Plan(query, { record, disabledPasses: run.settings.disabledPasses }).rows(run)) {
+  const { disabledPasses, distributor } = run.settings;
+  for (const { length } of new Plan(query, { record, disabledPasses, distributor }).rows(run)) {
     rows += length;
     bytesRead += reader.bytesRead;
     yield;

@@ -16,6 +16,7 @@ import { partsOfBlock, blocksIn } from '../operators/graph/block-parts.js';
 import type { Plan } from '../plan.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import type { Analysis } from './analyze.js';
+import type { ExplainedStage } from '../runtime/distribution.js';
 
 /** The groups that run the same pruned tree. */
 export interface ExplainedTree {
@@ -49,6 +50,8 @@ export interface Explanation {
   readonly quadsTotal: number;
   readonly quadsKept: number;
   readonly blocks: readonly ExplainedBlock[];
+  /** On Spark: the stages, and last what stays on the driver. */
+  readonly stages?: readonly ExplainedStage[];
   /** What happened when the query ran, if that was asked for. */
   readonly analysis?: Analysis;
   /** Present if the query has any. Those that say why a result is empty need the analysis. */
@@ -91,12 +94,14 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
     };
   });
   const { segments } = run.snapshot;
+  const stages = run.settings.distributor?.explain(plan.pattern, prefixes, run);
   return {
     groupsTotal: segments.length,
     groupsKept: keptByAny.size,
     quadsTotal: countQuads(segments),
     quadsKept: countQuads(keptByAny),
     blocks,
+    ...(stages && { stages }),
   };
 }
 

@@ -1,4 +1,3 @@
-import { DEFAULT_GRAPH } from '../../rdf/index.js';
 import { headingOf, type Pattern, type Query } from '../../sparql/index.js';
 import { ROWS_PER_KEY } from '../operators/aggregate/aggregate.js';
 import type { Context } from '../operators/context.js';
@@ -24,7 +23,6 @@ export function compileRecorded(
 }
 
 function labelOf(pattern: Pattern, prefixes: Query['prefixes']): string {
-  if (pattern.type === 'graph' && pattern.name === DEFAULT_GRAPH) return 'default graph';
   // Its conditions are among its children.
   return pattern.type === 'filter' ? 'FILTER' : headingOf(pattern, prefixes);
 }

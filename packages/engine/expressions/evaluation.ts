@@ -59,6 +59,8 @@ export function evaluationOf(expressions: readonly Expression[], context: Contex
       return ({ batch, row }): boolean => batch.columns[slot]![row] !== 0;
     },
     now: ({ run }) => run.now,
+    random: ({ run }) => run.randomness.random(),
+    uuid: ({ run }) => run.randomness.uuid(),
     blankNode({ batch, row, run }, label) {
       if (label === undefined) return valueOf(run.newBlankNode());
       const name = textOf(batch.terms.term(batch.columns[solution!]![row]));

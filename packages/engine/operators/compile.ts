@@ -12,6 +12,7 @@ import { compilePath } from './path/path.js';
 import { compileSelect } from './select.js';
 import { compileUnion } from './union.js';
 import { compileValues } from './values.js';
+import { compileExchange } from './exchange.js';
 
 export function compile(pattern: Pattern, outer: Context): Operator {
   const context = outer.counted && !passesRepeats(pattern) ? { ...outer, counted: false } : outer;
@@ -43,6 +44,8 @@ function compileNode(pattern: Pattern, context: Context): Operator {
       return compileExtend(pattern, context);
     case 'values':
       return compileValues(pattern, context);
+    case 'exchange':
+      return compileExchange(pattern, context);
     case 'path':
       return compilePath(pattern, context);
     case 'graph':

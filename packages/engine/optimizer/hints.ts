@@ -17,6 +17,11 @@ export interface Hints {
   readonly acceptsRepeats?: boolean;
   /** On a block: its rows are only counted, and there is one for each named graph, or for each quad in one. */
   readonly catalogueCount?: 'graphs' | 'quads';
+  /**
+   * On the one block of a distributed stage of which each task runs only its share. This is no mere hint, but it is set
+   * on the finished plan, outside of what the pruner copies.
+   */
+  readonly dividedBy?: 'groups' | 'morsels';
 }
 
 const NO_HINTS: Hints = {};

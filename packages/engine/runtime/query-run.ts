@@ -19,6 +19,7 @@ import type { HelperChannel, HelpRequest } from './helper-protocol.js';
 import { MemoryAccount, MemoryBudget } from './memory-budget.js';
 
 import { TermSpace } from './term-space.js';
+import type { BlockShare, Distributor, ReceivedRows } from './distribution.js';
 
 export interface RunSettings {
   readonly dataset: Dataset | undefined;
@@ -44,6 +45,23 @@ export interface RunSettings {
   readonly remote?: RemotePolicy;
   /** Tests switch passes off, to show that no answer depends on one. */
   readonly disabledPasses?: readonly PassName[];
+  /** Runs most of the query on other machines. It cannot be sent to another thread. */
+  readonly distributor?: Distributor<QueryRun>;
+}
+
+/** What RAND and UUID draw on. */
+export interface Randomness {
+  random(): number;
+  uuid(): string;
+}
+
+const TRUE_RANDOMNESS: Randomness = { random: Math.random, uuid: () => crypto.randomUUID() };
+
+/** What a task of a distributed query is told, so that it gives the same rows however often it runs. */
+interface TaskSettings {
+  readonly startedAt: number;
+  readonly randomness: Randomness;
+  readonly share: BlockShare | undefined;
 }
 
 /** The first sort key of the last row that ORDER BY with LIMIT still needs. It tightens as the query runs. */
@@ -59,6 +77,7 @@ interface Host {
   readonly folder?: StoreFolder;
   readonly askForHelp?: (request: HelpRequest) => HelperChannel;
   readonly helping?: HelpRequest;
+  readonly task?: TaskSettings;
   /** Is told that the run has nothing to do until the promise, which never rejects, resolves. */
   readonly onWait?: (until: Promise<unknown>) => void;
 }
@@ -73,6 +92,10 @@ export class QueryRun {
   /** The matches that index scans have returned. */
   rowsRead = 0;
   readonly startedAt: number;
+  readonly randomness: Randomness;
+  /** In a distributed query: this task's part of the divided block, and the rows that have come, by their exchange. */
+  readonly share: BlockShare | undefined;
+  readonly received = new Map<number, ReceivedRows>();
   /** It is absent where no other thread may help. */
   readonly askForHelp: Host['askForHelp'];
   /** In a helper's run, the join orders of the leader. */
@@ -91,9 +114,11 @@ export class QueryRun {
     readonly reader: StoreReader,
     readonly snapshot: Snapshot,
     readonly settings: RunSettings,
-    { folder, askForHelp, helping, onWait }: Host = {},
+    { folder, askForHelp, helping, task, onWait }: Host = {},
   ) {
-    this.startedAt = helping?.startedAt ?? Date.now();
+    this.startedAt = (helping ?? task)?.startedAt ?? Date.now();
+    this.randomness = task?.randomness ?? TRUE_RANDOMNESS;
+    this.share = task?.share;
     this.askForHelp = askForHelp;
     this.onWait = onWait;
     this.borrowedOrders = helping?.orders;

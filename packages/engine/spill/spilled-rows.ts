@@ -54,7 +54,7 @@ export class Page {
   }
 }
 
-function encodePage({ length, columns, terms }: Batch): Uint8Array {
+export function encodePage({ length, columns, terms }: Batch): Uint8Array {
   const { stored } = terms;
   const slots = columns.flatMap((column, slot) => (column ? [slot] : []));
   const cells = new Int32Array(HEAD_WORDS + slots.length * (length + 1));

@@ -35,6 +35,7 @@ export class GroupBuilder {
   private readonly total: number;
   private grouped = 0;
   private built = 0;
+  private isPart = false;
 
   /** `sharing` are the stored segments that may hold some of the quads. `onProgress` may throw to stop the work. */
   constructor(
@@ -49,7 +50,9 @@ export class GroupBuilder {
     this.total = census.quads;
   }
 
-  async buildAll(): Promise<void> {
+  /** With `isPart`, the quads are those of some subjects of a graph, whose other subjects are built elsewhere. */
+  async buildAll(isPart = false): Promise<void> {
+    this.isPart = isPart;
     this.report();
     await this.buildCensus(0);
     await this.builds.finish();
@@ -88,7 +91,7 @@ export class GroupBuilder {
       else
         await this.buildGroup(
           pieces,
-          kinds[group] === 'part' ? 'graphs' : 'nothing',
+          kinds[group] === 'part' || this.isPart ? 'graphs' : 'nothing',
           kinds[group] === 'graphs' ? 0 : 1,
         );
     }

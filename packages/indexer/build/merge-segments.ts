@@ -52,14 +52,25 @@ export async function overlapOf(
   reader: StoreReader,
   pause: () => Promise<void>,
 ): Promise<Overlap> {
-  const { segments, spreadGraphs } = snapshot;
+  const { quads, groupSize } = census;
+  if (quads === 0) return { merged: [], sharing: [], filled: [] };
+  const byGraphs = await overlapByGraphs(snapshot, census.graphNames(), groupSize, reader, pause);
+  return withSmallSegments(snapshot, byGraphs, quads, groupSize);
+}
+
+/** The segments that hold any of the graphs, of which `graphNames` has the fingerprints. */
+export async function overlapByGraphs(
+  { segments, spreadGraphs }: Snapshot,
+  graphNames: Iterable<KeyTable>,
+  groupSize: number,
+  reader: StoreReader,
+  pause?: () => Promise<void>,
+): Promise<Overlap> {
   const merged = new Set<SegmentInfo>();
   const sharing = new Set<SegmentInfo>();
   const empty = [...spreadGraphs.keys()].filter((graph) => spreadGraphs.get(graph)!.length === 0);
   const filled = new Set<Term>();
-  if (segments.length + empty.length === 0 || census.quads === 0) return { merged: [], sharing: [], filled: [] };
-  const { groupSize } = census;
-  for (const names of census.graphNames()) {
+  for (const names of segments.length + empty.length > 0 ? graphNames : []) {
     for (const graph of empty) if (has(names, graph)) filled.add(graph);
     for (const info of segments) {
       if (merged.has(info) || !mayHoldAny(info, names, reader)) continue;
@@ -67,19 +78,25 @@ export async function overlapOf(
       const isMovable = info.quads <= groupSize && textOf(info) <= MAX_DICTIONARY_BYTES;
       if (isMovable && shared.some((graph) => !spreadGraphs.has(graph))) merged.add(info);
       else if (shared.length > 0) sharing.add(info);
-      await pause();
+      await pause?.();
     }
   }
+  return { merged: [...merged], sharing: [...sharing], filled: [...filled] };
+}
 
+/** Completes the overlap of an addition of so many quads. */
+export function withSmallSegments(snapshot: Snapshot, byGraphs: Overlap, quads: number, groupSize: number): Overlap {
+  const { segments } = snapshot;
+  const merged = new Set(byGraphs.merged);
   const small = segments.filter((info) => sizeOf(info) <= groupSize / 2 && !merged.has(info));
-  const most = small.length > segments.length * TOLERATED_SHARE ? Infinity : census.quads * MAX_AMPLIFICATION;
+  const most = small.length > segments.length * TOLERATED_SHARE ? Infinity : quads * MAX_AMPLIFICATION;
   let taken = 0;
   for (const info of small.sort((a, b) => sizeOf(a) - sizeOf(b))) {
-    if (sizeOf(info) > (census.quads + taken) * GROWTH || taken >= groupSize || taken + sizeOf(info) > most) break;
+    if (sizeOf(info) > (quads + taken) * GROWTH || taken >= groupSize || taken + sizeOf(info) > most) break;
     merged.add(info);
     taken += sizeOf(info);
   }
-  return { ...overlapOfSegments(snapshot, merged, sharing), filled: [...filled] };
+  return { ...overlapOfSegments(snapshot, merged, new Set(byGraphs.sharing)), filled: byGraphs.filled };
 }
 
 /** A merged segment may hold part of a spread graph, whose other segments then count as `sharing`. */

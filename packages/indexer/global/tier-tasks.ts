@@ -81,14 +81,22 @@ export class TierTasks {
         bytes = 0;
       }
     }
-    const extracts = inputs.map((input) => {
+    for (const input of inputs) {
       const whole = mappedSegment(input, graph);
-      if (whole) return void withSegment(this.reader, whole, ({ dictionary }) => sample(dictionary));
-      const extract = extractOf(input, graph, this.reader);
-      sample(extract.terms);
+      if (whole) withSegment(this.reader, whole, ({ dictionary }) => sample(dictionary));
+    }
+    return { samples, extracts: this.extracted({ inputs, graph }, sample).extracts };
+  }
+
+  /** Reads and spills the inputs that are not whole segments. */
+  extracted(run: InputRun, onTerms?: (terms: TermList) => void): ExtractedRun {
+    const extracts = run.inputs.map((input) => {
+      if (mappedSegment(input, run.graph)) return undefined;
+      const extract = extractOf(input, run.graph, this.reader);
+      onTerms?.(extract.terms);
       return this.spill.writeBytes([encodeExtract(extract)])[0];
     });
-    return { samples, extracts };
+    return { ...run, extracts };
   }
 
   /**

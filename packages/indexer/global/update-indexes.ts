@@ -13,15 +13,22 @@ import {
   type GlobalIndex,
   type SegmentInfo,
   type Snapshot,
+  type StoreReader,
   type TierInfo,
 } from '../../storage/index.js';
 import type { Thoroughness } from '../compaction.js';
-import { buildTier, type TierSite } from './build-tier.js';
+import type { Budget } from '../budget.js';
+import type { TierPlan } from './tier-layout.js';
 import { largeGraphs, needsIndexes, segmentFiles, soleGraphOf, tiersToKeep } from './index-policy.js';
 import type { TierInput } from './tier-inputs.js';
 
-/** Below this many quads, starting threads takes longer than the work. */
-const WORTH_THREADS = 2 ** 18;
+/** Where tiers are built: on this machine's threads, or on a cluster. */
+export interface IndexSite {
+  readonly reader: StoreReader;
+  readonly budget: Budget;
+  /** Gives undefined if there are more terms than ids. */
+  readonly buildTier: (plan: TierPlan) => Promise<Pick<TierInfo, 'sections' | 'objects'> | undefined>;
+}
 
 /** Mapping a segment's terms costs about this share of taking in its triples. */
 const MAPPING_COST = 0.25;
@@ -34,11 +41,11 @@ export async function withCurrentIndexes(
   snapshot: Snapshot,
   basis: Snapshot,
   thoroughness: Thoroughness,
-  site: TierSite,
+  site: IndexSite,
   newId: () => number,
 ): Promise<Snapshot> {
   if (!needsIndexes(snapshot, site.budget)) return { ...snapshot, global: undefined };
-  const globals = GlobalReader.of(site.pool.local.reader);
+  const globals = GlobalReader.of(site.reader);
   const files = segmentFiles(snapshot);
   const { lastSegment } = covering(snapshot, []);
 
@@ -69,17 +76,16 @@ export async function withCurrentIndexes(
     }
 
     const triples = merged.reduce((sum, tier) => sum + tier.triples, below.length > 0 ? size : pendingQuads(own));
-    if (triples > WORTH_THREADS) site.pool.startWorkers();
     const termsBelow = below.length > 0 ? globals.stackOf(below).dictionary.total : 0;
     const id = newId();
-    const sections = await buildTier({ id, graph, inputs, below, termsBelow }, site);
-    return sections && [...below, { id, sections, triples, lastSegment }];
+    const file = await site.buildTier({ id, graph, inputs, below, termsBelow, triples });
+    return file && [...below, { id, ...file, triples, lastSegment }];
   }
 
   const hadTooManyTerms = snapshot.global?.indexes.length === 0 && thoroughness !== 'all';
   const tiers = hadTooManyTerms ? undefined : await tiersOf(undefined);
   if (!tiers) return { ...snapshot, global: covering(snapshot, []) };
-  const soleGraph = soleGraphOf(snapshot, site.pool.local.reader);
+  const soleGraph = soleGraphOf(snapshot, site.reader);
   const indexes: GlobalIndex[] = [{ soleGraph, tiers }];
   for (const graph of largeGraphs(snapshot, site.budget)) {
     const own = graph === soleGraph ? undefined : await tiersOf(graph);

@@ -26,6 +26,24 @@ export interface Groups {
   readonly kinds: readonly GroupKind[];
 }
 
+export function weightOf({ quads, offsets }: Chunk, row: number): number {
+  const object = quads[row * 4 + 2];
+  return 1 + ((offsets[object + 1] - offsets[object]) >> BYTES_PER_QUAD_LOG);
+}
+
+/** The number of each quad's graph in the table, to which new graphs are added. */
+export function graphNumbers({ quads, fingerprints }: Chunk, graphs: KeyTable): Int32Array {
+  const numbers = new Int32Array(quads.length / 4);
+  for (let row = 0, name = 0, graph = 0; row < numbers.length; row++) {
+    if (quads[row * 4 + 3] !== name) {
+      name = quads[row * 4 + 3];
+      graph = graphs.add(fingerprints[name * 2], fingerprints[name * 2 + 1]);
+    }
+    numbers[row] = graph;
+  }
+  return numbers;
+}
+
 export class GraphCensus {
   chunks: Spilled[] = [];
   quads = 0;
@@ -56,7 +74,7 @@ export class GraphCensus {
     if (this.isOverfull) return;
     const range = { first: Infinity, last: 0 };
     for (const chunk of this.spill.read(spilled)) {
-      const numbers = this.graphNumbers(chunk);
+      const numbers = graphNumbers(chunk, this.graphs);
       this.weigh(chunk, numbers, range);
       this.countPredicates(chunk);
       this.sign(chunk, numbers, 0);
@@ -85,7 +103,7 @@ export class GraphCensus {
         yield this.graphs;
         this.graphs.clear();
       }
-      for (const chunk of this.spill.read(spilled)) this.graphNumbers(chunk);
+      for (const chunk of this.spill.read(spilled)) graphNumbers(chunk, this.graphs);
     }
     yield this.graphs;
   }
@@ -138,26 +156,11 @@ export class GraphCensus {
     return placement;
   }
 
-  /** The number of each quad's graph. */
-  private graphNumbers({ quads, fingerprints }: Chunk): Int32Array {
-    const numbers = new Int32Array(quads.length / 4);
-    for (let row = 0, name = 0, graph = 0; row < numbers.length; row++) {
-      if (quads[row * 4 + 3] !== name) {
-        name = quads[row * 4 + 3];
-        graph = this.graphs.add(fingerprints[name * 2], fingerprints[name * 2 + 1]);
-      }
-      numbers[row] = graph;
-    }
-    return numbers;
-  }
-
-  private weigh({ quads, offsets }: Chunk, numbers: Int32Array, range: { first: number; last: number }): void {
+  private weigh(chunk: Chunk, numbers: Int32Array, range: { first: number; last: number }): void {
     const weights = (this.weights = withRoom(this.weights, this.graphs.count));
     for (let row = 0; row < numbers.length; row++) {
       const graph = numbers[row];
-      const object = quads[row * 4 + 2];
-      const weight = 1 + ((offsets[object + 1] - offsets[object]) >> BYTES_PER_QUAD_LOG);
-      weights[graph] = Math.min(weights[graph] + weight, MAX_WEIGHT);
+      weights[graph] = Math.min(weights[graph] + weightOf(chunk, row), MAX_WEIGHT);
       if (graph < range.first) range.first = graph;
       if (graph > range.last) range.last = graph;
     }
@@ -179,7 +182,8 @@ export class GraphCensus {
     for (const [index, { first, last }] of this.ranges.entries()) {
       if (last < start || first >= end) continue;
       await pause();
-      for (const chunk of this.spill.read(this.chunks[index])) this.sign(chunk, this.graphNumbers(chunk), start);
+      for (const chunk of this.spill.read(this.chunks[index]))
+        this.sign(chunk, graphNumbers(chunk, this.graphs), start);
     }
   }
 

@@ -5,7 +5,7 @@ import { createWriteStream } from 'node:fs';
 import { open, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
-import { RiqError, unsupportedPacking } from '../../base/index.js';
+import { isUrl, RiqError, unsupportedPacking } from '../../base/index.js';
 import { newSpoolPath, type StoreFolder } from '../../storage/index.js';
 import { nameInArchive, urlInArchive, type Member } from '../archive/member.js';
 import type { Bzip2Threads } from '../compression/bzip2-threads.js';
@@ -49,7 +49,10 @@ const HELD_MEMBER_BYTES = 8 * 2 ** 20;
 const CHECKED_BYTES = 64 * 2 ** 20;
 
 /** The IRI of a file. A URL may hold a few characters that an IRI may not. */
-const fileIri = (path: string): string => pathToFileURL(path).href.replace(/[|^`{}]/g, encodeURIComponent);
+export function fileIri(path: string): string {
+  if (isUrl(path)) return encodeURI(path).replace(/[?#]/g, encodeURIComponent);
+  return pathToFileURL(path).href.replace(/[|^`{}]/g, encodeURIComponent);
+}
 
 /** Whether the error is about what a file holds, or one of its members. */
 export function isFaultIn(file: string, error: unknown): error is RiqError {

@@ -8,6 +8,7 @@ import { ExpansionMeter } from '../compression/expansion-meter.js';
 import type { Settings } from '../settings.js';
 import { openBytes, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
 import { isDataByName, isHidden, type PassedOver } from './passed-over.js';
+import type { ByteReader } from './byte-reader.js';
 
 /** A file to read, or standard input. */
 export interface Input {
@@ -16,6 +17,24 @@ export interface Input {
   readonly size: number | undefined;
   /** Whether it was given, rather than found in a folder. */
   readonly isNamed: boolean;
+}
+
+/** Whether a file that was found in a folder is to be read. `open` gives its bytes. Any other is listed. */
+export async function isAdmitted(
+  path: string,
+  open: () => Promise<ByteReader>,
+  threads: Bzip2Threads,
+  passedOver: PassedOver,
+): Promise<boolean> {
+  if (isDataByName(path)) return true;
+  const opened = await passedOver.admit(path, async () => unpackFile(await open(), path, threads));
+  await opened?.reader.close();
+  return opened !== undefined;
+}
+
+export function unpackFile(bytes: ByteReader, path: string, threads: Bzip2Threads): Promise<Unpacked> {
+  const meter = new ExpansionMeter(path);
+  return unpack(meter.watch(bytes, 'countPacked'), path, { threads, meter });
 }
 
 /**
@@ -34,19 +53,6 @@ export async function findInputs(
   const visitedFolders = new Set<string>();
   const threads = new Bzip2Threads();
 
-  async function isAdmitted(path: string): Promise<boolean> {
-    if (isDataByName(path)) return true;
-    const meter = new ExpansionMeter(path);
-    const open = async (): Promise<Unpacked> =>
-      unpack(meter.watch(await openBytes(path, { signal, streams: undefined }), 'countPacked'), path, {
-        threads,
-        meter,
-      });
-    const opened = await passedOver.admit(path, open);
-    await opened?.reader.close();
-    return opened !== undefined;
-  }
-
   async function visit(path: string, named: boolean): Promise<void> {
     signal?.throwIfAborted();
     const isData = named || syntaxOfName(path) !== undefined;
@@ -57,7 +63,8 @@ export async function findInputs(
     });
     if (stats?.isDirectory()) return visitFolder(path, named);
     if (!isData && !stats?.isFile()) return passedOver.add(path);
-    if (named || !stats?.isFile() || (await isAdmitted(path))) {
+    const open = (): Promise<ByteReader> => openBytes(path, { signal, streams: undefined });
+    if (named || !stats?.isFile() || (await isAdmitted(path, open, threads, passedOver))) {
       inputs.push({ path, size: stats?.isFile() ? stats.size : undefined, isNamed: named });
     }
   }

@@ -32,6 +32,12 @@ export class PassedOver {
     else this.doubtful.set(remark, { file, others: 0 });
   }
 
+  /** Its fields of an `IndexSummary`. */
+  get summary(): { passedOver?: string[]; warnings?: string[] } {
+    const { paths, warnings } = this;
+    return { ...(paths.length > 0 && { passedOver: paths }), ...(warnings.length > 0 && { warnings }) };
+  }
+
   get warnings(): string[] {
     return [...this.doubtful].map(([remark, { file, others }]) => {
       const more = others > 0 ? `, and so ${others === 1 ? 'was' : 'were'} ${others} more like it` : '';

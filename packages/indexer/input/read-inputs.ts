@@ -5,7 +5,7 @@
 import { setMaxListeners } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import type { RiqError } from '../../base/index.js';
-import { dataSyntaxError, iri, tooLong, type ScanOptions } from '../../rdf/index.js';
+import { dataSyntaxError, iri, tooLong, type ScanOptions, type Term } from '../../rdf/index.js';
 import { blankPrefixOf } from '../../storage/index.js';
 import type { Spilled } from '../build/spill.js';
 import { Bzip2Threads } from '../compression/bzip2-threads.js';
@@ -23,6 +23,7 @@ import { openText, type Text } from './open-input.js';
 import type { ParsedChunk, ParseOptions, ScanJob } from './parsed-chunks.js';
 import type { ParserRun } from './parser-process.js';
 import type { Rejects } from './rejects.js';
+import type { PassedOver } from './passed-over.js';
 
 /** Below this many bytes of input, starting threads takes longer than the work. */
 const WORTH_THREADS = 4 * 2 ** 20;
@@ -40,14 +41,33 @@ const LIGHT_JSON_BYTES = 4 * 2 ** 20;
 export interface ReadingSite extends Pick<WalkSite, 'folder' | 'passedOver'>, Pick<ParserRun, 'copies'> {
   readonly pool: TaskPool;
   readonly parser: DocumentParser;
-  readonly census: GraphCensus;
-  readonly rejects: Rejects;
+  readonly census: Pick<GraphCensus, 'add'>;
+  readonly rejects: Pick<Rejects, 'add' | 'addFile'>;
   /** Is told the bytes taken from the files so far, and may throw to stop the reading. */
   readonly onRead: (bytes: number) => void;
 }
 
 /** The result of a scan. It lacks `spilled` if its quads were added to the parsed ones instead. */
 type Scanned = Omit<ScanResult, 'spilled'> & Partial<Pick<ScanResult, 'spilled'>>;
+
+/** What has come of reading some inputs. */
+export interface Reading {
+  readonly documents: number;
+  readonly firstSetAside: RiqError | undefined;
+}
+
+/** Some whole lines of a file in N-Quads or N-Triples. */
+export interface LineRange extends Pick<Document, 'file' | 'url'>, Pick<ScanOptions, 'syntax'> {
+  readonly reader: ByteReader;
+  /** The number that its first line gets, less one. */
+  readonly linesBefore: number;
+}
+
+/** Fails if a run's inputs had no document to load. */
+export function checkAnyRead(reading: Reading, inputs: readonly Input[], passedOver: PassedOver): void {
+  if (reading.documents > 0 || inputs.length === 0) return;
+  throw reading.firstSetAside ?? passedOver.nothingIn(`The archive ${inputs[0].path}`, inputs[0].path);
+}
 
 export class InputReader {
   private readonly pipeline: Pipeline;
@@ -73,8 +93,8 @@ export class InputReader {
     this.run = { reach: settings.allowRemote, copies: site.copies, parserMemory: settings.parserMemory, signal };
   }
 
-  /** Returns the number of documents. `firstReading` numbers the first input, and so scopes its blank node labels. */
-  async readAll(inputs: readonly Input[], firstReading: number): Promise<number> {
+  /** `firstReading` numbers the first input, and so scopes its blank node labels. */
+  async read(inputs: readonly Input[], firstReading: number, hasOthers = inputs.length > 1): Promise<Reading> {
     const { settings, site } = this;
     const [{ folder, passedOver }, { streams, delivery }] = [site, settings];
     const walks = { folder, passedOver, streams, delivery, signal: this.stop.signal, threads: new Bzip2Threads() };
@@ -83,7 +103,7 @@ export class InputReader {
     settings.signal?.addEventListener('abort', abort);
     try {
       for (const [index, input] of inputs.entries()) {
-        await this.walk(input, walks, blankPrefixOf(firstReading + index), inputs.length > 1);
+        await this.walk(input, walks, blankPrefixOf(firstReading + index), hasOthers);
       }
       await this.pipeline.finish();
     } catch (error) {
@@ -97,8 +117,20 @@ export class InputReader {
     }
     this.merger.flush();
     this.recycled.length = 0;
-    if (this.documents > 0 || inputs.length === 0) return this.documents;
-    throw this.firstSetAside ?? site.passedOver.nothingIn(`The archive ${inputs[0].path}`, inputs[0].path);
+    return { documents: this.documents, firstSetAside: this.firstSetAside };
+  }
+
+  /** Returns the number of the range's last line. `reading` is the same for all ranges of a file. */
+  async readLines({ reader, syntax, linesBefore, ...named }: LineRange, reading: number): Promise<number> {
+    const options = { syntax, blankPrefix: blankPrefixOf(reading), graph: this.graphOf(named) };
+    const counted = await this.scan(reader, named.file, Infinity, options, linesBefore).finally(() => reader.close());
+    await this.pipeline.finish();
+    this.merger.flush();
+    return counted();
+  }
+
+  private graphOf({ url }: Pick<Document, 'url'>): Term {
+    return this.settings.graphPerFile && url ? iri(url) : this.settings.graph;
   }
 
   /** A fault of an earlier document comes first, unless the document lies in what has now been found damaged. */
@@ -128,16 +160,16 @@ export class InputReader {
       isArchive = member !== undefined;
       // No number of a reading has a capital letter.
       const prefix = isArchive ? blankPrefix.replace('_', `M${member}_`) : blankPrefix;
-      return this.read(document, prefix, hasOthers || isArchive);
+      return this.readDocument(document, prefix, hasOthers || isArchive);
     }).run();
     if (isArchive && input.size !== undefined) onRead(uncounted, 0);
   }
 
-  private async read(document: Document, blankPrefix: string, hasOthers: boolean): Promise<void> {
+  private async readDocument(document: Document, blankPrefix: string, hasOthers: boolean): Promise<void> {
     const { settings } = this;
     const { oneGraph, skipInvalid, delivery } = settings;
     const { file, url, member } = document;
-    const graph = settings.graphPerFile && url ? iri(url) : settings.graph;
+    const graph = this.graphOf(document);
     const opening = openText(document, file, settings.syntax ?? (member === undefined ? delivery?.syntax : undefined));
     const text = await opening.catch(() => undefined);
     // The scanner of lines does not look at which graphs it finds.
@@ -149,8 +181,7 @@ export class InputReader {
       return this.startParsing(document, opening, options);
     }
     try {
-      const maxBadLines = skipInvalid ? MAX_BAD_LINES : 1;
-      await this.scan(text.reader, document, { syntax: text.syntax, blankPrefix, graph, maxBadLines });
+      await this.scan(text.reader, file, document.length ?? Infinity, { syntax: text.syntax, blankPrefix, graph });
       this.documents++;
     } catch (error) {
       if (document.isCheckable) await checkPacking(document.reader, file, error);
@@ -227,13 +258,17 @@ export class InputReader {
     }
   }
 
+  /** Returns a function that gives the number of the last line that the pipeline has taken. */
   private async scan(
     reader: ByteReader,
-    { file, length: size = Infinity }: Document,
-    options: ScanOptions,
-  ): Promise<void> {
+    file: string,
+    size: number,
+    given: Omit<ScanOptions, 'maxBadLines'>,
+    firstLines = 0,
+  ): Promise<() => number> {
     const { skipInvalid } = this.settings;
-    let linesBefore = 0;
+    const options = { ...given, maxBadLines: skipInvalid ? MAX_BAD_LINES : 1 };
+    let linesBefore = firstLines;
 
     const take = async (task: Promise<Scanned>, length: number): Promise<void> => {
       const { spilled, lines, badLines, scanned, bytes } = await task;
@@ -268,6 +303,7 @@ export class InputReader {
       const fault = { reason: tooLong('the line'), line: linesBefore + 1, column: 1, skippable: false };
       throw dataSyntaxError(file, fault, { text: error.start, offset: 0 });
     }
+    return () => linesBefore;
   }
 
   private async scanBlock(job: ScanJob): Promise<Scanned> {

@@ -1,12 +1,21 @@
 /** The indexer's thread pool, and a bounded pipeline that takes the results of its tasks in order. */
 import { Worker } from 'node:worker_threads';
 import { errorFromRecord, threadFailure, type ErrorRecord } from '../../base/index.js';
-import { offerFilters, type Catalogue, type FilterLink, type FilterSource } from '../../storage/index.js';
+import {
+  offerFilters,
+  type Catalogue,
+  type FilterLink,
+  type FilterSource,
+  type StoreReader,
+} from '../../storage/index.js';
 import { Tasks, type TaskContext } from './tasks.js';
 import { TierTasks } from '../global/tier-tasks.js';
 
 /** What indexing needs of the catalogue, which may be on another thread. */
-export type Staging = Pick<Catalogue, 'folder' | 'segmentIds' | 'readFilter' | 'stage'>;
+export type Staging = Pick<Catalogue, 'folder' | 'segmentIds' | 'readFilter' | 'stage'> & {
+  /** Reads the stored segments if they are not in the folder. Such a run must start no threads. */
+  readonly reader?: StoreReader;
+};
 
 type AllTasks = Pick<Tasks, 'scan' | 'unpack' | 'partition' | 'build'> & Pick<TierTasks, keyof TierTasks>;
 type TaskName = keyof AllTasks;
@@ -54,8 +63,9 @@ export class TaskPool {
     private readonly context: TaskContext,
     private readonly readFilter: FilterSource,
     private readonly size: number,
+    reader?: StoreReader,
   ) {
-    this.local = new Tasks(context, 0, readFilter);
+    this.local = new Tasks(context, 0, readFilter, reader);
   }
 
   /** How many tasks to have under way, so that no worker ever waits for its next. */

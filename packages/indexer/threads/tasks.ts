@@ -64,13 +64,13 @@ export class Tasks {
   private readonly terms = new TermTable();
   private memory: Int32Array = new Int32Array(0);
   private readonly partitioner: Partitioner;
-  private storeReader: StoreReader | undefined;
   private tierTasks: TierTasks | undefined;
 
   constructor(
     private readonly context: TaskContext,
     thread: number,
     private readonly filterSource: FilterSource,
+    private storeReader?: StoreReader,
   ) {
     this.spill = new Spill(context.folder, thread);
     this.partitioner = new Partitioner(this.spill);

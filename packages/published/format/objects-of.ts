@@ -12,3 +12,6 @@ export function objectsOf({ pages }: Pick<Manifest, 'pages'>, snapshot: Snapshot
     ),
   ]);
 }
+
+export const sizeOfCommit = (manifest: Manifest, snapshot: Snapshot): number =>
+  [...objectsOf(manifest, snapshot).values()].reduce((sum, length) => sum + length, 0);

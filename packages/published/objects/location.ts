@@ -2,7 +2,8 @@
 import { resolve } from 'node:path';
 import { isUrl, NOTHING_REMOTE, RiqError, type RemotePolicy } from '../../base/index.js';
 import { FolderObjects } from './folder-objects.js';
-import type { ObjectReader, ObjectStore, S3Settings } from './object-store.js';
+import type { S3Objects } from './s3-objects.js';
+import type { cannotRead, ObjectReader, ObjectStore, S3Settings } from './object-store.js';
 import { WebObjects } from './web-objects.js';
 
 /** It is plain data, for any thread. `name` is a URL without a slash at its end, or an absolute path. */
@@ -41,6 +42,11 @@ export async function objectStoreAt(location: Location): Promise<ObjectStore> {
 
 export async function objectReaderAt(location: Location): Promise<ObjectReader> {
   return location.type === 'web' ? new WebObjects(location.name, location.policy) : objectStoreAt(location);
+}
+
+/** A bucket that holds input files. `failure` makes the error for a read that has failed. */
+export async function bucketAt(name: string, settings: S3Settings, failure: typeof cannotRead): Promise<S3Objects> {
+  return new (await import('./s3-objects.js')).S3Objects(locationOf(`s3://${name}`).name, settings, failure);
 }
 
 /** The settings for an S3 URL that this process's environment gives. */

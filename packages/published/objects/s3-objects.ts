@@ -76,6 +76,8 @@ export class S3Objects implements ObjectStore {
   constructor(
     private readonly url: string,
     settings: S3Settings,
+    /** Makes the error for a read that has failed. */
+    private readonly readFailure = cannotRead,
   ) {
     const [bucket, ...folders] = url.slice('s3://'.length).split('/');
     [this.bucket, this.prefix] = [bucket, folders.map((folder) => `${folder}/`).join('')];
@@ -128,11 +130,15 @@ export class S3Objects implements ObjectStore {
     });
   }
 
-  async *list(folder: string): AsyncIterable<ListedObject> {
-    const request = { Bucket: this.bucket, Prefix: `${this.prefix}${folder}/` };
+  list(folder: string): AsyncIterable<ListedObject> {
+    return this.keysStartingWith(`${folder}/`, cannotWrite);
+  }
+
+  async *keysStartingWith(start: string, failure = this.readFailure): AsyncIterable<ListedObject> {
+    const request = { Bucket: this.bucket, Prefix: this.prefix + start };
     let ContinuationToken: string | undefined;
     do {
-      const page = await this.call(cannotWrite, () =>
+      const page = await this.call(failure, () =>
         this.client.send(new ListObjectsV2Command({ ...request, ContinuationToken })),
       );
       for (const { Key, Size, LastModified } of page.Contents ?? []) {
@@ -159,7 +165,7 @@ export class S3Objects implements ObjectStore {
     Range: string | undefined,
     read: (output: GetObjectCommandOutput) => Promise<Buffer>,
   ): Promise<Buffer | undefined> {
-    return this.call(cannotRead, async () => {
+    return this.call(this.readFailure, async () => {
       try {
         const output = await this.client.send(new GetObjectCommand({ ...this.at(key), Range }));
         this.hasAnswered = true;

@@ -1,17 +1,11 @@
 /** The catalogue of a published store, for reading. It follows new commits, and a query keeps the snapshot that it began on. */
-import { mkdir } from 'node:fs/promises';
-import { afterSeconds, RiqError, systemCause } from '../../base/index.js';
+import { afterSeconds, RiqError } from '../../base/index.js';
 import { causeOfDamage, filesOf, type Hold, type Snapshot, type StoreFolder } from '../../storage/index.js';
 import type { Manifest } from '../format/manifest.js';
-import { objectsOf } from '../format/objects-of.js';
-import { FolderObjects } from '../objects/folder-objects.js';
+import { sizeOfCommit } from '../format/objects-of.js';
 import type { Location } from '../objects/location.js';
-import { Commits } from './commits.js';
 import type { CacheSettings } from './disk-cache.js';
-import { Traffic } from './fetch-protocol.js';
-import { FetchThread } from './fetch-thread.js';
-import { SpanFetcher } from './span-fetcher.js';
-import type { TransportSetup } from './transport.js';
+import { StoreAccess } from './store-access.js';
 
 export interface FollowSettings {
   readonly cache: CacheSettings;
@@ -38,36 +32,22 @@ export class PublishedCatalogue {
   lineage = 0;
   private manifest!: Manifest;
   private highestId = 0;
-  private readonly thread: FetchThread | undefined;
-  private readonly commits: Commits;
   private looks = 0;
   private looking: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
   private constructor(
-    private readonly location: Location,
+    readonly access: StoreAccess,
     private readonly settings: FollowSettings,
   ) {
-    const { name } = location;
-    this.folder = { name, root: settings.cache.folder };
-    this.thread = location.type === 'folder' ? undefined : new FetchThread({ location, cache: settings.cache });
-    this.commits = new Commits(name, this.thread ?? new SpanFetcher(name, new FolderObjects(name)));
+    this.folder = { name: access.location.name, root: settings.cache.folder };
   }
 
   static async open(location: Location, settings: FollowSettings): Promise<PublishedCatalogue> {
-    const { folder } = settings.cache;
-    await mkdir(folder, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
-      // A folder is read in place, and needs the cache's only to spill.
-      if (location.type === 'folder') return;
-      throw new RiqError(
-        'INVALID_OPTION',
-        `Cannot make the cache folder ${folder}: ${systemCause(error)}. Choose another with --cache-dir.`,
-      );
-    });
-    const catalogue = new PublishedCatalogue(location, settings);
+    const catalogue = new PublishedCatalogue(await StoreAccess.open(location, settings.cache), settings);
     try {
-      const manifest = await catalogue.commits.newest();
+      const manifest = await catalogue.access.commits.newest();
       if (!manifest)
         throw new RiqError('STORE_MISSING', `There is no published store at ${location.name}: riq publish makes one.`);
       await catalogue.adopt(manifest);
@@ -84,20 +64,9 @@ export class PublishedCatalogue {
     return { snapshot: this.snapshot, release: () => undefined };
   }
 
-  newTransport(): TransportSetup {
-    const remote = this.thread && { link: this.thread.newLink(), cache: this.settings.cache };
-    return { store: this.location.name, remote };
-  }
-
-  /** What all threads have fetched since the store was opened. */
-  get fetched(): { bytes: number; requests: number } {
-    const traffic = this.thread?.traffic;
-    return { bytes: traffic?.[Traffic.bytes] ?? 0, requests: traffic?.[Traffic.requests] ?? 0 };
-  }
-
   /** The size of the commit's objects. */
   get bytes(): number {
-    return [...objectsOf(this.manifest, this.snapshot).values()].reduce((sum, length) => sum + length, 0);
+    return sizeOfCommit(this.manifest, this.snapshot);
   }
 
   /** Moves on to the newest commit. */
@@ -110,7 +79,7 @@ export class PublishedCatalogue {
   /** What is wrong with the manifest as it is stored now. The pages have been checked against it. */
   async faults(): Promise<string[]> {
     const { commit } = this.manifest;
-    return this.commits.manifest(commit).then(
+    return this.access.commits.manifest(commit).then(
       (found) => (found ? [] : [`the manifest of commit ${commit} is missing`]),
       (error: unknown) => [causeOfDamage(error)],
     );
@@ -119,11 +88,11 @@ export class PublishedCatalogue {
   async close(): Promise<void> {
     this.isClosed = true;
     clearTimeout(this.timer);
-    await this.thread?.close();
+    await this.access.close();
   }
 
   private async look(): Promise<void> {
-    const { commits, manifest } = this;
+    const [{ commits }, { manifest }] = [this.access, this];
     const isRestart = ++this.looks % LOOKS_BETWEEN_RESTARTS === 0;
     const found = await (isRestart ? commits.newest() : commits.newestAfter(manifest.commit));
     if (!found || found.nonce === manifest.nonce) return;
@@ -140,7 +109,7 @@ export class PublishedCatalogue {
   }
 
   private async adopt(manifest: Manifest): Promise<void> {
-    const snapshot = await this.commits.snapshotOf(manifest);
+    const snapshot = await this.access.commits.snapshotOf(manifest);
     const [before, now] = [this.highestId > 0 ? signaturesOf(this.snapshot) : undefined, signaturesOf(snapshot)];
     const reusesIds = [...now].some(([id, signature]) => id <= this.highestId && before?.get(id) !== signature);
     if (reusesIds) this.lineage++;

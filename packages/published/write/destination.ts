@@ -1,5 +1,6 @@
 /** A published store as a writer has it: the commit that it builds on, and the one conditional PUT that makes the next. */
 import { randomUUID } from 'node:crypto';
+import { readdir } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { RiqError } from '../../base/index.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../storage/index.js';
@@ -22,6 +23,13 @@ import { Uploader } from './uploader.js';
 const NOTE_KEY = 'README';
 const NOTE = Buffer.from('This is a published riq store. Query it with: riq query --store URL\n');
 
+/** A folder with anything else in it is probably a slip, such as a local store's. */
+async function checkFolder(path: string): Promise<void> {
+  const names = await readdir(path).catch((): string[] => []);
+  if (names.includes('objects') || names.every((name) => name === 'lost+found' || name.startsWith('.'))) return;
+  throw new RiqError('INVALID_OPTION', `${path} is not empty, and holds no published store: name a new folder.`);
+}
+
 export class Destination {
   readonly commits: Commits;
   /** The newest commit when it was opened, if there was any. */
@@ -37,6 +45,7 @@ export class Destination {
 
   /** Does the work, and then lets the connections go. */
   static async with<Result>(location: Location, work: (destination: Destination) => Promise<Result>): Promise<Result> {
+    if (location.type === 'folder') await checkFolder(location.name);
     const destination = new Destination(location.name, await objectStoreAt(location));
     try {
       await destination.open();

@@ -1,7 +1,6 @@
 /** Publishes a local store: uploads the files and filters that the destination lacks, and commits. */
 import {
   countQuads,
-  checkedPieces,
   filesOf,
   type Catalogue,
   type ObjectPart,
@@ -9,7 +8,7 @@ import {
   type Snapshot,
   type StoredFile,
 } from '../../storage/index.js';
-import { objectsOf } from '../format/objects-of.js';
+import { sizeOfCommit } from '../format/objects-of.js';
 import type { Destination } from './destination.js';
 import { newRuns, uploadRun } from './filter-runs.js';
 
@@ -30,9 +29,6 @@ export interface PublishSummary {
   readonly bytes: number;
   readonly uploaded: { readonly objects: number; readonly bytes: number };
 }
-
-/** A longer file is several objects, so none needs a multipart upload. */
-export const MAX_OBJECT_BYTES = 2 ** 25;
 
 /** Ids are a store's own, so another's file may have the same. It does not have the same checksums. */
 const identityOf = ({ id, sections }: Pick<StoredFile, 'id' | 'sections'>): string => JSON.stringify([id, sections]);
@@ -87,12 +83,7 @@ export async function publish(
     const uploader = destination.newUploader(signal, () =>
       onProgress?.({ phase: 'uploading', done: Math.min(uploader.bytes, total), total }),
     );
-    for (const file of files) {
-      const parts: ObjectPart[] = [];
-      for await (const piece of checkedPieces(file, catalogue.folder, MAX_OBJECT_BYTES))
-        parts.push(await uploader.add(piece));
-      objects.set(file.id, parts);
-    }
+    for (const file of files) objects.set(file.id, await uploader.addFile(file, catalogue.folder));
     for (const members of runs) {
       const records = await uploadRun(members, catalogue.readFilter, uploader);
       members.forEach((info, at) => segments.set(info.id, { ...info, filters: records[at] }));
@@ -104,7 +95,7 @@ export async function publish(
       commit: manifest.commit,
       isNew: manifest !== destination.base,
       quads: countQuads(snapshot.segments),
-      bytes: [...objectsOf(manifest, published).values()].reduce((sum, length) => sum + length, 0),
+      bytes: sizeOfCommit(manifest, published),
       uploaded: { objects: uploader.objects, bytes: uploader.bytes },
     };
   } finally {

@@ -1,13 +1,16 @@
 /** Uploads objects under the hash of their contents, several at a time. */
 import { createHash } from 'node:crypto';
 import { RiqError } from '../../base/index.js';
-import type { ObjectPart } from '../../storage/index.js';
+import { checkedPieces, type ObjectPart, type StoredFile, type StoreFolder } from '../../storage/index.js';
 import { objectKey } from '../format/span.js';
 import type { ObjectStore } from '../objects/object-store.js';
 
 /** Bounds on what is on its way, and so in memory. */
 const MAX_UPLOADS = 16;
 const MAX_BYTES = 2 ** 27;
+
+/** A longer file is several objects, so none needs a multipart upload. */
+const MAX_OBJECT_BYTES = 2 ** 25;
 
 export class Uploader {
   objects = 0;
@@ -47,6 +50,22 @@ export class Uploader {
       });
     this.running.add(upload);
     return [object, length];
+  }
+
+  /** Like `add`, for bytes of any length. */
+  async addParts(bytes: Uint8Array): Promise<ObjectPart[]> {
+    const parts: ObjectPart[] = [];
+    for (let at = 0; at < bytes.length; at += MAX_OBJECT_BYTES) {
+      parts.push(await this.add(bytes.subarray(at, at + MAX_OBJECT_BYTES)));
+    }
+    return parts;
+  }
+
+  /** Like `add`, for the file of a segment or a tier. Its checksums are verified on the way. */
+  async addFile(file: StoredFile, folder: StoreFolder): Promise<ObjectPart[]> {
+    const parts: ObjectPart[] = [];
+    for await (const piece of checkedPieces(file, folder, MAX_OBJECT_BYTES)) parts.push(await this.add(piece));
+    return parts;
   }
 
   /** Resolves when all objects are stored. */

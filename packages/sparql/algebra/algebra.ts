@@ -115,6 +115,13 @@ export type Pattern =
       /** Those for which values may be sent: every solution binds them, and each request draws on the same solutions. */
       readonly bindable: readonly Variable[];
     }
+  /** A leaf that only a distributed plan has: the rows that an earlier stage sends. All of them bind the `certain` variables. */
+  | {
+      readonly type: 'exchange';
+      readonly number: number;
+      readonly variables: readonly Variable[];
+      readonly certain: readonly Variable[];
+    }
   /**
    * Binds its keys and its aggregates' variables, nothing else. Key expressions are `extend`s below it. With no keys
    * there is exactly one group, even for no input.

@@ -66,6 +66,7 @@ function rebuild(
     case 'path':
     case 'values':
     case 'service':
+    case 'exchange':
       return pattern;
     case 'join':
     case 'union':
@@ -131,6 +132,7 @@ export const possibleVariables: (pattern: Pattern) => Variables = memoized((patt
     case 'group':
       return new Set([...pattern.keys, ...pattern.aggregates.map(({ variable }) => variable)]);
     case 'values':
+    case 'exchange':
     case 'select':
       return new Set(pattern.variables);
   }
@@ -160,6 +162,8 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
       return unionOf([[pattern.name].filter(isVariable), certainVariables(pattern.input)]);
     case 'service':
       return unionOf([pattern.silent ? [] : pattern.bindable, [pattern.endpoint].filter(isVariable)]);
+    case 'exchange':
+      return new Set(pattern.certain);
     case 'group':
       return certainIn(pattern.input, pattern.keys);
     case 'select':

@@ -1,5 +1,5 @@
 /** Prints the algebra, for `explain`. */
-import { isIri, RDF, toTurtle } from '../../rdf/index.js';
+import { DEFAULT_GRAPH, isIri, RDF, toTurtle } from '../../rdf/index.js';
 import {
   isVariable,
   type Aggregate,
@@ -125,9 +125,11 @@ export function headingOf(pattern: Pattern, prefixes: Prefixes): string {
     case 'values':
       return formatValues(pattern, prefixes);
     case 'graph':
-      return `GRAPH ${formatNode(pattern.name, prefixes)}`;
+      return pattern.name === DEFAULT_GRAPH ? 'default graph' : `GRAPH ${formatNode(pattern.name, prefixes)}`;
     case 'service':
       return `SERVICE ${pattern.silent ? 'SILENT ' : ''}${formatNode(pattern.endpoint, prefixes)} ${pattern.group.text}`;
+    case 'exchange':
+      return [`EXCHANGE ${pattern.number}`, ...pattern.variables].join(' ');
     case 'group': {
       const aggregates = pattern.aggregates.map((aggregate) => formatAggregate(aggregate, prefixes));
       return [pattern.keys.length > 0 ? 'GROUP BY' : 'GROUP', ...pattern.keys, ...aggregates].join(' ');

@@ -1,5 +1,5 @@
 /** Compiles expressions to closures, with lazy constant folding and SPARQL's three-valued logic. */
-import { booleanValue, valueOf, type Value } from '../../rdf/index.js';
+import { booleanValue, floatingValue, iri, stringValue, valueOf, type Value } from '../../rdf/index.js';
 import type { Expression, Pattern, Variable } from '../algebra/algebra.js';
 import { isVolatile, memoized } from '../algebra/analysis.js';
 import { equals, order, truthOf } from './comparison.js';
@@ -13,6 +13,9 @@ export interface RowAccess<Row> {
   variable(variable: Variable): (row: Row) => Value | undefined;
   exists(pattern: Pattern): (row: Row) => boolean;
   now(row: Row): Value;
+  /** A number from 0 to below 1, and a UUID of version 4. */
+  random(row: Row): number;
+  uuid(row: Row): string;
   /** A new blank node, or with a label the one that this row has for it. */
   blankNode(row: Row, label?: string): Value;
 }
@@ -184,6 +187,12 @@ function compileCall<Row>({ name, args }: Call, access: RowAccess<Row>): Evaluat
       };
     case 'now':
       return (row) => access.now(row);
+    case 'rand':
+      return (row) => floatingValue('double', access.random(row));
+    case 'uuid':
+      return (row) => valueOf(iri(`urn:uuid:${access.uuid(row)}`));
+    case 'struuid':
+      return (row) => stringValue(access.uuid(row));
     case 'bnode':
       if (operands.length === 0) return (row) => access.blankNode(row);
       return (row) => {

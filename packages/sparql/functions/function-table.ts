@@ -21,7 +21,6 @@ const BUILT_INS: ReadonlyMap<string, StrictFunction> = new Map(
     ceil,
     floor,
     round,
-    rand: () => floatingValue('double', Math.random()),
 
     isiri: (value) => booleanValue(value.type === 'iri'),
     isblank: (value) => booleanValue(value.type === 'blank'),
@@ -34,8 +33,6 @@ const BUILT_INS: ReadonlyMap<string, StrictFunction> = new Map(
     iri: toIri,
     strdt,
     strlang,
-    uuid: () => valueOf(iri(`urn:uuid:${crypto.randomUUID()}`)),
-    struuid: () => stringValue(crypto.randomUUID()),
 
     strlen: strings.strlen,
     substr: strings.substr,

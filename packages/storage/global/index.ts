@@ -16,4 +16,12 @@ export { inlineTier } from './inline-tier.js';
 export { decodedLength, decodeRows, encodeRows } from './row-codec.js';
 export { postingsOf, rowsOfTriples } from './sort-rows.js';
 export { decodeColumns, encodeColumns } from './tier-format.js';
-export { mapBlock, rowBlocks, termBlocks, TierWriter, type TierBlock } from './tier-writer.js';
+export {
+  mapBlock,
+  recordOfBlock,
+  rowBlocks,
+  termBlocks,
+  TierWriter,
+  type BlockRecord,
+  type TierBlock,
+} from './tier-writer.js';

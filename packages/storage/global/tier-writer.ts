@@ -10,12 +10,23 @@ import type { Extent } from '../snapshot.js';
 import { pagesOf, tableCountsOf, type Fence, type IndexRows } from './index-rows.js';
 import { encodeRows } from './row-codec.js';
 import { compressBlock, compressRuns, encodeColumns, encodeDirectory } from './tier-format.js';
+import { joinedExtents } from './combine-checksums.js';
 
-export type TierBlock = { readonly bytes: Uint8Array } & (
+type BlockContents =
   | { readonly type: 'terms'; readonly first: Term; readonly familyCounts: readonly number[] }
   | { readonly type: 'map'; readonly segment: number }
-  | { readonly type: 'rows'; readonly fence: Fence; readonly tableCounts: readonly number[] }
-);
+  | { readonly type: 'rows'; readonly fence: Fence; readonly tableCounts: readonly number[] };
+
+export type TierBlock = { readonly bytes: Uint8Array } & BlockContents;
+
+/** What the directory needs to know of a block. */
+export type BlockRecord = Extent & BlockContents;
+
+export const recordOfBlock = ({ bytes, ...contents }: TierBlock): BlockRecord => ({
+  ...contents,
+  length: bytes.length,
+  checksum: crc32(bytes),
+});
 
 /** A page of long terms is cut at this many bytes for each term that it might have had. */
 const BYTES_PER_TERM = 256;
@@ -63,7 +74,7 @@ export const rowBlocks = (all: IndexRows, from: Fence, pageRows: number): TierBl
 export class TierWriter {
   terms = 0;
 
-  private readonly body = { length: 0, checksum: 0 };
+  private body: Extent = { length: 0, checksum: 0 };
   private readonly firstTerms = new TermList();
   private readonly lists = {
     lengths: [] as number[],
@@ -79,12 +90,16 @@ export class TierWriter {
   constructor(private readonly write: (bytes: Uint8Array) => void) {}
 
   add(block: TierBlock): void {
-    const { lists, body } = this;
     this.write(block.bytes);
-    body.length += block.bytes.length;
-    body.checksum = crc32(block.bytes, body.checksum);
-    lists.lengths.push(block.bytes.length);
-    lists.checksums.push(crc32(block.bytes));
+    this.addWritten(recordOfBlock(block));
+  }
+
+  /** Takes a block whose bytes are in their place already. */
+  addWritten(block: BlockRecord): void {
+    const { lists } = this;
+    this.body = joinedExtents(this.body, block);
+    lists.lengths.push(block.length);
+    lists.checksums.push(block.checksum);
     if (block.type === 'map') {
       lists.mappedSegments.push(block.segment);
     } else if (block.type === 'rows') {

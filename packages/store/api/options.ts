@@ -109,6 +109,7 @@ export function runSettings(options: UpdateOptions, defaults: OpenOptions): RunS
     morselRows: options.morselRows,
     remote: defaults.allowRemote ? remotePolicy(defaults) : undefined,
     disabledPasses: options.disabledPasses,
+    distributor: options.distributor,
   };
 }
 

@@ -97,6 +97,8 @@ export interface QueryOptions extends QuerySettings {
   readonly onWait?: () => void;
   /** Passes of the optimiser to leave out, for tests. @internal */
   readonly disabledPasses?: RunSettings['disabledPasses'];
+  /** Runs the query on a cluster. The store must have no workers. @internal */
+  readonly distributor?: RunSettings['distributor'];
   /** Makes operators spill once they hold so many rows, for tests. @internal */
   readonly spillAfterRows?: number;
   /** Cuts a join of so few rows into morsels, for tests. @internal */

@@ -20,9 +20,9 @@ export async function publishedBackend(address: string, options: OpenOptions): P
       return catalogue.lineage;
     },
     hold: () => catalogue.hold(),
-    newReader: (bufferPool) => publishedReader(catalogue.newTransport(), bufferPool),
+    newReader: (bufferPool) => publishedReader(catalogue.access.newTransport(), bufferPool),
     readerSetup() {
-      const transport = catalogue.newTransport();
+      const transport = catalogue.access.newTransport();
       return { reader: { transport }, transfers: transport.remote ? [transport.remote.link.port] : [] };
     },
     measureFilter({ filters }, shape) {
@@ -32,7 +32,7 @@ export async function publishedBackend(address: string, options: OpenOptions): P
     stats: () =>
       Promise.resolve({
         bytes: catalogue.bytes,
-        published: { commit: catalogue.snapshot.commit, fetched: catalogue.fetched },
+        published: { commit: catalogue.snapshot.commit, fetched: catalogue.access.fetched },
       }),
     faults: () => catalogue.faults(),
     // A replica that cannot reach the store still answers from its cache, and all replicas would fail the check at once.

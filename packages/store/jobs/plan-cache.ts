@@ -12,10 +12,11 @@ const MAX_CACHED_TEXT_LENGTH = 16 * 1024;
 export class PlanCache {
   private readonly plans = new Map<string, { plan: Plan; prefixes: string | undefined }>();
 
-  planOf(text: string | Query, base: string | undefined, { prefixes, disabledPasses }: RunSettings): Plan {
+  planOf(text: string | Query, base: string | undefined, settings: RunSettings): Plan {
+    const { prefixes, disabledPasses, distributor } = settings;
     if (typeof text !== 'string') return new Plan(text, { disabledPasses });
     const parse = (): Query => parseQuery(text, { base, prefixes: KnownPrefixes.with(prefixes) });
-    if (disabledPasses) return new Plan(parse(), { disabledPasses });
+    if (disabledPasses || distributor) return new Plan(parse(), { disabledPasses, distributor });
     // An IRI has no space, so the key is unambiguous.
     const key = `${base ?? ''} ${text}`;
     const cached = this.plans.get(key);

@@ -1,18 +1,10 @@
 /** Only `publish` loads this file, and with it the package `published`. */
-import { readdir } from 'node:fs/promises';
 import { RiqError } from '../../base/index.js';
 import { Destination, locationOf, prune, publish } from '../../published/index.js';
 import type { Catalogue } from '../../storage/index.js';
 import type { PublishOptions, PublishResult } from '../api/types.js';
 
 const DEFAULT_GRACE_SECONDS = 24 * 3600;
-
-/** A folder with anything else in it is probably a slip, such as the store's own. */
-async function checkFolder(path: string): Promise<void> {
-  const names = await readdir(path).catch((): string[] => []);
-  if (names.includes('objects') || names.every((name) => name === 'lost+found' || name.startsWith('.'))) return;
-  throw new RiqError('INVALID_OPTION', `${path} is not empty, and holds no published store: name a new folder.`);
-}
 
 export async function publishTo(
   address: string,
@@ -24,7 +16,6 @@ export async function publishTo(
     throw new RiqError('INVALID_OPTION', 'Publishing needs an s3:// URL or a folder.');
   if (!(grace >= 0)) throw new RiqError('INVALID_OPTION', `The grace must be a number of at least 0, not ${grace}.`);
   const location = locationOf(address, options.s3);
-  if (location.type === 'folder') await checkFolder(location.name);
   return Destination.with(location, async (destination) => {
     const summary = await publish(catalogue, destination, options);
     if (!options.prune) return summary;

@@ -7,6 +7,8 @@ export const access = {
   variable: (variable) => (row) => row[variable.slice(1)],
   exists: () => (row) => row.exists,
   now: (row) => row.now,
+  random: Math.random,
+  uuid: () => crypto.randomUUID(),
   blankNode: (_, label = 'fresh') => valueOf(blank(label)),
 };
 

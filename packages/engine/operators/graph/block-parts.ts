@@ -16,6 +16,8 @@ import { GraphSet } from '../../dataset/graph-set.js';
 import type { QueryRun } from '../../runtime/query-run.js';
 import { Homes } from '../../dataset/homes.js';
 import { soleSubjectOf } from './sole-subject.js';
+import { hintsOf } from '../../optimizer/hints.js';
+import type { BlockShare } from '../../runtime/distribution.js';
 
 /** A group that may match, and what is left of the block there. */
 export interface Candidate {
@@ -70,8 +72,24 @@ export function indexOfBlock({ name, input }: PatternOf<'graph'>, run: QueryRun)
   return GlobalReader.of(reader).sourceOf(snapshot, graph);
 }
 
+/** What of the block a task of a distributed query runs, unless that is all of it. */
+export const shareOf = (block: Pattern, run: QueryRun): BlockShare | undefined => hintsOf(block).dividedBy && run.share;
+
 /** The filtering step: prunes the block for each group. No segment is opened, unless a graph's existence is in doubt. */
 export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockParts {
+  const share = shareOf(block, run);
+  if (!share || share.type === 'morsel') return partsAmong(undefined, block, run);
+  const listed = new Set(share.groups);
+  if (share.type === 'groups') return { ...partsAmong(listed, block, run), merged: undefined };
+  const parts = partsAmong(new Set(), block, run);
+  if (!share.groups || !parts.merged) return parts;
+  const { graphs, tree } = parts.merged;
+  const segments = run.snapshot.segments.filter(({ id }) => listed.has(id));
+  return { ...parts, merged: { tree, graphs: new GraphSet(run, graphs.members, graphs.isNamed, segments) } };
+}
+
+/** Only the listed groups can be candidates, if there is a list. */
+function partsAmong(listed: ReadonlySet<number> | undefined, block: PatternOf<'graph'>, run: QueryRun): BlockParts {
   const { name, input } = block;
   const source = indexOfBlock(block, run);
   if (source) {
@@ -105,6 +123,7 @@ export function partsOfBlock(block: PatternOf<'graph'>, run: QueryRun): BlockPar
   const anchored =
     typeof graphs.members === 'string' || graphs.segments.length > 1 ? Homes.of(run)?.ofPattern(input) : undefined;
   for (const segment of anchored ? graphs.among(anchored) : graphs.segments) {
+    if (listed && !listed.has(segment.id)) continue;
     const tree = bgpTree.prune((key) => run.count(segment, key));
     if (tree) candidates.push({ segment, tree });
   }

@@ -38,14 +38,15 @@ import { Leader, unpack, type SharedBlock, type PlaceRunner } from '../../runtim
 import type { Context } from '../context.js';
 import { adaptiveJoin } from '../join/adaptive-join.js';
 import { narrow, rejoin } from '../join/correlate.js';
-import { Scope, type Operator } from '../operator.js';
-import { partsOfBlock, type BlockParts, type Candidate } from './block-parts.js';
+import { runStep, Scope, type Operator } from '../operator.js';
+import { partsOfBlock, shareOf, type BlockParts, type Candidate } from './block-parts.js';
 import { routerInto } from './block-routing.js';
 import { compileTree } from './block-tree.js';
 import { catalogueCountOf } from './catalogue-counts.js';
 import { morselRunner, morselsOf, runMorsels } from './indexed-block.js';
 import { collapsed } from '../../runtime/repeats.js';
 import type { MemoryAccount } from '../../runtime/memory-budget.js';
+import { seedOf } from '../../runtime/morsel.js';
 
 /** A block in one run. Scopes are kept from one input batch to the next, with their join orders and hash tables. */
 interface BlockState {
@@ -67,7 +68,8 @@ const segmentOf = ({ segment }: Candidate): SegmentInfo => segment;
 export function compileGraph(pattern: PatternOf<'graph'>, context: Context): Operator {
   const block = new GraphBlock(pattern, context);
   return adaptiveJoin(block, pattern, context, {
-    unsafe: [],
+    // A morsel is a share of the block's first scan, which bindings would replace with another.
+    unsafe: hintsOf(pattern).dividedBy === 'morsels' ? 'all' : [],
     lookupsWorthMaking: (scope) => block.lookupsWorthMaking(scope),
     lookupsFor: (input, scope) => block.lookupsFor(input, scope),
     ignoresGraph: true,
@@ -170,6 +172,8 @@ class GraphBlock implements Operator, SharedBlock {
 
   private runIndexed({ across }: BlockState, run: QueryRun): Rows {
     const { operator, scope } = across!;
+    const share = shareOf(this.pattern, run);
+    if (share?.type === 'morsel') return runStep(operator, seedOf(share, scope.terms), scope);
     const count = morselsOf(this.pattern.input, operator, scope);
     return runMorsels(operator, scope, count, this.sharedSlots, this.leaderOf(count, run));
   }

@@ -21,6 +21,7 @@ export const soleSubjectOf: (pattern: Pattern) => string | null = memoized((patt
     case 'values':
     case 'graph':
     case 'service':
+    case 'exchange':
     case 'group':
     case 'select':
       return null;

@@ -44,9 +44,9 @@ export function defaultGraphBlocks(pattern: Pattern): Pattern {
 }
 
 /** Operators read data only inside blocks, so this much is needed even when the pass is off. */
-export function withLeavesInBlocks(pattern: Pattern): Pattern {
+export function withLeavesInBlocks(pattern: Pattern, name: string = DEFAULT_GRAPH): Pattern {
   if (!readsActiveGraph(pattern)) return pattern;
   return pattern.type === 'bgp' || pattern.type === 'path'
-    ? blockOf(pattern)
-    : mapSubpatterns(pattern, withLeavesInBlocks);
+    ? { type: 'graph', name, input: pattern }
+    : mapSubpatterns(pattern, (part) => withLeavesInBlocks(part, name));
 }

@@ -74,6 +74,7 @@ function pushInto(pattern: Pattern, condition: Expression): Pattern | undefined 
     case 'path':
     case 'values':
     case 'service':
+    case 'exchange':
       return undefined;
   }
 }
