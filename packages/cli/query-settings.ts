@@ -38,10 +38,15 @@ export function openOptions(flags: SettingFlags): OpenOptions {
   };
 }
 
-export interface QueryFlags extends SettingFlags {
-  readonly file?: string;
-  /** The master of the Spark cluster that is to run the query. */
+export interface SparkFlags {
+  /** The master of the Spark cluster that is to do the work. */
   readonly spark?: string;
+  /** The path of a file for the figures of its stages. */
+  readonly figures?: string;
+}
+
+export interface QueryFlags extends SettingFlags, SparkFlags {
+  readonly file?: string;
   readonly base?: string;
   readonly defaultGraph?: readonly string[];
   readonly namedGraph?: readonly string[];

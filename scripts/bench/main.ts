@@ -18,7 +18,9 @@ import { growth } from './suites/growth.js';
 import { navigation } from './suites/navigation.js';
 import { order } from './suites/order.js';
 import { pairs } from './suites/pairs.js';
+import { published } from './suites/published.js';
 import { scale } from './suites/scale.js';
+import { spark } from './suites/spark.js';
 import { updates, wholeUpdates } from './suites/updates.js';
 import { uploads } from './suites/uploads.js';
 import { newConstants, wholeDataset } from './suites/whole.js';
@@ -202,6 +204,19 @@ withWriteOptions(
 withWriteOptions(addSuite('whole-updates', 'the same with queries on the union of all graphs', wholeUpdates));
 addSuite('additions', 'the time to add a few quads, at the usual size and at a larger one', additions)
   .option('--quads <n>', 'in each addition', count, 1000)
+  .addOption(largeOption());
+addSuite(
+  'published',
+  'bytes, requests and times of queries on a web server, with an empty cache and once cached',
+  published,
+)
+  .option('--delay <ms>', 'added to each request', count, 20)
+  .option('--quads <n>', 'to add before publishing again', count, 1000)
+  .option('--cache <size>', 'for riq serve', '4G');
+addSuite('spark', 'loads and queries on Apache Spark at two sizes: the largest task, the shuffle and the driver', spark)
+  .option('--master <url>', "Spark's master", 'local[2]')
+  .option('--publish-to <url>', 'an s3:// prefix for the stores, which stay there (default: the work folder)')
+  .option('--distributed <list>', 'the queries to run on Spark too, with commas', names, [])
   .addOption(largeOption());
 addSuite('uploads', "a light query's times while large documents are uploaded, also with a small heap", uploads)
   .option('--megabytes <n>', 'the size of each document', positive, 50)

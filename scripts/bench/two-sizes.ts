@@ -13,6 +13,7 @@ export type BySize<T> = Record<(typeof SIZES)[number], T>;
 export type SizeOptions = Options & { large?: string };
 
 interface TwoSizes {
+  readonly data: BySize<string>;
   readonly stores: BySize<Store>;
   readonly counts: BySize<Counts>;
   readonly description: string;
@@ -32,5 +33,5 @@ export async function loadTwoSizes(workload: Workload, riq: Engine, options: Siz
   const description =
     `Usual is ${describeData(workload.name, counts.usual)}. ` +
     `Large is ${describeData(parse(largeData).name, counts.large)}.`;
-  return { stores: { usual, large }, counts, description };
+  return { data: { usual: workload.data, large: largeData }, stores: { usual, large }, counts, description };
 }

@@ -63,6 +63,15 @@ test('a query that riq fails on fails the run, unless it is skipped', async () =
   expect(report('compare-faulty').sessions[0].load.reused).toBe(true);
 });
 
+test('the published suite finds the same rows on a web server, and counts what is fetched', async () => {
+  await outputOf(
+    bench('published', ...given('hosted', { one: 'SELECT * { GRAPH ?g { ?s ?p "2" } }' }), '--quads', '10'),
+  );
+  const { cold, addedBytes } = report('published-hosted');
+  expect(cold[0].map(({ answer }) => answer.rows)).toEqual([1, 1, 1]);
+  expect(Math.min(addedBytes, ...cold[0].flatMap(({ bytes, requests }) => [bytes, requests]))).toBeGreaterThan(0);
+});
+
 test('the navigation suite connects its start with nodes that it reaches across graphs', async () => {
   const data = join(work, 'ring.nq');
   writeFileSync(data, [0, 1, 2].map((n) => `<a:n${n}> <a:next> <a:n${(n + 1) % 3}> <a:g${n}> .\n`).join(''));

@@ -64,7 +64,9 @@ test("Compose's servers answer to the names of its services, and come back when 
     async (host) => (await send(`${origin}/stats`, { headers: { host } })).status,
   );
   expect(await Promise.all(statuses)).toEqual([200, 200, 200, 403]);
-  expect(new Set(compose.match(/restart: .*/g))).toEqual(new Set(['restart: unless-stopped']));
+  expect(new Set(compose.replace(/^ {2}load:\n.*\n.*/m, '').match(/restart: .*/g))).toEqual(
+    new Set(['restart: unless-stopped']),
+  );
 });
 
 test('a clone with autocrlf gives the container a start script that runs', async () => {
@@ -79,13 +81,33 @@ test('a clone with autocrlf gives the container a start script that runs', async
   expect(readFileSync(join(folder, 'clone/scripts/docker/index-and-serve'), 'utf8')).toMatch(/^#!\/bin\/sh\n[^\r]+$/);
 });
 
-test('docker-compose.yml is valid, publishes only on loopback, and has the servers that nginx names', async (context) => {
+/** The services that a profile starts, as Compose resolves them. `having` gives the names of those whose text matches. */
+async function profile(context, name: string, variables) {
   needs(context, 'docker-compose', 'docker-compose', '--version');
-  const options = { cwd: ROOT, env: { ...process.env, RIQ_DATA: '/srv/rdf', RIQ_WRITE_TOKEN: 'writer' } };
-  const config = await outputOf(start('docker-compose', ['--profile', 'replicas', 'config'], options).finished);
-  const upstreams = readFileSync(join(ROOT, 'scripts/docker/nginx.conf'), 'utf8').match(/[\w-]+(?=:7878)/g);
-  expect(config.match(/(?<=^ {2})[\w-]+(?=:$)/gm).sort()).toEqual(['proxy', ...upstreams].sort());
-  expect(config.match(/\/srv\/rdf/g)).toHaveLength(upstreams.length);
-  expect(config.match(/RIQ_WRITE_TOKEN: writer/g)).toHaveLength(upstreams.length);
+  const options = { cwd: ROOT, env: { ...process.env, RIQ_DATA: '/srv/rdf', ...variables } };
+  const config = await outputOf(start('docker-compose', ['--profile', name, 'config'], options).finished);
   expect(config.match(/127\.0\.0\.1/g)).toHaveLength(config.match(/ports:/g).length);
+  const services = config
+    .split(/^(?= {2}[\w-]+:$)/m)
+    .slice(1)
+    .filter((text) => !text.includes('profiles:') || text.includes(`- ${name}\n`));
+  const having = (pattern: RegExp) => services.flatMap((text) => (pattern.test(text) ? /[\w-]+/.exec(text) : []));
+  return { config, having };
+}
+
+test('docker-compose.yml is valid, publishes only on loopback, and has the servers that nginx names', async (context) => {
+  const { having } = await profile(context, 'replicas', { RIQ_WRITE_TOKEN: 'writer' });
+  const upstreams = readFileSync(join(ROOT, 'scripts/docker/nginx.conf'), 'utf8')
+    .match(/[\w-]+(?=:7878)/g)
+    .sort();
+  expect(having(/./)).toEqual(['proxy', ...upstreams]);
+  expect(having(/RIQ_WRITE_TOKEN: writer[^]*\/srv\/rdf/)).toEqual(upstreams);
+});
+
+test('its profile for a cluster gives Spark the data, and has the S3 secret only in environments', async (context) => {
+  const { config, having } = await profile(context, 'cluster', { RIQ_S3_SECRET: 'hush' });
+  const spark = ['load', 'spark-master', 'spark-worker-1', 'spark-worker-2'];
+  expect(having(/target: spark[^]*\/srv\/rdf/)).toEqual(spark);
+  expect(having(/hush/)).toEqual([...spark, 'reader-1', 'reader-2', 's3'].sort());
+  expect(new Set(config.match(/\S.*hush.*/g))).toEqual(new Set(['AWS_SECRET_ACCESS_KEY: hush']));
 });

@@ -4,13 +4,12 @@ import { basename, dirname, resolve } from 'node:path';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../../store/index.js';
 import type { CommandStore } from '../control/calls.js';
 import { counted, formatBytes, formatCount, printable, say, warn } from '../output.js';
-import { remoteOptions, type RemoteFlags } from '../query-settings.js';
+import { remoteOptions, type RemoteFlags, type SparkFlags } from '../query-settings.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 import { terminalProgress } from './progress-display.js';
 
-interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags {
+interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags, SparkFlags {
   readonly store: string;
-  readonly spark?: string;
   readonly context?: IndexOptions['contexts'];
 }
 
@@ -91,7 +90,7 @@ export async function index(inputs: string[], flags: IndexFlags): Promise<void> 
   const start = now();
   if (spark !== undefined) {
     const { loadOnSpark } = await import('./spark-commands.js');
-    const summary = await loadOnSpark(spark, dir, inputs, { ...options, contexts }, flags);
+    const summary = await loadOnSpark(spark, inputs, { ...options, contexts }, flags);
     warn(summary.warnings ?? []);
     return say(summaryText(summary, now() - start, dir, summary.store));
   }

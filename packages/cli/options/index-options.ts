@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { MEMORY_DEFAULT, SPARK_MASTERS, withIdentity } from './query-options.js';
+import { MEMORY_DEFAULT, withIdentity, withSpark } from './query-options.js';
 import { absoluteIri, contextCopies, inputSyntax, rate, size, wholeNumber } from './values.js';
 
 export function withIndexOptions(command: Command): Command {
-  return withIdentity(command)
+  return withSpark(withIdentity(command))
     .argument(
       '<inputs...>',
       'files (also gzip, bzip2, zstd or xz), folders, zip or tar archives, or - for standard input',
@@ -13,7 +13,6 @@ export function withIndexOptions(command: Command): Command {
       'nq, nt, trig, ttl, jsonld or rdfxml (default: by name, or else by content)',
       inputSyntax,
     )
-    .option('--spark <master>', `index on Apache Spark, into a published store: ${SPARK_MASTERS}`)
     .option('--graph <iri>', 'the graph for triples that name none', absoluteIri)
     .option('--graph-per-file', 'put those triples into a graph named by the URL of their file')
     .option('--base <iri>', "resolve relative IRIs against this (default: each file's URL)", absoluteIri)

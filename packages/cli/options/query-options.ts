@@ -2,13 +2,25 @@
 import type { Command } from 'commander';
 import { readPrefixes } from '../prefixes-file.js';
 import { absoluteIri, absoluteIris, seconds, size, sizeOrZero } from './values.js';
+import type { SparkFlags } from '../query-settings.js';
 
 export const withUnion = (command: Command): Command =>
   command.option('--union-default-graph', 'make the default graph the merge of all graphs');
 
 export const MEMORY_DEFAULT = '(default: 2G, or half of the usable memory if that is less)';
 
-export const SPARK_MASTERS = 'local[2], spark://HOST:7077, yarn or k8s://…';
+export function withSpark(command: Command): Command {
+  return command
+    .option(
+      '--spark <master>',
+      'run on Apache Spark, with a published store: local[2], spark://HOST:7077, yarn, k8s://URL',
+    )
+    .option('--figures <file>', "with --spark, write each stage's tasks, times, bytes and memory there, as JSON")
+    .hook('preAction', (given) => {
+      const { spark, figures } = given.opts<SparkFlags>();
+      if (figures !== undefined && spark === undefined) given.error('error: --figures needs --spark');
+    });
+}
 
 export function withIdentity(command: Command): Command {
   return command
@@ -45,10 +57,9 @@ export const withQuerySettings = (command: Command, defaultTimeout?: number): Co
 
 export function withQueryText(command: Command): Command {
   return withQuerySettings(
-    command
+    withSpark(command)
       .argument('[text]', 'the query; without it or --file, standard input')
       .option('--file <path>', 'read the query from a file')
-      .option('--spark <master>', `run it on Apache Spark, over a published store: ${SPARK_MASTERS}`)
       .option('--base <iri>', "resolve the query's relative IRIs against this", absoluteIri)
       .option('--default-graph <iri>', "replace the query's dataset, as FROM; repeatable", absoluteIris)
       .option('--named-graph <iri>', "replace the query's dataset, as FROM NAMED; repeatable", absoluteIris),

@@ -155,6 +155,7 @@ export class Dataflow {
     };
   }
 
+  /** Of all stages, in the order in which they were added. */
   get figures(): StageFigures[] {
     return this.stages.map((stage) => this.figuresOf(stage));
   }

@@ -4,6 +4,7 @@ import { closeSync, openSync, readFileSync } from 'node:fs';
 import { connect, createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ProcessTree, type TreeCost } from './process-tree.js';
 
 export const LOOPBACK = '127.0.0.1';
 const GRACE_MS = 3000;
@@ -28,6 +29,8 @@ export interface Server {
 export interface Cost {
   readonly seconds: number;
   readonly peakBytes?: number;
+  /** With the processes that it started. */
+  readonly tree?: TreeCost;
 }
 
 const children = new Set<ChildProcess>();
@@ -69,10 +72,12 @@ export async function run(command: string[], folder: string, logName: string): P
   let peakBytes: number | undefined;
   // The kernel keeps the high-water mark, so polling misses only what the last moment adds.
   const poll = setInterval(() => (peakBytes = memoryOf(child)?.peak ?? peakBytes), 25);
+  const tree = new ProcessTree();
+  const looks = setInterval(() => tree.look(child.pid!), 250);
   await ended;
-  clearInterval(poll);
+  for (const timer of [poll, looks]) clearInterval(timer);
   if (child.exitCode !== 0) throw failure(command[0], `failed with ${child.signalCode ?? child.exitCode}`, log);
-  return { seconds: (performance.now() - start) / 1000, peakBytes };
+  return { seconds: (performance.now() - start) / 1000, peakBytes, tree: tree.cost };
 }
 
 /** All that a short command prints, or nothing if there is no such program. */

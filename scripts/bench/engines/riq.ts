@@ -49,6 +49,10 @@ export function indexInto(folder: string, input: string, memory: string): Promis
   return run([...RIQ, 'index', input, ...STORE, '--memory', memory], folder, 'load.log');
 }
 
+/** Runs any command of riq. */
+export const riqIn = (folder: string, args: string[], logName: string): Promise<Cost> =>
+  run([...RIQ, ...args], folder, logName);
+
 export interface Counts {
   readonly quads: number;
   readonly graphs: number;
