@@ -32,6 +32,11 @@ export class InProcessScheduler {
     writeFileSync(output, Buffer.concat(outputs.flatMap(([records]) => onChannel(records, channel)).reverse()));
   }
 
+  /** Drops what the stages have kept, as the loss of their executors would. */
+  lose() {
+    for (const stage of this.stages.values()) stage.outputs = undefined;
+  }
+
   forget() {
     this.stages.clear();
   }

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
@@ -54,13 +54,9 @@ async function expectSame(folder: string, local) {
 async function loadBoth(paths: string[], options = {}, [folder, given] = [newPath('published'), undefined]) {
   const local = given ?? (await open());
   const rejects = options.skipInvalid ? [newPath('here'), newPath('there')] : [];
-  const {
-    groupsAdded: _,
-    rejected,
-    ...expected
-  } = await local.index(paths, { groupSize, ...options, rejects: rejects[0] });
+  const { rejected, ...expected } = await local.index(paths, { groupSize, ...options, rejects: rejects[0] });
   const summary = await load(folder, paths, { ...options, rejects: rejects[1] });
-  expect(summary).toMatchObject(expected);
+  expect(summary).toMatchObject({ ...expected, groupsAdded: expect.any(Number) });
   expect(summary.rejected).toEqual(rejected && { ...rejected, file: rejects[1] });
   if (rejected) expect(readFileSync(rejects[1], 'utf8')).toBe(readFileSync(rejects[0], 'utf8'));
   return { summary, published: await expectSame(folder, local), both: [folder, local] };
@@ -163,6 +159,21 @@ test('a store that was published from a local one takes additions', async () => 
     folder,
     local,
   ]);
+});
+
+test.each([
+  ['an input', /^An input had changed, or could not be read, when Spark read it a second time/],
+  ['the store', /does not see the store that the driver has at/],
+])('a load commits nothing if executors that take over cannot see %s', async (lost, sentence) => {
+  const [folder, scheduler] = [newPath('published'), new InProcessScheduler()];
+  const paths = [0, 500].map((from) => file('data.nq', lines(50, from).join('\n')));
+  function onProgress({ phase, done }) {
+    if (phase !== 'building' || done > 0) return;
+    rmSync(lost === 'an input' ? paths[1] : join(folder, 'README'), { force: true });
+    scheduler.lose();
+  }
+  await expect(load(folder, paths, { onProgress }, scheduler)).rejects.toThrow(sentence);
+  expect(existsSync(join(folder, 'manifests'))).toBe(false);
 });
 
 test('of two loads that began on the same commit, one fails', async () => {

@@ -55,6 +55,11 @@ export class Destination {
     }
   }
 
+  /** Whether a writer has opened the store that these objects belong to. */
+  static async isOpened(objects: ObjectStore): Promise<boolean> {
+    return (await objects.get(NOTE_KEY, MAX_MANIFEST_BYTES)) !== undefined;
+  }
+
   newUploader(signal?: AbortSignal, onUpload?: () => void): Uploader {
     const present = this.base ? objectsOf(this.base, this.snapshot).keys() : [];
     return new Uploader(this.objects, new Set(present), signal, onUpload);

@@ -125,7 +125,7 @@ export class Dataflow {
     const output = join(this.folder, `${stage.number}-${channel}.results`);
     if (total > 0) tell();
     const onReport = (report: TaskReport): void => {
-      this.stages[report.stage].reports.set(report.task, report);
+      this.stages.at(report.stage)?.reports.set(report.task, report);
       tell();
     };
     await this.scheduler.run({ stages, stage: stage.number, channel, output }, onReport, signal);

@@ -4,7 +4,16 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { errorToRecord, RiqError } from '../../base/index.js';
-import { objectStoreAt, publishedReader, StoreAccess, Uploader, type TransportSetup } from '../../published/index.js';
+import {
+  Destination,
+  type Location,
+  type ObjectStore,
+  objectStoreAt,
+  publishedReader,
+  StoreAccess,
+  Uploader,
+  type TransportSetup,
+} from '../../published/index.js';
 import {
   BufferPool,
   EMPTY_SNAPSHOT,
@@ -29,6 +38,11 @@ interface OpenStore {
   readonly snapshot: Snapshot;
 }
 
+function notReached({ name }: Location): RiqError {
+  const cause = `The Spark executor on ${hostname()} does not see the store that the driver has at ${name}`;
+  return new RiqError('STORE_MISSING', `${cause}: it must lie in S3, on a web server or on a shared disk.`);
+}
+
 export class Executor {
   private store: OpenStore | undefined;
 
@@ -44,7 +58,7 @@ export class Executor {
     const output = new RecordWriter(join(root, 'output'), stage, number);
     const bytesSent: Record<number, number> = {};
     let reader: StoreReader | undefined;
-    let objects: Awaited<ReturnType<typeof objectStoreAt>> | undefined;
+    let objects: ObjectStore | undefined;
     let uploader: Uploader | undefined;
     const task: Task = {
       ...{ stage, number, folder, input, location: store.location },
@@ -56,7 +70,13 @@ export class Executor {
         // A reader remembers what its probes have cost, and a task must not depend on those before it.
         return { snapshot, reader: (reader ??= publishedReader(transport, new BufferPool(memory, 0))) };
       },
-      uploader: async () => (uploader ??= new Uploader((objects = await objectStoreAt(store.location)), new Set())),
+      async uploader() {
+        if (uploader) return uploader;
+        objects = await objectStoreAt(store.location);
+        // A folder that this machine does not share would take the objects, and the commit would lack them.
+        if (!(await Destination.isOpened(objects))) throw notReached(store.location);
+        return (uploader = new Uploader(objects, new Set()));
+      },
     };
     try {
       await TASKS[name as TaskName](settings as never, task);
@@ -83,10 +103,7 @@ export class Executor {
     await this.close();
     const access = await StoreAccess.open(location, { folder: cache, bytes: DISK_CACHE_BYTES });
     const manifest = commit > 0 ? await access.commits.manifest(commit) : undefined;
-    if (commit > 0 && !manifest) {
-      const cause = `The Spark executor on ${hostname()} does not find commit ${commit} at ${location.name}`;
-      throw new RiqError('STORE_MISSING', `${cause}: the store must lie in S3, on a web server or on a shared disk.`);
-    }
+    if (commit > 0 && !manifest) throw notReached(location);
     const snapshot = manifest ? await access.commits.snapshotOf(manifest) : EMPTY_SNAPSHOT;
     const memory = BufferPool.createMemory(BUFFER_POOL_BYTES);
     return (this.store = { dataflow, access, transport: access.newTransport(), memory, snapshot });

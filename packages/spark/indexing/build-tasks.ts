@@ -30,11 +30,12 @@ export async function buildSegments(settings: BuildSettings, task: Task): Promis
   }
   const { staging, pool, budget, census, report } = localRun(settings, task, { ...settings, reader, stage });
   for (const chunks of task.input.read(CHUNKS)) census.add(spillChunks(pool.local.spill, chunks));
+  const quadsReceived = census.quads;
   const ids = new Set(settings.sharing);
   const sharing = snapshot.segments.filter(({ id }) => ids.has(id));
   const builder = new GroupBuilder(staging, pool, budget, census, sharing, report);
   await builder.buildAll(number >= settings.firstPart);
-  task.send(BUILT, receiver, { task: number, locations: builder.locations });
+  task.send(BUILT, receiver, { task: number, locations: builder.locations, quadsReceived });
 }
 
 /** Passes all that was built on to the driver, with the records of its published filters in place of their bytes. */

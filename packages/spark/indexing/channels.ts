@@ -45,7 +45,7 @@ export type ReadReport =
 /** What a build task has made. The ids of its segments count from the store's next, as do those of all other tasks. */
 export type Built = { readonly task: number } & (
   | { readonly segment: SegmentInfo; readonly filters?: readonly Uint8Array[] }
-  | { readonly locations: ReadonlyMap<Term, SpreadGraph> }
+  | { readonly locations: ReadonlyMap<Term, SpreadGraph>; readonly quadsReceived: number }
 );
 
 export const SPLIT: Channel<Split> = 1;

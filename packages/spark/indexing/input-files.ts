@@ -9,6 +9,7 @@ import {
   isAdmitted,
   isHidden,
   readerOf,
+  type ByteReader,
   type Bzip2Threads,
   type PassedOver,
   type Settings,
@@ -47,7 +48,7 @@ export async function checkSameFile({ path, size }: InputFile): Promise<void> {
 
 /** The file from a position on. It is read only as far as it is taken. */
 export async function* bytesFrom({ path, size }: InputFile, start: number, s3: S3Settings): AsyncIterable<Buffer> {
-  if (!isUrl(path)) return yield* createReadStream(path, { start, highWaterMark: 2 ** 20 });
+  if (!isUrl(path)) return void (yield* createReadStream(path, { start, highWaterMark: 2 ** 20 }));
   const { bucket, key } = await objectAt(path, s3);
   try {
     for (let at = start, most = FIRST_PIECE_BYTES; at < size; most = PIECE_BYTES) {
@@ -83,7 +84,7 @@ async function findObjects(url: string, { s3, threads, passedOver }: Search): Pr
       if (!found.startsWith(prefix) || found.endsWith('/')) continue;
       isEmpty = false;
       const file = { path: root + found, size, isNamed: false };
-      const open = (): Promise<ReturnType<typeof readerOf>> => Promise.resolve(readerOf(bytesFrom(file, 0, s3)));
+      const open = (): Promise<ByteReader> => Promise.resolve(readerOf(bytesFrom(file, 0, s3)));
       if (found.slice(prefix.length).split('/').some(isHidden)) passedOver.add(file.path);
       else if (await isAdmitted(file.path, open, threads, passedOver)) files.push(file);
     }

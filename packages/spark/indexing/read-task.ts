@@ -14,11 +14,11 @@ import type { S3Settings } from '../../published/index.js';
 import type { Task } from '../executor/task.js';
 import { CHUNKS, chunksOf, REPORT, SKETCHES, SPLIT, type ReadSummary, type Reject } from './channels.js';
 import { GraphSketches } from './graph-sketches.js';
-import { bytesFrom, checkSameFile } from './input-files.js';
+import { bytesFrom, checkSameFile, type InputFile } from './input-files.js';
 import { localRun, type LoadSettings } from './local-run.js';
 import { linesOf, type Split } from './splits.js';
 
-interface ReadSettings extends LoadSettings {
+export interface ReadSettings extends LoadSettings {
   readonly s3: S3Settings;
   /** The texts of `--context`, by URL. */
   readonly copies: ReadonlyMap<string, string>;
@@ -40,7 +40,7 @@ class PassedOverHere extends PassedOver {
   }
 }
 
-const filesOf = (split: Split): readonly Parameters<typeof checkSameFile>[0][] =>
+const filesOf = (split: Split): readonly InputFile[] =>
   split.type === 'files' ? split.files : split.type === 'lines' ? [split.file] : [];
 
 export async function readSplit(settings: ReadSettings, task: Task): Promise<void> {

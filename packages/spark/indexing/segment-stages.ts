@@ -1,4 +1,5 @@
 /** The stages from chunks that have been read to segments that have been uploaded. */
+import { RiqError } from '../../base/index.js';
 import type { Term } from '../../rdf/index.js';
 import type { SegmentInfo, SpreadGraph } from '../../storage/index.js';
 import type { Dataflow, Stage } from '../cluster/dataflow.js';
@@ -66,6 +67,12 @@ export async function buildOnSpark(flow: Dataflow, readings: readonly Stage[], p
   });
   const results = (await flow.results(filtered, BUILT, 'building')).all(BUILT);
   flow.forget();
+  // A split that is read again, after the loss of its executor, tells nobody of its faults.
+  const received = results.reduce((sum, each) => sum + ('locations' in each ? each.quadsReceived : 0), 0);
+  if (received !== quads) {
+    const cause = 'An input had changed, or could not be read, when Spark read it a second time';
+    throw new RiqError('INPUT_UNREADABLE', `${cause}, and nothing was committed.`);
+  }
   return renumbered(results, firstId);
 }
 
