@@ -22,7 +22,7 @@ interface NewSegments {
 }
 
 /** Graphs are grouped within a task, so a larger one groups better, and a small load should still fill some cores. */
-const [MIN_TASK_QUADS, MAX_TASK_QUADS, PREFERRED_TASKS] = [2 ** 20, 2 ** 22, 8];
+const [MIN_TASK_QUADS, MAX_TASK_QUADS, PREFERRED_TASKS] = [2 ** 21, 2 ** 22, 8];
 const SAMPLES_PER_TASK = 64;
 /** A probe takes a request for each run of filters, so those of about so many quads are published together. */
 const FILTER_RUN_QUADS = 2 ** 24;
