@@ -5,6 +5,7 @@ import { cycleThrough, PACKAGES } from './import-cycles.js';
 const LAYERS = [
   'base',
   'rdf',
+  'text',
   'sparql',
   'pv-index',
   'storage',

@@ -13,6 +13,7 @@ import {
   type KnownValues,
   type Requirement,
 } from './requirement.js';
+import { searchRequirement } from './search-requirement.js';
 
 /** A longer VALUES list is not turned into keys here. Its rows are still probed for, in batches, as the query runs. */
 export const MAX_PROBED_VALUES = 64;
@@ -80,6 +81,7 @@ export class BgpTree {
 function requirementOf(node: Pattern, known: KnownValues): Requirement | undefined {
   if (node.type === 'bgp') return triplesRequirement(node.triples, known);
   if (node.type === 'path') return pathRequirement(node.subject, node.path, node.object);
+  if (node.type === 'text') return searchRequirement(node);
   return node.type === 'filter' ? countedRequirement(node) : undefined;
 }
 

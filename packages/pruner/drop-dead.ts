@@ -74,6 +74,7 @@ function simplify(node: Pattern): Pattern {
       return node.input === DEAD ? DEAD : node;
     case 'bgp':
     case 'path':
+    case 'text':
     case 'values':
     case 'graph':
     case 'service':

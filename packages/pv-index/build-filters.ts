@@ -21,24 +21,34 @@ export const DEFAULT_FALSE_POSITIVE_RATE = 0.01;
  */
 const MIN_KEYS = 256;
 
+const NO_WORDS = new Int32Array(0);
+
 /**
  * The bytes of a group's filters, by shape. `bloom-filters` sizes them, but the cells are set here: its Bloom filter
  * takes several times as long for the same bits, and its counting filter takes 57 bytes a key and cannot report a count.
+ * `words` are the keys of `wordKeys`.
  */
-export function buildFilters(quads: GroupQuads, falsePositiveRate: number): Uint8Array[] {
+export function buildFilters(quads: GroupQuads, falsePositiveRate: number, words: Int32Array = NO_WORDS): Uint8Array[] {
   // Only indexing needs the library.
   const formulas = createRequire(import.meta.url)('bloom-filters/dist/formulas.js') as Formulas;
   const filters: Uint8Array[] = [];
   for (const [shape, keys] of keysByShape(quads)) {
     // Every graph that is looked up or added to probes every group, so these filters are made more exact.
     const rate = shape === Shape.graphName ? falsePositiveRate / 1000 : falsePositiveRate;
-    const room = Math.max(keys.count, MIN_KEYS);
+    const wordCount = shape === Shape.O ? words.length / 2 : 0;
+    const room = Math.max(keys.count + wordCount, MIN_KEYS);
     const cells = formulas.optimalFilterSize(room, rate);
     const hashes = formulas.optimalHashes(cells, room);
     const cellBits = shape === Shape.graphName || shape === Shape.SPO ? 1 : 2;
     const bytes = new Uint8Array(FILTER_HEADER_BYTES + Math.ceil((cells * cellBits) / 8));
-    [cellBits, cells, hashes, keys.count].forEach((value, field) => viewOf(bytes).setInt32(field * 4, value, true));
+    [cellBits, cells, hashes, keys.count + wordCount].forEach((value, field) =>
+      viewOf(bytes).setInt32(field * 4, value, true),
+    );
     (cellBits === 1 ? setBits : raiseCounters)(bytes.subarray(FILTER_HEADER_BYTES), cells, hashes, keys);
+    if (wordCount > 0) {
+      const once: Keys = { count: wordCount, halves: words, maxCounts: new Uint8Array(wordCount).fill(1) };
+      raiseCounters(bytes.subarray(FILTER_HEADER_BYTES), cells, hashes, once);
+    }
     filters[shape] = bytes;
   }
   return filters;

@@ -6,3 +6,4 @@ export { KeyTable } from './key-table.js';
 export { graphKey, keyHalf, patternKey, Shape, SHAPE_COUNT, type PatternKey } from './pattern-key.js';
 export { fingerprintBytes, fingerprintTerm } from './rabin.js';
 export { Signatures, type LshOptions } from './signatures.js';
+export { wordKey, wordKeys } from './word-keys.js';

@@ -20,6 +20,8 @@ export interface PatternKey {
   readonly shape: Shape;
   readonly high: number;
   readonly low: number;
+  /** Whether it is the key of a word. Only a group with a text index has those. */
+  readonly isWord?: boolean;
 }
 
 export function keyHalf(subject: number, predicate: number, object: number): number {

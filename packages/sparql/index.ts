@@ -20,5 +20,6 @@ export { equals, order } from './functions/comparison.js';
 export { compileCondition, compileExpression, type RowAccess } from './functions/compile-expression.js';
 export { unsupportedFunction } from './functions/function-table.js';
 export { regexLiterals } from './functions/regex/regex-functions.js';
+export { TEXT_CONTAINS } from './functions/text-contains.js';
 export { invalidCallsIn } from './functions/invalid-calls.js';
 export type * from './algebra/update-algebra.js';

@@ -1,5 +1,6 @@
 /** Immutable snapshots of the store's list of segments, and the changes between them. */
 import { DEFAULT_GRAPH, type Term } from '../rdf/index.js';
+import type { Collection } from '../text/index.js';
 
 /** A stretch of a file, with its CRC-32. */
 export interface Extent {
@@ -43,6 +44,8 @@ export interface SegmentInfo {
   /** The sections, in the order in which they lie in the file. */
   readonly sections: readonly Extent[];
   readonly filterBytes: number;
+  /** The totals of its text index, deleted quads included. Without them it has no such section, and no words in its filters. */
+  readonly text?: Collection;
   /**
    * Whether it is a delta segment: its graphs were put together by an update, and not for being alike. The name is part
    * of the stored format.

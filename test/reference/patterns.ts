@@ -66,6 +66,8 @@ export function evaluatePattern(pattern: Pattern, scope: Scope): Row[] {
           evaluatePattern(pattern.input, { ...scope, active }).flatMap((row) => unify([pattern.name], [name], row)),
         );
     }
+    case 'text':
+      throw new Error('Text searches have a reference of their own, in test/text.');
     case 'service':
       throw new Error('The reference evaluator calls no endpoint.');
     case 'group':

@@ -132,6 +132,7 @@ export class Homes {
       case 'extend':
       case 'select':
         return this.anchorOf(pattern.input);
+      case 'text':
       case 'values':
       case 'graph':
       case 'service':

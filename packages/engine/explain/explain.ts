@@ -1,15 +1,7 @@
 /** `explain`: which groups each block keeps, and what is left of the block there. The query does not run. */
-import { keyRequirement, mayBeMet, type PrunedTree } from '../../pruner/index.js';
+import { keyRequirement, mayBeMet, searchRequirement, type PrunedTree, type Requirement } from '../../pruner/index.js';
 import { DEFAULT_GRAPH, toTurtle } from '../../rdf/index.js';
-import {
-  formatInline,
-  formatPattern,
-  isVariable,
-  subpatternsOf,
-  type Path,
-  type Pattern,
-  type TriplePattern,
-} from '../../sparql/index.js';
+import { formatInline, formatPattern, isVariable, subpatternsOf, type Path, type Pattern } from '../../sparql/index.js';
 import { countQuads, type SegmentInfo } from '../../storage/index.js';
 import { GraphSet } from '../dataset/graph-set.js';
 import { partsOfBlock, blocksIn } from '../operators/graph/block-parts.js';
@@ -69,7 +61,7 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
     for (const { tree, segment } of candidates) keep(tree, [segment]);
     const across = indexed ? { tree: indexed.tree, graphs: GraphSet.of(block.name, run) } : merged;
     if (across) {
-      const parts = lookupsIn(across.tree.pattern).map((triple) => keyRequirement(triple));
+      const parts = lookupsIn(across.tree.pattern);
       const mayAnswer = (segment: SegmentInfo): boolean =>
         parts.length === 0 || mayBeMet({ type: 'any', parts }, (key) => run.count(segment, key));
       keep(across.tree, across.graphs?.segments.filter(mayAnswer) ?? []);
@@ -100,10 +92,12 @@ export function explain(plan: Plan, run: QueryRun): Explanation {
   };
 }
 
-/** The triple patterns that a pattern may look up in its active graph. */
-function lookupsIn(pattern: Pattern): readonly TriplePattern[] {
-  if (pattern.type === 'bgp') return pattern.triples;
-  if (pattern.type === 'path') return predicatesOf(pattern.path).map((predicate) => ['?', predicate, '?']);
+/** What a group must have for each of the look-ups that a pattern may make in its active graph. */
+function lookupsIn(pattern: Pattern): readonly Requirement[] {
+  if (pattern.type === 'bgp') return pattern.triples.map((triple) => keyRequirement(triple));
+  if (pattern.type === 'text') return [searchRequirement(pattern)];
+  if (pattern.type === 'path')
+    return predicatesOf(pattern.path).map((predicate) => keyRequirement(['?', predicate, '?']));
   return pattern.type === 'graph' ? [] : subpatternsOf(pattern).flatMap(lookupsIn);
 }
 

@@ -48,7 +48,7 @@ export const TOP: OuterBindings = { parts: [], conditions: [], graph: undefined,
 
 /** Whether giving its variables values can only take solutions away. */
 const isMonotone = (pattern: Pattern): boolean =>
-  ['bgp', 'values', 'join', 'union', 'graph'].includes(pattern.type) && childrenOf(pattern).every(isMonotone);
+  ['bgp', 'text', 'values', 'join', 'union', 'graph'].includes(pattern.type) && childrenOf(pattern).every(isMonotone);
 
 function partsOf(pattern: Pattern, around: OuterBindings): Part[] {
   const { graph, inExists } = around;

@@ -10,6 +10,7 @@ import { compileMinus, compileOptional } from './join/optional.js';
 import type { Operator } from './operator.js';
 import { compilePath } from './path/path.js';
 import { compileSelect } from './select.js';
+import { compileText } from './text/text-join.js';
 import { compileUnion } from './union.js';
 import { compileValues } from './values.js';
 
@@ -45,6 +46,8 @@ function compileNode(pattern: Pattern, context: Context): Operator {
       return compileValues(pattern, context);
     case 'path':
       return compilePath(pattern, context);
+    case 'text':
+      return compileText(pattern, context);
     case 'graph':
       return compileGraph(pattern, context);
     case 'group':

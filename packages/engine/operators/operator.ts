@@ -3,6 +3,7 @@
  * a generator that takes a batch of rows and yields that batch joined with its pattern.
  */
 import { BATCH_ROWS, gather, type Source } from '../../storage/index.js';
+import type { GraphSet } from '../dataset/graph-set.js';
 import {
   allPairs,
   concat,
@@ -21,16 +22,22 @@ import type { QueryRun } from '../runtime/query-run.js';
 import type { TermSpace } from '../runtime/term-space.js';
 import { morselOf } from '../runtime/morsel.js';
 
+const noGraphs = (): undefined => undefined;
+
 /** Where operators run: on one segment, a global index or a merged view. They cannot tell which. */
 export class Scope {
   private readonly states = new Map<object, unknown>();
 
-  /** `memory` pays for what is kept as long as the scope is. */
+  /**
+   * `memory` pays for what is kept as long as the scope is. `graphs` are those of a source that spans segments, for a text
+   * search, which reads each segment's own index.
+   */
   constructor(
     readonly run: QueryRun,
     readonly source: Source,
     readonly terms: TermSpace,
     readonly memory: MemoryAccount,
+    readonly graphs: () => GraphSet | undefined = noGraphs,
   ) {}
 
   /** What an operator keeps for this scope, such as its join order or its hash table. */

@@ -7,7 +7,7 @@ import type { Expression, Pattern, Variable } from '../../sparql/index.js';
 export interface Hints {
   /** On a SELECT: it runs as a top-k, which publishes its threshold under this number. */
   readonly topK?: number;
-  /** On a BIND: rows whose value lies beyond the threshold of this top-k may be dropped. */
+  /** On a BIND or a text search: rows whose value or score lies beyond the threshold of this top-k may be dropped. */
   readonly threshold?: number;
   /** On a comparison: its operands read different variables, so it can drive a join. */
   readonly isJoinCondition?: boolean;

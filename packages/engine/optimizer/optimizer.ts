@@ -8,6 +8,7 @@ import { countFromCatalogue } from './passes/count-from-catalogue.js';
 import { countWithoutRows } from './passes/count-without-rows.js';
 import { defaultGraphBlocks, withLeavesInBlocks } from './passes/default-graph-blocks.js';
 import { dropEmptyBranches } from './passes/drop-empty-branches.js';
+import { filtersToSearches } from './passes/filters-to-searches.js';
 import { filtersToValues } from './passes/filters-to-values.js';
 import { hoistValues } from './passes/hoist-values.js';
 import { inlineJoinKeys } from './passes/inline-join-keys.js';
@@ -30,6 +31,7 @@ export const PASSES = {
   // Predicate pushdown.
   'push-optional-conditions': pushOptionalConditions,
   'push-filters': pushFilters,
+  'filters-to-searches': filtersToSearches,
   'filters-to-values': filtersToValues,
   // These decide what runs inside a block, and so once for each group.
   'default-graph-blocks': defaultGraphBlocks,

@@ -149,7 +149,8 @@ export class QueryRun {
 
   /** An upper bound on how often the key occurs in any one graph of the group. */
   count(segment: SegmentInfo, key: PatternKey): number {
-    return this.settings.filter ? this.reader.count(segment, key) : Infinity;
+    const isInFilters = !key.isWord || segment.text !== undefined;
+    return this.settings.filter && isInFilters ? this.reader.count(segment, key) : Infinity;
   }
 
   hasOpened(info: SegmentInfo): boolean {

@@ -21,7 +21,7 @@ const hasNamedGraphs = memoized((snapshot: Snapshot) => countNamedGraphs(snapsho
 const reliesOnDefaultGraph: (pattern: Pattern) => boolean = memoized((pattern) => {
   if (pattern.type === 'bgp') return pattern.triples.length > 0;
   if (pattern.type === 'graph' || (pattern.type === 'union' && hasGraphBlock(pattern))) return false;
-  return pattern.type === 'path' || subpatternsOf(pattern).some(reliesOnDefaultGraph);
+  return pattern.type === 'path' || pattern.type === 'text' || subpatternsOf(pattern).some(reliesOnDefaultGraph);
 });
 
 const graphNames = memoized((pattern: Pattern) =>

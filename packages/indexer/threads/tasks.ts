@@ -33,6 +33,7 @@ import { TierTasks } from '../global/tier-tasks.js';
 export interface TaskContext {
   readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
+  readonly textIndex?: boolean;
 }
 
 /** The block comes back, to be used again. */
@@ -134,7 +135,6 @@ export class Tasks {
 
   /** Builds nothing if the store has all of the group's quads. */
   build({ id, pieces, maxQuads, sharing, isPart }: BuildTask): BuiltGroup | undefined {
-    const { folder, falsePositiveRate } = this.context;
     let group = collectGroup(pieces, maxQuads, this.spill, this.terms);
     let storedGraphs: BuiltGroup['sharedGraphs'] = new Map();
     if (sharing.length > 0) ({ group, storedGraphs } = withoutStoredQuads(group, sharing, this.reader));
@@ -145,7 +145,7 @@ export class Tasks {
       { segments: [], subjectLocal: true },
     ]);
     return {
-      segment: writeSegment(folder, id, group, falsePositiveRate),
+      segment: writeSegment(this.context.folder, id, group, this.context),
       sharedGraphs: new Map([...splitGraphs, ...storedGraphs]),
     };
   }

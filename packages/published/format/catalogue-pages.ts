@@ -57,6 +57,7 @@ const SEGMENT = record({
   namedGraphs: count(),
   sections: EXTENTS(Section.byPredicate + 1),
   filterBytes: count(),
+  text: optional(record({ documents: count(), words: positive })),
   isLoose: optional(flag),
   inline: optional(record({ bytes: text, filterLengths: list(count(), SHAPE_COUNT) })),
   deletions: optional(text),
@@ -90,7 +91,7 @@ function stored(info: SegmentInfo): StoredSegment {
   const { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads, objects, filters } =
     info;
   return {
-    ...{ id, quads, namedGraphs, sections, filterBytes, isLoose, deletedQuads, objects },
+    ...{ id, quads, namedGraphs, sections, filterBytes, isLoose, deletedQuads, objects, text: info.text },
     inline: inline && { bytes: base64(inline.bytes), filterLengths: inline.filterLengths },
     deletions: deletions && base64(deletions),
     filters: filters && { run: nameOf(filters.run), shares: filters.shares },

@@ -1,5 +1,6 @@
 /** The SPARQL algebra, as immutable trees: what the parser gives, and what the optimiser and the pruner rewrite. */
 import type { Term } from '../../rdf/index.js';
+import type { Search } from '../../text/index.js';
 
 /**
  * A variable with its question mark, which no term starts with. Variables that the translation makes up (for blank
@@ -92,6 +93,18 @@ export type Pattern =
   | { readonly type: 'bgp'; readonly triples: readonly TriplePattern[] }
   /** Links, and inverses and sequences at the top of a path, are already triples and further paths. */
   | { readonly type: 'path'; readonly subject: string; readonly path: Path; readonly object: string }
+  /**
+   * A text search: the matches of a triple pattern whose object, a variable, is a string literal that the search finds.
+   * No variable is in it twice. With `graph` there is a solution for each stored graph that has the triple, and that of
+   * the default graph leaves the variable unbound.
+   */
+  | {
+      readonly type: 'text';
+      readonly triple: TriplePattern;
+      readonly search: Search;
+      readonly score?: Variable;
+      readonly graph?: Variable;
+    }
   /** A union without inputs has no solution: the pruner leaves one in place of a dead pattern. */
   | { readonly type: 'join' | 'union'; readonly inputs: readonly Pattern[] }
   | { readonly type: 'optional'; readonly left: Pattern; readonly right: Pattern; readonly condition?: Expression }

@@ -64,6 +64,7 @@ function rebuild(
   switch (pattern.type) {
     case 'bgp':
     case 'path':
+    case 'text':
     case 'values':
     case 'service':
       return pattern;
@@ -114,6 +115,8 @@ export const possibleVariables: (pattern: Pattern) => Variables = memoized((patt
       return new Set(pattern.triples.flat().filter(isVariable));
     case 'path':
       return new Set([pattern.subject, pattern.object].filter(isVariable));
+    case 'text':
+      return new Set([...pattern.triple, pattern.score ?? '', pattern.graph ?? ''].filter(isVariable));
     case 'join':
     case 'union':
     case 'optional':
@@ -144,6 +147,8 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
     case 'bgp':
     case 'path':
       return possibleVariables(pattern);
+    case 'text':
+      return new Set([...possibleVariables(pattern)].filter((variable) => variable !== pattern.graph));
     case 'join':
       return unionOf(pattern.inputs.map(certainVariables));
     case 'union':
@@ -215,6 +220,8 @@ export function mandatoryTriples(pattern: Pattern): readonly TriplePattern[] {
   switch (pattern.type) {
     case 'bgp':
       return pattern.triples;
+    case 'text':
+      return [pattern.triple];
     case 'join':
       return pattern.inputs.flatMap(mandatoryTriples);
     case 'optional':

@@ -116,6 +116,11 @@ export function headingOf(pattern: Pattern, prefixes: Prefixes): string {
       const { subject, path, object } = pattern;
       return `PATH ${formatNode(subject, prefixes)} ${formatPath(path, prefixes)} ${formatNode(object, prefixes)}`;
     }
+    case 'text': {
+      const { search, triple, score, graph } = pattern;
+      const outputs = `${score ? ` SCORE ${score}` : ''}${graph ? ` GRAPH ${graph}` : ''}`;
+      return `TEXT ${JSON.stringify(search.text)} IN ${formatTriple(triple, prefixes)}${outputs}`;
+    }
     case 'optional':
       return pattern.condition ? `OPTIONAL IF ${formatExpression(pattern.condition, prefixes)}` : 'OPTIONAL';
     case 'filter':

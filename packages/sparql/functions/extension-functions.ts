@@ -1,4 +1,4 @@
-/** The functions that are called by an IRI: the casts, the common ones of XPath, and those of Jena's library. */
+/** The functions that are called by an IRI: the casts, the common ones of XPath, those of Jena's library, and `bif:contains`. */
 import {
   booleanValue,
   durationValue,
@@ -15,6 +15,7 @@ import { order, truthOf } from './comparison.js';
 import { adjust, dateWithTime } from './date-functions.js';
 import { power, powerOfTen, roundHalfToEven, roundHalfUp } from './math-functions.js';
 import * as strings from './extension-strings.js';
+import { TEXT_CONTAINS_NAMES, textContains } from './text-contains.js';
 
 /** A function that is an error if any argument is. */
 export type StrictFunction = (...args: Value[]) => Value | undefined;
@@ -123,6 +124,7 @@ const JENA: Record<string, Definition> = {
 
 const DEFINITIONS = new Map<Term, Definition>([
   ...Array.from(CASTS, ([name, cast]): [Term, Definition] => [name, [1, 1, cast]]),
+  ...TEXT_CONTAINS_NAMES.map((name): [Term, Definition] => [name, [2, 2, textContains]]),
   ...Object.entries({ [FN]: XPATH, [MATH]: XPATH_MATH, [AFN]: JENA, [OLD_AFN]: JENA }).flatMap(([namespace, all]) =>
     Object.entries(all).map(([name, definition]): [Term, Definition] => [iri(namespace + name), definition]),
   ),

@@ -9,6 +9,8 @@ import type { Operation } from '../algebra/update-algebra.js';
 export interface TermNode {
   readonly type: 'term';
   readonly term: Term;
+  /** An IRI or a literal that is written out has one. */
+  readonly offset?: number;
 }
 
 export interface VariableNode {

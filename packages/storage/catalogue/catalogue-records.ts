@@ -33,6 +33,8 @@ export interface Grouping {
   readonly groupSize: number;
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
+  /** Whether segments get a text index. They do unless this is false. */
+  readonly textIndex?: boolean;
 }
 
 /** The record that every commit rewrites. */

@@ -1,6 +1,6 @@
 /** The integrity check of one segment: its checksums, filters, tombstones and counts. */
 import { ByteBuffer } from '../../base/index.js';
-import { fingerprintBytes, keysByShape, Shape, SHAPE_COUNT } from '../../pv-index/index.js';
+import { fingerprintBytes, keysByShape, Shape, SHAPE_COUNT, wordKeys } from '../../pv-index/index.js';
 import { Tag } from '../../rdf/index.js';
 import { gather, lowerBound } from '../id-column.js';
 import type { Segment } from '../segment/segment.js';
@@ -27,7 +27,7 @@ function isReadable(read: () => unknown, onFault: OnFault): boolean {
 export function* checkSegment(segment: Segment, onFault: OnFault): Generator<undefined, boolean> {
   const { reader, info } = segment;
   let hasSections = true;
-  for (const name of SECTIONS) {
+  for (const name of info.text ? ([...SECTIONS, 'text'] as const) : SECTIONS) {
     if (!isReadable(() => segment[name], onFault)) hasSections = false;
     yield;
   }
@@ -37,6 +37,7 @@ export function* checkSegment(segment: Segment, onFault: OnFault): Generator<und
   if (!hasSections) return false;
   const inGroup: OnFault = (fault) => onFault(`group ${info.id} ${fault}`);
   yield* checkFilters(segment, shapes, inGroup);
+  if (info.text) checkTextIndex(segment, shapes.includes(Shape.O), inGroup);
   if (!checkTombstones(segment, inGroup)) return false;
   checkCounts(segment, inGroup);
   return shapes.length === SHAPE_COUNT;
@@ -70,6 +71,20 @@ function* checkFilters(segment: Segment, shapes: readonly Shape[], onFault: OnFa
     if (hidden > 0) onFault(`has a filter, ${name}, that lacks ${hidden} of its ${count} keys`);
     yield;
   }
+}
+
+function checkTextIndex({ reader, info, text }: Segment, hasFilter: boolean, onFault: OnFault): void {
+  for (const total of ['documents', 'words'] as const) {
+    const [found, recorded] = [text.collection[total], info.text![total]];
+    if (found !== recorded) onFault(`has ${found} ${total} in its text index, but the catalogue says ${recorded}`);
+  }
+  if (!hasFilter) return;
+  const keys = wordKeys(text.columns.vocabulary, text.columns.wordOffsets);
+  let hidden = 0;
+  reader.withFilter(info, Shape.O, (filter) => {
+    for (let at = 0; at < keys.length; at += 2) if (filter.count(keys[at], keys[at + 1]) === 0) hidden++;
+  });
+  if (hidden > 0) onFault(`has a filter, O, that lacks ${hidden} of the ${keys.length / 2} keys of its words`);
 }
 
 /** Whether each tombstone names a quad or a graph of the segment, and no two the same. */

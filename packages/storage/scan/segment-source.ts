@@ -43,7 +43,7 @@ export class SegmentSource implements Source, SortedLists {
   private readonly tombstones: Tombstones | undefined;
 
   constructor(
-    private readonly segment: Segment,
+    readonly segment: Segment,
     { only, visible }: Partial<GraphChoice> = {},
   ) {
     const { tombstones } = segment;

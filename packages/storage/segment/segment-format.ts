@@ -1,6 +1,7 @@
 /**
  * A segment is one immutable file of five sections: a dictionary, a directory, two CSR (compressed sparse row) adjacency
- * indexes and a sorted edge list. Their lengths and checksums are in the catalogue.
+ * indexes and a sorted edge list. A sixth, the text index (../text/text-index.ts), is optional. Their lengths and checksums
+ * are in the catalogue.
  *
  * Predicates and graphs are numbered within the segment, in the order of their term ids. An **edge label** packs the
  * two numbers into one integer, the predicate above the graph, so that one search finds a node's edges with a given
@@ -12,19 +13,19 @@
  * 2. In write-segment.ts, append its columns to the list in `encodeSegment`.
  * 3. In segment.ts, give it a `PartKind` and a getter, and raise the number of `BY_GRAPH`, which must stay the highest.
  *    Filters have the parts from `FIRST_FILTER_PART` (8, in store-reader.ts) up to `PARTS_PER_SEGMENT` (16, in
- *    part-cache.ts), so a third new section has to raise both.
+ *    part-cache.ts), so a second new section has to raise both.
  * 4. Older segments lack it, and reading it there throws: test `info.sections.length` first.
  * 5. In check-segment.ts, read it in the segments that have it, or `riq check` never does.
- * 6. Raise `FORMAT_VERSION` in store-folder.ts, so that an older riq refuses the store, and the "newer" version in
- *    damage.test.ts. `readMarker` must go on accepting older markers. Any commit then stamps a store with the new version.
- * 7. Compaction leaves clean segments alone (`pendingSegments` in the indexer), so tell it if they should gain the section.
+ * 6. An older riq passes over sections that it does not know. If that would change answers, raise `FORMAT_VERSION` in
+ *    store-folder.ts, and the "newer" version in damage.test.ts. `readMarker` must go on accepting older markers.
+ * 7. Compaction leaves clean segments alone (`nextStep` in the indexer), so tell it if they should gain the section.
  * 8. Describe it in docs/architecture.md and docs/storage.md.
  *
  * Backups, the catalogue's records and inline segments go by `SegmentInfo.sections`, and need no change. The admin page
  * counts the new bytes as quads unless `Inspection.layout` is told of them.
  */
 
-export const Section = { dictionary: 0, directory: 1, bySubject: 2, byObject: 3, byPredicate: 4 } as const;
+export const Section = { dictionary: 0, directory: 1, bySubject: 2, byObject: 3, byPredicate: 4, text: 5 } as const;
 
 export const LABEL_BITS = 30;
 

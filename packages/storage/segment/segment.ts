@@ -7,8 +7,11 @@ import type { StoreReader } from '../cache/store-reader.js';
 import { sortRows, type SortedRows } from '../counting-sort.js';
 import { rowNumbers } from '../id-column.js';
 import type { SegmentInfo } from '../snapshot.js';
+import { buildTextIndex } from '../text/build-text-index.js';
+import { TEXT_COLUMNS, TextIndex } from '../text/text-index.js';
 import type { Dictionary } from './dictionary.js';
 import { FrontCodedDictionary } from './front-coded-dictionary.js';
+import { bytesOf } from './section-codec.js';
 import {
   bitsFor,
   DIRECTORY_COLUMNS,
@@ -38,9 +41,26 @@ const BY_SUBJECT = section(Section.bySubject, adjacency);
 const BY_OBJECT = section(Section.byObject, adjacency);
 const BY_PREDICATE = section(Section.byPredicate, ([labels, subjects, objects]) => ({ labels, subjects, objects }));
 
+/** A segment that was written without a text index gets one in memory, when it is first searched. */
+const TEXT: PartKind<TextIndex, Segment> = {
+  number: Section.text,
+  load(segment) {
+    if (segment.info.text) return segment.reader.loadSection(segment.info, Section.text);
+    const built = buildTextIndex(segment.dictionary, segment.byObject.offsets);
+    const bytes = TEXT_COLUMNS.map((name) => built[name]).map(
+      ({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength),
+    );
+    return {
+      lengths: bytes.map(({ length }) => Math.ceil(length / 4)),
+      fill: (columns) => bytes.forEach((from, at) => bytesOf(columns[at]).set(from)),
+    };
+  },
+  view: (columns) => new TextIndex(columns),
+};
+
 /** Few queries read a whole graph, and one pass derives this order, so it is not stored. */
 const BY_GRAPH: PartKind<SortedRows, Segment> = {
-  number: Section.byPredicate + 1,
+  number: Section.text + 1,
   load({ byPredicate: { labels }, directory, graphBits }) {
     const graphs = labels.map((label) => label & ((1 << graphBits) - 1));
     const { rows, offsets } = sortRows(rowNumbers(labels.length), graphs, directory.graphs.length);
@@ -80,6 +100,10 @@ export class Segment {
 
   get byPredicate(): EdgeList {
     return this.part(BY_PREDICATE);
+  }
+
+  get text(): TextIndex {
+    return this.part(TEXT);
   }
 
   /** The index by subject, or else by object, if it is pinned already. */

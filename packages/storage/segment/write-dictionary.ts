@@ -21,9 +21,9 @@ export interface SortedTerms {
  * Makes the dictionary of the terms with the given ids, which must include 0. Returns its columns, and the old id of
  * each new one.
  */
-export function writeDictionary(terms: TermList, ids: Int32Array): { columns: Column[]; oldIds: Int32Array } {
+export function writeDictionary(terms: TermList, ids: Int32Array): SortedTerms & { columns: Column[] } {
   const sorted = sortTerms(terms, ids);
-  return { columns: dictionaryColumns(sorted, 1, ids.length), oldIds: sorted.oldIds };
+  return { ...sorted, columns: dictionaryColumns(sorted, 1, ids.length) };
 }
 
 /** The ids must include 0. */

@@ -4,16 +4,19 @@
  */
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { buildFilters } from '../../pv-index/index.js';
+import { copyText } from '../../base/index.js';
+import { buildFilters, wordKeys } from '../../pv-index/index.js';
 import { Tag, type TermList } from '../../rdf/index.js';
 import type { StoreFolder } from '../catalogue/held-folder.js';
 import { segmentPath } from '../catalogue/store-folder.js';
 import { sortRows } from '../counting-sort.js';
 import { gather, rowNumbers } from '../id-column.js';
 import type { SegmentInfo } from '../snapshot.js';
+import { buildTextIndex, type Literals } from '../text/build-text-index.js';
+import { TEXT_COLUMNS } from '../text/text-index.js';
 import { encodeSection, type Column } from './section-codec.js';
 import { bitsFor, DIRECTORY_COLUMNS, LABEL_BITS, type Directory } from './segment-format.js';
-import { writeDictionary } from './write-dictionary.js';
+import { writeDictionary, type SortedTerms } from './write-dictionary.js';
 
 /** A group's quads in any order, repeats allowed, as columns of ids of distinct terms. */
 export interface GroupContents {
@@ -29,12 +32,23 @@ export interface WrittenSegment {
   readonly filters: readonly Uint8Array[];
 }
 
+export interface SegmentOptions {
+  readonly falsePositiveRate: number;
+  /** True by default. */
+  readonly textIndex?: boolean;
+}
+
 /** Writes and syncs the segment file of a group that has quads, and builds its filters. */
-export function writeSegment(folder: StoreFolder, id: number, group: GroupContents, rate: number): WrittenSegment {
+export function writeSegment(
+  folder: StoreFolder,
+  id: number,
+  group: GroupContents,
+  options: SegmentOptions,
+): WrittenSegment {
   // No id is used twice, so a file that is there already is another writer's.
   const file = openSync(segmentPath(folder, id), 'wx');
   try {
-    const written = encodeSegment(id, group, rate, (bytes) => writeFileSync(file, bytes));
+    const written = encodeSegment(id, group, options, (bytes) => writeFileSync(file, bytes));
     fsyncSync(file);
     return written;
   } finally {
@@ -46,11 +60,12 @@ export function writeSegment(folder: StoreFolder, id: number, group: GroupConten
 export function encodeSegment(
   id: number,
   group: GroupContents,
-  rate: number,
+  { falsePositiveRate, textIndex = true }: SegmentOptions,
   write: (bytes: Uint8Array) => void,
 ): WrittenSegment {
   const { terms, columns } = group;
-  const { columns: dictionary, oldIds } = writeDictionary(terms, distinctIds([Int32Array.of(0), ...columns], terms));
+  const dictionary = writeDictionary(terms, distinctIds([Int32Array.of(0), ...columns], terms));
+  const { oldIds } = dictionary;
   const idRange = oldIds.length;
   const newIds = numbersOf(oldIds, terms.count + 1, 0);
   const [subjects, predicateIds, objects, graphIds] = columns.map((column) => gather(newIds, column));
@@ -84,12 +99,14 @@ export function encodeSegment(
     graphSizes: graphs.map((_, graph) => byGraph.offsets[graph + 1] - byGraph.offsets[graph]),
     graphNumbers: numbersOf(graphs, idRange, 1),
   };
+  const text = textIndex ? buildTextIndex(literalsOf(dictionary), byObject.offsets) : undefined;
   const sections = [
-    dictionary,
+    dictionary.columns,
     DIRECTORY_COLUMNS.map((name) => directory[name]),
     forward,
     backward,
     [labels, subjects, objects].map((column) => gather(column, byPredicate.rows)),
+    ...(text ? [TEXT_COLUMNS.map((name) => text[name])] : []),
   ].map((section: readonly Column[]) => {
     const bytes = encodeSection(section);
     write(bytes);
@@ -99,7 +116,8 @@ export function encodeSegment(
   const [s, p, o, g] = columns.map((column) => gather(column, byGraph.rows));
   const filters = buildFilters(
     { subjects: s, predicates: p, objects: o, graphs: g, fingerprints: group.fingerprints },
-    rate,
+    falsePositiveRate,
+    text && wordKeys(text.vocabulary, text.wordOffsets),
   );
   const info: SegmentInfo = {
     id,
@@ -107,8 +125,16 @@ export function encodeSegment(
     namedGraphs: graphs.filter((graph) => terms.pool.bytes[terms.offsets[oldIds[graph]]] !== Tag.defaultGraph).length,
     sections,
     filterBytes: filters.reduce((sum, filter) => sum + filter.length, 0),
+    ...(text && { text: { documents: text.totals[1], words: text.totals[2] } }),
   };
   return { info, filters };
+}
+
+function literalsOf({ terms, oldIds, familyStarts }: SortedTerms): Literals {
+  const lengthOf = (id: number): number => terms.lengthOf(oldIds[id]);
+  const copy: Literals['copy'] = (id, target, to) =>
+    copyText(terms.pool.view, terms.offsets[oldIds[id]], lengthOf(id), target, to);
+  return { familyStarts, lengthOf, copy };
 }
 
 /** The ids that occur in the columns, ascending. */

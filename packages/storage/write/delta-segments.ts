@@ -2,15 +2,20 @@
 import type { StoreFolder } from '../catalogue/held-folder.js';
 import { sortRows } from '../counting-sort.js';
 import { bitsFor, LABEL_BITS } from '../segment/segment-format.js';
-import { encodeSegment, writeSegment, type GroupContents, type WrittenSegment } from '../segment/write-segment.js';
+import {
+  encodeSegment,
+  writeSegment,
+  type GroupContents,
+  type SegmentOptions,
+  type WrittenSegment,
+} from '../segment/write-segment.js';
 import type { SegmentInfo } from '../snapshot.js';
 import type { Draft } from './draft.js';
 import type { QuadList } from './quad-list.js';
 
 /** Where an update's new segments go. */
-export interface SegmentSink {
+export interface SegmentSink extends SegmentOptions {
   readonly folder: StoreFolder;
-  readonly falsePositiveRate: number;
   newId(): number;
   /** Is told of each segment that has a file, since its filters must be staged before the commit. */
   onWritten(segment: WrittenSegment): void;
@@ -65,7 +70,7 @@ export function* writeDeltaSegments(
 }
 
 function fileSegment(group: GroupContents, sink: SegmentSink): SegmentInfo {
-  const written = writeSegment(sink.folder, sink.newId(), group, sink.falsePositiveRate);
+  const written = writeSegment(sink.folder, sink.newId(), group, sink);
   sink.onWritten(written);
   return written.info;
 }
@@ -75,7 +80,9 @@ export function inlineSegment(
   sink: Pick<SegmentSink, 'newId' | 'falsePositiveRate'>,
 ): SegmentInfo {
   const sections: Uint8Array[] = [];
-  const { info, filters } = encodeSegment(sink.newId(), group, sink.falsePositiveRate, (bytes) => sections.push(bytes));
+  // So few literals are indexed in no time when they are searched, and most such segments never are.
+  const options = { falsePositiveRate: sink.falsePositiveRate, textIndex: false };
+  const { info, filters } = encodeSegment(sink.newId(), group, options, (bytes) => sections.push(bytes));
   // The bytes get a buffer of their own, since a message to another thread carries all of a view's buffer.
   const bytes = new Uint8Array(Buffer.concat([...sections, ...filters]));
   return { ...info, inline: { bytes, filterLengths: filters.map(({ length }) => length) } };

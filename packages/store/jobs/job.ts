@@ -73,6 +73,7 @@ export interface UpdateJob {
   readonly watched: Term | undefined;
   readonly folder: StoreFolder;
   readonly falsePositiveRate: number;
+  readonly textIndex: boolean | undefined;
   /** The counter of segment ids, in shared memory. */
   readonly segmentIds: Int32Array;
 }

@@ -22,7 +22,7 @@ export function* runUpdateJob(
   committed: Snapshot,
   newRun: (snapshot: Snapshot, settings: RunSettings) => QueryRun,
 ): JobOutput {
-  const { folder, falsePositiveRate, settings } = job;
+  const { folder, falsePositiveRate, textIndex, settings } = job;
   const given = job.operations;
   const prefixes = KnownPrefixes.with(settings.prefixes);
   const operations = 'text' in given ? parseUpdate(given.text, { base: given.base, prefixes }) : given;
@@ -38,7 +38,7 @@ export function* runUpdateJob(
     written.push(segment);
     reader.unstaged.set(segment.info.id, segment.filters);
   };
-  const sink = { folder, falsePositiveRate, newId, onWritten };
+  const sink = { folder, falsePositiveRate, textIndex, newId, onWritten };
   const warnings: string[] = [];
   const context = {
     draft,

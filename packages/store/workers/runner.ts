@@ -178,10 +178,23 @@ export class Runner {
  * integer stored as a double.
  */
 function monomorphic(info: SegmentInfo): SegmentInfo {
-  const { isLoose, inline, deletions, deletedQuads, objects, filters } = info;
+  const { isLoose, inline, deletions, deletedQuads, objects, filters, text } = info;
   const [id, quads, namedGraphs, filterBytes] = Int32Array.of(info.id, info.quads, info.namedGraphs, info.filterBytes);
   const sections = info.sections.map(({ checksum, length }) => ({ checksum, length: length | 0 }));
-  return { id, quads, namedGraphs, sections, filterBytes, isLoose, inline, deletions, deletedQuads, objects, filters };
+  return {
+    id,
+    quads,
+    namedGraphs,
+    sections,
+    filterBytes,
+    isLoose,
+    inline,
+    deletions,
+    deletedQuads,
+    objects,
+    filters,
+    text,
+  };
 }
 
 function asLimitError(error: unknown): unknown {

@@ -116,6 +116,7 @@ export class Transaction {
       watched,
       folder,
       falsePositiveRate,
+      textIndex: grouping?.textIndex,
       segmentIds,
       settings,
     } as const;

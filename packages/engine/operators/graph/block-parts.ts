@@ -46,12 +46,13 @@ export const blocksIn: (pattern: Pattern) => readonly PatternOf<'graph'>[] = mem
 /** Whether each solution depends on one quad alone, so that a graph's segments can be read apart. */
 function readsOneQuad(pattern: Pattern): boolean {
   if (pattern.type === 'filter') return existsPatternsOf(pattern.condition).length === 0 && readsOneQuad(pattern.input);
-  return pattern.type === 'bgp' && pattern.triples.length === 1;
+  return pattern.type === 'text' || (pattern.type === 'bgp' && pattern.triples.length === 1);
 }
 
 /** Whether the pattern reads only the triples of subjects that it names. */
 const namesItsSubjects: (pattern: Pattern) => boolean = memoized((pattern) => {
   if (pattern.type === 'bgp') return pattern.triples.every(([subject]) => !isVariable(subject));
+  if (pattern.type === 'text') return !isVariable(pattern.triple[0]);
   return pattern.type !== 'path' && subpatternsOf(pattern).every(namesItsSubjects);
 });
 

@@ -12,6 +12,7 @@ import {
   type PatternOf,
 } from '../../../sparql/index.js';
 import { countQuads, type Segment, type SegmentInfo } from '../../../storage/index.js';
+import { GraphSet } from '../../dataset/graph-set.js';
 import { MergedView } from '../../dataset/merged-view.js';
 import { hintsOf, type Hints } from '../../optimizer/hints.js';
 
@@ -155,8 +156,10 @@ class GraphBlock implements Operator, SharedBlock {
     const parts = partsOfBlock(this.pattern, run);
     const { merged, indexed } = parts;
     let scope: Scope | undefined;
-    if (indexed) scope = new Scope(run, indexed.source, run.termsOf(indexed.source.view.dictionary), memory);
-    else if (merged) scope = new Scope(run, new MergedView(run, merged.graphs), run.terms, memory);
+    let set = merged?.graphs;
+    const graphs = (): GraphSet | undefined => (set ??= GraphSet.of(this.pattern.name, run));
+    if (indexed) scope = new Scope(run, indexed.source, run.termsOf(indexed.source.view.dictionary), memory, graphs);
+    else if (merged) scope = new Scope(run, new MergedView(run, merged.graphs), run.terms, memory, graphs);
     if (scope) this.context.record?.noteAlgorithm(indexed ? 'global index' : 'merged view');
     const across = scope && { scope, operator: this.operatorOf((indexed ?? merged)!.tree) };
     return { parts, scopes: new Map(), across, size: undefined };

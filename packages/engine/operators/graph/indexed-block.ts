@@ -1,5 +1,5 @@
 /** Runs a block on a global index, in morsels that idle threads may take. */
-import type { Pattern } from '../../../sparql/index.js';
+import { subpatternsOf, type Pattern } from '../../../sparql/index.js';
 import { translate, unitBatch, type Rows, type Slot } from '../../runtime/batch.js';
 import { seedOf } from '../../runtime/morsel.js';
 import { unpack, type Leader, type PlaceRunner } from '../../runtime/work-stealing.js';
@@ -10,12 +10,14 @@ const MAX_MORSELS = 128;
 /** A join of this many rows has one morsel. Their number grows with its root, since each has a cost for setting up. */
 const ROWS_OF_ONE_MORSEL = 1600;
 
+const hasSearch = (pattern: Pattern): boolean => pattern.type === 'text' || subpatternsOf(pattern).some(hasSearch);
+
 /**
  * It does not depend on the threads, and so neither does the order of the rows. A lone scan costs less than sending its
- * rows.
+ * rows, and a text search does not divide.
  */
 export function morselsOf(pattern: Pattern, operator: Operator, scope: Scope): number {
-  if (pattern.type === 'bgp' && pattern.triples.length < 2) return 1;
+  if ((pattern.type === 'bgp' && pattern.triples.length < 2) || hasSearch(pattern)) return 1;
   const { morselRows = ROWS_OF_ONE_MORSEL } = scope.run.settings;
   return Math.min(Math.floor(Math.sqrt(operator.size(scope) / morselRows)), MAX_MORSELS) || 1;
 }

@@ -7,6 +7,8 @@ export const soleSubjectOf: (pattern: Pattern) => string | null = memoized((patt
     case 'bgp':
       subjects = pattern.triples.map(([subject]) => subject);
       break;
+    case 'text':
+      return pattern.triple[0];
     case 'join':
       subjects = childrenOf(pattern).flatMap((input) => (input.type === 'values' ? [] : [soleSubjectOf(input)]));
       break;

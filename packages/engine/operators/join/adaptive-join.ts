@@ -62,7 +62,7 @@ const SMALL_TABLE_ROWS = 2 ** 16;
 
 /** Whether putting terms in the place of its variables comes to the same as joining its solutions with them. */
 const isOnlyJoined = (pattern: Pattern): boolean =>
-  pattern.type === 'values' || (pattern.type === 'graph' && pattern.input.type === 'bgp');
+  pattern.type === 'values' || pattern.type === 'text' || (pattern.type === 'graph' && pattern.input.type === 'bgp');
 
 /** Wraps an operator so that it is right for any input, and chooses how to join with it. */
 export function adaptiveJoin(inner: Operator, pattern: Pattern, context: Context, rules: JoinRules): Operator {

@@ -17,7 +17,8 @@ import { mapSubpatterns } from '../pass.js';
 
 const readsActiveGraph: (pattern: Pattern) => boolean = memoized((pattern) => {
   if (pattern.type === 'bgp') return pattern.triples.length > 0;
-  return pattern.type === 'path' || (pattern.type !== 'graph' && subpatternsOf(pattern).some(readsActiveGraph));
+  if (pattern.type === 'path' || pattern.type === 'text') return true;
+  return pattern.type !== 'graph' && subpatternsOf(pattern).some(readsActiveGraph);
 });
 
 /** Modifiers stay outside a block, where they take the rows of any number of segments. */
@@ -46,7 +47,7 @@ export function defaultGraphBlocks(pattern: Pattern): Pattern {
 /** Operators read data only inside blocks, so this much is needed even when the pass is off. */
 export function withLeavesInBlocks(pattern: Pattern): Pattern {
   if (!readsActiveGraph(pattern)) return pattern;
-  return pattern.type === 'bgp' || pattern.type === 'path'
+  return pattern.type === 'bgp' || pattern.type === 'path' || pattern.type === 'text'
     ? blockOf(pattern)
     : mapSubpatterns(pattern, withLeavesInBlocks);
 }

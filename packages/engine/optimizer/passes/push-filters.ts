@@ -14,6 +14,7 @@ import {
   type Pattern,
 } from '../../../sparql/index.js';
 import { filtered, listedTerms } from '../conditions.js';
+import { withHints } from '../hints.js';
 import { bottomUp } from '../pass.js';
 
 export function pushFilters(pattern: Pattern): Pattern {
@@ -70,6 +71,11 @@ function pushInto(pattern: Pattern, condition: Expression): Pattern | undefined 
       const mayPass = !hasExists && condition.type !== 'threshold' && variables.size > 0;
       return mayPass && outside(variables, new Set(pattern.keys)).length === 0 ? intoInput(pattern) : undefined;
     }
+    case 'text':
+      // The search skips the postings that cannot reach the threshold.
+      return condition.type === 'threshold' && condition.variable === pattern.score
+        ? withHints(pattern, { threshold: condition.topK })
+        : undefined;
     case 'bgp':
     case 'path':
     case 'values':

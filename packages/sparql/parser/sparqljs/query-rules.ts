@@ -131,8 +131,11 @@ export const RULES: Readonly<Record<string, Rule | undefined>> = {
   PrefixDecl: ([, name, namespace]: [string, Token, Token], { prologue }) =>
     prologue.prefixes.set(name.value.slice(0, -1), prologue.resolve(namespace)),
   PrefixedName: ([name]: [Token]) => name,
-  iri: ([name]: [Token], { prologue }) =>
-    termNode(iri(name.kind === 'IRIREF' ? prologue.resolve(name) : prologue.expand(name))),
+  iri: ([name]: [Token], { prologue, offset }): TermNode => ({
+    type: 'term',
+    term: iri(name.kind === 'IRIREF' ? prologue.resolve(name) : prologue.expand(name)),
+    offset,
+  }),
   Var: ([name]: [Token]) => variable(name),
   BlankNode: ([{ kind, value, start }]: [Token]): BlankNode => ({
     type: 'blank',
@@ -140,7 +143,11 @@ export const RULES: Readonly<Record<string, Rule | undefined>> = {
     offset: start,
   }),
   String: ([text]: [Token]) => text.value,
-  Literal: literal,
+  Literal: (parts: Parameters<typeof literal>[0], { offset }): TermNode => ({
+    type: 'term',
+    term: literal(parts).term,
+    offset,
+  }),
   NumericLiteralPositive: ([number]: [Token]) => bareLiteral(number),
   NumericLiteralNegative: ([number]: [Token]) => bareLiteral(number),
   AdditiveExpressionTail: additiveTail,

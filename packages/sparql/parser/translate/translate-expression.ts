@@ -4,8 +4,10 @@
 import { iri } from '../../../rdf/index.js';
 import type { Expression, Variable } from '../../algebra/algebra.js';
 import { extensionFunction } from '../../functions/extension-functions.js';
+import { TEXT_CONTAINS, TEXT_CONTAINS_NAMES } from '../../functions/text-contains.js';
 import type { AggregateNode, Element, ExpressionNode, OperationNode, VariableNode } from '../syntax-tree.js';
 import { translateGroup } from './translate-pattern.js';
+import { searchIn } from './translate-search.js';
 import type { Translation } from './translation.js';
 
 /** What variables and aggregates mean in an expression that stands above a grouping. */
@@ -46,7 +48,7 @@ export function translateExpression(root: ExpressionNode, translation: Translati
   function translate(node: ExpressionNode): Expression {
     switch (node.type) {
       case 'term':
-        return node;
+        return { type: 'term', term: node.term };
       case 'variable':
         return { type: 'variable', variable: scope ? scope.variable(node) : node.variable };
       case 'aggregate': {
@@ -57,6 +59,11 @@ export function translateExpression(root: ExpressionNode, translation: Translati
       }
       case 'functionCall': {
         if (node.distinct) throw source.unsupported(node.offset, 'a custom aggregate (DISTINCT in a function call)');
+        if (TEXT_CONTAINS_NAMES.includes(node.function.term) && node.args.length === 2) {
+          const [, words] = node.args;
+          if (words.type === 'term' && !translation.isRemote) searchIn(words, 'virtuoso', translation);
+          return call(TEXT_CONTAINS, translateAll(node.args));
+        }
         // Under the name of the built-in that it is, a call gets all that the optimiser knows of that.
         const known = extensionFunction(node.function.term, node.args.length);
         return call(typeof known === 'string' ? known : node.function.term, translateAll(node.args));

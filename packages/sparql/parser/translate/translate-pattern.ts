@@ -1,10 +1,11 @@
 /** Translates group graph patterns to the algebra (SPARQL 1.1 section 18.2.2). */
-import type { Expression, Pattern, Variable } from '../../algebra/algebra.js';
+import { isVariable, type Expression, type Pattern, type Variable } from '../../algebra/algebra.js';
 import { certainVariables, isRepeatable, possibleVariables } from '../../algebra/analysis.js';
 import { joinOf } from '../../algebra/join.js';
 import { excerpt } from '../query-source.js';
 import type { DataBlock, Element } from '../syntax-tree.js';
 import { conjunction, translateExpression } from './translate-expression.js';
+import { containmentFilter, matchingLiterals, type Containment } from './translate-search.js';
 import { translateSelect } from './translate-select.js';
 import { translateTriples } from './translate-triples.js';
 import type { Translation } from './translation.js';
@@ -26,6 +27,7 @@ export function translateValues({ variables, rows }: DataBlock, translation: Tra
  */
 function translateElements(elements: readonly Element[], translation: Translation): [Pattern, Expression | undefined] {
   const filters: Expression[] = [];
+  const containments: Containment[] = [];
   let joined: Pattern[] = [];
   let blankScope = {};
   for (const element of elements) {
@@ -36,7 +38,8 @@ function translateElements(elements: readonly Element[], translation: Translatio
         filters.push(translateExpression(element.expression, translation));
         break;
       case 'bgp':
-        for (const pattern of translateTriples(element.triples, blankScope, translation)) joined.push(pattern);
+        for (const pattern of translateTriples(element.triples, blankScope, translation, containments))
+          joined.push(pattern);
         break;
       case 'optional': {
         const [right, condition] = translateElements(element.patterns, translation);
@@ -60,6 +63,12 @@ function translateElements(elements: readonly Element[], translation: Translatio
       default:
         joined.push(translateOperand(element, translation));
     }
+  }
+  for (const containment of containments) {
+    const { literal, search } = containment;
+    const isFree = isVariable(literal) && !joined.some((pattern) => possibleVariables(pattern).has(literal));
+    if (isFree) joined.push(matchingLiterals(literal, search, translation));
+    else filters.push(containmentFilter(containment));
   }
   return [translation.checked(joinOf(joined)), conjunction(filters)];
 }
@@ -90,10 +99,12 @@ function translateOperand(
       const { name, silent, group } = element;
       const endpoint = name.type === 'term' ? name.term : translation.bind(name);
       // The endpoint gets the group as it is written, with its hints.
-      const { hints } = translation;
+      const { hints, isRemote } = translation;
       translation.hints = new Set();
+      translation.isRemote = true;
       const input = translateGroup(element.patterns, translation);
       translation.hints = hints;
+      translation.isRemote = isRemote;
       const variables = translation.visible(possibleVariables(input));
       const bindable = isRepeatable(input) ? variables.filter((each) => certainVariables(input).has(each)) : [];
       return { type: 'service', endpoint, silent, group, variables, bindable };

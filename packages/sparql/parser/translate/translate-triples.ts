@@ -6,6 +6,13 @@ import type { Term } from '../../../rdf/index.js';
 import type { Path, Pattern, TriplePattern } from '../../algebra/algebra.js';
 import type { Leaf, PathNode, TripleNode } from '../syntax-tree.js';
 import { hintIn } from './query-hints.js';
+import {
+  isContainment,
+  splitSearches,
+  translateContainment,
+  translateTextQuery,
+  type Containment,
+} from './translate-search.js';
 import type { Translation } from './translation.js';
 
 const REPETITIONS = { '?': 'zeroOrOne', '*': 'zeroOrMore', '+': 'oneOrMore' } as const;
@@ -44,8 +51,16 @@ function translatePath(node: PathNode, translation: Translation): Path {
   }
 }
 
-/** A block of triples as one BGP followed by the paths that are more than triples (section 18.2.2.4). */
-export function translateTriples(nodes: readonly TripleNode[], scope: object, translation: Translation): Pattern[] {
+/**
+ * A block of triples as one BGP followed by the paths that are more than triples (section 18.2.2.4), and by its text
+ * searches. Those by `bif:contains` are added to `containments` instead.
+ */
+export function translateTriples(
+  nodes: readonly TripleNode[],
+  scope: object,
+  translation: Translation,
+  containments: Containment[],
+): Pattern[] {
   const triples: TriplePattern[] = [];
   const patterns: Pattern[] = [{ type: 'bgp', triples }];
 
@@ -67,13 +82,18 @@ export function translateTriples(nodes: readonly TripleNode[], scope: object, tr
     } else patterns.push({ type: 'path', subject, path, object });
   }
 
-  for (const node of nodes) {
+  const split = translation.isRemote ? { triples: nodes, searches: [] } : splitSearches(nodes);
+  for (const node of split.triples) {
     const { subject, predicate, object } = node;
     const hint = hintIn(node);
     if (hint) translation.hints.add(hint);
     else if (predicate.type === 'path')
       addPath(position(subject), translatePath(predicate, translation), position(object));
     else triples.push([position(subject), position(predicate), position(object)]);
+  }
+  for (const search of split.searches) {
+    if (isContainment(search)) containments.push(translateContainment(search, position, translation));
+    else patterns.push(translateTextQuery(search, position, translation));
   }
   return patterns;
 }

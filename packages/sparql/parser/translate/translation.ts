@@ -25,6 +25,8 @@ function pathDepth(path: Path): number {
 export class Translation {
   /** The predicates of the query hints that were left out. */
   hints = new Set<Term>();
+  /** Inside SERVICE, magic predicates are the endpoint's affair. */
+  isRemote = false;
   private openLevels = 0;
   private pathSteps = 0;
   private hiddenCount = 0;
