@@ -6,9 +6,10 @@ import { connect, path, trial } from './commands/navigation-commands.js';
 import { publish } from './commands/publish-command.js';
 import { explain, exportStore, query, stats } from './commands/read-commands.js';
 import { backup, check } from './commands/safety-commands.js';
+import { search } from './commands/search-command.js';
 import { serve } from './commands/serve-command.js';
 import { compact, update } from './commands/write-commands.js';
-import { withIndexOptions } from './options/index-options.js';
+import { withIndexOptions, withTextIndex } from './options/index-options.js';
 import {
   MEMORY_DEFAULT,
   withDiskCache,
@@ -29,7 +30,7 @@ import {
 } from './options/values.js';
 import { say } from './output.js';
 
-function withNavigation(command: Command, formats: readonly (RowFormat | GraphFormat)[]): Command {
+function withRowFormat(command: Command, formats: readonly (RowFormat | GraphFormat)[]): Command {
   const all = ['table', 'tsv', 'csv', 'json', ...formats] as const;
   const help = `${all.join(', ')} (default: table on a terminal and tsv elsewhere)`;
   return withLimits(command.option('--format <format>', help, formatAmong(all)));
@@ -72,9 +73,16 @@ export function program(): Command {
       .option('--memory <size>', `memory for parsing and indexing what LOAD fetches ${MEMORY_DEFAULT}`, size),
   ).action(update);
 
-  command('compact', 'regroup what updates have written, and free the space of deleted quads').action(compact);
+  withTextIndex(command('compact', 'regroup what updates have written, and free the space of deleted quads')).action(
+    compact,
+  );
 
-  withNavigation(command('path', 'answer an RDFPath query with whole paths'), ['ttl', 'nt', 'nq', 'trig'])
+  withRowFormat(command('search', 'find words in the string literals of all graphs, the best hit first'), [])
+    .argument('<words...>', 'words, "phrases", prefix*, AND, OR and NOT')
+    .option('--limit <count>', 'show only so many of the best hits (default: all)', wholeNumber(0))
+    .action(search);
+
+  withRowFormat(command('path', 'answer an RDFPath query with whole paths'), ['ttl', 'nt', 'nq', 'trig'])
     .argument('[text]', 'the query; without it or --file, standard input')
     .option('--file <path>', 'read the query from a file')
     .option('--within-graph', 'keep each path inside one graph')
@@ -82,7 +90,7 @@ export function program(): Command {
     .option('--max-results <count>', "cut off a longer list (default: the query's limit, or 10000)", wholeNumber(1))
     .action(path);
 
-  withNavigation(command('connect', 'find a shortest connection between two nodes'), [])
+  withRowFormat(command('connect', 'find a shortest connection between two nodes'), [])
     .argument('<from>', 'an IRI', absoluteIri)
     .argument('<to>', 'an IRI', absoluteIri)
     .option('--predicate <iri>', 'follow only this predicate; repeatable', absoluteIris)
@@ -95,7 +103,7 @@ export function program(): Command {
     .option('--max-depth <hops>', 'look no further', wholeNumber(1))
     .action(connect);
 
-  withUnion(withNavigation(command('trial', 'derive graphs with a TriAL-QL program'), ['ttl', 'nt', 'nq', 'trig']))
+  withUnion(withRowFormat(command('trial', 'derive graphs with a TriAL-QL program'), ['ttl', 'nt', 'nq', 'trig']))
     .argument('[text]', 'the program; without it or --file, standard input')
     .option('--file <path>', 'read the program from a file')
     .option('--max-results <count>', 'cut off a longer list of triples', wholeNumber(1))

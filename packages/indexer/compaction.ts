@@ -46,7 +46,7 @@ function graphsToReunite(
   });
 }
 
-/** The segments that a full compaction would rewrite. */
+/** The segments that updates have left for a full compaction to rewrite. */
 export function pendingSegments({ segments }: Snapshot): SegmentInfo[] {
   return segments.filter(({ isLoose, deletions }) => isLoose || deletions);
 }
@@ -56,7 +56,8 @@ export function nextStep(snapshot: Snapshot, settings: Settings, thoroughness: T
   const { segments } = snapshot;
   const spread = graphsToReunite(snapshot, settings, thoroughness === 'all');
   if (thoroughness === 'all') {
-    const chosen = new Set([...pendingSegments(snapshot), ...spread.flat()]);
+    const toReindex = segments.filter(({ text }) => (text !== undefined) !== settings.textIndex);
+    const chosen = new Set([...pendingSegments(snapshot), ...spread.flat(), ...toReindex]);
     return chosen.size > 0 ? { segments: [...chosen], staysDelta: false } : undefined;
   }
 

@@ -38,7 +38,8 @@ export class Indexer {
   /** Adds files to the store, all or nothing. `limits` let small inputs take the paths of large ones. */
   async index(paths: readonly string[], given: IndexOptions, limits?: Partial<Budget>): Promise<IndexSummary> {
     const { catalogue } = this;
-    const options = { ...given, memory: given.memory ?? this.memory.memory };
+    const textIndex = given.textIndex ?? catalogue.grouping?.textIndex;
+    const options = { ...given, textIndex, memory: given.memory ?? this.memory.memory };
     const { groupSize, lsh, falsePositiveRate } = settingsOf(options);
     // A term or an object is held whole, so a run with little memory still leaves its parser the usual amount.
     options.parserMemory = Math.max(given.memory ?? 0, this.memory.parserMemory);
@@ -47,7 +48,7 @@ export class Indexer {
       const job = { type: 'add', paths, limits: { ...this.limits, ...limits }, indexing } as const;
       const { snapshot, summary } = await this.work.build(catalogue.snapshot, job, options);
       if (options.signal?.aborted) throw indexingCancelled();
-      if (summary!.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate });
+      if (summary!.quadsAdded > 0) await catalogue.commit(snapshot, { groupSize, lsh, falsePositiveRate, textIndex });
       return summary!;
     });
     // Until then, the size of the store would count the merged segments twice.
@@ -69,18 +70,20 @@ export class Indexer {
   /**
    * Groups some segments anew, without their deleted quads, or brings the global indexes up to date, and commits that.
    * Tells whether there was anything to do. Short of `all`, most steps take under a second, since writes wait for them.
-   * Only `all` upgrades a store of an older format.
+   * Only `all` upgrades a store of an older format, and adds or removes text indexes.
    */
-  async compact(thoroughness: Thoroughness, signal?: AbortSignal): Promise<boolean> {
+  async compact(thoroughness: Thoroughness, signal?: AbortSignal, textIndex?: boolean): Promise<boolean> {
     const { catalogue } = this;
     const { snapshot } = catalogue;
-    const options = { ...this.usualOptions(), signal };
+    const options = { ...this.usualOptions(), ...(textIndex !== undefined && { textIndex }), signal };
     const settings = settingsOf(options);
+    const { groupSize, lsh, falsePositiveRate } = settings;
+    const grouping = textIndex === undefined ? undefined : { groupSize, lsh, falsePositiveRate, textIndex };
     const upgrade = catalogue.isOutdated && thoroughness === 'all';
     const indexing = catalogue.isOutdated && !upgrade ? undefined : thoroughness;
     const isDue = !!indexing && indexesAreDue(snapshot, { ...budgetOf(settings), ...this.limits }, indexing);
     const step = nextStep(snapshot, settings, thoroughness) ?? NO_STEP;
-    if (step === NO_STEP && !isDue && !upgrade) return false;
+    if (step === NO_STEP && !isDue && !upgrade && !grouping) return false;
     // In the background, one core is left to queries.
     const limits = thoroughness === 'all' ? this.limits : { ...this.limits, threads: 1 };
     const job = { type: 'regroup', segments: step.segments.map(({ id }) => id), limits, indexing } as const;
@@ -91,7 +94,7 @@ export class Indexer {
       const staysDelta = step.staysDelta && (made.length === 1 || made.length < step.segments.length);
       await catalogue.commit(
         withChange(next, { segments: staysDelta ? made.map((info) => ({ ...info, isLoose: true })) : [] }),
-        undefined,
+        grouping,
         upgrade,
       );
     });
@@ -104,7 +107,7 @@ export class Indexer {
 
   /** Groups are made as they were when the store was last indexed. */
   private usualOptions(): IndexOptions {
-    const { groupSize, lsh, falsePositiveRate } = this.catalogue.grouping ?? {};
-    return { ...this.memory, groupSize, lshBands: lsh?.bands, lshRows: lsh?.rows, falsePositiveRate };
+    const { groupSize, lsh, falsePositiveRate, textIndex } = this.catalogue.grouping ?? {};
+    return { ...this.memory, groupSize, lshBands: lsh?.bands, lshRows: lsh?.rows, falsePositiveRate, textIndex };
   }
 }

@@ -34,7 +34,11 @@ export class IndexingRun {
     limits: Partial<Budget>,
   ) {
     this.budget = { ...budgetOf(settings), ...limits };
-    const context = { folder: staging.folder, falsePositiveRate: settings.falsePositiveRate };
+    const context = {
+      folder: staging.folder,
+      falsePositiveRate: settings.falsePositiveRate,
+      textIndex: settings.textIndex,
+    };
     this.pool = new TaskPool(context, staging.readFilter, this.budget.threads);
     this.census = new GraphCensus(settings, this.budget, this.pool.local.spill);
   }

@@ -48,6 +48,8 @@ export interface IndexOptions {
   readonly lshRows?: number;
   /** The rate for which filters are sized. 0.01 by default. */
   readonly falsePositiveRate?: number;
+  /** Whether to store an index for text search. By default as the store was last told, and at first true. */
+  readonly textIndex?: boolean;
   /**
    * The bytes of memory to stay within, at least 256 MiB. By default 2 GiB, or half of the usable memory if that is
    * less.
@@ -98,6 +100,7 @@ export interface Settings {
   readonly groupSize: number;
   readonly lsh: LshOptions;
   readonly falsePositiveRate: number;
+  readonly textIndex: boolean;
   readonly memory: number;
   readonly parserMemory: number;
   readonly streams: ReadonlyMap<string, Readable> | undefined;
@@ -176,6 +179,7 @@ export function settingsOf(options: IndexOptions): Settings {
       rows: whole('number of LSH rows', options.lshRows ?? 6, 32),
     },
     falsePositiveRate,
+    textIndex: options.textIndex !== false,
     memory,
     parserMemory: options.parserMemory ?? memory,
     streams: options.streams,

@@ -24,10 +24,12 @@ import type {
 } from './api/navigation-types.js';
 import { checkDefaults, poolSettings, runSettings, timeoutOf } from './api/options.js';
 import { queryResult, serializedResult } from './api/results.js';
+import { searchHits, searchQuery } from './api/search.js';
 import type {
   BackupSummary,
   CheckReport,
   CompactionSummary,
+  CompactOptions,
   ExplainOptions,
   OpenOptions,
   PatternTerm,
@@ -36,6 +38,8 @@ import type {
   QuadStream,
   QueryOptions,
   QueryResult,
+  SearchHit,
+  SearchOptions,
   SerializedResult,
   SerializeOptions,
   Stats,
@@ -145,8 +149,8 @@ export class Store {
   }
 
   /** Regroups all that updates have touched, and frees the space of deleted quads. Otherwise that happens bit by bit. */
-  async compact(options: { readonly signal?: AbortSignal } = {}): Promise<CompactionSummary> {
-    return this.#writable().writes.compact(options.signal);
+  async compact(options: CompactOptions = {}): Promise<CompactionSummary> {
+    return this.#writable().writes.compact(options);
   }
 
   /** Reads the whole store from the disk, and reports all that is wrong with it. Queries and writes go on. */
@@ -186,6 +190,16 @@ export class Store {
   async explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
     const head = await this.#submit({ type: options.analyze ? 'analyze' : 'explain' }, text, options).started();
     return (head as Head & { type: 'explanation' }).explanation;
+  }
+
+  /** Finds words in the string literals of all graphs. The best hit comes first. */
+  async search(words: string, options: SearchOptions = {}): Promise<SearchHit[]> {
+    return searchHits(await this.query(searchQuery(words, options.limit), { ...options, unionDefaultGraph: true }));
+  }
+
+  /** Runs `search`, and gives the hits as bytes. @internal */
+  async serializeSearch(words: string, options: SearchOptions & SerializeOptions = {}): Promise<SerializedResult> {
+    return this.serialize(searchQuery(words, options.limit), { ...options, unionDefaultGraph: true });
   }
 
   /** Answers an RDFPath query. */

@@ -14,9 +14,12 @@ export async function update(argument: string | undefined, flags: QueryFlags): P
   });
 }
 
-export function compact(flags: { store: string }): Promise<void> {
+export function compact(flags: { store: string; textIndex?: boolean }): Promise<void> {
   return withStore(flags.store, { workers: 0 }, STOP_SIGNALS, async (store, signal) => {
-    const { groupsBefore, groupsAfter, bytesBefore, bytesAfter } = await store.compact({ signal });
+    const { groupsBefore, groupsAfter, bytesBefore, bytesAfter } = await store.compact({
+      signal,
+      textIndex: flags.textIndex,
+    });
     const state = (groups: number, bytes: number): string => `${counted(groups, 'group')} in ${formatBytes(bytes)}`;
     say(`Compacted ${state(groupsBefore, bytesBefore)} to ${state(groupsAfter, bytesAfter)}.\n`);
   });

@@ -10,6 +10,7 @@ import type { Store } from '../../store/index.js';
  */
 export const VERBS = {
   serialize: 1,
+  serializeSearch: 1,
   explain: 1,
   navigate: 1,
   stats: 0,

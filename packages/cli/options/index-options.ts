@@ -2,8 +2,14 @@ import type { Command } from 'commander';
 import { MEMORY_DEFAULT, withIdentity } from './query-options.js';
 import { absoluteIri, contextCopies, inputSyntax, rate, size, wholeNumber } from './values.js';
 
+/** With neither flag, a store stays as it was last told. */
+export const withTextIndex = (command: Command): Command =>
+  command
+    .option('--text-index', 'store an index for text search (default, unless the store was told otherwise)')
+    .option('--no-text-index', 'store none, now and in later writes; searches are then slower');
+
 export function withIndexOptions(command: Command): Command {
-  return withIdentity(command)
+  return withTextIndex(withIdentity(command))
     .argument(
       '<inputs...>',
       'files (also gzip, bzip2, zstd or xz), folders, zip or tar archives, or - for standard input',

@@ -103,6 +103,23 @@ export interface QueryOptions extends QuerySettings {
   readonly morselRows?: number;
 }
 
+export interface SearchOptions extends Pick<
+  QueryOptions,
+  'timeout' | 'signal' | 'filter' | 'queryMemory' | 'querySpill'
+> {
+  /** The number of best hits to give. All by default. */
+  readonly limit?: number;
+}
+
+/** A quad whose object a search has found, and its BM25 score. */
+export interface SearchHit {
+  readonly score: number;
+  readonly subject: RDF.Quad_Subject;
+  readonly predicate: RDF.NamedNode;
+  readonly literal: RDF.Literal;
+  readonly graph: RDF.Quad_Graph;
+}
+
 export interface ExplainOptions extends QueryOptions {
   /** Also run the query, and report each operator's estimated rows, actual rows and time. */
   readonly analyze?: boolean;
@@ -117,6 +134,12 @@ export interface UpdateSummary {
   readonly deleted: number;
   /** Present if triples of a template were left out for an error, or if a pattern probably has a mistake. */
   readonly warnings?: readonly string[];
+}
+
+export interface CompactOptions {
+  /** Gives every group a text index, or takes them all away. Later writes keep to that. */
+  readonly textIndex?: boolean;
+  readonly signal?: AbortSignal;
 }
 
 export interface CompactionSummary {

@@ -5,7 +5,7 @@ import { checkIriOption, DEFAULT_GRAPH, type Term } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
 import { sizeOnDisk, type Catalogue } from '../../storage/index.js';
 import { remotePolicy, runSettings, timeoutOf } from '../api/options.js';
-import type { CompactionSummary, OpenOptions, UpdateOptions, UpdateSummary } from '../api/types.js';
+import type { CompactionSummary, CompactOptions, OpenOptions, UpdateOptions, UpdateSummary } from '../api/types.js';
 import type { UpdateJob } from '../jobs/job.js';
 import type { QueryPool } from '../workers/query-pool.js';
 import { discard, receive, type Document, type Received } from './documents.js';
@@ -85,11 +85,11 @@ export class Writes {
     }
   }
 
-  compact(signal: AbortSignal | undefined): Promise<CompactionSummary> {
+  compact({ signal, textIndex }: CompactOptions): Promise<CompactionSummary> {
     const { catalogue } = this;
     return this.queue.run(async () => {
       const [groupsBefore, bytesBefore] = [catalogue.snapshot.segments.length, await sizeOnDisk(catalogue.folder)];
-      await this.indexer.compact('all', signal);
+      await this.indexer.compact('all', signal, textIndex);
       await catalogue.discardRetired();
       await catalogue.reclaim();
       // The commit stands, even if the files cannot be measured now.

@@ -38,7 +38,10 @@ function translateElements(elements: readonly Element[], translation: Translatio
         filters.push(translateExpression(element.expression, translation));
         break;
       case 'bgp':
-        for (const pattern of translateTriples(element.triples, blankScope, translation, containments))
+        for (const pattern of translateTriples(element.triples, blankScope, translation, {
+          before: joined,
+          containments,
+        }))
           joined.push(pattern);
         break;
       case 'optional': {
@@ -68,7 +71,7 @@ function translateElements(elements: readonly Element[], translation: Translatio
     const { literal, search } = containment;
     const isFree = isVariable(literal) && !joined.some((pattern) => possibleVariables(pattern).has(literal));
     if (isFree) joined.push(matchingLiterals(literal, search, translation));
-    else filters.push(containmentFilter(containment));
+    if (!isFree || !search) filters.push(containmentFilter(containment));
   }
   return [translation.checked(joinOf(joined)), conjunction(filters)];
 }

@@ -4,6 +4,7 @@ import { textOf, valueOf, XSD, type Term } from '../../../rdf/index.js';
 import { parseSearch, type Dialect, type Search } from '../../../text/index.js';
 import { isVariable, selectOf, type Expression, type Pattern, type Variable } from '../../algebra/algebra.js';
 import { possibleVariables } from '../../algebra/analysis.js';
+import { joinOf } from '../../algebra/join.js';
 import { TEXT_CONTAINS, TEXT_CONTAINS_NAMES } from '../../functions/text-contains.js';
 import { excerpt } from '../query-source.js';
 import type { Leaf, TermNode, TripleNode } from '../syntax-tree.js';
@@ -25,8 +26,20 @@ export interface SearchNode {
 /** `?literal bif:contains "words"`, whose meaning depends on the rest of its group. */
 export interface Containment {
   readonly literal: string;
-  readonly search: Search;
+  /** A string or a variable. */
+  readonly words: string;
+  readonly search: Search | undefined;
 }
+
+/** What the searches in a block of triples need of their group. */
+export interface SearchGroup {
+  /** The patterns before the block. */
+  readonly before: readonly Pattern[];
+  readonly containments: Containment[];
+}
+
+/** Each string that a variable may stand for becomes a search of its own. */
+const MAX_ALTERNATIVES = 64;
 
 const predicateOf = ({ predicate }: TripleNode): Term => (predicate.type === 'term' ? predicate.term : '');
 const isMagic = (node: TripleNode): boolean =>
@@ -86,11 +99,12 @@ export function translateContainment(
   translation: Translation,
 ): Containment {
   const [words] = objects;
-  if (subjects.length !== 1 || objects.length !== 1 || !isText(words)) {
-    if (words?.type === 'variable') throw translation.source.unsupported(words.offset, 'a variable for a search');
+  if (subjects.length !== 1 || objects.length !== 1 || !(words.type === 'variable' || isText(words))) {
     throw translation.source.syntaxError(predicate.offset ?? 0, 'expected ?literal bif:contains "words"');
   }
-  return { literal: position(subjects[0]), search: searchIn(words, 'virtuoso', translation) };
+  const literal = position(subjects[0]);
+  if (words.type === 'variable') return { literal, words: words.variable, search: undefined };
+  return { literal, words: words.term, search: searchIn(words, 'virtuoso', translation) };
 }
 
 const expressionOf = (node: string): Expression =>
@@ -98,13 +112,13 @@ const expressionOf = (node: string): Expression =>
 const call = (name: string, ...args: Expression[]): Expression => ({ type: 'call', name, args });
 
 /** As in Virtuoso, it is a filter on a variable that the rest of its group binds. */
-export const containmentFilter = ({ literal, search }: Containment): Expression =>
-  call(TEXT_CONTAINS, expressionOf(literal), expressionOf(stringLiteral(search.text)));
+export const containmentFilter = ({ literal, words }: Containment): Expression =>
+  call(TEXT_CONTAINS, expressionOf(literal), expressionOf(words));
 
-/** Where nothing else binds the variable, it takes each literal of the active graph that matches. */
-export function matchingLiterals(literal: Variable, search: Search, translation: Translation): Pattern {
+/** Where nothing else binds the variable, it takes each literal of the active graph that matches, or may match. */
+export function matchingLiterals(literal: Variable, search: Search | undefined, translation: Translation): Pattern {
   const triple = [translation.hiddenVariable('s'), translation.hiddenVariable('p'), literal] as const;
-  return selectOf([literal], { type: 'text', triple, search }, true);
+  return selectOf([literal], search ? { type: 'text', triple, search } : { type: 'bgp', triples: [triple] }, true);
 }
 
 interface Arguments {
@@ -128,8 +142,6 @@ function argumentsOf({ predicate, objects }: SearchNode, translation: Translatio
     rest.shift();
   }
   const words = rest.shift();
-  if (words?.type === 'variable')
-    throw source.unsupported(words.offset, 'a variable among the arguments of text:query');
   if (!isText(words)) throw malformed(words, 'the words to search for in a string');
   let limit: number | undefined;
   let language: string | undefined;
@@ -157,11 +169,7 @@ function languageTest(literal: Variable, language: string): Expression {
 }
 
 /** Only the search itself is new to the algebra. Its properties are a union, its language a filter, and its limit a top-k. */
-export function translateTextQuery(
-  node: SearchNode,
-  position: (leaf: Leaf) => string,
-  translation: Translation,
-): Pattern {
+function textQuery(node: SearchNode, position: (leaf: Leaf) => string, translation: Translation): Pattern {
   const nodes = node.subjects.map(position);
   const [subject, ...others] = nodes;
   const outputs = others.filter(isVariable);
@@ -195,4 +203,55 @@ export function translateTextQuery(
     .map((variable) => ({ expression: expressionOf(variable), descending: variable === score }));
   const variables = [...possibleVariables(input)].filter((variable) => nodes.includes(variable));
   return { ...selectOf(variables, input, false), order, limit };
+}
+
+/** The terms that VALUES or the BIND of a constant gives a variable in every solution of a pattern. */
+function constantsOf(variable: Variable, pattern: Pattern): readonly Term[] | undefined {
+  switch (pattern.type) {
+    case 'values': {
+      const terms = pattern.rows.map((row) => row[pattern.variables.indexOf(variable)]);
+      return pattern.variables.includes(variable) && terms.every((term) => term !== undefined) ? terms : undefined;
+    }
+    case 'extend':
+      if (pattern.variable !== variable) return constantsOf(variable, pattern.input);
+      return pattern.expression.type === 'term' ? [pattern.expression.term] : undefined;
+    case 'join':
+      return pattern.inputs.map((input) => constantsOf(variable, input)).find((terms) => terms);
+    case 'optional':
+    case 'minus':
+      return constantsOf(variable, pattern.left);
+    default:
+      return undefined;
+  }
+}
+
+/** An argument may be a variable that the group has bound to constants before. */
+export function translateTextQuery(
+  node: SearchNode,
+  { before }: SearchGroup,
+  position: (leaf: Leaf) => string,
+  translation: Translation,
+): Pattern {
+  const { source } = translation;
+  let alternatives = [{ objects: node.objects, bindings: [] as Pattern[] }];
+  for (const [at, leaf] of node.objects.entries()) {
+    if (leaf.type !== 'variable') continue;
+    const { variable, offset } = leaf;
+    const terms = constantsOf(variable, { type: 'join', inputs: before });
+    if (!terms)
+      throw source.unsupported(offset, 'in text:query a variable that no earlier VALUES or BIND makes constant');
+    const distinct = [...new Set(terms)];
+    if (alternatives.length * distinct.length > MAX_ALTERNATIVES)
+      throw source.tooLarge(MAX_ALTERNATIVES, 'values for the arguments of one text:query');
+    alternatives = alternatives.flatMap(({ objects, bindings }) =>
+      distinct.map((term) => ({
+        objects: objects.with(at, { type: 'term', term, offset }),
+        bindings: [...bindings, { type: 'values', variables: [variable], rows: [[term]] }],
+      })),
+    );
+  }
+  const inputs = alternatives.map(({ objects, bindings }) =>
+    joinOf([...bindings, textQuery({ ...node, objects }, position, translation)]),
+  );
+  return inputs.length === 1 ? inputs[0] : { type: 'union', inputs };
 }

@@ -11,7 +11,7 @@ import {
   splitSearches,
   translateContainment,
   translateTextQuery,
-  type Containment,
+  type SearchGroup,
 } from './translate-search.js';
 import type { Translation } from './translation.js';
 
@@ -53,13 +53,13 @@ function translatePath(node: PathNode, translation: Translation): Path {
 
 /**
  * A block of triples as one BGP followed by the paths that are more than triples (section 18.2.2.4), and by its text
- * searches. Those by `bif:contains` are added to `containments` instead.
+ * searches. Those by `bif:contains` are added to the group's `containments` instead.
  */
 export function translateTriples(
   nodes: readonly TripleNode[],
   scope: object,
   translation: Translation,
-  containments: Containment[],
+  group: SearchGroup,
 ): Pattern[] {
   const triples: TriplePattern[] = [];
   const patterns: Pattern[] = [{ type: 'bgp', triples }];
@@ -92,8 +92,8 @@ export function translateTriples(
     else triples.push([position(subject), position(predicate), position(object)]);
   }
   for (const search of split.searches) {
-    if (isContainment(search)) containments.push(translateContainment(search, position, translation));
-    else patterns.push(translateTextQuery(search, position, translation));
+    if (isContainment(search)) group.containments.push(translateContainment(search, position, translation));
+    else patterns.push(translateTextQuery(search, group, position, translation));
   }
   return patterns;
 }
