@@ -16,6 +16,7 @@ import { Metrics } from './monitoring/metrics.js';
 import { QueryQueue } from './query-queue.js';
 import { addAdminRoutes } from './routes/admin-routes.js';
 import { addBackupRoutes } from './routes/backup-routes.js';
+import { addExploreRoutes } from './routes/explore-routes.js';
 import { addGraphRoutes } from './routes/graph-routes.js';
 import { addHealthRoute } from './routes/health-route.js';
 import { addNavigationRoutes } from './routes/navigation-routes.js';
@@ -80,6 +81,7 @@ function addRoutes(app: FastifyInstance, context: ServerContext, options: Server
   addGraphRoutes(app, context, options.maxUpload);
   addNavigationRoutes(app, context);
   addAdminRoutes(app, context, options.maxUpload);
+  addExploreRoutes(app, context);
   addBackupRoutes(app, context, options.backupFolder);
   app.get('/admin/api/access', (request, reply) =>
     reply.header('cache-control', 'no-store').send({ lacksWriteToken: access.lacksWriteToken(request) }),

@@ -5,6 +5,8 @@ export type * from './api/types.js';
 /** @internal */
 export type * as Report from './inspection/inspection-reports.js';
 /** @internal */
+export type * as Explored from './inspection/exploration/exploration-reports.js';
+/** @internal */
 export type { UploadedDocument } from './write/writes.js';
 export type * from './api/navigation-types.js';
 /** @internal */

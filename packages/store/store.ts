@@ -49,6 +49,7 @@ import type {
 import type { Backend } from './backends/backend.js';
 import { isPublished, readOnly } from './backends/is-published.js';
 import { localBackend } from './backends/local-backend.js';
+import { Exploration } from './inspection/exploration/exploration.js';
 import { Inspection } from './inspection/inspection.js';
 import type { Format, Head, InspectRequest, InspectResults } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
@@ -65,6 +66,8 @@ const MIN_WARM_UP_QUADS = 100_000;
 export class Store {
   /** @internal */
   readonly inspection: Inspection;
+  /** @internal */
+  readonly exploration: Exploration;
   readonly #backend: Backend;
   /** A published store has neither. */
   readonly #own: { readonly catalogue: Catalogue; readonly writes: Writes } | undefined;
@@ -83,6 +86,7 @@ export class Store {
     this.#own = catalogue && { catalogue, writes: new Writes(catalogue, pool, defaults) };
     this.#navigation = new Navigation(pool, () => this.#writable().writes, defaults);
     this.inspection = new Inspection(backend, (request) => this.#inspect(request));
+    this.exploration = new Exploration(backend, (request, signal) => this.#inspect(request, signal, defaults));
   }
 
   /** `address` is a store's folder, or a published store: an `s3://`, `https://` or `http://` URL, or a folder. */
@@ -357,9 +361,11 @@ export class Store {
   async #inspect<Request extends InspectRequest>(
     request: Request,
     signal?: AbortSignal,
+    limits: OpenOptions = {},
   ): Promise<InspectResults[Request['topic']]> {
     this.#checkOpen();
-    const reply = this.#pool.submit({ type: 'inspect', request, settings: runSettings({}, {}) }, undefined, signal);
+    const job = { type: 'inspect', request, settings: runSettings({}, limits) } as const;
+    const reply = this.#pool.submit(job, timeoutOf({}, limits), signal);
     return ((await reply.started()) as Head & { type: 'inspect' }).result as InspectResults[Request['topic']];
   }
 

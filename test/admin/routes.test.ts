@@ -22,13 +22,20 @@ test('the licences of the bundled libraries come with them', async () => {
   for (const name of ['preact', '@zazuko/yasgui', 'codemirror', 'dompurify']) expect(text).toContain(`\n${name}\n===`);
 });
 
-test.each(['layout', 'filters', 'examples', 'graph?name=urn:g', 'groups', 'groups/1', 'groups/1/graphs', 'activity'])(
-  '/admin/api/%s needs the token',
-  async (path) => {
-    expect((await fetch(`${origin}/admin/api/${path}`)).status).toBe(401);
-    expect((await fetch(`${origin}/admin/api/${path}`, { headers })).status).toBe(200);
-  },
-);
+test.each([
+  'layout',
+  'filters',
+  'examples',
+  'graph?name=urn:g',
+  'groups',
+  'groups/1',
+  'groups/1/graphs',
+  'activity',
+  'explore/classes',
+])('/admin/api/%s needs the token', async (path) => {
+  expect((await fetch(`${origin}/admin/api/${path}`)).status).toBe(401);
+  expect((await fetch(`${origin}/admin/api/${path}`, { headers })).status).toBe(200);
+});
 
 test('cancelling needs the token, and is refused to a page of another origin', async () => {
   const cancel = (headers = {}) => fetch(`${origin}/admin/api/activity/1`, { method: 'DELETE', headers });
@@ -43,6 +50,9 @@ test.each([
   ['api/groups?sort=colour', 400, /one of id, quads/],
   ['api/groups?limit=101', 400, /at most 100/],
   ['api/groups/1/graphs?offset=-1', 400, /whole numbers/],
+  ['api/explore/resource', 400, /resource is missing/],
+  ['api/explore/triples?graph=g', 400, /graph "g" is neither an absolute IRI/],
+  ['api/explore/completions?kind=graphs', 400, /one of classes, predicates/],
   ['api/graph', 400, /name .* is missing/],
 ])('/admin/%s is refused', async (path, status, message) => {
   const response = await fetch(`${origin}/admin/${path}`, { headers });

@@ -41,8 +41,12 @@ describe.skipIf(!shared)('the W3C service description suite, which needs RIQ_SHA
     'returns-rdf': () =>
       expect([response.status, response.headers['content-type']]).toEqual([200, 'text/turtle; charset=utf-8']),
     'conforms-to-schema': () => {
-      expect(new Set(quads.map(({ predicate }) => predicate.value))).toEqual(new Set(Object.keys(RANGES)));
-      for (const { predicate, object } of quads) {
+      const dataset = quads.find(({ predicate }) => predicate.value === `${SD}defaultDataset`).object;
+      const about = quads.filter(({ subject }) => subject.equals(dataset));
+      expect(about.map(({ object }) => object.value)).toContain(`${SD}Dataset`);
+      const own = quads.filter((quad) => !about.includes(quad) && !quad.object.equals(dataset));
+      expect(new Set(own.map(({ predicate }) => predicate.value))).toEqual(new Set(Object.keys(RANGES)));
+      for (const { predicate, object } of own) {
         expect(object).toMatchObject({ termType: 'NamedNode', value: expect.stringMatching(RANGES[predicate.value]) });
       }
     },

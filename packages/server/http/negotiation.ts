@@ -1,9 +1,12 @@
 /** Content negotiation: result formats from `Accept`, and gzip from `Accept-Encoding`. */
+import type { IncomingMessage } from 'node:http';
 import Negotiator from 'negotiator';
 import { GRAPH_FORMATS, MEDIA_TYPES, type GraphFormat, type RowFormat } from '../../rdf/index.js';
 import { HttpError } from './http-error.js';
 
 export type Format = RowFormat | GraphFormat;
+
+const MAX_LANGUAGES = 10;
 
 /** The formats in the order that settles ties, so that JSON and Turtle are the defaults. */
 const OFFERED: readonly Format[] = ['json', 'ttl', 'xml', 'tsv', 'csv', 'nt', 'nq', 'trig', 'jsonld', 'rdfxml'];
@@ -91,3 +94,10 @@ export function prefersGzip(header = ''): boolean {
   }
   return lastEncoding.isGzip;
 }
+
+/** The first languages of `Accept-Language`, the best first. */
+export const acceptedLanguages = (request: IncomingMessage): string[] =>
+  new Negotiator(request)
+    .languages()
+    .filter((tag) => tag !== '*')
+    .slice(0, MAX_LANGUAGES);

@@ -1,29 +1,10 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { Abilities, ActivityReport } from '../../admin/index.js';
-import { blank, iri, type Term } from '../../rdf/index.js';
+import type { Term } from '../../rdf/index.js';
 import type { ServerContext } from '../context.js';
 import { HttpError } from '../http/http-error.js';
-import { parametersOf, valuesOf } from '../http/parameters.js';
+import { API_HEADERS, choice, parameter, rangeOf, resourceNamed } from './admin-api.js';
 import { addAdminFiles } from './admin-files.js';
-
-const MAX_PAGE_SIZE = 100;
-
-const parameter = (request: FastifyRequest, wanted: string): string | undefined =>
-  valuesOf(parametersOf(request), wanted).at(0);
-
-function choice<Option extends string>(request: FastifyRequest, name: string, options: readonly Option[]): Option {
-  const value = parameter(request, name) ?? options[0];
-  if (options.includes(value as Option)) return value as Option;
-  throw new HttpError(400, `The ${name} must be one of ${options.join(', ')}.`);
-}
-
-function rangeOf(request: FastifyRequest): { offset: number; limit: number } {
-  const [offset, limit] = [parameter(request, 'offset') ?? '0', parameter(request, 'limit') ?? `${MAX_PAGE_SIZE}`];
-  if (/^\d+$/.test(offset) && /^\d+$/.test(limit) && Number(limit) <= MAX_PAGE_SIZE) {
-    return { offset: Number(offset), limit: Number(limit) };
-  }
-  throw new HttpError(400, `The offset and the limit must be whole numbers, the limit at most ${MAX_PAGE_SIZE}.`);
-}
 
 const idOf = (request: FastifyRequest): number => Number((request.params as { id: string }).id);
 
@@ -32,11 +13,10 @@ function existing<Found>(found: Found | undefined): Found {
   return found;
 }
 
-/** An IRI, with or without angle brackets, or a blank node as results show it. */
 function graphOf(request: FastifyRequest): Term {
   const name = parameter(request, 'name');
   if (!name) throw new HttpError(400, 'The name of the graph is missing.');
-  return name.startsWith('_:') ? blank(name.slice(2)) : iri(name.replace(/^<(.*)>$/s, '$1'));
+  return resourceNamed(name);
 }
 
 /** The admin page, and the routes under /admin/api, which are its own and change with it. */
@@ -53,7 +33,7 @@ export function addAdminRoutes(
       method,
       url: `/admin/api/${path}`,
       handler(request, reply) {
-        reply.header('cache-control', 'no-store').header('x-content-type-options', 'nosniff');
+        reply.headers(API_HEADERS);
         return answer(request);
       },
     });

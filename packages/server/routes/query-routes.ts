@@ -91,8 +91,9 @@ export function addQueryRoutes(app: FastifyInstance, context: ServerContext, fea
           if (url === '/query') throw new HttpError(400, '/query takes no update: send it to /update or /sparql.');
           return runUpdate(context, parameters, reply);
         }
-        const { mediaType, body } = serviceDescription(request.raw, features, context.access.allowsUpdates);
-        return sendWhole(reply.hijack().raw, mediaType, body);
+        return serviceDescription(request.raw, features, context).then(({ mediaType, body }) =>
+          sendWhole(reply.hijack().raw, mediaType, body),
+        );
       },
     });
   }

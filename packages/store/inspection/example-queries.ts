@@ -1,10 +1,11 @@
 /** Generates the admin page's example queries from a sample of the store's groups. */
 import type { QueryRun } from '../../engine/index.js';
 import { patternKey } from '../../pv-index/index.js';
-import { DEFAULT_GRAPH, iri, isIri, textOf, toTurtle, type Term } from '../../rdf/index.js';
+import { DEFAULT_GRAPH, iri, isIri, toTurtle, type Term } from '../../rdf/index.js';
 import { SegmentSource, type Segment, type SegmentInfo } from '../../storage/index.js';
 import { classCounts, predicateCounts } from './group-contents.js';
 import type { Example } from './inspection-reports.js';
+import { localName, namespaceOf, prefixFor } from './namespaces.js';
 
 const SAMPLED_GROUPS = 8;
 const PREDICATES_TRIED = 12;
@@ -60,21 +61,6 @@ function* sampleOf(segment: Segment, run: QueryRun): Generator<undefined, Sample
     isRare: best.reach <= few,
     quads: best.quads,
   };
-}
-
-const namespaceOf = (term: Term): string => /^.*[#/:]/s.exec(textOf(term))?.[0] ?? '';
-const localName = (term: Term): string => textOf(term).slice(namespaceOf(term).length) || textOf(term);
-
-/** The namespace's last word that says something. */
-function prefixFor(namespace: string): string {
-  const words =
-    namespace
-      .toLowerCase()
-      .replace('rdf-schema', 'rdfs')
-      .match(/[a-z][a-z\d]+/g) ?? [];
-  return (
-    words.findLast((word) => !/^(https?|www|org|com|net|example|ns|syntax|terms|elements|core)$/.test(word)) ?? 'ns'
-  );
 }
 
 /** The query that `write` makes, after the prefixes that it used. */

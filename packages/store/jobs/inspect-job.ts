@@ -2,12 +2,15 @@
 import type { QueryRun } from '../../engine/index.js';
 import { checkSnapshot, type SegmentInfo } from '../../storage/index.js';
 import { exampleQueries } from '../inspection/example-queries.js';
+import { explore } from '../inspection/exploration/explore-job.js';
+import { Selects, type StartRun } from '../inspection/exploration/selects.js';
 import { graphsIn, partsOfGraph, vocabularyOf } from '../inspection/group-contents.js';
 import type { InspectRequest, InspectResults, JobOutput } from './job.js';
 
 function* inspect(
   request: InspectRequest,
   run: QueryRun,
+  startRun: StartRun,
 ): Generator<undefined, InspectResults[InspectRequest['topic']]> {
   const infoOf = (group: number): SegmentInfo => run.snapshot.segments.find(({ id }) => id === group)!;
   switch (request.topic) {
@@ -21,10 +24,12 @@ function* inspect(
       return yield* checkSnapshot(run.snapshot, run.reader);
     case 'examples':
       return yield* exampleQueries(run);
+    default:
+      return yield* explore(request, run, new Selects(startRun, run.settings));
   }
 }
 
-export function* runInspectJob(request: InspectRequest, run: QueryRun): JobOutput {
-  yield { type: 'inspect', result: yield* inspect(request, run), warnings: [] };
+export function* runInspectJob(request: InspectRequest, run: QueryRun, startRun: StartRun): JobOutput {
+  yield { type: 'inspect', result: yield* inspect(request, run, startRun), warnings: [] };
   return undefined;
 }

@@ -8,6 +8,7 @@ import type { Connection, CutOff, Outcome, PathLimits } from '../../navigation/i
 import type { GraphFormat, RowFormat, Term } from '../../rdf/index.js';
 import type { Operation, Query } from '../../sparql/index.js';
 import type { Change, StoreFolder, WrittenSegment } from '../../storage/index.js';
+import type { ExploreRequest, ExploreResults } from '../inspection/exploration/explore-job.js';
 import type { Counted, Example, GraphPart, Page, Range, Vocabulary } from '../inspection/inspection-reports.js';
 
 export type Format = RowFormat | GraphFormat;
@@ -112,13 +113,14 @@ export interface NavigationSummary {
 
 /** What an inspect job is to report. */
 export type InspectRequest =
+  | ExploreRequest
   | { readonly topic: 'vocabulary'; readonly group: number }
   | { readonly topic: 'graphs'; readonly group: number; readonly range: Range }
   | { readonly topic: 'location'; readonly graph: Term }
   | { readonly topic: 'examples' }
   | { readonly topic: 'faults' };
 
-export interface InspectResults {
+export interface InspectResults extends ExploreResults {
   vocabulary: Vocabulary;
   graphs: Page<Counted>;
   location: GraphPart[];

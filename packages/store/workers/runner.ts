@@ -128,7 +128,11 @@ export class Runner {
         case 'navigate':
           return yield* navigation().runNavigationJob(job, run);
         case 'inspect':
-          return yield* runInspectJob(job.request, run);
+          return yield* runInspectJob(
+            job.request,
+            run,
+            (settings) => new QueryRun(this.reader, snapshot, settings, { folder }),
+          );
       }
     } finally {
       run.close();

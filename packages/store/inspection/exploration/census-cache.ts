@@ -1,0 +1,68 @@
+/** Keeps the last census, and limits the share of time that goes into new ones while a large store is being written. */
+import { countQuads, type Snapshot } from '../../../storage/index.js';
+import type { Census, RecentCensus } from './exploration-reports.js';
+
+/** A smaller store is counted in a moment, and so its counts are never outdated. */
+const MIN_LARGE_QUADS = 100_000;
+/** From the start of a census, callers who can do without it wait this long. */
+const PATIENCE_MS = 1000;
+/** The pause after a census, as a multiple of its time. */
+const REST_FACTOR = 10;
+
+interface Attempt {
+  readonly snapshot: Snapshot;
+  readonly census: Promise<Census>;
+  /** Resolves when the census has ended either way, or the callers' patience has. */
+  readonly awaited: Promise<void>;
+  /** It is infinite while the census runs. */
+  restsUntil: number;
+  hasFailed: boolean;
+}
+
+export class CensusCache {
+  private attempt: Attempt | undefined;
+  private last: { readonly snapshot: Snapshot; readonly census: Census } | undefined;
+
+  constructor(
+    private readonly store: { readonly snapshot: Snapshot },
+    private readonly take: () => Promise<Census>,
+  ) {}
+
+  /** The newest census that is to be had without a long wait, if any. */
+  async atHand(): Promise<RecentCensus | undefined> {
+    const { snapshot } = this.store;
+    const isLarge = countQuads(snapshot.segments) >= MIN_LARGE_QUADS;
+    let { attempt } = this;
+    const isWanted = attempt?.snapshot !== snapshot || attempt.hasFailed;
+    if (!attempt || (isWanted && (!isLarge || performance.now() >= attempt.restsUntil))) attempt = this.start();
+    await (isLarge ? attempt.awaited : attempt.census.catch(() => undefined));
+    return this.last && { ...this.last.census, isOutdated: this.last.snapshot.commit < snapshot.commit };
+  }
+
+  /** Like `atHand`, but waits for the first census, and throws its failure. */
+  async recent(): Promise<RecentCensus> {
+    return (await this.atHand()) ?? { ...(await this.attempt!.census), isOutdated: false };
+  }
+
+  private start(): Attempt {
+    const { snapshot } = this.store;
+    const startedAt = performance.now();
+    const census = this.take();
+    const ended = census.then(
+      (result) => {
+        if (!this.last || this.last.snapshot.commit <= snapshot.commit) this.last = { snapshot, census: result };
+      },
+      () => void (attempt.hasFailed = true),
+    );
+    const awaited = new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, PATIENCE_MS);
+      void ended.then(() => {
+        attempt.restsUntil = performance.now() + REST_FACTOR * (performance.now() - startedAt);
+        clearTimeout(timer);
+        resolve();
+      });
+    });
+    const attempt: Attempt = { snapshot, census, awaited, restsUntil: Infinity, hasFailed: false };
+    return (this.attempt = attempt);
+  }
+}

@@ -1,0 +1,54 @@
+/** Reports on a store's data, for the Explore view, the editor's completions and the service description. */
+import { isIri, textOf } from '../../../rdf/index.js';
+import type { Snapshot } from '../../../storage/index.js';
+import type { Range } from '../inspection-reports.js';
+import { withPrefixNames } from '../namespaces.js';
+import { CensusCache } from './census-cache.js';
+import type { Ranking, Reader, TermList } from './exploration-reports.js';
+import type { ExploreQuestion, ExploreRequest, ExploreResults } from './explore-job.js';
+
+export type TermKind = 'classes' | 'predicates';
+
+function containing(ranking: Ranking, text: string): Ranking {
+  const sought = text.toLowerCase();
+  return sought === '' ? ranking : ranking.filter(([term]) => textOf(term).toLowerCase().includes(sought));
+}
+
+export class Exploration {
+  readonly census: CensusCache;
+
+  constructor(
+    store: { readonly snapshot: Snapshot },
+    private readonly submit: (request: ExploreRequest, signal?: AbortSignal) => Promise<unknown>,
+  ) {
+    this.census = new CensusCache(store, () => this.ask({ topic: 'census' }, { languages: [] }));
+  }
+
+  ask<Question extends ExploreQuestion>(
+    question: Question,
+    { languages, signal }: Reader,
+  ): Promise<ExploreResults[Question['topic']]> {
+    return this.submit({ ...question, languages }, signal) as Promise<ExploreResults[Question['topic']]>;
+  }
+
+  /** The classes or predicates whose IRIs contain a text in any case, the commonest first. */
+  async terms(kind: TermKind, contains: string, { offset, limit }: Range, reader: Reader): Promise<TermList> {
+    const census = await this.census.recent();
+    const all = containing(census[kind], contains);
+    const shown = all.slice(offset, offset + limit);
+    const nodes = await this.ask({ topic: 'nodes', terms: shown.map(([term]) => term) }, reader);
+    const items = shown.map(([, count], at) => ({ node: nodes[at], count }));
+    return { total: all.length, items, isOutdated: census.isOutdated };
+  }
+
+  /** The first IRIs of `terms`, without the cost of their labels. */
+  async completions(kind: TermKind, contains: string, limit: number): Promise<string[]> {
+    const iris = containing((await this.census.recent())[kind], contains).filter(([term]) => isIri(term));
+    return iris.slice(0, limit).map(([term]) => textOf(term));
+  }
+
+  /** The namespaces of the classes and predicates, each with its known prefix or else a new one. */
+  async prefixes(known: ReadonlyMap<string, string>): Promise<(readonly [prefix: string, namespace: string])[]> {
+    return withPrefixNames((await this.census.recent()).namespaces, known);
+  }
+}
