@@ -6,6 +6,7 @@ import { useRoute, type Route } from './route.js';
 import { refusals, storedToken, storeToken } from './token.js';
 import { ActivityView } from './views/activity-view.js';
 import { DataView } from './views/data-view.js';
+import { ExploreView } from './views/explore-view.js';
 import { GroupView } from './views/group-view.js';
 import { GroupsView } from './views/groups-view.js';
 import { Overview } from './views/overview.js';
@@ -14,6 +15,7 @@ import { QueryView } from './views/query-view.js';
 
 const VIEWS = new Map([
   ['', 'Overview'],
+  ['explore', 'Explore'],
   ['groups', 'Groups'],
   ['query', 'Query'],
   ['data', 'Data'],
@@ -25,14 +27,15 @@ function View({ route: { view, item, parameters } }: { route: Route }): VNode | 
   switch (view) {
     case '':
       return <Overview />;
+    case 'explore':
+      return <ExploreView parameters={parameters} />;
     case 'groups':
       return item ? <GroupView key={item} id={item} /> : <GroupsView parameters={parameters} />;
     case 'query':
+    case 'paths':
       return null;
     case 'data':
       return <DataView />;
-    case 'paths':
-      return <PathsView />;
     case 'activity':
       return <ActivityView />;
     default:
@@ -41,15 +44,21 @@ function View({ route: { view, item, parameters } }: { route: Route }): VNode | 
 }
 
 function Views({ route }: { route: Route }): VNode {
-  // The editor stays when it is left, so that a query goes on running and its result is there on return.
-  const hasEditor = useRef(false);
-  hasEditor.current ||= route.view === 'query';
+  // These views stay when they are left, so that a query goes on running and its result is there on return.
+  const visited = useRef(new Set<string>()).current.add(route.view);
   return (
     <>
       <View route={route} />
-      {hasEditor.current && <QueryView route={route} />}
+      {visited.has('query') && <QueryView route={route} />}
+      {visited.has('paths') && <PathsView isShown={route.view === 'paths'} />}
     </>
   );
+}
+
+function titleOf({ view, item, parameters }: Route): string {
+  if (view === 'groups' && item) return `Group ${item}`;
+  const sought = view === 'explore' && (parameters.get('resource') || parameters.get('words'));
+  return sought || (VIEWS.get(view) ?? 'Not found');
 }
 
 function signOut(): void {
@@ -62,14 +71,15 @@ function Page(): VNode {
   const [needsToken, setNeedsToken] = useState(false);
   const main = useRef<HTMLElement>(null);
   const visits = useRef(0);
+  const title = titleOf(route);
 
   useEffect(() => refusals.addEventListener('refusal', () => setNeedsToken(true)), []);
   useEffect(() => {
-    document.title = `${route.item ? `Group ${route.item}` : (VIEWS.get(route.view) ?? 'Not found')} · riq`;
+    document.title = `${title} · riq`;
     // The link that led here has gone with the last view, and the keyboard has to go on from somewhere.
     if (visits.current++ > 0 && document.activeElement === document.body) main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
-  }, [route.view, route.item]);
+  }, [route.view, title]);
 
   return (
     <>

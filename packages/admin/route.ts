@@ -22,14 +22,21 @@ export function useRoute(): Route {
   return route;
 }
 
-/** Goes to the same place with some parameters changed. */
-export function changeParameters(changes: Record<string, string>): void {
+/** The number of a list's page, from 1. */
+export const pageIn = (parameters: URLSearchParams, name: string): number =>
+  Math.max(parseInt(parameters.get(name) ?? '') || 1, 1);
+
+/** Goes to the same place with some parameters changed. With `replace`, that adds no step to the history. */
+export function changeParameters(changes: Record<string, string>, how: 'assign' | 'replace' = 'assign'): void {
   const { parameters } = currentRoute();
   for (const [name, value] of Object.entries(changes)) parameters.set(name, value);
-  location.hash = `${location.hash.split('?', 1)[0]}?${parameters.toString()}`;
+  location[how](`${location.hash.split('?', 1)[0]}?${parameters.toString()}`);
 }
 
 export const groupLink = (id: number): string => `#/groups/${id}`;
+
+/** The page of an IRI, of a blank node as in `_:b1`, or of the graph `default`. */
+export const resourceLink = (resource: string): string => `#/explore?${new URLSearchParams({ resource }).toString()}`;
 
 /** Opens the text in the editor, and does not run it. */
 export const queryLink = (text: string): string => `#/query?${new URLSearchParams({ text }).toString()}`;

@@ -82,3 +82,7 @@ export const texts = (locator: Locator) =>
   expect.poll(async () => (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim()), {
     timeout: 30_000,
   });
+
+export const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
+export const card = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
+export const scriptLinks = (page: Page) => page.locator('[href^="javascript" i], main script, main img');

@@ -5,7 +5,7 @@ import type { Page } from 'playwright-core';
 import { expect } from 'vitest';
 import { zipOf } from '../indexer/archive/archives.js';
 import { outputOf, riq, scratchFolder } from '../processes.js';
-import { browserTest, servers, texts } from './browser.js';
+import { browserTest, card, servers, texts } from './browser.js';
 
 const test = browserTest();
 const serve = servers();
@@ -14,8 +14,6 @@ const backups = join(folder, 'backups');
 const tokenFile = join(folder, 'write-token');
 writeFileSync(tokenFile, 'writer');
 const WITH_WRITE_TOKEN = ['--allow-updates', '--write-token-file', tokenFile];
-
-const card = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
 
 async function upload(page: Page, name: string, content: string | Buffer) {
   await page.getByLabel('File').setInputFiles({ name, mimeType: '', buffer: Buffer.from(content) });

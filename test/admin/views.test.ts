@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { SLOW } from '../processes.js';
-import { browserTest, MARKUP, QUOTED_IRI, SCRIPT_IRI, servers, texts } from './browser.js';
+import { browserTest, button, card, MARKUP, QUOTED_IRI, SCRIPT_IRI, scriptLinks, servers, texts } from './browser.js';
 
 const test = browserTest();
 const serve = servers();
@@ -14,11 +14,8 @@ let origin: string;
 beforeAll(async () => void (origin = await serve()));
 
 const editorWith = (text: string) => `${origin}/admin#/query?${new URLSearchParams({ text })}`;
-const button = (page: Page, name: string) => page.getByRole('button', { name, exact: true });
-const card = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
 const cells = (page: Page) => page.locator('.results:visible tbody td');
 const focused = (page: Page) => page.locator(':focus');
-const scriptLinks = (page: Page) => page.locator('[href^="javascript" i], main script, main img');
 
 async function tabTo(page: Page, selector: string) {
   await page.locator(selector).first().waitFor({ state: 'attached' });
@@ -78,6 +75,7 @@ describe('groups', () => {
     await button(page, 'Last').click();
     await texts(card(page, 'Graphs').getByRole('status')).toEqual(['11–20 of 20']);
     await page.getByRole('link', { name: 'film9' }).click();
+    await page.getByRole('link', { name: 'Query this graph' }).click();
     await button(page, 'Run').click();
     await texts(cells(page)).toContain('Film 9');
   });
@@ -93,11 +91,11 @@ describe('groups', () => {
 });
 
 describe('query', () => {
-  test('every term of a result is shown as it is, and only web addresses are links', async ({ visit }) => {
+  test('every term of a result is shown as it is, and links stay on the page', async ({ visit }) => {
     const page = await visit(editorWith(`SELECT ?o { GRAPH <${SCRIPT_IRI}> { ?s ?p ?o } } ORDER BY STR(?o) ?p`));
     await button(page, 'Run').click();
     await texts(cells(page)).toEqual([MARKUP, `${MARKUP}<${SCRIPT_IRI}>`, `<${QUOTED_IRI}>`, `<${SCRIPT_IRI}>`]);
-    expect(await cells(page).locator('a').getAttribute('href')).toBe(QUOTED_IRI);
+    await texts(cells(page).locator('a[href^="#/explore?"]')).toEqual([`<${QUOTED_IRI}>`, `<${SCRIPT_IRI}>`]);
     await page.getByLabel('Shows Response view').filter({ visible: true }).click();
     await texts(page.locator('.yasr_results:visible')).toEqual([expect.stringContaining('<script>alert(1)')]);
     expect(await scriptLinks(page).count()).toBe(0);
@@ -275,6 +273,7 @@ test('every view fits a narrow window, and follows the colour scheme', async ({ 
   const views = {
     query: '.operators',
     '': '.filters',
+    explore: '.ranking',
     groups: '.groups',
     'groups/1': '.filters',
     data: '.card',

@@ -1,6 +1,7 @@
 import Yasgui from '@zazuko/yasgui';
-import { knownPrefixes, type PrefixList } from '../prefixes.js';
+import { knownPrefixes } from '../prefixes.js';
 import { authorization } from '../token.js';
+import { installCompleters } from './completers.js';
 import { ResultTable } from './result-table.js';
 
 /** What the page needs of YASGUI, which is large and so is loaded with this module, on first use. */
@@ -31,9 +32,6 @@ type Tab = InstanceType<typeof Yasgui.Tab>;
 
 const FIRST_QUERY = 'SELECT * WHERE {\n  GRAPH ?graph { ?s ?p ?o }\n}\nLIMIT 10';
 
-const declarations = (prefixes: PrefixList): string[] =>
-  prefixes.map(([prefix, namespace]) => `${prefix}: <${namespace}>`).sort();
-
 /** The header has only ASCII, and percent-encodes the rest. */
 const warningIn = (headers: Headers): string | undefined =>
   headers
@@ -50,15 +48,7 @@ interface CodeMirrorModes {
 
 const predeclared = await knownPrefixes();
 const { Yasqe, Yasr } = Yasgui;
-// The completers of classes and properties ask a service on the internet. Lists in a configuration are merged with
-// these defaults, so they cannot be taken away there.
-Yasqe.defaults.autocompleters = ['prefixes', 'variables'];
-// YASGUI's own prefixes are the result of an open vote, with spam among them, and it declares them unasked.
-Yasqe.forkAutocompleter('prefixes', {
-  name: 'prefixes',
-  get: () => declarations(predeclared),
-  persistenceId: undefined,
-});
+installCompleters(predeclared);
 // The editor would mark a predeclared prefix as an error. It finds inherited ones, and does not list them as declared.
 const { modes, defineMode } = Yasqe as unknown as CodeMirrorModes;
 const sparqlMode = modes.sparql11;

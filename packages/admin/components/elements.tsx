@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { count } from '../figures.js';
 import { prefixedName, usePrefixes } from '../prefixes.js';
 import type { Remote } from '../requests.js';
+import { resourceLink } from '../route.js';
 
 interface Parent {
   readonly children?: ComponentChildren;
@@ -113,14 +114,22 @@ export function splitTerm(term: string): readonly [namespace: string, name: stri
   return [iri.slice(0, at), iri.slice(at)];
 }
 
-export function Term({ term }: { term: string }): VNode {
-  const prefixes = usePrefixes();
-  const short = term.startsWith('<') ? prefixedName(term.slice(1, -1), prefixes) : undefined;
-  const [namespace, name] = short ? short.split(/(?<=^[^:]*:)/) : splitTerm(term);
+export function IriText({ iri }: { iri: string }): VNode {
+  const short = prefixedName(iri, usePrefixes());
+  // A prefix alone would hide that the IRI is a namespace's own, as a vocabulary's graph often has.
+  const isShort = short !== undefined && !short.endsWith(':');
+  const [namespace, name] = isShort ? short.split(/(?<=^[^:]*:)/) : splitTerm(`<${iri}>`);
   return (
-    <span class="term" title={short && term}>
+    <span class="term" title={isShort ? iri : undefined}>
       <span class="muted">{namespace}</span>
       {name}
     </span>
   );
+}
+
+/** A term in N-Triples, or nothing for the default graph. All but a literal lead to their pages in Explore. */
+export function Term({ term }: { term: string }): VNode {
+  const iri = term.startsWith('<') ? term.slice(1, -1) : undefined;
+  const text = iri === undefined ? <span class="term">{splitTerm(term)[1]}</span> : <IriText iri={iri} />;
+  return term.startsWith('"') ? text : <a href={resourceLink(iri ?? (term || 'default'))}>{text}</a>;
 }

@@ -3,34 +3,27 @@ import { render, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { count, counted } from '../figures.js';
 import type { UpdateCounts } from '../index.js';
-import { prefixedName, usePrefixes, type PrefixList } from '../prefixes.js';
+import { usePrefixes, type PrefixList } from '../prefixes.js';
+import { resourceLink } from '../route.js';
 import { Empty, Pager, Table } from './elements.js';
+import { LiteralNote, shortIri } from './node-view.js';
 
 const PAGE_SIZE = 50;
-const XSD = 'http://www.w3.org/2001/XMLSchema#';
-
-const shown = (iri: string, prefixes: PrefixList): string => prefixedName(iri, prefixes) ?? `<${iri}>`;
-
-function Iri({ value, prefixes }: { value: string; prefixes: PrefixList }): VNode {
-  const text = shown(value, prefixes);
-  if (!/^https?:\/\//i.test(value)) return <span>{text}</span>;
-  return (
-    <a href={value} title={value} target="_blank" rel="noopener noreferrer">
-      {text}
-    </a>
-  );
-}
 
 function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: PrefixList }): VNode {
-  const { type, value, datatype, 'xml:lang': language } = term;
-  if (type === 'uri') return <Iri value={value} prefixes={prefixes} />;
+  const { type, value } = term;
   if (type === 'bnode') return <span class="muted">_:{value}</span>;
-  const isTyped = !language && datatype && datatype !== `${XSD}string`;
+  if (type === 'uri') {
+    return (
+      <a href={resourceLink(value)} title={value}>
+        {shortIri(value, prefixes)}
+      </a>
+    );
+  }
   return (
     <>
       <span class="literal">{value}</span>
-      {language && <small>@{language}</small>}
-      {isTyped && <small>{shown(datatype, prefixes)}</small>}
+      <LiteralNote of={term} prefixes={prefixes} />
     </>
   );
 }
@@ -73,7 +66,7 @@ function Rows({ results, declared }: { results: Parser.SparqlResults; declared: 
 
 /**
  * Takes the place of YASGUI's table, which puts IRIs into HTML unescaped and cleans up afterwards, expands `{{name}}`
- * in literals, and needs inline styles. Here every term stays the text that it is, and only web addresses are links.
+ * in literals, and needs inline styles. Here every term stays the text that it is, and an IRI leads to its page in Explore.
  */
 export class ResultTable implements Plugin<never> {
   readonly label = 'Table';

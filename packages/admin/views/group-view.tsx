@@ -5,24 +5,15 @@ import { Bar, Card, Empty, Figure, Loaded, Pager, Term } from '../components/ele
 import { FilterTable } from '../components/filter-table.js';
 import { bytes, count } from '../figures.js';
 import { useRemote } from '../requests.js';
-import { queryLink } from '../route.js';
 
 const PAGE_SIZE = 10;
-
-const graphQuery = (name: string): string => `SELECT * WHERE {\n  GRAPH ${name} { ?s ?p ?o }\n}\nLIMIT 1000`;
 
 function Ranking({ items, areGraphs }: { items: readonly Report.Counted[]; areGraphs?: boolean }): VNode {
   return (
     <ol class={areGraphs ? 'ranking graphs' : 'ranking'}>
       {items.map(({ term, quads }) => (
         <li>
-          {areGraphs && term.startsWith('<') ? (
-            <a href={queryLink(graphQuery(term))} title="Open a query for this graph">
-              <Term term={term} />
-            </a>
-          ) : (
-            <Term term={term} />
-          )}
+          <Term term={term} />
           <span class="number">{count(quads)}</span>
           {!areGraphs && <Bar share={quads / items[0].quads} />}
         </li>

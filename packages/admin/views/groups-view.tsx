@@ -3,7 +3,7 @@ import type { Report } from '../../store/index.js';
 import { Card, EmptyStore, Loaded, Pager, splitTerm, Table } from '../components/elements.js';
 import { bytes, count, counted } from '../figures.js';
 import { useRemote } from '../requests.js';
-import { changeParameters, groupLink } from '../route.js';
+import { changeParameters, groupLink, pageIn } from '../route.js';
 
 const PAGE_SIZE = 20;
 const NAMES_SHOWN = 4;
@@ -83,7 +83,7 @@ const GroupRow = ({ group }: { group: Report.Group }): VNode => (
 export function GroupsView({ parameters }: { parameters: URLSearchParams }): VNode {
   const sort = Object.keys(COLUMNS).find((key) => key === parameters.get('sort')) ?? 'id';
   const order = parameters.get('order') === 'descending' ? 'descending' : 'ascending';
-  const page = Math.max(parseInt(parameters.get('page') ?? '') || 1, 1);
+  const page = pageIn(parameters, 'page');
   const groups = useRemote<Report.Page<Report.Group>>(
     `admin/api/groups?sort=${sort}&order=${order}&offset=${(page - 1) * PAGE_SIZE}&limit=${PAGE_SIZE}`,
   );

@@ -93,7 +93,7 @@ const field = (label: string, control: VNode, kind = 'field'): VNode => (
   </label>
 );
 
-export function PathsView(): VNode {
+export function PathsView({ isShown }: { isShown: boolean }): VNode {
   const [route, setRoute] = useState<'connect' | 'path'>('connect');
   const [search, ask, stop] = useAsked<Answer>();
 
@@ -119,7 +119,7 @@ export function PathsView(): VNode {
   );
   const answer = search?.state === 'done' ? search.value : undefined;
   return (
-    <div class="rows">
+    <div class="rows" hidden={!isShown}>
       <h1 class="unseen">Paths</h1>
       <form class="card path-form" aria-label="Search" onSubmit={find} onKeyDown={onKeyDown}>
         <div class="path-choices" role="group" aria-label="Kind of search">
