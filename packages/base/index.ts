@@ -1,9 +1,10 @@
 export * from './bytes.js';
 export * from './compression/compression-errors.js';
+export * from './compression/content-codings.js';
 export * from './compression/expansion.js';
 export { gunzip, GZIP_START } from './compression/gzip.js';
 export * from './errors.js';
-export type { Bytes } from './remote/content-encoding.js';
+export * from './peek.js';
 export { fetchRemote } from './remote/fetch.js';
 export { getBytes, type WebResponse } from './remote/http-client.js';
 export {

@@ -1,7 +1,8 @@
 import { constants, open } from 'node:fs/promises';
 import { RiqError, systemCause } from '../errors.js';
 import { afterSeconds } from '../timers.js';
-import { unpacked, type Bytes } from './content-encoding.js';
+import type { Bytes } from '../peek.js';
+import { unpacked } from './content-encoding.js';
 import { askWeb, mediaTypeOf, type RemoteRequest } from './http-exchange.js';
 import { permittedPath, permittedUrl, RemoteError, type RemotePolicy } from './policy.js';
 

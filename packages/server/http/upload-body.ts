@@ -1,12 +1,11 @@
 /** Reads the body of a Graph Store upload as a stream of documents, with limits on its size and its pauses. */
 import type { IncomingMessage } from 'node:http';
-import { RiqError, type Bytes } from '../../base/index.js';
+import { resumed, RiqError, type Bytes } from '../../base/index.js';
 import type { Syntax } from '../../rdf/index.js';
 import type { UploadedDocument } from '../../store/index.js';
 import { codingOf, decoded } from './content-coding.js';
 import { HttpError } from './http-error.js';
 import { partsOf } from './multipart.js';
-import { resumed } from './peek.js';
 import { bodyBrokeOff, bodyTooLarge, REQUEST_TIMEOUT_MS, tooSlow } from './request-body.js';
 import { documentOf, mediaTypeOf, statedSyntax } from './upload-syntax.js';
 

@@ -1,11 +1,10 @@
 /** The syntax of an uploaded document: by its media type, else by its file name, else left to content sniffing. */
 import { MIMEType } from 'node:util';
-import type { Bytes } from '../../base/index.js';
+import { peek, type Bytes } from '../../base/index.js';
 import { GRAPH_FORMATS, MEDIA_TYPES, syntaxOfFile, type Syntax } from '../../rdf/index.js';
 import type { UploadedDocument } from '../../store/index.js';
 import { HttpError } from './http-error.js';
 import { OLD_MEDIA_TYPES } from './negotiation.js';
-import { peek } from './peek.js';
 
 const STANDARD_TYPES = new Map<string, Syntax>(GRAPH_FORMATS.map((format) => [MEDIA_TYPES[format], format]));
 const SYNTAXES = new Map([...STANDARD_TYPES, ...OLD_MEDIA_TYPES]);

@@ -1,5 +1,6 @@
 /** Looks at the start of a stream without using it up. */
-import type { Bytes } from '../../base/index.js';
+
+export type Bytes = AsyncIterable<Uint8Array>;
 
 /** The items that were taken from an iterator, and then the rest of it. */
 export async function* resumed<Item>(taken: readonly Item[], rest: AsyncIterator<Item>): AsyncGenerator<Item, void> {
