@@ -26,6 +26,7 @@ const LONG = [
   'server/routes/uploads',
   'store/api/examples',
   'store/limits',
+  'text/random-',
 ].map((start) => `test/${start}*.test.ts`);
 
 export default defineConfig({

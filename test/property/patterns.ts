@@ -10,6 +10,7 @@ import {
   longValuesPattern,
   pathPattern,
   rangePattern,
+  searchPattern,
   twinPattern,
   valuesBlock,
 } from './triples.js';
@@ -46,6 +47,7 @@ function element(draft: Draft, place: Place, inScope: readonly string[], first: 
     [matching(draft.large ? 1 : 3), () => pathPattern(draft, place)],
     [matching(1), () => twinPattern(draft, place)],
     [matching(1), () => rangePattern(draft, place)],
+    [matching(1), () => searchPattern(draft, place)],
     [matching(draft.large ? 0 : 1), () => comparedPattern(draft, place)],
     [3, () => valuesBlock(draft, place)],
     [following(12), () => bindingNothing(text`FILTER (${condition(draft, place)})`)],
@@ -100,6 +102,7 @@ export function focusedGroup(draft: Draft, place: Place): Piece {
       [5, () => twinPattern(draft, inner)],
       [5, () => rangePattern(draft, inner)],
       [draft.large ? 0 : 5, () => comparedPattern(draft, inner)],
+      [2, () => searchPattern(draft, inner)],
       [1, () => longValuesPattern(draft, inner)],
       [4, () => pathPattern(draft, inner)],
       [2, () => subquery(draft, inner)],

@@ -72,6 +72,20 @@ export function rangePattern(draft: Draft, place: Place): Piece {
   return { syntax: text`${nodes} . ${filters}`, variables: variablesAmong(nodes) };
 }
 
+const SEARCHES = ['a', 'a OR b', 'a*', 'A OR 1 OR é', 'a* AND NOT ab', "'b'"];
+
+/** A text search on an object, which the optimiser turns into a scan of the text index. */
+export function searchPattern(draft: Draft, place: Place): Piece {
+  const { dice } = draft;
+  const strings = place.graph.filter(([, , object]) => /^(?:@[\w-]+)?"\w/.test(object));
+  if (strings.length === 0) return basicPattern(draft, place);
+  const [subject, predicate, object] = dice.pick(strings);
+  const nodes = [draft.node(subject, 0.12), predicateNode(draft, predicate), draft.variableFor(object)];
+  const words = dice.chance(0.5) ? dice.pick(SEARCHES) : `${textOf(object)[0]}*`;
+  const test = dice.pick([`${nodes[2]} bif:contains "${words}" .`, `FILTER (bif:contains(${nodes[2]}, "${words}"))`]);
+  return { syntax: text`${nodes} . ${test}`, variables: variablesAmong(nodes) };
+}
+
 /** Conditions that force two different terms, and others that only seem to. */
 const TWIN_CONDITIONS: readonly (readonly [weight: number, text: string])[] = [
   [8, 'X != Y'],

@@ -27,7 +27,7 @@ export async function searchHits(result: QueryResult): Promise<SearchHit[]> {
   const hits: SearchHit[] = [];
   for await (const { score, subject, predicate, literal, graph } of result as QueryResult & { type: 'rows' }) {
     hits.push({
-      score: Number(score!.value),
+      score: Math.fround(Number(score!.value)),
       subject: subject as RDF.Quad_Subject,
       predicate: predicate as RDF.NamedNode,
       literal: literal as RDF.Literal,
