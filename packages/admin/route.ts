@@ -38,5 +38,7 @@ export const groupLink = (id: number): string => `#/groups/${id}`;
 /** The page of an IRI, of a blank node as in `_:b1`, or of the graph `default`. */
 export const resourceLink = (resource: string): string => `#/explore?${new URLSearchParams({ resource }).toString()}`;
 
+export const searchLink = (words: string): string => `#/explore?${new URLSearchParams({ words }).toString()}`;
+
 /** Opens the text in the editor, and does not run it. */
 export const queryLink = (text: string): string => `#/query?${new URLSearchParams({ text }).toString()}`;

@@ -105,6 +105,33 @@ test('an unknown or malformed resource says so', async ({ visit }) => {
   await texts(page.getByRole('alert').locator('span')).toEqual([expect.stringMatching(/"<b>ada" is neither/)]);
 });
 
+test('a search ranks its hits, marks their words, and leads to their resources', async ({ visit }) => {
+  const page = await visit(explore(), { viewport: { width: 360, height: 700 } });
+  const search = async (words: string) => {
+    await page.getByRole('searchbox', { name: 'Search' }).fill(words);
+    await page.keyboard.press('Enter');
+  };
+  await search('LOVELÀCE');
+  await texts(page.locator('.hits .value')).toEqual(['Ada Lovelace@en', 'Ada, comtesse de Lovelace@fr']);
+  await texts(page.locator('mark')).toEqual(['Lovelace', 'Lovelace']);
+  await search('count*');
+  await texts(page.locator('.hits .asserting')).toEqual([expect.stringMatching(/^foaf:nick in default graph · score/)]);
+  await page.getByRole('link', { name: 'Ada Lovelace' }).click();
+  await heading(page).toEqual(['Ada Lovelace']);
+  await search('foaf:Person');
+  await heading(page).toEqual(['Human being']);
+
+  await search('"<img src=x"');
+  await texts(page.locator('.hits .value')).toEqual([MARKUP]);
+  await texts(page.locator('mark')).toEqual(['img src=x']);
+  const hostile = `"<img src=y onerror=alert(5)> ') }"`;
+  await search(hostile);
+  await texts(page.locator('.empty .literal')).toEqual([hostile]);
+  expect(await scriptLinks(page).count()).toBe(0);
+  await search('ada (lovelace');
+  await texts(page.getByRole('alert')).toEqual(['Syntax error in the search at character 5: this ( is not closed.']);
+});
+
 test("the editor completes the store's prefixes, classes and predicates", async ({ visit }) => {
   const page = await visit(`${origin}/admin#/query`);
   const hints = texts(page.locator('.CodeMirror-hint'));

@@ -108,6 +108,38 @@ test('a namespace keeps its known prefix, and a new prefix hides no other', asyn
   expect(prefixes.map(([prefix]) => prefix)).toEqual(['foaf', 'foaf2', 'foaf3']);
 });
 
+describe('a search', () => {
+  const hitsOf = async (store, words: string, range = ALL) =>
+    (await store).exploration.ask({ topic: 'search', words, range }, { languages: [] });
+  const marked = ({ excerpt: { parts, isCutBefore, isCutAfter } }) =>
+    (isCutBefore ? '…' : '') +
+    parts.map(({ text, isMatch }) => (isMatch ? `[${text}]` : text)).join('') +
+    (isCutAfter ? '…' : '');
+  const store = storeOf(`
+    :a :text "Größe: cafe\u0301 au lait, café noir", "東京都と京都", "${'x '.repeat(500)}needle${' y'.repeat(500)}" .
+    ${times(1001, (n) => `:s${n} :text "common" .`).join(' ')}`);
+
+  test.each([
+    ['grosse', '[Größe]: cafe\u0301 au lait, café noir'],
+    ['cafe', 'Größe: [cafe\u0301] au lait, [café] noir'],
+    ['"cafe noir" la*', 'Größe: cafe\u0301 au [lait], [café noir]'],
+    ['noir -"lait au"', 'Größe: cafe\u0301 au lait, café [noir]'],
+    ['京都', '東[京都]と[京都]'],
+    ['needle', `…${'x '.repeat(40)}[needle]${' y'.repeat(107)}…`],
+  ])('for %s marks what it found', async (words, expected) => {
+    expect((await hitsOf(store, words)).items.map(marked)).toEqual([expected]);
+  });
+
+  test('lists the best thousand hits, and says that there are more', async () => {
+    const { total, items, hasMore } = await hitsOf(store, 'common', { offset: 990, limit: 20 });
+    expect([total, items.length, hasMore]).toEqual([1000, 10, true]);
+  });
+
+  test('keeps its words out of the syntax of the query', async () => {
+    expect(await hitsOf(store, '"\\\\u0022 } UNION { ?s ?p ?literal"')).toMatchObject({ total: 0, hasMore: false });
+  });
+});
+
 describe('the census of a large store', () => {
   afterEach(() => void vi.useRealTimers());
 

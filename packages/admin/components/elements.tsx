@@ -62,7 +62,7 @@ export const Waiting = ({ children = 'Loading…' }: Parent): VNode => (
 
 export function Loaded<Value>({ from, children }: { from: Remote<Value>; children: (value: Value) => VNode }): VNode {
   const { value, error, reload } = from;
-  if (error) return <Failure message={error.message} retry={error.status === 404 ? undefined : reload} />;
+  if (error) return <Failure message={error.message} retry={[400, 404].includes(error.status) ? undefined : reload} />;
   return value === undefined ? <Waiting /> : children(value);
 }
 

@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import { CountedList } from '../components/explore/counted-list.js';
+import { HitList } from '../components/explore/hit-list.js';
 import { ResourcePage } from '../components/explore/resource-page.js';
+import { SearchBox } from '../components/explore/search-box.js';
 
 const Contents = ({ parameters }: { parameters: URLSearchParams }): VNode => (
   <>
-    <h1 class="unseen">Explore</h1>
     <div class="columns">
       <CountedList kind="classes" parameters={parameters} />
       <CountedList kind="predicates" parameters={parameters} />
@@ -14,10 +15,18 @@ const Contents = ({ parameters }: { parameters: URLSearchParams }): VNode => (
 );
 
 export function ExploreView({ parameters }: { parameters: URLSearchParams }): VNode {
-  const resource = parameters.get('resource');
-  return resource ? (
-    <ResourcePage key={resource} resource={resource} parameters={parameters} />
-  ) : (
-    <Contents parameters={parameters} />
+  const [resource, words] = [parameters.get('resource'), parameters.get('words') ?? ''];
+  return (
+    <>
+      {!resource && <h1 class="unseen">Explore</h1>}
+      <SearchBox words={words} />
+      {resource ? (
+        <ResourcePage key={resource} resource={resource} parameters={parameters} />
+      ) : words ? (
+        <HitList key={words} words={words} parameters={parameters} />
+      ) : (
+        <Contents parameters={parameters} />
+      )}
+    </>
   );
 }

@@ -61,6 +61,9 @@ export function addExploreRoutes(app: FastifyInstance, context: ServerContext): 
     const pattern = { subject, predicate, object, graph };
     return exploration.ask({ topic: 'triples', pattern, range: rangeOf(request) }, reader);
   });
+  add('search', (request, reader) =>
+    exploration.ask({ topic: 'search', words: parameter(request, 'words') ?? '', range: rangeOf(request) }, reader),
+  );
   add('completions', (request) =>
     exploration.completions(choice(request, 'kind', KINDS), containsIn(request), rangeOf(request).limit),
   );

@@ -51,6 +51,28 @@ export interface GraphList extends Page<CountedNode> {
   readonly defaultGraphTriples: number;
 }
 
+export interface Excerpt {
+  readonly parts: readonly { readonly text: string; readonly isMatch: boolean }[];
+  readonly isCutBefore: boolean;
+  readonly isCutAfter: boolean;
+}
+
+/** A quad whose literal a search has found. */
+export interface Hit {
+  readonly score: number;
+  readonly subject: Node;
+  readonly predicate: Node;
+  readonly excerpt: Excerpt;
+  /** The literal's tag, or the empty string. */
+  readonly language: string;
+  readonly graph: Node;
+}
+
+export interface HitList extends Page<Hit> {
+  /** Whether there are hits beyond `total`, which no page has. */
+  readonly hasMore: boolean;
+}
+
 /** Terms with their counts, the commonest first. */
 export type Ranking = readonly (readonly [term: Term, count: number])[];
 

@@ -4,9 +4,10 @@ import { DEFAULT_GRAPH, type Term } from '../../../rdf/index.js';
 import { partsOfGraph } from '../group-contents.js';
 import type { Page, Range } from '../inspection-reports.js';
 import { takeCensus } from './census.js';
-import type { Census, GraphList, Node, Property, Resource, Triple } from './exploration-reports.js';
+import type { Census, GraphList, HitList, Node, Property, Resource, Triple } from './exploration-reports.js';
 import { graphList } from './graph-list.js';
 import { labelled } from './labels.js';
+import { searchHitList } from './search-hits.js';
 import { triplePattern, type Selects, type Steps } from './selects.js';
 import { propertiesOf, triplesMatching, type End, type QuadPattern } from './triples.js';
 
@@ -14,6 +15,7 @@ export type ExploreQuestion =
   | { readonly topic: 'census' }
   | { readonly topic: 'nodes'; readonly terms: readonly Term[] }
   | { readonly topic: 'resource'; readonly resource: Term }
+  | { readonly topic: 'search'; readonly words: string; readonly range: Range }
   | { readonly topic: 'triples'; readonly pattern: QuadPattern; readonly range: Range }
   | { readonly topic: 'graph list'; readonly contains: string; readonly range: Range }
   | { readonly topic: 'properties'; readonly resource: Term; readonly end: End; readonly range: Range };
@@ -25,6 +27,7 @@ export interface ExploreResults {
   census: Census;
   nodes: Node[];
   resource: Resource;
+  search: HitList;
   triples: Page<Triple>;
   'graph list': GraphList;
   properties: Page<Property>;
@@ -50,6 +53,8 @@ export function* explore(
       return request.terms.map(yield* labelled(selects, request.terms, languages));
     case 'resource':
       return yield* resourceOf(selects, run, request.resource, languages);
+    case 'search':
+      return yield* searchHitList(selects, request.words, request.range, languages);
     case 'triples':
       return yield* triplesMatching(selects, request.pattern, request.range, languages);
     case 'graph list':
