@@ -115,7 +115,7 @@ test('a search ranks its hits, marks their words, and leads to their resources',
   await texts(page.locator('.hits .value')).toEqual(['Ada Lovelace@en', 'Ada, comtesse de Lovelace@fr']);
   await texts(page.locator('mark')).toEqual(['Lovelace', 'Lovelace']);
   await search('count*');
-  await texts(page.locator('.hits .asserting')).toEqual([expect.stringMatching(/^foaf:nick in default graph · score/)]);
+  await texts(page.locator('.hits .asserting')).toEqual([expect.stringMatching(/^foaf:nick in default graph, score/)]);
   await page.getByRole('link', { name: 'Ada Lovelace' }).click();
   await heading(page).toEqual(['Ada Lovelace']);
   await search('foaf:Person');

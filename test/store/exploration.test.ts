@@ -177,6 +177,18 @@ describe('the census of a large store', () => {
     expect(await after(0)).toEqual({ triples: 2, isOutdated: false });
   });
 
+  test('goes on when one who waits for it gives up', async () => {
+    const { cache, after } = largeStore();
+    const controller = new AbortController();
+    const waiting = cache.recent(controller.signal).catch(({ code }) => code);
+    await after(2000);
+    controller.abort();
+    expect([await waiting, await after(1000, cache.recent())]).toEqual([
+      'CANCELLED',
+      { triples: 1, isOutdated: false },
+    ]);
+  });
+
   test('reports its failure, and is tried again', async () => {
     const { cache, take, after } = largeStore();
     take.mockRejectedValueOnce(new Error('Out of memory.'));

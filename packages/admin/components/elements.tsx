@@ -122,6 +122,7 @@ export function IriText({ iri }: { iri: string }): VNode {
   return (
     <span class="term" title={isShort ? iri : undefined}>
       <span class="muted">{namespace}</span>
+      {!isShort && <wbr />}
       {name}
     </span>
   );

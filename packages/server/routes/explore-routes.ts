@@ -64,8 +64,8 @@ export function addExploreRoutes(app: FastifyInstance, context: ServerContext): 
   add('search', (request, reader) =>
     exploration.ask({ topic: 'search', words: parameter(request, 'words') ?? '', range: rangeOf(request) }, reader),
   );
-  add('completions', (request) =>
-    exploration.completions(choice(request, 'kind', KINDS), containsIn(request), rangeOf(request).limit),
+  add('completions', (request, { signal }) =>
+    exploration.completions(choice(request, 'kind', KINDS), containsIn(request), rangeOf(request).limit, signal),
   );
-  add('prefixes', () => exploration.prefixes(store.prefixes));
+  add('prefixes', (_, { signal }) => exploration.prefixes(store.prefixes, signal));
 }

@@ -15,6 +15,9 @@ const PARTITIONS = [
   { kind: 'predicates', total: 'properties', member: 'property', size: 'triples' },
 ] as const;
 
+/** RDF/XML cannot write these two noncharacters, and the description must come in every format. */
+const isPortableIri = (term: Term): boolean => isIri(term) && !/[\ufffe\uffff]/.test(term);
+
 const integer = (value: number): Term => typedLiteral(String(value), `${XSD}integer`);
 
 /** Whatever is missing or outdated is said in a comment. */
@@ -28,7 +31,7 @@ export function voidDescription(dataset: Term, census: Explored.RecentCensus | u
   const partitions: Statement[] = [];
   for (const { kind, total, member, size } of PARTITIONS) {
     const all = census[kind];
-    const listed = all.slice(0, MAX_PARTITIONS).filter(([term]) => isIri(term));
+    const listed = all.slice(0, MAX_PARTITIONS).filter(([term]) => isPortableIri(term));
     own.push([dataset, VOID + total, integer(all.length)]);
     if (listed.length < all.length) {
       own.push(comment(`Only the commonest ${listed.length} of the ${all.length} ${total} have a partition here.`));

@@ -56,3 +56,9 @@ test('the counts follow a write', async () => {
   await update(origin, `${PREFIXES} INSERT DATA { :c a :Cat }`);
   expect((await described()).classes).toEqual([':Cat 3']);
 });
+
+test('a class that XML cannot express does not keep the description from coming as RDF/XML', async () => {
+  await update(origin, `${PREFIXES} INSERT DATA { :d a <urn:\ufffe> }`);
+  const { status, text } = await send(`${origin}/sparql`, { headers: { accept: 'application/rdf+xml' } });
+  expect([status, text]).toEqual([200, expect.stringContaining('1 of the 3 classes')]);
+});

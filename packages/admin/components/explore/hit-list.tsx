@@ -20,7 +20,7 @@ function Hit({ hit: { score, subject, predicate, excerpt, language, graph } }: {
         {language && <small>@{language}</small>}
       </p>
       <div class="asserting">
-        <NodeView node={predicate} isBrief /> in <NodeView node={graph} isBrief /> · score {rough(score)}
+        <NodeView node={predicate} isBrief /> in <NodeView node={graph} isBrief />, score&nbsp;{rough(score)}
       </div>
     </li>
   );

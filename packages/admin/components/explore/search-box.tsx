@@ -27,7 +27,7 @@ export function SearchBox({ words }: { words: string }): VNode {
         ref={input}
         type="search"
         aria-label="Search"
-        placeholder='Words, "a phrase", pre*, or an IRI'
+        placeholder='Words, "a phrase" or an IRI'
         spellcheck={false}
       />
       <button class="primary">Search</button>

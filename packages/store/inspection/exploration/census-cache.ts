@@ -1,4 +1,5 @@
 /** Keeps the last census, and limits the share of time that goes into new ones while a large store is being written. */
+import { queryCancelled } from '../../../base/index.js';
 import { countQuads, type Snapshot } from '../../../storage/index.js';
 import type { Census, RecentCensus } from './exploration-reports.js';
 
@@ -17,6 +18,14 @@ interface Attempt {
   /** It is infinite while the census runs. */
   restsUntil: number;
   hasFailed: boolean;
+}
+
+function unlessAborted(census: Promise<Census>, signal: AbortSignal | undefined): Promise<Census> {
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) reject(queryCancelled());
+    signal?.addEventListener('abort', () => reject(queryCancelled()));
+    census.then(resolve, reject);
+  });
 }
 
 export class CensusCache {
@@ -39,9 +48,9 @@ export class CensusCache {
     return this.last && { ...this.last.census, isOutdated: this.last.snapshot.commit < snapshot.commit };
   }
 
-  /** Like `atHand`, but waits for the first census, and throws its failure. */
-  async recent(): Promise<RecentCensus> {
-    return (await this.atHand()) ?? { ...(await this.attempt!.census), isOutdated: false };
+  /** Like `atHand`, but waits for the first census, and throws its failure. An abort ends the wait, and not the census. */
+  async recent(signal?: AbortSignal): Promise<RecentCensus> {
+    return (await this.atHand()) ?? { ...(await unlessAborted(this.attempt!.census, signal)), isOutdated: false };
   }
 
   private start(): Attempt {

@@ -5,6 +5,8 @@ import type { Excerpt } from './exploration-reports.js';
 /** In characters. */
 const LENGTH = 300;
 const LEAD = 80;
+/** A literal whose first match lies further on is shown from its start. */
+const MAX_SCANNED_LENGTH = 100_000;
 
 type Span = readonly [start: number, end: number];
 
@@ -36,7 +38,8 @@ function foldedMatches(text: string, search: Search): Span[] {
   return spans;
 }
 
-export function excerptOf(text: string, search: Search): Excerpt {
+export function excerptOf(whole: string, search: Search): Excerpt {
+  const text = whole.slice(0, MAX_SCANNED_LENGTH);
   const spans = foldedMatches(text, search);
   const characters = [...text];
   // Folding goes one character at a time, so the folded lengths lead back to the text.
@@ -58,5 +61,5 @@ export function excerptOf(text: string, search: Search): Excerpt {
     if (parts.at(-1)?.isMatch !== isMatch) parts.push({ text: '', isMatch });
     parts.at(-1)!.text += characters[at];
   }
-  return { parts, isCutBefore: start > 0, isCutAfter: end < characters.length };
+  return { parts, isCutBefore: start > 0, isCutAfter: end < characters.length || text !== whole };
 }

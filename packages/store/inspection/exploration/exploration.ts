@@ -33,7 +33,7 @@ export class Exploration {
 
   /** The classes or predicates whose IRIs contain a text in any case, the commonest first. */
   async terms(kind: TermKind, contains: string, { offset, limit }: Range, reader: Reader): Promise<TermList> {
-    const census = await this.census.recent();
+    const census = await this.census.recent(reader.signal);
     const all = containing(census[kind], contains);
     const shown = all.slice(offset, offset + limit);
     const nodes = await this.ask({ topic: 'nodes', terms: shown.map(([term]) => term) }, reader);
@@ -42,13 +42,16 @@ export class Exploration {
   }
 
   /** The first IRIs of `terms`, without the cost of their labels. */
-  async completions(kind: TermKind, contains: string, limit: number): Promise<string[]> {
-    const iris = containing((await this.census.recent())[kind], contains).filter(([term]) => isIri(term));
+  async completions(kind: TermKind, contains: string, limit: number, signal?: AbortSignal): Promise<string[]> {
+    const iris = containing((await this.census.recent(signal))[kind], contains).filter(([term]) => isIri(term));
     return iris.slice(0, limit).map(([term]) => textOf(term));
   }
 
   /** The namespaces of the classes and predicates, each with its known prefix or else a new one. */
-  async prefixes(known: ReadonlyMap<string, string>): Promise<(readonly [prefix: string, namespace: string])[]> {
-    return withPrefixNames((await this.census.recent()).namespaces, known);
+  async prefixes(
+    known: ReadonlyMap<string, string>,
+    signal?: AbortSignal,
+  ): Promise<(readonly [prefix: string, namespace: string])[]> {
+    return withPrefixNames((await this.census.recent(signal)).namespaces, known);
   }
 }
