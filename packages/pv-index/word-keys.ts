@@ -8,7 +8,7 @@ import { fingerprintBytes } from './rabin.js';
 
 const PREFIX_BYTES = 3;
 
-/** The keys of a sorted vocabulary, as two halves each. Its bytes must have slack after them. */
+/** The keys of a sorted vocabulary, as two halves each. */
 export function wordKeys({ buffer, byteOffset }: Uint8Array, offsets: Int32Array): Int32Array {
   const view = new DataView(buffer, byteOffset);
   const halves = new Int32Array(offsets.length * 4);

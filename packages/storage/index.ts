@@ -37,7 +37,7 @@ export { bytesOf } from './segment/section-codec.js';
 export { FIRST_FILTER_PART, readRange, siftRows, StoreReader, type FilterSource } from './cache/store-reader.js';
 export { sortTerms, writeDictionary } from './segment/write-dictionary.js';
 export { writeSegment, type GroupContents, type WrittenSegment } from './segment/write-segment.js';
-export { SearchCursor } from './text/search-cursor.js';
+export { SearchCursor, type Cutoff } from './text/search-cursor.js';
 export { liveCollection, liveFrequency, storedFrequency } from './text/text-statistics.js';
 export { deleteQuads } from './write/delete-quads.js';
 export { Draft } from './write/draft.js';

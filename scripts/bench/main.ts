@@ -19,6 +19,7 @@ import { navigation } from './suites/navigation.js';
 import { order } from './suites/order.js';
 import { pairs } from './suites/pairs.js';
 import { scale } from './suites/scale.js';
+import { textSearch } from './suites/text.js';
 import { updates, wholeUpdates } from './suites/updates.js';
 import { uploads } from './suites/uploads.js';
 import { newConstants, wholeDataset } from './suites/whole.js';
@@ -125,7 +126,7 @@ function addSuite<T extends Options>(name: string, description: string, suite: S
   return command.action(async () => {
     const options = command.optsWithGlobals<T>();
     // These suites read no queries, and only the crawl has long paths.
-    if (['navigation', 'additions', 'files'].includes(name) && !options.workload) {
+    if (['navigation', 'additions', 'files', 'text'].includes(name) && !options.workload) {
       Object.assign(options, { workload: 'crawl' });
     }
     const preset = CRAWL_QUERIES[name];
@@ -196,6 +197,13 @@ addSuite(
   .option('--pairs <n>', 'connections to time, each to a node that the start reaches', count, 10)
   .addOption(triplesOption())
   .addOption(peersOption(Object.keys(PEERS)));
+addSuite(
+  'text',
+  "text search: the index's cost, a rare word beside REGEX, and the best ten beside Virtuoso",
+  textSearch,
+)
+  .option('--loads <n>', 'runs of each load', count, 3)
+  .addOption(peersOption(['virtuoso']));
 withWriteOptions(
   addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates),
 );

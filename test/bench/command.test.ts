@@ -43,6 +43,15 @@ test.each([
   }
 });
 
+test('the text suite finds hits for every search, and those of REGEX for a rare word', async () => {
+  await outputOf(bench('text', '--scale', '0.1', '--loads', '1', '--peers', 'none'));
+  const { sessions, rare, cost } = report('text-crawl-0.1-seed1');
+  const outcomes = [...sessions, rare.session].flatMap((session) => session.outcomes);
+  expect(outcomes).toHaveLength(21);
+  expect(outcomes.filter(({ answer }) => answer.rows === 0)).toEqual([]);
+  expect(cost.diskBytes[1]).toBeGreaterThan(cost.diskBytes[0]);
+});
+
 test("the crawl's queries are not run on other data, and --only must name a query", async () => {
   expect(await bench('whole', '--workload', 'lubm')).toMatchObject({
     status: 2,

@@ -9,6 +9,8 @@ export interface Hints {
   readonly topK?: number;
   /** On a BIND or a text search: rows whose value or score lies beyond the threshold of this top-k may be dropped. */
   readonly threshold?: number;
+  /** On a text search: that top-k breaks ties by the literal. */
+  readonly tiesByLiteral?: boolean;
   /** On a comparison: its operands read different variables, so it can drive a join. */
   readonly isJoinCondition?: boolean;
   /** On a subquery or a GROUP BY: outer bindings of these variables may be passed in. */

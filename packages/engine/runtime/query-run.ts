@@ -51,6 +51,8 @@ export interface Threshold {
   readonly value: Value;
   readonly sought: SoughtTerm;
   readonly descending: boolean;
+  /** That row's second key, if it has one. */
+  readonly secondKey?: Pick<Threshold, 'value' | 'sought'>;
 }
 
 /** What a run is given by the thread that it is on. */

@@ -29,9 +29,10 @@ export type Expression =
   | { readonly type: 'exists'; readonly pattern: Pattern }
   /**
    * A dynamic filter, which only the optimiser makes: the variable does not sort after the last row that the top-k of this
-   * number holds so far. It may be true for any row, since the top-k itself decides.
+   * number holds so far. It may be true for any row, since the top-k itself decides. `secondKey` is the
+   * variable that breaks ties, if it ascends and is the same variable here.
    */
-  | { readonly type: 'threshold'; readonly variable: Variable; readonly topK: number }
+  | { readonly type: 'threshold'; readonly variable: Variable; readonly topK: number; readonly secondKey?: Variable }
   /**
    * `name` is an operator (`&&` and `||` with two or more operands, `!`, `=`, `!=`, `<`, `<=`, `>`, `>=`, `+`, `-`,
    * `*`, `/`, `unary+`, `unary-`), `in` or `notin` (the tested value first), a built-in in lower case (`isuri` and

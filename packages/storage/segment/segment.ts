@@ -45,7 +45,8 @@ const BY_PREDICATE = section(Section.byPredicate, ([labels, subjects, objects]) 
 const TEXT: PartKind<TextIndex, Segment> = {
   number: Section.text,
   load(segment) {
-    if (segment.info.text) return segment.reader.loadSection(segment.info, Section.text);
+    const { reader, info } = segment;
+    if (info.text && info.sections.length > Section.text) return reader.loadSection(info, Section.text);
     const built = buildTextIndex(segment.dictionary, segment.byObject.offsets);
     const bytes = TEXT_COLUMNS.map((name) => built[name]).map(
       ({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength),

@@ -1,10 +1,10 @@
 /**
- * Finds the literals of one index that match a search, a document at a time. Conjunctions leapfrog. Given a least score,
+ * Finds the literals of one index that match a search, a document at a time. Conjunctions leapfrog. Given a cutoff,
  * it skips the blocks of postings whose bounds add up to less, as block-max WAND does.
  */
 import { NO_MATCH, scoreBound, scoreOf } from '../../text/index.js';
 import type { Clause, Document, Search, Weights } from '../../text/index.js';
-import { newColumn } from '../id-column.js';
+import { lowerBound, newColumn } from '../id-column.js';
 import { END, PostingCursor } from './posting-cursor.js';
 import type { TextIndex } from './text-index.js';
 
@@ -12,6 +12,20 @@ import type { TextIndex } from './text-index.js';
 export interface Hits {
   readonly literals: Int32Array;
   readonly scores: readonly number[];
+}
+
+/** What a hit must beat. */
+export interface Cutoff {
+  readonly score: number;
+  /** The ranges of term ids for which it is enough to equal the score, as ascending pairs of first id and end. */
+  readonly ties: Int32Array;
+}
+
+/** Whether any literal with an id from `first` to `last` would pass the cutoff with this score. */
+function passes({ score: least, ties }: Cutoff, score: number, first: number, last: number): boolean {
+  if (score !== least) return score > least;
+  const at = lowerBound(ties, 0, ties.length, first + 1);
+  return at % 2 === 1 || (at < ties.length && ties[at] <= last);
 }
 
 /** One call of `next` moves cursors about this often at most. */
@@ -49,8 +63,8 @@ export class SearchCursor implements Document {
     return this.literal >= END;
   }
 
-  /** Up to `most` further hits that score at least `least`, and maybe none. Scores are rounded to single precision. */
-  next(most: number, least: number): Hits {
+  /** Up to `most` further hits that pass the cutoff, and maybe none. Scores are rounded to single precision. */
+  next(most: number, cutoff: Cutoff | undefined): Hits {
     const { index, weights } = this;
     const { root } = this.search;
     const { starts } = index.columns;
@@ -59,7 +73,8 @@ export class SearchCursor implements Document {
     for (let moves = 0; moves < MAX_MOVES && literals.length < most; moves += this.cursors.length) {
       const literal = (this.literal = this.candidate(root, this.literal));
       if (literal === END) break;
-      if (least > 0 && this.boundFrom(literal) < least) {
+      const id = index.firstLiteral + literal;
+      if (cutoff && !passes(cutoff, this.boundFrom(literal), id, index.firstLiteral + this.bounded)) {
         this.literal = Math.min(this.bounded + 1, END);
         continue;
       }
@@ -67,8 +82,8 @@ export class SearchCursor implements Document {
       this.length = starts[literal + 1] - starts[literal];
       const score = Math.fround(scoreOf(root, this, weights));
       this.literal++;
-      if (score === NO_MATCH || score < least) continue;
-      literals.push(index.firstLiteral + literal);
+      if (score === NO_MATCH || (cutoff && !passes(cutoff, score, id, id))) continue;
+      literals.push(id);
       scores.push(score);
     }
     const column = newColumn(literals.length);

@@ -59,6 +59,7 @@ const QUERIES = [
   'SELECT DISTINCT ?a ?b { GRAPH ?g { ?a :size ?n ; :name ?x } GRAPH ?h { ?b :name ?y } FILTER (?n < 50 && ?x = ?y) }',
   'SELECT ?a ?name { GRAPH ?g { ?a :size ?n ; :seeAlso ?b FILTER (?n < 90) } GRAPH ?h { ?b :name ?name } }',
   'SELECT * { ?a :shelf :s9 ; :note ?note . ?b :note ?same FILTER (?note = ?same) }',
+  'SELECT * { GRAPH ?g { (?a ?score) <http://jena.apache.org/text#query> "note 35 (+item +7*)" } } ORDER BY DESC(?score) LIMIT 3',
 ];
 
 /** These run on a global index. */

@@ -11,17 +11,20 @@ export const UNION = ['--union-default-graph'];
 const indexing = (data: string): string[] => [...RIQ, 'index', data, '--format', 'nq', ...STORE];
 
 /** The built command line, with its defaults except that the time limit is the client's, as for the peers. */
-export function riqEngine(indexMemory: string, groupSize?: number): Engine {
+export function riqEngine(
+  indexMemory: string,
+  { groupSize, textIndex = true }: { groupSize?: number; textIndex?: boolean } = {},
+): Engine {
   const { version } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { version: string };
   const code = createHash('sha1');
   for (const file of filesBelow(join(ROOT, 'dist')).sort()) if (file.endsWith('.js')) code.update(readFileSync(file));
   return {
-    name: groupSize ? `riq-groups-${groupSize}` : 'riq',
+    name: `riq${groupSize ? `-groups-${groupSize}` : ''}${textIndex ? '' : '-no-text-index'}`,
     version,
     build: `${code.digest('hex')} ${indexMemory}`,
     async load(data, folder) {
-      const grouping = groupSize ? ['--group-size', `${groupSize}`] : [];
-      const cost = await run([...indexing(data), '--memory', indexMemory, ...grouping], folder, 'load.log');
+      const flags = [...(groupSize ? ['--group-size', `${groupSize}`] : []), ...(textIndex ? [] : ['--no-text-index'])];
+      const cost = await run([...indexing(data), '--memory', indexMemory, ...flags], folder, 'load.log');
       return { ...cost, diskBytes: bytesOnDisk(filesBelow(join(folder, 'store'))) };
     },
     async start(_data, folder, flags) {

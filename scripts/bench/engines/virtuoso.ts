@@ -9,6 +9,9 @@ const EMPTY_STORE_BYTES = 256 << 20;
 /** Virtuoso has only named graphs. Its default graph is the union of all, its own system graphs included. */
 const DEFAULT_GRAPH = 'urn:x-bench:default';
 
+/** The SQL that indexes the literals of every graph and predicate. */
+const TEXT_INDEX = "DB.DBA.RDF_OBJ_FT_RULE_ADD(null, null, 'all'); DB.DBA.VT_INC_INDEX_DB_DBA_RDF_OBJ();";
+
 /** Virtuoso's defaults suit a very small machine, and cut results short. */
 function settings(data: string, httpPort: number, sqlPort: number, connections: number): string {
   // It claims its buffers at the start, so more than hold the whole database would only inflate its memory.
@@ -61,8 +64,8 @@ export function findVirtuoso({ clients }: PeerLimits): Engine | undefined {
     return { ...server, defaultGraphUrl: `${server.url}?default-graph-uri=${DEFAULT_GRAPH}`, sqlPort };
   }
 
-  return {
-    name: 'virtuoso',
+  const engine = (name: string, afterLoad: string): Engine => ({
+    name,
     version,
     start,
     async load(data, folder) {
@@ -70,7 +73,7 @@ export function findVirtuoso({ clients }: PeerLimits): Engine | undefined {
       symlinkSync(data, join(folder, 'data.nq'));
       const server = await start(data, folder);
       try {
-        const script = `ld_add('./data.nq', '${DEFAULT_GRAPH}'); rdf_loader_run(); checkpoint;
+        const script = `ld_add('./data.nq', '${DEFAULT_GRAPH}'); rdf_loader_run(); ${afterLoad} checkpoint;
           SELECT concat('outcome: ', coalesce(ll_error, 'loaded')) FROM DB.DBA.load_list;`;
         const client = [isql, `${LOOPBACK}:${server.sqlPort}`, 'dba', 'dba', `exec=${script.replace(/\s+/g, ' ')}`];
         const { seconds } = await run(client, folder, 'load.log');
@@ -84,5 +87,6 @@ export function findVirtuoso({ clients }: PeerLimits): Engine | undefined {
         rmSync(join(folder, 'data.nq'));
       }
     },
-  };
+  });
+  return { ...engine('virtuoso', ''), withTextIndex: engine('virtuoso-text', TEXT_INDEX) };
 }

@@ -21,7 +21,7 @@ export async function groups(
     return { ...(await countsOf(store)), session };
   }
   const usual = await run('Default', riq);
-  const small = await run('Small groups', riqEngine(options.memory, options.groupSize));
+  const small = await run('Small groups', riqEngine(options.memory, { groupSize: options.groupSize }));
 
   const { ratio, table } = slowdown(usual.session, small.session);
   return {

@@ -8,6 +8,7 @@ import type { JoinOrder } from '../../optimizer/join-order/beam-search.js';
 import { withEachId, type Statistics } from '../../optimizer/join-order/statistics.js';
 import { FIRST_VARIABLE, GRAPH, type Slot } from '../../runtime/batch.js';
 import { runSteps, type Scope, type Step } from '../operator.js';
+import { THRESHOLD_SELECTIVITY } from '../sort/top-k-threshold.js';
 import { comparisonJoin, copyIdentical } from './comparison-join.js';
 import {
   joinSlotsOf,
@@ -27,8 +28,9 @@ const MAX_REPLANNED_ITEMS = 32;
 /** A semi-join reduction is worth a try ahead of steps that make more than this many rows of each. */
 const MIN_REDUCED_GROWTH = 1.25;
 
-/** The share of rows that a filter is taken to pass. A top-k's threshold soon passes hardly any. */
-export const selectivityOf = ({ expression }: Condition): number => (expression.type === 'threshold' ? 0.05 : 0.3);
+/** The share of rows that a filter is taken to pass. */
+export const selectivityOf = ({ expression }: Condition): number =>
+  expression.type === 'threshold' ? THRESHOLD_SELECTIVITY : 0.3;
 
 const variableEnds = (item: Item): number =>
   (item as TripleItem).positions.filter((slot, at) => at !== 3 && slot !== NO_SLOT).length;

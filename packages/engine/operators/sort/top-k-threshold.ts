@@ -6,6 +6,9 @@ import type { Threshold } from '../../runtime/query-run.js';
 import type { Step } from '../operator.js';
 import { BoundComparer } from './key-bound.js';
 
+/** The share of rows that a threshold is taken to pass. It soon passes hardly any. */
+export const THRESHOLD_SELECTIVITY = 0.05;
+
 export const isWithin = ({ value, descending }: Threshold, key: Value | undefined): boolean =>
   descending ? compareValues(key, value) >= 0 : compareValues(key, value) <= 0;
 

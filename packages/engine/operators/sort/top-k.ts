@@ -37,7 +37,7 @@ export function* topK(
       yield* sorter.add(batch);
       if (isLong || sorter.held >= capacity) {
         last = yield* sorter.trim();
-        if (last[0]) thresholds.set(id, { ...last[0], descending: keys[0].descending });
+        if (last[0]) thresholds.set(id, { ...last[0], descending: keys[0].descending, secondKey: last[1] });
       }
       yield PAUSE;
     }

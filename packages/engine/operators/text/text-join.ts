@@ -7,12 +7,14 @@ import { Tag, textOf } from '../../../rdf/index.js';
 import type { PatternOf } from '../../../sparql/index.js';
 import { gather, rowNumbers, type Scan } from '../../../storage/index.js';
 import { NO_MATCH, scoreOfText } from '../../../text/index.js';
+import { hintsOf } from '../../optimizer/hints.js';
 import { GRAPH, keepRows, ORIGIN, PAUSE, splitByBoundness } from '../../runtime/batch.js';
 import type { Batch, Columns, Rows } from '../../runtime/batch.js';
 import type { Context } from '../context.js';
 import { adaptiveJoin } from '../join/adaptive-join.js';
 import { rejoin } from '../join/correlate.js';
 import type { Operator, Scope } from '../operator.js';
+import { THRESHOLD_SELECTIVITY } from '../sort/top-k-threshold.js';
 import { weightsFor } from './search-statistics.js';
 import { scoreColumn, TextScan } from './text-scan.js';
 
@@ -68,5 +70,6 @@ export function compileText(pattern: PatternOf<'text'>, context: Context): Opera
       yield* looksUp ? lookUp(part, scope) : hashJoin.run(part, scope);
     }
   }
-  return { run, size: (scope) => scan.size(scope) };
+  const share = hintsOf(pattern).threshold === undefined ? 1 : THRESHOLD_SELECTIVITY;
+  return { run, size: (scope) => Math.ceil(scan.size(scope) * share) };
 }

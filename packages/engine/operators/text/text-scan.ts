@@ -3,10 +3,10 @@
  * index by object their quads. Under a top-k it reads only the postings that may still reach the threshold.
  */
 import { mayBeMet, searchRequirement } from '../../../pruner/index.js';
-import { DEFAULT_GRAPH, floatingValue, isNumeric } from '../../../rdf/index.js';
+import { DEFAULT_GRAPH, floatingValue } from '../../../rdf/index.js';
 import { isVariable, type PatternOf } from '../../../sparql/index.js';
 import { BATCH_ROWS, gather, newColumn, SearchCursor, SegmentSource, soughtTerm } from '../../../storage/index.js';
-import type { Scan, SegmentInfo, SoughtTerm } from '../../../storage/index.js';
+import type { Cutoff, Scan, SegmentInfo, SoughtTerm } from '../../../storage/index.js';
 import type { Weights } from '../../../text/index.js';
 import { hintsOf } from '../../optimizer/hints.js';
 import { GRAPH, PAUSE, type Batch, type Columns, type Rows, type Slot } from '../../runtime/batch.js';
@@ -15,6 +15,7 @@ import { TermSpace } from '../../runtime/term-space.js';
 import type { Context } from '../context.js';
 import { withoutDuplicates } from '../distinct.js';
 import type { Operator, Scope } from '../operator.js';
+import { cutoffOf } from './score-cutoff.js';
 import { estimateHits, inSegment, weightsFor } from './search-statistics.js';
 
 /** The first batches are short, so that a top-k above has its threshold soon. */
@@ -111,7 +112,7 @@ export class TextScan implements Operator {
     const scoreIds = new Map<number, number>();
     for (let most = FIRST_HITS; !cursor.done; most = Math.min(most * 2, BATCH_ROWS)) {
       const before = cursor.evaluated;
-      const { literals, scores } = cursor.next(most, this.leastScore(run));
+      const { literals, scores } = cursor.next(most, this.cutoffIn(source, run));
       run.rowsRead += cursor.evaluated - before;
       if (literals.length === 0) {
         yield PAUSE;
@@ -137,8 +138,8 @@ export class TextScan implements Operator {
     }
   }
 
-  private leastScore({ thresholds }: QueryRun): number {
-    const threshold = this.topK === undefined ? undefined : thresholds.get(this.topK);
-    return threshold?.descending && isNumeric(threshold.value) ? threshold.value.number : 0;
+  private cutoffIn({ segment }: SegmentSource, { thresholds }: QueryRun): Cutoff | undefined {
+    if (this.topK === undefined) return undefined;
+    return cutoffOf(thresholds.get(this.topK), !!hintsOf(this.pattern).tiesByLiteral, segment.dictionary);
   }
 }

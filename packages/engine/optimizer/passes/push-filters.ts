@@ -65,6 +65,8 @@ function pushInto(pattern: Pattern, condition: Expression): Pattern | undefined 
     }
     case 'select':
       // A variable that is not projected is another variable inside.
+      if (condition.type === 'threshold' && condition.secondKey && !pattern.variables.includes(condition.secondKey))
+        return pushInto(pattern, { ...condition, secondKey: undefined });
       return !isSliced(pattern) && !hasExists && read.length === variables.size ? intoInput(pattern) : undefined;
     case 'group': {
       // A top-k has no threshold until the groups are complete.
@@ -74,7 +76,7 @@ function pushInto(pattern: Pattern, condition: Expression): Pattern | undefined 
     case 'text':
       // The search skips the postings that cannot reach the threshold.
       return condition.type === 'threshold' && condition.variable === pattern.score
-        ? withHints(pattern, { threshold: condition.topK })
+        ? withHints(pattern, { threshold: condition.topK, tiesByLiteral: condition.secondKey === pattern.triple[2] })
         : undefined;
     case 'bgp':
     case 'path':

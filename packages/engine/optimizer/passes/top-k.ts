@@ -33,10 +33,13 @@ function asTopK(select: Select, names: Names): Select {
   const variable = expression.type === 'variable' ? expression.variable : names.variable();
   const keyed = expression.type === 'variable' ? select.input : withKey(select.input, variable, expression);
   const id = names.number();
+  const second = others.at(0);
+  const secondKey =
+    second?.expression.type === 'variable' && !second.descending ? second.expression.variable : undefined;
   // A hash table below may outlive one evaluation, and with a volatile expression the next has other first rows.
   const input =
     withThresholdOnBind(keyed, variable, id) ??
-    (hasVolatileExpression(keyed) ? keyed : pushCondition(keyed, { type: 'threshold', variable, topK: id }));
+    (hasVolatileExpression(keyed) ? keyed : pushCondition(keyed, { type: 'threshold', variable, topK: id, secondKey }));
   const order = [{ expression: { type: 'variable', variable } as const, descending }, ...others];
   return withHints({ ...select, input, order }, { topK: id });
 }
