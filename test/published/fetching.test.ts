@@ -116,7 +116,9 @@ describe('one sentence names', () => {
     for (const { path } of [objects[0], objects[objects.length >> 1]]) harm(path);
     const { faults } = await reader.check();
     expect(faults).toEqual([expect.stringContaining(fault), expect.stringContaining(fault)]);
-    await expect(read({ cacheDir: newPath('cache') }).then(quadsOf)).rejects.toMatchObject({ code: 'STORE_DAMAGED' });
+    const fresh = await read({ cacheDir: newPath('cache') });
+    // A segment ends with its text index, which only a search reads.
+    await expect(quadsOf(fresh).then(() => fresh.search('value'))).rejects.toMatchObject({ code: 'STORE_DAMAGED' });
   });
 
   test.each([

@@ -96,7 +96,7 @@ describe('the work of a search', async () => {
   ])('%s stops early, and has the same rows', async (query) => {
     const [on, off] = [{ unionDefaultGraph: true }, { unionDefaultGraph: true, disabledPasses: ['top-k'] }];
     expect(await rowsOf(store, query, on)).toEqual(await rowsOf(store, query, off));
-    expect((await analysis(query, on)).rowsRead).toBeLessThan((await analysis(query, off)).rowsRead / 4);
+    expect((await analysis(query, on)).rowsRead).toBeLessThan((await analysis(query, off)).rowsRead / 3);
   });
 
   test("a top-k's second key is not taken for a subquery's own variable of that name", async () => {

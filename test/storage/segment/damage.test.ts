@@ -30,7 +30,7 @@ async function readAfter(harm: (folder: string) => unknown, workers = 0) {
     try {
       return await rowsOf(
         store,
-        'SELECT (COUNT(*) AS ?n) { GRAPH ?g { { ?s :p ?o } UNION { :s1 :p ?o } UNION { ?s :p "1" } } }',
+        'SELECT (COUNT(*) AS ?n) { GRAPH ?g { { ?s :p ?o } UNION { :s1 :p ?o } UNION { ?s :p "1" } UNION { ?s text:query "1" } } }',
       );
     } finally {
       await store.close();
@@ -68,7 +68,7 @@ const logOf = (folder: string) =>
 const damaged = (cause: RegExp) => ({ code: 'STORE_DAMAGED', message: expect.stringMatching(cause) });
 
 test('the copy answers when nothing is harmed', async () => {
-  expect(await readAfter(() => {})).toEqual(['32']);
+  expect(await readAfter(() => {})).toEqual(['34']);
 });
 
 test('a flipped bit anywhere in a segment is reported', async () => {
