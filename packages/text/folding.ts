@@ -5,8 +5,7 @@ import type { ByteBuffer } from '../base/index.js';
  * The marks that writers add or leave out at will: accents, the points of Hebrew and Arabic, and what is invisible. The
  * vowel signs of Indic scripts and the voicing marks of kana tell words apart, and stay. A zero-width space parts words.
  */
-const IGNORED =
-  /(?=\p{M})[\u0300-\u07ff\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe20-\ufe2f](?<![\u0780-\u07bf])|\u0640|(?!\u200b)\p{DI}/gu;
+const IGNORED = /(?=\p{M})[\u0300-\u077f]|(?![\u3099\u309a])(?=\p{M})\p{sc=Inherited}|\u0640|(?!\u200b)\p{DI}/gu;
 
 /** Letters with a stroke and ligatures, which Unicode does not decompose, and the typographer's apostrophes. */
 const SPELLINGS = new Map(

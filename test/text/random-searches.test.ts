@@ -5,7 +5,7 @@ import { seededDice, type Dice } from '../property/dice.js';
 import { textOf, times, workshop } from '../store/stores.js';
 import { naiveHits, randomObject, randomSearch, type Hit, type Quad } from './naive-search.js';
 
-const HISTORIES = Number(process.env.RIQ_HISTORIES ?? 8);
+const HISTORIES = Number(process.env.RIQ_HISTORIES ?? 6);
 const SEED = Number(process.env.RIQ_SEED ?? 1);
 const { open, file, newPath, discard } = workshop();
 

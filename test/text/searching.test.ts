@@ -101,7 +101,8 @@ describe('the work of a search', async () => {
 
   test("a top-k's second key is not taken for a subquery's own variable of that name", async () => {
     const hits = '{ SELECT ?s ?score { (?s ?score ?o) text:query "pad" } }';
-    const query = `SELECT ?s { ${hits} BIND (STR(20000 + STRLEN(STR(?s))) AS ?o) } ORDER BY DESC(?score) ?o LIMIT 5`;
+    const laterFirst = 'STR(99999 - xsd:integer(STRAFTER(STR(?s), "/s")))';
+    const query = `SELECT ?s { ${hits} BIND (${laterFirst} AS ?o) } ORDER BY DESC(?score) ?o LIMIT 5`;
     const options = { unionDefaultGraph: true };
     expect(await rowsOf(store, query, options)).toEqual(
       await rowsOf(store, query, { ...options, disabledPasses: ['top-k'] }),
@@ -161,6 +162,18 @@ describe('with and without the index', () => {
       expect(await groupsKept(store)).toBe(isIndexed ? 0 : (await store.stats()).groups);
       expect(await store.search('fox')).toEqual(hits);
     }
+  });
+
+  test('a published store may have groups of both kinds', async () => {
+    const [store, folder] = [await open(), newPath('published')];
+    for (const [at, textIndex] of [true, false, true].entries()) {
+      const triples = times(50, (number) => `:s${number} :p "fox ${number}" .`).join(' ');
+      await store.index(file('data.trig', `${PREFIXES} :g${at} { ${triples} }`), { groupSize: 1, textIndex });
+    }
+    await store.publish(folder);
+    const published = await open(folder, { cacheDir: newPath('cache'), refresh: Infinity });
+    expect(await groupsKept(published)).toBe(1);
+    expect(await published.search('fox 7', { limit: 5 })).toEqual(await store.search('fox 7', { limit: 5 }));
   });
 
   test('damage to the index fails a search and the check, and no other query', async () => {

@@ -27,7 +27,9 @@ export class ReadAhead {
     const withDirectory = (info: SegmentInfo): [SegmentInfo, number][] =>
       section === Section.dictionary ? [[info, Section.directory]] : [];
     const others =
-      section === Section.directory ? [] : this.neighbours(segment, section).filter(({ inline }) => !inline);
+      section === Section.directory
+        ? []
+        : this.neighbours(segment, section).filter(({ inline, sections }) => !inline && section < sections.length);
     return [
       ...withDirectory(segment),
       ...others.flatMap((info) => [[info, section] as [SegmentInfo, number], ...withDirectory(info)]),
