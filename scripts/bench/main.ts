@@ -199,11 +199,11 @@ addSuite(
   .addOption(peersOption(Object.keys(PEERS)));
 addSuite(
   'text',
-  "text search: the index's cost, a rare word beside REGEX, and the best ten beside Virtuoso",
+  "text search: the index's cost, a rare word beside REGEX, and the best ten beside the peers",
   textSearch,
 )
   .option('--loads <n>', 'runs of each load', count, 3)
-  .addOption(peersOption(['virtuoso']));
+  .addOption(peersOption(['virtuoso', 'fuseki']));
 withWriteOptions(
   addSuite('updates', 'small updates, and query times before and after many graphs are replaced', updates),
 );

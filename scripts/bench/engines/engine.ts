@@ -32,7 +32,7 @@ export interface Engine {
   /** Absent from an engine that keeps its data in memory, and so loads at each start. */
   load?(data: string, folder: string): Promise<Load>;
   start(data: string, folder: string, flags: readonly string[]): Promise<Server>;
-  /** The same peer, set to index its literals for `bif:contains` as it loads. */
+  /** The same peer, set to index its literals for text search as it loads. */
   readonly withTextIndex?: Engine;
 }
 

@@ -20,6 +20,11 @@
       <artifactId>jena-tdb2</artifactId>
       <version>${jena.version}</version>
     </dependency>
+    <dependency>
+      <groupId>org.apache.jena</groupId>
+      <artifactId>jena-text</artifactId>
+      <version>${jena.version}</version>
+    </dependency>
     <!-- Fuseki's command does not start without Log4j, which its own POM leaves optional. -->
     <dependency>
       <groupId>org.apache.logging.log4j</groupId>

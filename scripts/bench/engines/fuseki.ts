@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Engine, PeerLimits } from './engine.js';
+import { loadWithTextIndex, TEXT_CONFIG } from './jena-text.js';
 import { freePorts, printedBy, serve } from './processes.js';
 import { javaWith, loadTdb2 } from './tdb2.js';
 
@@ -21,15 +22,20 @@ export function findFuseki({ timeout }: PeerLimits): Engine | undefined {
   const javaVersion = /version "([^"]+)"/.exec(printedBy(['java', '-version']) ?? '')?.[1];
   if (!version || !javaVersion) return undefined;
   const java = javaWith(join(resolve(FUSEKI_JARS), '*'));
-  return {
-    name: 'fuseki',
+  const engine = (name: string, load: typeof loadTdb2, dataset: readonly string[]): Engine => ({
+    name,
     version: `${version} (TDB2, Java ${javaVersion})`,
-    load: (data, folder) => loadTdb2(java, data, folder),
+    load: (data, folder) => load(java, data, folder),
     async start(_data, folder) {
       writeFileSync(join(folder, 'log4j2.properties'), LOGGING);
       const [port] = await freePorts(1);
-      const flags = [...SETTINGS, `--port=${port}`, `--timeout=${Math.ceil(timeout * 1000)}`, '--loc=store'];
-      return serve([...java, MAIN, ...flags, '/sparql'], folder, [port]);
+      const flags = [...SETTINGS, `--port=${port}`, `--timeout=${Math.ceil(timeout * 1000)}`];
+      return serve([...java, MAIN, ...flags, ...dataset], folder, [port]);
     },
+  });
+  const hasText = readdirSync(FUSEKI_JARS).includes(`jena-text-${version}.jar`);
+  return {
+    ...engine('fuseki', loadTdb2, ['--loc=store', '/sparql']),
+    withTextIndex: hasText ? engine('fuseki-text', loadWithTextIndex, [`--config=${TEXT_CONFIG}`]) : undefined,
   };
 }

@@ -1,4 +1,4 @@
-// Text search: what its index costs, a rare word beside a regular expression, and the best ten hits beside Virtuoso.
+// Text search: what its index costs, a rare word beside a regular expression, and the best ten hits beside the peers.
 import { differences, eachPeer, failuresOf, measure, rowsOf, warmMs, type Session } from '../client/measure.js';
 import { searchWordsOf, type SearchWords } from '../data/search-words.js';
 import { loadStore, type Load } from '../engines/engine.js';
@@ -15,26 +15,29 @@ const MIN_RUNS = 51;
 
 type Spelling = (search: string) => string;
 
+const TEXT_PREFIX = 'PREFIX text: <http://jena.apache.org/text#> ';
 // Virtuoso refuses a variable that is named "score".
 const BEST_TEN = 'ORDER BY DESC(?rank) LIMIT 10';
 const IN_GRAPHS: Spelling = (search) => `GRAPH ?g { (?s ?rank ?o) text:query '${search}' } } ${BEST_TEN}`;
 const ON_UNION: Spelling = (search) => `(?s ?rank ?o) text:query ('${search}' 10) }`;
-const VIRTUOSO: Spelling = (search) =>
-  `GRAPH ?g { ?s ?p ?o . ?o bif:contains '${search}' OPTION (score ?rank) } } ${BEST_TEN}`;
+/** Virtuoso asks for quotes around a prefix, and around a word that has a digit. */
+const VIRTUOSO: Spelling = (search) => {
+  const quoted = search.startsWith('"') ? search : search.replace(/[a-z\d*]+/g, '"$&"');
+  return `?s ?p ?o . ?o bif:contains '${quoted}' OPTION (score ?rank) } ${BEST_TEN}`;
+};
 
-/** Every word is in quotes, which Virtuoso asks of any that has a digit. */
 function searchesOf({ ranked, phrase, prefix, rare }: SearchWords): Record<string, string> {
-  const word = (rank: number): string => `"${ranked[Math.min(rank, ranked.length) - 1]}"`;
+  const word = (rank: number): string => ranked[Math.min(rank, ranked.length) - 1];
   return {
     'common-word': word(1),
     'tenth-word': word(10),
     'thousandth-word': word(1000),
-    'rare-word': `"${rare}"`,
+    'rare-word': rare,
     and: `${word(2)} AND ${word(20)}`,
     or: `${word(3)} OR ${word(30)} OR ${word(300)}`,
     not: `${word(5)} AND NOT ${word(1)}`,
     phrase: `"${phrase}"`,
-    prefix: `"${prefix}*"`,
+    prefix: `${prefix}*`,
   };
 }
 
@@ -42,7 +45,7 @@ function searchesOf({ ranked, phrase, prefix, rare }: SearchWords): Record<strin
 const bestTen = (searches: Record<string, string>, spell: Spelling): Query[] =>
   Object.entries(searches).map(([name, search]) => ({
     name,
-    text: `SELECT ?s ?rank ?o { ${spell(search)}`,
+    text: `${TEXT_PREFIX}SELECT ?s ?rank ?o { ${spell(search)}`,
     countOnly: true,
   }));
 
@@ -122,7 +125,7 @@ export async function textSearch(
   const onUnion = { ...(await measure(store, bestTen(searches, ON_UNION), options, UNION)), name: 'riq, union' };
   const indexing = engines.peers.flatMap((peer) => peer.withTextIndex ?? []);
   const { results: peers, notes } = await eachPeer(indexing, data, options, (peer) =>
-    measure(peer, bestTen(searches, VIRTUOSO), options),
+    measure(peer, bestTen(searches, peer.name.startsWith('virtuoso') ? VIRTUOSO : ON_UNION), options),
   );
   const lacking = engines.peers.filter((peer) => !peer.withTextIndex);
   const leftOut = [
