@@ -14,6 +14,7 @@ const LAYERS = [
   'pruner',
   'engine',
   'navigation',
+  'spark',
   'store',
   'admin',
   'server',

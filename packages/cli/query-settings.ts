@@ -38,7 +38,14 @@ export function openOptions(flags: SettingFlags): OpenOptions {
   };
 }
 
-export interface QueryFlags extends SettingFlags {
+export interface SparkFlags {
+  /** The master of the Spark cluster that is to do the work. */
+  readonly spark?: string;
+  /** The path of a file for the figures of its stages. */
+  readonly figures?: string;
+}
+
+export interface QueryFlags extends SettingFlags, SparkFlags {
   readonly file?: string;
   readonly base?: string;
   readonly defaultGraph?: readonly string[];

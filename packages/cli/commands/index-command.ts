@@ -4,11 +4,11 @@ import { basename, dirname, resolve } from 'node:path';
 import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../../store/index.js';
 import type { CommandStore } from '../control/calls.js';
 import { counted, formatBytes, formatCount, printable, say, warn } from '../output.js';
-import { remoteOptions, type RemoteFlags } from '../query-settings.js';
+import { remoteOptions, type RemoteFlags, type SparkFlags } from '../query-settings.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 import { terminalProgress } from './progress-display.js';
 
-interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags {
+interface IndexFlags extends Omit<IndexOptions, 'signal' | 'onProgress' | 'contexts'>, RemoteFlags, SparkFlags {
   readonly store: string;
   readonly context?: IndexOptions['contexts'];
 }
@@ -54,11 +54,13 @@ function passedOverText(paths: readonly string[]): string {
   );
 }
 
-const contentsText = (dir: string, { quads, graphs, groups, bytes }: Stats): string =>
+type Contents = Pick<Stats, 'quads' | 'graphs' | 'groups' | 'bytes'>;
+
+const contentsText = (dir: string, { quads, graphs, groups, bytes }: Contents): string =>
   `${printable(dir)} holds ${counted(quads, 'quad')}, ${counted(graphs, 'named graph')} ` +
   `and ${counted(groups, 'group')} in ${formatBytes(bytes)}.\n`;
 
-function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Stats | undefined): string {
+function summaryText(summary: IndexSummary, seconds: number, dir: string, stats: Contents | undefined): string {
   const { files, quadsRead, quadsAdded, groupsAdded, rejected, passedOver } = summary;
   return (
     `Read ${counted(quadsRead, 'quad')} from ${counted(files, 'file')} in ${seconds.toFixed(1)} s, ` +
@@ -84,8 +86,14 @@ async function removeNewStore(store: CommandStore, folders: readonly string[]): 
 }
 
 export async function index(inputs: string[], flags: IndexFlags): Promise<void> {
-  const { store: dir, remoteContact, remoteCredentials, context: contexts, ...options } = flags;
+  const { store: dir, remoteContact, remoteCredentials, context: contexts, spark, ...options } = flags;
   const start = now();
+  if (spark !== undefined) {
+    const { loadOnSpark } = await import('./spark-commands.js');
+    const summary = await loadOnSpark(spark, inputs, { ...options, contexts }, flags);
+    warn(summary.warnings ?? []);
+    return say(summaryText(summary, now() - start, dir, summary.store));
+  }
   const newFolders = missingFolders(resolve(dir));
   const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { MEMORY_DEFAULT, withIdentity } from './query-options.js';
+import { MEMORY_DEFAULT, withIdentity, withSpark } from './query-options.js';
 import { absoluteIri, contextCopies, inputSyntax, rate, size, wholeNumber } from './values.js';
 
 /** With neither flag, a store stays as it was last told. */
@@ -9,7 +9,7 @@ export const withTextIndex = (command: Command): Command =>
     .option('--no-text-index', 'store none, now and in later writes; searches are then slower');
 
 export function withIndexOptions(command: Command): Command {
-  return withTextIndex(withIdentity(command))
+  return withTextIndex(withSpark(withIdentity(command)))
     .argument(
       '<inputs...>',
       'files (also gzip, bzip2, zstd or xz), folders, zip or tar archives, or - for standard input',

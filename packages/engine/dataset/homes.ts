@@ -136,6 +136,7 @@ export class Homes {
       case 'values':
       case 'graph':
       case 'service':
+      case 'exchange':
         return NO_ANCHOR;
     }
   }

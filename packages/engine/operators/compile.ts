@@ -13,6 +13,7 @@ import { compileSelect } from './select.js';
 import { compileText } from './text/text-join.js';
 import { compileUnion } from './union.js';
 import { compileValues } from './values.js';
+import { compileExchange } from './exchange.js';
 
 export function compile(pattern: Pattern, outer: Context): Operator {
   const context = outer.counted && !passesRepeats(pattern) ? { ...outer, counted: false } : outer;
@@ -44,6 +45,8 @@ function compileNode(pattern: Pattern, context: Context): Operator {
       return compileExtend(pattern, context);
     case 'values':
       return compileValues(pattern, context);
+    case 'exchange':
+      return compileExchange(pattern, context);
     case 'path':
       return compilePath(pattern, context);
     case 'text':

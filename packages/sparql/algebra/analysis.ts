@@ -67,6 +67,7 @@ function rebuild(
     case 'text':
     case 'values':
     case 'service':
+    case 'exchange':
       return pattern;
     case 'join':
     case 'union':
@@ -134,6 +135,7 @@ export const possibleVariables: (pattern: Pattern) => Variables = memoized((patt
     case 'group':
       return new Set([...pattern.keys, ...pattern.aggregates.map(({ variable }) => variable)]);
     case 'values':
+    case 'exchange':
     case 'select':
       return new Set(pattern.variables);
   }
@@ -165,6 +167,8 @@ export const certainVariables: (pattern: Pattern) => Variables = memoized((patte
       return unionOf([[pattern.name].filter(isVariable), certainVariables(pattern.input)]);
     case 'service':
       return unionOf([pattern.silent ? [] : pattern.bindable, [pattern.endpoint].filter(isVariable)]);
+    case 'exchange':
+      return new Set(pattern.certain);
     case 'group':
       return certainIn(pattern.input, pattern.keys);
     case 'select':
