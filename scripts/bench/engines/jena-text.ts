@@ -12,17 +12,20 @@ export const TEXT_CONFIG = 'text.ttl';
 const STRING_STATEMENT =
   /^\S+\s+(<[^>]*>)\s+"(?:[^"\\]|\\.)*"(?!\^\^(?!<http:\/\/www\.w3\.org\/2001\/XMLSchema#string>))/;
 
-/** Jena indexes only the predicates that it is given. */
-async function predicatesOfStrings(data: string): Promise<Set<string>> {
-  const predicates = new Set<string>();
+/** Jena takes many minutes to read a list of tens of thousands. A rare predicate's literals are so left out. */
+const MAX_PREDICATES = 500;
+
+/** Jena indexes only the predicates that it is given. These are the commonest. */
+async function predicatesOfStrings(data: string): Promise<string[]> {
+  const counts = new Map<string, number>();
   for await (const line of createInterface({ input: createReadStream(data) })) {
     const predicate = STRING_STATEMENT.exec(line)?.[1];
-    if (predicate) predicates.add(predicate);
+    if (predicate) counts.set(predicate, (counts.get(predicate) ?? 0) + 1);
   }
-  return predicates;
+  return [...counts.keys()].sort((a, b) => counts.get(b)! - counts.get(a)!).slice(0, MAX_PREDICATES);
 }
 
-const configOf = (predicates: Iterable<string>): string => `PREFIX : <urn:x-bench:>
+const configOf = (predicates: Iterable<string>): string => `PREFIX : <urn:x-bench:text:>
 PREFIX fuseki: <http://jena.apache.org/fuseki#>
 PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
 PREFIX text: <http://jena.apache.org/text#>
