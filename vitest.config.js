@@ -27,6 +27,7 @@ const LONG = [
   'spark/',
   'store/api/examples',
   'store/limits',
+  'text/random-',
 ].map((start) => `test/${start}*.test.ts`);
 
 export default defineConfig({

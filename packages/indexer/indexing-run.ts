@@ -35,7 +35,8 @@ export class IndexingRun {
     limits: Partial<Budget>,
   ) {
     this.budget = { ...budgetOf(settings), ...limits };
-    const context = { folder: staging.folder, falsePositiveRate: settings.falsePositiveRate };
+    const { falsePositiveRate, textIndex } = settings;
+    const context = { folder: staging.folder, falsePositiveRate, textIndex };
     this.pool = new TaskPool(context, staging.readFilter, this.budget.threads, staging.reader);
     this.census = new GraphCensus(settings, this.budget, this.pool.local.spill);
   }

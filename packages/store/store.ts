@@ -24,10 +24,12 @@ import type {
 } from './api/navigation-types.js';
 import { checkDefaults, poolSettings, runSettings, timeoutOf } from './api/options.js';
 import { queryResult, serializedResult } from './api/results.js';
+import { searchHits, searchQuery } from './api/search.js';
 import type {
   BackupSummary,
   CheckReport,
   CompactionSummary,
+  CompactOptions,
   ExplainOptions,
   OpenOptions,
   PatternTerm,
@@ -36,6 +38,8 @@ import type {
   QuadStream,
   QueryOptions,
   QueryResult,
+  SearchHit,
+  SearchOptions,
   SerializedResult,
   SerializeOptions,
   Stats,
@@ -45,6 +49,7 @@ import type {
 import type { Backend } from './backends/backend.js';
 import { isPublished, readOnly } from './backends/is-published.js';
 import { localBackend } from './backends/local-backend.js';
+import { Exploration } from './inspection/exploration/exploration.js';
 import { Inspection } from './inspection/inspection.js';
 import type { Format, Head, InspectRequest, InspectResults } from './jobs/job.js';
 import { QueryPool } from './workers/query-pool.js';
@@ -61,6 +66,8 @@ const MIN_WARM_UP_QUADS = 100_000;
 export class Store {
   /** @internal */
   readonly inspection: Inspection;
+  /** @internal */
+  readonly exploration: Exploration;
   readonly #backend: Backend;
   /** A published store has neither. */
   readonly #own: { readonly catalogue: Catalogue; readonly writes: Writes } | undefined;
@@ -79,6 +86,7 @@ export class Store {
     this.#own = catalogue && { catalogue, writes: new Writes(catalogue, pool, defaults) };
     this.#navigation = new Navigation(pool, () => this.#writable().writes, defaults);
     this.inspection = new Inspection(backend, (request) => this.#inspect(request));
+    this.exploration = new Exploration(backend, (request, signal) => this.#inspect(request, signal, defaults));
   }
 
   /** `address` is a store's folder, or a published store: an `s3://`, `https://` or `http://` URL, or a folder. */
@@ -150,8 +158,8 @@ export class Store {
   }
 
   /** Regroups all that updates have touched, and frees the space of deleted quads. Otherwise that happens bit by bit. */
-  async compact(options: { readonly signal?: AbortSignal } = {}): Promise<CompactionSummary> {
-    return this.#writable().writes.compact(options.signal);
+  async compact(options: CompactOptions = {}): Promise<CompactionSummary> {
+    return this.#writable().writes.compact(options);
   }
 
   /** Reads the whole store from the disk, and reports all that is wrong with it. Queries and writes go on. */
@@ -191,6 +199,16 @@ export class Store {
   async explain(text: string, options: ExplainOptions = {}): Promise<Explanation> {
     const head = await this.#submit({ type: options.analyze ? 'analyze' : 'explain' }, text, options).started();
     return (head as Head & { type: 'explanation' }).explanation;
+  }
+
+  /** Finds words in the string literals of all graphs. The best hit comes first. */
+  async search(words: string, options: SearchOptions = {}): Promise<SearchHit[]> {
+    return searchHits(await this.query(searchQuery(words, options.limit), { ...options, unionDefaultGraph: true }));
+  }
+
+  /** Runs `search`, and gives the hits as bytes. @internal */
+  async serializeSearch(words: string, options: SearchOptions & SerializeOptions = {}): Promise<SerializedResult> {
+    return this.serialize(searchQuery(words, options.limit), { ...options, unionDefaultGraph: true });
   }
 
   /** Answers an RDFPath query. */
@@ -348,9 +366,11 @@ export class Store {
   async #inspect<Request extends InspectRequest>(
     request: Request,
     signal?: AbortSignal,
+    limits: OpenOptions = {},
   ): Promise<InspectResults[Request['topic']]> {
     this.#checkOpen();
-    const reply = this.#pool.submit({ type: 'inspect', request, settings: runSettings({}, {}) }, undefined, signal);
+    const job = { type: 'inspect', request, settings: runSettings({}, limits) } as const;
+    const reply = this.#pool.submit(job, timeoutOf({}, limits), signal);
     return ((await reply.started()) as Head & { type: 'inspect' }).result as InspectResults[Request['topic']];
   }
 

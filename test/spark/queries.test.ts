@@ -15,6 +15,7 @@ beforeAll(async () => {
     24,
     (graph) => `:g${graph} {
       ${times(50, (at) => `:s${graph * 50 + at} :value ${(graph * 37 + at) % 90} ; :next :s${(at * 41 + graph) % 1200} .`).join(' ')}
+      :s${graph} :label "fox ${'red '.repeat(graph % 5)}n${graph}" . :shared :label "fox" .
       :shared :lasts "${DURATIONS[graph % 4]}"^^xsd:duration .
     }`,
   );
@@ -49,6 +50,17 @@ test.each([
     expect(await rowsOf(store, query, options)).toEqual(await rowsOf(store, query));
     expect(sendsOf(await store.explain(PREFIXES + query, options))).toEqual(exchanges);
   });
+});
+
+test.each([
+  'SELECT * { (?s ?score) text:query "fox red n7" } ORDER BY ?s',
+  'SELECT * { (?s ?score ?o ?g) text:query ("fox red" 4) . ?s :value ?v } ORDER BY ?s',
+  'SELECT * { GRAPH ?g { (?s ?score) text:query "fox red" } } ORDER BY DESC(?score) LIMIT 7',
+  'SELECT (COUNT(*) AS ?n) { ?s :value ?v ; :label ?o . ?o bif:contains "red" }',
+])('the search in %s has the hits and scores of a local run', async (query) => {
+  const rows = await rowsOf(store, query);
+  expect(rows).not.toEqual([]);
+  expect(await onSpark((options) => rowsOf(store, query, options))).toEqual(rows);
 });
 
 test.each(['RAND()', 'UUID()', 'STRUUID()', 'BNODE()', 'BNODE(STR(?v))'])(

@@ -10,6 +10,7 @@ import { compileMinus, compileOptional } from './join/optional.js';
 import type { Operator } from './operator.js';
 import { compilePath } from './path/path.js';
 import { compileSelect } from './select.js';
+import { compileText } from './text/text-join.js';
 import { compileUnion } from './union.js';
 import { compileValues } from './values.js';
 import { compileExchange } from './exchange.js';
@@ -48,6 +49,8 @@ function compileNode(pattern: Pattern, context: Context): Operator {
       return compileExchange(pattern, context);
     case 'path':
       return compilePath(pattern, context);
+    case 'text':
+      return compileText(pattern, context);
     case 'graph':
       return compileGraph(pattern, context);
     case 'group':

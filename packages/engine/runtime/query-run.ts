@@ -69,6 +69,8 @@ export interface Threshold {
   readonly value: Value;
   readonly sought: SoughtTerm;
   readonly descending: boolean;
+  /** That row's second key, if it has one. */
+  readonly secondKey?: Pick<Threshold, 'value' | 'sought'>;
 }
 
 /** What a run is given by the thread that it is on. */
@@ -174,7 +176,8 @@ export class QueryRun {
 
   /** An upper bound on how often the key occurs in any one graph of the group. */
   count(segment: SegmentInfo, key: PatternKey): number {
-    return this.settings.filter ? this.reader.count(segment, key) : Infinity;
+    const isInFilters = !key.isWord || segment.text !== undefined;
+    return this.settings.filter && isInFilters ? this.reader.count(segment, key) : Infinity;
   }
 
   hasOpened(info: SegmentInfo): boolean {

@@ -65,8 +65,11 @@ export function indexOnSpark(
   const settings = settingsOf({ ...options, onProgress: undefined });
   return Destination.with(location, async (destination) => {
     const flow = new Dataflow(scheduler, location, destination.base?.commit ?? 0, options);
+    const textIndex = (options.textIndex ?? destination.base?.grouping?.textIndex) !== false;
     try {
-      return await new Load(flow, location, destination, settings, options).run(paths);
+      return await new Load(flow, location, destination, { ...settings, textIndex }, { ...options, textIndex }).run(
+        paths,
+      );
     } catch (error) {
       throw options.signal?.aborted ? indexingCancelled() : error;
     } finally {
@@ -107,8 +110,12 @@ class Load {
     const snapshot = quadsAdded > 0 ? { ...(await this.indexed(after, uploader)), readings } : before;
 
     const read = await reading.finish();
-    const { groupSize, lsh, falsePositiveRate } = settings;
-    const fields = { storeFormat, nextSegment: this.nextId, grouping: { groupSize, lsh, falsePositiveRate } };
+    const { groupSize, lsh, falsePositiveRate, textIndex } = settings;
+    const fields = {
+      storeFormat,
+      nextSegment: this.nextId,
+      grouping: { groupSize, lsh, falsePositiveRate, textIndex },
+    };
     const manifest = await destination.commit(snapshot, fields, uploader);
     const [stored, { segments }] = [new Set(before.segments), snapshot];
     const store = {

@@ -74,7 +74,7 @@ export function divideBlock(block: PatternOf<'graph'>, run: QueryRun, taskQuads:
   if (indexed) {
     if (hasModifier(input)) return { type: 'decomposed', pattern: withoutModifiers(input, name) };
     // A search from one node is no scan, and nothing divides it.
-    if (input.type === 'path') return { type: 'whole' };
+    if (input.type === 'path' || input.type === 'text') return { type: 'whole' };
     const count = Math.ceil(Math.min(size() / MORSEL_SHARE, countQuads(run.snapshot.segments)) / taskQuads);
     return divided(Array.from({ length: count }, (_, index) => ({ type: 'morsel', index, count, orders: [] })));
   }
@@ -88,7 +88,7 @@ export function divideBlock(block: PatternOf<'graph'>, run: QueryRun, taskQuads:
   // One graph in many groups, or a merge of graphs, without a global index: only a triple pattern can be read group by group.
   const lists = packed(merged.graphs.segments, taskQuads);
   if (lists.length < 2 || (input.type === 'bgp' && input.triples.length === 0)) return divided([]);
-  if (input.type === 'path') return { type: 'whole' };
+  if (input.type === 'path' || input.type === 'text') return { type: 'whole' };
   if (input.type !== 'bgp') return { type: 'decomposed', pattern: withLeavesInBlocks(input, name) };
   if (input.triples.length > 1) {
     return { type: 'decomposed', pattern: withLeavesInBlocks({ type: 'join', inputs: joinedParts(input) }, name) };

@@ -14,6 +14,7 @@ import {
   type Pattern,
 } from '../../../sparql/index.js';
 import { filtered, listedTerms } from '../conditions.js';
+import { withHints } from '../hints.js';
 import { bottomUp } from '../pass.js';
 
 export function pushFilters(pattern: Pattern): Pattern {
@@ -64,12 +65,19 @@ function pushInto(pattern: Pattern, condition: Expression): Pattern | undefined 
     }
     case 'select':
       // A variable that is not projected is another variable inside.
+      if (condition.type === 'threshold' && condition.secondKey && !pattern.variables.includes(condition.secondKey))
+        return pushInto(pattern, { ...condition, secondKey: undefined });
       return !isSliced(pattern) && !hasExists && read.length === variables.size ? intoInput(pattern) : undefined;
     case 'group': {
       // A top-k has no threshold until the groups are complete.
       const mayPass = !hasExists && condition.type !== 'threshold' && variables.size > 0;
       return mayPass && outside(variables, new Set(pattern.keys)).length === 0 ? intoInput(pattern) : undefined;
     }
+    case 'text':
+      // The search skips the postings that cannot reach the threshold.
+      return condition.type === 'threshold' && condition.variable === pattern.score
+        ? withHints(pattern, { threshold: condition.topK, tiesByLiteral: condition.secondKey === pattern.triple[2] })
+        : undefined;
     case 'bgp':
     case 'path':
     case 'values':
