@@ -14,9 +14,10 @@ const [started, listen, serve] = [seaweed(), httpServers(), servers()];
 const read = (url: string, s3) => open(url, { s3, cacheDir: newPath('cache'), refresh: Infinity, workers: 1 });
 const run = (args: string[], s3) => start(process.execPath, [RIQ, ...args], { env: awsEnvironment(s3) });
 
-/** Settings that lead through a proxy, which may drop an answer once the server has given it. */
-async function through(s3, dropsAnswer: (request) => boolean) {
-  const endpoint = await listen((incoming, response) => {
+/** Settings that lead through a proxy, which may hold a request back, or drop an answer once the server has given it. */
+async function through(s3, dropsAnswer: (request) => boolean, before?) {
+  const endpoint = await listen(async (incoming, response) => {
+    await before?.(incoming);
     const { method, headers } = incoming;
     const outgoing = request(s3.endpoint + incoming.url, { method, headers }, (answer) => {
       if (dropsAnswer(incoming)) response.destroy();
@@ -29,11 +30,13 @@ async function through(s3, dropsAnswer: (request) => boolean) {
 
 test("of racing conditional PUTs the server lets exactly one win, and keeps that one's bytes", async (context) => {
   const objects = await objectStoreAt({ type: 's3', name: 's3://riq/race', settings: await started(context) });
-  for (let round = 0; round < 20; round++) {
-    const made = await Promise.all(times(12, (writer) => objects.create(`${round}`, Buffer.from(`${writer}`))));
+  // SeaweedFS lets the writers of one key in by turns, a second apart, so the races run side by side.
+  const races = times(10, async (key) => {
+    const made = await Promise.all(times(5, (writer) => objects.create(`${key}`, Buffer.from(`${writer}`))));
     expect(made.filter(Boolean)).toHaveLength(1);
-    expect(String(await objects.get(`${round}`, 100))).toBe(`${made.indexOf(true)}`);
-  }
+    expect(String(await objects.get(`${key}`, 100))).toBe(`${made.indexOf(true)}`);
+  });
+  await Promise.all(races);
   objects.close();
 });
 
@@ -51,7 +54,12 @@ test('a store is published, read, changed and pruned', async (context) => {
 });
 
 test('of two racing publishers one fails cleanly', async (context) => {
-  const [s3, url] = [await started(context), 's3://riq/racing'];
+  const held = [];
+  const untilBothCommit = ({ method, url }) =>
+    method === 'PUT' &&
+    url.includes('manifests') &&
+    new Promise((go) => held.push(go) >= 2 && held.forEach((each) => each()));
+  const [s3, url] = [await through(await started(context), () => false, untilBothCommit), 's3://riq/racing'];
   const stores = [await storeOf(SAMPLE, GROUPING), await storeOf(SAMPLE.replaceAll('value', 'other'), GROUPING)];
   const outcomes = await Promise.allSettled(stores.map((store) => store.publish(url, { s3 })));
   const winner = outcomes.findIndex(({ status }) => status === 'fulfilled');

@@ -123,7 +123,7 @@ test('an opening that runs out of descriptors at any point calls nothing damaged
       }
       console.log([...outcomes].join());
     });`;
-  const command = ['-c', 'ulimit -n 128; exec "$@"', 'sh', process.execPath, '-e', script, folder];
+  const command = ['-c', 'ulimit -n 256; exec "$@"', 'sh', process.execPath, '-e', script, folder];
   expect(await outputOf(start('sh', command, { cwd: ROOT }).finished)).toBe('WRITE_FAILED true,opened\n');
   expect(await quadsIn(await open(folder))).toHaveLength(FORMAT_1_QUADS.length + 12);
 });

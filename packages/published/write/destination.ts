@@ -106,8 +106,14 @@ export class Destination {
 
   private async open(): Promise<void> {
     const { objects, commits } = this;
+    const createNote = (): Promise<boolean> =>
+      objects.create(NOTE_KEY, NOTE).catch(async (error: unknown) => {
+        // Some servers refuse a PUT to a missing bucket as not allowed, and tell the cause only to a GET.
+        const cause = await Destination.isOpened(objects).catch((other: unknown) => other);
+        throw cause instanceof RiqError && cause.code === 'STORE_MISSING' ? cause : error;
+      });
     // The second PUT shows, before anything is uploaded, whether the server heeds the condition.
-    if ((await objects.create(NOTE_KEY, NOTE)) && (await objects.create(NOTE_KEY, NOTE))) {
+    if ((await createNote()) && (await createNote())) {
       throw cannotWrite(
         this.name,
         'the server ignores conditional PUT (If-None-Match), without which a commit could be lost',

@@ -1,5 +1,5 @@
 /** Online backup: a verified copy of one snapshot, made while writes go on. */
-import { mkdir, open, readdir, rmdir } from 'node:fs/promises';
+import { mkdir, open, readdir, rmdir, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { RiqError } from '../../base/index.js';
 import { SHAPE_COUNT } from '../../pv-index/index.js';
@@ -116,14 +116,16 @@ async function copyFile(
   target: StoreFolder,
   signal?: AbortSignal,
 ): Promise<void> {
-  const copy = await open(join(segmentsPath(target), file.name), 'wx');
+  let copy: FileHandle | undefined;
   try {
     for await (const piece of checkedPieces(file, folder, PIECE_BYTES)) {
       signal?.throwIfAborted();
+      // The store's file is opened first, so a fault that would meet both is told as one of reading.
+      copy ??= await open(join(segmentsPath(target), file.name), 'wx');
       await copy.writeFile(piece);
     }
-    await copy.sync();
+    await copy?.sync();
   } finally {
-    await copy.close();
+    await copy?.close();
   }
 }
