@@ -104,6 +104,7 @@ test('the tarball holds nothing stale, and works when installed', async () => {
   const paths = files.map(({ path }) => path);
   expect(paths.filter((path) => !/^dist\/(.*\.(c?js|d\.ts)|admin\/page\/.*)$/.test(path))).toEqual([
     'LICENSE',
+    'dist/spark/cluster/driver.py',
     'package.json',
   ]);
   expect(paths).not.toContain('dist/stale.js');
