@@ -52,7 +52,8 @@ async function warmMs(urls: readonly string[], { text }: Query, options: Options
 }
 
 export async function published(workload: Workload, { riq }: Engines, options: PublishedOptions): Promise<Report> {
-  const { queries } = workload;
+  // On a large store, a digest of every answer would take longer than the measurements.
+  const queries = workload.queries.map((query) => ({ ...query, countOnly: true }));
   const store = writableCopy(await loadStore(riq, workload.data, options), 'published');
   const [counts, target] = [await countsOf(store), join(store.folder, 'published')];
   const publish = async (): Promise<number> => {
@@ -87,7 +88,7 @@ export async function published(workload: Workload, { riq }: Engines, options: P
           const answers = cold[at].map(({ answer }) => answer);
           for (const url of urls) answers.push((await firstRun(url, query, options.timeout)).answer);
           if (!answers.every((answer) => sameAnswer(answer, answers[0])))
-            faults.push(`The answers to ${query.name} differ`);
+            faults.push(`The numbers of rows of ${query.name} differ`);
         }
         await setTimeout(options.settle * 1000);
         const times: number[][] = [];
