@@ -121,7 +121,9 @@ export class SparkApplication implements Scheduler {
 
   private failed(cause: string): RiqError {
     this.keepsLog = true;
-    const sentence = `Spark at ${this.master} failed: ${cause.replace(/[\s.]+$/, '')}`;
+    // A job only learns that its application has stopped. The log says why, such as that no master answers.
+    const reason = /has been killed\. Reason: (.*)/.exec(readFileSync(this.started!.log, 'utf8'))?.[1] ?? cause;
+    const sentence = `Spark at ${this.master} failed: ${reason.replace(/[\s.]+$/, '')}`;
     return new RiqError('SPARK_FAILED', `${sentence} (its log is ${this.started!.log}).`);
   }
 }

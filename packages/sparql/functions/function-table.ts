@@ -1,5 +1,5 @@
 /** The dispatch table from function names to the strict functions. */
-import { booleanValue, floatingValue, iri, isNumeric, stringValue, valueOf } from '../../rdf/index.js';
+import { booleanValue, isNumeric } from '../../rdf/index.js';
 import { abs, ceil, floor, round } from './arithmetic.js';
 import { add, divide, multiply, negate, plus, subtract } from './date-arithmetic.js';
 import { adjust, day, hours, minutes, month, seconds, timezone, tz, year } from './date-functions.js';
