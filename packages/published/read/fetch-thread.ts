@@ -15,7 +15,8 @@ export class FetchThread implements SpanSource {
   constructor(setup: Omit<FetchSetup, 'traffic'>) {
     const workerData: FetchSetup = { ...setup, traffic: this.traffic };
     this.worker = new Worker(new URL('./fetch-worker.js', import.meta.url), { workerData, execArgv: [] });
-    this.worker.on('message', (answer: FetchAnswer) => this.waiting.get(answer.id!)!(answer));
+    // An answer may still come after `close` has given it up.
+    this.worker.on('message', (answer: FetchAnswer) => this.waiting.get(answer.id!)?.(answer));
     this.worker.on('error', (error) => this.end(threadFailure(error, 'Fetching')));
     this.worker.unref();
   }
