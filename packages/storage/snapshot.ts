@@ -222,6 +222,20 @@ export function countQuads(segments: Iterable<SegmentInfo>): number {
   return quads;
 }
 
+/** Cuts a list into runs of neighbours that have up to so many quads together. A larger item is a run of its own. */
+export function packedByQuads<Item extends { readonly quads: number }>(items: readonly Item[], most: number): Item[][] {
+  const runs: Item[][] = [];
+  let quads = Infinity;
+  for (const item of items) {
+    if ((quads += item.quads) > most) {
+      runs.push([]);
+      quads = item.quads;
+    }
+    runs[runs.length - 1].push(item);
+  }
+  return runs;
+}
+
 export function countNamedGraphs({ segments, spreadGraphs }: Snapshot): number {
   let graphs = segments.reduce((sum, segment) => sum + segment.namedGraphs, 0);
   for (const [graph, ids] of spreadGraphs) if (graph !== DEFAULT_GRAPH) graphs -= ids.length - 1;

@@ -1,6 +1,14 @@
 /** How the building of a tier is cut into tasks, on one machine or on many. */
 import { TermTable, type Term } from '../../rdf/index.js';
-import { compareFences, FIRST_FENCE, rowNumbers, sortTerms, type Fence, type TierInfo } from '../../storage/index.js';
+import {
+  compareFences,
+  FIRST_FENCE,
+  packedByQuads,
+  rowNumbers,
+  sortTerms,
+  type Fence,
+  type TierInfo,
+} from '../../storage/index.js';
 import type { Budget } from '../budget.js';
 import type { InputRun, TierInput } from './tier-inputs.js';
 import type { RowPiece, TermSample } from './tier-tasks.js';
@@ -41,16 +49,7 @@ export class TierLayout {
     this.pageRows = pageRows;
     this.pageTerms = Math.ceil(pageRows / ROWS_PER_TERM_IN_PAGE);
     this.pieceRows = Math.ceil(pageRows / PIECES_PER_PAGE);
-    const runs: TierInput[][] = [];
-    let quads = Infinity;
-    for (const input of inputs) {
-      if ((quads += input.quads) > this.runQuads) {
-        runs.push([]);
-        quads = input.quads;
-      }
-      runs[runs.length - 1].push(input);
-    }
-    this.runs = runs.map((own) => ({ inputs: own, graph }));
+    this.runs = packedByQuads(inputs, this.runQuads).map((own) => ({ inputs: own, graph }));
   }
 
   /** The terms that start each partition but the first. */

@@ -39,9 +39,8 @@ export const countsDistinctRows = ({ aggregates }: Group): boolean =>
 export function distributeGroup(given: Group, input: Relation, exchanges: Exchanges): Relation {
   let rows = input;
   const bound = (expression: Expression): Variable => {
-    if (expression.type === 'variable') return expression.variable;
-    const variable = exchanges.variable();
-    rows = mapped(rows, (pattern) => ({ type: 'extend', input: pattern, variable, expression }));
+    const [extended, variable] = exchanges.bound(rows, expression);
+    rows = extended;
     return variable;
   };
   const { keys } = given;

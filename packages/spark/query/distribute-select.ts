@@ -30,9 +30,8 @@ export function distributeSelect(given: Select, input: Relation, exchanges: Exch
   }
   let rows = input;
   const keys = given.order.map(({ expression, descending }): SortKey => {
-    if (expression.type === 'variable') return { variable: expression.variable, descending };
-    const variable = exchanges.variable();
-    rows = mapped(rows, (pattern) => ({ type: 'extend', input: pattern, variable, expression }));
+    const [extended, variable] = exchanges.bound(rows, expression);
+    rows = extended;
     return { variable, descending };
   });
   const select: Select = { ...given, order: keys.map(orderKey) };

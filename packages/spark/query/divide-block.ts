@@ -18,7 +18,7 @@ import {
   type Pattern,
   type PatternOf,
 } from '../../sparql/index.js';
-import { countQuads, type SegmentInfo } from '../../storage/index.js';
+import { countQuads, packedByQuads, type SegmentInfo } from '../../storage/index.js';
 import { SMALL_ROWS, type Relation } from './fragments.js';
 
 /** A morsel's first scan gets this share of the quads that a task would get in groups, since joins multiply its rows. */
@@ -32,15 +32,8 @@ export type Division =
   | { readonly type: 'whole' };
 
 /** The ids of neighbouring groups, in lists of about so many quads. */
-function packed(segments: readonly SegmentInfo[], taskQuads: number): number[][] {
-  const lists: number[][] = [];
-  let quads = Infinity;
-  for (const segment of segments) {
-    if ((quads += segment.quads) > taskQuads) [lists[lists.length], quads] = [[], segment.quads];
-    lists.at(-1)!.push(segment.id);
-  }
-  return lists;
-}
+const packed = (segments: readonly SegmentInfo[], taskQuads: number): number[][] =>
+  packedByQuads(segments, taskQuads).map((run) => run.map(({ id }) => id));
 
 const hasModifier = (pattern: Pattern): boolean =>
   pattern.type === 'select' ||

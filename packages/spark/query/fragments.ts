@@ -4,6 +4,7 @@ import {
   certainVariables,
   possibleVariables,
   within,
+  type Expression,
   type Pattern,
   type PatternOf,
   type Variable,
@@ -67,6 +68,13 @@ export class Exchanges {
 
   variable(): Variable {
     return `?.part${++this.variables}`;
+  }
+
+  /** A variable that has the expression's value, and the rows with it. */
+  bound(rows: Relation, expression: Expression): [Relation, Variable] {
+    if (expression.type === 'variable') return [rows, expression.variable];
+    const variable = this.variable();
+    return [mapped(rows, (input) => ({ type: 'extend', input, variable, expression })), variable];
   }
 
   /** It carries only the needed variables. */
