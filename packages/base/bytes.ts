@@ -88,8 +88,10 @@ export class ByteBuffer {
   view: DataView;
   length = 0;
 
-  constructor(capacity: number | ArrayBuffer = 256) {
-    this.bytes = typeof capacity === 'number' ? Buffer.allocUnsafeSlow(capacity + SLACK) : Buffer.from(capacity);
+  /** It starts with that capacity, or in that memory. */
+  constructor(room: number | ArrayBuffer | Buffer = 256) {
+    if (typeof room === 'number') this.bytes = Buffer.allocUnsafeSlow(room + SLACK);
+    else this.bytes = Buffer.isBuffer(room) ? room : Buffer.from(room);
     this.view = viewOf(this.bytes);
   }
 

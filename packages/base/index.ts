@@ -5,6 +5,7 @@ export * from './compression/expansion.js';
 export { gunzip, GZIP_START } from './compression/gzip.js';
 export * from './errors.js';
 export * from './peek.js';
+export * from './region.js';
 export { fetchRemote } from './remote/fetch.js';
 export { getBytes, type WebResponse } from './remote/http-client.js';
 export {

@@ -1,4 +1,5 @@
 /** Finds a group's distinct pattern keys and their multiplicities, by counting sort and direct addressing. */
+import { temporaryInts } from '../base/index.js';
 import { SATURATED } from './filter.js';
 import { keyHalf, Shape } from './pattern-key.js';
 
@@ -61,12 +62,12 @@ class Pairs implements Keys {
   private readonly inLastGraph: Uint8Array;
 
   constructor(rows: number, idRange: number) {
-    this.halves = new Int32Array(rows * 2);
+    this.halves = temporaryInts(rows * 2);
     this.maxCounts = new Uint8Array(rows);
-    this.pairOfRow = new Int32Array(rows);
-    this.none = new Int32Array(rows);
-    this.latest = new Int32Array(Math.max(rows, idRange));
-    this.lastRow = new Int32Array(rows);
+    this.pairOfRow = temporaryInts(rows);
+    this.none = temporaryInts(rows);
+    this.latest = temporaryInts(Math.max(rows, idRange));
+    this.lastRow = temporaryInts(rows);
     this.inLastGraph = new Uint8Array(rows);
   }
 
@@ -119,8 +120,8 @@ class Pairs implements Keys {
 
 /** Counting sort: where each row goes in a stable sort by the column. */
 function placesBy(column: Int32Array, range: number): Int32Array {
-  const next = new Int32Array(range + 1);
-  const places = new Int32Array(column.length);
+  const next = temporaryInts(range + 1);
+  const places = temporaryInts(column.length);
   for (let row = 0; row < column.length; row++) next[column[row] + 1]++;
   for (let value = 1; value < range; value++) next[value] += next[value - 1];
   for (let row = 0; row < column.length; row++) places[row] = next[column[row]]++;
@@ -128,7 +129,7 @@ function placesBy(column: Int32Array, range: number): Int32Array {
 }
 
 function scattered(column: Int32Array, places: Int32Array): Int32Array {
-  const result = new Int32Array(column.length);
+  const result = temporaryInts(column.length);
   for (let row = 0; row < column.length; row++) result[places[row]] = column[row];
   return result;
 }
@@ -148,7 +149,7 @@ function rearranged(
 
 /** Takes a column from one permutation of the rows to another. */
 function moved(column: Int32Array, from: Int32Array, to: Int32Array): Int32Array {
-  const result = new Int32Array(column.length);
+  const result = temporaryInts(column.length);
   for (let row = 0; row < column.length; row++) result[to[row]] = column[from[row]];
   return result;
 }

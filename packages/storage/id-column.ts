@@ -1,4 +1,5 @@
 /** Columns of ids, the unit of vectorised execution: slab allocation, gather, binary search and galloping search. */
+import { temporaryInts } from '../base/index.js';
 
 /** The rows that one step of a scan or an operator aims to produce: enough to hide its set-up, and in the CPU's cache. */
 export const BATCH_ROWS = 2048;
@@ -10,10 +11,11 @@ let used = SLAB_WORDS;
 
 /**
  * A zeroed column. Columns are cut from larger slabs, since a buffer of its own would cost more than a short column takes
- * to fill. Slabs are left to the garbage collector, so a column stays valid for as long as it is referenced.
+ * to fill. Slabs are left to the garbage collector, so a column stays valid for as long as it is referenced,
+ * unless it is made in a region.
  */
 export function newColumn(length: number): Int32Array {
-  if (length > SLAB_WORDS / 4) return new Int32Array(length);
+  if (length > SLAB_WORDS / 4) return temporaryInts(length);
   if (used + length > SLAB_WORDS) {
     slab = new ArrayBuffer(SLAB_WORDS * 4);
     used = 0;

@@ -1,11 +1,11 @@
 /** What a new tier is made from, and how to read each such input. */
-import { TermList, type Term } from '../../rdf/index.js';
+import type { Term, TermList } from '../../rdf/index.js';
 import {
+  addTerms,
   contributionOf,
   decodeColumns,
   encodeColumns,
   GlobalReader,
-  termsOf,
   triplesOfChange,
   triplesOfRows,
   withSegment,
@@ -44,25 +44,24 @@ export interface ExtractedRun extends InputRun {
 export const encodeExtract = ({ terms: { offsets, count, pool }, triples }: Contribution): Uint8Array =>
   encodeColumns([offsets.subarray(1, count + 2), pool.contents(), triples]);
 
-export function termsOfInput(
+export function addTermsOfInput(
+  terms: TermList,
   { inputs, extracts, graph }: ExtractedRun,
   at: number,
   reader: StoreReader,
   spill: Spill,
-): TermList {
+): void {
   const whole = mappedSegment(inputs[at], graph);
-  if (whole) return withSegment(reader, whole, ({ dictionary }) => termsOf(dictionary));
+  if (whole) return withSegment(reader, whole, ({ dictionary }) => void addTerms(terms, dictionary));
   const [offsets, text] = decodeColumns(spill.readBytes(extracts[at]!));
-  const terms = new TermList();
   const view = new DataView(text.buffer, text.byteOffset);
   for (let id = 1; id < offsets.length; id++) {
     terms.pool.append(view, offsets[id - 1], offsets[id] - offsets[id - 1]);
     terms.seal();
   }
-  return terms;
 }
 
-/** They are in the ids of `termsOfInput`. */
+/** Their ids number the input's terms from 1. */
 export function triplesOfInput(
   { inputs, extracts }: ExtractedRun,
   at: number,

@@ -1,14 +1,14 @@
 /** The steps of building a tier that run in parallel. `build-tier.ts` says how they fit together. */
-import { withRoom } from '../../base/index.js';
+import { Region, temporaryInts, withRoom } from '../../base/index.js';
 import { TermList, TermTable, type Term } from '../../rdf/index.js';
 import {
-  concatRows,
   decodeColumns,
   decodedLength,
   decodeRows,
   encodeColumns,
   encodeRows,
   FrontCodedDictionary,
+  gather,
   GlobalReader,
   mapBlock,
   mapTriples,
@@ -33,10 +33,10 @@ import {
 } from '../../storage/index.js';
 import type { Spill, Spilled } from '../build/spill.js';
 import {
+  addTermsOfInput,
   encodeExtract,
   extractOf,
   mappedSegment,
-  termsOfInput,
   triplesOfInput,
   type ExtractedRun,
   type InputRun,
@@ -59,11 +59,16 @@ const BYTES_PER_TERM = 64;
 const MAX_SAMPLE_LENGTH = 256;
 
 export class TierTasks {
-  /** Fresh memory would cost as much as the merge does. */
+  /** Fresh memory would cost as much as the work does. */
   private spares: readonly [IndexRows, IndexRows] = [NO_ROWS, NO_ROWS];
+  private readonly list = new TermList();
+
+  /** The table and the region are for any step to overwrite. */
   constructor(
     private readonly reader: StoreReader,
     private readonly spill: Spill,
+    private readonly table = new TermTable(),
+    private readonly region = new Region(),
   ) {}
 
   /** Gives a term for every `stride` bytes, and the extracts that the later steps read. */
@@ -109,33 +114,41 @@ export class TierTasks {
     const bounds = new FrontCodedDictionary(
       decodeColumns(encodeColumns(writeDictionary(list, rowNumbers(list.count + 1)).columns)),
     );
-    const parts = Array.from({ length: splitters.length + 1 }, () => new TermList());
+    const terms = this.list;
+    terms.clear();
+    const partOf = (id: number): number => {
+      const { pool, offsets } = terms;
+      const place = splitters.length === 0 ? ~1 : bounds.seek(soughtIn(pool, offsets[id], offsets[id + 1]));
+      return place > 0 ? place : ~place - 1;
+    };
+    const ranges = Array.from({ length: splitters.length + 1 }, (): number[] => []);
     const routes = run.inputs.map((input, at) => {
-      const terms = termsOfInput(run, at, this.reader, this.spill);
-      const { count, pool, offsets } = terms;
-      const partOf = (id: number): number => {
-        const place = splitters.length === 0 ? ~1 : bounds.seek(soughtIn(pool, offsets[id], offsets[id + 1]));
-        return place > 0 ? place : ~place - 1;
-      };
-      const route = new Int32Array(count);
-      for (let id = 1, end: number; id <= count; id = end) {
-        const part = partOf(id);
+      const first = terms.count + 1;
+      addTermsOfInput(terms, run, at, this.reader, this.spill);
+      const route = new Int32Array(terms.count + 1 - first);
+      for (let id = first, end: number; id <= terms.count; id = end) {
+        const number = partOf(id);
         end = id + 1;
         // A segment's terms are in order, so a binary search finds where the partition ends.
-        for (let high = input.type === 'page' ? end : count + 1; end < high;) {
+        for (let high = input.type === 'page' ? end : terms.count + 1; end < high;) {
           const middle = (end + high) >>> 1;
-          if (partOf(middle) === part) end = middle + 1;
+          if (partOf(middle) === number) end = middle + 1;
           else high = middle;
         }
-        route.fill(part, id - 1, end - 1);
-        parts[part].addRange(terms, id, end);
+        route.fill(number, id - first, end - first);
+        ranges[number].push(id, end);
       }
       return route;
     });
-    const pieces = parts.map(({ offsets, count, pool }) =>
-      encodeColumns([offsets.subarray(1, count + 2), pool.contents()]),
-    );
-    return this.spill.writeBytes([...pieces, encodeColumns(routes)]);
+    return this.region.run(() => {
+      const part = new TermList();
+      const pieces = ranges.map((ids) => {
+        part.clear();
+        for (let at = 0; at < ids.length; at += 2) part.addRange(terms, ids[at], ids[at + 1]);
+        return encodeColumns([part.offsets.subarray(1, part.count + 2), part.pool.contents()]);
+      });
+      return this.spill.writeBytes([...pieces, encodeColumns(routes)]);
+    });
   }
 
   /**
@@ -154,8 +167,9 @@ export class TierTasks {
     blocks: TierBlock[];
     ids: Spilled[];
   } {
-    const table = new TermTable();
-    const numbers = pieces.map((piece) => internAll(decodeColumns(this.spill.readBytes(piece)), table));
+    const { table, region, spill } = this;
+    table.clear();
+    const numbers = pieces.map((piece) => region.run(() => internAll(decodeColumns(spill.readBytes(piece)), table)));
     const ids = new Int32Array(table.count + 1);
     let sorted = sortTerms(table, rowNumbers(table.count + 1));
     if (below.length > 0) {
@@ -169,11 +183,11 @@ export class TierTasks {
         sorted.oldIds.filter((id) => ids[id] === 0),
       );
     }
-    sorted.oldIds.forEach((id, place) => (ids[id] = -place));
-    return {
+    numberInOrder(sorted.oldIds, ids);
+    return region.run(() => ({
       blocks: termBlocks(sorted, pageTerms),
-      ids: this.spill.writeBytes(numbers.map((list) => encodeColumns([list.map((number) => ids[number])]))),
-    };
+      ids: spill.writeBytes(numbers.map((list) => encodeColumns([gather(ids, list)]))),
+    }));
   }
 
   /**
@@ -189,28 +203,20 @@ export class TierTasks {
     const { inputs, graph, before, pieceRows } = task;
     const lists = task.ids.map((piece) => decodeColumns(this.spill.readBytes(piece))[0]);
     const taken = new Int32Array(lists.length);
-    const maps = decodeColumns(this.spill.readBytes(task.routes)).map((route) => {
-      const ids = new Int32Array(route.length + 1);
-      for (let at = 0; at < route.length; at++) {
-        const id = lists[route[at]][taken[route[at]]++];
-        ids[at + 1] = id > 0 ? id : before[route[at]] - id;
-      }
-      return ids;
-    });
-    const triples = concatRows(
-      inputs.map((_, at) => {
-        const own = triplesOfInput(task, at, this.reader, this.spill);
-        mapTriples(own, maps[at], own, 0);
-        return own;
-      }),
-    );
+    const routes = decodeColumns(this.spill.readBytes(task.routes));
+    const maps = routes.map((route) => idMapOf(route, lists, taken, before));
+    const parts = inputs.map((_, at) => triplesOfInput(task, at, this.reader, this.spill));
     const segments = inputs.flatMap((input, at) => {
       const segment = mappedSegment(input, graph);
       return segment ? [{ id: segment.id, ids: maps[at] }] : [];
     });
-    const run = this.spillRows(postingsOf(segments), pieceRows);
-    for (const rows of rowsOfTriples(triples)) run.push(...this.spillRows(rows, pieceRows));
-    return { maps: segments.map(({ id, ids }) => mapBlock(id, ids)), run };
+    const run = this.region.run(() => this.spillRows(postingsOf(segments), pieceRows));
+    return this.region.run(() => {
+      const triples = temporaryInts(parts.reduce((sum, { length }) => sum + length, 0));
+      parts.reduce((end, part, at) => mapTriples(part, maps[at], triples, end), 0);
+      for (const rows of rowsOfTriples(triples)) run.push(...this.spillRows(rows, pieceRows));
+      return { maps: segments.map(({ id, ids }) => mapBlock(id, ids)), run };
+    });
   }
 
   /** Merges the rows that the runs have from one fence up to another into pages. */
@@ -243,6 +249,26 @@ export class TierTasks {
     const pieces = this.spill.writeBytes(pages.map(({ rows }) => encodeRows(rows)));
     return pages.map(({ fence, rows }, at) => ({ fence, rows: rows.length / 4, piece: pieces[at] }));
   }
+}
+
+/** Gives each term its negated place. */
+function numberInOrder(sorted: Int32Array, ids: Int32Array): void {
+  for (let place = 1; place < sorted.length; place++) ids[sorted[place]] = -place;
+}
+
+/** The global id of each term of an input. `taken` counts the ids of each partition's list that earlier terms had. */
+function idMapOf(
+  route: Int32Array,
+  lists: readonly Int32Array[],
+  taken: Int32Array,
+  before: readonly number[],
+): Int32Array {
+  const ids = new Int32Array(route.length + 1);
+  for (let at = 0; at < route.length; at++) {
+    const id = lists[route[at]][taken[route[at]]++];
+    ids[at + 1] = id > 0 ? id : before[route[at]] - id;
+  }
+  return ids;
 }
 
 /** The table's id of each term of a piece. */

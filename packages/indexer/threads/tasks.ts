@@ -1,5 +1,5 @@
 /** The steps of indexing that run in parallel. Each thread has one `Tasks`, with the memory that it reuses. */
-import { viewOf, withRoom } from '../../base/index.js';
+import { Region, viewOf, withRoom } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
   checkLineLengths,
@@ -63,6 +63,7 @@ export class Tasks {
   readonly spill: Spill;
   private readonly scanner = new NQuadsScanner();
   private readonly terms = new TermTable();
+  private readonly region = new Region();
   private memory: Int32Array = new Int32Array(0);
   private readonly partitioner: Partitioner;
   private tierTasks: TierTasks | undefined;
@@ -87,7 +88,7 @@ export class Tasks {
   }
 
   get tier(): TierTasks {
-    return (this.tierTasks ??= new TierTasks(this.reader, this.spill));
+    return (this.tierTasks ??= new TierTasks(this.reader, this.spill, this.terms, this.region));
   }
 
   scan({ bytes, length, options, file }: ScanJob): ScanResult {
@@ -145,7 +146,7 @@ export class Tasks {
       { segments: [], subjectLocal: true },
     ]);
     return {
-      segment: writeSegment(this.context.folder, id, group, this.context),
+      segment: this.region.run(() => writeSegment(this.context.folder, id, group, this.context)),
       sharedGraphs: new Map([...splitGraphs, ...storedGraphs]),
     };
   }

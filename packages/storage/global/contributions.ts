@@ -16,9 +16,8 @@ export interface Contribution {
   readonly triples: WeightedTriples;
 }
 
-/** The terms that have these ids, or else all that are in order. */
-export function termsOf(dictionary: Dictionary, ids?: Int32Array): TermList {
-  const terms = new TermList();
+/** Adds the terms that have these ids to the list, or else all that are in order. */
+export function addTerms(terms: TermList, dictionary: Dictionary, ids?: Int32Array): TermList {
   const { pool } = terms;
   for (let at = 0, count = ids?.length ?? dictionary.count; at < count; at++) {
     const id = ids ? ids[at] : at + 1;
@@ -35,7 +34,7 @@ export function contributionOf(triples: WeightedTriples, dictionary: Dictionary)
   const ids = sorted.filter((id, at) => at === 0 || id !== sorted[at - 1]);
   const numbers = new Map(Array.from(ids, (id, at) => [id, at + 1]));
   for (let at = 0; at < triples.length; at++) if ((at & 3) !== 3) triples[at] = numbers.get(triples[at])!;
-  return { terms: termsOf(dictionary, ids), triples };
+  return { terms: addTerms(new TermList(), dictionary, ids), triples };
 }
 
 export function withSegment<Result>(reader: StoreReader, info: SegmentInfo, use: (segment: Segment) => Result): Result {
@@ -48,8 +47,12 @@ export function withSegment<Result>(reader: StoreReader, info: SegmentInfo, use:
 }
 
 class TripleList {
-  private words: Int32Array = new Int32Array(0);
+  private words: Int32Array;
   private length = 0;
+
+  constructor(expected = 0) {
+    this.words = new Int32Array(expected * 4);
+  }
 
   add(subject: number, predicate: number, object: number, weight: number): void {
     const words = (this.words = withRoom(this.words, this.length + 4));
@@ -82,7 +85,7 @@ class TripleList {
 
 /** The triples of a change in one graph, or in all, in the ids of its open segment. */
 export function triplesOfChange(change: PendingChange, graph: Term | undefined, segment: Segment): WeightedTriples {
-  const list = new TripleList();
+  const list = new TripleList(graph === undefined && change.type === 'added' ? segment.info.quads : 0);
   const only = graph === undefined ? undefined : segment.dictionary.find(soughtTerm(graph));
   if (change.type !== 'deleted') {
     list.addGraphs(

@@ -4,6 +4,8 @@
  * row, and is negative where they were deleted. So tiers merge by adding weights, and a triple that several graphs share
  * stays until its last copy goes.
  */
+import { temporaryInts } from '../../base/index.js';
+
 export type IndexRows = Int32Array;
 
 export const ROW_WORDS = 4;
@@ -54,7 +56,7 @@ export function pagesBetween(fences: Int32Array, from: Fence, to: Fence): [numbe
 
 export function concatRows(parts: readonly IndexRows[]): IndexRows {
   if (parts.length === 1) return parts[0];
-  const rows = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
+  const rows = temporaryInts(parts.reduce((sum, { length }) => sum + length, 0));
   parts.reduce((at, part) => (rows.set(part, at), at + part.length), 0);
   return rows;
 }
@@ -94,9 +96,12 @@ function mergeTwo(a: IndexRows, b: IndexRows, merged: IndexRows, start: number):
     left += ROW_WORDS;
     right += ROW_WORDS;
   }
-  const rest = left < a.length ? a.subarray(left) : b.subarray(right);
-  merged.set(rest, to);
-  return to + rest.length;
+  return copyRest(b, right, merged, copyRest(a, left, merged, to));
+}
+
+function copyRest(rows: IndexRows, start: number, target: IndexRows, to: number): number {
+  target.set(rows.subarray(start), to);
+  return to + rows.length - start;
 }
 
 /** Copies the rows from a position on that sort before one of another list. Returns the position after them. */

@@ -1,7 +1,7 @@
 export {
+  addTerms,
   contributionOf,
   mapTriples,
-  termsOf,
   triplesOfChange,
   triplesOfRows,
   withSegment,
@@ -15,7 +15,7 @@ export type { IndexSource } from './index-source.js';
 export { inlineTier } from './inline-tier.js';
 export { decodedLength, decodeRows, encodeRows } from './row-codec.js';
 export { postingsOf, rowsOfTriples } from './sort-rows.js';
-export { decodeColumns, encodeColumns } from './tier-format.js';
+export { decodeColumns, encodeColumns, TierSection } from './tier-format.js';
 export {
   mapBlock,
   recordOfBlock,

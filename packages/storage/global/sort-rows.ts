@@ -1,5 +1,6 @@
 /** Turns triples into the sorted rows of a global index, by a series of stable LSD radix sorts. */
-import { concatRows, POSTINGS, ROW_WORDS, tableOf, type IndexRows } from './index-rows.js';
+import { temporaryInts } from '../../base/index.js';
+import { POSTINGS, ROW_WORDS, tableOf, type IndexRows } from './index-rows.js';
 
 /** Subject, predicate, object and weight, side by side, in any order. */
 export type WeightedTriples = Int32Array;
@@ -38,7 +39,7 @@ class RadixSorter {
   private readonly counts = new Int32Array(2 ** DIGIT_BITS + 1);
 
   constructor(public records: Int32Array) {
-    this.spare = new Int32Array(records.length);
+    this.spare = temporaryInts(records.length);
   }
 
   sortBy(field: number): this {
@@ -52,18 +53,41 @@ class RadixSorter {
   private pass(field: number, least: number, shift: number, mask: number): void {
     const { records: from, spare: to, counts } = this;
     counts.fill(0, 0, mask + 2);
-    for (let at = field; at < from.length; at += 4) counts[(((from[at] - least) >> shift) & mask) + 1] += 4;
+    countDigits(from, field, least, shift, mask, counts);
     for (let digit = 1; digit <= mask; digit++) counts[digit] += counts[digit - 1];
-    for (let at = 0; at < from.length; at += 4) {
-      const digit = ((from[at + field] - least) >> shift) & mask;
-      const place = counts[digit];
-      counts[digit] = place + 4;
-      to[place] = from[at];
-      to[place + 1] = from[at + 1];
-      to[place + 2] = from[at + 2];
-      to[place + 3] = from[at + 3];
-    }
+    moveRecords(from, field, least, shift, mask, counts, to);
     [this.records, this.spare] = [to, from];
+  }
+}
+
+function countDigits(
+  from: Int32Array,
+  field: number,
+  least: number,
+  shift: number,
+  mask: number,
+  counts: Int32Array,
+): void {
+  for (let at = field; at < from.length; at += 4) counts[(((from[at] - least) >> shift) & mask) + 1] += 4;
+}
+
+function moveRecords(
+  from: Int32Array,
+  field: number,
+  least: number,
+  shift: number,
+  mask: number,
+  places: Int32Array,
+  to: Int32Array,
+): void {
+  for (let at = 0; at < from.length; at += 4) {
+    const digit = ((from[at + field] - least) >> shift) & mask;
+    const place = places[digit];
+    places[digit] = place + 4;
+    to[place] = from[at];
+    to[place + 1] = from[at + 1];
+    to[place + 2] = from[at + 2];
+    to[place + 3] = from[at + 3];
   }
 }
 
@@ -104,7 +128,7 @@ function rowsFrom(
 export function* rowsOfTriples(triples: WeightedTriples): Iterable<IndexRows> {
   const predicates = rankPredicates(triples);
   const sorter = new RadixSorter(triples);
-  const rows = new Int32Array(triples.length);
+  const rows = temporaryInts(triples.length);
   yield rowsFrom(sorter.sortBy(OBJECT).sortBy(PREDICATE).sortBy(SUBJECT).records, predicates, true, true, rows);
   yield rowsFrom(sorter.sortBy(PREDICATE).records, predicates, true, false, rows);
   yield rowsFrom(sorter.sortBy(OBJECT).records, predicates, false, true, rows);
@@ -113,17 +137,19 @@ export function* rowsOfTriples(triples: WeightedTriples): Iterable<IndexRows> {
 
 /** The postings of segments, each given with the global ids of its terms. */
 export function postingsOf(segments: readonly { readonly id: number; readonly ids: Int32Array }[]): IndexRows {
-  const lists = segments
-    .toSorted((a, b) => a.id - b.id)
-    .map(({ id, ids }) => {
-      const rows = new Int32Array((ids.length - 1) * ROW_WORDS);
-      for (let local = 1, at = 0; local < ids.length; local++, at += ROW_WORDS) {
-        rows[at] = POSTINGS;
-        rows[at + 1] = ids[local];
-        rows[at + 2] = id;
-        rows[at + 3] = 1;
-      }
-      return rows;
-    });
-  return new RadixSorter(concatRows(lists)).sortBy(1).records;
+  const rows = temporaryInts(segments.reduce((sum, { ids }) => sum + ids.length - 1, 0) * ROW_WORDS);
+  segments.toSorted((a, b) => a.id - b.id).reduce((at, { id, ids }) => writePostings(id, ids, rows, at), 0);
+  return new RadixSorter(rows).sortBy(1).records;
+}
+
+/** Writes the rows from a position on, and returns their end. */
+function writePostings(segment: number, ids: Int32Array, rows: IndexRows, start: number): number {
+  let at = start;
+  for (let local = 1; local < ids.length; local++, at += ROW_WORDS) {
+    rows[at] = POSTINGS;
+    rows[at + 1] = ids[local];
+    rows[at + 2] = segment;
+    rows[at + 3] = 1;
+  }
+  return at;
 }

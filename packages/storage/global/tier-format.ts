@@ -7,7 +7,7 @@
  *     row pages    the rows of all tables, in order (row-codec.ts)
  */
 import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { SLACK } from '../../base/index.js';
+import { SLACK, temporaryInts } from '../../base/index.js';
 import {
   columnLengths,
   decodeSection,
@@ -58,12 +58,11 @@ export const compressRuns = (bytes: Uint8Array): Uint8Array => deflateRawSync(by
 export const expandBlock = (bytes: Uint8Array): Uint8Array => inflateRawSync(bytes, { chunkSize: CHUNK_BYTES });
 
 /** The padding is the slack that decoding reads. */
-export const encodeColumns = (columns: readonly Column[]): Uint8Array =>
-  Buffer.concat([encodeSection(columns), new Uint8Array(SLACK)]);
+export const encodeColumns = (columns: readonly Column[]): Uint8Array => encodeSection(columns, SLACK);
 
 export function decodeColumns(encoded: Uint8Array): Int32Array[] {
   const lengths = columnLengths(encoded);
-  const columns = layOut(new Int32Array(layoutSize(lengths)), lengths);
+  const columns = layOut(temporaryInts(layoutSize(lengths)), lengths);
   decodeSection(encoded, columns);
   return columns;
 }

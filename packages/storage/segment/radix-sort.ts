@@ -2,6 +2,7 @@
  * MSD (most-significant-digit) radix sort of terms by their bytes. It skips shared prefixes, and leaves short ranges to
  * insertion sort.
  */
+import { temporaryInts } from '../../base/index.js';
 import type { TermList } from '../../rdf/index.js';
 
 const SMALL_RANGE = 10;
@@ -9,7 +10,7 @@ const SMALL_RANGE = 10;
 /** Sorts the ids in place. The terms must be distinct. */
 export function sortByBytes(ids: Int32Array, terms: TermList): void {
   const work: Work = {
-    moved: new Int32Array(ids.length),
+    moved: temporaryInts(ids.length),
     digits: new Uint16Array(ids.length),
     counts: new Int32Array(257),
     pending: [0, ids.length, 0],

@@ -7,7 +7,7 @@
  *     section = count, (length, packed)…, column…          32-bit little-endian integers
  *     block   = width (bit 7: the values are differences), base, 128 values of `width` bits above the base
  */
-import { ByteBuffer, SLACK, viewOf } from '../../base/index.js';
+import { ByteBuffer, SLACK, temporaryBytes, viewOf } from '../../base/index.js';
 
 export type Column = Int32Array | Uint8Array | Float64Array;
 
@@ -16,8 +16,10 @@ const DIFFERENCES = 0x80;
 /** The widest value that one unaligned 32-bit read can hold. Wider ones take whole words. */
 const MAX_PACKED_BITS = 25;
 
-export function encodeSection(columns: readonly Column[]): Uint8Array {
-  const out = new ByteBuffer(columns.reduce((sum, column) => sum + column.byteLength * 1.02 + 32, 4) | 0);
+/** With `padding`, that many zeros follow. The result is temporary in a region. */
+export function encodeSection(columns: readonly Column[], padding = 0): Uint8Array {
+  const most = columns.reduce((sum, column) => sum + column.byteLength * 1.02 + 32, 4 + padding + SLACK);
+  const out = new ByteBuffer(temporaryBytes(most | 0));
   out.view.setInt32(0, columns.length, true);
   out.length = 4 + columns.length * 8;
   columns.forEach((column, index) => {
@@ -31,6 +33,7 @@ export function encodeSection(columns: readonly Column[]): Uint8Array {
       out.bytes.fill(0, out.length + column.byteLength, (out.length += words * 4));
     }
   });
+  out.bytes.fill(0, out.length, (out.length += padding));
   return out.contents();
 }
 

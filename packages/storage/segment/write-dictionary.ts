@@ -1,5 +1,5 @@
 /** Builds a segment's dictionary: sorts the terms by family, value and bytes, and applies front coding. */
-import { ByteBuffer } from '../../base/index.js';
+import { ByteBuffer, SLACK, temporaryBytes, temporaryInts } from '../../base/index.js';
 import { Family, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
 import { sortRows } from '../counting-sort.js';
 import { FAMILY_COUNT, familyOfTag, isValueFamily } from './dictionary.js';
@@ -48,16 +48,17 @@ export function dictionaryColumns(sorted: SortedTerms, start: number, end: numbe
   const familyStarts = sorted.familyStarts.map((place) => Math.min(Math.max(place, start), end) - start + 1);
   const valueIds = oldIds.subarray(familyStarts[Family.numeric], familyStarts[Family.boolean + 1]);
   const valueKeys = new Float64Array(valueIds.length).map((_, at) => keys[valueIds[at]]);
-  const offsets = new Int32Array(oldIds.length + 1);
-  const shared = new Int32Array(oldIds.length);
-  const text = new ByteBuffer(Math.ceil((terms.pool.length * oldIds.length) / sorted.oldIds.length));
+  const offsets = temporaryInts(oldIds.length + 1);
+  const shared = temporaryInts(oldIds.length);
+  const share = Math.ceil((terms.pool.length * oldIds.length) / sorted.oldIds.length);
+  const text = new ByteBuffer(temporaryBytes(share + SLACK));
   frontCode(terms, oldIds, offsets, shared, text);
   return [familyStarts, offsets, shared, text.contents(), valueKeys];
 }
 
 /** The family of each id. The order keys of typed literals go to `keys`. */
 function familiesOf(terms: TermList, ids: Int32Array, keys: Float64Array): Int32Array {
-  const families = new Int32Array(keys.length);
+  const families = temporaryInts(keys.length);
   for (let at = 1; at < ids.length; at++) {
     const id = ids[at];
     const tag = terms.pool.bytes[terms.offsets[id]];
@@ -73,7 +74,7 @@ function familiesOf(terms: TermList, ids: Int32Array, keys: Float64Array): Int32
  */
 function sortByKeys(ids: Int32Array, keys: Float64Array): void {
   const sorted = new Float64Array(ids.length).map((_, at) => keys[ids[at]]).sort();
-  const taken = new Int32Array(ids.length);
+  const taken = temporaryInts(ids.length);
   const unsorted = ids.slice();
   for (let at = 0; at < unsorted.length; at++) {
     const key = keys[unsorted[at]];

@@ -4,7 +4,7 @@
  */
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { copyText } from '../../base/index.js';
+import { copyText, temporaryInts } from '../../base/index.js';
 import { buildFilters, wordKeys } from '../../pv-index/index.js';
 import { Tag, type TermList } from '../../rdf/index.js';
 import type { StoreFolder } from '../catalogue/held-folder.js';
@@ -99,7 +99,7 @@ export function encodeSegment(
     graphSizes: graphs.map((_, graph) => byGraph.offsets[graph + 1] - byGraph.offsets[graph]),
     graphNumbers: numbersOf(graphs, idRange, 1),
   };
-  const text = textIndex ? buildTextIndex(literalsOf(dictionary), byObject.offsets) : undefined;
+  const text = textIndex ? buildTextIndex(new SortedLiterals(dictionary), byObject.offsets) : undefined;
   const sections = [
     dictionary.columns,
     DIRECTORY_COLUMNS.map((name) => directory[name]),
@@ -130,16 +130,26 @@ export function encodeSegment(
   return { info, filters };
 }
 
-function literalsOf({ terms, oldIds, familyStarts }: SortedTerms): Literals {
-  const lengthOf = (id: number): number => terms.lengthOf(oldIds[id]);
-  const copy: Literals['copy'] = (id, target, to) =>
-    copyText(terms.pool.view, terms.offsets[oldIds[id]], lengthOf(id), target, to);
-  return { familyStarts, lengthOf, copy };
+class SortedLiterals implements Literals {
+  readonly familyStarts: Int32Array;
+
+  constructor(private readonly sorted: SortedTerms) {
+    this.familyStarts = sorted.familyStarts;
+  }
+
+  lengthOf(id: number): number {
+    return this.sorted.terms.lengthOf(this.sorted.oldIds[id]);
+  }
+
+  copy(id: number, target: DataView, to: number): number {
+    const { terms, oldIds } = this.sorted;
+    return copyText(terms.pool.view, terms.offsets[oldIds[id]], this.lengthOf(id), target, to);
+  }
 }
 
 /** The ids that occur in the columns, ascending. */
 function distinctIds(columns: readonly Int32Array[], terms: TermList): Int32Array {
-  const ids = new Int32Array(terms.count + 1);
+  const ids = temporaryInts(terms.count + 1);
   for (const column of columns) setFlags(ids, column);
   return ids.slice(0, listFlagged(ids));
 }
@@ -157,13 +167,13 @@ function listFlagged(flags: Int32Array): number {
 
 /** By id: its position in the list, counted from `first`. */
 function numbersOf(ids: Int32Array, range: number, first: number): Int32Array {
-  const numbers = new Int32Array(range);
+  const numbers = temporaryInts(range);
   for (let at = 0; at < ids.length; at++) numbers[ids[at]] = first + at;
   return numbers;
 }
 
 function labelsOf(predicates: Int32Array, graphs: Int32Array, graphBits: number): Int32Array {
-  const labels = new Int32Array(predicates.length);
+  const labels = temporaryInts(predicates.length);
   for (let row = 0; row < labels.length; row++) labels[row] = (predicates[row] << graphBits) | graphs[row];
   return labels;
 }
@@ -182,7 +192,7 @@ function withoutRepeats(rows: Int32Array, subjects: Int32Array, labels: Int32Arr
 
 /** For each predicate, the distinct pairs of node and graph in an adjacency. */
 function countLabelRuns([offsets, labels]: readonly Int32Array[], predicates: number, graphBits: number): Int32Array {
-  const counts = new Int32Array(predicates);
+  const counts = temporaryInts(predicates);
   for (let node = 1; node + 1 < offsets.length; node++) {
     for (let at = offsets[node], last = -1; at < offsets[node + 1]; last = labels[at++]) {
       if (labels[at] !== last) counts[labels[at] >> graphBits]++;

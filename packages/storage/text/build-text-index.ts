@@ -1,5 +1,5 @@
 /** Builds a segment's inverted index: numbers the words of its string literals, and inverts them by a counting sort. */
-import { ByteBuffer } from '../../base/index.js';
+import { ByteBuffer, temporaryInts } from '../../base/index.js';
 import { Family, Tag, TermTable } from '../../rdf/index.js';
 import { WordSplitter } from '../../text/index.js';
 import { gather, rowNumbers } from '../id-column.js';
@@ -42,9 +42,9 @@ export function buildTextIndex(literals: Literals, objectOffsets: Int32Array): T
 
 function sequenceOf(literals: Literals, first: number, end: number): Sequence {
   const [vocabulary, splitter, term] = [new TermTable(), new WordSplitter(), new ByteBuffer()];
-  const starts = new Int32Array(end - first + 1);
+  const starts = temporaryInts(end - first + 1);
   // A word and its space take two bytes, or in rare cases fewer. Memory that is never written costs nothing.
-  let words = new Int32Array(bytesIn(literals, first, end) >> 1);
+  let words = temporaryInts(bytesIn(literals, first, end) >> 1);
   let length = 0;
   for (let id = first; id < end; id++) {
     term.reserve(literals.lengthOf(id));
@@ -79,7 +79,7 @@ function internWords(splitter: WordSplitter, count: number, table: TermTable, wo
 /** Where each word's postings start: by its place in the sorted vocabulary, and in `next` by its id. */
 function placesOf(words: Int32Array, sorted: Int32Array): { postingOffsets: Int32Array; next: Int32Array } {
   const next = histogramOf(words, sorted.length + 1);
-  const postingOffsets = new Int32Array(sorted.length + 1);
+  const postingOffsets = temporaryInts(sorted.length + 1);
   for (let place = 0; place < sorted.length; place++) {
     postingOffsets[place + 1] = postingOffsets[place] + next[sorted[place]];
     next[sorted[place]] = postingOffsets[place];
@@ -88,7 +88,7 @@ function placesOf(words: Int32Array, sorted: Int32Array): { postingOffsets: Int3
 }
 
 function histogramOf(values: Int32Array, range: number): Int32Array {
-  const counts = new Int32Array(range);
+  const counts = temporaryInts(range);
   for (let at = 0; at < values.length; at++) counts[values[at]]++;
   return counts;
 }
@@ -99,11 +99,11 @@ function invert(
   next: Int32Array,
   quadOffsets: Int32Array,
 ): Pick<TextColumns, 'postings' | 'frequencies' | 'sparsities' | 'quadCounts'> {
-  const postings = new Int32Array(words.length);
+  const postings = temporaryInts(words.length);
   const frequencies = new Int32Array((words.length >> BLOCK_BITS) + 1);
-  const sparsities = new Int32Array(frequencies.length).fill(MAX_SPARSITY);
-  const quadCounts = new Int32Array(next.length);
-  const inLiteral = new Int32Array(next.length);
+  const sparsities = temporaryInts(frequencies.length).fill(MAX_SPARSITY);
+  const quadCounts = temporaryInts(next.length);
+  const inLiteral = temporaryInts(next.length);
   for (let literal = 0; literal + 1 < starts.length; literal++) {
     const start = starts[literal];
     const end = starts[literal + 1];
@@ -133,7 +133,7 @@ function wordsInQuads(starts: Int32Array, quadOffsets: Int32Array): number {
 
 function inOrder(table: TermTable, sorted: Int32Array): Pick<TextColumns, 'vocabulary' | 'wordOffsets'> {
   const bytes = new ByteBuffer(table.pool.length);
-  const wordOffsets = new Int32Array(sorted.length + 1);
+  const wordOffsets = temporaryInts(sorted.length + 1);
   for (let place = 0; place < sorted.length; place++) {
     bytes.append(table.pool.view, table.offsets[sorted[place]], table.lengthOf(sorted[place]));
     wordOffsets[place + 1] = bytes.length;
