@@ -5,7 +5,9 @@ import {
   FIRST_FENCE,
   packedByQuads,
   rowNumbers,
+  Section,
   sortTerms,
+  TierSection,
   type Fence,
   type TierInfo,
 } from '../../storage/index.js';
@@ -33,6 +35,19 @@ const PIECES_PER_PAGE = 4;
 /** A merge reads a piece of every run, so a large tier gets longer runs, as far as the memory allows. */
 const PREFERRED_RUNS = 64;
 
+/** Text shrinks to about this share of its size in a tier. */
+const DEFLATED_SHARE = 1 / 4;
+
+/** An input's size in quads. A task holds all the terms of its inputs, so a quad with long terms counts for several. */
+function weightOf(input: TierInput): number {
+  const source = input.type === 'page' ? input.tiers[input.tiers.length - 1] : input.segment;
+  const bytesPerQuad =
+    'triples' in source
+      ? source.sections[TierSection.blocks].length / DEFLATED_SHARE / Math.max(source.triples, 1)
+      : source.sections[Section.dictionary].length / source.quads;
+  return input.quads * Math.max(bytesPerQuad / TERM_BYTES_PER_QUAD, 1);
+}
+
 export class TierLayout {
   readonly runs: InputRun[];
   /** The bytes of terms for which one is sampled. */
@@ -43,13 +58,14 @@ export class TierLayout {
   private readonly runQuads: number;
 
   constructor({ inputs, graph }: TierPlan, { sortedQuads, segmentQuads, pageRows }: Budget) {
-    const total = inputs.reduce((sum, input) => sum + input.quads, 0);
+    const weighed = inputs.map((input) => ({ input, quads: weightOf(input) }));
+    const total = weighed.reduce((sum, { quads }) => sum + quads, 0);
     this.runQuads = Math.max(Math.min(total / PREFERRED_RUNS, segmentQuads / 2), sortedQuads);
     this.stride = (this.runQuads * TERM_BYTES_PER_QUAD) / SAMPLES_PER_PARTITION;
     this.pageRows = pageRows;
     this.pageTerms = Math.ceil(pageRows / ROWS_PER_TERM_IN_PAGE);
     this.pieceRows = Math.ceil(pageRows / PIECES_PER_PAGE);
-    this.runs = packedByQuads(inputs, this.runQuads).map((own) => ({ inputs: own, graph }));
+    this.runs = packedByQuads(weighed, this.runQuads).map((own) => ({ inputs: own.map(({ input }) => input), graph }));
   }
 
   /** The terms that start each partition but the first. */
