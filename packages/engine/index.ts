@@ -2,7 +2,6 @@ export { analyze, type Analysis } from './explain/analyze.js';
 export { explain, type ExplainedBlock, type ExplainedTree, type Explanation } from './explain/explain.js';
 export { allQuads } from './dataset/all-quads.js';
 export type { AnalyzedOperator } from './explain/operator-record.js';
-export type { PassName } from './optimizer/optimizer.js';
 export { Plan } from './plan.js';
 export { QueryRun, type RunSettings } from './runtime/query-run.js';
 export type { HelperChannel, HelpRequest, GroupResult } from './runtime/helper-protocol.js';
@@ -20,7 +19,7 @@ export { encodePage, Page } from './spill/spilled-rows.js';
 
 // What the navigation languages are built from.
 export * from './runtime/batch.js';
-export { narrow, rejoin } from './operators/join/correlate.js';
+export { narrow } from './operators/join/correlate.js';
 export { findMatched } from './operators/join/semi-join.js';
 export { GraphSet } from './dataset/graph-set.js';
 export type { MemoryAccount } from './runtime/memory-budget.js';

@@ -5,7 +5,7 @@ export { Uploader } from './write/uploader.js';
 export { bucketAt, locationOf, objectStoreAt, s3SettingsFor, type Location } from './objects/location.js';
 export type { ObjectStore, S3Settings } from './objects/object-store.js';
 export { defaultCacheFolder } from './read/disk-cache.js';
-export { PublishedCatalogue, type FollowSettings } from './read/published-catalogue.js';
+export { PublishedCatalogue } from './read/published-catalogue.js';
 export { publishedReader } from './read/published-reader.js';
 export type { TransportSetup } from './read/transport.js';
 export { Destination } from './write/destination.js';

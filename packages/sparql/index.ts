@@ -7,7 +7,6 @@ export { parseQuery } from './parser/parse-query.js';
 export { parseUpdate } from './parser/parse-update.js';
 export {
   MAX_ALGEBRA_DEPTH,
-  MAX_DATA_TRIPLES,
   MAX_QUERY_LENGTH,
   MAX_QUERY_NESTING,
   MAX_QUERY_PATTERNS,

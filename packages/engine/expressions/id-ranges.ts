@@ -7,7 +7,7 @@ import { regexLiterals, type Expression } from '../../sparql/index.js';
 import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
 import { columnsOf, type Batch, type Slot } from '../runtime/batch.js';
 
-export const Verdict = { no: 0, yes: 1, ask: 2 } as const;
+const Verdict = { no: 0, yes: 1, ask: 2 } as const;
 
 /**
  * What a dictionary's order tells of a condition on one variable: ascending ids, each followed by the verdict on the ids
@@ -20,11 +20,7 @@ export type IdRangeFinder = (dictionary: Dictionary) => IdRanges;
 export type IdRange = readonly [start: number, end: number, verdict: number];
 
 /** The ranges must ascend. All other ids get the verdict `elsewhere`. */
-export function idRangesOf(
-  dictionary: Dictionary,
-  ranges: readonly IdRange[],
-  elsewhere: number = Verdict.no,
-): IdRanges {
+function idRangesOf(dictionary: Dictionary, ranges: readonly IdRange[], elsewhere: number = Verdict.no): IdRanges {
   const idRanges: number[] = [];
   for (const [start, end, verdict] of ranges) if (start < end) idRanges.push(start, elsewhere, end, verdict);
   idRanges.push(dictionary.count + 1, elsewhere);

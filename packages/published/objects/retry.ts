@@ -12,7 +12,7 @@ export const STALL_MS = 30_000;
 const LASTING = /CERT|SSL|TLS|^ENOTFOUND$/;
 
 /** The cause of a failed request, as a clause. Each address of a host has its own error. */
-export const networkCause = (error: unknown): string =>
+const networkCause = (error: unknown): string =>
   systemCause(error instanceof AggregateError ? error.errors[0] : error).replace(/\.$/, '');
 
 /** A `RiqError` is final. Any other failure is tried again, for about three seconds in all, and then given to `fail`. */

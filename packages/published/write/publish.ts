@@ -36,7 +36,7 @@ const identityOf = ({ id, sections }: Pick<StoredFile, 'id' | 'sections'>): stri
 const lengthOf = ({ sections }: StoredFile): number => sections.reduce((sum, { length }) => sum + length, 0);
 
 /** The snapshot with the objects of its files, and with these records of its segments. */
-export function withObjects(
+function withObjects(
   snapshot: Snapshot,
   segments: readonly SegmentInfo[],
   objects: (id: number) => readonly ObjectPart[] | undefined,

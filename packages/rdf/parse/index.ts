@@ -1,4 +1,4 @@
-export { fetchDocument, type RemoteDocument } from './fetch-document.js';
+export { fetchDocument } from './fetch-document.js';
 export { contextFlaw, JsonLdContexts, MAX_CONTEXT_BYTES } from './jsonld-contexts.js';
 export { lookAlikeOf, otherSyntaxOf } from './other-syntaxes.js';
 export { QuadList, type QuadChunk } from './quad-list.js';

@@ -8,7 +8,7 @@ import { KeyTable } from '../../pv-index/index.js';
 
 /** The columns of a sketch. A position is the number of a split, plus a fraction. */
 export const Sketch = { high: 0, low: 1, weight: 2, firstHash: 3, secondHash: 4, position: 5 } as const;
-export const SKETCH_WIDTH = 6;
+const SKETCH_WIDTH = 6;
 
 export function compareSketches(a: ArrayLike<number>, b: ArrayLike<number>): number {
   const { firstHash, secondHash, position } = Sketch;

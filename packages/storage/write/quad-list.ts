@@ -12,12 +12,11 @@ import type { GroupContents } from '../segment/write-segment.js';
 const scratch = new ByteBuffer();
 
 export class QuadList {
+  readonly terms = new TermTable();
   length = 0;
   private readonly columns: Int32Array[] = Array.from({ length: 4 }, () => new Int32Array(16));
   private fingerprints: Int32Array = new Int32Array(0);
   private fingerprinted = 0;
-
-  constructor(readonly terms = new TermTable()) {}
 
   static of(quads: Iterable<Quad>): QuadList {
     const list = new QuadList();

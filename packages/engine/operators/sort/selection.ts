@@ -19,7 +19,7 @@ const MAX_SAMPLE_ROWS = 2048;
 const MARGINS = [3, 8];
 const ROWS_PER_STEP = 16 * BATCH_ROWS;
 
-export const pivotAt = ({ columns, terms }: Batch, row: number, keys: readonly SortKey[]): Pivot =>
+const pivotAt = ({ columns, terms }: Batch, row: number, keys: readonly SortKey[]): Pivot =>
   keys.map(({ slot }) => boundOf(terms, columns[slot]?.[row] ?? 0));
 
 /** For each row -1, 0 or 1, as it sorts before the pivot, ties with it or sorts after it. It yields only pauses. */
