@@ -26,6 +26,7 @@ export type { MemoryAccount } from './runtime/memory-budget.js';
 export { MergedView } from './dataset/merged-view.js';
 export { runSteps, Scope, type Step } from './operators/operator.js';
 export { meet, repeatStep, Search, type StateSpace } from './operators/path/breadth-first-search.js';
+export { pausing } from './runtime/pausing.js';
 export { RowBuffer } from './runtime/row-buffer.js';
 export { RowSet } from './runtime/row-set.js';
 export { TermSpace } from './runtime/term-space.js';

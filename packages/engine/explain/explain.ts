@@ -1,7 +1,14 @@
 /** `explain`: which groups each block keeps, and what is left of the block there. The query does not run. */
 import { keyRequirement, mayBeMet, searchRequirement, type PrunedTree, type Requirement } from '../../pruner/index.js';
 import { DEFAULT_GRAPH, toTurtle } from '../../rdf/index.js';
-import { formatInline, formatPattern, isVariable, subpatternsOf, type Path, type Pattern } from '../../sparql/index.js';
+import {
+  formatInline,
+  formatPattern,
+  isVariable,
+  stepPredicates,
+  subpatternsOf,
+  type Pattern,
+} from '../../sparql/index.js';
 import { countQuads, type SegmentInfo } from '../../storage/index.js';
 import { GraphSet } from '../dataset/graph-set.js';
 import { partsOfBlock, blocksIn } from '../operators/graph/block-parts.js';
@@ -102,12 +109,6 @@ function lookupsIn(pattern: Pattern): readonly Requirement[] {
   if (pattern.type === 'bgp') return pattern.triples.map((triple) => keyRequirement(triple));
   if (pattern.type === 'text') return [searchRequirement(pattern)];
   if (pattern.type === 'path')
-    return predicatesOf(pattern.path).map((predicate) => keyRequirement(['?', predicate, '?']));
+    return stepPredicates(pattern.path).map((predicate) => keyRequirement(['?', predicate ?? '?', '?']));
   return pattern.type === 'graph' ? [] : subpatternsOf(pattern).flatMap(lookupsIn);
-}
-
-function predicatesOf(path: Path): string[] {
-  if (path.type === 'link') return [path.predicate];
-  if (path.type === 'negated') return ['?'];
-  return 'paths' in path ? path.paths.flatMap(predicatesOf) : predicatesOf(path.path);
 }

@@ -5,6 +5,7 @@ import type { Slots } from '../operators/context.js';
 import { DistinctRows } from '../operators/distinct.js';
 import { columnsOf, FIRST_VARIABLE, keepRows, type Batch, type Columns, type Rows } from '../runtime/batch.js';
 import { bufferAccount } from '../runtime/memory-budget.js';
+import { pausing } from '../runtime/pausing.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import { RowSet } from '../runtime/row-set.js';
 import { templatePartsOf } from './template-parts.js';
@@ -41,7 +42,8 @@ export function* construct(
       const termOf = (id: number): Term => (id < 0 ? blankNodes[-id - 1] : terms.term(id));
       for (const triple of patterns) {
         const columns = triple.map((node) => known.get(node) ?? known.set(node, columnOf(node)).get(node)!);
-        const newRows = seenHere?.addNew(columns, length) ?? (yield* pausing(seen.addNew(triplesOf(columns, batch))));
+        const newRows =
+          seenHere?.addNew(columns, length) ?? (yield* pausing(seen.addNew(triplesOf(columns, batch)), []));
         for (const row of newRows) {
           const quad = quadAt(columns, row, termOf);
           if (quad) made.push({ row: filled[row], place: places.get(triple)!, quad });
@@ -68,12 +70,4 @@ function quadAt(columns: readonly Int32Array[], row: number, termOf: (id: number
   if (columns.some((column) => column[row] === 0)) return undefined;
   const [subject, predicate, object] = columns.map((column) => termOf(column[row]));
   return isLiteral(subject) || !isIri(predicate) ? undefined : { subject, predicate, object, graph: DEFAULT_GRAPH };
-}
-
-/** Passes an operator's pauses on as empty lists of quads. */
-function* pausing<Result>(work: Generator<Batch, Result>): Generator<readonly Quad[], Result> {
-  for (let step = work.next(); ; step = work.next()) {
-    if (step.done) return step.value;
-    yield [];
-  }
 }

@@ -9,7 +9,6 @@ import {
   memoized,
   subpatternsOf,
   type Expression,
-  type Path,
   type Pattern,
   type Query,
   type TriplePattern,
@@ -57,11 +56,6 @@ export const allCalls: (pattern: Pattern) => readonly ScopedCall[] = memoized((r
 
 export const triplesOf = (patterns: readonly Pattern[]): TriplePattern[] =>
   patterns.flatMap((pattern) => (pattern.type === 'bgp' ? pattern.triples : []));
-
-export function linksOf(path: Path): Term[] {
-  if (path.type === 'link') return [path.predicate];
-  return 'paths' in path ? path.paths.flatMap(linksOf) : 'path' in path ? linksOf(path.path) : [];
-}
 
 /** The pairs of operands that a call compares by value. */
 export function comparedPairs({ name, args }: Call): (readonly [Expression, Expression])[] {

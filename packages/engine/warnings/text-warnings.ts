@@ -9,15 +9,16 @@ const MAX_WARNINGS = 100;
 
 const SEARCHES = new Set(['sameterm', 'strstarts', 'strends', 'contains', 'regex']);
 
+const hasCapitals = (text: string): boolean => /[A-Z]/.test(text);
+
 function tagCaseWarnings({ call, inputs }: ScopedCall): string[] {
   const pairs = SEARCHES.has(call.name) ? [call.args] : comparedPairs(call).slice(0, MAX_CHECKED);
-  // Only a pattern without flags is sure to mind the case.
-  const needsCapitals = (text: string): boolean =>
-    call.name === 'regex'
-      ? call.args.length === 2 &&
-        regexLiterals(text, '')?.ignoresCase === false &&
-        regexLiterals(text, '')!.required.some((part) => /[A-Z]/.test(part))
-      : /[A-Z]/.test(text);
+  function needsCapitals(text: string): boolean {
+    if (call.name !== 'regex') return hasCapitals(text);
+    // Only a pattern without flags is sure to mind the case.
+    const literals = call.args.length === 2 ? regexLiterals(text, '') : undefined;
+    return literals?.ignoresCase === false && literals.required.some(hasCapitals);
+  }
   return pairs.flatMap((pair) => {
     const sources = pair.flatMap((each) => sourcesOf(each, inputs));
     if (!sources.some(({ type }) => type === 'language tag')) return [];

@@ -1,8 +1,8 @@
 /** Warnings about predicates and classes that no quad has, where there is a likely reason. */
 import { iri, isIri, RDF, textOf, toNTriples, type Term } from '../../rdf/index.js';
-import { isVariable, type Query } from '../../sparql/index.js';
+import { isVariable, stepPredicates, type Query } from '../../sparql/index.js';
 import type { QueryRun } from '../runtime/query-run.js';
-import { allPatterns, linksOf, MAX_CHECKED, requiredPatterns, triplesOf } from './query-parts.js';
+import { allPatterns, MAX_CHECKED, requiredPatterns, triplesOf } from './query-parts.js';
 import { sample, type Probe } from './samples.js';
 
 const TYPE = iri(`${RDF}type`);
@@ -36,7 +36,9 @@ export function* magicPredicateWarnings({ select }: Query, run: QueryRun): Probe
   const patterns = allPatterns(select);
   const predicates = new Set([
     ...triplesOf(patterns).map(([, predicate]) => predicate),
-    ...patterns.flatMap((pattern) => (pattern.type === 'path' ? linksOf(pattern.path) : [])),
+    ...patterns
+      .flatMap((pattern) => (pattern.type === 'path' ? stepPredicates(pattern.path) : []))
+      .filter((each) => each !== undefined),
   ]);
   const warnings: string[] = [];
   for (const predicate of predicates) {

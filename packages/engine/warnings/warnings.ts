@@ -7,6 +7,7 @@ import { textOf } from '../../rdf/index.js';
 import { memoized, type Query } from '../../sparql/index.js';
 import type { Snapshot } from '../../storage/index.js';
 import { PAUSE, type Batch, type Rows } from '../runtime/batch.js';
+import { pausing } from '../runtime/pausing.js';
 import type { QueryRun } from '../runtime/query-run.js';
 import { datasetWarnings, emptyDatasetWarning } from './dataset-warnings.js';
 import { requiredPatterns } from './query-parts.js';
@@ -40,14 +41,6 @@ function* unlessFailing(probe: Probe<void>): Probe<void> {
   }
 }
 
-function* pausing(probe: Probe<void>): Rows {
-  try {
-    while (!probe.next().done) yield PAUSE;
-  } finally {
-    probe.return();
-  }
-}
-
 export class Warnings {
   /** It may still grow until the first solution is there. */
   readonly list: string[] = [];
@@ -74,17 +67,17 @@ export class Warnings {
 
   /** Passes the solutions on, and has the list complete before the first. `slots` are the projected columns. */
   *watch(rows: Rows, slots: readonly number[]): Rows {
-    yield* pausing(this.findGeneral());
+    yield* pausing(this.findGeneral(), PAUSE);
     let isEmpty = true;
     for (const batch of rows) {
       if (isEmpty && batch.length > 0) {
         isEmpty = false;
         const isVacuous = slots.length > 0 && hasOneGroup(this.query) && isAggregateOfNothing(batch, slots);
-        if (isVacuous) yield* pausing(this.explainEmptiness());
+        if (isVacuous) yield* pausing(this.explainEmptiness(), PAUSE);
       }
       yield batch;
     }
-    if (isEmpty) yield* pausing(this.explainEmptiness());
+    if (isEmpty) yield* pausing(this.explainEmptiness(), PAUSE);
   }
 
   private *findInData(checksDataset: boolean): Probe<void> {

@@ -1,5 +1,14 @@
 /** Static analysis of the algebra: walking and copying trees, the variables of a pattern, and what may be moved. */
-import { isSliced, isVariable, type Expression, type Pattern, type TriplePattern, type Variable } from './algebra.js';
+import type { Term } from '../../rdf/index.js';
+import {
+  isSliced,
+  isVariable,
+  type Expression,
+  type Path,
+  type Pattern,
+  type TriplePattern,
+  type Variable,
+} from './algebra.js';
 import { unionOf, type Variables } from './variable-sets.js';
 
 /** Trees are immutable, so each analysis runs once for a node. */
@@ -17,6 +26,13 @@ export function childrenOf(pattern: Pattern): readonly Pattern[] {
   if ('inputs' in pattern) return pattern.inputs;
   if ('left' in pattern) return [pattern.left, pattern.right];
   return 'input' in pattern ? [pattern.input] : [];
+}
+
+/** The predicate of each step of a path. It is undefined for a negated step, which may take almost any. */
+export function stepPredicates(path: Path): (Term | undefined)[] {
+  if (path.type === 'link') return [path.predicate];
+  if (path.type === 'negated') return [undefined];
+  return 'paths' in path ? path.paths.flatMap(stepPredicates) : stepPredicates(path.path);
 }
 
 /** The expressions that a pattern itself evaluates. */

@@ -1,6 +1,6 @@
 /** The navigation job: parses and evaluates RDFPath, a connection or TriAL-QL, and streams the result. */
 import { ByteBuffer } from '../../base/index.js';
-import type { QueryRun } from '../../engine/index.js';
+import { pausing, type QueryRun } from '../../engine/index.js';
 import {
   connect,
   CUT_OFF_NOTES,
@@ -12,24 +12,11 @@ import {
   ProgramRun,
   writeOutcome,
   type Outcome,
-  type Work,
 } from '../../navigation/index.js';
 import { KnownPrefixes } from '../../rdf/index.js';
 import type { Operation } from '../../sparql/index.js';
 import type { JobOutput, NavigationJob } from './job.js';
 import { newPiece, PIECE_BYTES } from './piece-memory.js';
-
-function* pausing<Result>(work: Work<Result>): Generator<undefined, Result> {
-  try {
-    for (;;) {
-      const { done, value } = work.next();
-      if (done) return value;
-      yield;
-    }
-  } finally {
-    work.return(undefined as Result);
-  }
-}
 
 /** A list is complete before its first item is sent, so that its head can say whether it is cut off. */
 export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput {
@@ -41,13 +28,13 @@ export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput 
   let warnings: readonly string[] = [];
   let operations: readonly Operation[] | undefined;
   if (task.language === 'connect') {
-    outcome = yield* pausing(connect(task, job.withinGraph, job.maxDepth ?? Infinity, run));
+    outcome = yield* pausing(connect(task, job.withinGraph, job.maxDepth ?? Infinity, run), undefined);
   } else if (task.language === 'path') {
     const parsed = parsePath(task.text, known);
     const { result } = parsed.tree;
     prefixes = parsed.prefixes;
     hasGraphs = result.type === 'export' && result.form === 'quad';
-    outcome = yield* pausing(evaluatePath(parsed.tree, job, run));
+    outcome = yield* pausing(evaluatePath(parsed.tree, job, run), undefined);
   } else {
     const parsed = parseProgram(task.text, known);
     if (!job.mayWrite && parsed.tree.some(({ type }) => type !== 'assign')) {
@@ -55,7 +42,7 @@ export function* runNavigationJob(job: NavigationJob, run: QueryRun): JobOutput 
     }
     prefixes = parsed.prefixes;
     const execution = new ProgramRun(run).execute(parsed.tree, job.maxResults ?? Infinity);
-    ({ outcome, operations, warnings } = yield* pausing(execution));
+    ({ outcome, operations, warnings } = yield* pausing(execution, undefined));
   }
   if (!outcome) return void (yield { type: 'navigate', summary: { kind: 'none', operations }, warnings });
 
