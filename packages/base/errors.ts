@@ -48,6 +48,13 @@ export class RiqError extends Error {
   }
 }
 
+/** The syntax of an input shows neither in its name nor in its content. The server has its own advice for that. */
+export class UnknownFormatError extends RiqError {
+  constructor(message: string, place: Place) {
+    super('INPUT_UNREADABLE', message, place);
+  }
+}
+
 /** The system's words for a failed call, such as "no such file or directory". */
 export function systemCause(error: unknown): string {
   const { errno, message } = error as { errno?: number; message: string };
@@ -55,15 +62,20 @@ export function systemCause(error: unknown): string {
 }
 
 /** An error in a form that keeps its code and its place on the way to another thread. */
-export type ErrorRecord = { readonly code: ErrorCode; readonly message: string; readonly place: Place } | Error;
+export type ErrorRecord =
+  | { readonly code: ErrorCode; readonly message: string; readonly place: Place; readonly isUnknownFormat?: true }
+  | Error;
 
 export function errorToRecord(error: unknown): ErrorRecord {
-  if (error instanceof RiqError) return { code: error.code, message: error.message, place: error.place };
-  return error instanceof Error ? error : new Error(String(error));
+  if (!(error instanceof RiqError)) return error instanceof Error ? error : new Error(String(error));
+  const { code, message, place } = error;
+  return { code, message, place, ...(error instanceof UnknownFormatError && { isUnknownFormat: true }) };
 }
 
 export function errorFromRecord(record: ErrorRecord): Error {
-  return record instanceof Error ? record : new RiqError(record.code, record.message, record.place);
+  if (record instanceof Error) return record;
+  const { code, message, place, isUnknownFormat } = record;
+  return isUnknownFormat ? new UnknownFormatError(message, place) : new RiqError(code, message, place);
 }
 
 /** Turns the error of a worker thread into riq's, where the user can act on it. `work` starts a sentence. */

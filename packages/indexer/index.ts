@@ -22,7 +22,7 @@ export { readContextCopies } from './input/context-copies.js';
 export { DocumentParser } from './input/document-parser.js';
 export { fileIri } from './input/documents.js';
 export { findInputs, isAdmitted, unpackFile } from './input/inputs.js';
-export { openText } from './input/open-input.js';
+export { cannotReadInput, openText } from './input/open-input.js';
 export { isHidden, PassedOver } from './input/passed-over.js';
 export { checkAnyRead, InputReader } from './input/read-inputs.js';
 export { Rejects } from './input/rejects.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { addAbortSignal } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { RiqError, systemCause } from '../../base/index.js';
+import { RiqError, systemCause, UnknownFormatError } from '../../base/index.js';
 import { contentOf, lookAlikeOf, otherSyntaxOf, syntaxOfFile, type Content, type Syntax } from '../../rdf/index.js';
 import { unpackedName } from '../compression/decompress.js';
 import type { Settings } from '../settings.js';
@@ -20,9 +20,10 @@ export interface Text {
 export const nameOfInput = (path: string): string => (path === STANDARD_INPUT ? 'standard input' : path);
 export const syntaxOfName = (path: string): Syntax | undefined => syntaxOfFile(unpackedName(path));
 
-export function unreadable(file: string, error: unknown): RiqError {
-  return new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${systemCause(error)}.`, { file });
-}
+export const cannotReadInput = (file: string, cause: string): RiqError =>
+  new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${cause}.`, { file });
+
+export const unreadable = (file: string, error: unknown): RiqError => cannotReadInput(file, systemCause(error));
 
 type Opening = Pick<Settings, 'signal' | 'streams'>;
 
@@ -101,7 +102,8 @@ function chooseSyntax(file: string, content: Content, asked: Syntax | undefined)
   if (stated) return stated;
   if (content === 'unknown' || content === 'xml' || content === 'json' || content === 'html') {
     const seen = markup ? `, which is ${markup.what} with no sign of RDF` : '';
-    return refuse(`Cannot tell the format of ${file} from its name or its content${seen}: give --format.`);
+    const message = `Cannot tell the format of ${file} from its name or its content${seen}: give --format.`;
+    throw new UnknownFormatError(message, { file });
   }
   return content === 'blank' ? 'nq' : content;
 }

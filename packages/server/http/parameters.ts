@@ -97,9 +97,21 @@ export function onlyValueOf(parameters: readonly Parameter[], name: string): str
   throw new HttpError(400, `A request must have one ${name} parameter, and this has ${values.length}.`);
 }
 
+const lastValueOf = (parameters: readonly Parameter[], wanted: string): string | undefined =>
+  parameters.findLast(([name]) => name === wanted)?.[1];
+
 /** A parameter that is off unless it is `true`. */
 export function isSwitchedOn(parameters: readonly Parameter[], wanted: string): boolean {
-  const value = parameters.findLast(([name]) => name === wanted)?.[1] ?? 'false';
+  const value = lastValueOf(parameters, wanted) ?? 'false';
   if (value !== 'true' && value !== 'false') throw new HttpError(400, `The parameter ${wanted} must be true or false.`);
   return value === 'true';
+}
+
+/** A parameter that is on by its presence, unless it says `false`. */
+export function flagOf(parameters: readonly Parameter[], wanted: string): boolean | undefined {
+  const value = lastValueOf(parameters, wanted);
+  if (value === undefined) return undefined;
+  if (/^(?:|true|1|on)$/i.test(value)) return true;
+  if (/^(?:false|0)$/i.test(value)) return false;
+  throw new HttpError(400, `The parameter ${wanted} must be true, false or without a value.`);
 }

@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { isValidIri } from '../../rdf/index.js';
 import type { QueryOptions } from '../../store/index.js';
 import { HttpError } from './http-error.js';
-import { onlyValueOf, valuesOf, type Parameter } from './parameters.js';
+import { flagOf, onlyValueOf, valuesOf, type Parameter } from './parameters.js';
 
 /** The server's origin, as the client addressed it. */
 export const originOf = ({ host = 'localhost', 'x-forwarded-proto': scheme }: IncomingHttpHeaders): string =>
@@ -34,15 +34,6 @@ interface Operation {
 }
 
 export const isUpdate = (parameters: readonly Parameter[]): boolean => parameters.some(([name]) => name === 'update');
-
-/** A parameter that is on by its presence, unless it says `false`. */
-function flagOf(parameters: readonly Parameter[], wanted: string): boolean | undefined {
-  const value = parameters.findLast(([name]) => name === wanted)?.[1];
-  if (value === undefined) return undefined;
-  if (/^(?:|true|1|on)$/i.test(value)) return true;
-  if (/^(?:false|0)$/i.test(value)) return false;
-  throw new HttpError(400, `The parameter ${wanted} must be true, false or without a value.`);
-}
 
 function operationOf(parameters: readonly Parameter[], kind: 'query' | 'update'): Operation {
   const text = onlyValueOf(parameters, kind);

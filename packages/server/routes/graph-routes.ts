@@ -1,7 +1,7 @@
 /** The SPARQL 1.1 Graph Store HTTP Protocol, at `/store`. */
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { RiqError } from '../../base/index.js';
+import { RiqError, UnknownFormatError } from '../../base/index.js';
 import { DEFAULT_GRAPH, GRAPH_FORMATS, iri, MEDIA_TYPES, textOf, type Syntax, type Term } from '../../rdf/index.js';
 import type { UpdateSummary } from '../../store/index.js';
 import { admit, admitWrite } from '../admission.js';
@@ -56,11 +56,14 @@ function formatOf<Suitable extends Format>(
   what: string,
 ): Suitable {
   const { accept } = request.headers;
-  const named = namedFormats(parametersOf(request), accept);
+  const parameters = parametersOf(request);
+  const named = namedFormats(parameters, accept);
   const asked = named.length > 0 ? named : acceptedFormats(accept);
   const format = asked.find((each): each is Suitable => suitable.includes(each as Suitable));
-  if (format) warnOfOtherFormat(response, parametersOf(request), format);
-  if (format) return format;
+  if (format) {
+    warnOfOtherFormat(response, parameters, format);
+    return format;
+  }
   const types = suitable.map((each) => MEDIA_TYPES[each]).join(', ');
   if (named.length === 0)
     throw new HttpError(406, `The Accept header allows no type that suits ${what}, out of ${types}.`);
@@ -107,8 +110,7 @@ const isDatasetSyntax = (syntax: Syntax | undefined): boolean => syntax === 'nq'
 
 /** The store asks for a flag of the command line where content sniffing fails. */
 function inHttpTerms(error: unknown): never {
-  const isUnknown = error instanceof RiqError && /^Cannot tell the format/.test(error.message);
-  throw isUnknown ? unknownSyntax(error.place.file ?? 'the upload') : error;
+  throw error instanceof UnknownFormatError ? unknownSyntax(error.place.file ?? 'the upload') : error;
 }
 
 /** PUT and POST. One that names no graph writes a dataset as it is, but a POST of triples makes a new graph. */
