@@ -3,7 +3,7 @@ export { StoreAccess } from './read/store-access.js';
 export { newRuns, uploadRun } from './write/filter-runs.js';
 export { Uploader } from './write/uploader.js';
 export { bucketAt, locationOf, objectStoreAt, s3SettingsFor, type Location } from './objects/location.js';
-export type { ObjectStore, S3Settings } from './objects/object-store.js';
+export { endpointInEnvironment, type ObjectStore, type S3Settings } from './objects/object-store.js';
 export { defaultCacheFolder } from './read/disk-cache.js';
 export { PublishedCatalogue } from './read/published-catalogue.js';
 export { publishedReader } from './read/published-reader.js';

@@ -12,6 +12,9 @@ export interface S3Settings {
   };
 }
 
+export const endpointInEnvironment = (): string | undefined =>
+  process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+
 export interface ByteRange {
   readonly start: number;
   readonly length: number;

@@ -9,11 +9,11 @@ import {
 } from '@aws-sdk/client-s3';
 import type { Readable } from 'node:stream';
 import { RiqError } from '../../base/index.js';
-
 import {
   bodyWithin,
   cannotRead,
   cannotWrite,
+  endpointInEnvironment,
   IGNORES_RANGES,
   rangeHeader,
   startsAt,
@@ -49,7 +49,7 @@ function clientFor({ endpoint, region, credentials }: S3Settings): S3Client {
   const { env } = process;
   // The SDK would otherwise print, at each start, when it means to drop this version of Node.
   env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const url = endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
+  const url = endpoint ?? endpointInEnvironment();
   const agent = { keepAlive: true, maxSockets: MAX_SOCKETS };
   return new S3Client({
     endpoint: url,
@@ -89,7 +89,7 @@ export class S3Objects implements ObjectStore {
     const { config } = this.client;
     return this.call(cannotWrite, async () => {
       const { accessKeyId, secretAccessKey, sessionToken } = await config.credentials();
-      const endpoint = process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL;
+      const endpoint = endpointInEnvironment();
       return { endpoint, region: await config.region(), credentials: { accessKeyId, secretAccessKey, sessionToken } };
     });
   }

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Location, S3Settings } from '../../published/index.js';
+import { endpointInEnvironment, type Location, type S3Settings } from '../../published/index.js';
 import { PROTOCOL, type Assignment, type StoreSetup } from '../executor/task.js';
 import type { TaskName, TaskSettings } from '../executor/task-table.js';
 import { COMMON, RecordFile, RecordWriter, type Channel } from './records.js';
@@ -55,8 +55,7 @@ export interface DataflowOptions {
 
 /** What a task is told must hold no secret, since Spark stores it and may send it in the clear. */
 export function s3ForTasks(settings: S3Settings): S3Settings {
-  const { env } = process;
-  const { endpoint = env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL, region = env.AWS_REGION } = settings;
+  const { endpoint = endpointInEnvironment(), region = process.env.AWS_REGION } = settings;
   return { endpoint, region };
 }
 

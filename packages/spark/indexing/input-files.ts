@@ -5,6 +5,7 @@ import { hostname } from 'node:os';
 import { resolve } from 'node:path';
 import { isUrl, RiqError } from '../../base/index.js';
 import {
+  cannotReadInput,
   findInputs,
   isAdmitted,
   isHidden,
@@ -27,23 +28,20 @@ export interface InputFile {
 const FIRST_PIECE_BYTES = 2 ** 16;
 const PIECE_BYTES = 2 ** 23;
 
-const unreadable = (file: string, cause: string): RiqError =>
-  new RiqError('INPUT_UNREADABLE', `Cannot read ${file}: ${cause}.`, { file });
-
 async function objectAt(
   url: string,
   s3: S3Settings,
 ): Promise<{ bucket: Awaited<ReturnType<typeof bucketAt>>; key: string }> {
   const [, name, key] = /^s3:\/\/([^/]+)\/?(.*)$/is.exec(url) ?? [];
-  if (!name) throw unreadable(url, 'with --spark an input is a file, a folder or an s3:// URL');
-  return { bucket: await bucketAt(name, s3, (_, cause) => unreadable(url, cause)), key };
+  if (!name) throw cannotReadInput(url, 'with --spark an input is a file, a folder or an s3:// URL');
+  return { bucket: await bucketAt(name, s3, (_, cause) => cannotReadInput(url, cause)), key };
 }
 
 /** Fails if this machine does not see the file that the driver saw. */
 export async function checkSameFile({ path, size }: InputFile): Promise<void> {
   if (isUrl(path) || (await stat(path).catch(() => undefined))?.size === size) return;
   const advice = 'an input must lie in S3 or on a disk that all machines share, and must not change';
-  throw unreadable(path, `on ${hostname()} it is missing or has another size, and ${advice}`);
+  throw cannotReadInput(path, `on ${hostname()} it is missing or has another size, and ${advice}`);
 }
 
 /** The file from a position on. It is read only as far as it is taken. */
@@ -54,7 +52,7 @@ export async function* bytesFrom({ path, size }: InputFile, start: number, s3: S
     for (let at = start, most = FIRST_PIECE_BYTES; at < size; most = PIECE_BYTES) {
       const length = Math.min(most, size - at);
       const bytes = await bucket.getRange(key, { start: at, length });
-      if (bytes?.length !== length) throw unreadable(path, 'it has been changed or removed');
+      if (bytes?.length !== length) throw cannotReadInput(path, 'it has been changed or removed');
       at += length;
       yield bytes;
     }
@@ -92,7 +90,9 @@ async function findObjects(url: string, { s3, threads, passedOver }: Search): Pr
     bucket.close();
   }
   if (files.length > 0) return files;
-  throw isEmpty ? unreadable(url, 'there is no such object or folder') : passedOver.nothingIn(`The folder ${url}`, url);
+  throw isEmpty
+    ? cannotReadInput(url, 'there is no such object or folder')
+    : passedOver.nothingIn(`The folder ${url}`, url);
 }
 
 export async function findFiles(paths: readonly string[], search: Search): Promise<InputFile[]> {

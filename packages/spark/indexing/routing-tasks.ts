@@ -4,6 +4,7 @@
  */
 import { Partitioner, Spill, type Budget, type Spilled } from '../../indexer/index.js';
 import { KeyTable } from '../../pv-index/index.js';
+import { rangeOf } from '../cluster/range-of.js';
 import type { Task } from '../executor/task.js';
 import { CHUNKS, chunksOf, routesTo, SAMPLE, SKETCHES, spillChunks, WHOLE } from './channels.js';
 import { compareSketches, mergeSketches, Sketch, sketchesIn } from './graph-sketches.js';
@@ -63,13 +64,7 @@ export function routeGraphs({ splitters, large, firstSplits }: Routing & { first
     const [high, low] = [row[Sketch.high], row[Sketch.low]];
     const number = largeGraphs.find(high, low);
     if (number >= 0) return large[number];
-    let range = 0;
-    for (let end = splitters.length; range < end;) {
-      const middle = (range + end) >>> 1;
-      if (compareSketches(splitters[middle], row) <= 0) range = middle + 1;
-      else end = middle;
-    }
-    return [high, low, range, 1];
+    return [high, low, rangeOf<ArrayLike<number>>(row, splitters, compareSketches), 1];
   }
   for (const { split, rows } of task.input.read(WHOLE)) {
     const reading = firstSplits.findLastIndex((first) => first <= split);

@@ -51,10 +51,15 @@ function withoutModifiers(pattern: Pattern, name: string): Pattern {
   );
 }
 
+function estimatedRows(block: PatternOf<'graph'>, run: QueryRun): number {
+  const select = selectOf([...possibleVariables(block)], block, false);
+  return new Plan({ form: 'select', select, prefixes: {} }, { pattern: block }).size(run);
+}
+
 export function divideBlock(block: PatternOf<'graph'>, run: QueryRun, taskQuads: number): Division {
   const { candidates, merged, indexed } = partsOfBlock(block, run);
-  const select = selectOf([...possibleVariables(block)], block, false);
-  const size = (): number => new Plan({ form: 'select', select, prefixes: {} }, { pattern: block }).size(run);
+  let estimate: number | undefined;
+  const size = (): number => (estimate ??= estimatedRows(block, run));
   const divided = (shares: readonly BlockShare[], repeats?: boolean): Division => {
     if (shares.length < 2) {
       return { type: 'divided', relation: [{ pattern: block, tasks: 1, inputs: [], isSmall: size() <= SMALL_ROWS }] };

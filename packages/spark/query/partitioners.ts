@@ -3,6 +3,7 @@ import { mix } from '../../base/index.js';
 import { columnsOf, FIRST_VARIABLE, type Batch } from '../../engine/index.js';
 import { compareValues, valueOf, type Term, type Value } from '../../rdf/index.js';
 import type { Variable } from '../../sparql/index.js';
+import { rangeOf } from '../cluster/range-of.js';
 import type { SortKey } from './fragments.js';
 
 /** The sort keys of a row, and the number of rows that it stands for. */
@@ -80,15 +81,10 @@ export class RangePartitioner {
 
   targets(rows: Batch, splitters: readonly RowSample['terms'][]): Int32Array {
     const [columns, bounds] = [this.keyColumns(rows), splitters.map(valuesOf)];
+    const compare = this.compare.bind(this);
     return new Int32Array(rows.length).map((_, row) => {
       const values = columns.map((ids) => rows.terms.value(ids[row]));
-      let low = 0;
-      for (let high = bounds.length; low < high;) {
-        const middle = (low + high) >>> 1;
-        if (this.compare(bounds[middle], values) <= 0) low = middle + 1;
-        else high = middle;
-      }
-      return low;
+      return rangeOf(values, bounds, compare);
     });
   }
 
