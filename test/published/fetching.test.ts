@@ -1,6 +1,8 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { locationOf } from '../../dist/published/index.js';
+import { FetchThread } from '../../dist/published/read/fetch-thread.js';
 import { flip } from '../safety/stored-format.js';
 import { metric, queryUrl, send, servers } from '../server/serving.js';
 import { PREFIXES, rowsOf, workshop } from '../store/stores.js';
@@ -65,6 +67,18 @@ test('the disk cache keeps to its limit, and to its own files', async () => {
   expect(filesIn(cacheDir).length).toBeGreaterThan(5);
   expect(filesIn(cacheDir).length).toBeLessThanOrEqual(17);
   expect(readdirSync(cacheDir)).toContain('notes.txt');
+});
+
+test('closing gives up a request that is under way, and ignores its late answer', async () => {
+  const location = locationOf(await listen(() => undefined));
+  const thread = new FetchThread({ location, cache: { folder: newPath('cache'), bytes: 0 } });
+  const asked = thread.object('unanswered', 100);
+  const closed = thread.close();
+  await expect(asked).rejects.toMatchObject({ code: 'STORE_CLOSED' });
+  // The thread has yet to end. No server can time its answer to fall here, so the message is made up.
+  expect(thread['worker'].listenerCount('message')).toBe(1);
+  expect(() => thread['worker'].emit('message', { id: 1, found: [] })).not.toThrow();
+  await closed;
 });
 
 test('groups are fetched in parallel', async () => {
