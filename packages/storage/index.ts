@@ -3,7 +3,7 @@ export { backUp } from './maintenance/backup.js';
 export { Catalogue, type Hold } from './catalogue/catalogue.js';
 export { checkSnapshot } from './maintenance/check-snapshot.js';
 export { sortRows } from './counting-sort.js';
-export { isValueFamily, soughtIn, soughtTerm, type Dictionary, type SoughtTerm } from './segment/dictionary.js';
+export { soughtIn, soughtTerm, type Dictionary, type SoughtTerm } from './segment/dictionary.js';
 export { FrontCodedDictionary } from './segment/front-coded-dictionary.js';
 export * from './global/index.js';
 export { filtersThrough, offerFilters, type FilterLink } from './cache/filter-link.js';

@@ -3,9 +3,9 @@
  * order allows it, and otherwise once for each distinct term. Any other is tested for each row.
  */
 import { withRoom } from '../../base/index.js';
-import { Family, keyMargin } from '../../rdf/index.js';
+import { Family, isValueFamily, keyMargin } from '../../rdf/index.js';
 import { compileCondition, expressionVariables, type Expression } from '../../sparql/index.js';
-import { isValueFamily, newColumn, type SubstringAutomaton } from '../../storage/index.js';
+import { newColumn, type SubstringAutomaton } from '../../storage/index.js';
 import type { Context } from '../operators/context.js';
 import type { Step } from '../operators/operator.js';
 import { thresholdFilter } from '../operators/sort/top-k-threshold.js';

@@ -2,9 +2,9 @@
  * Predicates on dictionary-encoded data. A dictionary is sorted by value, so a comparison with a constant, a prefix or
  * a language is a few ranges of ids, and most terms are never decoded.
  */
-import { DAY_MS, Family, keyMargin, orderKey, Tag, textOf, XSD, type Term } from '../../rdf/index.js';
+import { DAY_MS, Family, isValueFamily, keyMargin, orderKey, Tag, textOf, XSD, type Term } from '../../rdf/index.js';
 import { regexLiterals, type Expression } from '../../sparql/index.js';
-import { isValueFamily, soughtTerm, type Dictionary } from '../../storage/index.js';
+import { soughtTerm, type Dictionary } from '../../storage/index.js';
 import { columnsOf, type Batch, type Slot } from '../runtime/batch.js';
 
 const Verdict = { no: 0, yes: 1, ask: 2 } as const;

@@ -3,6 +3,7 @@ import { ByteBuffer, copyText } from '../../base/index.js';
 import { fingerprintBytes } from '../../pv-index/index.js';
 import {
   Family,
+  isValueFamily,
   isPlainTerm,
   type OrderKey,
   valueKey,
@@ -16,7 +17,6 @@ import {
 } from '../../rdf/index.js';
 import {
   GlobalDictionary,
-  isValueFamily,
   lowerBound,
   newColumn,
   soughtIn,

@@ -1,7 +1,7 @@
 export { fetchDocument } from './fetch-document.js';
 export { contextFlaw, JsonLdContexts, MAX_CONTEXT_BYTES } from './jsonld-contexts.js';
 export { lookAlikeOf, otherSyntaxOf } from './other-syntaxes.js';
-export { QuadList, type QuadChunk } from './quad-list.js';
+export { QuadCollector, type QuadChunk } from './quad-collector.js';
 export { readChunks } from './read-chunks.js';
 export { readQuads } from './read-quads.js';
 export { NQuadsScanner, type ScanOptions, type ScanReport } from './scan/nquads-scanner.js';

@@ -1,5 +1,5 @@
 import type { Term } from '../model/term.js';
-import { QuadList, type QuadChunk } from './quad-list.js';
+import { QuadCollector, type QuadChunk } from './quad-collector.js';
 import { readQuads, type ReadOptions } from './read-quads.js';
 
 /** A chunk is also handed on after this much text has been skipped. */
@@ -16,7 +16,7 @@ export async function* readChunks(
   options: ReadOptions,
   graph: Term,
 ): AsyncIterable<QuadChunk> {
-  const list = new QuadList();
+  const list = new QuadCollector();
   let skipped = 0;
   const skip: ReadOptions['skip'] = (fault, text) => {
     skipped += FAULT_LENGTH + text.length;

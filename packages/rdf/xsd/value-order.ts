@@ -72,9 +72,11 @@ export function valueKey(value: Value): OrderKey {
   return { family, key: family !== Family.other && 'number' in value ? value.number + 0 : 0 };
 }
 
+/** Whether a dictionary sorts the family's terms by value before it sorts them by bytes. */
+export const isValueFamily = (family: number): boolean => family >= Family.numeric && family <= Family.boolean;
+
 /** Whether the family's terms are compared by their keys, so that one may equal another as 1 does 1.0. */
-export const comparesByValue = (family: number): boolean =>
-  family > Family.other || (family >= Family.numeric && family <= Family.boolean);
+export const comparesByValue = (family: number): boolean => family > Family.other || isValueFamily(family);
 
 /**
  * The comparison operators agree with the keys for this term and any of its family whose key is further away than

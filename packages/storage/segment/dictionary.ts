@@ -3,13 +3,10 @@
  * range have a range of ids.
  */
 import { ByteBuffer } from '../../base/index.js';
-import { Family, orderKey, Tag, type Term } from '../../rdf/index.js';
+import { Family, isValueFamily, orderKey, Tag, type Term } from '../../rdf/index.js';
 import type { SubstringAutomaton } from './substring-automaton.js';
 
 export const FAMILY_COUNT = Family.other + 1;
-
-/** Whether a family's terms are sorted by value before they are sorted by bytes. */
-export const isValueFamily = (family: number): boolean => family >= Family.numeric && family <= Family.boolean;
 
 /** A term in the form in which dictionaries search for it. */
 export interface SoughtBytes {

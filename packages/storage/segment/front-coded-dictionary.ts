@@ -1,7 +1,7 @@
 /** The dictionary of a segment, or a page of a larger one: front-coded in blocks, and searched by binary search. */
 import { copyText, viewOf, withRoom } from '../../base/index.js';
-import { Family } from '../../rdf/index.js';
-import { Dictionary, isValueFamily, type SoughtBytes } from './dictionary.js';
+import { isValueFamily, Family } from '../../rdf/index.js';
+import { Dictionary, type SoughtBytes } from './dictionary.js';
 import { bytesOf } from './section-codec.js';
 import type { SubstringAutomaton } from './substring-automaton.js';
 

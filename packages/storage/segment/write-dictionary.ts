@@ -1,8 +1,8 @@
 /** Builds a segment's dictionary: sorts the terms by family, value and bytes, and applies front coding. */
 import { ByteBuffer, SLACK, temporaryBytes, temporaryInts } from '../../base/index.js';
-import { Family, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
+import { Family, isValueFamily, isPlainTerm, orderKey, Tag, type TermList } from '../../rdf/index.js';
 import { sortRows } from '../counting-sort.js';
-import { FAMILY_COUNT, familyOfTag, isValueFamily } from './dictionary.js';
+import { FAMILY_COUNT, familyOfTag } from './dictionary.js';
 import { TERMS_PER_BLOCK } from './front-coded-dictionary.js';
 import { commonPrefix, sortByBytes } from './radix-sort.js';
 import type { Column } from './section-codec.js';

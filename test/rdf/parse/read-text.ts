@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { DEFAULT_GRAPH, QuadList, readQuads, type Quad, type Syntax } from '../../../packages/rdf/index.js';
+import { DEFAULT_GRAPH, QuadCollector, readQuads, type Quad, type Syntax } from '../../../packages/rdf/index.js';
 
 /** Reads a whole document, handing it to the reader in chunks of the given size. */
 export async function readText(input: string | Buffer, syntax: Syntax, { base = '', chunkSize = 1 << 16 } = {}) {
@@ -20,7 +20,7 @@ export async function parsedAndScanned(
   { base = undefined as string | undefined, skips = false, windowBytes = undefined as number | undefined } = {},
 ) {
   let byScanner = 0;
-  async function outcome(list?: QuadList) {
+  async function outcome(list?: QuadCollector) {
     const [quads, skipped]: string[][] = [[], []];
     const skip = ({ line, column, reason }, text: string) => skipped.push(`${line}:${column} ${reason} ${text}`);
     const target = list && { list, graph: DEFAULT_GRAPH, windowBytes };
@@ -42,5 +42,5 @@ export async function parsedAndScanned(
     }
     return { quads: quads.sort(), skipped };
   }
-  return { parsed: await outcome(), scanned: await outcome(new QuadList()), byScanner };
+  return { parsed: await outcome(), scanned: await outcome(new QuadCollector()), byScanner };
 }

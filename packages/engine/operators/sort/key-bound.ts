@@ -2,8 +2,8 @@
  * Compares a column with one term in the order of ORDER BY. A dictionary is in that order, and so is each of its
  * languages, so nearly all ids are settled without decoding.
  */
-import { compareValues, Family, lexicalOf, type Value } from '../../../rdf/index.js';
-import { isValueFamily, soughtTerm, type Dictionary, type SoughtTerm } from '../../../storage/index.js';
+import { compareValues, Family, isValueFamily, lexicalOf, type Value } from '../../../rdf/index.js';
+import { soughtTerm, type Dictionary, type SoughtTerm } from '../../../storage/index.js';
 import type { TermSpace } from '../../runtime/term-space.js';
 
 /** A term that others are compared with. */

@@ -6,7 +6,7 @@
 import { isUtf8 } from 'node:buffer';
 import { sameBytes, viewOf } from '../../../base/index.js';
 import type { Quad, Term } from '../../model/term.js';
-import { QuadList, type QuadChunk } from '../quad-list.js';
+import { QuadCollector, type QuadChunk } from '../quad-collector.js';
 import { lineReader } from '../read-quads.js';
 import type { Fault } from '../syntax-fault.js';
 import { encodeToken, findByte } from './nquads-token.js';
@@ -38,7 +38,7 @@ const LF = 0x0a;
 const CR = 0x0d;
 
 export class NQuadsScanner {
-  private readonly list = new QuadList();
+  private readonly list = new QuadCollector();
   private readonly tokens = new TokenTable((start, end) => this.encode(start, end));
   /** The position, length and id of the last token in each place of a quad: neighbouring lines often repeat them. */
   private readonly recent = new Int32Array(12);

@@ -3,14 +3,14 @@ import { isUtf8 } from 'node:buffer';
 import { SLACK } from '../../../base/index.js';
 import { DEFAULT_GRAPH, type Quad, type Term } from '../../model/term.js';
 import { n3Parser } from '../n3-parser.js';
-import type { QuadList } from '../quad-list.js';
+import type { QuadCollector } from '../quad-collector.js';
 import { decodedPiece, HELD_BYTES, wholeLength } from '../source-text.js';
 import type { Reading } from '../text-parser.js';
 import { TurtleScanner, type ReturnableLabels } from './turtle-scanner.js';
 
 /** Where the scanner's quads go. */
 export interface ScanTarget {
-  readonly list: QuadList;
+  readonly list: QuadCollector;
   /** The graph for triples that name none. */
   readonly graph: Term;
   /** Lets small documents take the paths of large ones. */

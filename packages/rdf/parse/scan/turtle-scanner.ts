@@ -6,7 +6,7 @@
 import { viewOf } from '../../../base/index.js';
 import { BlankLabels } from '../../model/names.js';
 import { blank, DEFAULT_GRAPH, iri, RDF, Tag, type Term } from '../../model/term.js';
-import type { QuadList } from '../quad-list.js';
+import type { QuadCollector } from '../quad-collector.js';
 import { byteClass } from './nquads-token.js';
 import { TokenTable } from './token-table.js';
 import { endOfResource, endOfWord, quotesAt, TurtleTokens } from './turtle-token.js';
@@ -81,7 +81,7 @@ export class TurtleScanner {
   private isInBraces = false;
 
   constructor(
-    private readonly list: QuadList,
+    private readonly list: QuadCollector,
     private readonly options: TurtleScanOptions,
   ) {
     this.tokens = new TurtleTokens(list.terms.pool, options.labels.named(''), options.resolve);

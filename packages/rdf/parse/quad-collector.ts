@@ -12,7 +12,7 @@ const FULL_QUADS = 2 ** 13;
 const FULL_BYTES = 2 ** 18;
 
 /** Collects dictionary-encoded quads from scanners and parsers. */
-export class QuadList {
+export class QuadCollector {
   readonly terms = new TermList();
   /** The number of ids. Setting it back drops the latest quads. */
   filled = 0;
