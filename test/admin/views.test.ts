@@ -32,6 +32,7 @@ test('/ leads to the overview, with the totals, the disk, the cache and the char
   await texts(page.locator('.figure .value')).toEqual(['1,697', '58', '25', expect.stringMatching(/KiB$/)]);
   await texts(page.locator('.filters tbody th')).toEqual(['SPO', 'SP?', 'S?O', '?PO', 'S??', '?P?', '??O', 'graph']);
   await texts(card(page, 'Disk').getByRole('listitem')).toContainEqual(expect.stringMatching(/^Dictionaries .*B \d+%/));
+  await texts(card(page, 'Disk').getByRole('listitem')).toContainEqual(expect.stringMatching(/^Text index [1-9].*B /));
   await texts(card(page, 'Cache')).toEqual([expect.stringContaining('of 1 GiB in use')]);
   expect(await page.locator('.chart.quads a').count()).toBe(25);
   await page.locator('.chart.graphs a').first().click();

@@ -37,6 +37,16 @@ test('the parts on disk are those of the groups', async () => {
   expect(Object.values(disk).reduce((a, b) => a + b)).toBe(groups[0].bytes + groups[1].bytes);
 });
 
+test('the text index is a part of its own, and no share of the quads', async () => {
+  const [indexed, plain] = await Promise.all(
+    [true, false].map(
+      async (textIndex) => (await storeOf(':a :b "some words" .', { textIndex })).inspection.layout().disk,
+    ),
+  );
+  expect(indexed.textIndex).toBeGreaterThan(0);
+  expect(plain).toMatchObject({ textIndex: 0, quads: indexed.quads });
+});
+
 test('a graph is found in each group that has a part of it, and a term that names none is not', async () => {
   const store = await twoKinds();
   await store.index(file('more.nq', `<urn:s> <urn:p> <urn:o> <${EX}film7> .`), { groupSize: 1 });

@@ -183,7 +183,7 @@ describe('with and without the index', () => {
     const { disk } = written.inspection.layout();
     await discard(written);
     const [name] = readdirSync(join(folder, 'segments'));
-    flip(join(folder, 'segments', name), disk.dictionaries + disk.directories + disk.quads - 1);
+    flip(join(folder, 'segments', name), disk.dictionaries + disk.directories + disk.quads + disk.textIndex - 1);
     const store = await open(folder);
     await expect(store.search('fox')).rejects.toMatchObject({ code: 'STORE_DAMAGED' });
     expect((await store.check()).faults).toEqual([expect.stringContaining('fails its checksum')]);

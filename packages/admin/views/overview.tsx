@@ -28,7 +28,7 @@ function Totals({ stats: { quads, graphs, groups, filterBytes } }: { stats: Stat
 }
 
 function Disk({ stats, disk }: { stats: Stats; disk: Report.DiskUse }): VNode {
-  const named = disk.quads + disk.dictionaries + disk.filters + disk.directories + disk.globalIndexes;
+  const named = disk.quads + disk.dictionaries + disk.filters + disk.directories + disk.globalIndexes + disk.textIndex;
   const parts = [
     ['Quads, in three orders', disk.quads],
     ['Dictionaries', disk.dictionaries],
@@ -36,6 +36,7 @@ function Disk({ stats, disk }: { stats: Stats; disk: Report.DiskUse }): VNode {
     ['Directories', disk.directories],
     ['Catalogue', Math.max(stats.bytes - named, 0)],
     ['Global indexes', disk.globalIndexes],
+    ['Text index', disk.textIndex],
   ] as const;
   return (
     <Card title="Disk" note={`${bytes(stats.bytes)}, or ${rough(stats.bytes / stats.quads)} bytes a quad.`}>

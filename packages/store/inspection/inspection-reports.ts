@@ -14,6 +14,8 @@ export interface DiskUse {
   /** The three sort orders. */
   readonly quads: number;
   readonly directories: number;
+  /** Without its words in the filters, which count as those. */
+  readonly textIndex: number;
   readonly filters: number;
   /** Their tiers, and the files of removed segments that they still need. */
   readonly globalIndexes: number;

@@ -74,13 +74,14 @@ export class Inspection {
 
   layout(): Report.Layout {
     const { segments, global } = this.backend.snapshot;
-    const bytesIn = (section: number): number => sum(segments.map(({ sections }) => sections[section].length));
-    const [dictionaries, directories] = [Section.dictionary, Section.directory].map(bytesIn);
-    const quads = sum(segments.map(segmentBytes)) - dictionaries - directories;
+    const bytesIn = (section: number): number => sum(segments.map(({ sections }) => sections.at(section)?.length ?? 0));
+    const [dictionaries, directories, textIndex] = [Section.dictionary, Section.directory, Section.text].map(bytesIn);
+    const quads = sum(segments.map(segmentBytes)) - dictionaries - directories - textIndex;
     const filters = sum(segments.map(({ filterBytes }) => filterBytes));
     const files = new Map(global?.indexes.flatMap(({ tiers }) => tiers.map((tier) => [tier.id, tier])));
     const globalIndexes = sum([...files.values(), ...(global?.dropped ?? [])].map(segmentBytes));
-    return { disk: { dictionaries, quads, directories, filters, globalIndexes }, groups: segments.map(summaryOf) };
+    const disk = { dictionaries, quads, directories, textIndex, filters, globalIndexes };
+    return { disk, groups: segments.map(summaryOf) };
   }
 
   filters(): Promise<Report.FilterSurvey> {
