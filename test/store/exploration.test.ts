@@ -84,14 +84,25 @@ test('the lists follow writes, and have empty graphs last', async () => {
   const reader = { languages: [] };
   const listed = ({ total, items }) => [total, ...items.map(({ node, count }) => `${short(node)} ${count}`)];
   const classes = async () => listed(await store.exploration.terms('classes', '', ALL, reader));
-  const graphs = async (contains: string) =>
-    listed(await store.exploration.ask({ topic: 'graph list', contains, range: ALL }, reader));
+  const graphs = async (contains: string) => listed(await store.exploration.graphs(contains, ALL, reader));
   expect(await classes()).toEqual([2, ':Person 2', ':Author 1']);
+  expect(await graphs('')).toEqual([6, ':fans 26', ':g0 10', ':g1 2', ':g2 2', ':g3 2', ':g4 2']);
   await store.update(`${PREFIXES} DROP GRAPH :g0; CLEAR GRAPH :g1; INSERT DATA { GRAPH :g4 { :cy a :Cat } }`);
   expect(await classes()).toEqual([2, ':Cat 1', ':Person 1']);
   expect(await graphs('')).toEqual([5, ':fans 26', ':g4 3', ':g2 2', ':g3 2', ':g1 0']);
   expect(await graphs('ORG/G1')).toEqual([1, ':g1 0']);
   expect(await graphs('") || true || ("')).toEqual([0]);
+});
+
+test('the graphs are ranked once for many pages, which neither overlap nor leave gaps', async () => {
+  const { exploration } = await storeOf(times(2100, (n) => `:g${1000 + n} { :s :p :o }`).join(' '));
+  const ask = vi.spyOn(exploration, 'ask');
+  for (const offset of [0, 90, 990, 1080, 1980, 2070]) {
+    const { total, items } = await exploration.graphs('', { offset, limit: 90 }, { languages: [] });
+    const expected = times(Math.min(90, 2100 - offset), (n) => `:g${1000 + offset + n}`);
+    expect([total, items.map(({ node }) => short(node))]).toEqual([2100, expected]);
+  }
+  expect(ask.mock.calls.filter(([{ topic }]) => topic === 'graph ranking')).toHaveLength(3);
 });
 
 test('a long literal is cut between characters, and says so', async () => {

@@ -47,9 +47,7 @@ export function addExploreRoutes(app: FastifyInstance, context: ServerContext): 
   for (const kind of KINDS) {
     add(kind, (request, reader) => exploration.terms(kind, containsIn(request), rangeOf(request), reader));
   }
-  add('graphs', (request, reader) =>
-    exploration.ask({ topic: 'graph list', contains: containsIn(request), range: rangeOf(request) }, reader),
-  );
+  add('graphs', (request, reader) => exploration.graphs(containsIn(request), rangeOf(request), reader));
   add('resource', (request, reader) => exploration.ask({ topic: 'resource', resource: resourceIn(request) }, reader));
   add('properties', (request, reader) => {
     const end = choice(request, 'end', ['subject', 'object']);

@@ -51,6 +51,14 @@ export interface GraphList extends Page<CountedNode> {
   readonly defaultGraphTriples: number;
 }
 
+/** A stretch of the named graphs whose names contain some text, the largest first. */
+export interface GraphRanking {
+  /** Of all such graphs, also outside the stretch. */
+  readonly total: number;
+  readonly ranking: Ranking;
+  readonly defaultGraphTriples: number;
+}
+
 export interface Excerpt {
   readonly parts: readonly { readonly text: string; readonly isMatch: boolean }[];
   readonly isCutBefore: boolean;

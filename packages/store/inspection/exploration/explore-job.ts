@@ -4,8 +4,8 @@ import { DEFAULT_GRAPH, type Term } from '../../../rdf/index.js';
 import { partsOfGraph } from '../group-contents.js';
 import type { Page, Range } from '../inspection-reports.js';
 import { takeCensus } from './census.js';
-import type { Census, GraphList, HitList, Node, Property, Resource, Triple } from './exploration-reports.js';
-import { graphList } from './graph-list.js';
+import type { Census, GraphRanking, HitList, Node, Property, Resource, Triple } from './exploration-reports.js';
+import { rankGraphs } from './graph-ranking.js';
 import { labelled } from './labels.js';
 import { searchHitList } from './search-hits.js';
 import { triplePattern, type Selects, type Steps } from './selects.js';
@@ -17,7 +17,7 @@ export type ExploreQuestion =
   | { readonly topic: 'resource'; readonly resource: Term }
   | { readonly topic: 'search'; readonly words: string; readonly range: Range }
   | { readonly topic: 'triples'; readonly pattern: QuadPattern; readonly range: Range }
-  | { readonly topic: 'graph list'; readonly contains: string; readonly range: Range }
+  | { readonly topic: 'graph ranking'; readonly contains: string; readonly range: Range }
   | { readonly topic: 'properties'; readonly resource: Term; readonly end: End; readonly range: Range };
 
 /** The languages are those in which the reader wants labels, the best first. */
@@ -29,7 +29,7 @@ export interface ExploreResults {
   resource: Resource;
   search: HitList;
   triples: Page<Triple>;
-  'graph list': GraphList;
+  'graph ranking': GraphRanking;
   properties: Page<Property>;
 }
 
@@ -57,8 +57,8 @@ export function* explore(
       return yield* searchHitList(selects, request.words, request.range, languages);
     case 'triples':
       return yield* triplesMatching(selects, request.pattern, request.range, languages);
-    case 'graph list':
-      return yield* graphList(selects, run.snapshot, request.contains, request.range, languages);
+    case 'graph ranking':
+      return yield* rankGraphs(selects, run.snapshot, request.contains, request.range);
     case 'properties':
       return yield* propertiesOf(selects, { [request.end]: request.resource }, request.range, languages);
   }
