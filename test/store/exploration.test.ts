@@ -168,7 +168,7 @@ describe('the census of a large store', () => {
       await vi.advanceTimersByTimeAsync(milliseconds);
       return Promise.race([asked, Promise.resolve('still waiting')]);
     };
-    return { cache, take, after, write: () => (store.snapshot = at(store.snapshot.commit + 1)) };
+    return { cache, take, after, write: (commit = store.snapshot.commit + 1) => (store.snapshot = at(commit)) };
   }
 
   test('holds up only those who need it, and is taken once', async () => {
@@ -185,6 +185,15 @@ describe('the census of a large store', () => {
     write();
     expect([await after(30_000), take.mock.calls.length]).toEqual([{ triples: 1, isOutdated: true }, 1]);
     expect(await after(3000)).toEqual({ triples: 1, isOutdated: true });
+    expect(await after(0)).toEqual({ triples: 2, isOutdated: false });
+  });
+
+  test('follows a store that is replaced by one with fewer commits', async () => {
+    const { after, write } = largeStore();
+    write(7);
+    await after(60_000);
+    write(2);
+    expect(await after(3000)).toEqual({ triples: 7, isOutdated: true });
     expect(await after(0)).toEqual({ triples: 2, isOutdated: false });
   });
 

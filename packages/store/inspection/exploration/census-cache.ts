@@ -30,7 +30,8 @@ function unlessAborted(census: Promise<Census>, signal: AbortSignal | undefined)
 
 export class CensusCache {
   private attempt: Attempt | undefined;
-  private last: { readonly snapshot: Snapshot; readonly census: Census } | undefined;
+  private attempts = 0;
+  private last: { readonly number: number; readonly snapshot: Snapshot; readonly census: Census } | undefined;
 
   constructor(
     private readonly store: { readonly snapshot: Snapshot },
@@ -45,7 +46,8 @@ export class CensusCache {
     const isWanted = attempt?.snapshot !== snapshot || attempt.hasFailed;
     if (!attempt || (isWanted && (!isLarge || performance.now() >= attempt.restsUntil))) attempt = this.start();
     await (isLarge ? attempt.awaited : attempt.census.catch(() => undefined));
-    return this.last && { ...this.last.census, isOutdated: this.last.snapshot.commit < snapshot.commit };
+    const { last } = this;
+    return last && { ...last.census, isOutdated: last.snapshot !== snapshot && last.snapshot !== this.store.snapshot };
   }
 
   /** Like `atHand`, but waits for the first census, and throws its failure. An abort ends the wait, and not the census. */
@@ -55,11 +57,13 @@ export class CensusCache {
 
   private start(): Attempt {
     const { snapshot } = this.store;
+    // Commits do not tell which is later: a published store may be replaced by one that has had fewer.
+    const number = ++this.attempts;
     const startedAt = performance.now();
     const census = this.take();
     const ended = census.then(
       (result) => {
-        if (!this.last || this.last.snapshot.commit <= snapshot.commit) this.last = { snapshot, census: result };
+        if (!this.last || this.last.number < number) this.last = { number, snapshot, census: result };
       },
       () => void (attempt.hasFailed = true),
     );
