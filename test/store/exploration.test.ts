@@ -128,6 +128,7 @@ describe('a search', () => {
     (isCutAfter ? '…' : '');
   const store = storeOf(`
     :a :text "Größe: cafe\u0301 au lait, café noir", "東京都と京都", "${'x '.repeat(500)}needle${' y'.repeat(500)}" .
+    :b :text "${'before '.repeat(50)}pin${' afterwards'.repeat(50)}", "${'東'.repeat(100)}西${'東'.repeat(300)}" .
     ${times(1001, (n) => `:s${n} :text "common" .`).join(' ')}`);
 
   test.each([
@@ -137,6 +138,8 @@ describe('a search', () => {
     ['noir -"lait au"', 'Größe: cafe\u0301 au lait, café [noir]'],
     ['京都', '東[京都]と[京都]'],
     ['needle', `…${'x '.repeat(40)}[needle]${' y'.repeat(107)}…`],
+    ['pin', `…${'before '.repeat(11)}[pin]${' afterwards'.repeat(19)}…`],
+    ['西', `…${'東'.repeat(80)}[西]${'東'.repeat(219)}…`],
   ])('for %s marks what it found', async (words, expected) => {
     expect((await hitsOf(store, words)).items.map(marked)).toEqual([expected]);
   });

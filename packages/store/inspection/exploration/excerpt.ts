@@ -5,6 +5,8 @@ import type { Excerpt } from './exploration-reports.js';
 /** In characters. */
 const LENGTH = 300;
 const LEAD = 80;
+/** How much an excerpt gives up at each end so as not to cut a word. Being less than `LEAD`, it spares the first match. */
+const MAX_SHIFT = 20;
 /** A literal whose first match lies further on is shown from its start. */
 const MAX_SCANNED_LENGTH = 100_000;
 
@@ -38,6 +40,15 @@ function foldedMatches(text: string, search: Search): Span[] {
   return spans;
 }
 
+/** Moves a cut in the direction of `step` to white space, if there is some nearby. */
+function cutNear(cut: number, step: 1 | -1, characters: readonly string[]): number {
+  if (cut === 0 || cut === characters.length) return cut;
+  for (let at = cut; Math.abs(at - cut) <= MAX_SHIFT; at += step) {
+    if (/\s/.test(characters[step === 1 ? at - 1 : at])) return at;
+  }
+  return cut;
+}
+
 export function excerptOf(whole: string, search: Search): Excerpt {
   const text = whole.slice(0, MAX_SCANNED_LENGTH);
   const spans = foldedMatches(text, search);
@@ -53,8 +64,9 @@ export function excerptOf(whole: string, search: Search): Excerpt {
     marks.push(width === 0 ? (marks.at(-1) ?? false) : next < spans.length && offset + width > spans[next][0]);
     offset += width;
   }
-  const start = Math.max(Math.min(marks.indexOf(true) - LEAD, characters.length - LENGTH), 0);
-  const end = Math.min(start + LENGTH, characters.length);
+  const earliest = Math.max(Math.min(marks.indexOf(true) - LEAD, characters.length - LENGTH), 0);
+  const start = cutNear(earliest, 1, characters);
+  const end = cutNear(Math.min(earliest + LENGTH, characters.length), -1, characters);
   const parts: { text: string; isMatch: boolean }[] = [];
   for (let at = start; at < end; at++) {
     const isMatch = marks[at] ?? false;
