@@ -38,6 +38,12 @@ export const groupLink = (id: number): string => `#/groups/${id}`;
 /** The page of an IRI, of a blank node as in `_:b1`, or of the graph `default`. */
 export const resourceLink = (resource: string): string => `#/explore?${new URLSearchParams({ resource }).toString()}`;
 
+/** The page of a term in N-Triples, or of the default graph for the empty string. A literal has none. */
+export function termLink(term: string): string | undefined {
+  if (term.startsWith('"')) return undefined;
+  return resourceLink(term.startsWith('<') ? term.slice(1, -1) : term || 'default');
+}
+
 export const searchLink = (words: string): string => `#/explore?${new URLSearchParams({ words }).toString()}`;
 
 /** Opens the text in the editor, and does not run it. */

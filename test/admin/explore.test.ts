@@ -39,6 +39,10 @@ test('classes, predicates and graphs are listed with their counts, filtered and 
   await page.getByLabel('Filter the classes').fill(MARKUP);
   await texts(card(page, 'Classes').locator('.empty')).toEqual([`None has “${MARKUP}” in its IRI.`]);
 
+  await page.getByRole('link', { name: 'Explore' }).click();
+  await listed(page, 'Predicates').toContain('rdf:type 26');
+  await expect.poll(() => page.getByLabel('Filter the predicates').inputValue()).toBe('');
+
   await listed(page, 'Graphs').toContain(`${EX}people 6`);
   await card(page, 'Graphs').getByRole('button', { name: 'Last' }).click();
   await page.getByRole('link', { name: 'page33' }).click();
@@ -72,7 +76,7 @@ test('a resource has its triples in both directions, with labels and graphs', as
   await texts(card(page, 'As a predicate').locator('.note')).toEqual(['It is the predicate of 1 triple.']);
 });
 
-test('a triple leads to a query for all its graphs, and an IRI in a result leads back', async ({ visit }) => {
+test('a triple leads to a query for all its graphs, and a resource in a result leads back', async ({ visit }) => {
   const page = await visit(explore({ resource: `${EX}ada` }));
   await page.getByRole('link', { name: 'and 22 more' }).click();
   await button(page, 'Run').click();
@@ -81,6 +85,15 @@ test('a triple leads to a query for all its graphs, and an IRI in a result leads
   await texts(card(page, 'As a graph').locator('.note')).toEqual(['It holds 6 triples.']);
   await page.goBack();
   await texts(page.locator('.results:visible tbody td')).toHaveLength(25);
+
+  for (const form of ['SELECT ?pet', 'CONSTRUCT { <urn:s> <urn:p> ?pet }']) {
+    const text = `${form} { GRAPH ?g { ?keeper <${EX}zoo#keeps> ?pet } }`;
+    await page.goto(`${origin}/admin#/query?${new URLSearchParams({ text })}`);
+    await page.waitForURL(/#\/query$/);
+    await button(page, 'Run').click();
+    await page.getByRole('link', { name: '_:' }).click();
+    await statements(page, 'Outgoing').toEqual([`4xsd:integer ${EX}people`]);
+  }
 });
 
 test('markup and script IRIs stay text, and a narrow window holds them', async ({ visit }) => {
@@ -92,6 +105,18 @@ test('markup and script IRIs stay text, and a narrow window holds them', async (
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   await card(page, 'Outgoing').getByRole('link', { name: 'onmouseover' }).click();
   await heading(page).toEqual([QUOTED_IRI]);
+  const lines = await page.locator('.resource-heading p.term').evaluate((name) => {
+    const characters = [...name.childNodes].flatMap((node) =>
+      [...node.textContent!].map((character, at) => {
+        const range = new Range();
+        range.setStart(node, at);
+        range.setEnd(node, at + 1);
+        return { character, top: range.getBoundingClientRect().top };
+      }),
+    );
+    return characters.map(({ character, top }, at) => (top > characters[at - 1]?.top ? `\n${character}` : character));
+  });
+  expect(lines.join('')).toMatch(/^.*[/.?&=]\n.*$/);
   expect(await page.getByRole('link', { name: 'Open on the web' }).getAttribute('href')).toBe(QUOTED_IRI);
 });
 
@@ -106,11 +131,14 @@ test('an unknown or malformed resource says so', async ({ visit }) => {
 });
 
 test('a search ranks its hits, marks their words, and leads to their resources', async ({ visit }) => {
-  const page = await visit(explore(), { viewport: { width: 360, height: 700 } });
+  const page = await visit(explore(), { viewport: { width: 360, height: 300 } });
   const search = async (words: string) => {
     await page.getByRole('searchbox', { name: 'Search' }).fill(words);
     await page.keyboard.press('Enter');
   };
+  await card(page, 'Graphs').getByRole('button', { name: 'Next' }).click();
+  await texts(card(page, 'Graphs').getByRole('status')).toEqual(['16–26 of 26']);
+  expect((await card(page, 'Graphs').getByRole('listitem').first().boundingBox())!.y).toBeGreaterThan(-1);
   await search('LOVELÀCE');
   await texts(page.locator('.hits .value')).toEqual(['Ada Lovelace@en', 'Ada, comtesse de Lovelace@fr']);
   await texts(page.locator('mark')).toEqual(['Lovelace', 'Lovelace']);
@@ -120,6 +148,7 @@ test('a search ranks its hits, marks their words, and leads to their resources',
   await heading(page).toEqual(['Ada Lovelace']);
   await search('foaf:Person');
   await heading(page).toEqual(['Human being']);
+  await expect.poll(() => page.getByRole('searchbox', { name: 'Search' }).inputValue()).toBe('');
 
   await search('"<img src=x"');
   await texts(page.locator('.hits .value')).toEqual([MARKUP]);

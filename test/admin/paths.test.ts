@@ -24,6 +24,8 @@ test('a connection is found with the keyboard alone, and drawn with its graphs',
   ]);
   expect(await page.locator('.drawing .node text').allTextContents()).toEqual(['oslo', 'hamar', 'dombas', 'lom']);
   expect(await page.locator('.drawing .graph').allTextContents()).toEqual(['rail', 'rail', 'bus']);
+  await page.locator('.drawing .node', { hasText: 'hamar' }).click();
+  await texts(page.locator('.resource-heading h1')).toEqual(['urn:x:hamar']);
 });
 
 test('paths share their beginnings, text stays text, and limits and errors are told', async ({ visit }) => {
@@ -41,6 +43,7 @@ test('paths share their beginnings, text stays text, and limits and errors are t
   await find('<urn:x:lom> :/<urn:x:name>');
   await texts(page.locator('.hops td:nth-child(4)')).toEqual([`"${MARKUP}"`]);
   expect(await page.locator('main script, main img').count()).toBe(0);
+  expect(await page.locator('.drawing .node a').allTextContents()).toEqual(['lom']);
 
   await page.getByLabel('Most hops').fill('1');
   await find('<urn:x:oslo> :/*(+)');

@@ -84,6 +84,7 @@ describe('groups', () => {
   test('markup and script IRIs in a group stay text', async ({ visit }) => {
     const page = await visit(`${origin}/admin#/groups?sort=quads&graph=${encodeURIComponent(SCRIPT_IRI)}`);
     await texts(page.locator('.groups tbody tr:first-child .classes .chip')).toEqual(['alert(3)', `"${MARKUP}"`]);
+    await texts(page.locator('.groups tbody tr:first-child .classes [href^="#/explore"]')).toEqual(['alert(3)']);
     await page.locator('.answer a').click();
     await texts(card(page, 'Classes').locator('.term')).toEqual([SCRIPT_IRI, `"${MARKUP}"`]);
     await texts(card(page, 'Graphs').locator('.term')).toEqual([SCRIPT_IRI]);

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { count } from '../figures.js';
 import { prefixedName, usePrefixes } from '../prefixes.js';
 import type { Remote } from '../requests.js';
-import { resourceLink } from '../route.js';
+import { termLink } from '../route.js';
 
 interface Parent {
   readonly children?: ComponentChildren;
@@ -88,9 +88,15 @@ interface Paging {
 export function Pager({ page, size, total, turnTo }: Paging): VNode | null {
   const last = Math.max(Math.ceil(total / size), 1);
   if (last === 1 && page === 1) return null;
+  function turn(target: number, pager: Element): void {
+    // The pager stands below its list, whose new page is read from the top.
+    const list = pager.parentElement!;
+    if (list.getBoundingClientRect().top < 0) list.scrollIntoView();
+    turnTo(target);
+  }
   // Not `disabled`, which would take the keyboard's focus away on the last page.
   const button = (label: string, target: number, isOff: boolean): VNode => (
-    <button aria-disabled={isOff} onClick={() => isOff || turnTo(target)}>
+    <button aria-disabled={isOff} onClick={({ currentTarget }) => isOff || turn(target, currentTarget.parentElement!)}>
       {label}
     </button>
   );
@@ -114,6 +120,15 @@ export function splitTerm(term: string): readonly [namespace: string, name: stri
   return [iri.slice(0, at), iri.slice(at)];
 }
 
+/** Beyond this, an IRI is data rather than a name, and an element for each part would slow the page. */
+const MAX_BREAKABLE_LENGTH = 1000;
+
+/** Lets a line break after an IRI's delimiters, rather than in a word. Copied text has no trace of that. */
+export function Breakable({ text }: { text: string }): VNode {
+  const parts = text.length > MAX_BREAKABLE_LENGTH ? [text] : text.split(/(?<=[/#.:?&=_])(?![/#.:?&=_>])/);
+  return <>{parts.map((part, at) => [at > 0 && <wbr />, part])}</>;
+}
+
 export function IriText({ iri }: { iri: string }): VNode {
   const short = prefixedName(iri, usePrefixes());
   // A prefix alone would hide that the IRI is a namespace's own, as a vocabulary's graph often has.
@@ -121,16 +136,22 @@ export function IriText({ iri }: { iri: string }): VNode {
   const [namespace, name] = isShort ? short.split(/(?<=^[^:]*:)/) : splitTerm(`<${iri}>`);
   return (
     <span class="term" title={isShort ? iri : undefined}>
-      <span class="muted">{namespace}</span>
+      <span class="muted">
+        <Breakable text={namespace} />
+      </span>
       {!isShort && <wbr />}
-      {name}
+      <Breakable text={name} />
     </span>
   );
 }
 
 /** A term in N-Triples, or nothing for the default graph. All but a literal lead to their pages in Explore. */
 export function Term({ term }: { term: string }): VNode {
-  const iri = term.startsWith('<') ? term.slice(1, -1) : undefined;
-  const text = iri === undefined ? <span class="term">{splitTerm(term)[1]}</span> : <IriText iri={iri} />;
-  return term.startsWith('"') ? text : <a href={resourceLink(iri ?? (term || 'default'))}>{text}</a>;
+  const text = term.startsWith('<') ? (
+    <IriText iri={term.slice(1, -1)} />
+  ) : (
+    <span class="term">{splitTerm(term)[1]}</span>
+  );
+  const href = termLink(term);
+  return href ? <a href={href}>{text}</a> : text;
 }

@@ -1,4 +1,5 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
+import { termLink } from '../route.js';
 import { Empty, splitTerm, Table, Term } from './elements.js';
 
 export interface JsonTerm {
@@ -89,6 +90,18 @@ function layOut(paths: readonly JsonPath[], marked: JsonPath): Box[] {
 const leftOf = ({ column }: Box): number => MARGIN + column * COLUMN;
 const middleOf = ({ line }: Box): number => MARGIN + line * LINE + BOX.height / 2 + 4;
 
+/** The keyboard passes these links by, since the table of hops has them too. */
+function Linked({ term, children }: { term: JsonTerm; children: ComponentChildren }): VNode {
+  const href = termLink(textOf(term));
+  return href ? (
+    <a href={href} tabindex={-1}>
+      {children}
+    </a>
+  ) : (
+    <>{children}</>
+  );
+}
+
 function Arrow({ box }: { box: Box }): VNode | null {
   if (!box.arrival) return null;
   const { hop, parent } = box.arrival;
@@ -101,12 +114,18 @@ function Arrow({ box }: { box: Box }): VNode | null {
       <title>{`${textOf(hop.predicate)} ${hop.direction}, in ${graph}`}</title>
       <path d={`M${start} ${middleOf(parent)}H${bend}V${y}H${end}`} />
       <path class="head" d={head} />
-      <text x={(bend + end) / 2} y={y - 7}>
-        {labelOf(hop.predicate)}
-      </text>
-      <text class="graph" x={(bend + end) / 2} y={y + 15}>
-        {hop.graph && labelOf(hop.graph)}
-      </text>
+      <Linked term={hop.predicate}>
+        <text x={(bend + end) / 2} y={y - 7}>
+          {labelOf(hop.predicate)}
+        </text>
+      </Linked>
+      {hop.graph && (
+        <Linked term={hop.graph}>
+          <text class="graph" x={(bend + end) / 2} y={y + 15}>
+            {labelOf(hop.graph)}
+          </text>
+        </Linked>
+      )}
     </g>
   );
 }
@@ -131,15 +150,17 @@ export function PathDrawing({ paths, marked }: { paths: readonly JsonPath[]; mar
         {boxes.map((box) => (
           <g class={box.isMarked ? 'node marked' : 'node'}>
             <title>{textOf(box.term)}</title>
-            <rect
-              x={leftOf(box)}
-              y={middleOf(box) - BOX.height / 2}
-              {...BOX}
-              rx={box.term.type === 'literal' ? 3 : BOX.height / 2}
-            />
-            <text x={leftOf(box) + BOX.width / 2} y={middleOf(box) + 4}>
-              {labelOf(box.term)}
-            </text>
+            <Linked term={box.term}>
+              <rect
+                x={leftOf(box)}
+                y={middleOf(box) - BOX.height / 2}
+                {...BOX}
+                rx={box.term.type === 'literal' ? 3 : BOX.height / 2}
+              />
+              <text x={leftOf(box) + BOX.width / 2} y={middleOf(box) + 4}>
+                {labelOf(box.term)}
+              </text>
+            </Linked>
           </g>
         ))}
       </svg>

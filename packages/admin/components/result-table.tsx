@@ -5,18 +5,18 @@ import { count, counted } from '../figures.js';
 import type { UpdateCounts } from '../index.js';
 import { usePrefixes, type PrefixList } from '../prefixes.js';
 import { resourceLink } from '../route.js';
-import { Empty, Pager, Table } from './elements.js';
+import { Breakable, Empty, Pager, Table } from './elements.js';
 import { LiteralNote, shortIri } from './node-view.js';
 
 const PAGE_SIZE = 50;
 
 function Value({ term, prefixes }: { term: Parser.BindingValue; prefixes: PrefixList }): VNode {
   const { type, value } = term;
-  if (type === 'bnode') return <span class="muted">_:{value}</span>;
+  if (type === 'bnode') return <a href={resourceLink(`_:${value}`)}>_:{value}</a>;
   if (type === 'uri') {
     return (
       <a href={resourceLink(value)} title={value}>
-        {shortIri(value, prefixes)}
+        <Breakable text={shortIri(value, prefixes)} />
       </a>
     );
   }
@@ -64,9 +64,20 @@ function Rows({ results, declared }: { results: Parser.SparqlResults; declared: 
   );
 }
 
+/** YASGUI's parser of graphs puts a prefix such as `b0_` before the store's label of each blank node. */
+function triplesIn(response: Parser): Parser.Binding[] {
+  const asStored = (term: Parser.BindingValue): Parser.BindingValue =>
+    term.type === 'bnode' ? { ...term, value: term.value.replace(/^b\d+_/, '') } : term;
+  return (response.getBindings() ?? []).map(({ subject, predicate, object }) => ({
+    subject: asStored(subject),
+    predicate,
+    object: asStored(object),
+  }));
+}
+
 /**
  * Takes the place of YASGUI's table, which puts IRIs into HTML unescaped and cleans up afterwards, expands `{{name}}`
- * in literals, and needs inline styles. Here every term stays the text that it is, and an IRI leads to its page in Explore.
+ * in literals, and needs inline styles. Here every term stays the text that it is, and a resource leads to its page in Explore.
  */
 export class ResultTable implements Plugin<never> {
   readonly label = 'Table';
@@ -88,7 +99,7 @@ export class ResultTable implements Plugin<never> {
     const results =
       response.getContentType()?.includes('json') === true
         ? (JSON.parse(response.getOriginalResponseAsString()) as Parser.SparqlResults | UpdateCounts)
-        : { head: { vars: ['subject', 'predicate', 'object'] }, results: { bindings: response.getBindings() ?? [] } };
+        : { head: { vars: ['subject', 'predicate', 'object'] }, results: { bindings: triplesIn(response) } };
     const parent = this.yasr.resultsEl.appendChild(document.createElement('div'));
     if ('inserted' in results) {
       const { inserted, deleted } = results;

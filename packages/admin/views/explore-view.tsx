@@ -19,7 +19,7 @@ export function ExploreView({ parameters }: { parameters: URLSearchParams }): VN
   return (
     <>
       {!resource && <h1 class="unseen">Explore</h1>}
-      <SearchBox words={words} />
+      <SearchBox words={words} resource={resource} />
       {resource ? (
         <ResourcePage key={resource} resource={resource} parameters={parameters} />
       ) : words ? (

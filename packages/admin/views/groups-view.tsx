@@ -3,7 +3,7 @@ import type { Report } from '../../store/index.js';
 import { Card, EmptyStore, Loaded, Pager, splitTerm, Table } from '../components/elements.js';
 import { bytes, count, counted } from '../figures.js';
 import { useRemote } from '../requests.js';
-import { changeParameters, groupLink, pageIn } from '../route.js';
+import { changeParameters, groupLink, pageIn, termLink } from '../route.js';
 
 const PAGE_SIZE = 20;
 const NAMES_SHOWN = 4;
@@ -48,13 +48,14 @@ function GraphFinder({ name }: { name: string }): VNode {
   );
 }
 
+/** The keyboard passes these links by, since the group's page has them too. */
 function Names({ of: { items, total } }: { of: Report.Page<Report.Counted> }): VNode {
   return (
     <div class="names">
       {items.slice(0, NAMES_SHOWN).map(({ term }) => (
-        <span class="chip" title={term}>
+        <a class="chip" href={termLink(term)} tabIndex={-1} title={term}>
           {splitTerm(term)[1]}
-        </span>
+        </a>
       ))}
       {total > NAMES_SHOWN && <span class="muted">+{count(total - NAMES_SHOWN)}</span>}
     </div>

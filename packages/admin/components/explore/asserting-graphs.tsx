@@ -23,7 +23,9 @@ export function AssertingGraphs({ of: { subject, predicate, object, graphs } }: 
           <NodeView node={graph} isBrief />
         </li>
       ))}
-      {graphs.total > graphs.items.length && <li>{query ? <a href={queryLink(query)}>{more}</a> : more}</li>}
+      {graphs.total > graphs.items.length && (
+        <li class="more">{query ? <a href={queryLink(query)}>{more}</a> : more}</li>
+      )}
     </ul>
   );
 }

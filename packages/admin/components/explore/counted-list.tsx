@@ -22,20 +22,28 @@ type List = Partial<Explored.TermList & Explored.GraphList> & Pick<Explored.Term
 
 function FilterBox({ kind, text }: { kind: Kind; text: string }): VNode {
   const timer = useRef<number | undefined>(undefined);
+  const input = useRef<HTMLInputElement>(null);
   useEffect(() => () => clearTimeout(timer.current), []);
+  // Back and links change the address too. What is being typed is ahead of it, and stays.
+  useEffect(() => {
+    if (timer.current === undefined && input.current!.value.trim() !== text) input.current!.value = text;
+  }, [text]);
   function onInput({ currentTarget }: Event): void {
     const changes = { [kind]: (currentTarget as HTMLInputElement).value.trim(), [`${kind}-page`]: '1' };
     clearTimeout(timer.current);
-    timer.current = window.setTimeout(() => changeParameters(changes, 'replace'), TYPING_PAUSE_MS);
+    timer.current = window.setTimeout(() => {
+      timer.current = undefined;
+      changeParameters(changes, 'replace');
+    }, TYPING_PAUSE_MS);
   }
   return (
     <div class="field">
       <input
+        ref={input}
         type="search"
         aria-label={`Filter the ${kind}`}
         placeholder="Filter by a part of the IRI"
         spellcheck={false}
-        defaultValue={text}
         onInput={onInput}
       />
     </div>

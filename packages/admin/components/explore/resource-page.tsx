@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Explored } from '../../../store/index.js';
 import { useRemote } from '../../requests.js';
 import { queryLink } from '../../route.js';
-import { Loaded } from '../elements.js';
+import { Breakable, Loaded } from '../elements.js';
 import { nameOf, NodeName } from '../node-view.js';
 import { inSparql } from './asserting-graphs.js';
 import { explorePath } from './paging.js';
@@ -16,7 +16,11 @@ function Heading({ of: { node, isGraph } }: { of: Explored.Resource }): VNode {
   return (
     <div class="resource-heading">
       <h1>{node.label ? <span class="literal">{node.label}</span> : <NodeName node={node} />}</h1>
-      {node.type !== 'default' && <p class="term">{nameOf(node)}</p>}
+      {node.type !== 'default' && (
+        <p class="term">
+          <Breakable text={nameOf(node)} />
+        </p>
+      )}
       <p class="links">
         {name && <a href={queryLink(`DESCRIBE ${name}`)}>Describe in the editor</a>}
         {name && isGraph && <a href={queryLink(graphQuery(name))}>Query this graph</a>}

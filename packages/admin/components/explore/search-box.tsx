@@ -13,9 +13,10 @@ function linkFor(text: string, prefixes: PrefixList): string {
   return resource ? resourceLink(resource) : searchLink(text);
 }
 
-export function SearchBox({ words }: { words: string }): VNode {
+/** It shows the words of the search, and is emptied on the way to a resource. */
+export function SearchBox({ words, resource }: { words: string; resource: string | null }): VNode {
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => void (input.current!.value = words), [words]);
+  useEffect(() => void (input.current!.value = words), [words, resource]);
   function submit(event: SubmitEvent): void {
     event.preventDefault();
     const text = input.current!.value.trim();
