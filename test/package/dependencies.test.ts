@@ -16,3 +16,10 @@ test('a library whose insides riq depends on has an exact version, since users i
   expect(entered).toContain('bloom-filters');
   expect([...PATCHED, ...entered].filter((name) => !/^\d+\.\d+\.\d+$/.test(dependencies[name]))).toEqual([]);
 });
+
+// riq does not import it. An override would not reach the projects that depend on riq.
+test("Fastify's light-my-request is held at a version that installs on Node 20", () => {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  expect(dependencies['light-my-request']).toBe('~6.6.0');
+  expect(Object.keys(packages).filter((path) => path.endsWith('/light-my-request'))).toHaveLength(1);
+});
