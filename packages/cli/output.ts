@@ -46,10 +46,12 @@ export function warn(warnings: readonly string[]): void {
   for (const warning of warnings) say(`riq: warning: ${printable(warning)}\n`);
 }
 
+const ignore = (): void => undefined;
+
 /** Writes to standard output, and waits until the system has taken it. */
 export function print(output: string | Uint8Array): Promise<void> {
   // The callback gets every error. The event that repeats it would end the process.
-  if (process.stdout.listenerCount('error') === 0) process.stdout.on('error', () => undefined);
+  if (process.stdout.listenerCount('error', ignore) === 0) process.stdout.on('error', ignore);
   return new Promise((resolve, reject) => {
     process.stdout.write(output, (error?: NodeJS.ErrnoException | null) => {
       if (!error) resolve();

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { locationOf } from '../../dist/published/index.js';
 import { FetchThread } from '../../dist/published/read/fetch-thread.js';
+import { RIQ, start } from '../processes.js';
 import { flip } from '../safety/stored-format.js';
 import { metric, queryUrl, send, servers } from '../server/serving.js';
 import { PREFIXES, rowsOf, workshop } from '../store/stores.js';
@@ -45,6 +46,13 @@ test('only what the filters keep is fetched, and explain says how much', async (
   expect(analysis).toMatchObject({ rows: 1, fetched: { bytes: bytesOf(pruned), requests: pruned.length } });
   expect(await rowsOf(reader, LOOK_UP, { filter: false })).toEqual([':s13_7']);
   expect(fetched().length).toBeGreaterThan(4 * pruned.length);
+});
+
+test('a command ends quietly when the reader of its output has had enough', async () => {
+  const { url, cacheDir } = await site();
+  const { child, finished } = start(process.execPath, [RIQ, 'export', '--store', url, '--cache-dir', cacheDir]);
+  child.stdout.once('data', () => child.stdout.destroy());
+  expect(await finished).toMatchObject({ status: 0, stderr: '' });
 });
 
 test('a second process finds all in the disk cache, and fetches again what is damaged there', async () => {
