@@ -3,6 +3,7 @@ import { Command, Option } from 'commander';
 import type { GraphFormat, RowFormat } from '../rdf/index.js';
 import { index } from './commands/index-command.js';
 import { connect, path, trial } from './commands/navigation-commands.js';
+import { prune } from './commands/prune-command.js';
 import { publish } from './commands/publish-command.js';
 import { explain, exportStore, query, stats } from './commands/read-commands.js';
 import { backup, check } from './commands/safety-commands.js';
@@ -36,6 +37,12 @@ function withRowFormat(command: Command, formats: readonly (RowFormat | GraphFor
   return withLimits(command.option('--format <format>', help, formatAmong(all)));
 }
 
+const withGrace = (command: Command): Command =>
+  command.option('--grace <seconds>', 'how long readers may go on with an old commit (default: 86400, a day)', seconds);
+
+/** The commands that refuse a published store. */
+const LOCAL_COMMANDS = ['update', 'compact', 'backup', 'publish'];
+
 /** The commands and their options. Wrong usage throws, so that the caller sets the exit status. */
 export function program(): Command {
   const manifest = createRequire(import.meta.url)('../../package.json') as { version: string; description: string };
@@ -48,7 +55,11 @@ export function program(): Command {
     riq
       .command(name)
       .description(description)
-      .option('--store <dir>', "the store's folder, or to read a published store its URL", './riq-data');
+      .option(
+        '--store <dir>',
+        `the store's folder${LOCAL_COMMANDS.includes(name) ? '' : ", or a published store's URL"}`,
+        './riq-data',
+      );
 
   withIndexOptions(command('index', 'create a store from RDF files, or add them to one')).action(index);
 
@@ -123,11 +134,16 @@ export function program(): Command {
     .argument('<folder>', 'a new or empty folder, which then opens as a store')
     .action(backup);
 
-  command('publish', 'upload what is new to S3 or a folder, from where any number of readers can query it')
+  withGrace(
+    command('publish', 'upload what is new to S3 or a folder, from where any number of readers can query it')
+      .argument('<destination>', 's3://BUCKET/PREFIX, or a folder')
+      .option('--prune', 'then remove the objects that no recent commit needs'),
+  ).action(publish);
+
+  withGrace(riq.command('prune'))
+    .description("remove a published store's objects that no recent commit needs")
     .argument('<destination>', 's3://BUCKET/PREFIX, or a folder')
-    .option('--prune', 'then remove the objects that no recent commit needs')
-    .option('--grace <seconds>', 'how long readers may go on with an old commit (default: 86400, a day)', seconds)
-    .action(publish);
+    .action(prune);
 
   withServeOptions(command('serve', 'serve the store as a SPARQL endpoint')).action(serve);
 

@@ -9,5 +9,5 @@ export { PublishedCatalogue } from './read/published-catalogue.js';
 export { publishedReader } from './read/published-reader.js';
 export type { TransportSetup } from './read/transport.js';
 export { Destination } from './write/destination.js';
-export { prune } from './write/prune.js';
+export { prune, pruneAt } from './write/prune.js';
 export { publish, type PublishProgress, type PublishSummary } from './write/publish.js';

@@ -3,12 +3,16 @@ import { counted, formatBytes, printable, say, warn } from '../output.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 import { terminalProgress } from './progress-display.js';
 
+type Amount = PublishResult['uploaded'];
+
+const amount = ({ bytes, objects }: Amount): string => `${formatBytes(bytes)} in ${counted(objects, 'object')}`;
+
+export const removalText = (removed: Amount): string => `Removed ${amount(removed)} that no recent commit needs.\n`;
+
 function summaryText(destination: string, { commit, isNew, quads, bytes, uploaded, removed }: PublishResult): string {
-  const amount = (of: { objects: number; bytes: number }): string =>
-    `${formatBytes(of.bytes)} in ${counted(of.objects, 'object')}`;
   return (
     (isNew ? `Uploaded ${amount(uploaded)}, and made commit ${commit}.\n` : `Commit ${commit} is up to date.\n`) +
-    (removed ? `Removed ${amount(removed)} that no recent commit needs.\n` : '') +
+    (removed ? removalText(removed) : '') +
     `${printable(destination)} holds ${counted(quads, 'quad')} in ${formatBytes(bytes)}.\n`
   );
 }

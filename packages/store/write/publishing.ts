@@ -4,17 +4,16 @@ import { Destination, locationOf, prune, publish } from '../../published/index.j
 import type { Catalogue } from '../../storage/index.js';
 import type { PublishOptions, PublishResult } from '../api/types.js';
 
-const DEFAULT_GRACE_SECONDS = 24 * 3600;
-
 export async function publishTo(
   address: string,
   catalogue: Catalogue,
   options: PublishOptions,
 ): Promise<PublishResult> {
-  const { grace = DEFAULT_GRACE_SECONDS } = options;
+  const { grace } = options;
   if (typeof address !== 'string' || address === '')
     throw new RiqError('INVALID_OPTION', 'Publishing needs an s3:// URL or a folder.');
-  if (!(grace >= 0)) throw new RiqError('INVALID_OPTION', `The grace must be a number of at least 0, not ${grace}.`);
+  if (grace !== undefined && !(grace >= 0))
+    throw new RiqError('INVALID_OPTION', `The grace must be a number of at least 0, not ${grace}.`);
   const location = locationOf(address, options.s3);
   return Destination.with(location, async (destination) => {
     const summary = await publish(catalogue, destination, options);
