@@ -115,7 +115,8 @@ export async function startServer(store: Store, options: ServerOptions): Promise
   const writeQueue = new QueryQueue(options.maxQueries);
   const activity = new Activity();
   const metrics = new Metrics(store, queue, writeQueue);
-  const context = { store, access: new Access(options), activity, queue, writeQueue, metrics, log };
+  const access = new Access(options, store.root === undefined);
+  const context = { store, access, activity, queue, writeQueue, metrics, log };
   const app = Fastify({
     http: {
       maxHeaderSize: HEADER_LIMIT,

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { outputOf, riq } from '../processes.js';
@@ -142,6 +142,29 @@ test('old objects are removed only on request, and only after the period of grac
   expect(readdirSync(join(folder, 'manifests'))).toHaveLength(2);
   expect((await (await read(folder)).check()).faults).toEqual([]);
   await expect(quadsOf(lateReader)).rejects.toThrow(/is missing/);
+});
+
+test('riq prune removes old objects and makes no commit, and starts no store where there is none', async () => {
+  const [folder, nowhere] = [newPath('published'), newPath('nowhere')];
+  await (await storeOf(SAMPLE, GROUPING)).publish(folder);
+  await (await storeOf(':s :p 1 .')).publish(folder);
+  expect((await riq(['prune', folder])).stderr).toMatch(/^Removed 0 bytes in 0 objects/);
+  expect((await riq(['prune', folder, '--grace', '0'])).stderr).toMatch(/^Removed .* in \d\d+ objects/);
+  expect(readdirSync(join(folder, 'manifests'))).toHaveLength(2);
+  expect(await (await read(folder)).check()).toMatchObject({ quads: 1, faults: [] });
+  expect((await riq(['prune', nowhere])).stderr).toBe(`riq: There is no published store at ${nowhere}.\n`);
+  expect(existsSync(nowhere)).toBe(false);
+});
+
+test('a replica says why it takes no update', async () => {
+  const folder = newPath('published');
+  await (await storeOf(':s :p 1 .')).publish(folder);
+  const { origin } = await serve(folder, ['--cache-dir', newPath('cache')]);
+  const response = await fetch(`${origin}/sparql`, {
+    method: 'POST',
+    body: new URLSearchParams({ update: 'DROP ALL' }),
+  });
+  expect([response.status, await response.text()]).toEqual([403, expect.stringContaining('reads a published store')]);
 });
 
 test('a damaged store, a folder that has other files, and a web server are not published to', async () => {

@@ -80,7 +80,10 @@ test.each([
   ['?s text:query ("a" 1.5)', 'column 20: expected a whole number or "lang:xx"'],
   ['?s text:query ("a" 1 2)', 'column 22: expected a whole number or "lang:xx", each at most once'],
   ['?s text:query ("a" "highlight:")', 'uses highlighting in text:query at line 2, column 20'],
-  ['?s text:query ?words', 'a variable that no earlier VALUES or BIND makes constant at line 2, column 15'],
+  [
+    '?s text:query ?words',
+    'a variable that no earlier VALUES or BIND of its group makes constant at line 2, column 15',
+  ],
   ['(?s 1) text:query "a"', 'column 8: expected a subject and up to four other variables'],
   ['(?s ?s) text:query "a"', 'expected a subject and up to four other variables'],
   ['?o bif:contains ("a" "b")', 'column 4: expected ?literal bif:contains "words"'],

@@ -36,7 +36,7 @@ function quoted(text: string): string {
 async function complaintOf(response: WebResponse): Promise<string> {
   const isText = mediaTypeOf(response) === 'text/plain' && response.header('content-encoding') === '';
   const first: unknown = isText && (await response.body[Symbol.asyncIterator]().next()).value;
-  const advice = response.status === 401 ? ', and wants other credentials than any in --remote-credentials' : '';
+  const advice = response.status === 401 ? ', and wants credentials that --remote-credentials does not give' : '';
   return `the server answered ${response.status}${quoted(first instanceof Buffer ? first.toString() : '')}${advice}`;
 }
 

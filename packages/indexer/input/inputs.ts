@@ -1,12 +1,12 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { RiqError } from '../../base/index.js';
+import { isUrl, RiqError } from '../../base/index.js';
 import { isStoreFolder, type StoreFolder } from '../../storage/index.js';
 import { Bzip2Threads } from '../compression/bzip2-threads.js';
 import { unpack, type Unpacked } from '../compression/decompress.js';
 import { ExpansionMeter } from '../compression/expansion-meter.js';
 import type { Settings } from '../settings.js';
-import { openBytes, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
+import { cannotReadInput, openBytes, STANDARD_INPUT, syntaxOfName, unreadable } from './open-input.js';
 import { isDataByName, isHidden, type PassedOver } from './passed-over.js';
 import type { ByteReader } from './byte-reader.js';
 
@@ -57,6 +57,7 @@ export async function findInputs(
     signal?.throwIfAborted();
     const isData = named || syntaxOfName(path) !== undefined;
     const stats = await stat(path).catch((error: unknown) => {
+      if (isUrl(path)) throw cannotReadInput(path, `download it first${/^s3:/i.test(path) ? ', or use --spark' : ''}`);
       // A dangling link in a folder is only a loss if it has the name of a data file.
       if (isData || !['ENOENT', 'ELOOP', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code!))
         throw unreadable(path, error);

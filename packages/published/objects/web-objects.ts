@@ -50,7 +50,7 @@ export class WebObjects implements ObjectReader {
 
   private refusal(key: string, { status }: WebResponse): Error {
     const advice =
-      status === 401 || status === 403 ? ', and wants other credentials than any in --remote-credentials' : '';
+      status === 401 || status === 403 ? ', and wants credentials that --remote-credentials does not give' : '';
     const cause = `the server answered ${status} for ${key}${advice}`;
     return isPassingStatus(status) ? new Error(cause) : cannotRead(this.url, cause);
   }

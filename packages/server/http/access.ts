@@ -73,7 +73,10 @@ export class Access {
   /** The last Host header that passed. Nearly every request has the same one. */
   private lastGoodHost: string | undefined;
 
-  constructor(options: AccessOptions) {
+  constructor(
+    options: AccessOptions,
+    private readonly isPublished = false,
+  ) {
     checkAccessOptions(options);
     const { host, allowedHosts = [], token, writeToken, allowUpdates = false } = options;
     this.allowsUpdates = allowUpdates;
@@ -138,6 +141,7 @@ export class Access {
 
   /** Why a request may not change the data whatever token it brings, if it may not. */
   writeRefusal({ headers }: FastifyRequest): string | undefined {
+    if (this.isPublished) return 'This server reads a published store: change the store that it is published from.';
     if (!this.allowsUpdates) return 'This server is read-only: start it with --allow-updates to change its data.';
     if (isFromAnotherOrigin(headers)) return 'A web page of another origin cannot change the data.';
     if (this.writeToken) return undefined;

@@ -127,3 +127,10 @@ test('RDF/XML whose root is an ontology is not taken for OWL/XML', async () => {
   const { lines } = await load('a.owl', `<Ontology xmlns="${OWL}" ${RDF_NAMESPACE} rdf:about="urn:o"/>`);
   expect(lines).toEqual([`<urn:o> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <${OWL}Ontology> .`]);
 });
+
+test.each([
+  ['https://example.org/dump.nq', /dump\.nq: download it first\.$/],
+  ['s3://bucket/dump.nq', /download it first, or use --spark\.$/],
+])('the input %s is not taken for a missing file', async (url, message) => {
+  await expect(loadPath(url)).rejects.toThrow(message);
+});

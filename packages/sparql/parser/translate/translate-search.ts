@@ -239,7 +239,10 @@ export function translateTextQuery(
     const { variable, offset } = leaf;
     const terms = constantsOf(variable, { type: 'join', inputs: before });
     if (!terms)
-      throw source.unsupported(offset, 'in text:query a variable that no earlier VALUES or BIND makes constant');
+      throw source.unsupported(
+        offset,
+        'in text:query a variable that no earlier VALUES or BIND of its group makes constant',
+      );
     const distinct = [...new Set(terms)];
     if (alternatives.length * distinct.length > MAX_ALTERNATIVES)
       throw source.tooLarge(MAX_ALTERNATIVES, 'values for the arguments of one text:query');
