@@ -1,5 +1,6 @@
-/** V8 flags for a server. They hold for the whole process, so the library leaves them to `riq serve`. */
+/** V8 flags for a server and for a bulk load. They hold for the whole process, so the library leaves them to the commands. */
 import { setFlagsFromString } from 'node:v8';
+import { usableMemory } from '../base/index.js';
 
 /**
  * An idle thread's heap is shrunk to fit, so the next light queries would each pay for a collection, and now and then for
@@ -16,4 +17,17 @@ export function leaveRoomInHeaps(): void {
  */
 export function compileAtFirstUse(): void {
   setFlagsFromString('--always-sparkplug');
+}
+
+/** With less memory than this, garbage that waits longer would be a large share of it. */
+const ROOMY_BYTES = 2 ** 30;
+
+/**
+ * The indexing threads keep all cores busy, so a compiler in the background is late, and hot loops run interpreted
+ * meanwhile. Threads that start after this compile for themselves. Their heaps are small, and typed arrays count against
+ * a heap's limit, so that limit gets the largest factor that V8 would choose by itself.
+ */
+export function tuneForIndexing(memory = usableMemory() / 2): void {
+  setFlagsFromString('--no-concurrent-recompilation');
+  if (memory >= ROOMY_BYTES) setFlagsFromString('--heap-growing-percent=300');
 }

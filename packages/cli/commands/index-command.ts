@@ -5,6 +5,7 @@ import type { IndexOptions, IndexProgress, IndexSummary, Stats } from '../../sto
 import type { CommandStore } from '../control/calls.js';
 import { counted, formatBytes, formatCount, printable, say, warn } from '../output.js';
 import { remoteOptions, type RemoteFlags, type SparkFlags } from '../query-settings.js';
+import { tuneForIndexing } from '../v8-tuning.js';
 import { STOP_SIGNALS, withStore } from '../with-store.js';
 import { terminalProgress } from './progress-display.js';
 
@@ -97,6 +98,7 @@ export async function index(inputs: string[], flags: IndexFlags): Promise<void> 
   const newFolders = missingFolders(resolve(dir));
   const opening = { ...remoteOptions({ remoteContact, remoteCredentials }), create: true, workers: 0 };
   await withStore(dir, opening, STOP_SIGNALS, async (store, signal) => {
+    tuneForIndexing(options.memory);
     const display = terminalProgress();
     const onProgress = (progress: IndexProgress): void => display.update(progress);
     let summary: IndexSummary;
