@@ -31,16 +31,25 @@ async function started(context) {
   return { ...spark, s3 };
 }
 
-/** Kills the executor of one of our workers, once. Its shuffle files and kept records go with it. */
+/** The contents of a process's file, or nothing if the process or its thread has ended since it was listed. */
+function procFile(path: string) {
+  try {
+    return readFileSync(`/proc/${path}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+/** Kills the executors of one of our workers, once. Their shuffle files and kept records go with them. */
 function killer(worker: number) {
-  const childrenOf = (thread: string) =>
-    readFileSync(`/proc/${worker}/task/${thread}/children`, 'utf8').match(/\d+/g) ?? [];
+  const executors = () =>
+    readdirSync(`/proc/${worker}/task`)
+      .flatMap((thread) => procFile(`${worker}/task/${thread}/children`).match(/\d+/g) ?? [])
+      .filter((pid) => procFile(`${pid}/cmdline`).includes('CoarseGrainedExecutorBackend'));
   const state = {
-    killed: 0,
+    hasKilled: false,
     kill() {
-      if (state.killed === 0)
-        for (const pid of readdirSync(`/proc/${worker}/task`).flatMap(childrenOf))
-          state.killed += Number(process.kill(Number(pid), 'SIGKILL'));
+      if (!state.hasKilled) for (const pid of executors()) state.hasKilled = process.kill(Number(pid), 'SIGKILL');
     },
   };
   return state;
@@ -79,7 +88,7 @@ test(
     expect(await distributed(watching, location, 600, (options) => rowsOf(store, QUERY, options))).toEqual(
       await rowsOf(local, QUERY),
     );
-    expect([inLoad.killed, inQuery.killed]).toEqual([1, 1]);
+    expect([inLoad.hasKilled, inQuery.hasKilled]).toEqual([true, true]);
 
     // The workers' files have each executor's command line and log.
     const logs = readdirSync(work, { recursive: true }).filter((name) => /std(?:out|err)$/.test(name));
