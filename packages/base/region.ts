@@ -7,7 +7,8 @@
 const MAX_BYTES = 40 * 2 ** 20;
 const ALIGNMENT = 8;
 
-let current: Region | undefined;
+/** The allocator of the region whose work is running. It gives undefined if there is no room. */
+let take: ((length: number) => Buffer | undefined) | undefined;
 
 export class Region {
   private memory = new ArrayBuffer(0);
@@ -20,19 +21,18 @@ export class Region {
    * return one nor fill a cache with one, as reading a store does.
    */
   run<Result>(work: () => Result): Result {
-    if (current) return work();
+    if (take) return work();
     if (this.memory.byteLength < this.wanted) this.memory = new ArrayBuffer(Math.min(this.wanted * 2, MAX_BYTES));
     this.used = 0;
-    current = this;
+    take = (length) => this.take(length);
     try {
       return work();
     } finally {
-      current = undefined;
+      take = undefined;
     }
   }
 
-  /** Undefined if there is no room. */
-  take(length: number): Buffer | undefined {
+  private take(length: number): Buffer | undefined {
     const start = this.used;
     const end = start + Math.ceil(length / ALIGNMENT) * ALIGNMENT;
     if (end > MAX_BYTES) return undefined;
@@ -43,10 +43,10 @@ export class Region {
 }
 
 /** Bytes that are not zeroed. Outside a region they are an ordinary array, as are those of the next function. */
-export const temporaryBytes = (length: number): Buffer => current?.take(length) ?? Buffer.allocUnsafeSlow(length);
+export const temporaryBytes = (length: number): Buffer => take?.(length) ?? Buffer.allocUnsafeSlow(length);
 
 /** Zeroed integers. */
 export function temporaryInts(length: number): Int32Array {
-  const bytes = current?.take(length * 4);
+  const bytes = take?.(length * 4);
   return bytes ? new Int32Array(bytes.buffer, bytes.byteOffset, length).fill(0) : new Int32Array(length);
 }
