@@ -4,8 +4,6 @@
  * row, and is negative where they were deleted. So tiers merge by adding weights, and a triple that several graphs share
  * stays until its last copy goes.
  */
-import { temporaryInts } from '../../base/index.js';
-
 export type IndexRows = Int32Array;
 
 export const ROW_WORDS = 4;
@@ -56,7 +54,7 @@ export function pagesBetween(fences: Int32Array, from: Fence, to: Fence): [numbe
 
 export function concatRows(parts: readonly IndexRows[]): IndexRows {
   if (parts.length === 1) return parts[0];
-  const rows = temporaryInts(parts.reduce((sum, { length }) => sum + length, 0));
+  const rows = new Int32Array(parts.reduce((sum, { length }) => sum + length, 0));
   parts.reduce((at, part) => (rows.set(part, at), at + part.length), 0);
   return rows;
 }
